@@ -1,0 +1,40 @@
+PYTHON ?= python3
+BIN := .venv/bin
+PIP_INSTALL := $(BIN)/pip install --quiet --disable-pip-version-check --constraint constraints.txt
+
+.PHONY: run install test check install-all spec pins
+
+run: install
+	@exec $(BIN)/lineshare up --example examples/pump.json $(UP)
+
+install: .venv/installed
+
+install-all: .venv/installed-test,check,benchmark
+
+test: .venv/installed-test
+	$(BIN)/pytest $(TESTS)
+
+check: .venv/installed-test,check
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+spec: install
+	$(BIN)/python -m lineshare_api.spec api_spec/openapi.yaml
+
+pins: $(BIN)/pip
+	$(BIN)/pip install --quiet --upgrade --upgrade-strategy eager --editable '.[test,check,benchmark]'
+	{ head -n 1 constraints.txt; $(BIN)/pip freeze --exclude-editable; } > constraints.new
+	mv constraints.new constraints.txt
+
+$(BIN)/pip:
+	$(PYTHON) -m venv .venv
+
+.venv/installed: pyproject.toml constraints.txt | $(BIN)/pip
+	$(PIP_INSTALL) --editable .
+	@touch $@
+
+.venv/installed-%: pyproject.toml constraints.txt | $(BIN)/pip
+	$(PIP_INSTALL) --editable '.[$*]'
+	@touch $@ .venv/installed

@@ -1,0 +1,1 @@
+"""Steady-state design: which tasks to share, and for what share of the units."""

@@ -1,0 +1,1 @@
+"""Reading and writing: JSON, its schemas, and the files that lines come in."""

@@ -1,0 +1,163 @@
+"""Strict marshmallow fields: a value of the wrong JSON type is refused, never converted.
+
+`doc` becomes the field's description in the API spec and its help on the command line.
+"""
+
+import math
+import numbers
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+from marshmallow import ValidationError, fields, validate
+
+from lineshare.model.limits import MAX_ID_LENGTH, MAX_NAME_LENGTH
+
+_Data = Mapping[str, Any] | None
+
+
+def _options(doc: str, options: dict[str, Any]) -> dict[str, Any]:
+    described = {"description": doc} if doc else {}
+    return {**options, "metadata": {**described, **options.get("metadata", {})}}
+
+
+def _range(low: float | None, high: float | None, *, low_included: bool = True) -> list[validate.Range]:
+    if low is None and high is None:
+        return []
+    limits = []
+    if low is not None:
+        limits.append(f"{'at least' if low_included else 'more than'} {low:,.15g}")
+    if high is not None:
+        limits.append(f"at most {high:,.15g}")
+    error = f"Must be {' and '.join(limits)}, not {{input}}."
+    return [validate.Range(low, high, min_inclusive=low_included, error=error)]
+
+
+def _is_number(value: Any) -> bool:
+    return type(value) in (int, float) or (isinstance(value, numbers.Real) and not isinstance(value, bool))
+
+
+class Number(fields.Float):
+    """A finite number from `low` to `high`; with `positive`, above 0."""
+
+    def __init__(
+        self,
+        doc: str = "",
+        *,
+        low: float | None = None,
+        high: float | None = None,
+        positive: bool = False,
+        **options: Any,
+    ) -> None:
+        limits = _range(0, high, low_included=False) if positive else _range(low, high)
+        messages: dict[str, Any] = {"special": "Must be a finite number, not NaN or infinity."}
+        super().__init__(validate=limits, error_messages=messages, **_options(doc, options))
+
+    def _deserialize(self, value: Any, attr: str | None, data: _Data, **kwargs: Any) -> float:
+        if not _is_number(value):
+            raise ValidationError(f"Must be a number, not {value!r:.40}.")
+        return super()._deserialize(value, attr, data, **kwargs)
+
+
+class Whole(fields.Integer):
+    """A whole number from `low` to `high`. As in JSON Schema, 2.0 is one."""
+
+    def __init__(self, doc: str = "", *, low: int | None = None, high: int | None = None, **options: Any):
+        super().__init__(validate=_range(low, high), **_options(doc, options))
+
+    def _deserialize(self, value: Any, attr: str | None, data: _Data, **kwargs: Any) -> int:
+        if not _is_number(value) or value in (math.inf, -math.inf) or value % 1 != 0:
+            raise ValidationError(f"Must be a whole number, not {value!r:.40}.")
+        return int(value)
+
+
+class Flag(fields.Boolean):
+    def __init__(self, doc: str = "", **options: Any) -> None:
+        super().__init__(**_options(doc, options))
+
+    def _deserialize(self, value: Any, attr: str | None, data: _Data, **kwargs: Any) -> bool:
+        if not isinstance(value, bool):
+            raise ValidationError(f"Must be true or false, not {value!r:.40}.")
+        return value
+
+
+class Text(fields.String):
+    """Text, of any length unless `longest` is given."""
+
+    def __init__(self, doc: str = "", *, shortest: int = 0, longest: int | None = None, **options: Any):
+        if longest is not None:
+            error = f"Must be {shortest} to {longest:,} characters long."
+            options["validate"] = validate.Length(shortest, longest, error=error)
+        super().__init__(**_options(doc, options))
+
+    def _deserialize(self, value: Any, attr: str | None, data: _Data, **kwargs: Any) -> str:
+        if not isinstance(value, str):
+            raise ValidationError(f"Must be text, not {value!r:.40}.")
+        try:
+            value.encode()
+        except UnicodeEncodeError:
+            raise ValidationError("Holds half of a surrogate pair, which is not valid Unicode.") from None
+        return value
+
+
+class Name(Text):
+    def __init__(self, doc: str = "", **options: Any) -> None:
+        super().__init__(doc, longest=MAX_NAME_LENGTH, **options)
+
+
+def as_id(value: Any) -> str | None:
+    """The id that a JSON value stands for, if it can be one."""
+    if isinstance(value, str):
+        return value
+    return str(int(value)) if _is_number(value) and abs(value) < 1e200 and value % 1 == 0 else None
+
+
+class Id(Text):
+    """An id in a request: text or a whole number, read as text. Results use `Text`."""
+
+    def __init__(self, doc: str = "", **options: Any) -> None:
+        super().__init__(doc, shortest=1, longest=MAX_ID_LENGTH, **options)
+
+    def _deserialize(self, value: Any, attr: str | None, data: _Data, **kwargs: Any) -> str:
+        text = as_id(value)
+        if text is None:
+            raise ValidationError(f"Must be text or a whole number, not {value!r:.40}.")
+        return super()._deserialize(text, attr, data, **kwargs)
+
+
+class Choice(Text):
+    def __init__(self, choices: Iterable[str], doc: str = "", **options: Any) -> None:
+        self.choices = tuple(choices)
+        one_of = validate.OneOf(self.choices, error="Must be one of {choices}, not {input!r:.40}.")
+        super().__init__(doc, validate=one_of, **options)
+
+
+class Items(fields.List[Any]):
+    """A list, read as a tuple. An overlong one is refused before its items are looked at."""
+
+    def __init__(
+        self,
+        item: fields.Field[Any],
+        doc: str = "",
+        *,
+        least: int = 0,
+        most: int | None = None,
+        **options: Any,
+    ) -> None:
+        self.most = most
+        if least or most is not None:
+            options["validate"] = validate.Length(least, most, error=f"Must hold at least {least}.")
+        super().__init__(item, **_options(doc, options))
+
+    def _deserialize(self, value: Any, attr: str | None, data: _Data, **kwargs: Any) -> Any:
+        if not isinstance(value, list | tuple):
+            raise ValidationError(f"Must be a list, not {value!r:.40}.")
+        if self.most is not None and len(value) > self.most:
+            raise ValidationError(f"Holds {len(value):,} items; the limit is {self.most:,}.")
+        return tuple(super()._deserialize(value, attr, data, **kwargs))
+
+
+class Part(fields.Nested):
+    """An object with a schema of its own."""
+
+    def __init__(self, schema: Any, doc: str = "", **options: Any) -> None:
+        super().__init__(schema, **_options(doc, options))

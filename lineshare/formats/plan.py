@@ -1,0 +1,82 @@
+"""The JSON form of a plan: as results give it, and as requests may send it back."""
+
+from typing import Any
+
+from marshmallow import fields, post_load
+
+from lineshare.formats.fields import Id, Items, Number, Part, Text
+from lineshare.formats.schema import SparseSchema, StrictSchema
+from lineshare.model.limits import MAX_STATIONS, MAX_TASKS
+from lineshare.model.plan import StationWork, TaskShare
+
+_RECOMPUTED = "Accepted so that a plan can be sent as it came; recomputed from the shares."
+
+
+class TaskShareSchema(StrictSchema):
+    id = Text(required=True)
+    share = Number("Share of the units for which this station does the task.", required=True)
+
+
+class LoadedStationSchema(StrictSchema):
+    id = Text(required=True)
+    station_load = Number("Mean time per unit.", attribute="load", data_key="load", required=True)
+    tasks = Items(Part(TaskShareSchema), "In working order; one at two stations is shared.", required=True)
+
+
+class BoundarySchema(StrictSchema):
+    upstream = Text(data_key="from", required=True)
+    downstream = Text(data_key="to", required=True)
+    shared_time = Number("Time of the tasks that are shared or moved across this boundary.", required=True)
+    proportion = Number("The part of that time that is done upstream of the boundary.", required=True)
+
+
+class PlanSchema(SparseSchema):
+    optional = ("profit",)
+
+    cycle_time = Number("The largest load.", required=True)
+    throughput_per_hour = Number(required=True)
+    efficiency = Number("The ideal cycle time over this one.", required=True)
+    cost = Number(required=True)
+    shared_time = Number("Time of all shared and moved tasks.", required=True)
+    profit = Number("With the goal max_profit only.")
+    stations = Items(Part(LoadedStationSchema), required=True)
+    boundaries = Items(Part(BoundarySchema), required=True)
+    bottlenecks = Items(Items(Text()), "Runs of stations whose load is the cycle time.", required=True)
+
+
+class GivenTaskShareSchema(StrictSchema):
+    id = Id(required=True)
+    share = Number("Share of the units for which this station does the task.", low=0, high=1, required=True)
+
+    @post_load
+    def _share(self, data: dict[str, Any], **_: Any) -> TaskShare:
+        return TaskShare(**data)
+
+
+class GivenStationSchema(StrictSchema):
+    id = Id(required=True)
+    tasks = Items(Part(GivenTaskShareSchema), "In working order.", most=MAX_TASKS, required=True)
+    station_load = Number(_RECOMPUTED, data_key="load")
+
+    @post_load
+    def _work(self, data: dict[str, Any], **_: Any) -> StationWork:
+        return StationWork(data["id"], data["tasks"])
+
+
+class GivenPlanSchema(StrictSchema):
+    """Loads as a tuple of `StationWork`. Whether that fits the line is for the request to check."""
+
+    stations = Items(Part(GivenStationSchema), least=1, most=MAX_STATIONS, required=True)
+    cycle_time = Number(_RECOMPUTED)
+    throughput_per_hour = Number(_RECOMPUTED)
+    efficiency = Number(_RECOMPUTED)
+    cost = Number(_RECOMPUTED)
+    shared_time = Number(_RECOMPUTED)
+    profit = Number(_RECOMPUTED, allow_none=True)
+    boundaries = Items(fields.Dict(), _RECOMPUTED, most=MAX_STATIONS)
+    bottlenecks = Items(Items(Id(), most=MAX_STATIONS), _RECOMPUTED, most=MAX_STATIONS)
+
+    @post_load
+    def _stations(self, data: dict[str, Any], **_: Any) -> tuple[StationWork, ...]:
+        stations: tuple[StationWork, ...] = data["stations"]
+        return stations

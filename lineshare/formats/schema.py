@@ -1,0 +1,98 @@
+"""The base of all schemas, and the step from marshmallow's messages to faults with a place."""
+
+import difflib
+from collections.abc import Iterable, Iterator, Mapping
+from functools import cache
+from itertools import islice
+from typing import Any, ClassVar
+
+from marshmallow import Schema, ValidationError, post_dump
+
+from lineshare.formats.fields import as_id
+from lineshare.model.errors import Fault, InvalidInput
+
+MAX_FAULTS = 1_000
+_UNKNOWN = "Unknown field."
+_LISTS_OF_NAMED_THINGS = {"tasks": "Task", "stations": "Station"}
+
+
+class StrictSchema(Schema):
+    """Refuses unknown fields."""
+
+    error_messages: ClassVar[dict[str, str]] = {"unknown": _UNKNOWN, "type": "Must be an object."}  # type: ignore[misc]
+
+    def handle_error(self, error: ValidationError, data: Any, *, many: bool, **kwargs: Any) -> None:
+        if not isinstance(error.messages, dict):
+            return
+        for key, messages in islice(error.messages.items(), 20):
+            if messages == [_UNKNOWN] and (close := difflib.get_close_matches(str(key), self.load_fields, 1)):
+                error.messages[key] = [f"{_UNKNOWN} Did you mean {close[0]}?"]
+
+
+class SparseSchema(StrictSchema):
+    """Writes no null for the fields named in `optional`: it leaves them out."""
+
+    optional: ClassVar[tuple[str, ...]] = ()
+
+    @post_dump
+    def _leave_out_nulls(self, data: dict[str, Any], **_: Any) -> dict[str, Any]:
+        return {key: value for key, value in data.items() if value is not None or key not in self.optional}
+
+
+def refuse(faults: Iterable[Fault], under: str = "") -> None:
+    """In a `validates_schema` hook, report faults whose pointers start at that schema, or `under` it."""
+    messages: dict[Any, Any] = {}
+    for fault in islice(faults, MAX_FAULTS + 1):
+        node = messages
+        for step in (under + fault.pointer).split("/")[1:]:
+            node = node.setdefault(int(step) if step.isdecimal() else step, {})
+        node.setdefault("_schema", []).append(fault.detail)
+    if messages:
+        raise ValidationError(messages)
+
+
+@cache
+def _instance(schema: type[Schema]) -> Schema:
+    # Building a schema costs more than using it on a small line.
+    return schema()
+
+
+def load(schema: type[Schema], document: Any) -> Any:
+    """The typed value of a JSON document; raises `InvalidInput` with all its faults."""
+    try:
+        return _instance(schema).load(document)
+    except ValidationError as error:
+        faults = list(islice(_faults(error.messages, document, "", ""), MAX_FAULTS + 1))
+    if len(faults) > MAX_FAULTS:
+        faults[-1] = Fault("", f"There are more faults; only the first {MAX_FAULTS:,} are listed.")
+    raise InvalidInput(faults)
+
+
+def dump(schema: type[Schema], value: Any) -> dict[str, Any]:
+    document: dict[str, Any] = _instance(schema).dump(value)
+    return document
+
+
+def _faults(messages: Any, value: Any, pointer: str, owner: str) -> Iterator[Fault]:
+    if not isinstance(messages, dict):
+        for message in messages:
+            yield Fault(pointer, f"{owner}: {message}" if owner and owner not in message else message)
+        return
+    noun = _LISTS_OF_NAMED_THINGS.get(pointer.rpartition("/")[2])
+    for key, inner in messages.items():
+        if key == "_schema":
+            yield from _faults(inner, value, pointer, owner)
+            continue
+        child = _child(value, key)
+        child_id = as_id(child.get("id")) if noun and isinstance(child, Mapping) else None
+        step = f"{key!s:.200}".replace("~", "~0").replace("/", "~1")
+        yield from _faults(
+            inner, child, f"{pointer}/{step}", f"{noun} {child_id:.200}" if child_id else owner
+        )
+
+
+def _child(value: Any, key: Any) -> Any:
+    if isinstance(value, Mapping):
+        return value.get(key)
+    is_index = isinstance(value, list | tuple) and isinstance(key, int) and key < len(value)
+    return value[key] if is_index else None

@@ -1,0 +1,63 @@
+"""Each kind of job, declared once for the library, the API, the worker and the command line."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from importlib import import_module
+from typing import Any
+
+from marshmallow import Schema
+
+from lineshare.formats import schema
+from lineshare.formats.simulate import SIMULATE_EXAMPLE, SimulateRequestSchema, SimulateResultSchema
+from lineshare.formats.solve import SOLVE_EXAMPLE, SolveRequestSchema, SolveResultSchema
+from lineshare.model.monitor import Monitor
+from lineshare.model.request import Request
+
+
+@dataclass(frozen=True)
+class Kind:
+    name: str
+    summary: str
+    request_schema: type[Schema]
+    result_schema: type[Schema]
+    example: dict[str, Any]
+    module: str
+    """Holds a function called `name`, and `warm_up`. Named, not imported: solvers load slowly."""
+
+    def load(self, document: Any) -> Request:
+        request: Request = schema.load(self.request_schema, document)
+        return request
+
+    def run(self, request: Request, monitor: Monitor) -> Any:
+        function: Callable[[Request, Monitor], Any] = getattr(import_module(self.module), self.name)
+        return function(request, monitor)
+
+    def dump(self, result: Any) -> dict[str, Any]:
+        return schema.dump(self.result_schema, result)
+
+    def warm_up(self, *, quick_only: bool) -> None:
+        """Import and compile what requests will need, without leaving a thread behind."""
+        import_module(self.module).warm_up(quick_only=quick_only)
+
+
+KINDS = {
+    kind.name: kind
+    for kind in (
+        Kind(
+            "solve",
+            "Choose which tasks to share, and for what share of the units.",
+            SolveRequestSchema,
+            SolveResultSchema,
+            SOLVE_EXAMPLE,
+            "lineshare.design.solve",
+        ),
+        Kind(
+            "simulate",
+            "Run a plan with variable times and finite buffers.",
+            SimulateRequestSchema,
+            SimulateResultSchema,
+            SIMULATE_EXAMPLE,
+            "lineshare.operation.simulate",
+        ),
+    )
+}

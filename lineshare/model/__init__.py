@@ -1,0 +1,1 @@
+"""Frozen values that every other part of the engine builds on."""

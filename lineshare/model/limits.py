@@ -1,0 +1,20 @@
+"""Limits on what one request may hold."""
+
+MAX_BODY_BYTES = 10 * 1024 * 1024
+MAX_UNPACKED_BYTES = 100 * 1024 * 1024
+MAX_JSON_DEPTH = 32
+MAX_TASKS = 20_000
+MAX_STATIONS = 2_000
+MAX_BUFFER = 10_000
+MAX_ID_LENGTH = 200
+MAX_NAME_LENGTH = 1_000
+DEFAULT_TIME_LIMIT = 30.0
+MAX_TIME_LIMIT = 3_600.0
+
+# These keep every derived figure finite and within the reach of double precision.
+MAX_TIME = 1e9
+MIN_TOTAL_TIME = 1e-6
+MAX_COST = 1e12
+MIN_SPEED = 0.01
+MAX_SPEED = 100.0
+MAX_CV = 10.0

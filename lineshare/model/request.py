@@ -1,0 +1,16 @@
+"""What every kind of request has."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+
+from lineshare.model.line import Line
+
+
+@dataclass(frozen=True, kw_only=True)
+class Request(ABC):
+    line: Line
+
+    @property
+    @abstractmethod
+    def is_quick(self) -> bool:
+        """Whether the work is sure to take no more than about a second, and so skips the long jobs."""

@@ -1,0 +1,1 @@
+"""How a plan behaves on the floor: simulation, rules and recommendation."""
