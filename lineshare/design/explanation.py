@@ -1,0 +1,158 @@
+"""An outcome in plain words: what the plan gains, and what holds the line back."""
+
+from collections.abc import Iterator
+
+from lineshare.design.arrangement import Arrangement
+from lineshare.design.outcome import Outcome, profit
+from lineshare.design.problem import Problem
+from lineshare.design.runs import Run
+from lineshare.design.tolerance import just_below, with_slack
+from lineshare.design.wording import amount, counted, duration
+from lineshare.model.errors import name_some
+from lineshare.model.solve import SolveRequest
+
+
+def explain(request: SolveRequest, outcome: Outcome, before: float | None) -> str:
+    """`before` is the cycle time of the line as it stands."""
+    if outcome.arrangement is None:
+        return " ".join(_without_plan(request, outcome))
+    sentences = [
+        _gain(request, outcome.problem, outcome.arrangement, before),
+        *_choice(request, outcome, outcome.arrangement),
+        *_limit(request, outcome, outcome.arrangement),
+        *_doubt(request, outcome),
+    ]
+    return " ".join(sentences)
+
+
+def _without_plan(request: SolveRequest, outcome: Outcome) -> Iterator[str]:
+    line, points = request.line, outcome.points
+    wanted = "meets the request"
+    if request.cycle_time is not None:
+        wanted = f"reaches a cycle time of {duration(line, request.cycle_time)}"
+    elif request.budget is not None and points:
+        wanted = f"stays within the budget of {amount(request.budget)}"
+    if outcome.status == "infeasible":
+        yield f"No plan {wanted}."
+    else:
+        yield f"The search stopped before it found a plan that {wanted}, or proved that there is none."
+    if outcome.obstacle:
+        yield outcome.obstacle
+    if points and request.cycle_time is not None:
+        best = "best reachable" if outcome.limit else "best found"
+        yield f"The {best} is {duration(line, points[-1].cycle_time)}."
+        if outcome.limit:
+            yield _final_limit(request, outcome.problem, outcome.limit)
+    elif points:
+        yield f"The cheapest plan found costs {amount(points[0].cost)}."
+
+
+def _gain(request: SolveRequest, problem: Problem, plan: Arrangement, before: float | None) -> str:
+    after = duration(request.line, plan.cycle_time)
+    shared = [problem.tasks[task].id for task in plan.kept]
+    moved = [
+        task.id
+        for task, home, slot in zip(problem.tasks, problem.homes, plan.slots, strict=True)
+        if slot % 2 == 0 and home not in (None, slot)
+    ]
+    changes = " and ".join(
+        f"{verb} {'task' if len(ids) == 1 else 'tasks'} {name_some(ids, 6)}"
+        for verb, ids in (("sharing", shared), ("moving", moved))
+        if ids
+    )
+    means = f"by {changes}, at a cost of {amount(plan.cost)}" if changes else "with no task shared"
+    if before is None or len(problem.stations) != len(request.line.stations):
+        return f"With {counted(len(problem.stations), 'station')} the cycle time is {after}, {means}."
+    if not changes:
+        return f"The line stays as it is, with a cycle time of {after}."
+    if plan.cycle_time > just_below(before):
+        return f"The cycle time is {after}, {means}."
+    return (
+        f"The cycle time falls from {duration(request.line, before)} to {after} "
+        f"({100 * (before / plan.cycle_time - 1):,.1f}% more output) {means}."
+    )
+
+
+def _choice(request: SolveRequest, outcome: Outcome, plan: Arrangement) -> Iterator[str]:
+    """Why the goal picks this plan and not a faster one."""
+    if request.goal == "frontier":
+        yield f"The frontier has {counted(len(outcome.points), 'point')}; this plan is the fastest."
+    if request.goal == "max_profit":
+        yield f"The profit is {amount(profit(request, plan))}."
+        if request.demand is not None and (request.horizon or 0) / plan.cycle_time >= request.demand:
+            yield "The demand is met, so a faster line would sell no more."
+    if outcome.status != "optimal":
+        return
+    if request.goal == "min_stations" and len(outcome.problem.stations) > 1:
+        yield f"Fewer stations cannot reach {duration(request.line, request.cycle_time or 0)}."
+    faster = next((p for p in outcome.points if p.cycle_time <= just_below(plan.cycle_time)), None)
+    if faster and request.goal != "min_stations":
+        step = f"A cycle time of {duration(request.line, faster.cycle_time)} would cost {amount(faster.cost)}"
+        if request.budget is not None and faster.cost > with_slack(request.budget):
+            step += f", which is over the budget of {amount(request.budget)}"
+        elif request.goal == "max_profit":
+            step += ", and would not earn the difference back"
+        yield f"{step}."
+
+
+def _limit(request: SolveRequest, outcome: Outcome, plan: Arrangement) -> Iterator[str]:
+    limit = outcome.limit
+    if just_below(plan.cycle_time) <= outcome.problem.ideal_cycle_time:
+        yield "Every station has the same load, so no plan with these stations is faster."
+    elif limit and just_below(plan.cycle_time) <= limit.cycle_time:
+        yield _final_limit(request, outcome.problem, limit)
+        if outcome.obstacle:
+            yield outcome.obstacle
+    else:
+        yield f"{_pace(request, outcome.problem, plan.bottleneck)}."
+
+
+def _final_limit(request: SolveRequest, problem: Problem, run: Run) -> str:
+    if just_below(run.cycle_time) <= problem.ideal_cycle_time:
+        names = name_some([station.id for station in problem.stations])
+        return f"That spreads the work evenly over {names}; only more stations or faster ones would beat it."
+    return f"{_pace(request, problem, run)}: {_why_final(request, problem, run)}."
+
+
+def _pace(request: SolveRequest, problem: Problem, run: Run) -> str:
+    names = [station.id for station in problem.stations[run.first : run.last + 1]]
+    work = duration(request.line, run.time)
+    if len(names) == 1:
+        return f"Station {names[0]} sets the pace, with {work} of work"
+    return f"Stations {name_some(names)} set the pace, with {work} of work between them"
+
+
+def _why_final(request: SolveRequest, problem: Problem, run: Run) -> str:
+    if request.needs_search:
+        rules = f"layout {request.chosen_layout}"
+        if problem.max_shared < len(problem.stations) - 1:
+            rules += f" with at most {counted(problem.max_shared, 'shared task')}"
+        return f"nothing that {rules} allows spreads the work better"
+    last = problem.stations[run.last].id
+    if run.last == len(problem.stations) - 1:
+        return f"{last} is the last station and cannot pass work on (direction both lets work go upstream)"
+    offered = set(request.shared_tasks)
+    for task in reversed(request.line.station_tasks[run.last]):
+        if task.pinned or not task.shareable:
+            mark = "pinned" if task.pinned else "not shareable"
+            return f"task {task.id} is {mark}, so {last} can pass on neither it nor the tasks before it"
+        if request.goal == "given_sharing" and task.id not in offered:
+            return f"{last} can pass on no more unless task {task.id} is shared too"
+    return f"{last} has no task of its own left to pass on, and work travels one station at most"
+
+
+def _doubt(request: SolveRequest, outcome: Outcome) -> Iterator[str]:
+    if outcome.status == "optimal":
+        if outcome.tie_is_open and request.goal == "min_cost":
+            yield "A faster plan at the same cost may exist."
+        elif outcome.tie_is_open:
+            yield "A cheaper plan that is as good may exist; the goal min_cost searches longer for one."
+        return
+    bound = outcome.bound or 0.0
+    proven = {
+        "min_cost": f"no plan that meets the target costs less than {amount(bound)}",
+        "max_profit": f"no plan earns more than {amount(bound)}",
+        "min_stations": f"no plan has fewer than {counted(int(bound), 'station')}",
+    }.get(request.goal, f"no plan is faster than {duration(request.line, bound)}")
+    unproven = "the frontier complete" if request.goal == "frontier" else "this plan the best"
+    yield f"The search stopped before it proved {unproven}; {proven}."

@@ -1,0 +1,71 @@
+"""What a method found, before it is checked and put into words."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Protocol, TypeVar
+
+from lineshare.design.arrangement import Arrangement
+from lineshare.design.problem import Problem
+from lineshare.design.runs import Run
+from lineshare.design.tolerance import with_slack
+from lineshare.model.plan import RELATIVE_TOLERANCE
+from lineshare.model.solve import Method, SolveRequest, Status
+
+
+class Point(Protocol):
+    @property
+    def cost(self) -> float: ...
+
+    @property
+    def cycle_time(self) -> float: ...
+
+
+AnyPoint = TypeVar("AnyPoint", bound=Point)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Outcome:
+    problem: Problem
+    status: Status
+    method: Method
+    arrangement: Arrangement | None
+    bound: float | None = None
+    balanceable: bool | None = None
+    points: Sequence[Point] = ()
+    """The frontier, as far as it is known; cheapest first."""
+    limit: Run | None = None
+    """The stations that keep any plan the request allows from being faster, if that is proven."""
+    obstacle: str = ""
+    """Why no plan exists, where one cause can be named."""
+    tie_is_open: bool = False
+    """Whether a plan as good for the goal, and better on the other figure, may have been missed."""
+
+
+def pick(request: SolveRequest, points: Sequence[AnyPoint]) -> AnyPoint | None:
+    """The point of a frontier, cheapest first, that the goal asks for."""
+    if request.cycle_time is not None:
+        target = with_slack(request.cycle_time)
+        return next((point for point in points if point.cycle_time <= target), None)
+    if request.budget is not None:
+        budget = with_slack(request.budget)
+        return next((point for point in reversed(points) if point.cost <= budget), None)
+    if request.goal == "max_profit" and points:
+        best = max(profit(request, point) for point in points)
+        return next(
+            point
+            for point in points
+            if profit(request, point) >= best - RELATIVE_TOLERANCE * request.revenue(point.cycle_time)
+        )
+    return points[-1] if points else None
+
+
+def profit(request: SolveRequest, point: Point) -> float:
+    return request.revenue(point.cycle_time) - point.cost
+
+
+def goal_figure(request: SolveRequest, problem: Problem, point: Point) -> float:
+    if request.goal == "min_stations":
+        return len(problem.stations)
+    if request.goal == "max_profit":
+        return profit(request, point)
+    return point.cost if request.goal == "min_cost" else point.cycle_time

@@ -1,0 +1,13 @@
+"""Comparing cycle times and costs, so that rounding never buys a task."""
+
+from lineshare.model.plan import RELATIVE_TOLERANCE
+
+
+def with_slack(limit: float) -> float:
+    """The largest figure that still meets `limit`."""
+    return limit * (1 + RELATIVE_TOLERANCE)
+
+
+def just_below(figure: float) -> float:
+    """The largest figure that counts as smaller, far enough below to stay so with slack."""
+    return figure * (1 - 2 * RELATIVE_TOLERANCE)

@@ -1,0 +1,129 @@
+"""The two file formats of the line balancing literature: Scholl's .IN2 and the tagged .alb."""
+
+import json
+import math
+import re
+from collections.abc import Iterator
+from pathlib import PurePath
+from typing import Any, NamedTuple
+
+from lineshare.model.errors import InvalidInput
+from lineshare.model.limits import MAX_NAME_LENGTH, MAX_TASKS
+
+_COUNT, _TIMES, _ARCS, _END = "number of tasks", "task times", "precedence relations", "end"
+# These describe the experiment, not the line: a target and a station count belong to the request.
+_SKIPPED_SECTIONS = ("cycle time", "order strength", "number of stations")
+_WHOLE = r"[0-9]{1,9}"
+_TIME = r"(?:[0-9]+(?:[.,][0-9]*)?|[.,][0-9]+)(?:[eE][+-]?[0-9]+)?"
+_SEPARATOR = r"(?:\s*[,;:]\s*|\s+)"
+
+
+class _Row(NamedTuple):
+    number: int
+    text: str
+
+    def fault(self, detail: str) -> InvalidInput:
+        return InvalidInput(f"Line {self.number}: {detail}")
+
+    def read(self, pattern: str, expected: str) -> tuple[str, ...]:
+        match = re.fullmatch(pattern, self.text)
+        if match is None:
+            raise self.fault(f"expected {expected}, but found {self.text!r:.60}.")
+        return match.groups()
+
+
+def read_benchmark_file(data: bytes, filename: str) -> dict[str, Any]:
+    """The line document, with no stations. The content tells which format it is."""
+    rows = list(_rows(data))
+    if not rows:
+        raise InvalidInput("The file is empty.")
+    times, arcs = _read_alb(rows) if rows[0].text.startswith("<") else _read_in2(rows)
+    predecessors: dict[int, dict[str, None]] = {task: {} for task in times}
+    for row in arcs:
+        before, after = map(
+            int, row.read(f"({_WHOLE}){_SEPARATOR}({_WHOLE})", "two task numbers such as 1,2")
+        )
+        for task in (before, after):
+            if task not in times:
+                raise row.fault(f"there is no task {task}.")
+        predecessors[after][str(before)] = None
+    tasks = [
+        {"id": str(task), "time": time}
+        | ({"predecessors": list(before)} if (before := predecessors[task]) else {})
+        for task, time in times.items()
+    ]
+    name = PurePath(filename).stem.encode(errors="replace").decode()
+    return {"name": name[:MAX_NAME_LENGTH], "tasks": tasks}
+
+
+def _rows(data: bytes) -> Iterator[_Row]:
+    text = data.decode(json.detect_encoding(data), "replace")
+    for number, row in enumerate(re.split(r"\r\n|\r|\n", text), 1):
+        if stripped := row.strip().strip("\ufeff\x1a\x00").strip():
+            yield _Row(number, stripped)
+
+
+def _read_in2(rows: list[_Row]) -> tuple[dict[int, float], list[_Row]]:
+    count = _task_count(rows[0])
+    end = next((at for at, row in enumerate(rows) if re.match(f"-1{_SEPARATOR}-1(?![0-9])", row.text)), None)
+    if end is None:
+        raise rows[-1].fault("the file ends without its end mark -1,-1, so it may be cut short.")
+    # A decimal comma is not read here: it would let a missing time swallow the first relation.
+    pattern = f"({_TIME.replace(',', '')})"
+    times = {
+        task: _time(row, row.read(pattern, f"the time of task {task} of {count}")[0])
+        for task, row in enumerate(rows[1 : count + 1], 1)
+    }
+    return times, rows[count + 1 : end]
+
+
+def _read_alb(rows: list[_Row]) -> tuple[dict[int, float], list[_Row]]:
+    sections = _sections(rows)
+    for tag in (_COUNT, _TIMES):
+        if not sections.get(tag):
+            raise rows[-1].fault(f"the section <{tag}> is missing or empty.")
+    count_row, *surplus = sections[_COUNT]
+    if surplus:
+        raise surplus[0].fault(f"<{_COUNT}> holds more than one number.")
+    count = _task_count(count_row)
+    times: dict[int, float] = {}
+    for row in sections[_TIMES]:
+        task, time = row.read(f"({_WHOLE}){_SEPARATOR}({_TIME})", "a task number and its time")
+        if int(task) in times:
+            raise row.fault(f"task {task} has a time already.")
+        times[int(task)] = _time(row, time)
+    if len(times) != count:
+        raise count_row.fault(f"the file announces {count:,} tasks, but <{_TIMES}> lists {len(times):,}.")
+    return times, sections.get(_ARCS, [])
+
+
+def _sections(rows: list[_Row]) -> dict[str, list[_Row]]:
+    sections: dict[str, list[_Row]] = {}
+    tag = ""
+    for row in rows:
+        if row.text.startswith("<"):
+            tag = " ".join(row.read("<(.*)>", "a tag such as <task times>")[0].lower().split())
+            if tag == _END:
+                return sections
+            if tag in sections:
+                raise row.fault(f"the section {row.text:.60} appears twice.")
+            sections[tag] = []
+        elif tag in (_COUNT, _TIMES, _ARCS, *_SKIPPED_SECTIONS):
+            sections[tag].append(row)
+        else:
+            raise row.fault(f"the section <{tag:.60}> is not supported; only simple line balancing data is.")
+    raise rows[-1].fault(f"the file ends without <{_END}>, so it may be cut short.")
+
+
+def _task_count(row: _Row) -> int:
+    count = int(row.read(f"({_WHOLE})", "the number of tasks")[0])
+    if not 1 <= count <= MAX_TASKS:
+        raise row.fault(f"the number of tasks must be from 1 to {MAX_TASKS:,}, not {count:,}.")
+    return count
+
+
+def _time(row: _Row, text: str) -> float:
+    time = float(text.replace(",", "."))
+    if not math.isfinite(time):
+        raise row.fault("the time is too large.")
+    return int(time) if time.is_integer() else time

@@ -1,0 +1,135 @@
+"""The JSON forms of a solve request and its result."""
+
+from typing import Any, get_args
+
+from marshmallow import post_load, validates_schema
+
+from lineshare.formats.fields import Choice, Flag, Id, Items, Number, Part, Text, Whole
+from lineshare.formats.line import LineSchema
+from lineshare.formats.plan import PlanSchema
+from lineshare.formats.schema import SparseSchema, StrictSchema, refuse
+from lineshare.formats.solve_checks import solve_faults
+from lineshare.model import limits
+from lineshare.model.errors import Fault
+from lineshare.model.solve import Direction, Goal, Layout, Method, SolveRequest, Status
+
+_MAX_AMOUNT = 1e18
+
+SOLVE_EXAMPLE: dict[str, Any] = {
+    "line": {
+        "name": "Pump",
+        "tasks": [
+            {"id": "A", "time": 30, "station": "S1"},
+            {"id": "B", "time": 20, "station": "S1", "share_cost": 900},
+            {"id": "C", "time": 30, "station": "S2", "predecessors": ["A"]},
+        ],
+    },
+    "goal": "min_cycle_time",
+    "budget": 1000,
+}
+
+
+class SolveRequestSchema(StrictSchema):
+    line = Part(LineSchema, required=True)
+    goal = Choice(get_args(Goal), "What to look for. Default: min_cycle_time.")
+    budget = Number("With min_cycle_time: the most the plan may cost.", low=0, high=_MAX_AMOUNT)
+    cycle_time = Number("With min_cost and min_stations: the target.", positive=True, high=_MAX_AMOUNT)
+    unit_margin = Number("With max_profit: what each unit sold earns.", low=0, high=limits.MAX_COST)
+    horizon = Number(
+        "With max_profit: the production time, in the line's time unit.", positive=True, high=_MAX_AMOUNT
+    )
+    demand = Number("With max_profit: the most units that can be sold.", low=0, high=_MAX_AMOUNT)
+    shared_tasks = Items(
+        Id(),
+        "With given_sharing: the tasks that may be shared; the last ones of their stations.",
+        most=limits.MAX_TASKS,
+    )
+    direction = Choice(get_args(Direction), "Which neighbours may take a task. Default: downstream.")
+    layout = Choice(
+        get_args(Layout),
+        "keep the order of tasks, resequence them within stations, or rebalance the whole line. "
+        "Default: keep; rebalance with min_stations or when no task has a station.",
+    )
+    station_count = Whole(
+        "With layout rebalance: how many stations to use. Default: the line's own.",
+        low=1,
+        high=limits.MAX_STATIONS,
+    )
+    max_shared_tasks = Whole(
+        "The most tasks that may alternate between two stations; moved tasks do not count.",
+        low=0,
+        high=limits.MAX_TASKS,
+    )
+    time_limit = Number(
+        f"Seconds after which a search gives its best plan so far. Default: {limits.DEFAULT_TIME_LIMIT:g}.",
+        positive=True,
+        high=limits.MAX_TIME_LIMIT,
+    )
+
+    @validates_schema(pass_original=True, skip_on_field_errors=False)
+    def _check(self, data: Any, original: Any, **_: Any) -> None:
+        refuse(solve_faults(data, original))
+
+    @post_load
+    def _request(self, data: dict[str, Any], **_: Any) -> SolveRequest:
+        request = SolveRequest(**data)
+        if request.needs_search:
+            detail = "Not built yet: other layouts, direction both, move_cost and max_shared_tasks."
+            refuse([Fault("", detail)])
+        return request
+
+
+class StationLoadSchema(StrictSchema):
+    id = Text(required=True)
+    station_load = Number("Mean time per unit.", attribute="load", data_key="load", required=True)
+
+
+class BaselineSchema(StrictSchema):
+    cycle_time = Number(
+        "Of the line as it stands; null if a task has no station.", required=True, allow_none=True
+    )
+    ideal_cycle_time = Number(
+        "With all work spread evenly; null if min_stations finds no plan.", required=True, allow_none=True
+    )
+    balanceable = Flag(
+        "Whether the sharing that the request allows reaches the ideal, budget aside; "
+        "null if the search could not tell.",
+        required=True,
+        allow_none=True,
+    )
+    stations = Items(
+        Part(StationLoadSchema),
+        "The loads as the line stands; empty if a task has no station.",
+        required=True,
+    )
+
+
+class FrontierPointSchema(StrictSchema):
+    cost = Number("Send it as the budget of min_cycle_time to get this point's plan.", required=True)
+    cycle_time = Number("Send it as the target of min_cost to get this point's plan.", required=True)
+    throughput_per_hour = Number(required=True)
+    efficiency = Number("The ideal cycle time over this one.", required=True)
+
+
+class SolveResultSchema(SparseSchema):
+    optional = ("best_cycle_time",)
+
+    status = Choice(
+        get_args(Status),
+        "optimal and infeasible are proven; feasible and unknown mean that the search stopped first.",
+        required=True,
+    )
+    method = Choice(get_args(Method), "What found the answer.", required=True)
+    bound = Number(
+        "The proven bound on the goal's figure: cycle time, cost, profit or stations.",
+        required=True,
+        allow_none=True,
+    )
+    explanation = Text("What the plan gains and what holds the line back, in plain words.", required=True)
+    warnings = Items(Text(), required=True)
+    baseline = Part(BaselineSchema, required=True)
+    plan = Part(PlanSchema, "Null if no plan meets the request.", required=True, allow_none=True)
+    frontier = Items(
+        Part(FrontierPointSchema), "With the goal frontier: cheapest first.", required=True, allow_none=True
+    )
+    best_cycle_time = Number("When no plan meets the target: the best cycle time that was reached.")

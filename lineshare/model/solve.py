@@ -1,0 +1,103 @@
+"""What solve is asked, and what it answers."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from lineshare.model.limits import DEFAULT_TIME_LIMIT
+from lineshare.model.plan import Plan
+from lineshare.model.request import Request
+
+Goal = Literal["min_cycle_time", "min_cost", "max_profit", "frontier", "given_sharing", "min_stations"]
+Direction = Literal["downstream", "both"]
+Layout = Literal["keep", "resequence", "rebalance"]
+Status = Literal["optimal", "feasible", "infeasible", "unknown"]
+Method = Literal["closed_form", "linear_program", "sweep", "dynamic_program", "tree_search", "cp_sat"]
+
+_MOST_QUICK_TASKS = 5_000
+_MOST_QUICK_STATIONS = 500
+
+
+def default_layout(goal: object, *, has_homes: bool) -> Layout:
+    return "keep" if has_homes and goal != "min_stations" else "rebalance"
+
+
+@dataclass(frozen=True, kw_only=True)
+class SolveRequest(Request):
+    goal: Goal = "min_cycle_time"
+    budget: float | None = None
+    cycle_time: float | None = None
+    unit_margin: float | None = None
+    horizon: float | None = None
+    demand: float | None = None
+    shared_tasks: tuple[str, ...] = ()
+    direction: Direction | None = None
+    layout: Layout | None = None
+    station_count: int | None = None
+    max_shared_tasks: int | None = None
+    time_limit: float = DEFAULT_TIME_LIMIT
+
+    @property
+    def chosen_layout(self) -> Layout:
+        has_homes = len(self.line.homeless_tasks) < len(self.line.tasks)
+        return self.layout or default_layout(self.goal, has_homes=has_homes)
+
+    @property
+    def needs_search(self) -> bool:
+        """Whether the request goes beyond the paper's setting, which has a direct answer."""
+        if self.goal == "given_sharing":
+            return False
+        if self.chosen_layout != "keep" or self.direction == "both":
+            return True
+        if self.max_shared_tasks is not None and self.max_shared_tasks < len(self.line.stations) - 1:
+            return True
+        return any(
+            task.cost_if_moved < task.cost_if_shared and task.shareable and not task.pinned
+            for tasks in self.line.station_tasks[:-1]
+            for task in tasks
+        )
+
+    @property
+    def is_quick(self) -> bool:
+        line = self.line
+        is_small = len(line.tasks) <= _MOST_QUICK_TASKS and len(line.stations) <= _MOST_QUICK_STATIONS
+        return is_small and not self.needs_search
+
+    def revenue(self, cycle_time: float) -> float:
+        """The margin on the units that are made and sold within the horizon."""
+        units = (self.horizon or 0.0) / cycle_time
+        return (self.unit_margin or 0.0) * (units if self.demand is None else min(units, self.demand))
+
+
+@dataclass(frozen=True, slots=True)
+class StationLoad:
+    id: str
+    load: float
+
+
+@dataclass(frozen=True, slots=True)
+class Baseline:
+    cycle_time: float | None
+    ideal_cycle_time: float | None
+    balanceable: bool | None
+    stations: tuple[StationLoad, ...]
+
+
+@dataclass(frozen=True, slots=True)
+class FrontierPoint:
+    cost: float
+    cycle_time: float
+    throughput_per_hour: float
+    efficiency: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class SolveResult:
+    status: Status
+    method: Method
+    bound: float | None
+    explanation: str
+    warnings: tuple[str, ...]
+    baseline: Baseline
+    plan: Plan | None
+    frontier: tuple[FrontierPoint, ...] | None = None
+    best_cycle_time: float | None = None
