@@ -1,0 +1,155 @@
+"""The JSON form of a request to simulate, and of its result."""
+
+from typing import Any
+
+from marshmallow import post_load, validates_schema
+
+from lineshare.formats.fields import Choice, Items, Number, Part, Text, Whole
+from lineshare.formats.line import LineSchema
+from lineshare.formats.plan import GivenPlanSchema, PlanSchema
+from lineshare.formats.schema import StrictSchema, refuse
+from lineshare.formats.simulate_checks import simulate_faults
+from lineshare.model import limits
+from lineshare.model import simulate as model
+
+SIMULATE_EXAMPLE: dict[str, Any] = {
+    "line": {
+        "name": "Pump",
+        "tasks": [
+            {"id": "A", "time": 30, "station": "S1"},
+            {"id": "B", "time": 20, "station": "S1"},
+            {"id": "C", "time": 30, "station": "S2"},
+        ],
+    },
+    "rules": ["none", "cyclic", "threshold"],
+    "buffers": [1, 2],
+    "cv": 0.5,
+}
+
+
+class VariableRequestSchema(StrictSchema):
+    """The fields that simulate and recommend have in common."""
+
+    line = Part(LineSchema, required=True)
+    distribution = Choice(model.DISTRIBUTIONS, "Distribution of task times. Default: gamma.")
+    cv = Number(
+        f"Standard deviation over mean, for tasks without their own. Default: {model.DEFAULT_CV}.",
+        low=0,
+        high=limits.MAX_CV,
+        allow_none=True,
+    )
+    wip_limit = Whole(
+        "A unit starts only while fewer than this are in the line. Default: no limit.",
+        low=1,
+        high=limits.MAX_BUFFER,
+        allow_none=True,
+    )
+    units = Whole(
+        f"Units measured in each replication. Default: {model.DEFAULT_UNITS}.", low=1, high=model.MAX_UNITS
+    )
+    warmup = Whole(
+        f"Units run before measuring. Default: a tenth of units, at least {model.LEAST_DEFAULT_WARMUP}.",
+        low=0,
+        high=model.MAX_UNITS,
+    )
+    replications = Whole(
+        f"Independent repeats of each run. Default: {model.DEFAULT_REPLICATIONS}.",
+        low=1,
+        high=model.MAX_REPLICATIONS,
+    )
+    seed = Whole(
+        f"The same seed gives the same result. Default: {model.DEFAULT_SEED}.", low=0, high=model.MAX_SEED
+    )
+
+
+class SimulateRequestSchema(VariableRequestSchema):
+    plan = Part(
+        GivenPlanSchema,
+        "A solve's plan as it came, or just its stations. Default: the min_cycle_time plan.",
+    )
+    rules = Items(
+        Choice(model.RULES),
+        "Rules to compare. Default: none, random, cyclic, threshold.",
+        least=1,
+        most=len(model.RULES),
+    )
+    thresholds = Items(
+        Number(low=0, high=limits.MAX_BUFFER + 2, allow_none=True),
+        "One for each boundary, in units; null keeps that boundary's default, the half-full buffer.",
+        most=limits.MAX_STATIONS,
+        allow_none=True,
+    )
+    buffers = Items(
+        Whole(low=0, high=limits.MAX_BUFFER, allow_none=True),
+        "Sizes to compare, each applied to every boundary; null is unlimited. Default: the line's own.",
+        least=1,
+        most=model.MAX_BUFFER_SIZES,
+    )
+
+    @validates_schema(pass_original=True, skip_on_field_errors=False)
+    def _check(self, data: dict[str, Any], original: Any, **_: Any) -> None:
+        refuse(simulate_faults(data, original))
+
+    @post_load
+    def _request(self, data: dict[str, Any], **_: Any) -> model.SimulateRequest:
+        return model.SimulateRequest(**data)
+
+
+class EstimateSchema(StrictSchema):
+    mean = Number(required=True)
+    low = Number("Lower end of the 95% confidence interval.", required=True)
+    high = Number("Upper end of the 95% confidence interval.", required=True)
+
+
+class StationRunSchema(StrictSchema):
+    id = Text(required=True)
+    busy = Number("Part of the time spent working.", required=True)
+    blocked = Number("Part of the time spent waiting for room downstream.", required=True)
+    starved = Number("Part of the time spent waiting for a unit.", required=True)
+    share = Number(
+        "Part of the work shared with the next station that this one kept; 1 if it shares none.",
+        required=True,
+    )
+
+
+class RunSchema(StrictSchema):
+    rule = Choice(model.RULES, required=True)
+    buffer = Whole(
+        "Places at every boundary; null if unlimited, or if the line's own differ.",
+        required=True,
+        allow_none=True,
+    )
+    buffers = Items(Whole(allow_none=True), "Places at each boundary; null is unlimited.", required=True)
+    thresholds = Items(
+        Number(allow_none=True),
+        "For each boundary; null where nothing is shared, and for rules without thresholds.",
+        required=True,
+        allow_none=True,
+    )
+    cycle_time = Part(EstimateSchema, "Mean time between finished units.", required=True)
+    throughput_per_hour = Part(EstimateSchema, required=True)
+    wip = Part(
+        EstimateSchema,
+        "Time-average count of units started and not finished; null if it grows without end.",
+        required=True,
+        allow_none=True,
+    )
+    flow_time = Part(
+        EstimateSchema,
+        "Mean time from a unit's start to its finish; null if it grows without end.",
+        required=True,
+        allow_none=True,
+    )
+    stations = Items(Part(StationRunSchema), required=True)
+
+
+class SimulateResultSchema(StrictSchema):
+    seed = Whole(required=True)
+    distribution = Choice(model.DISTRIBUTIONS, required=True)
+    cv = Number("The cv of tasks without their own.", required=True)
+    units = Whole("Units measured in each replication.", required=True)
+    warmup = Whole(required=True)
+    replications = Whole("Fewer than asked for if the job was stopped.", required=True)
+    plan = Part(PlanSchema, "The plan that was simulated, with its steady-state figures.", required=True)
+    runs = Items(Part(RunSchema), "One for each rule and buffer size.", required=True)
+    warnings = Items(Text(), required=True)

@@ -1,0 +1,90 @@
+"""Checks that span several fields of a request to simulate.
+
+They run even when some fields are faulty, and pass over those, so that one answer lists every fault.
+"""
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+from lineshare.model.checker import plan_faults
+from lineshare.model.errors import Fault, name_some
+from lineshare.model.line import Line
+from lineshare.model.simulate import (
+    CV_OF_DISTRIBUTION,
+    MAX_STATION_RUNS,
+    MAX_STEPS,
+    SimulateRequest,
+    VariableRequest,
+)
+
+
+def sound_fields(data: Mapping[str, Any]) -> dict[str, Any]:
+    """Marshmallow leaves the good parts of a faulty object or list in `data`, as a dict or a list."""
+    return {key: value for key, value in data.items() if not isinstance(value, dict | list)}
+
+
+def variability_faults(fields: Mapping[str, Any]) -> Iterator[Fault]:
+    distribution, cv = fields.get("distribution", ""), fields.get("cv")
+    if cv is not None and (fixed := CV_OF_DISTRIBUTION.get(distribution, cv)) != cv:
+        yield Fault(
+            "/cv", f"{distribution.capitalize()} times have cv {fixed:g}. Leave cv out, or choose gamma."
+        )
+
+
+def work_faults(request: VariableRequest, runs: int, stations: int) -> Iterator[Fault]:
+    if (steps := request.steps(runs, stations)) > MAX_STEPS:
+        yield Fault(
+            "/units",
+            f"This is {steps:,} steps of simulation work; the limit is {MAX_STEPS:,}. Steps are (warmup + "
+            "units) × replications × runs × (tasks + stations), so lower one of those.",
+        )
+
+
+def simulate_faults(data: Mapping[str, Any], original: Any) -> Iterator[Fault]:
+    fields = sound_fields(data)
+    yield from variability_faults(fields)
+    for key in ("rules", "buffers"):
+        values = fields.get(key, ())
+        for index, value in enumerate(values):
+            if value in values[:index]:
+                yield Fault(f"/{key}/{index}", f"{'null' if value is None else value} is listed twice.")
+    if fields.get("thresholds") and "threshold" not in fields.get("rules", ("threshold",)):
+        yield Fault("/thresholds", "None of the rules asked for uses thresholds.")
+    if not isinstance(fields.get("line"), Line):
+        return
+
+    request = SimulateRequest(**fields)
+    yield from _size_faults(request)
+    if request.plan is not None or "plan" not in original:
+        yield from _fit_faults(request)
+
+
+def _size_faults(request: SimulateRequest) -> Iterator[Fault]:
+    yield from work_faults(request, request.run_count, request.most_stations)
+    if request.run_count * request.most_stations > MAX_STATION_RUNS:
+        yield Fault(
+            "/buffers",
+            f"{request.run_count} runs of {request.most_stations:,} stations are too many: the limit on "
+            f"runs × stations is {MAX_STATION_RUNS:,}. Compare fewer rules or buffer sizes.",
+        )
+
+
+def _fit_faults(request: SimulateRequest) -> Iterator[Fault]:
+    homeless = name_some([task.id for task in request.line.homeless_tasks])
+    if request.plan is not None:
+        for fault in plan_faults(request.line, request.plan):
+            yield Fault(f"/plan{fault.pointer}", fault.detail)
+    elif homeless:
+        yield Fault("/plan", f"Tasks without a station need a plan: {homeless}. Solve the line first.")
+        return
+    if homeless and "none" in request.rules_to_run:
+        yield Fault(
+            f"/rules/{request.rules_to_run.index('none')}",
+            f"The rule none runs the line as it stands, but these tasks have no station: {homeless}.",
+        )
+    boundaries = request.station_count - 1
+    if request.thresholds is not None and len(request.thresholds) != boundaries:
+        yield Fault(
+            "/thresholds",
+            f"Must hold one threshold for each boundary: {boundaries}, not {len(request.thresholds)}.",
+        )

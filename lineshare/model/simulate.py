@@ -1,0 +1,141 @@
+"""A request to simulate a line, and its result."""
+
+from dataclasses import dataclass
+
+from lineshare.model.plan import Plan, StationWork
+from lineshare.model.request import Request
+from lineshare.model.solve import SolveRequest
+
+RULES = ("none", "random", "cyclic", "threshold")
+DISTRIBUTIONS = ("gamma", "lognormal", "exponential", "deterministic")
+CV_OF_DISTRIBUTION = {"exponential": 1.0, "deterministic": 0.0}
+DEFAULT_CV = 0.3
+DEFAULT_SEED = 1
+DEFAULT_UNITS = 10_000
+DEFAULT_REPLICATIONS = 10
+LEAST_DEFAULT_WARMUP = 1_000
+
+MAX_UNITS = 1_000_000_000
+MAX_REPLICATIONS = 1_000
+MAX_BUFFER_SIZES = 32
+MAX_STEPS = 200_000_000_000
+MAX_STATION_RUNS = 50_000
+MAX_SEED = 2**53 - 1
+"""The largest whole number that every JSON reader keeps exactly."""
+
+_QUICK_STEPS = 100_000_000
+_QUICK_STATION_RUNS = 1_000
+_QUICK_REPLICATION_RUNS = 1_000
+_QUICK_DISTINCT_CVS = 16
+
+
+@dataclass(frozen=True, kw_only=True)
+class VariableRequest(Request):
+    """A request about a line whose task times vary."""
+
+    distribution: str = "gamma"
+    cv: float | None = None
+    wip_limit: int | None = None
+    units: int = DEFAULT_UNITS
+    warmup: int | None = None
+    replications: int = DEFAULT_REPLICATIONS
+    seed: int = DEFAULT_SEED
+
+    @property
+    def common_cv(self) -> float:
+        """The cv of tasks that have none of their own."""
+        return CV_OF_DISTRIBUTION.get(self.distribution, DEFAULT_CV if self.cv is None else self.cv)
+
+    @property
+    def task_cvs(self) -> list[float]:
+        common, is_fixed = self.common_cv, self.distribution in CV_OF_DISTRIBUTION
+        return [common if is_fixed or task.cv is None else task.cv for task in self.line.tasks]
+
+    @property
+    def warmup_units(self) -> int:
+        return max(LEAST_DEFAULT_WARMUP, self.units // 10) if self.warmup is None else self.warmup
+
+    def steps(self, runs: int, stations: int) -> int:
+        """The measure of simulation work: a step takes one unit through one task or one station."""
+        return (self.warmup_units + self.units) * self.replications * runs * (len(self.line.tasks) + stations)
+
+
+@dataclass(frozen=True, kw_only=True)
+class SimulateRequest(VariableRequest):
+    plan: tuple[StationWork, ...] | None = None
+    rules: tuple[str, ...] | None = None
+    thresholds: tuple[float | None, ...] | None = None
+    buffers: tuple[int | None, ...] | None = None
+
+    @property
+    def rules_to_run(self) -> tuple[str, ...]:
+        if self.rules is not None:
+            return self.rules
+        return tuple(rule for rule in RULES if rule != "none" or not self.line.homeless_tasks)
+
+    @property
+    def station_count(self) -> int:
+        """The stations of the plan."""
+        return len(self.plan or self.line.stations)
+
+    @property
+    def run_count(self) -> int:
+        return len(self.rules_to_run) * len(self.buffers or (None,))
+
+    @property
+    def most_stations(self) -> int:
+        return max(self.station_count, len(self.line.stations))
+
+    @property
+    def is_quick(self) -> bool:
+        return (
+            self.steps(self.run_count, self.most_stations) <= _QUICK_STEPS
+            and self.run_count * self.most_stations <= _QUICK_STATION_RUNS
+            and self.run_count * self.replications <= _QUICK_REPLICATION_RUNS
+            and len(set(self.task_cvs)) <= _QUICK_DISTINCT_CVS
+            and (self.plan is not None or SolveRequest(line=self.line).is_quick)
+        )
+
+
+@dataclass(frozen=True, slots=True)
+class Estimate:
+    """A mean and its 95% confidence interval."""
+
+    mean: float
+    low: float
+    high: float
+
+
+@dataclass(frozen=True, slots=True)
+class StationRun:
+    id: str
+    busy: float
+    blocked: float
+    starved: float
+    share: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class Run:
+    rule: str
+    buffer: int | None
+    buffers: tuple[int | None, ...]
+    thresholds: tuple[float | None, ...] | None
+    cycle_time: Estimate
+    throughput_per_hour: Estimate
+    wip: Estimate | None
+    flow_time: Estimate | None
+    stations: tuple[StationRun, ...]
+
+
+@dataclass(frozen=True, kw_only=True)
+class SimulateResult:
+    seed: int
+    distribution: str
+    cv: float
+    units: int
+    warmup: int
+    replications: int
+    plan: Plan
+    runs: tuple[Run, ...]
+    warnings: tuple[str, ...]

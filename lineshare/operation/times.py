@@ -1,0 +1,118 @@
+"""Task times. A unit's time for a task depends on the seed alone, so every run meets the same units."""
+
+from collections import Counter
+from enum import IntEnum
+
+import numpy as np
+from numpy.typing import NDArray
+
+from lineshare.model.simulate import VariableRequest
+from lineshare.operation.arrays import Floats, Ints, compiled
+from lineshare.operation.quantiles import (
+    CELLS_PER_TAIL,
+    OCTAVE_BITS,
+    gamma_shape,
+    lognormal_sigma,
+    quantile_table,
+)
+
+MOST_TABLES = 64
+"""A table takes milliseconds to build; tasks with rarer cvs than these are drawn by NumPy."""
+
+_LEAST_CV = 1e-6
+_NO_TABLE = -1
+_DIGITS_BELOW_CELL = 23 - OCTAVE_BITS
+_FIRST_CELL = 127 << OCTAVE_BITS
+
+
+class Purpose(IntEnum):
+    """Each has random numbers of its own, so that no choice is judged on the numbers that made it."""
+
+    MEASURE = 0
+    SEARCH = 1
+
+
+class TaskTimes:
+    """The distribution of each task's time, in the order of the line's tasks."""
+
+    def __init__(self, request: VariableRequest) -> None:
+        self.seed = request.seed
+        self.distribution = request.distribution
+        self.means = np.array([task.time for task in request.line.tasks], dtype=np.float64)
+        self.cvs = np.array(request.task_cvs, dtype=np.float64)
+        varies = (self.cvs >= _LEAST_CV) & (self.means > 0)
+        common = Counter(self.cvs[varies].tolist()).most_common(MOST_TABLES)
+        table_of_cv = {cv: index for index, (cv, _) in enumerate(common)}
+        self.tables = np.array(
+            [quantile_table(self.distribution, cv) for cv in table_of_cv], dtype=np.float32
+        ).reshape(-1, 2 * CELLS_PER_TAIL, 2)
+        self.table_of_task = np.array([table_of_cv.get(cv, _NO_TABLE) for cv in self.cvs], dtype=np.int64)
+        self.untabled = np.flatnonzero(varies & (self.table_of_task == _NO_TABLE))
+
+
+class Draws:
+    """The random numbers of one replication. How they are cut into blocks does not change them."""
+
+    def __init__(self, times: TaskTimes, purpose: Purpose, replication: int) -> None:
+        self._times = times
+        keys, rare, coins = np.random.SeedSequence(times.seed, spawn_key=(purpose, replication)).spawn(3)
+        self._keys = np.random.PCG64(keys).random_raw(len(times.means))
+        self._rare = np.random.default_rng(rare)
+        self._coins = np.random.default_rng(coins)
+        self._drawn = 0
+
+    def task_times(self, units: int) -> Floats:
+        """The next units' times at speed 1: a row for each task, a column for each unit."""
+        times = self._times
+        block = np.empty((len(times.means), units))
+        _look_up(block, self._keys, self._drawn, times.means, times.table_of_task, times.tables)
+        self._drawn += units
+        if times.untabled.size:
+            block[times.untabled] *= self._rare_factors(times.cvs[times.untabled], units).T
+        return block
+
+    def coins(self, units: int, stations: int) -> Floats:
+        """Uniform numbers for the rule `random`: a row for each of the next units."""
+        return self._coins.random((units, stations))
+
+    def _rare_factors(self, cvs: Floats, units: int) -> Floats:
+        if self._times.distribution == "lognormal":
+            sigma = lognormal_sigma(cvs)
+            return self._rare.lognormal(-(sigma**2) / 2, sigma, (units, len(cvs)))
+        shape = gamma_shape(cvs)
+        return self._rare.gamma(shape, 1 / shape, (units, len(cvs)))
+
+
+@compiled
+def _look_up(
+    block: Floats,
+    keys: NDArray[np.uint64],
+    first_unit: int,
+    means: Floats,
+    table_of_task: Ints,
+    tables: NDArray[np.float32],
+) -> None:
+    """Each task has a SplitMix64 stream of its own, indexed by unit; `quantiles` explains the cells."""
+    units = block.shape[1]
+    cells = np.empty(units, np.uint32)
+    fractions = np.empty(units, np.float32)
+    for task in range(len(means)):
+        row, mean = block[task], means[task]
+        if table_of_task[task] == _NO_TABLE:
+            for unit in range(units):
+                row[unit] = mean
+            continue
+        key, table = keys[task], tables[table_of_task[task]]
+        # Two loops, so that the first compiles to vector instructions.
+        for unit in range(units):
+            z = key + np.uint64(first_unit + unit) * np.uint64(0x9E3779B97F4A7C15)
+            z = (z ^ (z >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
+            z = (z ^ (z >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
+            bits = np.float32(np.int32((z >> np.uint64(32)) | np.uint64(1))).view(np.uint32)
+            in_tail = ((bits >> _DIGITS_BELOW_CELL) - _FIRST_CELL) & (CELLS_PER_TAIL - 1)
+            cells[unit] = in_tail + (bits >> 31) * CELLS_PER_TAIL
+            digits = np.int32(bits & (2**_DIGITS_BELOW_CELL - 1))
+            fractions[unit] = np.float32(digits) * np.float32(0.5**_DIGITS_BELOW_CELL)
+        for unit in range(units):
+            cell = cells[unit]
+            row[unit] = mean * (table[cell, 0] + table[cell, 1] * fractions[unit])
