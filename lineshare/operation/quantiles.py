@@ -46,4 +46,4 @@ def _quantiles(distribution: str, cv: Floats, beyond: Floats) -> Floats:
         sigma = lognormal_sigma(cv)
         return np.asarray(np.exp(np.outer([sigma, -sigma], special.ndtri(beyond)) - sigma**2 / 2))
     shape = gamma_shape(cv)
-    return np.stack([special.gammaincinv(shape, beyond), special.gammainccinv(shape, beyond)]) / shape
+    return np.array([special.gammaincinv(shape, beyond) / shape, special.gammainccinv(shape, beyond) / shape])
