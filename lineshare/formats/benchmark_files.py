@@ -49,7 +49,7 @@ def read_benchmark_file(data: bytes, filename: str) -> dict[str, Any]:
         predecessors[after][str(before)] = None
     tasks = [
         {"id": str(task), "time": time}
-        | ({"predecessors": list(before)} if (before := predecessors[task]) else {})
+        | ({"predecessors": list(predecessors[task])} if predecessors[task] else {})
         for task, time in times.items()
     ]
     name = PurePath(filename).stem.encode(errors="replace").decode()
