@@ -1,0 +1,83 @@
+"""Figures about all jobs. They are kept in Redis, so they cover workers on every host."""
+
+from bisect import bisect_left
+from dataclasses import dataclass
+from itertools import accumulate
+from typing import NamedTuple
+
+from lineshare_jobs.connection import PREFIX, Connection
+from lineshare_jobs.records import LANES
+
+Counts = dict[tuple[str, ...], float]
+"""Totals by a figure's name and labels."""
+
+
+@dataclass(frozen=True)
+class Histogram:
+    name: str
+    bounds: tuple[float, ...]
+
+    def observation(self, label: str, value: float) -> dict[str, float]:
+        """What to add to the stored figures for one value."""
+        bucket = self._bucket_names[bisect_left(self.bounds, value)]
+        return {f"{self.name}|{label}|{bucket}": 1, f"{self.name}|{label}|sum": value}
+
+    def read(self, counts: Counts, label: str) -> tuple[list[tuple[str, float]], float]:
+        """Cumulative buckets, and the sum."""
+        totals = accumulate(counts.get((self.name, label, bucket), 0.0) for bucket in self._bucket_names)
+        return list(zip(self._bucket_names, totals, strict=True)), counts.get((self.name, label, "sum"), 0.0)
+
+    @property
+    def _bucket_names(self) -> list[str]:
+        return [*(str(float(bound)) for bound in self.bounds), "+Inf"]
+
+
+_SECONDS = (0.005, 0.025, 0.1, 0.5, 1, 2.5, 10, 30, 60, 300, 900, 3600)
+RUN_SECONDS = Histogram("run_seconds", _SECONDS)
+WAIT_SECONDS = Histogram("wait_seconds", _SECONDS)
+THROUGHPUT_GAIN = Histogram("throughput_gain", (0, 0.01, 0.025, 0.05, 0.1, 0.15, 0.2, 0.3, 0.5, 1))
+
+
+class PlantQueue(NamedTuple):
+    depth: int
+    oldest_seconds: float
+
+
+@dataclass(frozen=True)
+class LaneState:
+    workers: int
+    messages: int
+    queues: dict[str, PlantQueue]
+
+    @property
+    def missing_messages(self) -> int:
+        return max(0, sum(queue.depth for queue in self.queues.values()) - self.messages)
+
+
+@dataclass(frozen=True)
+class Figures:
+    plants: list[str]
+    counts: Counts
+    lanes: dict[str, LaneState]
+    running: int
+    memory_used: int
+    memory_limit: int
+
+
+def read_lanes(connection: Connection) -> dict[str, LaneState]:
+    return {
+        lane: LaneState(
+            workers, messages, {plant: PlantQueue(depth, ms / 1000) for plant, depth, ms in queues}
+        )
+        for lane, (workers, messages, queues) in zip(LANES, connection.run("lanes", *LANES), strict=True)
+    }
+
+
+def read_figures(connection: Connection) -> Figures:
+    with connection.commands() as client:
+        batch = client.pipeline(transaction=False)
+        batch.hkeys(f"{PREFIX}sequence").hgetall(f"{PREFIX}figures").zcard(f"{PREFIX}leases").info("memory")
+        plants, stored, running, memory = batch.execute()
+    counts = {tuple(name.split("|")): float(total) for name, total in stored.items()}
+    lanes = read_lanes(connection)
+    return Figures(sorted(plants), counts, lanes, running, memory["used_memory"], memory["maxmemory"])

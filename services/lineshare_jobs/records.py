@@ -1,0 +1,104 @@
+"""What is stored about a job."""
+
+import json
+from collections.abc import Mapping
+from dataclasses import dataclass
+from datetime import UTC, datetime
+from typing import Any, Self
+
+FORMAT = 1
+"""Version of every stored record and queued message. A later release must read all earlier ones."""
+
+FINAL_STATUSES = ("succeeded", "failed", "cancelled")
+STATUSES = ("queued", "running", *FINAL_STATUSES)
+LANES = ("quick", "long")
+
+SUMMARY_FIELDS = (
+    *("format", "id", "kind", "plant", "status", "sequence"),
+    *("created_at", "started_at", "finished_at", "progress", "attempts", "error"),
+)
+
+
+class UnknownFormat(Exception):
+    """A later release wrote the record."""
+
+
+def _check_format(version: int | str) -> None:
+    if int(version) > FORMAT:
+        raise UnknownFormat(f"The record has format {version}; this release reads up to {FORMAT}.")
+
+
+def read_record(text: str) -> dict[str, Any]:
+    record: dict[str, Any] = json.loads(text)
+    _check_format(record["format"])
+    return record
+
+
+def timestamp(milliseconds: int) -> str:
+    moment = datetime.fromtimestamp(milliseconds / 1000, UTC)
+    return moment.isoformat(timespec="milliseconds").replace("+00:00", "Z")
+
+
+@dataclass(frozen=True)
+class Job:
+    id: str
+    kind: str
+    plant: str
+    status: str
+    sequence: int
+    created_at: str
+    started_at: str | None
+    finished_at: str | None
+    progress: float
+    attempts: int
+    error: dict[str, Any] | None
+    result_json: str | None
+    request_json: str | None
+
+    @classmethod
+    def from_record(cls, record: Mapping[str, str]) -> Self:
+        _check_format(record["format"])
+        started_at, finished_at = record.get("started_at"), record.get("finished_at")
+        return cls(
+            id=record["id"],
+            kind=record["kind"],
+            plant=record["plant"],
+            status=record["status"],
+            sequence=int(record["sequence"]),
+            created_at=timestamp(int(record["created_at"])),
+            started_at=timestamp(int(started_at)) if started_at else None,
+            finished_at=timestamp(int(finished_at)) if finished_at else None,
+            progress=float(record["progress"]),
+            attempts=int(record["attempts"]),
+            error=json.loads(record.get("error") or "null"),
+            result_json=record.get("result") or None,
+            request_json=record.get("request"),
+        )
+
+    @property
+    def is_final(self) -> bool:
+        return self.status in FINAL_STATUSES
+
+    def summary(self) -> dict[str, Any]:
+        """The job as the API shows it, less its result."""
+        hidden = ("sequence", "result_json", "request_json")
+        return {name: value for name, value in vars(self).items() if name not in hidden}
+
+    def to_json(self) -> str:
+        # The stored result is JSON already, and may be megabytes of it.
+        return f'{json.dumps(self.summary())[:-1]}, "result": {self.result_json or "null"}}}'
+
+
+@dataclass(frozen=True)
+class Claim:
+    """A worker's right to run one job. Only the holder of the current `lease` can end the job."""
+
+    job_id: str
+    kind: str
+    plant: str
+    lane: str
+    lease: str
+    attempt: int
+    waited_seconds: float
+    request_id: str
+    request_json: str

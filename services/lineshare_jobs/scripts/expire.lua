@@ -1,0 +1,7 @@
+#!lua flags=allow-oom
+-- Erase a batch of the jobs that ended longer ago than results are kept. Returns how many.
+local retention_ms, batch = unpack(ARGV)
+
+local expired = redis.call('ZRANGE', key('finished'), '-inf', now_ms() - retention_ms, 'BYSCORE', 'LIMIT', 0, batch)
+for _, id in ipairs(expired) do erase(load_job(id)) end
+return #expired

@@ -1,0 +1,9 @@
+#!lua flags=allow-oom
+-- End a job, if the lease is still the caller's.
+local id, lease, status, result, problem, figures = unpack(ARGV)
+
+local job = load_job(id)
+if not job or job.lease ~= lease then return nil end
+finish(job, status, result, problem)
+for name, amount in pairs(cjson.decode(figures)) do count(amount, name) end
+return 1

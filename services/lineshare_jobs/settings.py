@@ -1,0 +1,75 @@
+"""The service's settings. Each is read from the variable LINESHARE_ plus its name in capitals."""
+
+import math
+import os
+from collections.abc import Mapping
+from dataclasses import Field, dataclass, field, fields
+from typing import Any, Self
+
+LOG_LEVELS = ("DEBUG", "INFO", "WARNING", "ERROR")
+_REDIS_SCHEMES = ("redis://", "rediss://", "unix://")
+
+
+class SettingsError(ValueError):
+    pass
+
+
+def core_count() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+@dataclass(frozen=True)
+class Settings:
+    redis_url: str = field(default="", repr=False)
+    host: str = "127.0.0.1"
+    port: int = field(default=8000, metadata={"range": (0, 65535)})
+    api_processes: int = 2
+    workers: int = 2
+    solver_threads: int = field(default=0, metadata={"range": (0, 1024)})
+    max_unfinished_jobs: int = 1_000
+    requests_per_second: int = 500
+    retention_seconds: float = 7 * 24 * 3600.0
+    lease_seconds: float = field(default=10.0, metadata={"range": (2, math.inf)})
+    visibility_timeout_seconds: int = 3_600
+    drain_seconds: float = field(default=3.0, metadata={"range": (0, math.inf)})
+    webhook_retry_seconds: float = field(default=5.0, metadata={"range": (0.01, math.inf)})
+    metrics_token: str = field(default="", repr=False)
+    log_level: str = "INFO"
+
+    def __post_init__(self) -> None:
+        for setting in fields(self):
+            value = getattr(self, setting.name)
+            low, high = setting.metadata.get("range", (1, math.inf))
+            if not isinstance(value, str) and not (math.isfinite(value) and low <= value <= high):
+                allowed = f"at least {low}" if high == math.inf else f"from {low} to {high}"
+                raise SettingsError(f"{_variable(setting)} must be {allowed}, not {value}.")
+        if self.redis_url and not self.redis_url.startswith(_REDIS_SCHEMES):
+            raise SettingsError(f"The Redis URL must start with one of {', '.join(_REDIS_SCHEMES)}.")
+        if self.log_level.upper() not in LOG_LEVELS:
+            raise SettingsError(f"LINESHARE_LOG_LEVEL must be one of {', '.join(LOG_LEVELS)}.")
+
+    @classmethod
+    def from_environment(cls, environment: Mapping[str, str] = os.environ, **overrides: Any) -> Self:
+        """Overrides that are None are passed over, as for a flag that was not given."""
+        values = {name: value for name, value in overrides.items() if value is not None}
+        for setting in fields(cls):
+            text = environment.get(_variable(setting), "")
+            if text and setting.name not in values:
+                convert: Any = type(setting.default)
+                try:
+                    values[setting.name] = convert(text)
+                except ValueError:
+                    expected = "a whole number" if convert is int else "a number"
+                    raise SettingsError(f"{_variable(setting)} must be {expected}, not {text!r}.") from None
+        return cls(**values)
+
+    def as_environment(self) -> dict[str, str]:
+        return {_variable(setting): str(getattr(self, setting.name)) for setting in fields(self)}
+
+    @property
+    def threads_per_job(self) -> int:
+        return self.solver_threads or max(1, core_count() // self.workers)
+
+
+def _variable(setting: Field[Any]) -> str:
+    return f"LINESHARE_{setting.name.upper()}"
