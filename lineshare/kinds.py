@@ -23,6 +23,10 @@ class Kind:
     example: dict[str, Any]
     module: str
     """Holds a function called `name`, and `warm_up`. Named, not imported: solvers load slowly."""
+    throughput_gain: Callable[[dict[str, Any]], float | None] = lambda result: None
+    """From a dumped result: the fraction of throughput that its plan adds to the line."""
+    misses_target: Callable[[dict[str, Any]], bool] = lambda result: False
+    """From a dumped result: whether what was asked for could not be had."""
 
     def load(self, document: Any) -> Request:
         request: Request = schema.load(self.request_schema, document)
@@ -40,6 +44,11 @@ class Kind:
         import_module(self.module).warm_up(quick_only=quick_only)
 
 
+def _gain_over_baseline(result: dict[str, Any]) -> float | None:
+    before = (result.get("baseline") or {}).get("cycle_time")
+    return max(0.0, before / result["plan"]["cycle_time"] - 1) if before and result["plan"] else None
+
+
 KINDS = {
     kind.name: kind
     for kind in (
@@ -50,6 +59,8 @@ KINDS = {
             SolveResultSchema,
             SOLVE_EXAMPLE,
             "lineshare.design.solve",
+            throughput_gain=_gain_over_baseline,
+            misses_target=lambda result: result["plan"] is None,
         ),
         Kind(
             "simulate",

@@ -1,0 +1,75 @@
+"""The functions that `import lineshare` offers."""
+
+import os
+from collections.abc import Mapping
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from marshmallow import Schema
+
+from lineshare.formats.files import read_document
+from lineshare.formats.line import LineSchema
+from lineshare.formats.plan import PlanSchema
+from lineshare.formats.schema import dump, load
+from lineshare.kinds import KINDS
+from lineshare.model.line import Line
+from lineshare.model.monitor import Unmonitored
+from lineshare.model.plan import Plan
+from lineshare.model.simulate import SimulateResult
+from lineshare.model.solve import SolveResult
+
+LineLike = Line | Mapping[str, Any]
+
+
+def read_line(source: str | os.PathLike[str] | Mapping[str, Any]) -> Line:
+    """Read and check a line, from a file or from its JSON form. Raises `InvalidInput` with every fault."""
+    if isinstance(source, Mapping):
+        document = source
+    else:
+        document = read_document(Path(source).read_bytes(), Path(source).name)
+    line: Line = load(LineSchema, as_request(document)["line"])
+    return line
+
+
+def solve(line: LineLike, **fields: Any) -> SolveResult:
+    """Choose which tasks to share. `fields` are those of a solve request, such as `goal` and `budget`."""
+    result: SolveResult = _run("solve", line, fields)
+    return result
+
+
+def simulate(line: LineLike, plan: Plan | Mapping[str, Any] | None = None, **fields: Any) -> SimulateResult:
+    """Run a plan with variable times and finite buffers. `fields` are those of a simulate request."""
+    result: SimulateResult = _run("simulate", line, {"plan": plan, **fields})
+    return result
+
+
+def to_dict(value: Any) -> dict[str, Any]:
+    """The JSON form of a line, a plan or a result, as the API gives it."""
+    schemas: dict[type, type[Schema]] = {
+        Line: LineSchema,
+        Plan: PlanSchema,
+        SolveResult: KINDS["solve"].result_schema,
+        SimulateResult: KINDS["simulate"].result_schema,
+    }
+    if type(value) not in schemas:
+        raise TypeError(f"Expected a line, a plan or a result, not {type(value).__name__}.")
+    return dump(schemas[type(value)], value)
+
+
+def as_request(document: Any) -> dict[str, Any]:
+    """Users may give a whole request, or just its line."""
+    return dict(document) if isinstance(document, Mapping) and "line" in document else {"line": document}
+
+
+def _run(kind_name: str, line: LineLike, fields: Mapping[str, Any]) -> Any:
+    # Typed values go through the schema too, so that the library refuses exactly what the API does.
+    document = as_request(to_dict(line) if isinstance(line, Line) else line)
+    for name, value in fields.items():
+        if value is not None:
+            document[name] = to_dict(value) if isinstance(value, Plan) else value
+    kind = KINDS[kind_name]
+    request = kind.load(document)
+    if isinstance(line, Line):
+        request = replace(request, line=replace(request.line, warnings=line.warnings))
+    return kind.run(request, Unmonitored())

@@ -1,0 +1,67 @@
+"""Who is calling, and whether they may."""
+
+import ipaddress
+import re
+
+from flask import g, request
+
+from lineshare_api.problems import Problem
+from lineshare_api.service import service
+from lineshare_jobs.keys import Admission
+
+OPEN_PLANT = "local"
+_HOST_HEADER = re.compile(r"(?:\[(?P<ipv6>[0-9a-f:]+)\]|(?P<name>[^:]+))(?::\d+)?", re.IGNORECASE)
+
+
+def _is_loopback(host: str) -> bool:
+    try:
+        return ipaddress.ip_address(host).is_loopback
+    except ValueError:
+        return host.lower() == "localhost"
+
+
+def bearer_token() -> str:
+    scheme, _, token = request.headers.get("Authorization", "").partition(" ")
+    return token.strip() if scheme.lower() == "bearer" else ""
+
+
+def unauthorized(detail: str) -> Problem:
+    return Problem(401, detail, headers={"WWW-Authenticate": 'Bearer realm="lineshare"'})
+
+
+def check_access() -> None:
+    """Runs before every route; sets the plant for those under /v1."""
+    if service().is_open:
+        _refuse_other_sites()
+    if not request.path.startswith("/v1/"):
+        return
+    per_second = service().settings.requests_per_second
+    g.plant, within_rate = _admit(per_second)
+    if not within_rate:
+        detail = f"The plant is past its limit of {per_second:,} requests a second."
+        raise Problem(429, detail, headers={"Retry-After": "1"})
+
+
+def _admit(per_second: int) -> Admission:
+    if service().is_open:
+        return service().keys.admit_plant(OPEN_PLANT, per_second)
+    key = bearer_token()
+    if not key:
+        raise unauthorized("Send the plant's key in the header Authorization: Bearer KEY.")
+    admission = service().keys.admit_key(key, per_second)
+    if admission is None:
+        raise unauthorized("The key is unknown, or has been revoked.")
+    return admission
+
+
+def _refuse_other_sites() -> None:
+    """Without keys, any page open in a browser could call the service, directly or by DNS rebinding."""
+    host = request.headers.get("Host", "")
+    parts = _HOST_HEADER.fullmatch(host)
+    if not parts or not _is_loopback(parts["ipv6"] or parts["name"]):
+        raise Problem(
+            403, "Without keys, the Host header must be localhost or a loopback address. See --auth."
+        )
+    own_origin = f"http://{host}"
+    if request.headers.get("Origin", own_origin).lower() != own_origin.lower():
+        raise Problem(403, "Without keys, requests from another site's Origin are refused. See --auth.")

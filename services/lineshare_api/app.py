@@ -1,0 +1,42 @@
+"""Puts the Flask application together."""
+
+import json
+
+from flask import Flask, Response, request
+
+from lineshare_api import docs, health, jobs
+from lineshare_api.access import check_access
+from lineshare_api.observe import begin_request, end_request
+from lineshare_api.problems import answer_errors_as_problems
+from lineshare_api.service import Service
+from lineshare_api.spec import make_api, openapi_document
+
+_CONTENT_POLICY = (
+    "default-src 'self'; img-src 'self' data: blob:; style-src 'self' 'unsafe-inline'; "
+    "base-uri 'none'; frame-ancestors 'none'"
+)
+
+
+def create_app(service: Service) -> Flask:
+    app = Flask(__package__)
+    app.url_map.merge_slashes = False
+    api = make_api(app)
+    for blueprint in (jobs.blueprint, health.blueprint):
+        api.register_blueprint(blueprint)
+    app.register_blueprint(docs.blueprint)
+    app.extensions.update(lineshare=service, openapi_json=json.dumps(openapi_document(api)))
+
+    answer_errors_as_problems(app)
+    app.before_request(begin_request)
+    app.before_request(check_access)
+    app.after_request(end_request)
+    app.after_request(_add_safety_headers)
+    return app
+
+
+def _add_safety_headers(response: Response) -> Response:
+    response.headers["X-Content-Type-Options"] = "nosniff"
+    response.headers.setdefault("Content-Security-Policy", _CONTENT_POLICY)
+    if request.path.startswith("/v1/"):
+        response.headers["Cache-Control"] = "no-store"
+    return response

@@ -1,0 +1,58 @@
+"""Reading a request's body and headers, within the limits."""
+
+import re
+
+from flask import request
+
+from lineshare.model.errors import InvalidInput
+from lineshare.model.limits import MAX_BODY_BYTES
+from lineshare_api.problems import Problem
+
+MAX_WAIT_SECONDS = 60
+IDEMPOTENCY_KEY = re.compile(r"[ -~]{1,255}")
+# curl sends the second when it is told nothing.
+_TYPES_READ_AS_JSON = ("application/json", "application/x-www-form-urlencoded", "")
+
+
+def body_bytes() -> bytes:
+    too_large = Problem(413, f"The body is larger than the limit of {MAX_BODY_BYTES // 2**20} MB.")
+    if (request.content_length or 0) > MAX_BODY_BYTES:
+        raise too_large
+    if request.headers.get("Content-Encoding", "identity").lower() != "identity":
+        raise Problem(415, "Send the body as it is, without a Content-Encoding.")
+    body = bytearray()
+    try:
+        while chunk := request.stream.read(2**16):
+            body += chunk
+            if len(body) > MAX_BODY_BYTES:
+                raise too_large
+    except OSError:
+        raise Problem(400, "The body broke off, or its chunks are malformed.") from None
+    return bytes(body)
+
+
+def json_bytes() -> bytes:
+    if request.mimetype not in _TYPES_READ_AS_JSON and not request.mimetype.endswith("+json"):
+        raise Problem(415, "Send the request as application/json.")
+    return body_bytes()
+
+
+def preferred_wait() -> float:
+    """The seconds of `Prefer: wait=SECONDS`. As RFC 7240 has it, other preferences are passed over."""
+    for preference in re.split("[,;]", request.headers.get("Prefer", "")):
+        name, _, value = preference.partition("=")
+        if name.strip().lower() == "wait":
+            seconds = value.strip(' "')
+            if not re.fullmatch(r"[0-9]+(\.[0-9]+)?", seconds) or float(seconds) > MAX_WAIT_SECONDS:
+                raise InvalidInput(
+                    f"Prefer: wait takes a number of seconds, up to the limit of {MAX_WAIT_SECONDS}."
+                )
+            return float(seconds)
+    return 0.0
+
+
+def idempotency_key() -> str:
+    key = request.headers.get("Idempotency-Key")
+    if key is not None and not IDEMPOTENCY_KEY.fullmatch(key):
+        raise InvalidInput("Idempotency-Key must be 1 to 255 printable ASCII characters.")
+    return key or ""

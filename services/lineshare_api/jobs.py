@@ -1,0 +1,195 @@
+"""The routes under /v1/jobs."""
+
+import json
+import time
+from contextlib import nullcontext, suppress
+
+from flask import Response, g
+from flask_smorest import Blueprint
+
+from lineshare.formats.json_text import parse_json
+from lineshare.kinds import KINDS, Kind
+from lineshare.model.errors import InvalidInput
+from lineshare_api import inputs
+from lineshare_api.job_schemas import ANY_JOB, JOB_SCHEMAS, JobPageSchema, JobQuerySchema
+from lineshare_api.operations import json_content, json_response, operation
+from lineshare_api.problems import Problem
+from lineshare_api.service import plant, service
+from lineshare_jobs.connection import StoreUnavailable
+from lineshare_jobs.records import STATUSES, Job
+from lineshare_jobs.store import IdempotencyConflict, QueueFull, Submission
+
+blueprint = Blueprint("jobs", __name__, description="Submit work, and fetch its result.")
+
+# The pattern keeps /v1/jobs/solve from reading as a job's address.
+JOB_RULE = "/v1/jobs/<job_id:id>"
+_CANCEL_WAIT_SECONDS = 2.0
+_LIGHT_BODY_BYTES = 64 * 1024
+
+_PREFER = {
+    "in": "header",
+    "name": "Prefer",
+    "description": f"`wait=SECONDS` waits for the job to end, for at most {inputs.MAX_WAIT_SECONDS} s.",
+    "schema": {"type": "string"},
+    "example": "wait=10",
+}
+_IDEMPOTENCY_KEY = {
+    "in": "header",
+    "name": "Idempotency-Key",
+    "description": "The same key with the same request gives the same job; another request is refused.",
+    "schema": {"type": "string", "minLength": 1, "maxLength": 255},
+}
+_LOCATION = {"headers": {"Location": {"description": "The job's address.", "schema": {"type": "string"}}}}
+
+
+def found(job: Job | None) -> Job:
+    if job is None:
+        raise Problem(404, "The plant has no job with this id. It may have been deleted, or have expired.")
+    g.job_id = job.id
+    return job
+
+
+def _wait_for(job_id: str, seconds: float) -> Job | None:
+    started = time.perf_counter()
+    try:
+        return service().waiting_room.wait(plant(), job_id, seconds)
+    finally:
+        g.waited_seconds = time.perf_counter() - started if seconds else 0.0
+
+
+def _submission(kind: Kind) -> Submission:
+    idempotency_key, body = inputs.idempotency_key(), inputs.json_bytes()
+    with service().heavy_work() if len(body) > _LIGHT_BODY_BYTES else nullcontext():
+        document = parse_json(body)
+        lane = "quick" if kind.load(document).is_quick else "long"
+    return Submission(plant(), kind.name, lane, document, g.request_id, idempotency_key)
+
+
+def _submit(kind: Kind) -> Response:
+    wait, submission = inputs.preferred_wait(), _submission(kind)
+    limit = service().settings.max_unfinished_jobs
+    try:
+        job, is_new = service().jobs.submit(submission, limit)
+    except QueueFull:
+        detail = f"The plant is at its limit of {limit:,} unfinished jobs."
+        raise Problem(429, detail, headers={"Retry-After": "5"}) from None
+    except IdempotencyConflict as conflict:
+        raise InvalidInput(f"This Idempotency-Key was used for another request, as job {conflict}.") from None
+    g.job_id = job.id
+    if is_new:
+        service().delivery.wake(submission.lane)
+    if wait or not is_new:
+        # The job is stored. A 503 now would make the caller send it a second time.
+        with suppress(StoreUnavailable):
+            job = _wait_for(job.id, wait) or job
+    response = json_response(job.to_json(), 200 if wait and job.is_final else 202)
+    response.headers["Location"] = f"/v1/jobs/{job.id}"
+    return response
+
+
+def _add_submit_route(kind: Kind) -> None:
+    schema = JOB_SCHEMAS[kind.name]
+
+    @operation(
+        blueprint,
+        "POST",
+        f"/v1/jobs/{kind.name}",
+        kind.name,
+        summary=kind.summary,
+        parameters=[_PREFER, _IDEMPOTENCY_KEY],
+        requestBody={
+            **json_content("The request.", kind.request_schema, example=kind.example),
+            "required": True,
+        },
+        responses={
+            200: {**json_content("The job ended within the wait.", schema), **_LOCATION},
+            202: {**json_content("The job is on disk.", schema), **_LOCATION},
+        },
+        problems=(413, 415),
+    )
+    def submit() -> Response:
+        return _submit(kind)
+
+
+for _kind in KINDS.values():
+    _add_submit_route(_kind)
+
+
+@operation(
+    blueprint,
+    "GET",
+    "/v1/jobs",
+    "list_jobs",
+    query=JobQuerySchema,
+    responses={200: json_content("A page of jobs.", JobPageSchema)},
+)
+def list_jobs(limit: int, status: str = "", kind: str = "", cursor: str = "") -> Response:
+    """List the plant's jobs, newest first, without their results."""
+    kinds, statuses = [kind] if kind else list(KINDS), [status] if status else STATUSES
+    jobs = service().jobs.newest(plant(), kinds, statuses, limit + 1, int(cursor) if cursor else None)
+    next_cursor = str(jobs[limit - 1].sequence) if len(jobs) > limit else None
+    return json_response(
+        json.dumps({"jobs": [job.summary() for job in jobs[:limit]], "next_cursor": next_cursor})
+    )
+
+
+@operation(
+    blueprint,
+    "GET",
+    JOB_RULE,
+    "get_job",
+    parameters=[_PREFER],
+    responses={200: json_content("The job.", ANY_JOB)},
+    problems=(404,),
+)
+def get_job(id: str) -> Response:
+    """Get a job, with its result once it has one."""
+    return json_response(found(_wait_for(id, inputs.preferred_wait())).to_json())
+
+
+@operation(
+    blueprint,
+    "GET",
+    f"{JOB_RULE}/request",
+    "get_job_request",
+    responses={200: json_content("The request, which can be submitted again.", {"type": "object"})},
+    problems=(404,),
+)
+def get_job_request(id: str) -> Response:
+    """Get the request that a job was submitted with."""
+    return json_response(found(service().jobs.get(plant(), id, "request")).request_json or "")
+
+
+@operation(
+    blueprint,
+    "POST",
+    f"{JOB_RULE}/cancel",
+    "cancel_job",
+    responses={
+        200: json_content("The job has ended. One that had ended before is unchanged.", ANY_JOB),
+        202: json_content("The job is still stopping.", ANY_JOB),
+    },
+    problems=(404,),
+)
+def cancel_job(id: str) -> Response:
+    """Stop a job, and keep its best result so far."""
+    service().jobs.cancel(plant(), id)
+    job = found(_wait_for(id, _CANCEL_WAIT_SECONDS))
+    return json_response(job.to_json(), 200 if job.is_final else 202)
+
+
+@operation(
+    blueprint,
+    "DELETE",
+    JOB_RULE,
+    "delete_job",
+    responses={204: {"description": "It is gone."}},
+    problems=(404,),
+)
+def delete_job(id: str) -> Response:
+    """Erase a job with its request and result, stopping it if need be."""
+    found(service().jobs.get(plant(), id))
+    service().jobs.erase(plant(), id)
+    response = Response(status=204)
+    del response.headers["Content-Type"]
+    return response

@@ -1,0 +1,114 @@
+"""Prometheus metrics.
+
+Request figures belong to one API replica, summed over its processes. Job figures come from Redis when
+scraped, so every replica reports the same ones.
+"""
+
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import product
+
+from prometheus_client import CollectorRegistry, Counter, Histogram, Metric, generate_latest
+from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, HistogramMetricFamily
+from prometheus_client.multiprocess import MultiProcessCollector
+from prometheus_client.registry import Collector
+
+from lineshare.kinds import KINDS
+from lineshare_jobs import figures
+from lineshare_jobs.connection import Connection, StoreUnavailable
+from lineshare_jobs.figures import Figures, PlantQueue
+from lineshare_jobs.records import FINAL_STATUSES, LANES
+
+_REQUESTS = Counter(
+    "lineshare_http_requests", "Requests answered.", ["route", "method", "status"], registry=None
+)
+_LATENCY = Histogram(
+    "lineshare_http_request_duration_seconds",
+    "Time to answer, less the time that the client asked to wait for a job.",
+    ["route", "method"],
+    buckets=(0.0025, 0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 5, 10),
+    registry=None,
+)
+_METHODS = {"GET", "HEAD", "POST", "PUT", "PATCH", "DELETE", "OPTIONS"}
+
+
+def count_request(route: str, method: str, status: int, seconds: float) -> None:
+    method = method if method in _METHODS else "other"
+    _REQUESTS.labels(route, method, status).inc()
+    _LATENCY.labels(route, method).observe(seconds)
+
+
+def render_metrics(connection: Connection) -> bytes:
+    registry = CollectorRegistry()
+    MultiProcessCollector(registry)
+    registry.register(_JobCollector(connection))
+    return generate_latest(registry)
+
+
+class _JobCollector(Collector):
+    def __init__(self, connection: Connection) -> None:
+        self._connection = connection
+
+    def collect(self) -> Iterator[Metric]:
+        try:
+            stored = figures.read_figures(self._connection)
+        except StoreUnavailable:
+            stored = None
+        yield GaugeMetricFamily("lineshare_redis_up", "Whether Redis answers.", int(stored is not None))
+        if stored is not None:
+            yield from _gauges(stored)
+            yield from _counters(stored)
+            yield from _histograms(stored)
+
+
+def _gauges(stored: Figures) -> Iterator[Metric]:
+    by_queue = ["plant", "lane"]
+    depth = GaugeMetricFamily("lineshare_queue_depth", "Jobs that wait for a worker.", labels=by_queue)
+    oldest = GaugeMetricFamily(
+        "lineshare_queue_oldest_seconds", "Age of the oldest of them.", labels=by_queue
+    )
+    workers = GaugeMetricFamily("lineshare_workers", "Live workers.", labels=["lane"])
+    for lane, state in stored.lanes.items():
+        workers.add_metric([lane], state.workers)
+        for plant in stored.plants:
+            queue = state.queues.get(plant, PlantQueue(0, 0))
+            depth.add_metric([plant, lane], queue.depth)
+            oldest.add_metric([plant, lane], queue.oldest_seconds)
+    yield from (depth, oldest, workers)
+    yield GaugeMetricFamily("lineshare_jobs_running", "Jobs that a worker holds.", stored.running)
+    yield GaugeMetricFamily("lineshare_redis_memory_bytes", "Memory that Redis uses.", stored.memory_used)
+    yield GaugeMetricFamily(
+        "lineshare_redis_memory_limit_bytes", "Its limit; 0 for none.", stored.memory_limit
+    )
+
+
+def _counters(stored: Figures) -> Iterator[Metric]:
+    def counter(figure: str, name: str, meaning: str, **labels: Iterable[str]) -> Metric:
+        # Every series is there from the start, at 0, so that Prometheus sees its first increase.
+        family = CounterMetricFamily(f"lineshare_{name}", meaning, labels=list(labels))
+        for values in product(*labels.values()):
+            family.add_metric(values, stored.counts.get((figure, *values), 0))
+        return family
+
+    plants = stored.plants
+    yield counter("submitted", "jobs_submitted", "Jobs accepted.", plant=plants, kind=KINDS)
+    yield counter(
+        "finished", "jobs_finished", "Jobs ended.", plant=plants, kind=KINDS, outcome=FINAL_STATUSES
+    )
+    yield counter("retries", "job_retries", "Running jobs queued again.", reason=("worker_lost", "shutdown"))
+    tries = ("delivered", "failed", "abandoned")
+    yield counter("webhooks", "webhook_tries", "Tries to deliver a webhook.", plant=plants, outcome=tries)
+
+
+def _histograms(stored: Figures) -> Iterator[Metric]:
+    def histogram(
+        figure: figures.Histogram, name: str, meaning: str, label: str, values: Sequence[str]
+    ) -> Metric:
+        family = HistogramMetricFamily(f"lineshare_{name}", meaning, labels=[label])
+        for value in values:
+            family.add_metric([value], *figure.read(stored.counts, value))
+        return family
+
+    yield histogram(figures.RUN_SECONDS, "job_run_seconds", "Time that jobs ran.", "kind", list(KINDS))
+    yield histogram(figures.WAIT_SECONDS, "job_wait_seconds", "Time from submit to start.", "lane", LANES)
+    meaning = "Throughput that a plan adds to its line, as a fraction."
+    yield histogram(figures.THROUGHPUT_GAIN, "plan_throughput_gain_ratio", meaning, "plant", stored.plants)

@@ -1,0 +1,43 @@
+"""A request id, a log line and metrics for every request."""
+
+import logging
+import re
+import time
+import uuid
+
+from flask import Response, g, request
+
+from lineshare_api.metrics import count_request
+from lineshare_jobs.keys import KEY_PREFIX
+from lineshare_jobs.logs import facts
+
+_REQUEST_ID = re.compile(r"[A-Za-z0-9_.:-]{1,128}")
+_PROBES = ("/healthz", "/readyz", "/metrics")
+
+log = logging.getLogger("lineshare_api.requests")
+
+
+def begin_request() -> None:
+    g.started = time.perf_counter()
+    given = request.headers.get("X-Request-ID", "")
+    g.request_id = given if _REQUEST_ID.fullmatch(given) and KEY_PREFIX not in given else uuid.uuid4().hex
+
+
+def end_request(response: Response) -> Response:
+    seconds = time.perf_counter() - g.started
+    # The route's pattern, not the path: labels stay bounded, and nothing that a caller typed is logged.
+    route = re.sub(r"<(?:\w+:)?(\w+)>", r"{\1}", request.url_rule.rule) if request.url_rule else "unmatched"
+    count_request(route, request.method, response.status_code, seconds - g.get("waited_seconds", 0.0))
+    about = facts(
+        request_id=g.request_id,
+        plant=g.get("plant"),
+        job_id=g.get("job_id"),
+        method=request.method,
+        route=route,
+        status=response.status_code,
+        seconds=round(seconds, 4),
+        failure=g.get("failure"),
+    )
+    log.log(logging.DEBUG if route in _PROBES else logging.INFO, "Request answered", extra=about)
+    response.headers["X-Request-ID"] = g.request_id
+    return response

@@ -1,0 +1,90 @@
+"""Every error as RFC 9457 problem+json."""
+
+import json
+import logging
+from collections.abc import Iterable, Mapping
+from http import HTTPStatus
+from typing import Any
+
+from flask import Flask, Response, g
+from werkzeug.exceptions import HTTPException
+
+from lineshare.formats.fields import Items, Part, Text, Whole
+from lineshare.formats.json_text import BrokenJson
+from lineshare.formats.schema import StrictSchema
+from lineshare.model.errors import Fault, InvalidInput
+from lineshare_jobs.connection import StoreUnavailable
+from lineshare_jobs.logs import facts
+from lineshare_jobs.records import UnknownFormat
+
+MEDIA_TYPE = "application/problem+json"
+
+log = logging.getLogger(__name__)
+
+
+class FaultSchema(StrictSchema):
+    pointer = Text("JSON pointer to the place in the body; for a query parameter, its name.", required=True)
+    detail = Text(required=True)
+
+
+class ProblemSchema(StrictSchema):
+    type = Text(required=True)
+    title = Text(required=True)
+    status = Whole(required=True)
+    detail = Text(required=True)
+    errors = Items(Part(FaultSchema), "Every fault in the input.")
+
+
+class Problem(Exception):
+    """Raise it in a route to answer with this error."""
+
+    def __init__(
+        self,
+        status: int,
+        detail: str,
+        *,
+        headers: Mapping[str, str] | None = None,
+        faults: Iterable[Fault] = (),
+    ) -> None:
+        super().__init__(detail)
+        self.status = status
+        self.headers = dict(headers or {})
+        self.document: dict[str, Any] = {
+            "type": "about:blank",
+            "title": HTTPStatus(status).phrase,
+            "status": status,
+            "detail": detail,
+        }
+        if errors := [{"pointer": fault.pointer, "detail": fault.detail} for fault in faults]:
+            self.document["errors"] = errors
+
+
+def answer_errors_as_problems(app: Flask) -> None:
+    # Flask prefers the handler of the more exact class, and flask-smorest has one for HTTPException.
+    for error_class in (Exception, HTTPException):
+        app.register_error_handler(error_class, _answer)
+
+
+def _answer(error: Exception) -> Response:
+    problem = _as_problem(error)
+    return Response(json.dumps(problem.document), problem.status, problem.headers, mimetype=MEDIA_TYPE)
+
+
+def _as_problem(error: Exception) -> Problem:
+    match error:
+        case Problem():
+            return error
+        case InvalidInput(faults=faults):
+            more = f" There are {len(faults):,} faults in all; see errors." if len(faults) > 1 else ""
+            return Problem(400 if isinstance(error, BrokenJson) else 422, f"{faults[0]}{more}", faults=faults)
+        case StoreUnavailable() | UnknownFormat():
+            g.failure = str(error)
+            return Problem(
+                503, "The job store is down or full. Try again shortly.", headers={"Retry-After": "2"}
+            )
+        case HTTPException(code=int(status)):
+            headers = {name: value for name, value in error.get_headers() if name != "Content-Type"}
+            return Problem(status, error.description or "", headers=headers)
+    request_id = g.get("request_id")
+    log.error("Request met a fault in lineshare", exc_info=error, extra=facts(request_id=request_id))
+    return Problem(500, f"Something went wrong on our side. The log has it under request id {request_id}.")

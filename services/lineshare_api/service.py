@@ -1,0 +1,45 @@
+"""What the routes of one API process share."""
+
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from flask import current_app, g
+
+from lineshare_api.waiting import WaitingRoom
+from lineshare_jobs.connection import Connection
+from lineshare_jobs.delivery import Delivery, make_celery
+from lineshare_jobs.keys import KeyStore
+from lineshare_jobs.settings import Settings
+from lineshare_jobs.store import JobStore
+
+
+class Service:
+    def __init__(self, settings: Settings, *, is_open: bool = False, needs_worker: bool = False) -> None:
+        """With `is_open` no key is needed. With `needs_worker` the service is not ready without one."""
+        self.settings = settings
+        self.is_open = is_open
+        self.needs_worker = needs_worker
+        self.connection = Connection(settings.redis_url)
+        self.jobs = JobStore(self.connection)
+        self.keys = KeyStore(self.connection)
+        self.delivery = Delivery(make_celery(settings))
+        self.waiting_room = WaitingRoom(self.jobs)
+        self._heavy_work_locks: dict[str, threading.Lock] = {}
+
+    @contextmanager
+    def heavy_work(self) -> Iterator[None]:
+        """Wraps work that keeps a core busy. A plant does one at a time, so as not to crowd out others."""
+        with self._heavy_work_locks.setdefault(plant(), threading.Lock()):
+            yield
+
+
+def service() -> Service:
+    current: Service = current_app.extensions["lineshare"]
+    return current
+
+
+def plant() -> str:
+    """The plant that is calling a /v1 route."""
+    name: str = g.plant
+    return name

@@ -1,0 +1,74 @@
+"""Clients that wait for a job to end."""
+
+import threading
+import time
+from collections import Counter
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+
+from lineshare_jobs.connection import StoreUnavailable
+from lineshare_jobs.records import Job
+from lineshare_jobs.store import JobStore
+
+SEATS = 400
+"""How many clients may wait in one process. The server has more threads than this."""
+
+# Endings are announced; looking now and then covers an announcement that a reconnect lost.
+_LOOK_SECONDS = 1.0
+
+
+class WaitingRoom:
+    def __init__(self, jobs: JobStore) -> None:
+        self.is_closing: Callable[[], bool] = lambda: False
+        self._jobs = jobs
+        self._lock = threading.Lock()
+        self._seated: Counter[str] = Counter()
+        self._bells: dict[str, set[threading.Event]] = {}
+
+    def start(self) -> None:
+        threading.Thread(target=self._listen, name="endings", daemon=True).start()
+
+    def wait(self, plant: str, job_id: str, seconds: float) -> Job | None:
+        """The job, once it has ended or the time is up. A client who gets no seat is answered at once."""
+        if seconds <= 0:
+            return self._jobs.get(plant, job_id, "result")
+        deadline = time.monotonic() + seconds
+        with self._seat(plant, job_id) as bell:
+            job = self._jobs.get(plant, job_id, "result")
+            while bell and job and not job.is_final and not self.is_closing():
+                left = deadline - time.monotonic()
+                if left <= 0:
+                    break
+                bell.wait(min(left, _LOOK_SECONDS))
+                job = self._jobs.get(plant, job_id, "result")
+        return job
+
+    @contextmanager
+    def _seat(self, plant: str, job_id: str) -> Iterator[threading.Event | None]:
+        bell = threading.Event()
+        with self._lock:
+            # A plant never holds more seats than it leaves free, so others always find one.
+            seated = self._seated[plant] < SEATS - self._seated.total()
+            if seated:
+                self._seated[plant] += 1
+                self._bells.setdefault(job_id, set()).add(bell)
+        try:
+            yield bell if seated else None
+        finally:
+            if seated:
+                with self._lock:
+                    self._seated[plant] -= 1
+                    self._bells[job_id].remove(bell)
+                    if not self._bells[job_id]:
+                        del self._bells[job_id]
+
+    def _ring(self, job_id: str) -> None:
+        with self._lock:
+            for bell in self._bells.get(job_id, ()):
+                bell.set()
+
+    def _listen(self) -> None:
+        while True:
+            with suppress(StoreUnavailable):
+                self._jobs.watch_endings(self._ring)
+            time.sleep(0.2)
