@@ -20,8 +20,8 @@ check: .venv/installed-test,check
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
-spec: install
-	$(BIN)/python -m lineshare_api.spec api_spec/openapi.yaml
+spec: .venv/installed-test
+	$(BIN)/python -m api_spec.generate
 
 pins: $(BIN)/pip
 	$(BIN)/pip install --quiet --upgrade --upgrade-strategy eager --editable '.[test,check,benchmark]'

@@ -1,0 +1,1 @@
+"""The `lineshare` command. Its flags are public; its Python names are not."""

@@ -1,6 +1,5 @@
 """Pieces that every view uses. Users' text goes through `plain`, so it is never markup or an escape code."""
 
-import re
 from collections.abc import Iterable
 
 from rich import box
@@ -8,11 +7,7 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
-_CONTROL = re.compile("[\x00-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
-
-
-def printable(text: str) -> str:
-    return _CONTROL.sub(lambda match: ascii(match[0])[1:-1], text)
+from lineshare_cli.printable import printable
 
 
 def plain(text: str, style: str = "") -> Text:

@@ -1,0 +1,3 @@
+from lineshare_cli.main import main
+
+main(prog_name="lineshare")

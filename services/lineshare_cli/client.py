@@ -1,0 +1,78 @@
+"""The command line's calls to a service."""
+
+import json
+import uuid
+from typing import Any
+
+import urllib3
+
+from lineshare.model.errors import Fault, InvalidInput
+from lineshare_cli.failures import Exit, Failure
+
+# Every call is safe to repeat, a submit thanks to its idempotency key.
+_RETRIES = urllib3.Retry(
+    total=8, allowed_methods=None, status_forcelist=(429, 502, 503), backoff_factor=0.2, raise_on_status=False
+)
+_WAIT = {"Prefer": "wait=1"}
+
+
+class Client:
+    def __init__(self, url: str, key: str | None = None) -> None:
+        self._url = url.rstrip("/")
+        self._headers = {"Authorization": f"Bearer {key.strip()}"} if key else {}
+        self._pool = urllib3.PoolManager(timeout=urllib3.Timeout(connect=5, read=90))
+
+    def submit(self, kind: str, document: dict[str, Any]) -> dict[str, Any]:
+        headers = {**_WAIT, "Content-Type": "application/json", "Idempotency-Key": uuid.uuid4().hex}
+        # A wrong address should fail at once; a job under way is worth waiting out a restart for.
+        return self._call("POST", f"/v1/jobs/{kind}", headers, json.dumps(document), _RETRIES.new(connect=1))
+
+    def follow(self, job_id: str) -> dict[str, Any]:
+        return self._call("GET", f"/v1/jobs/{job_id}", _WAIT)
+
+    def cancel(self, job_id: str) -> dict[str, Any]:
+        return self._call("POST", f"/v1/jobs/{job_id}/cancel", {})
+
+    def is_ready(self) -> bool:
+        try:
+            return self._pool.request("GET", f"{self._url}/readyz", retries=False, timeout=1).status == 200
+        except urllib3.exceptions.HTTPError:
+            return False
+
+    def _call(
+        self,
+        method: str,
+        path: str,
+        headers: dict[str, str],
+        body: str | None = None,
+        retries: Any = _RETRIES,
+    ) -> dict[str, Any]:
+        try:
+            response = self._pool.request(
+                method,
+                self._url + path,
+                headers=self._headers | headers,
+                body=body,
+                retries=retries,
+                redirect=False,
+            )
+        except urllib3.exceptions.HTTPError as error:
+            reason = getattr(error, "reason", error)
+            raise Failure(
+                Exit.NO_SERVICE, f"The service at {self._url} cannot be reached.", [reason]
+            ) from None
+        except ValueError:
+            raise Failure(Exit.BAD_INPUT, "The key holds characters that no key has.") from None
+        try:
+            answer = dict(response.json())
+            if response.status < 300 and "id" in answer:
+                return answer
+            detail = answer["detail"]
+        except (ValueError, TypeError, KeyError):
+            raise Failure(
+                Exit.NO_SERVICE, f"{self._url} is no lineshare service: HTTP {response.status}."
+            ) from None
+        if response.status in (400, 413, 422):
+            raise InvalidInput([Fault(e["pointer"], e["detail"]) for e in answer.get("errors", ())] or detail)
+        hint = ["Give the key with --key or LINESHARE_KEY."] if response.status == 401 else []
+        raise Failure(Exit.NO_SERVICE, f"The service answered {response.status}: {detail}", hint)

@@ -1,0 +1,76 @@
+"""A request schema's fields as command-line flags."""
+
+from pathlib import Path
+from typing import Any
+
+import click
+from marshmallow import Schema, fields
+
+from lineshare.formats.fields import Choice
+from lineshare.formats.json_text import parse_json
+from lineshare.model.errors import InvalidInput
+
+_NULL_WORDS = ("null", "unlimited")
+
+
+class _FieldValue(click.ParamType[Any]):
+    """Turns a flag's text into the field's JSON value. Whether that is allowed is for the schema to say."""
+
+    def __init__(self, field: fields.Field[Any]) -> None:
+        self.field = field
+        self.name = _placeholder(field)
+
+    def get_metavar(self, param: click.Parameter, ctx: click.Context) -> str:
+        return self.name
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
+        try:
+            return _json_value(self.field, value, param.name if param else "")
+        except (OSError, InvalidInput) as error:
+            self.fail(str(error), param, ctx)
+
+
+def request_flags(schema: type[Schema]) -> list[click.Option]:
+    return [
+        click.Option(
+            [f"--{name.replace('_', '-')}"], type=_FieldValue(field), help=field.metadata.get("description")
+        )
+        for name, field in schema().fields.items()
+        if name != "line"
+    ]
+
+
+def _placeholder(field: fields.Field[Any]) -> str:
+    match field:
+        case fields.List():
+            return f"{_placeholder(field.inner)},..."
+        case Choice():
+            return f"[{'|'.join(field.choices)}]"
+        case fields.Nested():
+            return "FILE"
+        case fields.Number():
+            return "NUMBER"
+    return "TEXT"
+
+
+def _json_value(field: fields.Field[Any], text: str, name: str | None) -> Any:
+    text = text.strip()
+    if isinstance(field, fields.Nested):
+        document = parse_json(Path(text).read_bytes())
+        # A saved job holds a result, and a result holds its plan.
+        for wrapper in ("result", name):
+            if isinstance(document, dict) and wrapper in document:
+                document = document[wrapper]
+        return document
+    if isinstance(field, fields.List) and not text.startswith("["):
+        return [_json_value(field.inner, item, name) for item in text.split(",") if item.strip()]
+    if isinstance(field, fields.String):
+        return text
+    if text.lower() in _NULL_WORDS:
+        return None
+    for read in (int, float, lambda text: parse_json(text.encode(errors="replace"))):
+        try:
+            return read(text)
+        except ValueError:
+            continue
+    return text

@@ -1,0 +1,69 @@
+"""One command for each kind of job."""
+
+import json
+import sys
+from importlib import import_module
+from pathlib import Path
+from typing import IO, Any
+
+import click
+
+from lineshare.formats.files import read_document
+from lineshare.kinds import Kind
+from lineshare.library import as_request
+from lineshare.model.errors import InvalidInput
+from lineshare_cli.failures import Exit, Failure
+from lineshare_cli.flags import request_flags
+
+
+def job_command(kind: Kind) -> click.Command:
+    @click.command(
+        kind.name,
+        short_help=kind.summary,
+        help=f"{kind.summary}\n\nFILE holds a line, or a whole request whose fields the flags override; "
+        "- reads standard input.",
+        params=[*request_flags(kind.request_schema)],
+    )
+    @click.argument("file", type=click.File("rb"))
+    @click.option("--json", "as_json", is_flag=True, help="Print the result as JSON.")
+    @click.option(
+        "--url", envvar="LINESHARE_URL", help="Run on the service at this address.", show_envvar=True
+    )
+    @click.option("--key", envvar="LINESHARE_KEY", help="The plant's key for that service.", show_envvar=True)
+    def command(file: IO[bytes], as_json: bool, url: str | None, key: str | None, **flags: Any) -> None:
+        from lineshare_cli.running import run_here, run_on_service
+
+        given = {name: value for name, value in flags.items() if _was_given(name)}
+        try:
+            document = {**read_request(file), **given}
+            result, interrupted = (
+                run_on_service(kind, document, url, key) if url else run_here(kind, document)
+            )
+        except InvalidInput as error:
+            raise Failure(Exit.BAD_INPUT, "The input cannot be used:", error.faults) from None
+        if as_json:
+            click.echo(json.dumps(result, indent=2))
+        else:
+            show(kind, document, result)
+        if interrupted:
+            click.echo("Stopped early; this is the best result so far.", err=True)
+            sys.exit(Exit.INTERRUPTED)
+        if kind.misses_target(result):
+            sys.exit(Exit.TARGET_MISSED)
+
+    return command
+
+
+def read_request(file: IO[bytes]) -> dict[str, Any]:
+    return as_request(read_document(file.read(), Path(file.name).name))
+
+
+def show(kind: Kind, request: dict[str, Any], result: dict[str, Any]) -> None:
+    from rich.console import Console
+
+    console = Console(markup=False, highlight=False, emoji=False, width=None if sys.stdout.isatty() else 120)
+    import_module(f"lineshare_cli.views.{kind.name}").show(console, request, result)
+
+
+def _was_given(name: str) -> bool:
+    return click.get_current_context().get_parameter_source(name) is click.core.ParameterSource.COMMANDLINE
