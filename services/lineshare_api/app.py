@@ -6,6 +6,7 @@ from flask import Flask, Response, request
 
 from lineshare_api import docs, health, jobs
 from lineshare_api.access import check_access
+from lineshare_api.inputs import discard_unread_body
 from lineshare_api.observe import begin_request, end_request
 from lineshare_api.problems import answer_errors_as_problems
 from lineshare_api.service import Service
@@ -31,6 +32,7 @@ def create_app(service: Service) -> Flask:
     app.before_request(check_access)
     app.after_request(end_request)
     app.after_request(_add_safety_headers)
+    app.after_request(discard_unread_body)
     return app
 
 

@@ -1,15 +1,18 @@
 """Reading a request's body and headers, within the limits."""
 
 import re
+import time
+from contextlib import suppress
 
-from flask import request
+from flask import Response, request
 
 from lineshare.model.errors import InvalidInput
 from lineshare.model.limits import MAX_BODY_BYTES
 from lineshare_api.problems import Problem
 
 MAX_WAIT_SECONDS = 60
-IDEMPOTENCY_KEY = re.compile(r"[ -~]{1,255}")
+_IDEMPOTENCY_KEY = re.compile(r"[ -~]{1,255}")
+_DISCARD_SECONDS = 5.0
 # curl sends the second when it is told nothing.
 _TYPES_READ_AS_JSON = ("application/json", "application/x-www-form-urlencoded", "")
 
@@ -29,6 +32,25 @@ def body_bytes() -> bytes:
     except OSError:
         raise Problem(400, "The body broke off, or its chunks are malformed.") from None
     return bytes(body)
+
+
+def discard_unread_body(response: Response) -> Response:
+    """After a refusal, read the rest of the body for a while.
+
+    Many clients send it all before they read, and would see a broken connection in place of the answer.
+    """
+    body, client = request.environ["wsgi.input"], request.environ["gunicorn.socket"]
+
+    def discard() -> None:
+        deadline = time.monotonic() + _DISCARD_SECONDS
+        with suppress(OSError):
+            client.settimeout(_DISCARD_SECONDS)
+            while body.read(2**16) and time.monotonic() < deadline:
+                pass
+
+    if response.status_code >= 400:
+        response.call_on_close(discard)
+    return response
 
 
 def json_bytes() -> bytes:
@@ -53,6 +75,6 @@ def preferred_wait() -> float:
 
 def idempotency_key() -> str:
     key = request.headers.get("Idempotency-Key")
-    if key is not None and not IDEMPOTENCY_KEY.fullmatch(key):
+    if key is not None and not _IDEMPOTENCY_KEY.fullmatch(key):
         raise InvalidInput("Idempotency-Key must be 1 to 255 printable ASCII characters.")
     return key or ""

@@ -1,0 +1,94 @@
+"""`lineshare solve` and `simulate`, in-process and on a service."""
+
+import json
+import os
+import pty
+import signal
+import subprocess
+from contextlib import suppress
+
+import pytest
+
+from tests.service.stack import ENDLESS, LINESHARE, PUMP, PUMP_FILE, ROOT, environment, free_port, lineshare
+
+
+@pytest.fixture(params=["here", "on a service"])
+def where(request):
+    return [] if request.param == "here" else ["--url", request.getfixturevalue("open_service").url]
+
+
+def test_solve_prints_before_and_after(where):
+    done = lineshare("solve", PUMP_FILE, *where)
+    assert done.returncode == 0
+    (row,) = [line for line in done.stdout.splitlines() if "Cycle time (s)" in line]
+    assert row.split()[-2:] == ["54", "44"]
+
+
+def test_flags_override_the_fields_of_a_whole_request(tmp_path, where):
+    path = tmp_path / "request.json"
+    path.write_text(json.dumps({"line": PUMP, "goal": "min_cost", "cycle_time": 44}), encoding="utf-16")
+    done = lineshare("solve", path, "--cycle-time", "50", "--json", *where)
+    assert json.loads(done.stdout)["plan"]["cost"] == 600
+
+
+def test_a_saved_result_serves_as_the_plan_to_simulate(tmp_path):
+    saved = tmp_path / "solved.json"
+    saved.write_text(lineshare("solve", PUMP_FILE, "--budget", 600, "--json").stdout)
+    flags = ["--rules", "none,cyclic", "--buffers", "1,unlimited", "--distribution", "deterministic"]
+    runs = json.loads(lineshare("simulate", PUMP_FILE, "--plan", saved, "--json", *flags).stdout)["runs"]
+    cycle_times = {(run["rule"], run["buffer"]): run["cycle_time"]["mean"] for run in runs}
+    assert cycle_times.keys() == {("none", 1), ("none", None), ("cyclic", 1), ("cyclic", None)}
+    assert cycle_times["cyclic", None] == pytest.approx(50, rel=1e-3)
+
+
+def test_bad_input_exits_2_with_every_fault(where):
+    line = {"tasks": [{"id": "A", "time": -1, "station": 1}]}
+    done = lineshare("solve", "-", "--budget", "lots", *where, input=json.dumps(line))
+    assert (done.returncode, done.stdout) == (2, "")
+    assert "/line/tasks/0/time" in done.stderr
+    assert "/budget" in done.stderr
+
+
+def test_a_target_out_of_reach_exits_3(where):
+    assert lineshare("solve", PUMP_FILE, "--goal", "min_cost", "--cycle-time", 30, *where).returncode == 3
+
+
+def test_a_service_that_is_not_there_exits_4():
+    done = lineshare("solve", PUMP_FILE, "--url", f"http://127.0.0.1:{free_port()}")
+    assert done.returncode == 4
+    assert "cannot be reached" in done.stderr
+
+
+@pytest.mark.parametrize("time", [5, -5])
+def test_names_stay_text_in_the_terminal(time):
+    line = {"tasks": [{"id": "[red]\x1b[2J", "time": time, "station": "[/b]"}]}
+    done = lineshare("solve", "-", input=json.dumps(line))
+    assert "[red]\\x1b[2J" in done.stdout + done.stderr
+
+
+def test_long_work_shows_a_bar_and_ctrl_c_keeps_the_best_so_far(tmp_path, where):
+    path = tmp_path / "request.json"
+    path.write_text(json.dumps(ENDLESS))
+    screen, terminal = pty.openpty()
+    command = [*LINESHARE, "simulate", str(path), "--json", *where]
+    options = {"stdout": subprocess.PIPE, "stderr": terminal, "env": environment() | {"TERM": "xterm"}}
+    with subprocess.Popen(command, **options) as process:
+        os.close(terminal)
+        shown = b""
+        while b" 1%" not in shown:
+            shown += os.read(screen, 4096)
+        process.send_signal(signal.SIGINT)
+        # Reading ends with an error once the command has closed its terminal.
+        with suppress(OSError):
+            while os.read(screen, 4096):
+                pass
+        output = process.stdout.read()
+    os.close(screen)
+    assert process.returncode == 130
+    assert json.loads(output)["runs"][0]["cycle_time"]["mean"] > 44
+
+
+@pytest.mark.parametrize("path", sorted((ROOT / "examples").glob("*.json")), ids=lambda path: path.name)
+def test_every_example_can_be_solved(path):
+    done = lineshare("solve", path, "--json")
+    assert json.loads(done.stdout)["status"] == "optimal"

@@ -1,0 +1,127 @@
+"""A line goes in over HTTP, and its plan and simulation come out."""
+
+import json
+import re
+import subprocess
+import sys
+
+import pytest
+import yaml
+
+import lineshare
+from tests.service.stack import ENDLESS, PUMP, ROOT, SMALL_SOLVE
+
+JOB_FIELDS = {"id", "kind", "plant", "status", "created_at", "started_at", "finished_at", "progress"}
+
+
+def test_a_job_is_accepted_and_can_be_fetched_from_its_location(local):
+    response = local.post("solve", SMALL_SOLVE)
+    assert response.status_code == 202
+    assert response.json().keys() >= JOB_FIELDS | {"result", "error"}
+
+    job = local.get(response.headers["Location"], headers={"Prefer": "wait=60"}).json()
+    assert (job["status"], job["plant"], job["progress"], job["error"]) == ("succeeded", "local", 1, None)
+    assert job["created_at"] <= job["started_at"] <= job["finished_at"]
+    assert job["result"]["plan"]["cycle_time"] == pytest.approx(44)
+
+
+def test_a_plan_can_be_simulated_as_it_came_and_gives_what_the_library_gives(local):
+    solved = local.post("solve", {"line": PUMP, "budget": 900}, wait=60)
+    assert solved.status_code == 200
+    fields = {"plan": solved.json()["result"]["plan"], "units": 500, "seed": 7}
+    job = local.run("simulate", {"line": PUMP, **fields})
+    assert job["result"] == lineshare.to_dict(lineshare.simulate(PUMP, **fields))
+
+
+def test_a_target_out_of_reach_is_a_succeeded_job(local):
+    job = local.run("solve", {"line": PUMP, "goal": "min_cost", "cycle_time": 30})
+    assert (job["status"], job["result"]["status"], job["result"]["plan"]) == (
+        "succeeded",
+        "infeasible",
+        None,
+    )
+
+
+def test_a_wait_that_runs_out_answers_202(local):
+    response = local.post("simulate", ENDLESS, wait=0.2)
+    local.cancel(response.json()["id"])
+    assert response.status_code == 202
+    assert response.json()["result"] is None
+
+
+def test_the_request_can_be_fetched_again(local):
+    assert local.get(f"/v1/jobs/{local.submit()}/request").json() == SMALL_SOLVE
+
+
+def test_pages_list_every_job_once_newest_first_without_results(local):
+    ids = [local.run()["id"] for _ in range(5)]
+    listed, query = [], {"limit": 2}
+    while True:
+        page = local.get("/v1/jobs", params=query).json()
+        listed += page["jobs"]
+        if page["next_cursor"] is None:
+            break
+        query["cursor"] = page["next_cursor"]
+    assert [job["id"] for job in listed[:5]] == ids[::-1]
+    assert [job["id"] for job in listed] == [job["id"] for job in local.jobs()]
+    assert not any("result" in job for job in listed)
+
+
+def test_the_list_filters_by_kind_and_status(local):
+    solved, stopped = local.run()["id"], local.submit("simulate", ENDLESS)
+    local.cancel(stopped)
+    local.until_ended(stopped)
+    assert local.jobs(kind="solve")[0]["id"] == local.jobs(status="succeeded")[0]["id"] == solved
+    assert local.jobs(kind="simulate", status="cancelled")[0]["id"] == stopped
+    assert local.jobs(status="running") == []
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32"])
+def test_json_reads_in_any_unicode_encoding(local, encoding):
+    request = {"line": {"tasks": [{"id": "Gehäuse 台", "time": 3, "station": 1}]}}
+    body = json.dumps(request, ensure_ascii=False).encode(encoding)
+    job = local.call("POST", "/v1/jobs/solve", data=body, headers={"Prefer": "wait=60"}).json()
+    assert job["result"]["plan"]["stations"][0] == {
+        "id": "1",
+        "load": 3,
+        "tasks": [{"id": "Gehäuse 台", "share": 1}],
+    }
+
+
+def test_records_are_versioned_json(open_service, local):
+    record = open_service.redis().hgetall(f"lineshare:job:{local.run()['id']}")
+    assert record["format"] == "1"
+    assert json.loads(record["request"]) == SMALL_SOLVE
+    assert json.loads(record["result"])["status"] == "optimal"
+
+
+def test_the_committed_spec_is_the_one_served(local):
+    committed = yaml.safe_load((ROOT / "api_spec" / "openapi.yaml").read_text(encoding="utf-8"))
+    assert local.get("/openapi.json").json() == committed, "run `make spec`"
+
+
+def test_the_examples_in_the_spec_run(local):
+    operations = [
+        path["post"] for name, path in local.get("/openapi.json").json()["paths"].items() if "post" in path
+    ]
+    bodies = {op["operationId"]: op.get("requestBody", {}).get("content", {}) for op in operations}
+    examples = {
+        kind: body["application/json"]["example"]
+        for kind, body in bodies.items()
+        if "application/json" in body
+    }
+    assert examples.keys() >= {"solve", "simulate"}
+    for kind, example in examples.items():
+        assert local.run(kind, example)["status"] == "succeeded"
+
+
+def test_the_docs_page_loads_only_what_the_service_serves(local):
+    addresses = re.findall(r'(?:src|href)="(?!data:)([^"]+)"', local.get("/docs").text)
+    assert len(addresses) == 3
+    assert all(address.startswith("/") and local.get(address).ok for address in addresses)
+
+
+@pytest.mark.parametrize("module", ["lineshare_api.app", "lineshare_cli.main", "lineshare"])
+def test_no_solver_is_loaded_until_it_is_needed(module):
+    code = f"import sys, {module}; print(sorted({{'numba', 'ortools', 'scipy'}} & set(sys.modules)))"
+    assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "[]"
