@@ -4,13 +4,15 @@ from typing import Any
 
 from marshmallow import post_load, validates_schema
 
-from lineshare.formats.fields import Choice, Items, Number, Part, Text, Whole
+from lineshare.formats.fields import Choice, Flag, Items, Number, Part, Text, Whole
 from lineshare.formats.line import LineSchema
 from lineshare.formats.plan import GivenPlanSchema, PlanSchema
-from lineshare.formats.schema import StrictSchema, refuse
+from lineshare.formats.schema import SparseSchema, StrictSchema, refuse
 from lineshare.formats.simulate_checks import simulate_faults
 from lineshare.model import limits
 from lineshare.model import simulate as model
+
+_MAX_WORK = 1e20
 
 SIMULATE_EXAMPLE: dict[str, Any] = {
     "line": {
@@ -69,16 +71,18 @@ class SimulateRequestSchema(VariableRequestSchema):
     )
     rules = Items(
         Choice(model.RULES),
-        "Rules to compare. Default: none, random, cyclic, threshold.",
+        "Rules to compare. Default: all but bucket_brigade.",
         least=1,
         most=len(model.RULES),
     )
     thresholds = Items(
-        Number(low=0, high=limits.MAX_BUFFER + 2, allow_none=True),
-        "One for each boundary, in units; null keeps that boundary's default, the half-full buffer.",
+        Number(low=0, high=_MAX_WORK, allow_none=True),
+        "One for each boundary; null keeps the default, the half-full buffer. In units if the rule "
+        "threshold is run; otherwise in time, for workload.",
         most=limits.MAX_STATIONS,
         allow_none=True,
     )
+    tune_thresholds = Flag("Search for each run's best thresholds. Default: false.")
     buffers = Items(
         Whole(low=0, high=limits.MAX_BUFFER, allow_none=True),
         "Sizes to compare, each applied to every boundary; null is unlimited. Default: the line's own.",
@@ -107,9 +111,32 @@ class StationRunSchema(StrictSchema):
     blocked = Number("Part of the time spent waiting for room downstream.", required=True)
     starved = Number("Part of the time spent waiting for a unit.", required=True)
     share = Number(
-        "Part of the work shared with the next station that this one kept; 1 if it shares none.",
+        "Part of the work shared with the next station that this one kept; 1 if it shares none. "
+        "In a bucket brigade, the part of its home tasks' work that it did itself.",
         required=True,
     )
+    instruction = Text("The rule as one sentence for the operator.", required=True)
+
+
+class TaskRuleSchema(SparseSchema):
+    optional = ("probability", "pattern", "passed_work")
+
+    id = Text(required=True)
+    probability = Number("random: draw one number from 0 to 1 for each unit, and keep if it is below this.")
+    pattern = Text("cyclic: K to keep, P to pass; one letter for each unit that gets here, repeating.")
+    passed_work = Number("workload: what passing this task adds to the unit's work at the next station.")
+
+
+class BoundaryRuleSchema(SparseSchema):
+    optional = ("threshold", "unit_work")
+
+    upstream = Text(data_key="from", required=True)
+    downstream = Text(data_key="to", required=True)
+    tasks = Items(
+        Part(TaskRuleSchema), "In working order; once one is passed, so are the rest.", required=True
+    )
+    threshold = Number("Keep while the backlog is at least this: in units, or for workload in time.")
+    unit_work = Number("workload: the work of a unit in the backlog, before its passed tasks.")
 
 
 class RunSchema(StrictSchema):
@@ -126,7 +153,14 @@ class RunSchema(StrictSchema):
         required=True,
         allow_none=True,
     )
+    sharing_cost = Number("Cost of the tasks that this rule shares or moves.", required=True)
     cycle_time = Part(EstimateSchema, "Mean time between finished units.", required=True)
+    cycle_time_change = Part(
+        EstimateSchema,
+        "Paired difference from the line as it stands, negative if faster; null without such a run.",
+        required=True,
+        allow_none=True,
+    )
     throughput_per_hour = Part(EstimateSchema, required=True)
     wip = Part(
         EstimateSchema,
@@ -141,15 +175,39 @@ class RunSchema(StrictSchema):
         allow_none=True,
     )
     stations = Items(Part(StationRunSchema), required=True)
+    rule_data = Items(
+        Part(BoundaryRuleSchema), "The rule for an MES: each boundary that has shared tasks.", required=True
+    )
 
 
-class SimulateResultSchema(StrictSchema):
+class VariableResultSchema(StrictSchema):
+    """The fields that the results of simulate and recommend have in common."""
+
+    explanation = Text("What the runs show, in plain words.", required=True)
+    warnings = Items(Text(), required=True)
     seed = Whole(required=True)
     distribution = Choice(model.DISTRIBUTIONS, required=True)
     cv = Number("The cv of tasks without their own.", required=True)
     units = Whole("Units measured in each replication.", required=True)
     warmup = Whole(required=True)
     replications = Whole("Fewer than asked for if the job was stopped.", required=True)
+
+
+class SmallestBufferSchema(StrictSchema):
+    buffer = Whole("Null is unlimited.", required=True, allow_none=True)
+    rule = Choice(model.RULES, "The fastest rule at that size.", required=True)
+
+
+class SimulateResultSchema(VariableResultSchema):
+    best_rule = Text("The rule of the fastest run; null on a tie.", required=True, allow_none=True)
+    tied_rules = Items(
+        Choice(model.RULES), "On a tie, the rules that cannot be told apart, fastest first.", required=True
+    )
+    smallest_buffer = Part(
+        SmallestBufferSchema,
+        "The smallest size within 1% of the best cycle time; null unless sizes are compared.",
+        required=True,
+        allow_none=True,
+    )
     plan = Part(PlanSchema, "The plan that was simulated, with its steady-state figures.", required=True)
     runs = Items(Part(RunSchema), "One for each rule and buffer size.", required=True)
-    warnings = Items(Text(), required=True)

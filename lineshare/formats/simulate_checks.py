@@ -11,8 +11,10 @@ from lineshare.model.errors import Fault, name_some
 from lineshare.model.line import Line
 from lineshare.model.simulate import (
     CV_OF_DISTRIBUTION,
-    MAX_STATION_RUNS,
+    MAX_BACKLOG,
+    MAX_RESULT_ROWS,
     MAX_STEPS,
+    THRESHOLD_RULES,
     SimulateRequest,
     VariableRequest,
 )
@@ -48,8 +50,7 @@ def simulate_faults(data: Mapping[str, Any], original: Any) -> Iterator[Fault]:
         for index, value in enumerate(values):
             if value in values[:index]:
                 yield Fault(f"/{key}/{index}", f"{'null' if value is None else value} is listed twice.")
-    if fields.get("thresholds") and "threshold" not in fields.get("rules", ("threshold",)):
-        yield Fault("/thresholds", "None of the rules asked for uses thresholds.")
+    yield from _threshold_faults(fields)
     if not isinstance(fields.get("line"), Line):
         return
 
@@ -59,13 +60,25 @@ def simulate_faults(data: Mapping[str, Any], original: Any) -> Iterator[Fault]:
         yield from _fit_faults(request)
 
 
+def _threshold_faults(fields: Mapping[str, Any]) -> Iterator[Fault]:
+    rules, thresholds = fields.get("rules", THRESHOLD_RULES), fields.get("thresholds") or ()
+    for key in ("thresholds", "tune_thresholds"):
+        if fields.get(key) and not set(rules) & set(THRESHOLD_RULES):
+            yield Fault(f"/{key}", "None of the rules asked for uses thresholds.")
+    if thresholds and fields.get("tune_thresholds"):
+        yield Fault("/tune_thresholds", "Either give thresholds or have them tuned, not both.")
+    for index, threshold in enumerate(thresholds):
+        if "threshold" in rules and (threshold or 0) > MAX_BACKLOG:
+            yield Fault(f"/thresholds/{index}", f"Must be at most {MAX_BACKLOG:,} units, not {threshold:g}.")
+
+
 def _size_faults(request: SimulateRequest) -> Iterator[Fault]:
     yield from work_faults(request, request.run_count, request.most_stations)
-    if request.run_count * request.most_stations > MAX_STATION_RUNS:
+    if request.result_rows > MAX_RESULT_ROWS:
         yield Fault(
             "/buffers",
-            f"{request.run_count} runs of {request.most_stations:,} stations are too many: the limit on "
-            f"runs × stations is {MAX_STATION_RUNS:,}. Compare fewer rules or buffer sizes.",
+            f"The result would be too large: runs × (stations + shared tasks) is {request.result_rows:,}, "
+            f"and the limit is {MAX_RESULT_ROWS:,}. Compare fewer rules or buffer sizes.",
         )
 
 

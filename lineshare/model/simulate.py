@@ -2,11 +2,14 @@
 
 from dataclasses import dataclass
 
+from lineshare.model.limits import MAX_BUFFER
 from lineshare.model.plan import Plan, StationWork
 from lineshare.model.request import Request
 from lineshare.model.solve import SolveRequest
 
-RULES = ("none", "random", "cyclic", "threshold")
+RULES = ("none", "random", "cyclic", "threshold", "workload", "bucket_brigade")
+DEFAULT_RULES = RULES[:-1]
+THRESHOLD_RULES = ("threshold", "workload")
 DISTRIBUTIONS = ("gamma", "lognormal", "exponential", "deterministic")
 CV_OF_DISTRIBUTION = {"exponential": 1.0, "deterministic": 0.0}
 DEFAULT_CV = 0.3
@@ -19,12 +22,14 @@ MAX_UNITS = 1_000_000_000
 MAX_REPLICATIONS = 1_000
 MAX_BUFFER_SIZES = 32
 MAX_STEPS = 200_000_000_000
-MAX_STATION_RUNS = 50_000
+MAX_RESULT_ROWS = 50_000
+MAX_BACKLOG = MAX_BUFFER + 2
+"""No rule counts more units than this, which is more than any limited buffer lets wait."""
 MAX_SEED = 2**53 - 1
 """The largest whole number that every JSON reader keeps exactly."""
 
 _QUICK_STEPS = 100_000_000
-_QUICK_STATION_RUNS = 1_000
+_QUICK_RESULT_ROWS = 1_000
 _QUICK_REPLICATION_RUNS = 1_000
 _QUICK_DISTINCT_CVS = 16
 
@@ -65,13 +70,14 @@ class SimulateRequest(VariableRequest):
     plan: tuple[StationWork, ...] | None = None
     rules: tuple[str, ...] | None = None
     thresholds: tuple[float | None, ...] | None = None
+    tune_thresholds: bool = False
     buffers: tuple[int | None, ...] | None = None
 
     @property
     def rules_to_run(self) -> tuple[str, ...]:
         if self.rules is not None:
             return self.rules
-        return tuple(rule for rule in RULES if rule != "none" or not self.line.homeless_tasks)
+        return tuple(rule for rule in DEFAULT_RULES if rule != "none" or not self.line.homeless_tasks)
 
     @property
     def station_count(self) -> int:
@@ -87,10 +93,17 @@ class SimulateRequest(VariableRequest):
         return max(self.station_count, len(self.line.stations))
 
     @property
+    def result_rows(self) -> int:
+        """Each run describes every station, and every task that the given plan shares."""
+        listed = sum(len(station.tasks) for station in self.plan or ())
+        return self.run_count * (self.most_stations + max(0, listed - len(self.line.tasks)))
+
+    @property
     def is_quick(self) -> bool:
         return (
-            self.steps(self.run_count, self.most_stations) <= _QUICK_STEPS
-            and self.run_count * self.most_stations <= _QUICK_STATION_RUNS
+            not self.tune_thresholds
+            and self.steps(self.run_count, self.most_stations) <= _QUICK_STEPS
+            and self.result_rows <= _QUICK_RESULT_ROWS
             and self.run_count * self.replications <= _QUICK_REPLICATION_RUNS
             and len(set(self.task_cvs)) <= _QUICK_DISTINCT_CVS
             and (self.plan is not None or SolveRequest(line=self.line).is_quick)
@@ -113,6 +126,26 @@ class StationRun:
     blocked: float
     starved: float
     share: float
+    instruction: str
+
+
+@dataclass(frozen=True, slots=True)
+class TaskRule:
+    id: str
+    probability: float | None = None
+    pattern: str | None = None
+    passed_work: float | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class BoundaryRule:
+    """All that a program needs to keep or pass the shared tasks of one boundary."""
+
+    upstream: str
+    downstream: str
+    tasks: tuple[TaskRule, ...]
+    threshold: float | None
+    unit_work: float | None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -121,21 +154,40 @@ class Run:
     buffer: int | None
     buffers: tuple[int | None, ...]
     thresholds: tuple[float | None, ...] | None
+    sharing_cost: float
     cycle_time: Estimate
+    cycle_time_change: Estimate | None
     throughput_per_hour: Estimate
     wip: Estimate | None
     flow_time: Estimate | None
     stations: tuple[StationRun, ...]
+    rule_data: tuple[BoundaryRule, ...]
 
 
 @dataclass(frozen=True, kw_only=True)
-class SimulateResult:
+class VariableResult:
+    """What a result says about how it was simulated."""
+
     seed: int
     distribution: str
     cv: float
     units: int
     warmup: int
     replications: int
+    explanation: str
+    warnings: tuple[str, ...]
+
+
+@dataclass(frozen=True, slots=True)
+class SmallestBuffer:
+    buffer: int | None
+    rule: str
+
+
+@dataclass(frozen=True, kw_only=True)
+class SimulateResult(VariableResult):
     plan: Plan
     runs: tuple[Run, ...]
-    warnings: tuple[str, ...]
+    best_rule: str | None
+    tied_rules: tuple[str, ...]
+    smallest_buffer: SmallestBuffer | None

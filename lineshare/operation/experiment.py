@@ -10,7 +10,8 @@ import numpy as np
 from lineshare.model.errors import Cancelled
 from lineshare.model.monitor import Monitor
 from lineshare.model.simulate import VariableRequest
-from lineshare.operation.arrays import Floats
+from lineshare.operation.arrays import Floats, Ints
+from lineshare.operation.brigade import Brigade
 from lineshare.operation.flow import Flow, history_length
 from lineshare.operation.policy import Policy
 from lineshare.operation.times import Draws, Purpose, TaskTimes
@@ -34,28 +35,46 @@ class Measures:
     """By replication and batch: the sum over its units."""
     spent: Floats
     """By station: the time busy, blocked and starved."""
-    shares: Floats
-    """By station."""
+    kept: Ints
+    """As the policy's `Flow` or `Brigade` counts it."""
+
+    @property
+    def measured_units(self) -> float:
+        return float(self.units.sum() * len(self.elapsed))
+
+    @property
+    def cycle_time(self) -> float:
+        return float(self.elapsed.sum() / self.measured_units)
 
     def joined(self, other: "Measures") -> "Measures":
-        weight = len(other.elapsed) / (len(self.elapsed) + len(other.elapsed))
         return Measures(
             self.units,
             np.concatenate([self.elapsed, other.elapsed]),
             np.concatenate([self.flow_time, other.flow_time]),
             self.spent + other.spent,
-            self.shares + weight * (other.shares - self.shares),
+            self.kept + other.kept,
         )
 
 
+def empty_line(policy: Policy) -> Flow | Brigade:
+    return Brigade(policy) if policy.rule == "bucket_brigade" else Flow(policy)
+
+
 class Experiment:
-    def __init__(self, request: VariableRequest, policies: Sequence[Policy], monitor: Monitor) -> None:
-        self._request, self._policies, self._monitor = request, policies, monitor
-        self._times = TaskTimes(request)
+    def __init__(
+        self,
+        request: VariableRequest,
+        times: TaskTimes,
+        policies: Sequence[Policy],
+        monitor: Monitor,
+        purpose: Purpose = Purpose.MEASURE,
+    ) -> None:
+        self._request, self._times, self._policies = request, times, policies
+        self._monitor, self._purpose = monitor, purpose
         batches = min(BATCHES, request.units)
         self._batches = [b - a for a, b in pairwise(request.units * n // batches for n in range(batches + 1))]
-        self._widest = max(len(policy.layout.stations) for policy in policies)
-        self._block = max(_LEAST_BLOCK, _BLOCK_VALUES // (len(request.line.tasks) + self._widest))
+        stations = max(len(policy.layout.stations) for policy in policies)
+        self._block = max(_LEAST_BLOCK, _BLOCK_VALUES // (len(request.line.tasks) + stations))
         self._units_run = 0
         self._units_in_all = (request.warmup_units + request.units) * request.replications * len(policies)
 
@@ -92,35 +111,35 @@ class Experiment:
         yield group
 
     def _run_group(self, policies: list[Policy], replication: int) -> list[Measures]:
-        draws = Draws(self._times, Purpose.MEASURE, replication)
-        flows = [Flow(policy) for policy in policies]
+        draws = Draws(self._times, self._purpose, replication)
+        flows = list(map(empty_line, policies))
         self._advance(policies, flows, draws, self._request.warmup_units)
         for flow in flows:
-            flow.start_measuring()
+            flow.spent[:] = flow.kept[:] = 0
         clocks, flow_times = [[flow.departures[-1] for flow in flows]], []
         for units in self._batches:
             flow_times.append(self._advance(policies, flows, draws, units))
             clocks.append([flow.departures[-1] for flow in flows])
         batches = np.array(self._batches, dtype=np.float64)
         return [
-            Measures(batches, elapsed[None], flow_time[None], flow.spent, flow.shares())
+            Measures(batches, elapsed[None], flow_time[None], flow.spent, flow.kept)
             for flow, elapsed, flow_time in zip(
                 flows, np.diff(clocks, axis=0).T, np.transpose(flow_times), strict=True
             )
         ]
 
-    def _advance(self, policies: list[Policy], flows: list[Flow], draws: Draws, units: int) -> list[float]:
+    def _advance(
+        self, policies: list[Policy], flows: list[Flow | Brigade], draws: Draws, units: int
+    ) -> list[float]:
         flow_times = [0.0] * len(flows)
-        layouts = dict.fromkeys(policy.layout for policy in policies)
         coin_count = max(len(p.layout.stations) if p.rule == "random" else 0 for p in policies)
         for first in range(0, units, self._block):
             if self._monitor.should_stop():
                 raise Cancelled
             count = min(self._block, units - first)
-            task_times, coins = draws.task_times(count), draws.coins(count, coin_count)
-            pieces = {layout: layout.pieces(task_times) for layout in layouts}
-            for index, (policy, flow) in enumerate(zip(policies, flows, strict=True)):
-                flow_times[index] += flow.advance(pieces[policy.layout], coins)
+            block = draws.block(count, coin_count)
+            for index, flow in enumerate(flows):
+                flow_times[index] += flow.advance(block)
             self._units_run += count * len(flows)
             self._monitor.report(self._units_run / self._units_in_all)
         return flow_times

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import accumulate
+from math import fsum
 
 import numpy as np
 
@@ -27,6 +28,12 @@ class Workplace:
     """The tasks that it does for every unit."""
     shared: tuple[SharedTask, ...]
     """The tasks that it shares with the next station, in working order."""
+
+    @property
+    def unit_work(self) -> float:
+        """Its mean time for a unit to which nothing was passed, if it keeps the plan's shares."""
+        kept = [shared.task.time * shared.share for shared in self.shared]
+        return fsum([*(task.time for task in self.whole), *kept]) / self.speed
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,6 +65,32 @@ class Layout:
     def first_piece(self) -> Ints:
         """Each station's piece of whole tasks, which its shared tasks follow; then the count of pieces."""
         return np.array([0, *accumulate(1 + len(station.shared) for station in self.stations)])
+
+    @cached_property
+    def piece_means(self) -> Floats:
+        """The mean time of each piece that is a shared task; 0 for the others."""
+        return np.array([x for s in self.stations for x in (0.0, *(shared.task.time for shared in s.shared))])
+
+    @cached_property
+    def piece_shares(self) -> Floats:
+        return np.array([x for s in self.stations for x in (1.0, *(shared.share for shared in s.shared))])
+
+    @cached_property
+    def paces(self) -> Floats:
+        return np.array([1 / station.speed for station in self.stations])
+
+    @cached_property
+    def unit_works(self) -> Floats:
+        return np.array([station.unit_work for station in self.stations])
+
+    @cached_property
+    def sequence(self) -> tuple[tuple[Task, int], ...]:
+        """Every task in working order, with the index of the first station that does it."""
+        return tuple(
+            (task, index)
+            for index, station in enumerate(self.stations)
+            for task in (*station.whole, *(shared.task for shared in station.shared))
+        )
 
     @cached_property
     def _piece_of_task(self) -> Ints:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 from math import ceil
 
+from lineshare.model.simulate import THRESHOLD_RULES
 from lineshare.operation.layout import Layout, Workplace
 
 LONGEST_PATTERN = 1_000
@@ -24,14 +25,36 @@ class Policy:
     wip_limit: int | None
 
 
-def unit_thresholds(layout: Layout, buffers: Buffers, given: Sequence[float | None] | None) -> Thresholds:
-    """The given thresholds of the rule `threshold`, and the half-full buffer where there is none."""
-    return tuple(
-        None if not station.shared else half_full(buffer) if threshold is None else ceil(threshold)
-        for station, buffer, threshold in zip(
-            layout.stations, buffers, given or [None] * len(buffers), strict=False
-        )
-    )
+def thresholds_of(
+    layout: Layout, rule: str, buffers: Buffers, units: Sequence[float | None] | None = None
+) -> Thresholds | None:
+    """The rule's thresholds for a backlog of so many `units`, or else for the half-full buffer."""
+    if rule not in THRESHOLD_RULES:
+        return None
+    thresholds: list[float | None] = []
+    for boundary, buffer in enumerate(buffers):
+        given = units[boundary] if units else None
+        backlog = half_full(buffer) if given is None else ceil(given)
+        if not layout.stations[boundary].shared:
+            thresholds.append(None)
+        elif rule == "threshold":
+            thresholds.append(backlog)
+        else:
+            # Halfway to the next smaller backlog, so that passed tasks can tip it either way.
+            thresholds.append(rounded(max(0.0, backlog - 0.5) * work_of_a_unit(layout, boundary)))
+    return tuple(thresholds)
+
+
+def work_of_a_unit(layout: Layout, boundary: int) -> float:
+    """The load of the station after the boundary; if the plan gives it none, all that could be passed."""
+    shared, following = layout.stations[boundary].shared, layout.stations[boundary + 1]
+    load = following.unit_work + sum(s.task.time * (1 - s.share) for s in shared) / following.speed
+    return load or sum(s.task.time for s in shared) / following.speed
+
+
+def rounded(work: float) -> float:
+    """To a figure that an operator can be told."""
+    return float(f"{work:.3g}")
 
 
 def half_full(buffer: int | None) -> int:

@@ -1,6 +1,8 @@
 """The monitor of one stage of a longer job."""
 
+import time
 from dataclasses import dataclass
+from math import inf
 
 from lineshare.model.monitor import Monitor
 
@@ -12,13 +14,16 @@ class Stage:
     job: Monitor
     start: float
     end: float
+    most_threads: int | None = None
+    deadline: float = inf
+    """On the clock of `time.monotonic`."""
 
     @property
     def threads(self) -> int:
-        return self.job.threads
+        return min(self.job.threads, self.most_threads or self.job.threads)
 
     def report(self, fraction: float) -> None:
         self.job.report(self.start + min(1.0, fraction) * (self.end - self.start))
 
     def should_stop(self) -> bool:
-        return self.job.should_stop()
+        return time.monotonic() >= self.deadline or self.job.should_stop()

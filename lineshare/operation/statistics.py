@@ -32,13 +32,16 @@ def per_unit(measures: Measures, totals: Floats) -> Floats:
     return np.asarray(totals[0] / measures.units)
 
 
-def steadiness(measures: Measures, totals: Floats) -> float:
-    """Von Neumann's ratio of the batch means: near 1 if they are independent, near 0 if they drift."""
-    means = totals / measures.units
-    if means.shape[1] < 2 or means.std() <= _ROUNDING * means.mean():
-        return 1.0
-    return float(np.mean(np.diff(means) ** 2) / (2 * means.var()))
+def cycle_time_change(measures: Measures, baseline: Measures) -> Estimate:
+    """Paired: both met the same units, so most of the noise cancels."""
+    spread = estimate(per_unit(measures, measures.elapsed - baseline.elapsed))
+    mean, half = measures.cycle_time - baseline.cycle_time, spread.high - spread.mean
+    return Estimate(mean, mean - half, mean + half)
 
 
 def flow_time_wanders(measures: Measures) -> bool:
-    return steadiness(measures, measures.flow_time) < _WANDERING
+    """By von Neumann's ratio of the batch means: near 1 if they are independent, near 0 if they drift."""
+    means = measures.flow_time / measures.units
+    if means.shape[1] < 2 or means.std() <= _ROUNDING * means.mean():
+        return False
+    return bool(np.mean(np.diff(means) ** 2) < _WANDERING * 2 * means.var())

@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from lineshare.model.simulate import VariableRequest
 from lineshare.operation.arrays import Floats, Ints, compiled
+from lineshare.operation.layout import Layout
 from lineshare.operation.quantiles import (
     CELLS_PER_TAIL,
     OCTAVE_BITS,
@@ -30,6 +31,7 @@ class Purpose(IntEnum):
 
     MEASURE = 0
     SEARCH = 1
+    SELECT = 2
 
 
 class TaskTimes:
@@ -48,6 +50,21 @@ class TaskTimes:
         ).reshape(-1, 2 * CELLS_PER_TAIL, 2)
         self.table_of_task = np.array([table_of_cv.get(cv, _NO_TABLE) for cv in self.cvs], dtype=np.int64)
         self.untabled = np.flatnonzero(varies & (self.table_of_task == _NO_TABLE))
+
+
+class Block:
+    """Some consecutive units: their task times, and their coins for the rule `random`."""
+
+    def __init__(self, task_times: Floats, coins: Floats) -> None:
+        self.task_times, self.coins = task_times, coins
+        self._layout: Layout | None = None
+        self._pieces = task_times
+
+    def pieces(self, layout: Layout) -> Floats:
+        """Added up once for as long as the same layout asks."""
+        if layout is not self._layout:
+            self._layout, self._pieces = layout, layout.pieces(self.task_times)
+        return self._pieces
 
 
 class Draws:
@@ -71,9 +88,8 @@ class Draws:
             block[times.untabled] *= self._rare_factors(times.cvs[times.untabled], units).T
         return block
 
-    def coins(self, units: int, stations: int) -> Floats:
-        """Uniform numbers for the rule `random`: a row for each of the next units."""
-        return self._coins.random((units, stations))
+    def block(self, units: int, coins_per_unit: int = 0) -> Block:
+        return Block(self.task_times(units), self._coins.random((units, coins_per_unit)))
 
     def _rare_factors(self, cvs: Floats, units: int) -> Floats:
         if self._times.distribution == "lognormal":

@@ -1,0 +1,120 @@
+"""The JSON form of a request to recommend, and of its result."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any, get_args
+
+from marshmallow import post_load, validates_schema
+
+from lineshare.formats.fields import Choice, Flag, Items, Number, Part, Whole
+from lineshare.formats.line import LineSchema
+from lineshare.formats.plan import PlanSchema
+from lineshare.formats.schema import StrictSchema, refuse
+from lineshare.formats.simulate import (
+    SIMULATE_EXAMPLE,
+    RunSchema,
+    VariableRequestSchema,
+    VariableResultSchema,
+)
+from lineshare.formats.simulate_checks import sound_fields, variability_faults, work_faults
+from lineshare.model import limits
+from lineshare.model.errors import Fault, name_some
+from lineshare.model.line import Line
+from lineshare.model.recommend import CONFIRMED_RUNS, DEFAULT_MAX_BUFFER, RecommendRequest
+from lineshare.model.simulate import RULES
+from lineshare.model.solve import Direction
+
+_MAX_AMOUNT = 1e18
+
+RECOMMEND_EXAMPLE: dict[str, Any] = {
+    "line": SIMULATE_EXAMPLE["line"],
+    "cv": 0.5,
+    "cycle_time": 43,
+    "buffer_cost": 5,
+    "max_buffer": 4,
+    "time_limit": 5,
+}
+
+
+class RecommendRequestSchema(VariableRequestSchema):
+    cycle_time = Number("Find the least cost that meets this in simulation.", positive=True, high=_MAX_AMOUNT)
+    budget = Number(
+        "Find the best simulated cycle time within this total cost. Default: no limit.",
+        low=0,
+        high=_MAX_AMOUNT,
+    )
+    buffer_cost = Number("Cost of each buffer place. Default: 0.", low=0, high=limits.MAX_COST)
+    max_buffer = Whole(
+        f"The most places at one boundary. Default: {DEFAULT_MAX_BUFFER}.", low=0, high=limits.MAX_BUFFER
+    )
+    direction = Choice(get_args(Direction), "Which neighbours may take a task. Default: downstream.")
+    station_count = Whole(
+        "For a line whose tasks have no stations: how many to use. Default: those that it lists.",
+        low=1,
+        high=limits.MAX_STATIONS,
+    )
+    time_limit = Number(
+        f"Seconds after which the best design so far is given. Default: {limits.DEFAULT_TIME_LIMIT:g}.",
+        positive=True,
+        high=limits.MAX_TIME_LIMIT,
+    )
+
+    @validates_schema(pass_original=True, skip_on_field_errors=False)
+    def _check(self, data: dict[str, Any], original: Any, **_: Any) -> None:
+        refuse(_recommend_faults(sound_fields(data), original))
+
+    @post_load
+    def _request(self, data: dict[str, Any], **_: Any) -> RecommendRequest:
+        return RecommendRequest(**data)
+
+
+def _recommend_faults(fields: Mapping[str, Any], original: Any) -> Iterator[Fault]:
+    yield from variability_faults(fields)
+    if "cycle_time" in fields and "budget" in fields:
+        yield Fault("/budget", "Give cycle_time or budget, not both.")
+    if not isinstance(line := fields.get("line"), Line):
+        return
+    request = RecommendRequest(**fields)
+    yield from work_faults(request, CONFIRMED_RUNS, request.stations_used)
+    homeless = [task.id for task in line.homeless_tasks]
+    if 0 < len(homeless) < len(line.tasks):
+        yield Fault(
+            "/line/tasks", f"Give every task a station, or none; these have none: {name_some(homeless)}."
+        )
+    elif homeless and not line.stations and "station_count" not in original:
+        yield Fault("/station_count", "The line has no stations: give station_count.")
+    elif not homeless and request.stations_used != len(line.stations):
+        yield Fault(
+            "/station_count",
+            f"The line has {len(line.stations)} stations. For another count, leave out the tasks' stations.",
+        )
+
+
+class DesignSchema(StrictSchema):
+    plan = Part(PlanSchema, "With its steady-state figures.", required=True)
+    rule = Choice(RULES, "none if the tasks stay as they stand.", required=True)
+    thresholds = Items(
+        Number(allow_none=True),
+        "As simulate takes them; null for a rule without thresholds.",
+        required=True,
+        allow_none=True,
+    )
+    buffers = Items(Whole(), "Places at each boundary.", required=True)
+    cost = Number("The plan's cost, plus buffer_cost for every place.", required=True)
+    simulated = Part(RunSchema, "On random numbers that the search never used.", required=True)
+
+
+class RecommendResultSchema(DesignSchema, VariableResultSchema):
+    target_met = Flag(
+        "Whether the simulated mean meets cycle_time; null without one.", required=True, allow_none=True
+    )
+    search_finished = Flag("False if time_limit or a cancel cut the work short.", required=True)
+    baseline = Part(
+        RunSchema,
+        "The line as it stands, with its own buffers; null if its tasks have no stations.",
+        required=True,
+        allow_none=True,
+    )
+    alternatives = Items(
+        Part(DesignSchema), "Other trade-offs of cost and cycle time, cheapest first.", required=True
+    )
+    line = Part(LineSchema, "The line with the recommended buffers, ready for simulate.", required=True)

@@ -1,0 +1,52 @@
+"""A request for a design that holds under variability, and its result."""
+
+from dataclasses import dataclass
+
+from lineshare.model.limits import DEFAULT_TIME_LIMIT
+from lineshare.model.line import Line
+from lineshare.model.plan import Plan
+from lineshare.model.simulate import Run, VariableRequest, VariableResult
+from lineshare.model.solve import Direction
+
+DEFAULT_MAX_BUFFER = 10
+MOST_ALTERNATIVES = 4
+CONFIRMED_RUNS = MOST_ALTERNATIVES + 2
+"""The recommendation, its alternatives and the line as it stands."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class RecommendRequest(VariableRequest):
+    cycle_time: float | None = None
+    budget: float | None = None
+    buffer_cost: float = 0.0
+    max_buffer: int = DEFAULT_MAX_BUFFER
+    direction: Direction = "downstream"
+    station_count: int | None = None
+    time_limit: float = DEFAULT_TIME_LIMIT
+
+    @property
+    def stations_used(self) -> int:
+        return self.station_count or len(self.line.stations)
+
+    @property
+    def is_quick(self) -> bool:
+        return False
+
+
+@dataclass(frozen=True, kw_only=True)
+class Design:
+    plan: Plan
+    rule: str
+    thresholds: tuple[float | None, ...] | None
+    buffers: tuple[int | None, ...]
+    cost: float
+    simulated: Run
+
+
+@dataclass(frozen=True, kw_only=True)
+class RecommendResult(Design, VariableResult):
+    line: Line
+    target_met: bool | None
+    search_finished: bool
+    baseline: Run | None
+    alternatives: tuple[Design, ...]
