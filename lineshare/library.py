@@ -8,7 +8,7 @@ from typing import Any
 
 from marshmallow import Schema
 
-from lineshare.formats.files import read_document
+from lineshare.formats.files import read_file
 from lineshare.formats.line import LineSchema
 from lineshare.formats.plan import PlanSchema
 from lineshare.formats.schema import dump, load
@@ -22,13 +22,18 @@ from lineshare.model.solve import SolveResult
 LineLike = Line | Mapping[str, Any]
 
 
-def read_line(source: str | os.PathLike[str] | Mapping[str, Any]) -> Line:
-    """Read and check a line, from a file or from its JSON form. Raises `InvalidInput` with every fault."""
-    if isinstance(source, Mapping):
-        document = source
-    else:
-        document = read_document(Path(source).read_bytes(), Path(source).name)
-    line: Line = load(LineSchema, as_request(document)["line"])
+def read_line(source: str | os.PathLike[str] | Mapping[str, Any], **options: str | int | None) -> Line:
+    """Read and check a line, from a file or from its JSON form. Raises `InvalidInput` with every fault.
+
+    `options` are those of a table's import, such as `sheet` and `time_unit`. What was assumed or left out
+    is in the line's `warnings`.
+    """
+    given = {name: str(value) for name, value in options.items() if value is not None}
+    if not isinstance(source, Mapping):
+        return read_file(Path(source).read_bytes(), Path(source).name, given).line()
+    if given:
+        raise TypeError(f"The options {', '.join(given)} are for files only.")
+    line: Line = load(LineSchema, as_request(source)["line"])
     return line
 
 

@@ -1,10 +1,101 @@
-"""From a user's file to a JSON document: a line, or a whole request."""
+"""The one way in for users' files: JSON, benchmark files and tables."""
 
+import json
+import re
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass, replace
+from pathlib import PurePath
 from typing import Any
 
+from marshmallow import fields
+
+from lineshare.formats.benchmark_files import read_benchmark_file
+from lineshare.formats.fields import Items, Part, Text, Whole
 from lineshare.formats.json_text import parse_json
+from lineshare.formats.line import LineSchema
+from lineshare.formats.schema import StrictSchema, dump, load
+from lineshare.formats.tables.options import ImportOptionsSchema, Reading
+from lineshare.model.errors import Fault, InvalidInput
+from lineshare.model.limits import MAX_BODY_BYTES
+from lineshare.model.line import Line
+
+_WORKBOOK_STARTS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+_JSON_START = re.compile(r"\{|\[\s*[\[{\]]")
+_BENCHMARK_START = re.compile(r"<number of tasks>|\d+\s*[\r\n]\s*\d+\s*[\r\n]", re.IGNORECASE)
 
 
-def read_document(data: bytes, filename: str) -> Any:
-    """The file's content, not yet checked against a schema."""
-    return parse_json(data)
+class LeftOutRowSchema(StrictSchema):
+    row = Whole("From 1, as a spreadsheet shows it.", required=True)
+    reason = Text(required=True)
+
+
+class ImportSchema(StrictSchema):
+    """The fields after `warnings` are there for a table only."""
+
+    line = Part(LineSchema, "Ready to send in a request.", required=True)
+    columns = fields.Dict(
+        fields.String(),
+        fields.String(),
+        required=True,
+        metadata={"description": "For each thing that was read, such as time or station: its header."},
+    )
+    warnings = Items(Text(), "What was assumed, changed or left out.", required=True)
+    sheet = Text("The sheet that was read; null for a text file.", allow_none=True)
+    sheets = Items(Text(), "All sheets of the workbook.")
+    encoding = Text("Of a text file.", allow_none=True)
+    header_row = Whole("The row of the headers.")
+    headers = Items(Text(), "All columns, as the options can name them.")
+    unused_columns = Items(Text())
+    time_unit = Text("The unit, or units, that the table's times were read in.")
+    product = Text("The product that was read, if the table names one.", allow_none=True)
+    left_out = Items(Part(LeftOutRowSchema), "Every row that holds something and is not a task.")
+
+
+@dataclass(frozen=True)
+class UserFile:
+    request: dict[str, Any]
+    """A whole request, or one with just its line. Only a table's has been checked."""
+    reading: Reading | None = None
+    checked_line: Line | None = None
+
+    def line(self) -> Line:
+        line: Line = self.checked_line or load(LineSchema, self.request["line"])
+        return line
+
+    def imported(self) -> dict[str, Any]:
+        """In the form of `ImportSchema`."""
+        if self.reading:
+            return {"line": self.request["line"], **asdict(self.reading)}
+        line = self.line()
+        return {"line": dump(LineSchema, line), "columns": {}, "warnings": list(line.warnings)}
+
+
+def read_file(data: bytes, filename: str, options: Mapping[str, Any] | None = None) -> UserFile:
+    """The content tells the format; the name only helps, and names a table's line."""
+    given = load(ImportOptionsSchema, options or {})
+    path = PurePath(filename.encode(errors="replace").decode())
+    is_workbook, suffix = data.startswith(_WORKBOOK_STARTS), path.suffix.lower()
+    start = data[:4096].decode(json.detect_encoding(data), "ignore").lstrip("\ufeff \t\r\n")
+    is_json = suffix == ".json" or _JSON_START.match(start)
+    is_benchmark = suffix in (".alb", ".in2") or (suffix != ".csv" and _BENCHMARK_START.match(start))
+    if not is_workbook and (is_json or is_benchmark):
+        if given:
+            raise InvalidInput(Fault(f"/{name}", f"The option {name} is for tables only.") for name in given)
+        document = parse_json(data) if is_json else read_benchmark_file(data, filename)
+        return UserFile(as_request(document))
+    if len(data) > MAX_BODY_BYTES:
+        raise InvalidInput(f"The file is larger than the limit of {MAX_BODY_BYTES // 2**20} MB.")
+    # Loading the vocabulary and the readers takes longer than most commands do.
+    from lineshare.formats.tables.reader import read_table
+
+    line, reading = read_table(data, is_workbook, path.stem, given)
+    reading.warnings += line.warnings
+    return UserFile({"line": dump(LineSchema, line)}, reading, replace(line, warnings=(*reading.warnings,)))
+
+
+def as_request(document: Any) -> dict[str, Any]:
+    """Users may give a whole request, or just its line."""
+    if not isinstance(document, Mapping) or "line" not in document:
+        return {"line": document}
+    # The saved answer of an import is as good as its line.
+    return {"line": document["line"]} if {"columns", "warnings"} <= document.keys() else dict(document)

@@ -3,26 +3,25 @@
 import json
 import sys
 from importlib import import_module
-from pathlib import Path
 from typing import IO, Any
 
 import click
 
-from lineshare.formats.files import read_document
 from lineshare.kinds import Kind
-from lineshare.library import as_request
 from lineshare.model.errors import InvalidInput
 from lineshare_cli.failures import Exit, Failure
 from lineshare_cli.flags import request_flags
+from lineshare_cli.importing import import_flags, read_user_file, take_import_options
 
 
 def job_command(kind: Kind) -> click.Command:
     @click.command(
         kind.name,
         short_help=kind.summary,
-        help=f"{kind.summary}\n\nFILE holds a line, or a whole request whose fields the flags override; "
-        "- reads standard input.",
-        params=[*request_flags(kind.request_schema)],
+        help=f"{kind.summary}\n\nFILE holds a line, as a table, JSON, .alb or .IN2, or else a whole request "
+        "whose fields the flags override; - reads standard input. "
+        "Every option of `lineshare import` works here.",
+        params=[*request_flags(kind.request_schema), *import_flags(show_all=False)],
     )
     @click.argument("file", type=click.File("rb"))
     @click.option("--json", "as_json", is_flag=True, help="Print the result as JSON.")
@@ -33,9 +32,10 @@ def job_command(kind: Kind) -> click.Command:
     def command(file: IO[bytes], as_json: bool, url: str | None, key: str | None, **flags: Any) -> None:
         from lineshare_cli.running import run_here, run_on_service
 
+        options = take_import_options(flags)
         given = {name: value for name, value in flags.items() if _was_given(name)}
         try:
-            document = {**read_request(file), **given}
+            document = {**read_request(file, options), **given}
             result, interrupted = (
                 run_on_service(kind, document, url, key) if url else run_here(kind, document)
             )
@@ -54,8 +54,8 @@ def job_command(kind: Kind) -> click.Command:
     return command
 
 
-def read_request(file: IO[bytes]) -> dict[str, Any]:
-    return as_request(read_document(file.read(), Path(file.name).name))
+def read_request(file: IO[bytes], options: dict[str, str] | None = None) -> dict[str, Any]:
+    return read_user_file(file, options or {}).request
 
 
 def show(kind: Kind, request: dict[str, Any], result: dict[str, Any]) -> None:

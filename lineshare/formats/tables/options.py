@@ -1,0 +1,85 @@
+"""What a user may say about a table, and what an import says back."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from typing import Any
+
+from lineshare.formats.fields import Choice, Name
+from lineshare.formats.schema import StrictSchema
+from lineshare.model.errors import Fault, InvalidInput, name_some
+
+UNIT_SECONDS = {"s": 1.0, "min": 60.0, "h": 3600.0, "tmu": 0.036, "cmin": 0.6, "ms": 0.001}
+NO_COLUMN = "none"
+
+Options = dict[str, str]
+
+
+class ImportOptionsSchema(StrictSchema):
+    sheet = Name("The sheet to read, by name or by number from 1.")
+    product = Name("The product to read, where the table holds several.")
+    time_unit = Choice(UNIT_SECONDS, "The unit of the times in the table.")
+    time_column = Name("The column of task times. A column is named by its header or its letter.")
+    id_column = Name("The column of task ids. `none` switches off this or any column below.")
+    name_column = Name("The column of task names.")
+    station_column = Name("The column of stations.")
+    station_columns = Name("Where each station has a column of times: those columns, separated by commas.")
+    predecessors_column = Name("The column of tasks that come before.")
+    successors_column = Name("The column of tasks that come after.")
+    sequence_column = Name("The column of numbers that put the rows in order.")
+    unit_column = Name("The column with each row's time unit.")
+    quantity_column = Name("The column of batch sizes or base quantities, which divide the time.")
+    frequency_column = Name("The column of repeats per unit, which multiply the time.")
+    deviation_column = Name("The column of standard deviations, which give cv.")
+    cv_column = Name("The column of coefficients of variation.")
+    share_cost_column = Name("The column of share costs.")
+    move_cost_column = Name("The column of move costs.")
+    shareable_column = Name("The column that says whether a task may be shared.")
+    pinned_column = Name("The column that says whether a task must stay at its station.")
+    product_column = Name("The column of products.")
+    deleted_column = Name("The column that marks deleted rows.")
+    fixed_column = Name("The column that marks times spent once per order.")
+    header_row = Name("The number of the row that holds the headers; 0 if there is none.")
+    skip_rows = Name("Rows to leave out, such as 7,12-15.")
+    station_order = Choice(("rows", "numbers"), "Whether stations run as the rows have them, or by number.")
+    decimal = Choice(("point", "comma"), "The decimal mark, where 1.234 could be read two ways.")
+    clock = Choice(("mm:ss", "h:mm"), "What a time such as 1:30 means.")
+    encoding = Name("The encoding of a text file, such as cp1252 or gbk.")
+    separator = Choice(("comma", "semicolon", "tab", "pipe"), "What separates the cells of a text file.")
+
+
+@dataclass
+class Reading:
+    """How a table was read."""
+
+    sheet: str | None = None
+    sheets: list[str] = field(default_factory=list)
+    encoding: str | None = None
+    header_row: int = 0
+    headers: list[str] = field(default_factory=list)
+    columns: dict[str, str] = field(default_factory=dict)
+    unused_columns: list[str] = field(default_factory=list)
+    time_unit: str = ""
+    product: str | None = None
+    left_out: list[dict[str, Any]] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+
+    def leave_out(self, row: int, reason: str) -> None:
+        self.left_out.append({"row": row, "reason": reason})
+
+
+class Ambiguous(InvalidInput):
+    """The table can be read in more than one way, and `option` settles it."""
+
+    def __init__(self, cause: str, option: str, choices: Iterable[str]) -> None:
+        self.choices = list(choices)
+        advice = f"Set the option {option}" + (f" to one of {quoted(self.choices)}" if self.choices else "")
+        super().__init__([Fault(f"/{option}", f"{cause} {advice}.")])
+
+
+def quoted(names: Iterable[str]) -> str:
+    return name_some([f"“{name:.80}”" for name in names], 30)
+
+
+def cell_fault(row: int, header: str | None, detail: str) -> Fault:
+    place = f"Row {row}" + (f", column {quoted([header])}" if header else "")
+    return Fault(f"/rows/{row}", f"{place}: {detail}")

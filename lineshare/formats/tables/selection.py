@@ -1,0 +1,141 @@
+"""Leaving out the rows of other products, and those that are no work of the cycle."""
+
+import re
+from itertools import pairwise
+
+from lineshare.formats.tables import vocabulary
+from lineshare.formats.tables.options import Ambiguous, quoted
+from lineshare.formats.tables.sheet import Row, as_text
+from lineshare.formats.tables.table import Column, Table, headers
+from lineshare.formats.tables.times import TimeColumn, Times
+from lineshare.formats.tables.totals import total_label
+
+OTHER_PRODUCT = "another product"
+
+
+def drop_stray_rows(table: Table) -> None:
+    """Rows that the options skip, repeated headers and comments. A row with too many cells is refused."""
+    spans = [re.fullmatch(r"(\d{1,9})(?:-(\d{1,9}))?", s) for s in _skip_list(table)]
+    if not all(spans):
+        raise Ambiguous("Rows to leave out are written as 7,12-15.", "skip_rows", ())
+    skipped = [range(int(span[1]), int(span[2] or span[1]) + 1) for span in spans if span]
+    header = [cell for cell in table.header.row.cells if cell != ""]
+    reasons = {row.number: "above the headers" for row in table.header.above}
+    for row in table.rows:
+        filled = [cell for cell in row.cells if cell != ""]
+        if any(row.number in span for span in skipped):
+            reasons[row.number] = "named in skip_rows"
+        elif filled == header:
+            reasons[row.number] = "the headers again"
+        elif len(filled) == 1 and as_text(filled[0]).startswith("# "):
+            reasons[row.number] = "a comment"
+    table.leave_out(reasons)
+    _check_widths(table)
+
+
+def _skip_list(table: Table) -> list[str]:
+    return table.options.get("skip_rows", "").replace(",", " ").split()
+
+
+def _check_widths(table: Table) -> None:
+    """An unquoted 0,45 or 4,6 shifts the cells after it, which would be read under the wrong headers."""
+    separator, width = table.sheet.separator, len(table.header.row.cells)
+    if separator not in (",", ";"):
+        return
+    all_end_in_separator = all(len(row.cells) > width and row.cells[-1] == "" for row in table.rows)
+    for row in table.rows:
+        extra = row.cells[width:]
+        if any(extra) or (len(extra) > all_end_in_separator and _may_be_split(row)):
+            detail = f"it has {len(row.cells)} cells, but there are {width} headers."
+            table.fault(row, None, f"{detail} Put quotation marks around a value that holds “{separator}”.")
+    table.refuse_faults()
+
+
+def _may_be_split(row: Row) -> bool:
+    texts = list(map(as_text, row.cells))
+    return any(a[-1:].isdecimal() and b[-1:].isdecimal() for a, b in pairwise(texts))
+
+
+def choose_product(table: Table) -> None:
+    columns = table.candidates("product", "product", *(["item"] if table.system else []))
+    wanted = table.options.get("product")
+    if not columns:
+        if wanted is not None:
+            cause = "A product was asked for, but no column of products was found."
+            raise Ambiguous(cause, "product_column", headers(table.columns))
+        return
+    values = {column: _filled_down(table, column) for column in columns}
+    telling = [column for column in columns if len(set(values[column]) - {""}) > 1] or columns[:1]
+    table.use("product", telling[0])
+    table.used.update(telling)
+    keys = list(zip(*(values[column] for column in telling), strict=True))
+    products = {" / ".join(dict.fromkeys(parts)): parts for parts in keys if any(parts)}
+    chosen = list(products)
+    if wanted is not None:
+        folded = wanted.strip().casefold()
+        chosen = [name for name in products if name == wanted] or [
+            name for name, parts in products.items() if folded in map(str.casefold, (name, *parts))
+        ]
+        if not chosen:
+            raise Ambiguous(f"The table has no product {quoted([wanted])}.", "product", products)
+    if len(chosen) > 1:
+        cause = (
+            f"The column {quoted([telling[0].header])} holds {len(chosen):,} products, and a line makes one. "
+            "(If all rows belong to one line, set product_column to none.)"
+        )
+        raise Ambiguous(cause, "product", chosen)
+    if chosen:
+        table.reading.product = chosen[0]
+        others = (
+            row
+            for row, parts in zip(table.rows, keys, strict=True)
+            if any(parts) and parts != products[chosen[0]]
+        )
+        table.leave_out({row.number: OTHER_PRODUCT for row in others})
+
+
+def _filled_down(table: Table, column: Column) -> list[str]:
+    """Exports write a product on its first row only."""
+    values, last = [], ""
+    for row in table.rows:
+        text = table.text(row, column)
+        last = text if text and total_label(text) is None else last
+        values.append(last)
+    return values
+
+
+def drop_non_cycle_rows(table: Table, times: Times, name: Column | None) -> list[Row]:
+    """Leave out deleted rows and set-up work, and return them."""
+    deleted, fixed = table.pick("deleted"), table.pick("fixed")
+    active = None if table.is_named("deleted") else table.pick("active")
+    kinds = table.with_role("kind")
+    setups = [TimeColumn(table, column) for column in table.with_role("setup") if column not in table.used]
+    reasons = {}
+    for row in table.rows:
+        is_setup_by_name = vocabulary.is_setup(table.text(row, name))
+        if table.flag(row, deleted) or table.flag(row, active) is False:
+            reasons[row.number] = "marked as deleted"
+        elif table.flag(row, fixed):
+            reasons[row.number] = f"a fixed time, spent once per order: {table.text(row, name):.80}".strip(
+                ": "
+            )
+        elif any(vocabulary.is_setup(table.text(row, kind)) for kind in kinds) or (
+            any((t := s.peek(row)) and t.value for s in setups) and _has_no_work(times, row)
+        ):
+            reasons[row.number] = "set-up, which is no work of the cycle"
+        elif is_setup_by_name:
+            table.warn(
+                f"Row {row.number}, {quoted([table.text(row, name)])}, was read as work on every unit. "
+                "If it is set-up, leave it out with the option skip_rows."
+            )
+    if setups:
+        table.warn(
+            f"Set-up times are no work of the cycle: {quoted(s.column.header for s in setups)} was not read."
+        )
+    dropped = [row for row in table.rows if row.number in reasons]
+    table.leave_out(reasons)
+    return dropped
+
+
+def _has_no_work(times: Times, row: Row) -> bool:
+    return times.is_blank(row) or times.peek(row) == 0

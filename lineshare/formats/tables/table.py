@@ -1,0 +1,156 @@
+"""A sheet under its headers, and the columns that were picked from it."""
+
+import re
+from collections import Counter
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cached_property
+
+from lineshare.formats.schema import MAX_FAULTS
+from lineshare.formats.tables import vocabulary
+from lineshare.formats.tables.header import find_header
+from lineshare.formats.tables.options import NO_COLUMN, Ambiguous, Options, Reading, cell_fault, quoted
+from lineshare.formats.tables.sheet import Row, Sheet, as_text, column_letter
+from lineshare.formats.tables.values import Numbers, Unreadable, is_blank, read_flag
+from lineshare.model.errors import Fault, InvalidInput
+
+
+@dataclass(frozen=True)
+class Column:
+    index: int
+    header: str
+    """Unique in the table: a blank or repeated header is told apart by its letter."""
+    meaning: vocabulary.Meaning
+
+
+class Table:
+    def __init__(self, sheet: Sheet, options: Options, reading: Reading) -> None:
+        self.sheet, self.options, self.reading = sheet, options, reading
+        self.header = find_header(sheet, options)
+        self.rows = self.header.below
+        self.faults: list[Fault] = []
+        self.used: set[Column] = set()
+        self.system, self.headers_in_minutes = vocabulary.system_of(self.header.texts)
+        self._filled = {index for row in self.rows for index, cell in enumerate(row.cells) if cell != ""}
+        texts = [" ".join(text.split()) for text in self.header.texts]
+        counts = Counter(texts)
+        self.columns = [
+            Column(
+                index,
+                text if text and counts[text] == 1 else f"{text} [{column_letter(index)}]".strip(),
+                vocabulary.meaning(self.header.texts[index]),
+            )
+            for index, text in enumerate(texts)
+            if text or index in self._filled
+        ]
+        self._named = {
+            option.removesuffix("_column"): self.column_called(name, option)
+            for option, name in options.items()
+            if option.endswith("_column") and (name.lower() != NO_COLUMN or option == "time_column")
+        }
+
+    @cached_property
+    def numbers(self) -> Numbers:
+        roles = (
+            "time",
+            "other_time",
+            "one_station",
+            "deviation",
+            "cv",
+            "quantity",
+            "share_cost",
+            "move_cost",
+        )
+        named = [column for role, column in self._named.items() if role in roles]
+        columns = [*self.with_role(*roles), *named]
+        cells = (row.cell(column.index) for column in columns for row in self.rows)
+        return Numbers(cells, self.options.get("decimal"), self.sheet.separator)
+
+    def column_called(self, name: str, option: str) -> Column:
+        name = name.strip()
+        for matches in (
+            [column for column in self.columns if column.header == name],
+            [column for column in self.columns if vocabulary.key(column.header) == vocabulary.key(name)],
+            [column for column in self.columns if column_letter(column.index) == name.upper()],
+            [column for column in self.columns if column.meaning.term == vocabulary.key(name) != ""],
+        ):
+            if len(matches) == 1:
+                return matches[0]
+        raise Ambiguous(f"No single column is called {quoted([name])}.", option, headers(self.columns))
+
+    def with_role(self, *roles: str) -> list[Column]:
+        """The columns that hold something and whose headers have these roles, unless an option took them."""
+        free = [c for c in self.columns if c.index in self._filled and c not in self._named.values()]
+        return [column for role in roles for column in free if column.meaning.role == role]
+
+    def is_named(self, role: str) -> bool:
+        return f"{role}_column" in self.options
+
+    def candidates(self, role: str, *header_roles: str) -> list[Column]:
+        """What the option for this role says, or else what the headers suggest."""
+        if self.is_named(role):
+            return [self._named[role]] if role in self._named else []
+        return self.with_role(*header_roles or (role,))
+
+    def pick(self, role: str, *header_roles: str) -> Column | None:
+        """The one column for the role, now counted as used. Rivals that differ are refused."""
+        columns = self.candidates(role, *header_roles)
+        if len({tuple(self.text(row, column) for row in self.rows) for column in columns}) > 1:
+            raise self.rivals(role, columns)
+        return self.use(role, columns[0]) if columns else None
+
+    def rivals(self, role: str, columns: list[Column]) -> Ambiguous:
+        cause = f"More than one column could give the {role.replace('_', ' ')}, and they disagree."
+        return Ambiguous(cause, f"{role}_column", headers(columns))
+
+    def use(self, role: str, column: Column) -> Column:
+        self.reading.columns[role] = column.header
+        self.used.add(column)
+        return column
+
+    def text(self, row: Row, column: Column | None) -> str:
+        """The cell as one line of text. A merged cell counts for every row that it reaches."""
+        if column is None:
+            return ""
+        cell = row.cell(column.index)
+        if cell == "":
+            cell = self.sheet.merged.get((row.number, column.index), "")
+        return " ".join(as_text(cell).split())
+
+    def number(self, row: Row, column: Column | None) -> float | None:
+        if column is None or is_blank(row.cell(column.index)):
+            return None
+        try:
+            return self.numbers.amount(row.cell(column.index))
+        except Unreadable as problem:
+            self.fault(row, column, str(problem))
+            return None
+
+    def flag(self, row: Row, column: Column | None) -> bool | None:
+        try:
+            return read_flag(self.text(row, column))
+        except Unreadable as problem:
+            self.fault(row, column, str(problem))
+            return None
+
+    def fault(self, row: Row, column: Column | None, detail: str) -> None:
+        self.faults.append(cell_fault(row.number, column.header if column else None, detail))
+        if len(self.faults) >= MAX_FAULTS:
+            self.refuse_faults()
+
+    def refuse_faults(self) -> None:
+        if self.faults:
+            raise InvalidInput(sorted(self.faults, key=lambda f: int(re.sub(r"\D", "", f.pointer))))
+
+    def warn(self, warning: str) -> None:
+        self.reading.warnings.append(warning)
+
+    def leave_out(self, reasons: dict[int, str]) -> None:
+        """Drop the rows with these numbers."""
+        for number, reason in reasons.items():
+            self.reading.leave_out(number, reason)
+        self.rows = [row for row in self.rows if row.number not in reasons]
+
+
+def headers(columns: Iterable[Column]) -> list[str]:
+    return [column.header for column in columns]

@@ -1,0 +1,150 @@
+"""What a header or a word means. The words themselves are in vocabulary.toml."""
+
+import re
+import tomllib
+import unicodedata
+from functools import lru_cache
+from importlib.resources import files
+from typing import NamedTuple
+
+_LONGEST_HEADER = 200
+_CJK = "\u1100-\u11ff\u3040-\u30ff\u3400-\u9fff\uac00-\ud7af"
+_WORD = re.compile(f"[{_CJK}]+|[^\\W_{_CJK}]+")
+_BRACKETS = re.compile(r"[(\[{【]([^)\]}】]*)[)\]}】]")
+_PER_QUANTITY = re.compile(r"(?:/|\b(?:per|pro|je|par|por|pour)\b)\s*(10+)\b", re.IGNORECASE)
+
+
+def words(text: str) -> list[str]:
+    """Without case and accents, and split wherever Latin and East Asian letters meet."""
+    letters = unicodedata.normalize("NFKD", text[:_LONGEST_HEADER].replace("º", "").replace("№", "no"))
+    bare = re.sub("[\u0300-\u036f]", "", letters).casefold().replace("ı", "i")
+    return _WORD.findall(unicodedata.normalize("NFC", bare))
+
+
+def key(text: str) -> str:
+    return "".join(words(text)) or text.strip()
+
+
+def _terms(listed: str) -> frozenset[str]:
+    return frozenset(key(term) for term in listed.split(",") if term.strip())
+
+
+def _meanings(section: str) -> dict[str, str]:
+    return {term: meaning for meaning, listed in _DATA[section].items() for term in _terms(listed)}
+
+
+def _part_pattern(listed: str) -> re.Pattern[str]:
+    terms = [" ".join(words(term)) for term in listed.split(",")]
+    return re.compile(
+        "|".join(t if not t.isascii() else rf"\b{t}|{t}\b" if len(t) > 3 else rf"\b{t}" for t in terms)
+    )
+
+
+_DATA = tomllib.loads((files(__package__) / "vocabulary.toml").read_text(encoding="utf-8"))
+_ROLES, _UNITS = _meanings("headers"), _meanings("units")
+_ALL_UNITS = _UNITS | _meanings("bracketed_units")
+_PARTS = {role: _part_pattern(listed) for role, listed in _DATA["parts"].items()}
+_SYSTEMS = {name: (_terms(s["marks"]), _terms(s["times"])) for name, s in _DATA["systems"].items()}
+WORDS = {name: _terms(listed) for name, listed in _DATA["words"].items()}
+_STATION_WORDS = WORDS["station"] | {term for term, role in _ROLES.items() if role in ("station", "operator")}
+
+
+class Meaning(NamedTuple):
+    role: str | None
+    unit: str | None = None
+    """A unit that is known but not read is given as it was written."""
+    term: str = ""
+    quantity: int | None = None
+    """The number of units that the header says its times are for."""
+
+
+def unit_named(text: str) -> str | None:
+    return _ALL_UNITS.get(key(text))
+
+
+@lru_cache(maxsize=4096)
+def _meaning(header: str) -> Meaning:
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", unicodedata.normalize("NFKC", header.replace("º", "")))
+    outside, inside = _BRACKETS.sub(" ", spaced), _BRACKETS.findall(spaced)
+    unit = _unit_of(outside, inside)
+    per = _PER_QUANTITY.search(spaced)
+    per_unit = not WORDS["per_unit"].isdisjoint(words(spaced)[1:])
+    quantity = int(per[1]) if per else 1 if per_unit else None
+    role, term = _role_of(header, _PER_QUANTITY.sub(" ", outside), inside)
+    return Meaning(role, unit, term, quantity)
+
+
+def meaning(header: str) -> Meaning:
+    return _meaning(header[:_LONGEST_HEADER])
+
+
+def _unit_of(outside: str, inside: list[str]) -> str | None:
+    if re.search(r"\bh+:mm\b(?!:)", " ".join([outside, *inside]), re.IGNORECASE):
+        return "h"
+    for word in words(" ".join(inside)):
+        if word in _ALL_UNITS or word in WORDS["other_units"]:
+            return _ALL_UNITS.get(word, word)
+    bare = words(outside)
+    for word in reversed(bare):
+        if word in _UNITS or (len(word) > 2 and word in WORDS["other_units"]):
+            return _UNITS.get(word, word)
+    return _UNITS.get(bare[-1][-1]) if bare and not bare[-1][-1].isascii() else None
+
+
+def _role_of(header: str, outside: str, inside: list[str]) -> tuple[str | None, str]:
+    own = words(outside)
+    without_unit = "".join(word for word in own if word not in _UNITS and word not in WORDS["filler"])
+    for term in (key(header), key(outside), without_unit):
+        if term in _ROLES:
+            return _ROLES[term], term
+    if is_numbered_station(outside):
+        return "one_station", ""
+    in_part = next((role for role, pattern in _PARTS.items() if pattern.search(" ".join(own))), None)
+    if in_part is None or in_part == "other_time":
+        # Two languages in one header, or an export's path such as Operations/Work Center.
+        scripts = ["".join(word for word in own if word.isascii() == latin) for latin in (True, False)]
+        for term in (*map(key, reversed(re.split(r"[/\n|]", outside))), *scripts):
+            if term in _ROLES and (in_part is None or _ROLES[term] == "time"):
+                return _ROLES[term], term
+    if in_part is None and not without_unit and any(word in _UNITS for word in own or words(header)):
+        return "time", key(header)
+    if in_part is None:
+        in_part = next((_ROLES[key(text)] for text in inside if _ROLES.get(key(text)) == "station"), None)
+    return (None if in_part == "not_time" else in_part), without_unit
+
+
+def is_numbered_station(text: str) -> bool:
+    """Such as Station 3, WS3 or 工位3."""
+    parts = words(text)
+    if len(parts) == 2 and len(parts[1]) == 1 and parts[0] in _STATION_WORDS:
+        return True
+    numbered = re.fullmatch(r"(\D+)\d+|\d+(\D+)", "".join(parts))
+    return numbered is not None and (numbered[1] or numbered[2]) in _STATION_WORDS
+
+
+def is_station_word(text: str) -> bool:
+    return key(text) in _STATION_WORDS
+
+
+def is_setup(text: str) -> bool:
+    return len(words(text)) <= 2 and _PARTS["setup"].match(" ".join(words(text))) is not None
+
+
+def system_of(headers: list[str]) -> tuple[str | None, frozenset[str]]:
+    """The ERP system that these headers come from, and its time headers that mean minutes."""
+    keys = {term for header in headers for term in (key(header), meaning(header).term)}
+    for name, (marks, times) in _SYSTEMS.items():
+        if keys & marks:
+            return name, times
+    return None, frozenset()
+
+
+def unit_in_title(text: str) -> str | None:
+    """From a remark such as `All times in minutes`. One with a figure is about that figure."""
+    parts = words(text)
+    is_about_times = _PARTS["other_time"].search(" ".join(parts)) or any(
+        _ROLES.get(word) == "unit" for word in parts
+    )
+    if not is_about_times or re.search(r"\d", text) or _PARTS["not_time"].search(" ".join(parts)):
+        return None
+    return _UNITS.get(parts[-1])

@@ -1,0 +1,83 @@
+"""XLSX, XLS and ODS, read by calamine in a process of its own."""
+
+import json
+import math
+import subprocess
+import sys
+from bisect import bisect_right
+from pathlib import Path
+from typing import Any
+
+from lineshare.formats.tables import sheet as grid
+from lineshare.formats.tables.options import Ambiguous, Options, Reading, quoted
+from lineshare.model.errors import InvalidInput
+from lineshare.model.limits import MAX_UNPACKED_BYTES
+
+_MEMORY_BYTES = 512 * 2**20
+_CPU_SECONDS = 15
+_REFUSALS = {
+    "unpacked": f"The workbook unpacks to more than the limit of {MAX_UNPACKED_BYTES // 2**20} MB.",
+    "size": f"The workbook is damaged or larger than the limit of {grid.SIZE_LIMITS}, empty cells included. "
+    "Clear any cell far from the table, or name one sheet with the option sheet.",
+    "password": "The workbook is protected by a password. Save a copy without one.",
+    "damaged": "The file is damaged, or is not an XLSX, XLS or ODS workbook.",
+}
+
+
+def read_workbook_sheets(data: bytes, options: Options, reading: Reading) -> list[grid.Sheet]:
+    """The sheet that the options name, or else all that are visible."""
+    book = _parse(data, options.get("sheet"))
+    reading.sheets = book["names"]
+    if not book["sheets"]:
+        cause = f"has no sheet {quoted([options['sheet']])}" if "sheet" in options else "shows no sheet"
+        raise Ambiguous(f"The workbook {cause}.", "sheet", book["names"])
+    if "sheet" not in options and (hidden := [name for name in book["names"] if name not in book["visible"]]):
+        reading.warnings.append(f"Hidden sheets were not read: {quoted(hidden)}.")
+    return [_sheet(**sheet) for sheet in book["sheets"]]
+
+
+def _parse(data: bytes, sheet: str | None) -> dict[str, Any]:
+    task = {
+        "sheet": sheet,
+        "rows": grid.MAX_ROWS,
+        "columns": grid.MAX_COLUMNS,
+        "cells": grid.MAX_CELLS,
+        "unpacked": MAX_UNPACKED_BYTES,
+        "memory": _MEMORY_BYTES,
+        "seconds": _CPU_SECONDS,
+    }
+    command = [sys.executable, "-P", str(Path(__file__).with_name("workbook_process.py")), json.dumps(task)]
+    try:
+        done = subprocess.run(command, input=data, capture_output=True, timeout=4 * _CPU_SECONDS)
+    except subprocess.TimeoutExpired:
+        raise InvalidInput(_REFUSALS["size"]) from None
+    if done.returncode > 0:
+        raise RuntimeError(f"The workbook reader did not run: {done.stderr.decode(errors='replace')[-500:]}")
+    # A signal ends the process when it passes a limit.
+    book: dict[str, Any] = {"refusal": "size"} if done.returncode else json.loads(done.stdout)
+    if "refusal" in book:
+        raise InvalidInput(_REFUSALS[book["refusal"]])
+    return book
+
+
+def _cell(value: Any) -> grid.Cell:
+    if isinstance(value, dict):
+        return grid.TimeCell(value["seconds"]) if "seconds" in value else grid.DateCell(value["date"])
+    if isinstance(value, str) or not math.isfinite(value):
+        return grid.trim(str(value))
+    return float(value)
+
+
+def _sheet(name: str, rows: list[Any], merged: list[Any]) -> grid.Sheet:
+    trimmed = (grid.Row(number, [_cell(value) for value in cells]) for number, cells in rows)
+    sheet = grid.Sheet([row for row in trimmed if any(cell != "" for cell in row.cells)], name)
+    numbers = [row.number for row in sheet.rows]
+    covered = 0
+    for (top, left), (bottom, _) in merged:
+        below = bisect_right(numbers, top + 1)
+        if below and numbers[below - 1] == top + 1:
+            reached = numbers[below : bisect_right(numbers, bottom + 1)]
+            if (covered := covered + len(reached)) > grid.MAX_CELLS:
+                raise InvalidInput(_REFUSALS["size"])
+            sheet.merged.update({(number, left): sheet.rows[below - 1].cell(left) for number in reached})
+    return sheet

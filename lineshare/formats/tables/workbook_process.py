@@ -1,0 +1,90 @@
+"""Reads a workbook from standard input and prints its sheets as JSON. It is run as a script.
+
+A few bytes of workbook can make calamine ask for gigabytes, which aborts its process. So this one is
+apart from the caller's, under limits of its own, and imports nothing of lineshare so as to start quickly.
+"""
+
+import datetime
+import io
+import json
+import resource
+import sys
+import zipfile
+from contextlib import suppress
+from typing import Any
+
+import python_calamine as calamine
+
+
+class _Refusal(Exception):
+    pass
+
+
+def _check_unpacked_size(data: bytes, limit: int) -> None:
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        if sum(member.file_size for member in archive.infolist()) > limit:
+            raise _Refusal("unpacked")
+        # A member that understates its size fails its checksum here.
+        if archive.testzip() is not None:
+            raise _Refusal("damaged")
+
+
+def _cell(value: Any) -> Any:
+    if isinstance(value, bool):
+        return str(value).upper()
+    if isinstance(value, datetime.time):
+        value = datetime.datetime.combine(datetime.date.min, value) - datetime.datetime.min
+    if isinstance(value, datetime.timedelta):
+        return {"seconds": round(value.total_seconds(), 3)}
+    return {"date": value.isoformat()} if isinstance(value, datetime.date) else value
+
+
+def _read(data: bytes, task: dict[str, Any]) -> dict[str, Any]:
+    if data.startswith(b"PK"):
+        _check_unpacked_size(data, task["unpacked"])
+    book = calamine.load_workbook(io.BytesIO(data))
+    listed = [s for s in book.sheets_metadata if s.typ == calamine.SheetTypeEnum.WorkSheet]
+    names = [sheet.name for sheet in listed]
+    chosen = visible = [s.name for s in listed if s.visible == calamine.SheetVisibleEnum.Visible]
+    if (wanted := task["sheet"]) is not None:
+        alike = [name for name in names if name.strip().casefold() == wanted.strip().casefold()]
+        chosen = alike[:1] or [name for number, name in enumerate(names, 1) if str(number) == wanted]
+    sheets, cell_count = [], 0
+    for name in chosen:
+        sheet = book.get_sheet_by_name(name)
+        (top, left), (_, right) = sheet.start or (0, 0), sheet.end or (0, 0)
+        cell_count += sheet.height * (right + 1)
+        if sheet.height > task["rows"] or right >= task["columns"] or cell_count > task["cells"]:
+            raise _Refusal("size")
+        rows = [
+            (number, [""] * left + [_cell(value) for value in row])
+            for number, row in enumerate(sheet.to_python(), top + 1)
+            if any(value != "" for value in row)
+        ]
+        sheets.append({"name": name, "rows": rows, "merged": sheet.merged_cell_ranges or []})
+    return {"names": names, "visible": visible, "sheets": sheets}
+
+
+def main() -> None:
+    task = json.loads(sys.argv[1])
+    limits = {
+        resource.RLIMIT_AS: task["memory"],
+        resource.RLIMIT_CORE: 0,
+        resource.RLIMIT_CPU: task["seconds"],
+    }
+    for name, limit in limits.items():
+        # macOS refuses a limit on memory, and a lower limit may be in force already.
+        with suppress(ValueError, OSError):
+            resource.setrlimit(name, (limit, limit))
+    try:
+        answer = json.dumps(_read(sys.stdin.buffer.read(), task))
+    except _Refusal as refusal:
+        answer = json.dumps({"refusal": str(refusal)})
+    except BaseException as error:  # A Rust panic is no Exception.
+        causes: dict[type, str] = {calamine.PasswordError: "password", MemoryError: "size"}
+        answer = json.dumps({"refusal": causes.get(type(error), "damaged")})
+    sys.stdout.write(answer)
+
+
+if __name__ == "__main__":
+    main()

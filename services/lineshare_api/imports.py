@@ -1,0 +1,80 @@
+"""POST /v1/lines/import"""
+
+import io
+import json
+
+from flask import Response, request
+from flask_smorest import Blueprint
+from werkzeug.exceptions import RequestEntityTooLarge
+from werkzeug.formparser import FormDataParser
+
+from lineshare.formats.fields import Name
+from lineshare.formats.files import ImportSchema, read_file
+from lineshare.formats.tables.options import Ambiguous, ImportOptionsSchema
+from lineshare.model.errors import Fault, InvalidInput
+from lineshare_api import inputs
+from lineshare_api.operations import json_content, json_response, operation
+from lineshare_api.problems import Problem
+from lineshare_api.service import service
+
+blueprint = Blueprint("lines", __name__, description="Turn a spreadsheet or an export into a line.")
+
+_FILE = {"type": "string", "format": "binary"}
+_FORM = {"type": "object", "properties": {"file": _FILE}, "required": ["file"]}
+_MOST_FORM_PARTS = 50
+
+
+class ImportQuerySchema(ImportOptionsSchema):
+    filename = Name("The file's name, which names the line. The content tells the format.")
+
+
+@operation(
+    blueprint,
+    "POST",
+    "/v1/lines/import",
+    "import_line",
+    query=ImportQuerySchema,
+    requestBody={
+        "description": "CSV, TSV, pasted cells, XLSX, XLS, ODS, JSON, .alb or .IN2.",
+        "required": True,
+        "content": {"application/octet-stream": {"schema": _FILE}, "multipart/form-data": {"schema": _FORM}},
+    },
+    responses={200: json_content("The line, and how it was read.", ImportSchema)},
+    problems=(413, 415),
+)
+def import_line(**options: str) -> Response:
+    """Read a line from a file.
+
+    Nothing is stored. Where the file can be read in more than one way, the 422's `pointer` names the option
+    that settles it, and `choices` lists its values.
+    """
+    data, own_name = inputs.body_bytes(), ""
+    if request.mimetype == "multipart/form-data":
+        data, own_name = _uploaded_file(data, options)
+    filename = options.pop("filename", own_name)
+    try:
+        with service().heavy_work():
+            return json_response(json.dumps(read_file(data, filename, options).imported()))
+    except Ambiguous as error:
+        problem = Problem(422, error.faults[0].detail, faults=error.faults)
+        problem.document["choices"] = error.choices
+        raise problem from None
+
+
+def _uploaded_file(body: bytes, options: dict[str, str]) -> tuple[bytes, str]:
+    """The form's one file and its name. Its other fields are added to `options`."""
+    parser = FormDataParser(lambda **_: io.BytesIO(), silent=False, max_form_parts=_MOST_FORM_PARTS)  # type: ignore[arg-type]
+    try:
+        _, form, files = parser.parse(io.BytesIO(body), request.mimetype, len(body), request.mimetype_params)
+    except RequestEntityTooLarge:
+        raise Problem(413, f"The form has more than the limit of {_MOST_FORM_PARTS} parts.") from None
+    except (ValueError, LookupError):
+        raise Problem(400, "The multipart body is broken.") from None
+    uploads = [upload for _, upload in files.items(multi=True)]
+    if len(uploads) != 1:
+        raise InvalidInput([Fault("/file", f"The form must hold one file, not {len(uploads)}.")])
+    for name, value in form.items(multi=True):
+        if name in options:
+            raise InvalidInput([Fault(f"/{name}", "This option is given twice.")])
+        options[name] = value
+    return uploads[0].read(), uploads[0].filename or ""

@@ -1,0 +1,92 @@
+"""`lineshare import`, and the reading of FILE for every command."""
+
+import json
+import re
+from pathlib import Path
+from typing import IO, Any
+
+import click
+
+from lineshare.formats.fields import Choice
+from lineshare.formats.files import UserFile, read_file
+from lineshare.formats.tables.options import ImportOptionsSchema, Reading
+from lineshare.model.errors import Fault, InvalidInput, name_some
+from lineshare_cli.failures import Exit, Failure
+from lineshare_cli.printable import printable
+
+_OPTIONS = ImportOptionsSchema().fields
+_COMMON = ("sheet", "product", "time_unit", "time_column")
+# Keeps the options' values apart from those of a request's fields.
+_PREFIX = "import_"
+_NAMES = "|".join(rf"\b{name}\b" if "_" in name else rf"(?<=option ){name}\b" for name in _OPTIONS)
+_OPTION_IN_MESSAGE = re.compile(f"“[^”]*”|({_NAMES})")
+
+
+def _flag(name: str) -> str:
+    return f"--{name.replace('_', '-')}"
+
+
+def import_flags(*, show_all: bool) -> list[click.Option]:
+    return [
+        click.Option(
+            [_flag(name), _PREFIX + name],
+            type=click.Choice(field.choices) if isinstance(field, Choice) else str,
+            help=field.metadata["description"],
+            hidden=not show_all and name not in _COMMON,
+        )
+        for name, field in _OPTIONS.items()
+    ]
+
+
+def take_import_options(flags: dict[str, Any]) -> dict[str, str]:
+    """Removes them from `flags`."""
+    return {name: value for name in _OPTIONS if (value := flags.pop(_PREFIX + name)) is not None}
+
+
+def read_user_file(file: IO[bytes], options: dict[str, str]) -> UserFile:
+    """How a table was read goes to standard error."""
+    name = Path(file.name).name
+    try:
+        user_file = read_file(file.read(), "" if name == "<stdin>" else name, options)
+    except InvalidInput as error:
+        raise InvalidInput(Fault("", _with_flags(fault.detail)) for fault in error.faults) from None
+    if user_file.reading:
+        for line in _describe(user_file.reading, user_file.request["line"]):
+            click.echo(printable(line), err=True)
+    return user_file
+
+
+def _with_flags(message: str) -> str:
+    return _OPTION_IN_MESSAGE.sub(lambda match: _flag(match[0]) if match.lastindex else match[0], message)
+
+
+def _describe(reading: Reading, line: dict[str, Any]) -> list[str]:
+    source = f"sheet {reading.sheet}" if reading.sheet else f"{reading.encoding} text"
+    product = f", product {reading.product}" if reading.product else ""
+    columns = ", ".join(f"{role} = {header}" for role, header in reading.columns.items())
+    return [
+        f"Read {source}{product}. Tasks: {len(line['tasks']):,}. Stations: {len(line['stations']):,}. "
+        f"Times in: {reading.time_unit}.",
+        f"Columns: {columns}.",
+        *([f"Not used: {name_some(reading.unused_columns)}."] if reading.unused_columns else []),
+        *(f"Warning: {_with_flags(warning)}" for warning in reading.warnings),
+    ]
+
+
+@click.command("import", short_help="Print a file's line as JSON.", params=[*import_flags(show_all=True)])
+@click.argument("file", type=click.File("rb"))
+@click.option("--full", is_flag=True, help="Print what the API answers: the line, columns and warnings.")
+def import_command(file: IO[bytes], full: bool, **flags: Any) -> None:
+    """Print the line in FILE as JSON; - reads standard input.
+
+    FILE is CSV, TSV, XLSX, XLS, ODS, JSON, .alb or .IN2. The sheet, columns and unit that were used, and the
+    rows that were left out, go to standard error.
+    """
+    try:
+        user_file = read_user_file(file, take_import_options(flags))
+        answer = user_file.imported()
+    except InvalidInput as error:
+        raise Failure(Exit.BAD_INPUT, "The input cannot be used:", error.faults) from None
+    for warning in () if user_file.reading else answer["warnings"]:
+        click.echo(printable(f"Warning: {warning}"), err=True)
+    click.echo(json.dumps(answer if full else answer["line"], indent=2))

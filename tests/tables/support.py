@@ -1,0 +1,82 @@
+import io
+from pathlib import Path
+
+import openpyxl
+import pytest
+import xlwt
+from odf import table, text
+from odf.opendocument import OpenDocumentSpreadsheet
+
+from lineshare import InvalidInput
+from lineshare.formats.files import read_file
+
+SAMPLES = Path(__file__).with_name("samples")
+
+
+def read(content, **options):
+    data = content.encode() if isinstance(content, str) else content
+    return read_file(data, "", options).imported()
+
+
+def refusal(content, **options):
+    with pytest.raises(InvalidInput) as caught:
+        read(content, **options)
+    return str(caught.value)
+
+
+def seconds(answer):
+    factor = {"s": 1, "min": 60, "h": 3600}[answer["line"]["time_unit"]]
+    return pytest.approx([task["time"] * factor for task in answer["line"]["tasks"]])
+
+
+def each(answer, field):
+    return [task.get(field) for task in answer["line"]["tasks"]]
+
+
+def warned(answer, words):
+    return any(words in warning for warning in answer["warnings"])
+
+
+def saved(book):
+    stream = io.BytesIO()
+    book.save(stream)
+    return stream.getvalue()
+
+
+def xlsx(rows, merge=(), **more_sheets):
+    book = openpyxl.Workbook()
+    for name, own_rows in {"Line": rows, **more_sheets}.items():
+        sheet = book.create_sheet(name)
+        for row in own_rows:
+            sheet.append(row)
+    for cells in merge:
+        book["Line"].merge_cells(cells)
+    return saved(book)
+
+
+def xls(rows):
+    book = xlwt.Workbook()
+    sheet = book.add_sheet("Line")
+    for number, row in enumerate(rows):
+        for index, value in enumerate(row):
+            sheet.write(number, index, value)
+    return saved(book)
+
+
+def ods_cell(value, **attributes):
+    if isinstance(value, int | float):
+        return table.TableCell(valuetype="float", value=value, **attributes)
+    cell = table.TableCell(valuetype="string", **attributes)
+    cell.addElement(text.P(text=value))
+    return cell
+
+
+def ods(rows, repeat=1):
+    book, sheet = OpenDocumentSpreadsheet(), table.Table(name="Line")
+    for row in rows:
+        element = table.TableRow(numberrowsrepeated=repeat)
+        for value in row:
+            element.addElement(ods_cell(value, numbercolumnsrepeated=min(repeat, 4000)))
+        sheet.addElement(element)
+    book.spreadsheet.addElement(sheet)
+    return saved(book)

@@ -1,0 +1,187 @@
+from datetime import date, time
+
+import pytest
+
+from tests.tables.support import each, read, refusal, seconds, warned, xlsx
+
+
+@pytest.mark.parametrize(
+    ("header", "cells", "expected"),
+    [
+        ("TMU", ["1000", "250"], [36, 9]),
+        ("SMV", ["0,5", "1.250"], [30, 75000]),
+        ("Time [h]", ["0.5", "1:30"], [1800, 5400]),
+        ("Time", ["1:16", "0:02:05.5"], [76, 125.5]),
+        ("Time", ["1m 30s", "45 sec"], [90, 45]),
+        ("Time", ["1分30秒", "1'05\""], [90, 65]),
+        ("Time (s)", ["1,234.5", "1,000"], [1234.5, 1000]),
+        ("Time (s)", ["1 234,5", "0"], [1234.5, 0]),
+        ("Time (s)", ["１２", "1E+01"], [12, 10]),
+        ("Time (min/100 pcs)", ["50", "25"], [30, 15]),
+    ],
+)
+def test_units_and_spellings_of_times(header, cells, expected):
+    assert seconds(read(f"Task\t{header}\nA\t{cells[0]}\nB\t{cells[1]}\n")) == expected
+
+
+def test_a_mark_that_may_group_thousands_is_not_guessed():
+    table = "Task;Time (s)\nA;1.250\nB;30\n"
+    assert "option decimal" in refusal(table)
+    assert seconds(read(table, decimal="comma")) == [1250, 30]
+    assert seconds(read(table, decimal="point")) == [1.25, 30]
+
+
+def test_an_unstated_unit_is_a_warning_and_an_unread_one_a_refusal():
+    assert warned(read("Task,Time\nA,5\n"), "seconds were assumed")
+    assert "time_unit" in refusal("Task,Duration (days)\nA,5\n")
+
+
+def test_minutes_that_a_spreadsheet_took_for_hours():
+    book = xlsx([["Task", "Time"], ["A", time(1, 16)], ["B", time(0, 45)]])
+    assert "option clock" in refusal(book)
+    assert seconds(read(book, clock="mm:ss")) == [76, 45]
+    assert seconds(read(book, clock="h:mm")) == [4560, 2700]
+
+
+def test_every_faulty_cell_is_named_at_once():
+    rows = [
+        ["id", "time", "pred"],
+        ["A", None],
+        ["B", "ten"],
+        ["C", -1],
+        ["D", date(2024, 5, 1)],
+        ["E", 1, "Z"],
+    ]
+    message = refusal(xlsx(rows))
+    for row, words in enumerate(["blank", "not a number", "negative", "a date", "“Z” is not a task"], 2):
+        assert any(f"Row {row}, column" in line and words in line for line in message.splitlines())
+
+
+@pytest.mark.parametrize(
+    "table", ["Task,Time\nSeat,5\nFit seal,\nBox,3\n", "id,name,time\n1,a,5\n,Fit,\n3,c,3\n"]
+)
+def test_a_forgotten_time_does_not_pass_for_a_heading(table):
+    assert "Row 3, column" in refusal(table)
+    assert seconds(read(table, skip_rows="3")) == [5, 3]
+
+
+@pytest.mark.parametrize(
+    "cell", ["4,6", "4;6", "4 6", "[4, 6]", "['4', '6']", "4 and 6", "4.6", "04、6", 4.6, "4-6"]
+)
+def test_lists_of_predecessors(cell):
+    rows = [["id", "time", "predecessors"], [4, 1, "-"], [6, 1, 0], [7, 1, "[]"], [8, 1, cell]]
+    table = xlsx(rows) if cell == 4.6 else "\n".join("\t".join(map(str, row)) for row in rows)
+    assert each(read(table), "predecessors") == [None, None, None, ["4", "6"]]
+
+
+def test_a_list_that_became_a_decimal_lost_its_zeros():
+    rows = [["id", "time", "predecessors"], [10, 1], [20, 1], [30, 1, 10.2]]
+    assert each(read(xlsx(rows)), "predecessors")[2] == ["10", "20"]
+    assert "semicolons" in refusal(xlsx([*rows, [2, 1]]))
+
+
+def test_links_by_name_by_successor_and_past_a_deleted_row():
+    assert each(read("Task,Time,After\nSeat body,1,\nFit seal,2,Seat body\n"), "predecessors") == [
+        None,
+        ["1"],
+    ]
+    assert each(read("id,time,successors\nA,1,B\nB,2,\n"), "predecessors") == [None, ["A"]]
+    table = "id,time,pred,deleted\nA,1,,\nB,2,A,x\nC,3,B,\n"
+    assert each(read(table), "predecessors") == [None, ["A"]]
+
+
+def test_predecessors_tell_which_column_holds_the_ids():
+    answer = read("No.,Task,Time,Predecessor\n1,A,5,\n2,B,6,A\n")
+    assert each(answer, "id") == ["A", "B"]
+
+
+def test_repeated_ids_are_refused_with_both_rows():
+    assert "Row 3, column “id”: the id “A” is in row 2 too" in refusal("id,time\nA,1\nA,2\n")
+
+
+def test_totals_are_left_out_and_checked():
+    rows = "Station,Task,Time (s)\nS1,Seat,5\n,Total torque check,6\nS1 Total,,11\nS2,Box,4\n,Subtotal,4\n"
+    answer = read(f"{rows}Grand total,,15\n,Takt time,12\n\nChecked by the line lead,,\n")
+    assert each(answer, "name") == ["Seat", "Total torque check", "Box"]
+    assert each(answer, "station") == ["S1", "S1", "S2"]
+    assert [entry["row"] for entry in answer["left_out"]] == [4, 6, 7, 8, 10]
+    assert not warned(answer, "add up")
+    assert warned(read(f"{rows}Grand total,,16\n"), "is 16 s, but the tasks add up to 15 s")
+
+
+def test_a_total_without_a_label():
+    assert seconds(read("id,name,time\n1,a,5\n2,b,6\n,,11\n")) == [5, 6]
+
+
+def test_stations_from_merged_cells_and_headings():
+    rows = [["Station", "Task", "Time"], ["A", "a", 1], [None, "b", 2], ["B", "c", 3], ["B", "d", 3]]
+    assert each(read(xlsx(rows, merge=["A2:A3"])), "station") == ["A", "A", "B", "B"]
+    assert warned(read(xlsx(rows)), "no station: 3")
+    answer = read("Task,Time\nStation 1,\nSeat,5\nStation 2,\nBox,6\n")
+    assert each(answer, "station") == ["Station 1", "Station 2"]
+
+
+def test_a_merged_time_is_not_counted_twice():
+    assert "Row 3" in refusal(xlsx([["Task", "Time"], ["a", 9], ["b", None], ["c", 1]], merge=["B2:B3"]))
+
+
+def test_the_order_of_stations():
+    def order(table, **options):
+        return [
+            station["id"] for station in read(f"id,time,station,pred\n{table}", **options)["line"]["stations"]
+        ]
+
+    assert order("A,1,Station 10,\nB,1,Station 2,\n") == ["Station 2", "Station 10"]
+    assert order("A,1,Station 10,\nB,1,Station 2,\n", station_order="rows") == ["Station 10", "Station 2"]
+    assert order("A,1,2,\nB,1,1,A\n") == ["2", "1"]
+    assert order("A,1,Pack,B\nB,1,Prep,\n") == ["Prep", "Pack"]
+
+
+def test_a_column_for_each_station():
+    assert each(read("Task,Prep,Pack\nA,5,\nB,6,\nC,,7\n"), "station") == ["Prep", "Prep", "Pack"]
+    assert each(read("Task,Time,WS1,WS2\nA,5,x,\nB,6,,x\n"), "station") == ["WS1", "WS2"]
+    table = "Task,Operator 1,Operator 2\nWalk,5,4\nFit,6,\n"
+    assert "station_columns" in refusal(table)
+    assert seconds(read(table, station_columns="B,C")) == [5, 4, 6]
+
+
+def test_other_figures_of_a_task():
+    answer = read('id,time (min),SD (s),share cost,shareable\nA,0.5,6,"$1,200.00",no\nB,1,,,yes\n')
+    assert answer["line"]["tasks"][0] == {
+        "id": "A",
+        "time": 0.5,
+        "cv": 0.2,
+        "share_cost": 1200,
+        "shareable": False,
+    }
+    assert each(read("id,time,CV %\nA,5,20\nB,5,30%\n"), "cv") == [0.2, 0.3]
+
+
+def test_a_count_multiplies_the_time_only_when_asked():
+    table = "Task,Time (s),Qty\nScrew,3,4\n"
+    assert warned(read(table), "“Qty” was not applied")
+    assert seconds(read(table, frequency_column="Qty")) == [12]
+
+
+def test_odoo_with_its_product_on_the_first_row_only():
+    table = (
+        "Product,Operations/Operation,Operations/Work Center,Operations/Duration\n"
+        "Stool,Cut,Saw,3\n,Glue,Bench,5\nTable,Cut,Saw,4\n,Join,Bench,7\n"
+    )
+    assert seconds(read(table, product="table")) == [240, 420]
+    assert "no product “Desk”" in refusal(table, product="Desk")
+
+
+def test_sap_with_labels_and_a_set_up_row():
+    table = (
+        "Material;Activity;Work center;Operation short text;Base Quantity;Setup;Unit;Labor;Unit\n"
+        "M1;0030;B;Pack;1.000;0;MIN;2,5;H\nM1;0010;A;Mount die;1;20;MIN;0;MIN\nM1;0020;A;Press;10;0;MIN;5;MIN\n"
+    )
+    answer = read(table)
+    assert (each(answer, "id"), seconds(answer)) == (["0020", "0030"], [30, 9])
+    assert warned(answer, "Row 3 was left out (set-up")
+
+
+def test_erpnext_with_labels():
+    answer = read("Operation,Workstation,Operation Time,Batch Size,Sequence ID\nCut,A,4,2,1\nSew,B,3,1,2\n")
+    assert (seconds(answer), each(answer, "predecessors")) == ([120, 180], [None, ["1"]])
