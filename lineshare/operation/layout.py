@@ -84,6 +84,12 @@ class Layout:
         return np.array([station.unit_work for station in self.stations])
 
     @cached_property
+    def largest_load(self) -> float:
+        """The cycle time at the plan's shares, with unlimited buffers."""
+        passed = [0.0, *(sum(s.task.time * (1 - s.share) for s in at.shared) for at in self.stations[:-1])]
+        return float(np.max(self.unit_works + passed * self.paces))
+
+    @cached_property
     def sequence(self) -> tuple[tuple[Task, int], ...]:
         """Every task in working order, with the index of the first station that does it."""
         return tuple(

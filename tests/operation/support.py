@@ -5,9 +5,11 @@ import json
 import pytest
 
 from lineshare.formats import schema
+from lineshare.formats.recommend import RecommendRequestSchema, RecommendResultSchema
 from lineshare.formats.simulate import SimulateRequestSchema, SimulateResultSchema
 from lineshare.model.errors import InvalidInput
 from lineshare.model.monitor import Unmonitored
+from lineshare.operation.recommend import recommend
 from lineshare.operation.simulate import simulate
 
 
@@ -34,6 +36,7 @@ def plan_of(*stations):
 
 PAIR = line_of([30, 20], [30])
 HALF_AND_HALF = plan_of({"A": 1, "B": 0.5}, {"B": 0.5, "C": 1})
+NO_STATIONS = {"tasks": [{"id": task["id"], "time": task["time"]} for task in PAIR["tasks"]]}
 FOUR_STATIONS = line_of([30, 14, 10], [26, 12, 8], [22, 13, 6], [20, 15])
 
 
@@ -49,6 +52,11 @@ def as_json(result_schema, result):
 
 def simulated(monitor=None, **document):
     return as_json(SimulateResultSchema, simulate(load(**document), monitor or Unmonitored()))
+
+
+def recommended(monitor=None, **document):
+    request = schema.load(RecommendRequestSchema, {"time_limit": 250, **document})
+    return as_json(RecommendResultSchema, recommend(request, monitor or Unmonitored()))
 
 
 def one_run(rule, **document):

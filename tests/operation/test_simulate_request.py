@@ -3,9 +3,7 @@
 import pytest
 
 from lineshare.formats.simulate import SIMULATE_EXAMPLE, SimulateRequestSchema
-from tests.operation.support import HALF_AND_HALF, PAIR, faults, line_of, load, plan_of
-
-NO_STATIONS = {"tasks": [{"id": task["id"], "time": task["time"]} for task in PAIR["tasks"]]}
+from tests.operation.support import HALF_AND_HALF, NO_STATIONS, PAIR, faults, line_of, load, plan_of
 
 
 @pytest.mark.parametrize(
@@ -30,6 +28,9 @@ NO_STATIONS = {"tasks": [{"id": task["id"], "time": task["time"]} for task in PA
         ({"plan": plan_of({"A": 1, "B": 1}, {})}, "/plan/stations", "leaves out tasks of the line: C"),
         ({"plan": plan_of({"A": 1, "B": 0.5}, {"B": 0.6, "C": 1})}, "/plan/stations/1/tasks/0", "1.1"),
         ({"plan": plan_of({"A": 1, "B": 1}, {"C": 1, "Z": 1})}, "/plan/stations/1/tasks/1", "Task Z"),
+        ({"thresholds": [20_000]}, "/thresholds/0", "at most 10,002 units"),
+        ({"thresholds": [1], "tune_thresholds": True}, "/tune_thresholds", "not both"),
+        ({"tune_thresholds": True, "rules": ["none"]}, "/tune_thresholds", "None of the rules"),
         ({"plan": 3}, "/plan", "object"),
         ({"line": NO_STATIONS}, "/plan", "without a station"),
         ({"line": NO_STATIONS, "plan": HALF_AND_HALF, "rules": ["none"]}, "/rules/0", "no station"),

@@ -1,0 +1,1 @@
+"""The search behind recommend: shared tasks, rule, thresholds and buffers, chosen together."""
