@@ -74,7 +74,7 @@ class GivenPlanSchema(StrictSchema):
     shared_time = Number(_RECOMPUTED)
     profit = Number(_RECOMPUTED, allow_none=True)
     boundaries = Items(fields.Dict(), _RECOMPUTED, most=MAX_STATIONS)
-    bottlenecks = Items(Items(Id(), most=MAX_STATIONS), _RECOMPUTED, most=MAX_STATIONS)
+    bottlenecks = Items(fields.Raw(), _RECOMPUTED, most=MAX_STATIONS)
 
     @post_load
     def _stations(self, data: dict[str, Any], **_: Any) -> tuple[StationWork, ...]:

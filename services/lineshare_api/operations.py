@@ -23,7 +23,7 @@ _PROBLEMS = {
     413: "The body is too large.",
     415: "The body is of a type that is not read.",
     422: "The input has faults; `errors` lists them all. Nothing was queued.",
-    429: "The plant is past its request rate, or its limit of unfinished jobs.",
+    429: "The plant is past one of its limits, which `detail` names.",
     503: "Redis is down or full.",
 }
 _ON_EVERY_V1_ROUTE = (400, 401, 403, 422, 429, 503)
@@ -66,7 +66,8 @@ def operation(
     if all_parameters := [*parameters, *([{"in": "query", "schema": query}] if query else [])]:
         spec["parameters"] = all_parameters
     if is_v1:
-        spec["security"] = [{"plantKey": []}]
+        # The empty alternative is the open mode on loopback.
+        spec["security"] = [{"plantKey": []}, {}]
 
     def register(view: View) -> View:
         @wraps(view)

@@ -6,12 +6,15 @@ from contextlib import contextmanager
 
 from flask import current_app, g
 
+from lineshare_api.problems import Problem
 from lineshare_api.waiting import WaitingRoom
 from lineshare_jobs.connection import Connection
 from lineshare_jobs.delivery import Delivery, make_celery
 from lineshare_jobs.keys import KeyStore
 from lineshare_jobs.settings import Settings
 from lineshare_jobs.store import JobStore
+
+_HEAVY_REQUESTS_PER_PLANT = 32
 
 
 class Service:
@@ -25,13 +28,21 @@ class Service:
         self.keys = KeyStore(self.connection)
         self.delivery = Delivery(make_celery(settings))
         self.waiting_room = WaitingRoom(self.jobs)
-        self._heavy_work_locks: dict[str, threading.Lock] = {}
+        self._heavy_turns: dict[str, tuple[threading.Semaphore, threading.Lock]] = {}
 
     @contextmanager
     def heavy_work(self) -> Iterator[None]:
         """Wraps work that keeps a core busy. A plant does one at a time, so as not to crowd out others."""
-        with self._heavy_work_locks.setdefault(plant(), threading.Lock()):
-            yield
+        new = threading.Semaphore(_HEAVY_REQUESTS_PER_PLANT), threading.Lock()
+        places, turn = self._heavy_turns.setdefault(plant(), new)
+        if not places.acquire(blocking=False):
+            detail = f"The plant is at its limit of {_HEAVY_REQUESTS_PER_PLANT} large requests at a time."
+            raise Problem(429, detail, headers={"Retry-After": "1"})
+        try:
+            with turn:
+                yield
+        finally:
+            places.release()
 
 
 def service() -> Service:

@@ -30,7 +30,11 @@ def make_api(app: Flask) -> Api:
         JobIdConverter, lambda _: {"type": "string", "pattern": f"^{JobIdConverter.regex}$"}
     )
     api.ma_plugin.converter.add_attribute_function(_strict_field_properties)
-    key = {"type": "http", "scheme": "bearer", "description": "Made by `lineshare keys add PLANT`."}
+    key = {
+        "type": "http",
+        "scheme": "bearer",
+        "description": "Needed unless the service is open on loopback.",
+    }
     api.spec.components.security_scheme("plantKey", key)
     return api
 

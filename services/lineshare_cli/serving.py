@@ -20,9 +20,11 @@ from lineshare_cli.job_commands import read_request, show
 from lineshare_cli.parts import api_part, worker_parts
 from lineshare_cli.running import run_on_service
 from lineshare_cli.supervisor import Supervisor
-from lineshare_jobs.connection import Connection
+from lineshare_jobs.connection import Connection, StoreUnavailable
 from lineshare_jobs.logs import configure_logging
+from lineshare_jobs.records import LANES
 from lineshare_jobs.settings import Settings, SettingsError
+from lineshare_jobs.work import WorkQueue
 
 data_dir_option = click.option(
     "--data-dir",
@@ -61,7 +63,6 @@ def read_settings(*, needs_redis: bool = False, **flags: Any) -> Settings:
 @click.option("--example", type=click.File("rb"), help="Once ready, solve this line through the API.")
 def up(data_dir: Path, auth: bool, example: IO[bytes] | None, **flags: Any) -> None:
     """Run an embedded Redis, the API and workers, until Ctrl-C. A part that dies is restarted."""
-
     if sys.stderr.isatty():
         os.environ.setdefault("LINESHARE_LOG_LEVEL", "WARNING")
     settings = read_settings(**flags)
@@ -111,26 +112,42 @@ def api(**flags: Any) -> None:
 @click.command
 @_workers_option
 @redis_url_option
-def worker(**flags: Any) -> None:
+@click.option("--check", is_flag=True, help="Only check that this host's workers are live; exit 1 if not.")
+def worker(check: bool, **flags: Any) -> None:
     """Run Celery workers for quick and for long jobs, and a housekeeper, set by LINESHARE_* variables."""
-
     settings = read_settings(needs_redis=True, **flags)
+    if check:
+        _check_workers(settings)
+        return
     configure_logging(settings.log_level)
     with Supervisor() as supervisor:
         supervisor.add(*worker_parts(settings))
         supervisor.run()
 
 
+def _check_workers(settings: Settings) -> None:
+    queue = WorkQueue(Connection(settings.redis_url), settings.lease_seconds)
+    try:
+        for lane in LANES:
+            if not any(name.endswith(f"@{socket.gethostname()}") for name in queue.live_workers(lane)):
+                raise Failure(Exit.FAILED, f"No worker on this host serves the {lane} lane.")
+    except StoreUnavailable as error:
+        raise Failure(Exit.FAILED, str(error)) from None
+
+
 def _listen(settings: Settings) -> socket.socket:
     family = socket.AF_INET6 if ":" in settings.host else socket.AF_INET
     try:
-        return socket.create_server((settings.host, settings.port), family=family, backlog=2048)
+        listener = socket.create_server((settings.host, settings.port), family=family, backlog=2048)
     except OSError as error:
         if error.errno == errno.EADDRINUSE:
             message = f"Port {settings.port} on {settings.host} is already in use. Give another --port."
         else:
             message = f"Cannot listen on {settings.host}, port {settings.port}: {error.strerror}"
         raise Failure(Exit.FAILED, message) from None
+    # Connections inherit this, and those made before gunicorn starts would else stall 40 ms on every answer.
+    listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+    return listener
 
 
 def _solve_example(example: IO[bytes], url: str) -> None:

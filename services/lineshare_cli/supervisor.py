@@ -45,7 +45,8 @@ class Part:
             self.command,
             env={**os.environ, **self.environment},
             stdin=subprocess.DEVNULL,
-            stdout=sys.stderr,
+            # Logs go to standard error; all that is left is Celery's plain-text chatter.
+            stdout=subprocess.DEVNULL,
             pass_fds=self.inherited_fds,
             start_new_session=True,
             preexec_fn=_prctl and (lambda: _prctl(_SET_PARENT_DEATH_SIGNAL, int(self.orphan_signal))),

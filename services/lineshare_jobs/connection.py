@@ -89,6 +89,3 @@ class Connection:
                     log.warning(
                         "Accepted jobs can be lost: Redis has %s %s, not %s", name, value, wanted[name]
                     )
-
-    def close(self) -> None:
-        self._client.close()

@@ -8,7 +8,7 @@ from typing import Any
 from lineshare_jobs.records import timestamp
 
 # Their messages at INFO repeat ours, for every job.
-_CHATTY_LOGGERS = ("celery", "kombu", "gunicorn.error", "numba", "urllib3")
+_CHATTY_LOGGERS = ("celery", "kombu", "gunicorn.error", "numba", "redis", "urllib3")
 
 
 class _JsonFormatter(logging.Formatter):

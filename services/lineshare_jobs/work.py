@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
-from lineshare_jobs.connection import Connection
+from lineshare_jobs.connection import PREFIX, Connection
 from lineshare_jobs.records import FORMAT, Claim
 
 MAX_ATTEMPTS = 3
@@ -75,3 +75,7 @@ class WorkQueue:
 
     def announce(self, lane: str, worker: str, alive_seconds: float) -> None:
         self._connection.run("announce", lane, worker, round(alive_seconds * 1000))
+
+    def live_workers(self, lane: str) -> list[str]:
+        with self._connection.commands() as client:
+            return list(client.zrangebyscore(f"{PREFIX}workers:{lane}", client.time()[0] * 1000, "+inf"))

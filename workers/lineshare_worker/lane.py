@@ -8,21 +8,20 @@ import os
 import socket
 import time
 import warnings
-from contextlib import suppress
+from functools import partial
 from typing import Any
 
-from celery import bootsteps, signals
+from celery import signals
+from celery.exceptions import CPendingDeprecationWarning
 
 from lineshare.kinds import KINDS
-from lineshare_jobs.connection import Connection, StoreUnavailable
+from lineshare_jobs.connection import Connection
 from lineshare_jobs.delivery import TASK_NAME, Delivery, make_celery, queue_name
 from lineshare_jobs.logs import facts
 from lineshare_jobs.settings import Settings
 from lineshare_jobs.work import WorkQueue
+from lineshare_worker.consumer import SteadyConsumer, presence_step
 from lineshare_worker.runner import Runner
-
-_ANNOUNCE_SECONDS = 2.0
-_ALIVE_SECONDS = 10.0
 
 log = logging.getLogger(__name__)
 
@@ -52,12 +51,13 @@ def run_lane(settings: Settings, lane: str) -> None:
         log.info("Worker ready", extra=facts(lane=lane, processes=settings.workers))
 
     celery.task(run_next_job, name=TASK_NAME)
-    celery.steps["consumer"].add(_presence_step(queue, lane, name))
+    celery.steps["consumer"].add(presence_step(partial(queue.announce, lane, name)))
     signals.worker_shutting_down.connect(on_shutdown, weak=False)
     signals.worker_ready.connect(on_ready, weak=False)
     # With a receiver for this signal, Celery leaves logging as it is.
     signals.setup_logging.connect(lambda **_: None, weak=False)
-    warnings.filterwarnings("ignore", module="celery")
+    # On every lost connection Celery advises a setting that is off on purpose.
+    warnings.simplefilter("ignore", CPendingDeprecationWarning)
     # Keeps the collector from touching, and so copying, the pages that the pool's processes inherit.
     gc.freeze()
     worker = celery.Worker(
@@ -65,35 +65,10 @@ def run_lane(settings: Settings, lane: str) -> None:
         queues=[queue_name(lane)],
         concurrency=settings.workers,
         pool="prefork",
+        consumer_cls=SteadyConsumer,
         without_gossip=True,
         without_mingle=True,
         without_heartbeat=True,
         quiet=True,
     )
     worker.start()
-
-
-def _presence_step(queue: WorkQueue, lane: str, name: str) -> type:
-    def announce(alive_seconds: float) -> None:
-        with suppress(StoreUnavailable):
-            queue.announce(lane, name, alive_seconds)
-
-    class Presence(bootsteps.StartStopStep):  # type: ignore[misc]
-        """Counts the worker as live for as long as its consumer is connected."""
-
-        requires = ("celery.worker.consumer.tasks:Tasks",)
-        timer: Any = None
-
-        def start(self, consumer: Any) -> None:
-            announce(_ALIVE_SECONDS)
-            self.timer = consumer.timer.call_repeatedly(_ANNOUNCE_SECONDS, announce, (_ALIVE_SECONDS,))
-
-        def stop(self, consumer: Any) -> None:
-            if self.timer is not None:
-                self.timer.cancel()
-                self.timer = None
-                announce(0)
-
-        shutdown = stop
-
-    return Presence

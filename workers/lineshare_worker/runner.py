@@ -36,6 +36,7 @@ class Runner:
             log.warning("No job could be claimed: %s", error)
             return
         if claim is None:
+            log.debug("No job to claim", extra=facts(lane=lane))
             return
         log.info("Job started", extra=_about(claim))
         started = time.monotonic()
