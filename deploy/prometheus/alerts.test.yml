@@ -1,0 +1,86 @@
+# promtool test rules deploy/prometheus/alerts.test.yml
+rule_files: [alerts.yml]
+evaluation_interval: 1m
+
+tests:
+  - name: a healthy service raises nothing, even with no memory limit and a webhook that fails now and then
+    interval: 1m
+    input_series:
+      - {series: 'up{job="lineshare"}', values: 1x60}
+      - {series: lineshare_redis_up, values: 1x60}
+      - {series: lineshare_redis_memory_bytes, values: 900x60}
+      - {series: lineshare_redis_memory_limit_bytes, values: 0x60}
+      - {series: 'lineshare_workers{lane="quick"}', values: 2x60}
+      - {series: 'lineshare_queue_oldest_seconds{lane="long"}', values: 600x60}
+      - {series: 'lineshare_http_requests_total{route="/v1/jobs", status="200"}', values: 0+1000x60}
+      - {series: 'lineshare_http_requests_total{route="/v1/jobs", status="503"}', values: 0+1x60}
+      - {series: 'lineshare_jobs_finished_total{plant="north", outcome="failed"}', values: 4x60}
+      - {series: 'lineshare_job_retries_total{reason="shutdown"}', values: 0+5x60}
+      - {series: 'lineshare_job_retries_total{reason="worker_lost", instance="a"}', values: 0x50 2x10}
+      - {series: 'lineshare_job_retries_total{reason="worker_lost", instance="b"}', values: 0x50 2x10}
+      - {series: 'lineshare_webhook_tries_total{plant="north", outcome="failed"}', values: 0+1x60}
+      - {series: 'lineshare_webhook_tries_total{plant="north", outcome="delivered"}', values: 0+9x60}
+    promql_expr_test:
+      - {expr: ALERTS, eval_time: 55m, exp_samples: []}
+
+  - name: each fault raises its alert
+    interval: 1m
+    input_series:
+      - {series: 'up{job="lineshare", instance="a"}', values: 0x60}
+      - {series: 'lineshare_redis_up{instance="b"}', values: 0x60}
+      - {series: lineshare_redis_memory_bytes, values: 800x60}
+      - {series: lineshare_redis_memory_limit_bytes, values: 1000x60}
+      - {series: 'lineshare_workers{lane="long"}', values: 0x60}
+      - {series: 'lineshare_queue_oldest_seconds{lane="quick", plant="north"}', values: 90x60}
+      - {series: 'lineshare_http_requests_total{route="/v1/jobs", status="200"}', values: 0+100x60}
+      - {series: 'lineshare_http_requests_total{route="/v1/jobs", status="503"}', values: 0+10x60}
+      - {series: 'lineshare_jobs_finished_total{plant="north", kind="solve", outcome="failed"}', values: 0x50 1x10}
+      - {series: 'lineshare_job_retries_total{reason="worker_lost"}', values: 0+1x60}
+      - {series: 'lineshare_webhook_tries_total{plant="north", outcome="failed"}', values: 0+1x60}
+      - {series: 'lineshare_webhook_tries_total{plant="north", outcome="delivered"}', values: 7x60}
+    alert_rule_test:
+      - alertname: LineshareApiDown
+        eval_time: 3m
+        exp_alerts:
+          - exp_labels: {severity: critical, job: lineshare, instance: a}
+            exp_annotations: {summary: An API replica cannot be scraped.}
+      - alertname: LineshareRedisDown
+        eval_time: 2m
+        exp_alerts:
+          - exp_labels: {severity: critical, instance: b}
+            exp_annotations: {summary: The API cannot reach Redis and answers 503.}
+      - alertname: LineshareRedisNearlyFull
+        eval_time: 6m
+        exp_alerts:
+          - exp_labels: {severity: warning}
+            exp_annotations: {summary: Redis is past 75% of its memory limit; at 90% new jobs are refused.}
+      - alertname: LineshareNoWorkers
+        eval_time: 3m
+        exp_alerts:
+          - exp_labels: {severity: critical, lane: long}
+            exp_annotations: {summary: No worker serves the long lane.}
+      - alertname: LineshareQueueSlow
+        eval_time: 6m
+        exp_alerts:
+          - exp_labels: {severity: warning, lane: quick}
+            exp_annotations: {summary: Jobs wait too long in the quick lane.}
+      - alertname: LineshareServerErrors
+        eval_time: 10m
+        exp_alerts:
+          - exp_labels: {severity: critical}
+            exp_annotations: {summary: More than 2% of requests get a 5xx answer.}
+      - alertname: LineshareJobsFailing
+        eval_time: 55m
+        exp_alerts:
+          - exp_labels: {severity: warning, plant: north, kind: solve}
+            exp_annotations: {summary: A solve job of north failed.}
+      - alertname: LineshareWorkersDying
+        eval_time: 20m
+        exp_alerts:
+          - exp_labels: {severity: warning}
+            exp_annotations: {summary: Workers keep dying under running jobs.}
+      - alertname: LineshareWebhooksFailing
+        eval_time: 20m
+        exp_alerts:
+          - exp_labels: {severity: warning, plant: north}
+            exp_annotations: {summary: No webhook reaches north.}

@@ -1,0 +1,62 @@
+# docs/monitoring.md says what to do on each alert.
+# Every API replica reports the same job figures, so those take max, never sum, across replicas.
+groups:
+  - name: lineshare
+    rules:
+      - alert: LineshareApiDown
+        expr: up{job="lineshare"} == 0 or absent(up{job="lineshare"})
+        for: 2m
+        labels: {severity: critical}
+        annotations: {summary: An API replica cannot be scraped.}
+
+      - alert: LineshareRedisDown
+        expr: lineshare_redis_up == 0
+        for: 1m
+        labels: {severity: critical}
+        annotations: {summary: The API cannot reach Redis and answers 503.}
+
+      - alert: LineshareRedisNearlyFull
+        expr: max(lineshare_redis_memory_bytes / (lineshare_redis_memory_limit_bytes > 0)) > 0.75
+        for: 5m
+        labels: {severity: warning}
+        annotations: {summary: Redis is past 75% of its memory limit; at 90% new jobs are refused.}
+
+      - alert: LineshareNoWorkers
+        expr: max by (lane) (lineshare_workers) == 0
+        for: 2m
+        labels: {severity: critical}
+        annotations: {summary: "No worker serves the {{ $labels.lane }} lane."}
+
+      - alert: LineshareQueueSlow
+        expr: >-
+          max by (lane) (lineshare_queue_oldest_seconds{lane="quick"}) > 60
+          or max by (lane) (lineshare_queue_oldest_seconds{lane="long"}) > 1800
+        for: 5m
+        labels: {severity: warning}
+        annotations: {summary: "Jobs wait too long in the {{ $labels.lane }} lane."}
+
+      - alert: LineshareServerErrors
+        expr: >-
+          sum(rate(lineshare_http_requests_total{route=~"/v1/.*", status=~"5.."}[5m]))
+          / sum(rate(lineshare_http_requests_total{route=~"/v1/.*"}[5m])) > 0.02
+        for: 5m
+        labels: {severity: critical}
+        annotations: {summary: More than 2% of requests get a 5xx answer.}
+
+      - alert: LineshareJobsFailing
+        expr: max by (plant, kind) (increase(lineshare_jobs_finished_total{outcome="failed"}[15m])) > 0
+        labels: {severity: warning}
+        annotations: {summary: "A {{ $labels.kind }} job of {{ $labels.plant }} failed."}
+
+      - alert: LineshareWorkersDying
+        expr: max(increase(lineshare_job_retries_total{reason="worker_lost"}[15m])) > 3
+        labels: {severity: warning}
+        annotations: {summary: Workers keep dying under running jobs.}
+
+      - alert: LineshareWebhooksFailing
+        expr: >-
+          max by (plant) (increase(lineshare_webhook_tries_total{outcome!="delivered"}[30m])) > 0
+          unless max by (plant) (increase(lineshare_webhook_tries_total{outcome="delivered"}[30m])) > 0
+        for: 15m
+        labels: {severity: warning}
+        annotations: {summary: "No webhook reaches {{ $labels.plant }}."}
