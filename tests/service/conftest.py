@@ -1,6 +1,12 @@
+import os
+import shutil
+import uuid
+
 import pytest
 
-from tests.service.stack import Up
+from lineshare_jobs.connection import Connection
+from lineshare_jobs.keys import KeyStore
+from tests.service.stack import Plant, Up
 
 
 @pytest.fixture(scope="package")
@@ -20,3 +26,32 @@ def keyed_service(tmp_path_factory):
 @pytest.fixture
 def local(open_service):
     return open_service.local
+
+
+@pytest.fixture
+def new_plant(keyed_service):
+    """Makes plants that no other test has used. Their unfinished jobs are erased afterwards."""
+    keys, plants = KeyStore(Connection(keyed_service.redis_url)), []
+
+    def make():
+        name = f"plant-{uuid.uuid4().hex[:8]}"
+        plants.append(Plant(keyed_service.url, keys.add(name)))
+        plants[-1].name = name
+        return plants[-1]
+
+    yield make
+    for plant in plants:
+        for job in plant.jobs(status="queued") + plant.jobs(status="running"):
+            plant.call("DELETE", f"/v1/jobs/{job['id']}")
+
+
+@pytest.fixture(scope="session")
+def program():
+    """Finds a program from Debian's packages. Without it a test is skipped, except in CI."""
+
+    def find(name):
+        if path := shutil.which(name):
+            return path
+        return (pytest.fail if os.environ.get("CI") else pytest.skip)(f"{name} is not installed")
+
+    return find

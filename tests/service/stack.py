@@ -13,6 +13,7 @@ from pathlib import Path
 import psutil
 import redis
 import requests
+from prometheus_client.parser import text_string_to_metric_families
 
 from lineshare_cli.embedded import DataDirectory
 
@@ -20,8 +21,10 @@ ROOT = Path(__file__).parents[2]
 PUMP_FILE = ROOT / "examples" / "pump.json"
 PUMP = json.loads(PUMP_FILE.read_text())
 SMALL_SOLVE = {"line": PUMP}
-# Hours of work, in the long lane: a test ends it by cancelling.
+# Minutes of work, in the long lane: a test ends it by cancelling.
 ENDLESS = {"line": PUMP, "rules": ["threshold"], "units": 10_000_000, "replications": 1_000}
+# A second or two, in the long lane: time enough to do something to its worker.
+BRIEF = {**ENDLESS, "replications": 6}
 LINESHARE = (sys.executable, "-P", "-m", "lineshare_cli")
 FINAL = ("succeeded", "failed", "cancelled")
 
@@ -111,6 +114,12 @@ class Plant:
     def cancel(self, job_id):
         return self.call("POST", f"/v1/jobs/{job_id}/cancel")
 
+    def metric(self, name, **labels):
+        """The sum of the samples that have these labels."""
+        families = text_string_to_metric_families(self.get("/metrics").text)
+        samples = [sample for family in families for sample in family.samples if sample.name == name]
+        return sum(sample.value for sample in samples if labels.items() <= sample.labels.items())
+
 
 class Process:
     """A command that runs until it is stopped, with its output in a file."""
@@ -135,6 +144,10 @@ class Process:
         entries = [json.loads(line) for line in whole_lines if line.startswith("{")]
         wanted = facts | ({"message": message} if message else {})
         return [entry for entry in entries if wanted.items() <= entry.items()]
+
+    def pool_child(self, job_id, attempt=1):
+        started = eventually(lambda: self.log("Job started", job_id=job_id, attempt=attempt))
+        return psutil.Process(started[-1]["pid"])
 
     def kill_all(self):
         for process in self.family():
@@ -191,10 +204,6 @@ class Up(Process):
 
     def part(self, name):
         return psutil.Process(self.log("Part started", part=name)[-1]["part_pid"])
-
-    def pool_child(self, job_id, attempt=1):
-        started = eventually(lambda: self.log("Job started", job_id=job_id, attempt=attempt))
-        return psutil.Process(started[-1]["pid"])
 
     @property
     def redis_url(self):

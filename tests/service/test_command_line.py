@@ -3,6 +3,7 @@
 import json
 import os
 import pty
+import re
 import signal
 import subprocess
 from contextlib import suppress
@@ -75,7 +76,7 @@ def test_long_work_shows_a_bar_and_ctrl_c_keeps_the_best_so_far(tmp_path, where)
     with subprocess.Popen(command, **options) as process:
         os.close(terminal)
         shown = b""
-        while b" 1%" not in shown:
+        while not re.search(rb"[1-9]%", shown):
             shown += os.read(screen, 4096)
         process.send_signal(signal.SIGINT)
         # Reading ends with an error once the command has closed its terminal.
