@@ -69,7 +69,7 @@ paths:
               schema:
                 $ref: '#/components/schemas/Problem'
         '429':
-          description: The plant is past its request rate, or its limit of unfinished jobs.
+          description: The plant is past one of its limits, which `detail` names.
           content:
             application/problem+json:
               schema:
@@ -135,6 +135,7 @@ paths:
           maxLength: 255
       security:
       - plantKey: []
+      - {}
   /v1/jobs/simulate:
     post:
       responses:
@@ -199,7 +200,7 @@ paths:
               schema:
                 $ref: '#/components/schemas/Problem'
         '429':
-          description: The plant is past its request rate, or its limit of unfinished jobs.
+          description: The plant is past one of its limits, which `detail` names.
           content:
             application/problem+json:
               schema:
@@ -268,6 +269,7 @@ paths:
           maxLength: 255
       security:
       - plantKey: []
+      - {}
   /v1/jobs:
     get:
       responses:
@@ -304,7 +306,7 @@ paths:
               schema:
                 $ref: '#/components/schemas/Problem'
         '429':
-          description: The plant is past its request rate, or its limit of unfinished jobs.
+          description: The plant is past one of its limits, which `detail` names.
           content:
             application/problem+json:
               schema:
@@ -366,6 +368,7 @@ paths:
         required: false
       security:
       - plantKey: []
+      - {}
   /v1/jobs/{id}:
     get:
       responses:
@@ -410,7 +413,7 @@ paths:
               schema:
                 $ref: '#/components/schemas/Problem'
         '429':
-          description: The plant is past its request rate, or its limit of unfinished jobs.
+          description: The plant is past one of its limits, which `detail` names.
           content:
             application/problem+json:
               schema:
@@ -444,6 +447,7 @@ paths:
         example: wait=10
       security:
       - plantKey: []
+      - {}
     parameters:
     - in: path
       name: id
@@ -488,7 +492,7 @@ paths:
               schema:
                 $ref: '#/components/schemas/Problem'
         '429':
-          description: The plant is past its request rate, or its limit of unfinished jobs.
+          description: The plant is past one of its limits, which `detail` names.
           content:
             application/problem+json:
               schema:
@@ -515,6 +519,7 @@ paths:
       operationId: delete_job
       security:
       - plantKey: []
+      - {}
   /v1/jobs/{id}/request:
     get:
       responses:
@@ -557,7 +562,7 @@ paths:
               schema:
                 $ref: '#/components/schemas/Problem'
         '429':
-          description: The plant is past its request rate, or its limit of unfinished jobs.
+          description: The plant is past one of its limits, which `detail` names.
           content:
             application/problem+json:
               schema:
@@ -584,6 +589,7 @@ paths:
       operationId: get_job_request
       security:
       - plantKey: []
+      - {}
     parameters:
     - in: path
       name: id
@@ -643,7 +649,7 @@ paths:
               schema:
                 $ref: '#/components/schemas/Problem'
         '429':
-          description: The plant is past its request rate, or its limit of unfinished jobs.
+          description: The plant is past one of its limits, which `detail` names.
           content:
             application/problem+json:
               schema:
@@ -670,6 +676,7 @@ paths:
       operationId: cancel_job
       security:
       - plantKey: []
+      - {}
     parameters:
     - in: path
       name: id
@@ -677,6 +684,363 @@ paths:
       schema:
         type: string
         pattern: ^[0-9a-f]{32}$
+  /v1/lines/import:
+    post:
+      responses:
+        default:
+          $ref: '#/components/responses/DEFAULT_ERROR'
+        '200':
+          description: The line, and how it was read.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Import'
+        '400':
+          description: The request, or its JSON, is broken.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '401':
+          description: The key is missing, unknown or revoked.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '403':
+          description: The service runs without keys, and the Host or Origin is foreign.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '413':
+          description: The body is too large.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '415':
+          description: The body is of a type that is not read.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '422':
+          description: The input has faults; `errors` lists them all. Nothing was queued.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '429':
+          description: The plant is past one of its limits, which `detail` names.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+          headers:
+            Retry-After:
+              description: Seconds to wait.
+              schema:
+                type: integer
+        '503':
+          description: Redis is down or full.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+          headers:
+            Retry-After:
+              description: Seconds to wait.
+              schema:
+                type: integer
+      summary: Read a line from a file.
+      description: 'Nothing is stored. Where the file can be read in more than one way, the 422''s `pointer` names
+        the option
+
+        that settles it, and `choices` lists its values.'
+      tags:
+      - lines
+      operationId: import_line
+      requestBody:
+        description: CSV, TSV, pasted cells, XLSX, XLS, ODS, JSON, .alb or .IN2.
+        required: true
+        content:
+          application/octet-stream:
+            schema:
+              type: string
+              format: binary
+          multipart/form-data:
+            schema:
+              type: object
+              properties:
+                file:
+                  type: string
+                  format: binary
+              required:
+              - file
+      parameters:
+      - in: query
+        name: sheet
+        description: The sheet to read, by name or by number from 1.
+        schema:
+          type: string
+          minLength: 0
+          maxLength: 1000
+        required: false
+      - in: query
+        name: product
+        description: The product to read, where the table holds several.
+        schema:
+          type: string
+          minLength: 0
+          maxLength: 1000
+        required: false
+      - in: query
+        name: time_unit
+        description: The unit of the times in the table.
+        schema:
+          type: string
+          enum:
+          - s
+          - min
+          - h
+          - tmu
+          - cmin
+          - ms
+        required: false
+      - in: query
+        name: time_column
+        description: The column of task times. A column is named by its header or its letter.
+        schema:
+          type: string
+          minLength: 0
+          maxLength: 1000
+        required: false
+      - in: query
+        name: id_column
+        description: The column of task ids. `none` switches off this or any column below.
+        schema:
+          type: string
+          minLength: 0
+          maxLength: 1000
+        required: false
+      - in: query
+        name: name_column
+        description: The column of task names.
+        schema:
+          type: string
+          minLength: 0
+          maxLength: 1000
+        required: false
+      - in: query
+        name: station_column
+        description: The column of stations.
+        schema:
+          type: string
+          minLength: 0
+          maxLength: 1000
+        required: false
+      - in: query
+        name: station_columns
+        description: 'Where each station has a column of times: those columns, separated by commas.'
+        schema:
+          type: string
+          minLength: 0
+          maxLength: 1000
+        required: false
+      - in: query
+        name: predecessors_column
+        description: The column of tasks that come before.
+        schema:
+          type: string
+          minLength: 0
+          maxLength: 1000
+        required: false
+      - in: query
+        name: successors_column
+        description: The column of tasks that come after.
+        schema:
+          type: string
+          minLength: 0
+          maxLength: 1000
+        required: false
+      - in: query
+        name: sequence_column
+        description: The column of numbers that put the rows in order.
+        schema:
+          type: string
+          minLength: 0
+          maxLength: 1000
+        required: false
+      - in: query
+        name: unit_column
+        description: The column with each row's time unit.
+        schema:
+          type: string
+          minLength: 0
+          maxLength: 1000
+        required: false
+      - in: query
+        name: quantity_column
+        description: The column of batch sizes or base quantities, which divide the time.
+        schema:
+          type: string
+          minLength: 0
+          maxLength: 1000
+        required: false
+      - in: query
+        name: frequency_column
+        description: The column of repeats per unit, which multiply the time.
+        schema:
+          type: string
+          minLength: 0
+          maxLength: 1000
+        required: false
+      - in: query
+        name: deviation_column
+        description: The column of standard deviations, which give cv.
+        schema:
+          type: string
+          minLength: 0
+          maxLength: 1000
+        required: false
+      - in: query
+        name: cv_column
+        description: The column of coefficients of variation.
+        schema:
+          type: string
+          minLength: 0
+          maxLength: 1000
+        required: false
+      - in: query
+        name: share_cost_column
+        description: The column of share costs.
+        schema:
+          type: string
+          minLength: 0
+          maxLength: 1000
+        required: false
+      - in: query
+        name: move_cost_column
+        description: The column of move costs.
+        schema:
+          type: string
+          minLength: 0
+          maxLength: 1000
+        required: false
+      - in: query
+        name: shareable_column
+        description: The column that says whether a task may be shared.
+        schema:
+          type: string
+          minLength: 0
+          maxLength: 1000
+        required: false
+      - in: query
+        name: pinned_column
+        description: The column that says whether a task must stay at its station.
+        schema:
+          type: string
+          minLength: 0
+          maxLength: 1000
+        required: false
+      - in: query
+        name: product_column
+        description: The column of products.
+        schema:
+          type: string
+          minLength: 0
+          maxLength: 1000
+        required: false
+      - in: query
+        name: deleted_column
+        description: The column that marks deleted rows.
+        schema:
+          type: string
+          minLength: 0
+          maxLength: 1000
+        required: false
+      - in: query
+        name: fixed_column
+        description: The column that marks times spent once per order.
+        schema:
+          type: string
+          minLength: 0
+          maxLength: 1000
+        required: false
+      - in: query
+        name: header_row
+        description: The number of the row that holds the headers; 0 if there is none.
+        schema:
+          type: string
+          minLength: 0
+          maxLength: 1000
+        required: false
+      - in: query
+        name: skip_rows
+        description: Rows to leave out, such as 7,12-15.
+        schema:
+          type: string
+          minLength: 0
+          maxLength: 1000
+        required: false
+      - in: query
+        name: station_order
+        description: Whether stations run as the rows have them, or by number.
+        schema:
+          type: string
+          enum:
+          - rows
+          - numbers
+        required: false
+      - in: query
+        name: decimal
+        description: The decimal mark, where 1.234 could be read two ways.
+        schema:
+          type: string
+          enum:
+          - point
+          - comma
+        required: false
+      - in: query
+        name: clock
+        description: What a time such as 1:30 means.
+        schema:
+          type: string
+          enum:
+          - mm:ss
+          - h:mm
+        required: false
+      - in: query
+        name: encoding
+        description: The encoding of a text file, such as cp1252 or gbk.
+        schema:
+          type: string
+          minLength: 0
+          maxLength: 1000
+        required: false
+      - in: query
+        name: separator
+        description: What separates the cells of a text file.
+        schema:
+          type: string
+          enum:
+          - comma
+          - semicolon
+          - tab
+          - pipe
+        required: false
+      - in: query
+        name: filename
+        description: The file's name, which names the line. The content tells the format.
+        schema:
+          type: string
+          minLength: 0
+          maxLength: 1000
+        required: false
+      security:
+      - plantKey: []
+      - {}
   /healthz:
     get:
       responses:
@@ -753,6 +1117,8 @@ paths:
 tags:
 - name: jobs
   description: Submit work, and fetch its result.
+- name: lines
+  description: Turn a spreadsheet or an export into a line.
 - name: health
   description: For load balancers and Prometheus.
 openapi: 3.1.0
@@ -1383,16 +1749,7 @@ components:
           minItems: 0
           maxItems: 2000
           description: Accepted so that a plan can be sent as it came; recomputed from the shares.
-          items:
-            type: array
-            minItems: 0
-            maxItems: 2000
-            items:
-              type:
-              - string
-              - integer
-              minLength: 1
-              maxLength: 200
+          items: {}
       required:
       - stations
       additionalProperties: false
@@ -1449,8 +1806,8 @@ components:
         rules:
           type: array
           minItems: 1
-          maxItems: 4
-          description: 'Rules to compare. Default: none, random, cyclic, threshold.'
+          maxItems: 6
+          description: 'Rules to compare. Default: all but bucket_brigade.'
           items:
             type: string
             enum:
@@ -1458,19 +1815,25 @@ components:
             - random
             - cyclic
             - threshold
+            - workload
+            - bucket_brigade
         thresholds:
           type:
           - array
           - 'null'
           minItems: 0
           maxItems: 2000
-          description: One for each boundary, in units; null keeps that boundary's default, the half-full buffer.
+          description: One for each boundary; null keeps the default, the half-full buffer. In units if the rule
+            threshold is run; otherwise in time, for workload.
           items:
             type:
             - number
             - 'null'
             minimum: 0.0
-            maximum: 10002.0
+            maximum: 1.0e+20
+        tune_thresholds:
+          type: boolean
+          description: 'Search for each run''s best thresholds. Default: false.'
         buffers:
           type: array
           minItems: 1
@@ -1486,6 +1849,27 @@ components:
       required:
       - line
       additionalProperties: false
+    SmallestBuffer:
+      type: object
+      properties:
+        buffer:
+          type:
+          - integer
+          - 'null'
+          description: Null is unlimited.
+        rule:
+          type: string
+          enum:
+          - none
+          - random
+          - cyclic
+          - threshold
+          - workload
+          - bucket_brigade
+          description: The fastest rule at that size.
+      required:
+      - buffer
+      - rule
     Estimate:
       type: object
       properties:
@@ -1517,13 +1901,56 @@ components:
           description: Part of the time spent waiting for a unit.
         share:
           type: number
-          description: Part of the work shared with the next station that this one kept; 1 if it shares none.
+          description: Part of the work shared with the next station that this one kept; 1 if it shares none. In
+            a bucket brigade, the part of its home tasks' work that it did itself.
+        instruction:
+          type: string
+          description: The rule as one sentence for the operator.
       required:
       - blocked
       - busy
       - id
+      - instruction
       - share
       - starved
+    TaskRule:
+      type: object
+      properties:
+        id:
+          type: string
+        probability:
+          type: number
+          description: 'random: draw one number from 0 to 1 for each unit, and keep if it is below this.'
+        pattern:
+          type: string
+          description: 'cyclic: K to keep, P to pass; one letter for each unit that gets here, repeating.'
+        passed_work:
+          type: number
+          description: 'workload: what passing this task adds to the unit''s work at the next station.'
+      required:
+      - id
+    BoundaryRule:
+      type: object
+      properties:
+        from:
+          type: string
+        to:
+          type: string
+        tasks:
+          type: array
+          description: In working order; once one is passed, so are the rest.
+          items:
+            $ref: '#/components/schemas/TaskRule'
+        threshold:
+          type: number
+          description: 'Keep while the backlog is at least this: in units, or for workload in time.'
+        unit_work:
+          type: number
+          description: 'workload: the work of a unit in the backlog, before its passed tasks.'
+      required:
+      - from
+      - tasks
+      - to
     Run:
       type: object
       properties:
@@ -1534,6 +1961,8 @@ components:
           - random
           - cyclic
           - threshold
+          - workload
+          - bucket_brigade
         buffer:
           type:
           - integer
@@ -1555,9 +1984,17 @@ components:
             type:
             - number
             - 'null'
+        sharing_cost:
+          type: number
+          description: Cost of the tasks that this rule shares or moves.
         cycle_time:
           description: Mean time between finished units.
           $ref: '#/components/schemas/Estimate'
+        cycle_time_change:
+          description: Paired difference from the line as it stands, negative if faster; null without such a run.
+          anyOf:
+          - $ref: '#/components/schemas/Estimate'
+          - type: 'null'
         throughput_per_hour:
           $ref: '#/components/schemas/Estimate'
         wip:
@@ -1574,12 +2011,20 @@ components:
           type: array
           items:
             $ref: '#/components/schemas/StationRun'
+        rule_data:
+          type: array
+          description: 'The rule for an MES: each boundary that has shared tasks.'
+          items:
+            $ref: '#/components/schemas/BoundaryRule'
       required:
       - buffer
       - buffers
       - cycle_time
+      - cycle_time_change
       - flow_time
       - rule
+      - rule_data
+      - sharing_cost
       - stations
       - thresholds
       - throughput_per_hour
@@ -1587,6 +2032,13 @@ components:
     SimulateResult:
       type: object
       properties:
+        explanation:
+          type: string
+          description: What the runs show, in plain words.
+        warnings:
+          type: array
+          items:
+            type: string
         seed:
           type: integer
         distribution:
@@ -1607,6 +2059,28 @@ components:
         replications:
           type: integer
           description: Fewer than asked for if the job was stopped.
+        best_rule:
+          type:
+          - string
+          - 'null'
+          description: The rule of the fastest run; null on a tie.
+        tied_rules:
+          type: array
+          description: On a tie, the rules that cannot be told apart, fastest first.
+          items:
+            type: string
+            enum:
+            - none
+            - random
+            - cyclic
+            - threshold
+            - workload
+            - bucket_brigade
+        smallest_buffer:
+          description: The smallest size within 1% of the best cycle time; null unless sizes are compared.
+          anyOf:
+          - $ref: '#/components/schemas/SmallestBuffer'
+          - type: 'null'
         plan:
           description: The plan that was simulated, with its steady-state figures.
           $ref: '#/components/schemas/Plan'
@@ -1615,17 +2089,17 @@ components:
           description: One for each rule and buffer size.
           items:
             $ref: '#/components/schemas/Run'
-        warnings:
-          type: array
-          items:
-            type: string
       required:
+      - best_rule
       - cv
       - distribution
+      - explanation
       - plan
       - replications
       - runs
       - seed
+      - smallest_buffer
+      - tied_rules
       - units
       - warmup
       - warnings
@@ -1764,6 +2238,77 @@ components:
       required:
       - jobs
       - next_cursor
+    LeftOutRow:
+      type: object
+      properties:
+        row:
+          type: integer
+          description: From 1, as a spreadsheet shows it.
+        reason:
+          type: string
+      required:
+      - reason
+      - row
+    Import:
+      type: object
+      properties:
+        line:
+          description: Ready to send in a request.
+          $ref: '#/components/schemas/Line'
+        columns:
+          type: object
+          description: 'For each thing that was read, such as time or station: its header.'
+          additionalProperties:
+            type: string
+        warnings:
+          type: array
+          description: What was assumed, changed or left out.
+          items:
+            type: string
+        sheet:
+          type:
+          - string
+          - 'null'
+          description: The sheet that was read; null for a text file.
+        sheets:
+          type: array
+          description: All sheets of the workbook.
+          items:
+            type: string
+        encoding:
+          type:
+          - string
+          - 'null'
+          description: Of a text file.
+        header_row:
+          type: integer
+          description: The row of the headers.
+        headers:
+          type: array
+          description: All columns, as the options can name them.
+          items:
+            type: string
+        unused_columns:
+          type: array
+          items:
+            type: string
+        time_unit:
+          type: string
+          description: The unit, or units, that the table's times were read in.
+        product:
+          type:
+          - string
+          - 'null'
+          description: The product that was read, if the table names one.
+        left_out:
+          type: array
+          description: Every row that holds something and is not a task.
+          items:
+            $ref: '#/components/schemas/LeftOutRow'
+      required:
+      - columns
+      - line
+      - warnings
   responses:
     DEFAULT_ERROR:
       description: Default error response
@@ -1775,4 +2320,4 @@ components:
     plantKey:
       type: http
       scheme: bearer
-      description: Made by `lineshare keys add PLANT`.
+      description: Needed unless the service is open on loopback.
