@@ -22,7 +22,7 @@ class Brigade:
         self._units = 0
         self.departures = np.zeros(len(layout.stations))
         """When each worker let go of the latest unit."""
-        self.kept = np.zeros(len(self._rows), dtype=np.int64)
+        self.kept = np.zeros(len(self._rows))
         """For each task in working order, the units for which the worker of its home station did it."""
         self.spent = np.zeros((len(layout.stations), 3))
 
@@ -55,7 +55,7 @@ def _advance(
     task_free: Floats,
     finishes: Floats,
     spent: Floats,
-    kept: Ints,
+    kept: Floats,
 ) -> float:
     """`finishes` is a ring with a place for each unit that may be in the line.
 

@@ -10,7 +10,7 @@ import numpy as np
 from lineshare.model.errors import Cancelled
 from lineshare.model.monitor import Monitor
 from lineshare.model.simulate import VariableRequest
-from lineshare.operation.arrays import Floats, Ints
+from lineshare.operation.arrays import Floats
 from lineshare.operation.brigade import Brigade
 from lineshare.operation.flow import Flow, history_length
 from lineshare.operation.policy import Policy
@@ -35,7 +35,7 @@ class Measures:
     """By replication and batch: the sum over its units."""
     spent: Floats
     """By station: the time busy, blocked and starved."""
-    kept: Ints
+    kept: Floats
     """As the policy's `Flow` or `Brigade` counts it."""
 
     @property

@@ -32,13 +32,14 @@ def lognormal_sigma(cv: Floats) -> Floats:
 
 
 @lru_cache(maxsize=256)
-def quantile_table(distribution: str, cv: float) -> NDArray[np.float32]:
-    """For a mean of 1: each cell's first value and its rise; the lower tail, then the upper."""
+def quantile_table(distribution: str, cv: float) -> NDArray[np.uint64]:
+    """For a mean of 1: the lower tail, then the upper. A word holds a cell's first value and its rise."""
     edges, middles = (_quantiles(distribution, np.array(cv), at) for at in (_EDGES, _MIDDLES))
     means = (edges[:, :-1] + 4 * middles + edges[:, 1:]) / 6  # Simpson's rule
     rises = np.clip(np.diff(edges), -2 * means, 2 * means)  # No time is negative.
-    table = np.stack([means - rises / 2, rises], axis=-1) / (means * _WIDTHS).sum()
-    return np.asarray(table, dtype=np.float32).reshape(-1, 2)
+    table = np.stack([means - rises / 2, rises]) / (means * _WIDTHS).sum()
+    low_half, high_half = table.astype(np.float32).view(np.uint32).astype(np.uint64).reshape(2, -1)
+    return np.asarray(low_half | high_half << 32)
 
 
 def _quantiles(distribution: str, cv: Floats, beyond: Floats) -> Floats:

@@ -22,6 +22,7 @@ MOST_TABLES = 64
 
 _LEAST_CV = 1e-6
 _NO_TABLE = -1
+_INCREMENT = np.uint64(0x9E3779B97F4A7C15)
 _DIGITS_BELOW_CELL = 23 - OCTAVE_BITS
 _FIRST_CELL = 127 << OCTAVE_BITS
 
@@ -46,8 +47,8 @@ class TaskTimes:
         common = Counter(self.cvs[varies].tolist()).most_common(MOST_TABLES)
         table_of_cv = {cv: index for index, (cv, _) in enumerate(common)}
         self.tables = np.array(
-            [quantile_table(self.distribution, cv) for cv in table_of_cv], dtype=np.float32
-        ).reshape(-1, 2 * CELLS_PER_TAIL, 2)
+            [quantile_table(self.distribution, cv) for cv in table_of_cv], dtype=np.uint64
+        ).reshape(-1, 2 * CELLS_PER_TAIL)
         self.table_of_task = np.array([table_of_cv.get(cv, _NO_TABLE) for cv in self.cvs], dtype=np.int64)
         self.untabled = np.flatnonzero(varies & (self.table_of_task == _NO_TABLE))
 
@@ -106,29 +107,39 @@ def _look_up(
     first_unit: int,
     means: Floats,
     table_of_task: Ints,
-    tables: NDArray[np.float32],
+    tables: NDArray[np.uint64],
 ) -> None:
-    """Each task has a SplitMix64 stream of its own, indexed by unit; `quantiles` explains the cells."""
+    """Each task has a SplitMix64 stream of its own, with half a word for each unit.
+
+    `quantiles` explains the cells. The steps are separate loops so that all but the table look-up itself
+    compile to vector instructions.
+    """
     units = block.shape[1]
-    cells = np.empty(units, np.uint32)
-    fractions = np.empty(units, np.float32)
+    words = np.empty(units // 2 + 1, np.uint64)
+    halves = words.view(np.int32)[first_unit % 2 :]
+    cells, fractions = np.empty(units, np.uint32), np.empty(units, np.float32)
+    found = np.empty(units, np.uint64)
     for task in range(len(means)):
         row, mean = block[task], means[task]
         if table_of_task[task] == _NO_TABLE:
             for unit in range(units):
                 row[unit] = mean
             continue
-        key, table = keys[task], tables[table_of_task[task]]
-        # Two loops, so that the first compiles to vector instructions.
+        state, table = keys[task] + np.uint64(first_unit // 2) * _INCREMENT, tables[table_of_task[task]]
+        for index in range(len(words)):
+            state += _INCREMENT
+            mixed = (state ^ (state >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
+            mixed = (mixed ^ (mixed >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
+            words[index] = mixed ^ (mixed >> np.uint64(31))
         for unit in range(units):
-            z = key + np.uint64(first_unit + unit) * np.uint64(0x9E3779B97F4A7C15)
-            z = (z ^ (z >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
-            z = (z ^ (z >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
-            bits = np.float32(np.int32((z >> np.uint64(32)) | np.uint64(1))).view(np.uint32)
+            bits = np.float32(np.int32(halves[unit] | 1)).view(np.uint32)
             in_tail = ((bits >> _DIGITS_BELOW_CELL) - _FIRST_CELL) & (CELLS_PER_TAIL - 1)
             cells[unit] = in_tail + (bits >> 31) * CELLS_PER_TAIL
             digits = np.int32(bits & (2**_DIGITS_BELOW_CELL - 1))
             fractions[unit] = np.float32(digits) * np.float32(0.5**_DIGITS_BELOW_CELL)
         for unit in range(units):
-            cell = cells[unit]
-            row[unit] = mean * (table[cell, 0] + table[cell, 1] * fractions[unit])
+            found[unit] = table[cells[unit]]
+        for unit in range(units):
+            first = np.uint32(found[unit]).view(np.float32)
+            rise = np.uint32(found[unit] >> np.uint64(32)).view(np.float32)
+            row[unit] = mean * (first + rise * fractions[unit])
