@@ -1,5 +1,6 @@
 """A line with buffers. Its rules look only downstream, so a unit's times follow from earlier units'."""
 
+from fractions import Fraction
 from math import ceil
 from typing import Any
 
@@ -87,7 +88,7 @@ def _pieces(policy: Policy) -> NDArray[np.void]:
     pieces = np.zeros(layout.first_piece[-1], _PIECE)
     pieces["mean"], pieces["share"] = layout.piece_means, layout.piece_shares
     if policy.rule == "cyclic":
-        ratios = [ratio for station in layout.stations for ratio in (1, *cyclic_ratios(station))]
+        ratios = [ratio for station in layout.stations for ratio in (Fraction(1), *cyclic_ratios(station))]
         pieces["keep"], pieces["every"] = zip(*(ratio.as_integer_ratio() for ratio in ratios), strict=True)
         pieces["credit"] = pieces["every"] - 1
     return pieces
