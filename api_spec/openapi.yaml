@@ -270,6 +270,137 @@ paths:
       security:
       - plantKey: []
       - {}
+  /v1/jobs/recommend:
+    post:
+      responses:
+        default:
+          $ref: '#/components/responses/DEFAULT_ERROR'
+        '200':
+          description: The job ended within the wait.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/RecommendJob'
+          headers:
+            Location:
+              description: The job's address.
+              schema:
+                type: string
+        '202':
+          description: The job is on disk.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/RecommendJob'
+          headers:
+            Location:
+              description: The job's address.
+              schema:
+                type: string
+        '400':
+          description: The request, or its JSON, is broken.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '401':
+          description: The key is missing, unknown or revoked.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '403':
+          description: The service runs without keys, and the Host or Origin is foreign.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '413':
+          description: The body is too large.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '415':
+          description: The body is of a type that is not read.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '422':
+          description: The input has faults; `errors` lists them all. Nothing was queued.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '429':
+          description: The plant is past one of its limits, which `detail` names.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+          headers:
+            Retry-After:
+              description: Seconds to wait.
+              schema:
+                type: integer
+        '503':
+          description: Redis is down or full.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+          headers:
+            Retry-After:
+              description: Seconds to wait.
+              schema:
+                type: integer
+      tags:
+      - jobs
+      operationId: recommend
+      summary: Choose the sharing, the rule and the buffers together.
+      requestBody:
+        description: The request.
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/RecommendRequest'
+            example:
+              line:
+                name: Pump
+                tasks:
+                - id: A
+                  time: 30
+                  station: S1
+                - id: B
+                  time: 20
+                  station: S1
+                - id: C
+                  time: 30
+                  station: S2
+              cv: 0.5
+              cycle_time: 43
+              buffer_cost: 5
+              max_buffer: 4
+              time_limit: 5
+        required: true
+      parameters:
+      - in: header
+        name: Prefer
+        description: '`wait=SECONDS` waits for the job to end, for at most 60 s.'
+        schema:
+          type: string
+        example: wait=10
+      - in: header
+        name: Idempotency-Key
+        description: The same key with the same request gives the same job; another request is refused.
+        schema:
+          type: string
+          minLength: 1
+          maxLength: 255
+      security:
+      - plantKey: []
+      - {}
   /v1/jobs:
     get:
       responses:
@@ -350,6 +481,7 @@ paths:
           enum:
           - solve
           - simulate
+          - recommend
         required: false
       - in: query
         name: limit
@@ -382,6 +514,7 @@ paths:
                 oneOf:
                 - $ref: '#/components/schemas/SolveJob'
                 - $ref: '#/components/schemas/SimulateJob'
+                - $ref: '#/components/schemas/RecommendJob'
         '400':
           description: The request, or its JSON, is broken.
           content:
@@ -610,6 +743,7 @@ paths:
                 oneOf:
                 - $ref: '#/components/schemas/SolveJob'
                 - $ref: '#/components/schemas/SimulateJob'
+                - $ref: '#/components/schemas/RecommendJob'
         '202':
           description: The job is still stopping.
           content:
@@ -618,6 +752,7 @@ paths:
                 oneOf:
                 - $ref: '#/components/schemas/SolveJob'
                 - $ref: '#/components/schemas/SimulateJob'
+                - $ref: '#/components/schemas/RecommendJob'
         '400':
           description: The request, or its JSON, is broken.
           content:
@@ -1661,6 +1796,11 @@ components:
           description: Every fault in the input.
           items:
             $ref: '#/components/schemas/Fault'
+        choices:
+          type: array
+          description: 'For an ambiguous file: the values of the option that settles it.'
+          items:
+            type: string
       required:
       - detail
       - status
@@ -2165,6 +2305,301 @@ components:
       - result
       - started_at
       - status
+    RecommendRequest:
+      type: object
+      properties:
+        line:
+          $ref: '#/components/schemas/Line'
+        distribution:
+          type: string
+          enum:
+          - gamma
+          - lognormal
+          - exponential
+          - deterministic
+          description: 'Distribution of task times. Default: gamma.'
+        cv:
+          type:
+          - number
+          - 'null'
+          minimum: 0.0
+          maximum: 10.0
+          description: 'Standard deviation over mean, for tasks without their own. Default: 0.3.'
+        wip_limit:
+          type:
+          - integer
+          - 'null'
+          minimum: 1
+          maximum: 10000
+          description: 'A unit starts only while fewer than this are in the line. Default: no limit.'
+        units:
+          type: integer
+          minimum: 1
+          maximum: 1000000000
+          description: 'Units measured in each replication. Default: 10000.'
+        warmup:
+          type: integer
+          minimum: 0
+          maximum: 1000000000
+          description: 'Units run before measuring. Default: a tenth of units, at least 1000.'
+        replications:
+          type: integer
+          minimum: 1
+          maximum: 1000
+          description: 'Independent repeats of each run. Default: 10.'
+        seed:
+          type: integer
+          minimum: 0
+          maximum: 9007199254740991
+          description: 'The same seed gives the same result. Default: 1.'
+        cycle_time:
+          type: number
+          maximum: 1.0e+18
+          description: Find the least cost that meets this in simulation.
+          exclusiveMinimum: 0.0
+        budget:
+          type: number
+          minimum: 0.0
+          maximum: 1.0e+18
+          description: 'Find the best simulated cycle time within this total cost. Default: no limit.'
+        buffer_cost:
+          type: number
+          minimum: 0.0
+          maximum: 1000000000000.0
+          description: 'Cost of each buffer place. Default: 0.'
+        max_buffer:
+          type: integer
+          minimum: 0
+          maximum: 10000
+          description: 'The most places at one boundary. Default: 10.'
+        direction:
+          type: string
+          enum:
+          - downstream
+          - both
+          description: 'Which neighbours may take a task. Default: downstream.'
+        station_count:
+          type: integer
+          minimum: 1
+          maximum: 2000
+          description: 'For a line whose tasks have no stations: how many to use. Default: those that it lists.'
+        time_limit:
+          type: number
+          maximum: 3600.0
+          description: 'Seconds after which the best design so far is given. Default: 30.'
+          exclusiveMinimum: 0.0
+      required:
+      - line
+      additionalProperties: false
+    Design:
+      type: object
+      properties:
+        plan:
+          description: With its steady-state figures.
+          $ref: '#/components/schemas/Plan'
+        rule:
+          type: string
+          enum:
+          - none
+          - random
+          - cyclic
+          - threshold
+          - workload
+          - bucket_brigade
+          description: none if the tasks stay as they stand.
+        thresholds:
+          type:
+          - array
+          - 'null'
+          description: As simulate takes them; null for a rule without thresholds.
+          items:
+            type:
+            - number
+            - 'null'
+        buffers:
+          type: array
+          description: Places at each boundary.
+          items:
+            type: integer
+        cost:
+          type: number
+          description: The plan's cost, plus buffer_cost for every place.
+        simulated:
+          description: On random numbers that the search never used.
+          $ref: '#/components/schemas/Run'
+      required:
+      - buffers
+      - cost
+      - plan
+      - rule
+      - simulated
+      - thresholds
+    RecommendResult:
+      type: object
+      properties:
+        explanation:
+          type: string
+          description: What the runs show, in plain words.
+        warnings:
+          type: array
+          items:
+            type: string
+        seed:
+          type: integer
+        distribution:
+          type: string
+          enum:
+          - gamma
+          - lognormal
+          - exponential
+          - deterministic
+        cv:
+          type: number
+          description: The cv of tasks without their own.
+        units:
+          type: integer
+          description: Units measured in each replication.
+        warmup:
+          type: integer
+        replications:
+          type: integer
+          description: Fewer than asked for if the job was stopped.
+        plan:
+          description: With its steady-state figures.
+          $ref: '#/components/schemas/Plan'
+        rule:
+          type: string
+          enum:
+          - none
+          - random
+          - cyclic
+          - threshold
+          - workload
+          - bucket_brigade
+          description: none if the tasks stay as they stand.
+        thresholds:
+          type:
+          - array
+          - 'null'
+          description: As simulate takes them; null for a rule without thresholds.
+          items:
+            type:
+            - number
+            - 'null'
+        buffers:
+          type: array
+          description: Places at each boundary.
+          items:
+            type: integer
+        cost:
+          type: number
+          description: The plan's cost, plus buffer_cost for every place.
+        simulated:
+          description: On random numbers that the search never used.
+          $ref: '#/components/schemas/Run'
+        target_met:
+          type:
+          - boolean
+          - 'null'
+          description: Whether the simulated mean meets cycle_time; null without one.
+        search_finished:
+          type: boolean
+          description: False if time_limit or a cancel cut the work short.
+        baseline:
+          description: The line as it stands, with its own buffers; null if its tasks have no stations.
+          anyOf:
+          - $ref: '#/components/schemas/Run'
+          - type: 'null'
+        alternatives:
+          type: array
+          description: Other trade-offs of cost and cycle time, cheapest first.
+          items:
+            $ref: '#/components/schemas/Design'
+        line:
+          description: The line with the recommended buffers, ready for simulate.
+          $ref: '#/components/schemas/Line'
+      required:
+      - alternatives
+      - baseline
+      - buffers
+      - cost
+      - cv
+      - distribution
+      - explanation
+      - line
+      - plan
+      - replications
+      - rule
+      - search_finished
+      - seed
+      - simulated
+      - target_met
+      - thresholds
+      - units
+      - warmup
+      - warnings
+    RecommendJob:
+      type: object
+      properties:
+        id:
+          type: string
+        kind:
+          type: string
+          enum:
+          - recommend
+        plant:
+          type: string
+        status:
+          type: string
+          enum:
+          - queued
+          - running
+          - succeeded
+          - failed
+          - cancelled
+        created_at:
+          type: string
+          format: date-time
+        started_at:
+          type:
+          - string
+          - 'null'
+          format: date-time
+        finished_at:
+          type:
+          - string
+          - 'null'
+          format: date-time
+        progress:
+          type: number
+          minimum: 0.0
+          maximum: 1.0
+          description: How much of the work is done.
+        attempts:
+          type: integer
+          description: How often a worker has started it.
+        error:
+          description: Why a failed job failed.
+          anyOf:
+          - $ref: '#/components/schemas/JobError'
+          - type: 'null'
+        result:
+          description: Set once the job has succeeded. A cancelled job keeps its best result so far, if any.
+          anyOf:
+          - $ref: '#/components/schemas/RecommendResult'
+          - type: 'null'
+      required:
+      - attempts
+      - created_at
+      - error
+      - finished_at
+      - id
+      - kind
+      - plant
+      - progress
+      - result
+      - started_at
+      - status
     JobSummary:
       type: object
       properties:
@@ -2175,6 +2610,7 @@ components:
           enum:
           - solve
           - simulate
+          - recommend
         plant:
           type: string
         status:

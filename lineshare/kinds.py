@@ -8,6 +8,7 @@ from typing import Any
 from marshmallow import Schema
 
 from lineshare.formats import schema
+from lineshare.formats.recommend import RECOMMEND_EXAMPLE, RecommendRequestSchema, RecommendResultSchema
 from lineshare.formats.simulate import SIMULATE_EXAMPLE, SimulateRequestSchema, SimulateResultSchema
 from lineshare.formats.solve import SOLVE_EXAMPLE, SolveRequestSchema, SolveResultSchema
 from lineshare.model.monitor import Monitor
@@ -69,6 +70,15 @@ KINDS = {
             SimulateResultSchema,
             SIMULATE_EXAMPLE,
             "lineshare.operation.simulate",
+        ),
+        Kind(
+            "recommend",
+            "Choose the sharing, the rule and the buffers together.",
+            RecommendRequestSchema,
+            RecommendResultSchema,
+            RECOMMEND_EXAMPLE,
+            "lineshare.operation.recommend",
+            misses_target=lambda result: result["target_met"] is False,
         ),
     )
 }

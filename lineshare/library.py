@@ -8,7 +8,7 @@ from typing import Any
 
 from marshmallow import Schema
 
-from lineshare.formats.files import read_file
+from lineshare.formats.files import as_request, read_file
 from lineshare.formats.line import LineSchema
 from lineshare.formats.plan import PlanSchema
 from lineshare.formats.schema import dump, load
@@ -16,6 +16,7 @@ from lineshare.kinds import KINDS
 from lineshare.model.line import Line
 from lineshare.model.monitor import Unmonitored
 from lineshare.model.plan import Plan
+from lineshare.model.recommend import RecommendResult
 from lineshare.model.simulate import SimulateResult
 from lineshare.model.solve import SolveResult
 
@@ -49,6 +50,12 @@ def simulate(line: LineLike, plan: Plan | Mapping[str, Any] | None = None, **fie
     return result
 
 
+def recommend(line: LineLike, **fields: Any) -> RecommendResult:
+    """Choose the sharing, the rule and the buffers together. `fields` are those of a recommend request."""
+    result: RecommendResult = _run("recommend", line, fields)
+    return result
+
+
 def to_dict(value: Any) -> dict[str, Any]:
     """The JSON form of a line, a plan or a result, as the API gives it."""
     schemas: dict[type, type[Schema]] = {
@@ -56,15 +63,11 @@ def to_dict(value: Any) -> dict[str, Any]:
         Plan: PlanSchema,
         SolveResult: KINDS["solve"].result_schema,
         SimulateResult: KINDS["simulate"].result_schema,
+        RecommendResult: KINDS["recommend"].result_schema,
     }
     if type(value) not in schemas:
         raise TypeError(f"Expected a line, a plan or a result, not {type(value).__name__}.")
     return dump(schemas[type(value)], value)
-
-
-def as_request(document: Any) -> dict[str, Any]:
-    """Users may give a whole request, or just its line."""
-    return dict(document) if isinstance(document, Mapping) and "line" in document else {"line": document}
 
 
 def _run(kind_name: str, line: LineLike, fields: Mapping[str, Any]) -> Any:

@@ -33,6 +33,7 @@ class ProblemSchema(StrictSchema):
     status = Whole(required=True)
     detail = Text(required=True)
     errors = Items(Part(FaultSchema), "Every fault in the input.")
+    choices = Items(Text(), "For an ambiguous file: the values of the option that settles it.")
 
 
 class Problem(Exception):

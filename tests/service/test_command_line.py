@@ -69,14 +69,14 @@ def test_names_stay_text_in_the_terminal(time):
 
 def test_long_work_shows_a_bar_and_ctrl_c_keeps_the_best_so_far(tmp_path, where):
     path = tmp_path / "request.json"
-    path.write_text(json.dumps(ENDLESS))
+    path.write_text(json.dumps({**ENDLESS, "units": 3_000_000}))
     screen, terminal = pty.openpty()
     command = [*LINESHARE, "simulate", str(path), "--json", *where]
     options = {"stdout": subprocess.PIPE, "stderr": terminal, "env": environment() | {"TERM": "xterm"}}
     with subprocess.Popen(command, **options) as process:
         os.close(terminal)
         shown = b""
-        while not re.search(rb"[1-9]%", shown):
+        while len(set(re.findall(rb"[1-9]%", shown))) < 2:
             shown += os.read(screen, 4096)
         process.send_signal(signal.SIGINT)
         # Reading ends with an error once the command has closed its terminal.

@@ -110,7 +110,7 @@ def test_the_examples_in_the_spec_run(local):
         for kind, body in bodies.items()
         if "application/json" in body
     }
-    assert examples.keys() >= {"solve", "simulate"}
+    assert examples.keys() >= {"solve", "simulate", "recommend"}
     for kind, example in examples.items():
         assert local.run(kind, example)["status"] == "succeeded"
 
@@ -125,3 +125,12 @@ def test_the_docs_page_loads_only_what_the_service_serves(local):
 def test_no_solver_is_loaded_until_it_is_needed(module):
     code = f"import sys, {module}; print(sorted({{'numba', 'ortools', 'scipy'}} & set(sys.modules)))"
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "[]"
+
+
+def test_a_recommendation_can_be_simulated_as_it_came(local):
+    request = {"line": PUMP, "cv": 0.4, "cycle_time": 48, "buffer_cost": 50, "units": 2000}
+    advice = local.run("recommend", request)["result"]
+    fields = {"plan": advice["plan"], "rules": [advice["rule"]], "thresholds": advice["thresholds"]}
+    (run,) = local.run("simulate", {"line": advice["line"], "cv": 0.4, **fields})["result"]["runs"]
+    assert advice["target_met"]
+    assert run["cycle_time"]["mean"] == pytest.approx(advice["simulated"]["cycle_time"]["mean"], rel=0.01)
