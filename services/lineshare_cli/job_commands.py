@@ -1,8 +1,10 @@
 """One command for each kind of job."""
 
 import json
+import os
 import sys
 from importlib import import_module
+from pathlib import Path
 from typing import IO, Any
 
 import click
@@ -12,6 +14,9 @@ from lineshare.model.errors import InvalidInput
 from lineshare_cli.failures import Exit, Failure
 from lineshare_cli.flags import request_flags
 from lineshare_cli.importing import import_flags, read_user_file, take_import_options
+from lineshare_cli.printable import printable
+
+_REPORT_SUFFIXES = (".html", ".xlsx", ".csv")
 
 
 def job_command(kind: Kind) -> click.Command:
@@ -26,12 +31,21 @@ def job_command(kind: Kind) -> click.Command:
     @click.argument("file", type=click.File("rb"))
     @click.option("--json", "as_json", is_flag=True, help="Print the result as JSON.")
     @click.option(
+        "--report",
+        "reports",
+        multiple=True,
+        type=click.Path(dir_okay=False, writable=True, path_type=Path),
+        help=f"Write a report, whose name ends in {', '.join(_REPORT_SUFFIXES)}. May be repeated.",
+    )
+    @click.option(
         "--url", envvar="LINESHARE_URL", help="Run on the service at this address.", show_envvar=True
     )
     @click.option("--key", envvar="LINESHARE_KEY", help="The plant's key for that service.", show_envvar=True)
-    def command(file: IO[bytes], as_json: bool, url: str | None, key: str | None, **flags: Any) -> None:
+    def command(file: IO[bytes], as_json: bool, reports: tuple[Path, ...], url: str | None, key: str | None, **flags: Any) -> None:
         from lineshare_cli.running import run_here, run_on_service
 
+        for path in reports:
+            _check_report_path(path, file)
         options = take_import_options(flags)
         given = {name: value for name, value in flags.items() if _was_given(name)}
         try:
@@ -45,6 +59,8 @@ def job_command(kind: Kind) -> click.Command:
             click.echo(json.dumps(result, indent=2))
         else:
             show(kind, document, result)
+        for path in reports:
+            _write_report(path, kind, document, result, interrupted)
         if interrupted:
             click.echo("Stopped early; this is the best result so far.", err=True)
             sys.exit(Exit.INTERRUPTED)
@@ -63,6 +79,31 @@ def show(kind: Kind, request: dict[str, Any], result: dict[str, Any]) -> None:
 
     console = Console(markup=False, highlight=False, emoji=False, width=None if sys.stdout.isatty() else 120)
     import_module(f"lineshare_cli.views.{kind.name}").show(console, request, result)
+
+
+def _check_report_path(path: Path, source: IO[bytes]) -> None:
+    """Before the work, which may take long."""
+    problem = None
+    if path.suffix.lower() not in _REPORT_SUFFIXES:
+        problem = f"its name must end in {', '.join(_REPORT_SUFFIXES)}"
+    elif not path.parent.is_dir():
+        problem = f"there is no folder {path.parent}"
+    elif path.exists() and os.path.samestat(path.stat(), os.fstat(source.fileno())):
+        problem = "it is the input file"
+    if problem:
+        raise Failure(Exit.BAD_INPUT, f"The report cannot be written to {path}: {problem}.")
+
+
+def _write_report(path: Path, kind: Kind, request: dict[str, Any], result: dict[str, Any], stopped: bool) -> None:
+    from lineshare.reports.formats import FORMATS
+    from lineshare.reports.study import Study
+
+    content = FORMATS[path.suffix.lower()[1:]].write(Study(kind.name, request, result, stopped))
+    try:
+        path.write_bytes(content)
+    except OSError as error:
+        raise Failure(Exit.FAILED, f"The report cannot be written to {path}: {error.strerror}.") from None
+    click.echo(printable(f"Wrote {path}"), err=True)
 
 
 def _was_given(name: str) -> bool:

@@ -1,0 +1,49 @@
+"""What the charts share: elements that escape their text, axes, and labels cut to fit."""
+
+import math
+import unicodedata
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Self
+
+from markupsafe import Markup, escape
+
+_LETTER_WIDTH = 6.1
+
+
+def element(tag: str, *children: str | Iterable[str], **attributes: float | str) -> Markup:
+    """Attribute names are written with `_` for `-`, and `class_` for class."""
+    written = "".join(
+        f' {name.rstrip("_").replace("_", "-")}="{round(value, 1) if isinstance(value, float) else escape(value)}"'
+        for name, value in attributes.items()
+    )
+    parts = (part for child in children for part in ([child] if isinstance(child, str) else child))
+    return Markup(f"<{tag}{written}>{''.join(map(escape, parts))}</{tag}>")
+
+
+def fitted(text: str, width: float) -> str:
+    used = 0.0
+    for at, letter in enumerate(text):
+        is_wide = unicodedata.east_asian_width(letter) in "WF"
+        used += _LETTER_WIDTH * (1.9 if is_wide else 1.2 if letter.isupper() else 1)
+        if used > width:
+            return f"{text[: max(0, at - 1)].rstrip()}…"
+    return text
+
+
+@dataclass(frozen=True)
+class Axis:
+    ticks: list[float]
+
+    @classmethod
+    def over(cls, low: float, high: float, most_steps: int = 6) -> Self:
+        """Round ticks that reach from `low` to `high`."""
+        if high - low <= 1e-6 * abs(high):
+            low, high = low * 0.95, high * 1.05 or 1
+        power = 10.0 ** math.floor(math.log10((high - low) / most_steps))
+        step = next(n * power for n in (1, 2, 5, 10, 20) if n * power * most_steps >= high - low)
+        return cls([n * step for n in range(math.floor(low / step + 1e-9), math.ceil(high / step - 1e-9) + 1)])
+
+    def part(self, value: float) -> float:
+        """From 0 at the first tick to 1 at the last."""
+        return (value - self.ticks[0]) / (self.ticks[-1] - self.ticks[0])

@@ -1,0 +1,134 @@
+"""The report as a workbook, and its plan as CSV. Text is never read as a formula in either."""
+
+import csv
+import io
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+from lineshare.reports import summary
+from lineshare.reports.study import Json, Study
+from lineshare.reports.wording import buffers
+
+Rows = Iterator[Sequence[str | float | None]]
+_FORMULA_STARTS = (*"=+-@＝＋－＠",)
+_WIDEST_COLUMN = 70
+_ESTIMATES = ("cycle_time", "cycle_time_change", "throughput_per_hour", "wip", "flow_time")
+_ENDS = ("mean", "low", "high")
+
+
+def _plan(study: Study) -> Rows:
+    yield (
+        *("station", "position", "task", "name", "time", "time_unit"),
+        *("share", "load", "change", "home_station", "shared_with"),
+    )
+    for place in study.after:
+        for position, piece in enumerate(place.pieces, 1):
+            task, partner = piece.task, piece.other if piece.change == "shared" else None
+            yield (
+                *(place.id, position, task.id, task.name, task.time, study.line.time_unit),
+                *(piece.share, piece.load, piece.change, task.station, partner),
+            )
+
+
+def _summary(study: Study) -> Rows:
+    yield (study.line.name or "Line", summary.headline(study))
+    yield ("Explanation", study.result["explanation"])
+    for item in summary.main_figures(study):
+        yield (item.label, item.value)
+        if item.before is not None:
+            yield (f"{item.label}, before", item.before)
+    yield from (("Note", note) for note in summary.notes(study))
+    yield from summary.basis(study).items()
+
+
+def _stations(study: Study) -> Rows:
+    yield ("station", "load_before", "load_after", "speed", "instruction")
+    before = {place.id: place.load for place in study.before}
+    after = {place.id: place.load for place in study.after}
+    instructions = {card.place.id: card.instruction for card in study.cards}
+    for name in after | before:
+        yield (name, before.get(name), after.get(name), study.line.station_named(name).speed, instructions.get(name))
+
+
+def _frontier(study: Study) -> Rows:
+    yield ("cost", "cycle_time", "throughput_per_hour")
+    yield from ((*point, study.line.units_per_hour(point.cycle_time)) for point in study.frontier)
+
+
+def _costed_runs(study: Study) -> list[tuple[Json, float | None]]:
+    if not study.designs:
+        return [(run, run["sharing_cost"]) for run in study.runs]
+    standing: list[tuple[Json, float | None]] = [(study.baseline_run, None)] if study.baseline_run else []
+    return standing + [(design["simulated"], design["cost"]) for design in study.designs]
+
+
+def _runs(study: Study) -> Rows:
+    yield ("run", "rule", "buffers", "cost", "chosen", *(f"{name}_{end}" for name in _ESTIMATES for end in _ENDS))
+    for number, (run, cost) in enumerate(_costed_runs(study), 1):
+        figures = (run[name][end] if run[name] else None for name in _ESTIMATES for end in _ENDS)
+        yield (number, run["rule"], buffers(run), cost, "yes" if run is study.chosen_run else None, *figures)
+
+
+def _station_time(study: Study) -> Rows:
+    states = ("busy", "blocked", "starved", "share")
+    yield ("run", "rule", "station", *states, "buffer", "threshold")
+    for number, (run, _) in enumerate(_costed_runs(study), 1):
+        sizes = ["unlimited" if size is None else size for size in run["buffers"]]
+        for at, station in enumerate(run["stations"]):
+            after = (values[at] if at < len(values) else None for values in (sizes, run["thresholds"] or ()))
+            yield (number, run["rule"], station["id"], *(station[state] for state in states), *after)
+
+
+_SHEETS = {
+    "Summary": _summary,
+    "Plan": _plan,
+    "Stations": _stations,
+    "Frontier": _frontier,
+    "Runs": _runs,
+    "Station time": _station_time,
+}
+
+
+def write_csv(study: Study) -> bytes:
+    text = io.StringIO()
+    csv.writer(text).writerows(map(_csv_cell, row) for row in _plan(study))
+    # Excel needs the byte-order mark to read UTF-8.
+    return text.getvalue().encode("utf-8-sig")
+
+
+def _csv_cell(value: str | float | None) -> str:
+    if not isinstance(value, str):
+        return "" if value is None else f"{value:.12g}"
+    return f"'{value}" if value.lstrip().startswith(_FORMULA_STARTS) or value[:1] in ("\t", "\r") else value
+
+
+def write_xlsx(study: Study) -> bytes:
+    import xlsxwriter
+
+    stream = io.BytesIO()
+    with xlsxwriter.Workbook(stream, {"in_memory": True}) as book:
+        heading = book.add_format({"bold": True, "bottom": 1, "bg_color": "#E4E9EF", "text_wrap": True})
+        wrapped = book.add_format({"text_wrap": True, "valign": "top", "align": "left"})
+        for name, rows_of in _SHEETS.items():
+            rows = list(rows_of(study))
+            if len(rows) == 1 and name != "Plan":
+                continue
+            sheet = book.add_worksheet(name)
+            sheet.freeze_panes(1, 0)
+            for index, column in enumerate(zip(*rows, strict=True)):
+                longest = max(len(cell) if isinstance(cell, str) else 8 for cell in column)
+                style = wrapped if longest > _WIDEST_COLUMN else None
+                sheet.set_column(index, index, min(longest, _WIDEST_COLUMN) + 3)
+                for number, cell in enumerate(column):
+                    _write_cell(sheet, number, index, cell, style if number else heading)
+    return stream.getvalue()
+
+
+def _write_cell(sheet: Any, row: int, column: int, value: str | float | None, style: Any) -> None:
+    if isinstance(value, str) and value.startswith("<r>") and value.endswith("</r>"):
+        # XlsxWriter would take such a string for its own rich text, and write it as raw XML.
+        sheet.write_rich_string(row, column, value[0], value[1], value[2:], *([style] if style else []))
+    elif isinstance(value, str):
+        sheet.write_string(row, column, value, style)
+    elif value is not None:
+        sheet.write_number(row, column, value, style)

@@ -1,0 +1,116 @@
+"""A job's request and result, with what every kind of report needs from them."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, NamedTuple
+
+from lineshare.design.problem import problem_of
+from lineshare.design.sweep import Sweep
+from lineshare.formats.line import LineSchema
+from lineshare.formats.schema import load
+from lineshare.formats.solve import SolveRequestSchema
+from lineshare.model.line import Line
+from lineshare.reports.work import Workplace, as_it_stands, under_plan
+
+Json = dict[str, Any]
+_GOALS_ON_THE_FRONTIER = ("min_cycle_time", "min_cost", "max_profit")
+
+
+class Point(NamedTuple):
+    cost: float
+    cycle_time: float
+
+
+class Card(NamedTuple):
+    place: Workplace
+    instruction: str
+    given_up: list[str]
+
+
+@dataclass(frozen=True)
+class Study:
+    kind: str
+    request: Json
+    result: Json
+    stopped: bool = False
+    """The job was cancelled, and the result is its best so far."""
+    other_frontier: list[Json] | None = None
+    """The frontier of another job on the same line."""
+
+    @cached_property
+    def line(self) -> Line:
+        line: Line = load(LineSchema, self.request["line"])
+        return line
+
+    @property
+    def plan(self) -> Json | None:
+        return self.result.get("plan")
+
+    @cached_property
+    def before(self) -> list[Workplace]:
+        return as_it_stands(self.line, self.plan)
+
+    @cached_property
+    def after(self) -> list[Workplace]:
+        return under_plan(self.line, self.plan) if self.plan else []
+
+    @cached_property
+    def frontier(self) -> list[Point]:
+        if points := self.other_frontier or self.result.get("frontier"):
+            return [Point(point["cost"], point["cycle_time"]) for point in points]
+        goal = self.request.get("goal", "min_cycle_time")
+        if self.result.get("method") != "sweep" or goal not in _GOALS_ON_THE_FRONTIER:
+            return []
+        # The result holds one point of the sweep; the others cost next to nothing to find again.
+        request = load(SolveRequestSchema, self.request)
+        points_found = [] if request.needs_search else Sweep(problem_of(request)).points
+        return [Point(point.cost, point.cycle_time) for point in points_found]
+
+    @cached_property
+    def runs(self) -> list[Json]:
+        if self.kind != "recommend":
+            return list(self.result.get("runs", ()))
+        return [run for run in (self.result["baseline"], self.result["simulated"]) if run]
+
+    @cached_property
+    def chosen_run(self) -> Json | None:
+        """The recommended run, or the fastest."""
+        if self.kind == "recommend":
+            return self.runs[-1]
+        return min(self.runs, key=lambda run: run["cycle_time"]["mean"], default=None)
+
+    @cached_property
+    def baseline_run(self) -> Json | None:
+        """The line as it stands, with the chosen run's buffers if there is such a run."""
+        if self.kind == "recommend" or self.chosen_run is None:
+            return self.runs[0] if len(self.runs) > 1 else None
+        sizes = self.chosen_run["buffers"]
+        standing = [run for run in self.runs if run["rule"] == "none"]
+        found = max(standing, key=lambda run: run["buffers"] == sizes, default=None)
+        return None if found is self.chosen_run else found
+
+    @cached_property
+    def designs(self) -> list[Json]:
+        """The recommended design among its alternatives, cheapest first."""
+        if self.kind != "recommend":
+            return []
+        others = [design for design in self.result["alternatives"] if design["simulated"] != self.chosen_run]
+        return sorted([self.result, *others], key=lambda design: design["cost"])
+
+    @property
+    def follows_plan(self) -> bool:
+        """False if the chosen run has no use for the plan."""
+        run = self.chosen_run
+        return run is None or not self.before or run["rule"] not in ("none", "bucket_brigade")
+
+    @cached_property
+    def cards(self) -> list[Card]:
+        places = self.after if self.follows_plan else as_it_stands(self.line)
+        said = {s["id"]: s["instruction"] for s in self.chosen_run["stations"]} if self.chosen_run else {}
+        homes = {place.id: place.pieces for place in self.before}
+        cards = []
+        for place in places:
+            here = {piece.task.id for piece in place.pieces}
+            gone = [f"{p.label} → {p.other}" for p in homes.get(place.id, ()) if p.task.id not in here]
+            cards.append(Card(place, said.get(place.id) or place.instruction, gone))
+        return cards

@@ -1,0 +1,135 @@
+"""The finding in one sentence, the main figures, and what they rest on."""
+
+from typing import NamedTuple
+
+from lineshare.reports.study import Json, Study
+from lineshare.reports.wording import RULES, amount, buffers, figure, percent
+
+_GOALS = {
+    "min_cycle_time": "the shortest cycle time",
+    "min_cost": "the least cost for a cycle time",
+    "max_profit": "the most profit",
+    "frontier": "every trade-off of cost and cycle time",
+    "given_sharing": "the best use of given shared tasks",
+    "min_stations": "the fewest stations for a cycle time",
+}
+_STATUSES = {
+    "optimal": "proven best",
+    "feasible": "the best found before the search stopped; not proven best",
+    "infeasible": "proven out of reach",
+    "unknown": "the search stopped with neither a plan nor a proof",
+}
+_SETTINGS = (
+    *("budget", "unit_margin", "horizon", "demand", "direction", "layout", "station_count"),
+    *("max_shared_tasks", "buffer_cost", "max_buffer", "wip_limit"),
+)
+
+
+class Figure(NamedTuple):
+    label: str
+    value: float
+    before: float | None = None
+    is_part: bool = False
+
+
+def cycle_times(study: Study) -> tuple[float | None, float | None]:
+    """Before and after: simulated where there is a simulation."""
+    if run := study.chosen_run:
+        standing = study.baseline_run
+        return standing["cycle_time"]["mean"] if standing else None, run["cycle_time"]["mean"]
+    return study.result["baseline"]["cycle_time"], study.plan["cycle_time"] if study.plan else None
+
+
+def headline(study: Study) -> str:
+    before, after = cycle_times(study)
+    unit, target, run = study.line.time_unit, study.request.get("cycle_time"), study.chosen_run
+    if after is None:
+        if study.result["status"] != "infeasible":
+            return "The search stopped before it found a plan."
+        return f"A cycle time of {figure(target)} {unit} is out of reach." if target else "No plan meets the request."
+    reached = f"{figure(after)} {unit}"
+    if study.result.get("target_met") is False:
+        return f"The target of {figure(target or 0)} {unit} is not met: the best design found reaches {reached}."
+    if run is None and (before is None or len(study.after) != len(study.before)):
+        count = len(study.after)
+        return f"{count:,} {'station reaches' if count == 1 else 'stations reach'} a cycle time of {reached}."
+    start = "In simulation, the" if run else "The"
+    if before is None:
+        return f"{start} line runs at a cycle time of {reached}."
+    change = run["cycle_time_change"] if run else None
+    if abs(before - after) <= 1e-6 * before or (change and change["low"] <= 0 <= change["high"]):
+        return f"{start} cycle time stays at {'about ' if run else ''}{reached}."
+    verb, more = ("falls", "more") if after < before else ("rises", "less")
+    gain = percent(abs(before / after - 1))
+    return f"{start} cycle time {verb} from {figure(before)} {unit} to {reached}: {gain} {more} output."
+
+
+def main_figures(study: Study) -> list[Figure]:
+    before, after = cycle_times(study)
+    line, plan, run = study.line, study.plan, study.chosen_run
+    cycle_time = f"Cycle time ({line.time_unit})"
+    if after is None or plan is None:
+        known = {
+            f"{cycle_time} as it stands": before,
+            "Target": study.request.get("cycle_time"),
+            "Best reached": study.result.get("best_cycle_time"),
+        }
+        return [Figure(label, value) for label, value in known.items() if value is not None]
+    figures = [
+        Figure(cycle_time, after, before),
+        Figure("Units per hour", line.units_per_hour(after), line.units_per_hour(before) if before else None),
+    ]
+    if run:
+        if run["wip"]:
+            standing = (study.baseline_run or {}).get("wip")
+            figures.append(Figure("Units in the line", run["wip"]["mean"], standing and standing["mean"]))
+        return [*figures, Figure("Cost", study.result.get("cost", run["sharing_cost"]))]
+    speeds = sum(place.speed for place in study.before)
+    efficiency = line.total_time / speeds / before if before else None
+    figures += [Figure("Balance efficiency", plan["efficiency"], efficiency, True), Figure("Cost", plan["cost"])]
+    if len(study.after) != len(study.before):
+        figures.append(Figure("Stations", len(study.after), len(study.before) or None))
+    return figures + ([Figure("Profit", plan["profit"])] if "profit" in plan else [])
+
+
+def notes(study: Study) -> list[str]:
+    stopped = ["The job was stopped early; this is its best result up to then."] if study.stopped else []
+    if study.result.get("status") == "feasible":
+        bound = study.result["bound"]
+        limit = "" if bound is None else f" No plan can beat {amount(bound)} {_bound_unit(study)}."
+        stopped.append(f"This plan is the best found, and is not proven best.{limit}")
+    return [*stopped, *study.result["warnings"]]
+
+
+def _bound_unit(study: Study) -> str:
+    units = {"min_cost": "in cost", "max_profit": "in profit", "min_stations": "stations"}
+    return units.get(study.request.get("goal", ""), study.line.time_unit)
+
+
+def basis(study: Study) -> dict[str, str]:
+    line, request, result = study.line, study.request, study.result
+    facts = {"Line": f"{len(line.tasks):,} tasks, {figure(line.total_time)} {line.time_unit} of work per unit"}
+    if study.kind == "solve":
+        facts["Goal"] = _GOALS[request.get("goal", "min_cycle_time")]
+        facts["Result"] = f"{_STATUSES[result['status']]} (method: {result['method']})"
+        facts["Assumes"] = "mean task times and ample buffers; a simulation shows what variation takes away"
+    if request.get("cycle_time") is not None:
+        facts["Target"] = f"{figure(request['cycle_time'])} {line.time_unit}"
+    for name in _SETTINGS:
+        if (value := request.get(name)) is not None:
+            facts[name.replace("_", " ").capitalize()] = value if isinstance(value, str) else amount(value)
+    if study.chosen_run:
+        facts |= _simulation_basis(result, study.chosen_run)
+    if all(task.share_cost is None for task in line.tasks):
+        facts["Cost"] = f"the line gives no share costs, so a task costs its time in {line.time_unit}"
+    return facts
+
+
+def _simulation_basis(result: Json, run: Json) -> dict[str, str]:
+    return {
+        "Rule": ": ".join(RULES[run["rule"]]),
+        "Buffers": buffers(run),
+        "Task times": f"{result['distribution']}, with cv {figure(result['cv'])} where a task has none of its own",
+        "Simulated": f"{result['replications']:,} × {result['units']:,} units, each after {result['warmup']:,} "
+        f"to warm up; seed {result['seed']}",
+    }

@@ -1,0 +1,51 @@
+"""Figures and terms as a report shows them."""
+
+import math
+from typing import Any
+
+RULES = {
+    "none": ("As it stands", "nothing is shared or moved"),
+    "random": ("Random", "keep the task for its share of the units, picked at random"),
+    "cyclic": ("Cyclic", "keep and pass in a fixed, evenly spread pattern"),
+    "threshold": ("Threshold", "keep the task while enough units wait for the next station"),
+    "workload": ("Workload", "keep the task while enough work waits for the next station"),
+    "bucket_brigade": ("Bucket brigade", "workers carry units along and take over from each other"),
+}
+
+
+def figure(value: float, digits: int = 4) -> str:
+    """About `digits` significant digits, never in exponent form and never with whole units rounded away."""
+    if not value:
+        return "0"
+    text = f"{value:,.{min(12, max(0, digits - 1 - math.floor(math.log10(abs(value)))))}f}"
+    return (text.rstrip("0").rstrip(".") if "." in text else text).replace("-", "−")
+
+
+def amount(value: float) -> str:
+    return figure(round(value, 2), 15) if abs(value) >= 10 else figure(value)
+
+
+def percent(part: float) -> str:
+    """A part that is neither nothing nor all never reads as 0% or 100%."""
+    if 1e-9 < part < 0.0005 or 0.9995 <= part < 1 - 1e-9:
+        return "<0.1%" if part < 0.5 else ">99.9%"
+    return f"{part:.1%}".replace(".0%", "%")
+
+
+def estimate(value: dict[str, float] | None) -> str:
+    if value is None:
+        return "grows without end"
+    mean, margin = value["mean"], (value["high"] - value["low"]) / 2
+    if margin <= 1e-9 * abs(mean) or not margin:
+        return figure(mean)
+    decimals = min(6, max(0, 1 - math.floor(math.log10(margin))))
+    return f"{mean:,.{decimals}f} ± {margin:,.{decimals}f}".replace("-", "−")
+
+
+def buffers(run: dict[str, Any]) -> str:
+    sizes = ["unlimited" if size is None else str(size) for size in run["buffers"]]
+    if run["rule"] == "bucket_brigade" or not sizes:
+        return "none"
+    if len(set(sizes)) == 1:
+        return sizes[0]
+    return ", ".join(sizes[:8]) + (", …" if len(sizes) > 8 else "")

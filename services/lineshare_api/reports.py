@@ -1,0 +1,75 @@
+"""GET /v1/jobs/{id}/report"""
+
+import json
+import re
+from typing import Any
+
+from flask import Response
+from flask_smorest import Blueprint
+from marshmallow import validate
+
+from lineshare.formats.fields import Choice, Text
+from lineshare.formats.schema import StrictSchema
+from lineshare.model.errors import Fault, InvalidInput
+from lineshare.reports.formats import FORMATS
+from lineshare.reports.study import Study
+from lineshare_api.jobs import JOB_RULE, found
+from lineshare_api.operations import operation
+from lineshare_api.problems import Problem
+from lineshare_api.service import plant, service
+from lineshare_api.spec import JobIdConverter
+
+blueprint = Blueprint("reports", __name__, description="A job's result for people.")
+
+_CONTENT_POLICY = "default-src 'none'; style-src 'unsafe-inline'; img-src data:; frame-ancestors 'none'"
+
+
+class ReportQuerySchema(StrictSchema):
+    format = Choice(FORMATS, "csv holds the plan alone.", load_default="html")
+    frontier = Text(
+        "For a solve: the id of a job with the goal frontier on the same line, to show the plan on it.",
+        validate=validate.Regexp(f"^{JobIdConverter.regex}$", error="Must be the id of a job."),
+    )
+
+
+@operation(
+    blueprint,
+    "GET",
+    f"{JOB_RULE}/report",
+    "get_job_report",
+    query=ReportQuerySchema,
+    responses={
+        200: {
+            "description": "The report.",
+            "content": {
+                each.media_type: {"schema": {"type": "string", "format": "binary"}} for each in FORMATS.values()
+            },
+        }
+    },
+    problems=(404, 409),
+)
+def get_job_report(id: str, format: str, frontier: str | None = None) -> Response:
+    """Get a job's report: one self-contained HTML file, a workbook, or the plan as CSV."""
+    job = found(service().jobs.get(plant(), id, "request", "result"))
+    if job.result_json is None:
+        state = f"has {'failed' if job.status == 'failed' else 'been cancelled'}" if job.is_final else "has not ended"
+        raise Problem(409, f"The job {state}, and has no result to report.")
+    with service().heavy_work():
+        request, result = json.loads(job.request_json or ""), json.loads(job.result_json)
+        points = _frontier_of(frontier, job.kind, request) if frontier else None
+        study = Study(job.kind, request, result, job.status == "cancelled", points)
+        response = Response(FORMATS[format].write(study), mimetype=FORMATS[format].media_type)
+    name = "-".join([*re.findall("[A-Za-z0-9]+", study.line.name or "")[:8], job.kind]).lower()[-80:]
+    disposition = "inline" if format == "html" else "attachment"
+    response.headers["Content-Disposition"] = f'{disposition}; filename="{name}.{format}"'
+    response.headers["Content-Security-Policy"] = _CONTENT_POLICY
+    return response
+
+
+def _frontier_of(job_id: str, kind: str, request: dict[str, Any]) -> list[dict[str, Any]]:
+    other = service().jobs.get(plant(), job_id, "request", "result")
+    if kind == "solve" and other and other.result_json:
+        points: list[dict[str, Any]] | None = json.loads(other.result_json).get("frontier")
+        if points and json.loads(other.request_json or "")["line"] == request["line"]:
+            return points
+    raise InvalidInput([Fault("/frontier", "Both jobs must be solves of one line, and this one hold a frontier.")])
