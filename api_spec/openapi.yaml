@@ -56,6 +56,12 @@ paths:
             application/problem+json:
               schema:
                 $ref: '#/components/schemas/Problem'
+        '414':
+          description: The address is too long.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
         '415':
           description: The body is of a type that is not read.
           content:
@@ -79,6 +85,12 @@ paths:
               description: Seconds to wait.
               schema:
                 type: integer
+        '431':
+          description: A header is too long.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
         '503':
           description: Redis is down or full.
           content:
@@ -187,6 +199,12 @@ paths:
             application/problem+json:
               schema:
                 $ref: '#/components/schemas/Problem'
+        '414':
+          description: The address is too long.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
         '415':
           description: The body is of a type that is not read.
           content:
@@ -210,6 +228,12 @@ paths:
               description: Seconds to wait.
               schema:
                 type: integer
+        '431':
+          description: A header is too long.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
         '503':
           description: Redis is down or full.
           content:
@@ -321,6 +345,12 @@ paths:
             application/problem+json:
               schema:
                 $ref: '#/components/schemas/Problem'
+        '414':
+          description: The address is too long.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
         '415':
           description: The body is of a type that is not read.
           content:
@@ -344,6 +374,12 @@ paths:
               description: Seconds to wait.
               schema:
                 type: integer
+        '431':
+          description: A header is too long.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
         '503':
           description: Redis is down or full.
           content:
@@ -430,6 +466,12 @@ paths:
             application/problem+json:
               schema:
                 $ref: '#/components/schemas/Problem'
+        '414':
+          description: The address is too long.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
         '422':
           description: The input has faults; `errors` lists them all. Nothing was queued.
           content:
@@ -447,6 +489,12 @@ paths:
               description: Seconds to wait.
               schema:
                 type: integer
+        '431':
+          description: A header is too long.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
         '503':
           description: Redis is down or full.
           content:
@@ -539,6 +587,12 @@ paths:
             application/problem+json:
               schema:
                 $ref: '#/components/schemas/Problem'
+        '414':
+          description: The address is too long.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
         '422':
           description: The input has faults; `errors` lists them all. Nothing was queued.
           content:
@@ -556,6 +610,12 @@ paths:
               description: Seconds to wait.
               schema:
                 type: integer
+        '431':
+          description: A header is too long.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
         '503':
           description: Redis is down or full.
           content:
@@ -618,6 +678,12 @@ paths:
             application/problem+json:
               schema:
                 $ref: '#/components/schemas/Problem'
+        '414':
+          description: The address is too long.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
         '422':
           description: The input has faults; `errors` lists them all. Nothing was queued.
           content:
@@ -635,6 +701,12 @@ paths:
               description: Seconds to wait.
               schema:
                 type: integer
+        '431':
+          description: A header is too long.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
         '503':
           description: Redis is down or full.
           content:
@@ -688,6 +760,12 @@ paths:
             application/problem+json:
               schema:
                 $ref: '#/components/schemas/Problem'
+        '414':
+          description: The address is too long.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
         '422':
           description: The input has faults; `errors` lists them all. Nothing was queued.
           content:
@@ -705,6 +783,12 @@ paths:
               description: Seconds to wait.
               schema:
                 type: integer
+        '431':
+          description: A header is too long.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
         '503':
           description: Redis is down or full.
           content:
@@ -777,6 +861,12 @@ paths:
             application/problem+json:
               schema:
                 $ref: '#/components/schemas/Problem'
+        '414':
+          description: The address is too long.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
         '422':
           description: The input has faults; `errors` lists them all. Nothing was queued.
           content:
@@ -794,6 +884,12 @@ paths:
               description: Seconds to wait.
               schema:
                 type: integer
+        '431':
+          description: A header is too long.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
         '503':
           description: Redis is down or full.
           content:
@@ -854,6 +950,12 @@ paths:
             application/problem+json:
               schema:
                 $ref: '#/components/schemas/Problem'
+        '414':
+          description: The address is too long.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
         '415':
           description: The body is of a type that is not read.
           content:
@@ -877,6 +979,12 @@ paths:
               description: Seconds to wait.
               schema:
                 type: integer
+        '431':
+          description: A header is too long.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
         '503':
           description: Redis is down or full.
           content:

@@ -21,12 +21,14 @@ _PROBLEMS = {
     404: "The plant has no such job.",
     409: "The job has no result.",
     413: "The body is too large.",
+    414: "The address is too long.",
     415: "The body is of a type that is not read.",
     422: "The input has faults; `errors` lists them all. Nothing was queued.",
     429: "The plant is past one of its limits, which `detail` names.",
+    431: "A header is too long.",
     503: "Redis is down or full.",
 }
-_ON_EVERY_V1_ROUTE = (400, 401, 403, 422, 429, 503)
+_ON_EVERY_V1_ROUTE = (400, 401, 403, 414, 422, 429, 431, 503)
 _RETRY_AFTER = {"Retry-After": {"description": "Seconds to wait.", "schema": {"type": "integer"}}}
 
 

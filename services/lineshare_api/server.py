@@ -40,6 +40,7 @@ def serve(settings: Settings, listener_fd: int, *, is_open: bool = False, needs_
         "worker_connections": 2_000,
         # Longer than load balancers keep an idle connection, so that they are the ones to close it.
         "keepalive": 75,
+        "limit_request_line": 8190,
         "graceful_timeout": 5,
         "control_socket_disable": True,
         "logger_class": _PlainLogger,
