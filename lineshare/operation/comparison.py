@@ -82,7 +82,7 @@ def outcome(line: Line, run: Run) -> str:
         return text
     before = run.cycle_time.mean - change.mean
     if change.low <= 0 <= change.high or abs(change.mean) <= NEGLIGIBLE * before or before <= 0:
-        return f"{text}, no different from the line as it stands"
+        return f"{text}, not clearly different from the line as it stands"
     return (
         f"{text}, {abs(change.mean) / before:.1%} {'shorter' if change.mean < 0 else 'longer'} than the "
         f"{simulated_time(line, before)} of the line as it stands"

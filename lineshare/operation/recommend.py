@@ -35,7 +35,8 @@ _SEARCHED = 0.9
 _SECONDS_PER_STEP = 4e-9
 _MOST_TIME_TO_CONFIRM = 0.4
 """Of the time limit."""
-_BRIEF_STEPS = 40_000_000
+_BRIEF_STEPS = 20_000_000
+_STEPS_PER_UNTABLED_DRAW = 15
 
 
 def recommend(request: RecommendRequest, monitor: Monitor) -> RecommendResult:
@@ -101,7 +102,8 @@ def _confirm(
     """As the request asks; or, if there is no time even for one replication, in a run that takes a moment."""
     with suppress(Cancelled):
         return request, Experiment(request, times, policies, monitor).measure()
-    units = _BRIEF_STEPS // (len(policies) * (len(request.line.tasks) + request.stations_used))
+    steps = len(policies) * (len(request.line.tasks) + request.stations_used)
+    units = _BRIEF_STEPS // (steps + _STEPS_PER_UNTABLED_DRAW * len(times.untabled))
     brief = replace(
         request, units=min(request.units, units // 2), warmup=min(request.warmup_units, units // 2)
     )

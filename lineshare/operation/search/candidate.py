@@ -6,6 +6,9 @@ from typing import NamedTuple
 from lineshare.operation.policy import Policy, rounded, work_of_a_unit
 from lineshare.operation.search.chain import Chain, Cuts
 
+AMPLE_BUFFER = 20
+"""More places than this rarely shorten the cycle time."""
+
 
 class Candidate(NamedTuple):
     chain: Chain

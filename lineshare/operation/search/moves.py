@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from random import Random
 
 from lineshare.model.recommend import RecommendRequest
-from lineshare.operation.search.candidate import Candidate
+from lineshare.operation.search.candidate import AMPLE_BUFFER, Candidate
 
 _MOST_REPAIRS = 30
 
@@ -102,7 +102,7 @@ def simplifications(candidate: Candidate, boundary: int) -> Iterator[Candidate]:
         if changed.chain.allows(changed.cuts):
             yield changed
     buffer = candidate.buffers[boundary]
-    for smaller in dict.fromkeys((buffer // 2, buffer * 7 // 8)):
+    for smaller in dict.fromkeys((min(buffer // 2, AMPLE_BUFFER), buffer // 2, buffer * 7 // 8)):
         changed = _with_buffer(candidate, boundary, smaller)
         for step in (0, -1, 1):
             yield _with_level(changed, boundary, changed.levels[boundary] + step)

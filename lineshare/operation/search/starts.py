@@ -13,7 +13,7 @@ from lineshare.model.recommend import RecommendRequest
 from lineshare.model.solve import SolveRequest
 from lineshare.operation.layout import Layout
 from lineshare.operation.policy import half_full
-from lineshare.operation.search.candidate import Candidate
+from lineshare.operation.search.candidate import AMPLE_BUFFER, Candidate
 from lineshare.operation.search.chain import Chain, Cuts, cuts_of
 
 _SOLVE_TIME = 0.15
@@ -21,7 +21,6 @@ _SOLVE_TIME = 0.15
 _TARGET_FACTORS = (1, 0.97, 0.93, 0.88)
 _BUDGET_FACTORS = (1, 0.7, 0.4)
 _SHARED_PARTS = (0.15, 0.3)
-_AMPLE_BUFFER = 20
 
 
 class Starts:
@@ -57,7 +56,7 @@ class Starts:
             [min(most, size) for size in (0, 1, 2, 3, 5, 10, most)] if self._request.buffer_cost else [most]
         )
         for size in dict.fromkeys(sizes):
-            level = half_full(min(size, _AMPLE_BUFFER)) - 0.5
+            level = half_full(min(size, AMPLE_BUFFER)) - 0.5
             for rule in ("threshold", "cyclic"):
                 yield Candidate(chain, cuts, (size,) * count, rule, (level,) * count)
 
