@@ -5,9 +5,13 @@ differ by up to 15%. A task costs its time to share or move. Times are gamma, at
 
 The simple designs have buffers of 2: no sharing; the steady-state min_cycle_time plan under the half-full
 rule; and the last tasks that come nearest to 30% of each station, under the same rule. For each, recommend
-gets its cost as the budget and at most the same buffers, so all that it gains comes from what it shares and
-how. (With a budget of 0 it can only match the line as it stands.) A bucket brigade is shown beside them; it
-pays for every task that is ever done away from home, and has no buffers.
+gets its cost as the budget. A bucket brigade is shown beside them; it pays for every task that is ever done
+away from home, and has no buffers.
+
+There are two settings. With free buffers, recommend may use no more than 2 places either, so all that it
+gains comes from what it shares and how; against a design that costs nothing it can only draw. With priced
+buffers, every design pays for its places (by default a tenth of a station's load each), and recommend may
+spend its budget on tasks or on up to 10 places at a boundary.
 
 Every design is then simulated on a seed that recommend never saw, with common random numbers. "Worse"
 counts the cases where recommend's 95% interval lies wholly above the simple design's.
@@ -25,6 +29,7 @@ from lineshare.model.monitor import Unmonitored
 
 CVS = (0.3, 0.6, 1.0)
 BUFFER = 2
+MOST_PRICED_PLACES = 10
 SHARED_PART = 0.3
 FRESH = {"seed": 2_006, "units": 20_000}
 SIMPLE_DESIGNS = ("No sharing", "Steady-state plan", "30% of each station")
@@ -76,30 +81,32 @@ def rule_of_thumb(stations):
     return {"stations": plan}
 
 
-def simulated(rule, cv, **document):
+def simulated(rule, cv, buffer_cost, **document):
     (run,) = job("simulate", rules=[rule], cv=cv, **FRESH, **document)["runs"]
-    return Figures(run["sharing_cost"], run["cycle_time"])
+    return Figures(run["sharing_cost"] + buffer_cost * sum(run["buffers"]), run["cycle_time"])
 
 
-def run_case(number, cv, time_limit):
+def run_case(number, cv, buffer_cost, time_limit):
     stations = generated_stations(number)
     line = {"tasks": [task for tasks in stations for task in tasks]}
+    setting = {"line": line, "cv": cv, "buffer_cost": buffer_cost}
     simple = (
-        simulated("none", cv, line=line, buffers=[BUFFER]),
-        simulated("threshold", cv, line=line, buffers=[BUFFER]),
-        simulated("threshold", cv, line=line, buffers=[BUFFER], plan=rule_of_thumb(stations)),
+        simulated("none", **setting, buffers=[BUFFER]),
+        simulated("threshold", **setting, buffers=[BUFFER]),
+        simulated("threshold", **setting, buffers=[BUFFER], plan=rule_of_thumb(stations)),
     )
+    limits = {"max_buffer": MOST_PRICED_PLACES if buffer_cost else BUFFER, "time_limit": time_limit}
     by_budget, seconds, unfinished = {}, [], 0
     for budget in dict.fromkeys(figures.cost for figures in simple):
         start = time.perf_counter()
-        result = job("recommend", line=line, cv=cv, budget=budget, max_buffer=BUFFER, time_limit=time_limit)
+        result = job("recommend", **setting, **limits, budget=budget)
         seconds.append(time.perf_counter() - start)
         unfinished += not result["search_finished"]
         design = {key: result[key] for key in ("line", "plan", "thresholds")}
-        by_budget[budget] = simulated(result["rule"], cv, **design)
+        by_budget[budget] = simulated(result["rule"], **setting | design)
     pairs = {name: (own, by_budget[own.cost]) for name, own in zip(SIMPLE_DESIGNS, simple, strict=True)}
     name = f"{number + 1} ({len(stations)}{'' if number % 2 else ', balanced'})"
-    return Case(name, cv, pairs, simulated("bucket_brigade", cv, line=line), seconds, unfinished)
+    return Case(name, cv, pairs, simulated("bucket_brigade", **setting), seconds, unfinished)
 
 
 def row(*cells):
@@ -132,13 +139,8 @@ def print_summary(cases):
     )
 
 
-def main():
-    parser = argparse.ArgumentParser(
-        description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
-    )
-    parser.add_argument("--lines", type=int, default=20)
-    parser.add_argument("--time-limit", type=float, default=30, help="seconds for each recommend job")
-    options = parser.parse_args()
+def print_setting(buffer_cost, options):
+    print(f"\n### {f'A buffer place costs {buffer_cost:g}' if buffer_cost else 'Free buffers of 2'}\n")
     print("Cycle time, with the cost in brackets.\n")
     row(
         "Line (stations)",
@@ -150,9 +152,21 @@ def main():
     cases = []
     for number in range(options.lines):
         for cv in CVS:
-            cases.append(case := run_case(number, cv, options.time_limit))
+            cases.append(case := run_case(number, cv, buffer_cost, options.time_limit))
             row(case.name, cv, *(cell(f) for pair in case.pairs.values() for f in pair), cell(case.brigade))
     print_summary(cases)
+
+
+def main():
+    parser = argparse.ArgumentParser(
+        description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
+    )
+    parser.add_argument("--lines", type=int, default=20)
+    parser.add_argument("--buffer-costs", type=float, nargs="+", default=[0, 6], help="one setting for each")
+    parser.add_argument("--time-limit", type=float, default=30, help="seconds for each recommend job")
+    options = parser.parse_args()
+    for buffer_cost in options.buffer_costs:
+        print_setting(buffer_cost, options)
 
 
 if __name__ == "__main__":
