@@ -20,7 +20,7 @@ from lineshare.model.limits import MAX_BODY_BYTES
 from lineshare.model.line import Line
 
 _WORKBOOK_STARTS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
-_JSON_START = re.compile(r"\{|\[\s*[\[{\]]")
+_JSON_START = re.compile(r"\{|\[\s*[\[{\]]|(//|/\*|```).*\s*\{")
 _BENCHMARK_START = re.compile(r"<number of tasks>|\d+\s*[\r\n]\s*\d+\s*[\r\n]", re.IGNORECASE)
 
 

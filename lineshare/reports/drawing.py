@@ -8,15 +8,15 @@ from typing import Self
 
 from markupsafe import Markup, escape
 
-_LETTER_WIDTH = 6.1
+_LETTER_WIDTH = 6.0
 
 
 def element(tag: str, *children: str | Iterable[str], **attributes: float | str) -> Markup:
     """Attribute names are written with `_` for `-`, and `class_` for class."""
-    written = "".join(
-        f' {name.rstrip("_").replace("_", "-")}="{round(value, 1) if isinstance(value, float) else escape(value)}"'
-        for name, value in attributes.items()
-    )
+    written = ""
+    for name, value in attributes.items():
+        shown = round(value, 1) if isinstance(value, float) else escape(value)
+        written += f' {name.rstrip("_").replace("_", "-")}="{shown}"'
     parts = (part for child in children for part in ([child] if isinstance(child, str) else child))
     return Markup(f"<{tag}{written}>{''.join(map(escape, parts))}</{tag}>")
 
@@ -25,10 +25,25 @@ def fitted(text: str, width: float) -> str:
     used = 0.0
     for at, letter in enumerate(text):
         is_wide = unicodedata.east_asian_width(letter) in "WF"
-        used += _LETTER_WIDTH * (1.9 if is_wide else 1.2 if letter.isupper() else 1)
+        used += _LETTER_WIDTH * (
+            1.9 if is_wide else 1.25 if letter.isupper() else 0.6 if letter in "fijlrt ." else 1.1
+        )
         if used > width:
             return f"{text[: max(0, at - 1)].rstrip()}…"
     return text
+
+
+def wrapped(text: str, width: float, most_lines: int) -> list[str]:
+    """Broken between words; what does not fit is cut."""
+    lines: list[str] = []
+    for word in text.split():
+        if lines and (
+            len(lines) == most_lines or fitted(f"{lines[-1]} {word}", width) == f"{lines[-1]} {word}"
+        ):
+            lines[-1] += f" {word}"
+        else:
+            lines.append(word)
+    return [fitted(line, width) for line in lines]
 
 
 @dataclass(frozen=True)
@@ -42,7 +57,9 @@ class Axis:
             low, high = low * 0.95, high * 1.05 or 1
         power = 10.0 ** math.floor(math.log10((high - low) / most_steps))
         step = next(n * power for n in (1, 2, 5, 10, 20) if n * power * most_steps >= high - low)
-        return cls([n * step for n in range(math.floor(low / step + 1e-9), math.ceil(high / step - 1e-9) + 1)])
+        return cls(
+            [n * step for n in range(math.floor(low / step + 1e-9), math.ceil(high / step - 1e-9) + 1)]
+        )
 
     def part(self, value: float) -> float:
         """From 0 at the first tick to 1 at the last."""

@@ -14,7 +14,9 @@ _MOST_MARKERS = 40
 
 
 def is_same(point: Point, other: Point | None) -> bool:
-    return other is not None and all(math.isclose(a, b, rel_tol=1e-7) for a, b in zip(point, other, strict=True))
+    return other is not None and all(
+        math.isclose(a, b, rel_tol=1e-7) for a, b in zip(point, other, strict=True)
+    )
 
 
 def some_of(points: list[Point], chosen: Point | None, most: int) -> list[Point]:
@@ -30,7 +32,7 @@ def frontier_chart(points: list[Point], chosen: Point | None, unit: str, target:
     if target and not min(times) / 2 < target < max(times) * 1.5:
         target = None
     times += [target] if target else []
-    costs = Axis.over(0, max(point.cost for point in shown), 5)
+    costs = Axis.over(0, max(point.cost for point in shown), 7)
     margin = (max(times) - min(times)) * 0.04
     cycles = Axis.over(max(0, min(times) - margin), max(times))
 
@@ -62,10 +64,17 @@ def frontier_chart(points: list[Point], chosen: Point | None, unit: str, target:
         *(element("text", figure(t), x=x(t), y=_HEIGHT - _BOTTOM + 18, class_="mid") for t in costs.ticks),
         element("text", f"Cycle time ({unit})", x=8, y=13, class_="strong"),
         element("text", "Cost", x=_WIDTH / 2, y=_HEIGHT - 6, class_="mid strong"),
-        element("path", d=f"M{x(points[0].cost):.1f} {y(points[0].cycle_time):.1f}{''.join(steps)}", class_="steps"),
+        element(
+            "path",
+            d=f"M{x(points[0].cost):.1f} {y(points[0].cycle_time):.1f}{''.join(steps)}",
+            class_="steps",
+        ),
     ]
     if target:
-        parts += [across(target, "target"), element("text", "Target", x=_LEFT + 4, y=y(target) - 5, class_="halo")]
+        parts += [
+            across(target, "target"),
+            element("text", "Target", x=_LEFT + 4, y=y(target) - 5, class_="halo"),
+        ]
     parts += map(marker, some_of(points, chosen, _MOST_MARKERS))
     if chosen:
         left, top = x(chosen.cost), y(chosen.cycle_time)

@@ -30,11 +30,10 @@ def write_html(study: Study) -> bytes:
     plan, unit = study.plan, study.line.time_unit
     points, chosen = study.frontier, Point(plan["cost"], plan["cycle_time"]) if plan else None
     if study.designs:
-        points = [Point(design["cost"], design["simulated"]["cycle_time"]["mean"]) for design in study.designs]
+        points = [
+            Point(design["cost"], design["simulated"]["cycle_time"]["mean"]) for design in study.designs
+        ]
         chosen = Point(study.result["cost"], study.result["simulated"]["cycle_time"]["mean"])
-    target = study.request.get("cycle_time")
-    if study.other_frontier and chosen and target and frontier.is_same(chosen, Point(chosen.cost, target)):
-        target = None
     times = [run["cycle_time"] for run in (*study.runs, *(design["simulated"] for design in study.designs))]
     page = _template().render(
         study=study,
@@ -44,8 +43,10 @@ def write_html(study: Study) -> bytes:
         notes=summary.notes(study),
         basis=summary.basis(study),
         yamazumi=Yamazumi(study),
-        chart=frontier.frontier_chart(points, chosen, unit, target) if len(points) > 1 else None,
-        listed=[(p, frontier.is_same(p, chosen)) for p in frontier.some_of(points, chosen, _MOST_LISTED_POINTS)],
+        chart=frontier.frontier_chart(points, chosen, unit, study.target) if len(points) > 1 else None,
+        listed=[
+            (p, frontier.is_same(p, chosen)) for p in frontier.some_of(points, chosen, _MOST_LISTED_POINTS)
+        ],
         axis=Axis.over(min(t["low"] for t in times), max(t["high"] for t in times), 4) if times else None,
         rules=wording.RULES,
     )

@@ -47,7 +47,13 @@ def _stations(study: Study) -> Rows:
     after = {place.id: place.load for place in study.after}
     instructions = {card.place.id: card.instruction for card in study.cards}
     for name in after | before:
-        yield (name, before.get(name), after.get(name), study.line.station_named(name).speed, instructions.get(name))
+        yield (
+            name,
+            before.get(name),
+            after.get(name),
+            study.line.station_named(name).speed,
+            instructions.get(name),
+        )
 
 
 def _frontier(study: Study) -> Rows:
@@ -63,7 +69,14 @@ def _costed_runs(study: Study) -> list[tuple[Json, float | None]]:
 
 
 def _runs(study: Study) -> Rows:
-    yield ("run", "rule", "buffers", "cost", "chosen", *(f"{name}_{end}" for name in _ESTIMATES for end in _ENDS))
+    yield (
+        "run",
+        "rule",
+        "buffers",
+        "cost",
+        "chosen",
+        *(f"{name}_{end}" for name in _ESTIMATES for end in _ENDS),
+    )
     for number, (run, cost) in enumerate(_costed_runs(study), 1):
         figures = (run[name][end] if run[name] else None for name in _ESTIMATES for end in _ENDS)
         yield (number, run["rule"], buffers(run), cost, "yes" if run is study.chosen_run else None, *figures)

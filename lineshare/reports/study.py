@@ -1,5 +1,6 @@
 """A job's request and result, with what every kind of report needs from them."""
 
+import math
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -45,6 +46,12 @@ class Study:
     @property
     def plan(self) -> Json | None:
         return self.result.get("plan")
+
+    @property
+    def target(self) -> float | None:
+        """The cycle time that was asked for, unless the plan's own would hide it in a chart."""
+        target: float | None = self.request.get("cycle_time")
+        return None if target and self.plan and math.isclose(target, self.plan["cycle_time"]) else target
 
     @cached_property
     def before(self) -> list[Workplace]:

@@ -46,10 +46,16 @@ def headline(study: Study) -> str:
     if after is None:
         if study.result["status"] != "infeasible":
             return "The search stopped before it found a plan."
-        return f"A cycle time of {figure(target)} {unit} is out of reach." if target else "No plan meets the request."
+        return (
+            f"A cycle time of {figure(target)} {unit} is out of reach."
+            if target
+            else "No plan meets the request."
+        )
     reached = f"{figure(after)} {unit}"
     if study.result.get("target_met") is False:
-        return f"The target of {figure(target or 0)} {unit} is not met: the best design found reaches {reached}."
+        return (
+            f"The target of {figure(target or 0)} {unit} is not met: the best design found reaches {reached}."
+        )
     if run is None and (before is None or len(study.after) != len(study.before)):
         count = len(study.after)
         return f"{count:,} {'station reaches' if count == 1 else 'stations reach'} a cycle time of {reached}."
@@ -59,9 +65,9 @@ def headline(study: Study) -> str:
     change = run["cycle_time_change"] if run else None
     if abs(before - after) <= 1e-6 * before or (change and change["low"] <= 0 <= change["high"]):
         return f"{start} cycle time stays at {'about ' if run else ''}{reached}."
-    verb, more = ("falls", "more") if after < before else ("rises", "less")
-    gain = percent(abs(before / after - 1))
-    return f"{start} cycle time {verb} from {figure(before)} {unit} to {reached}: {gain} {more} output."
+    way, more = ("down", "more") if after < before else ("up", "less")
+    gain = f"{percent(abs(before / after - 1))} {more} output{' in simulation' if run else ''}"
+    return f"{gain}: cycle time {reached}, {way} from {figure(before)} {unit}."
 
 
 def main_figures(study: Study) -> list[Figure]:
@@ -83,10 +89,13 @@ def main_figures(study: Study) -> list[Figure]:
         if run["wip"]:
             standing = (study.baseline_run or {}).get("wip")
             figures.append(Figure("Units in the line", run["wip"]["mean"], standing and standing["mean"]))
-        return [*figures, Figure("Cost", study.result.get("cost", run["sharing_cost"]))]
+        return [*figures, Figure("Cost", study.result["cost"] if study.designs else run["sharing_cost"])]
     speeds = sum(place.speed for place in study.before)
     efficiency = line.total_time / speeds / before if before else None
-    figures += [Figure("Balance efficiency", plan["efficiency"], efficiency, True), Figure("Cost", plan["cost"])]
+    figures += [
+        Figure("Balance efficiency", plan["efficiency"], efficiency, True),
+        Figure("Cost", plan["cost"]),
+    ]
     if len(study.after) != len(study.before):
         figures.append(Figure("Stations", len(study.after), len(study.before) or None))
     return figures + ([Figure("Profit", plan["profit"])] if "profit" in plan else [])
@@ -108,7 +117,9 @@ def _bound_unit(study: Study) -> str:
 
 def basis(study: Study) -> dict[str, str]:
     line, request, result = study.line, study.request, study.result
-    facts = {"Line": f"{len(line.tasks):,} tasks, {figure(line.total_time)} {line.time_unit} of work per unit"}
+    facts = {
+        "Line": f"{len(line.tasks):,} tasks, {figure(line.total_time)} {line.time_unit} of work per unit"
+    }
     if study.kind == "solve":
         facts["Goal"] = _GOALS[request.get("goal", "min_cycle_time")]
         facts["Result"] = f"{_STATUSES[result['status']]} (method: {result['method']})"
@@ -129,7 +140,7 @@ def _simulation_basis(result: Json, run: Json) -> dict[str, str]:
     return {
         "Rule": ": ".join(RULES[run["rule"]]),
         "Buffers": buffers(run),
-        "Task times": f"{result['distribution']}, with cv {figure(result['cv'])} where a task has none of its own",
-        "Simulated": f"{result['replications']:,} × {result['units']:,} units, each after {result['warmup']:,} "
-        f"to warm up; seed {result['seed']}",
+        "Task times": f"{result['distribution']}, cv {figure(result['cv'])} unless a task has its own",
+        "Simulated": f"{result['replications']:,} × {result['units']:,} units, "
+        f"each after {result['warmup']:,} to warm up; seed {result['seed']}",
     }

@@ -46,7 +46,9 @@ class Workplace:
         sentences = []
         for piece in self.pieces:
             if piece.change == "shared" and piece.decides:
-                sentences.append(f"Keep {piece.label} for {_part(piece.share)}; pass the rest to {piece.other}.")
+                sentences.append(
+                    f"Keep {piece.label} for {_part(piece.share)}; pass the rest to {piece.other}."
+                )
             elif piece.change == "shared":
                 sentences.append(f"Do {piece.label} when {piece.other} passes it on: {_part(piece.share)}.")
         plain = "Do every task below for every unit." if self.pieces else "Hand every unit on as it comes."
@@ -69,9 +71,13 @@ def under_plan(line: Line, plan: dict[str, Any]) -> list[Workplace]:
         for entry in station["tasks"]:
             task, at = line.task_by_id[entry["id"]], places[entry["id"]]
             change = _change(task, at)
-            other = next((place for place in at if place != here), task.station if change == "moved" else None)
+            other = next(
+                (place for place in at if place != here), task.station if change == "moved" else None
+            )
             load = task.time * entry["share"] / speed
-            pieces.append(Piece(task, entry["share"], load, change, other, change == "shared" and at[0] == here))
+            pieces.append(
+                Piece(task, entry["share"], load, change, other, change == "shared" and at[0] == here)
+            )
         workplaces.append(Workplace(here, speed, pieces))
     return workplaces
 

@@ -6,13 +6,13 @@ from typing import NamedTuple
 
 from markupsafe import Markup
 
-from lineshare.reports.drawing import Axis, element, fitted
+from lineshare.reports.drawing import Axis, element, fitted, wrapped
 from lineshare.reports.study import Study
 from lineshare.reports.wording import figure, percent
 from lineshare.reports.work import Piece, Workplace
 
 _MOST_SIDE_BY_SIDE = 6
-_MOST_IN_A_PANEL = 20
+_MOST_IN_A_PANEL = 16
 _LEFT, _TOP, _BOTTOM = 42, 26, 40
 _LABEL_HEIGHT = 13
 
@@ -25,13 +25,15 @@ class Panel(NamedTuple):
 
 class Yamazumi:
     def __init__(self, study: Study) -> None:
-        self._unit, self._target = study.line.time_unit, study.request.get("cycle_time")
-        sides = {"Before": study.before, "After": study.after} if study.plan else {"As it stands": study.before}
+        self._unit, self._target = study.line.time_unit, study.target
+        sides = (
+            {"Before": study.before, "After": study.after} if study.plan else {"As it stands": study.before}
+        )
         self._sides = {title: places for title, places in sides.items() if places}
         self._count = max(map(len, self._sides.values()), default=0)
         self.side_by_side = len(self._sides) == 2 and self._count <= _MOST_SIDE_BY_SIDE
         self._width = 480 if self.side_by_side else 980
-        self._height = 340 if self._count <= _MOST_IN_A_PANEL else 250
+        self._height = 340 if self._count <= _MOST_IN_A_PANEL else 270
         self._peaks = {title: max(place.load for place in places) for title, places in self._sides.items()}
         highest = max(self._peaks.values(), default=1)
         if self._target and self._target > 2 * highest:
@@ -62,7 +64,8 @@ class Yamazumi:
             title += f", stations {start + 1} to {start + len(places)}"
         peak, pitch = self._peaks[side], min(200.0, (self._width - _LEFT) / size)
         ticks = (
-            self._rule(tick, "grid") + element("text", figure(tick), x=_LEFT - 6, y=self._y(tick) + 4, class_="end")
+            self._rule(tick, "grid")
+            + element("text", figure(tick), x=_LEFT - 6, y=self._y(tick) + 4, class_="end")
             for tick in self._axis.ticks
         )
         svg = element(
@@ -93,11 +96,11 @@ class Yamazumi:
 
     def _labels(self, place: Workplace, x: float, pitch: float, peak: float) -> Markup:
         style = "mid halo strong" if place.load >= peak * (1 - 1e-9) else "mid halo"
-        name, room = place.id, pitch - 3
-        first = fitted(name, room)
-        # Stations' names tend to differ at their ends, so a long one gets a second line that keeps its end.
-        cut = name.rfind(" ", 0, len(first)) + 1 or len(first) - 1
-        lines = [name] if first == name else [name[:cut], fitted(name[cut:][::-1], room)[::-1]]
+        name, room = place.id, (pitch - 2) / 1.12
+        lines = wrapped(name, room, 2)
+        if " ".join(lines) != name and len(name) > 8:
+            # Stations' names tend to differ at their ends, so a long one keeps its end.
+            lines = [fitted(name, room), fitted(name[::-1], room)[::-1]]
         return element(
             "g",
             element("title", name),
@@ -118,11 +121,13 @@ def _note(piece: Piece, side: str) -> str:
 
 def _piece_labels(piece: Piece, x: float, y: float, width: float, height: float) -> list[Markup]:
     name = piece.task.name if piece.task.name and width > 60 else piece.task.id
-    share = f"{piece.share:.0%}" if piece.share < 1 else ""
-    if share and height >= 2 * _LABEL_HEIGHT:
-        lines = [(fitted(name, width), y - 6), (share, y + 6)]
-    elif share and width > 60:
-        lines = [(f"{fitted(name, width - 28)} {share}", y)]
+    share, room = f"{piece.share:.0%}" if piece.share < 1 else "", min(3, int(height // _LABEL_HEIGHT))
+    if share and room == 1:
+        lines = [f"{fitted(name, width - 28)} {share}" if width > 80 else share]
     else:
-        lines = [(fitted(name, width), y)]
-    return [element("text", text, x=x, y=at, class_=f"mid on-{piece.change}") for text, at in lines]
+        lines = [*wrapped(name, width, room - bool(share)), *([share] if share else [])]
+    first = y - 6 * (len(lines) - 1)
+    return [
+        element("text", text, x=x, y=first + 12 * row, class_=f"mid on-{piece.change}")
+        for row, text in enumerate(lines)
+    ]

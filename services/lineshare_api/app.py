@@ -4,7 +4,7 @@ import json
 
 from flask import Flask, Response, request
 
-from lineshare_api import docs, health, imports, jobs, reports
+from lineshare_api import docs, health, imports, jobs, page, reports
 from lineshare_api.access import check_access
 from lineshare_api.inputs import discard_unread_body
 from lineshare_api.observe import begin_request, end_request
@@ -25,6 +25,7 @@ def create_app(service: Service) -> Flask:
     for blueprint in (jobs.blueprint, reports.blueprint, imports.blueprint, health.blueprint):
         api.register_blueprint(blueprint)
     app.register_blueprint(docs.blueprint)
+    app.register_blueprint(page.blueprint)
     app.extensions.update(lineshare=service, openapi_json=json.dumps(openapi_document(api)))
 
     answer_errors_as_problems(app)

@@ -42,7 +42,8 @@ class ReportQuerySchema(StrictSchema):
         200: {
             "description": "The report.",
             "content": {
-                each.media_type: {"schema": {"type": "string", "format": "binary"}} for each in FORMATS.values()
+                each.media_type: {"schema": {"type": "string", "format": "binary"}}
+                for each in FORMATS.values()
             },
         }
     },
@@ -52,7 +53,11 @@ def get_job_report(id: str, format: str, frontier: str | None = None) -> Respons
     """Get a job's report: one self-contained HTML file, a workbook, or the plan as CSV."""
     job = found(service().jobs.get(plant(), id, "request", "result"))
     if job.result_json is None:
-        state = f"has {'failed' if job.status == 'failed' else 'been cancelled'}" if job.is_final else "has not ended"
+        state = (
+            f"has {'failed' if job.status == 'failed' else 'been cancelled'}"
+            if job.is_final
+            else "has not ended"
+        )
         raise Problem(409, f"The job {state}, and has no result to report.")
     with service().heavy_work():
         request, result = json.loads(job.request_json or ""), json.loads(job.result_json)
@@ -72,4 +77,6 @@ def _frontier_of(job_id: str, kind: str, request: dict[str, Any]) -> list[dict[s
         points: list[dict[str, Any]] | None = json.loads(other.result_json).get("frontier")
         if points and json.loads(other.request_json or "")["line"] == request["line"]:
             return points
-    raise InvalidInput([Fault("/frontier", "Both jobs must be solves of one line, and this one hold a frontier.")])
+    raise InvalidInput(
+        [Fault("/frontier", "Both jobs must be solves of one line, and this one hold a frontier.")]
+    )

@@ -41,7 +41,14 @@ def job_command(kind: Kind) -> click.Command:
         "--url", envvar="LINESHARE_URL", help="Run on the service at this address.", show_envvar=True
     )
     @click.option("--key", envvar="LINESHARE_KEY", help="The plant's key for that service.", show_envvar=True)
-    def command(file: IO[bytes], as_json: bool, reports: tuple[Path, ...], url: str | None, key: str | None, **flags: Any) -> None:
+    def command(
+        file: IO[bytes],
+        as_json: bool,
+        reports: tuple[Path, ...],
+        url: str | None,
+        key: str | None,
+        **flags: Any,
+    ) -> None:
         from lineshare_cli.running import run_here, run_on_service
 
         for path in reports:
@@ -94,7 +101,9 @@ def _check_report_path(path: Path, source: IO[bytes]) -> None:
         raise Failure(Exit.BAD_INPUT, f"The report cannot be written to {path}: {problem}.")
 
 
-def _write_report(path: Path, kind: Kind, request: dict[str, Any], result: dict[str, Any], stopped: bool) -> None:
+def _write_report(
+    path: Path, kind: Kind, request: dict[str, Any], result: dict[str, Any], stopped: bool
+) -> None:
     from lineshare.reports.formats import FORMATS
     from lineshare.reports.study import Study
 

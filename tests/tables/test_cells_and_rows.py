@@ -140,6 +140,7 @@ def test_the_order_of_stations():
 def test_a_column_for_each_station():
     assert each(read("Task,Prep,Pack\nA,5,\nB,6,\nC,,7\n"), "station") == ["Prep", "Prep", "Pack"]
     assert each(read("Task,Time,WS1,WS2\nA,5,x,\nB,6,,x\n"), "station") == ["WS1", "WS2"]
+    assert read("Task,S2,S1\nA,5,\nB,,6\n")["line"]["stations"][0]["id"] == "S1"
     table = "Task,Operator 1,Operator 2\nWalk,5,4\nFit,6,\n"
     assert "station_columns" in refusal(table)
     assert seconds(read(table, station_columns="B,C")) == [5, 4, 6]
@@ -175,7 +176,8 @@ def test_odoo_with_its_product_on_the_first_row_only():
 def test_sap_with_labels_and_a_set_up_row():
     table = (
         "Material;Activity;Work center;Operation short text;Base Quantity;Setup;Unit;Labor;Unit\n"
-        "M1;0030;B;Pack;1.000;0;MIN;2,5;H\nM1;0010;A;Mount die;1;20;MIN;0;MIN\nM1;0020;A;Press;10;0;MIN;5;MIN\n"
+        "M1;0030;B;Pack;1.000;0;MIN;2,5;H\nM1;0010;A;Mount die;1;20;MIN;0;MIN\n"
+        "M1;0020;A;Press;10;0;MIN;5;MIN\n"
     )
     answer = read(table)
     assert (each(answer, "id"), seconds(answer)) == (["0020", "0030"], [30, 9])

@@ -17,6 +17,9 @@ LANGUAGES = [
     ("cp949", "번호;작업명;작업장;표준시간(분);선행작업", "커버 조립"),
     ("utf-16-be", "序号 No.;工序名称 Operation name;工位 Station;工时 Time (min);紧前 Predecessors", "外壳"),
     ("cp1254", "id;name;station;time_min;preds", "Kapağı sıkıştır"),
+    ("gbk", "id;name;station;time_min;preds", "安装外壳"),
+    ("cp949", "id;name;station;time_min;preds", "커버 조립"),
+    ("cp1251", "id;name;station;time_min;preds", "Установить крышку"),
     ("cp932", "id;name;station;time_min;preds", "カバーを取り付ける"),
 ]
 

@@ -98,6 +98,8 @@ def _continues_header(row: Row, texts: list[str]) -> bool:
     if stations > 1:
         return stations == len(lower)
     under_times = [cell for text, cell in lower if meaning(text).role in _TIME_ROLES]
+    if lower and all(re.fullmatch(r"\(\D*\)|\[\D*\]", cell) or cell == "-" for _, cell in lower):
+        return True
     return not any(re.search(r"\d", cell) for _, cell in lower) and any(
         unit_named(cell) or meaning(cell).role in _TIME_ROLES or "mm:ss" in cell for cell in under_times
     )

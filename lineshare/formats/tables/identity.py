@@ -18,9 +18,9 @@ class Labels(NamedTuple):
 
 
 def canonical(reference: str) -> str:
-    """Spreadsheets turn 0010 into 10, and data tools turn 10 into 10.0."""
-    whole = re.fullmatch(r"0*([0-9]+?)(?:\.0)?", reference) if len(reference) < 40 else None
-    return whole[1] if whole else reference.casefold()
+    """Spreadsheets turn 0010 into 10 or 1E+01, and data tools turn 10 into 10.0."""
+    is_whole = re.fullmatch(r"[0-9]{1,15}(\.0)?|[0-9]([.,][0-9]{1,9})?[eE]\+0?[0-9]", reference)
+    return f"{float(reference.replace(',', '.')):.15g}" if is_whole else reference.casefold()
 
 
 def choose_labels(table: Table, links: list[Column]) -> Labels:

@@ -120,7 +120,8 @@ def drop_non_cycle_rows(table: Table, times: Times, name: Column | None) -> list
                 ": "
             )
         elif any(vocabulary.is_setup(table.text(row, kind)) for kind in kinds) or (
-            any((t := s.peek(row)) and t.value for s in setups) and _has_no_work(times, row)
+            any((time := setup.peek(row)) and time.value for setup in setups)
+            and (times.peek(row) == 0 or (is_setup_by_name and times.is_blank(row)))
         ):
             reasons[row.number] = "set-up, which is no work of the cycle"
         elif is_setup_by_name:
@@ -135,7 +136,3 @@ def drop_non_cycle_rows(table: Table, times: Times, name: Column | None) -> list
     dropped = [row for row in table.rows if row.number in reasons]
     table.leave_out(reasons)
     return dropped
-
-
-def _has_no_work(times: Times, row: Row) -> bool:
-    return times.is_blank(row) or times.peek(row) == 0

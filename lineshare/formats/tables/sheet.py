@@ -1,5 +1,6 @@
 """A grid of cells, whatever file it came from."""
 
+import unicodedata
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -52,7 +53,7 @@ def as_text(cell: Cell) -> str:
 
 def trim(text: str) -> str:
     """Without the spaces and invisible marks around it, and the ="..." that guards leading zeros."""
-    text = text.strip().strip("\ufeff\u200b\u200e\u200f\x00\x1a").strip()
+    text = unicodedata.normalize("NFC", text).strip().strip("\ufeff\u200b\u200e\u200f\x00\x1a").strip()
     return text[2:-1] if text.startswith('="') and text.endswith('"') else text
 
 

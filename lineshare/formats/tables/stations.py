@@ -1,10 +1,12 @@
 """Each row's station, and the order of the stations."""
 
 import re
+import unicodedata
 from itertools import groupby
 from typing import Any
 
 from lineshare.formats.tables import vocabulary
+from lineshare.formats.tables.identity import canonical
 from lineshare.formats.tables.options import Ambiguous, quoted
 from lineshare.formats.tables.sheet import Row
 from lineshare.formats.tables.table import Column, Table
@@ -28,7 +30,9 @@ def stations_by_row(
         filled += number not in written and bool(current) and fills_down
         current = written.get(number, current if fills_down else "")
         if not is_blank(current):
-            stations[number] = spellings.setdefault(current.casefold(), current)
+            stations[number] = spellings.setdefault(
+                canonical(unicodedata.normalize("NFKC", current)), current
+            )
     if filled and not headings:
         table.warn("Rows with a blank station were given the station written above them.")
     homeless = [str(row.number) for row in table.rows if row.number not in stations]

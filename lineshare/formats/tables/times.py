@@ -1,5 +1,6 @@
 """Which column holds the times, in which unit, and what each row's time is."""
 
+import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -143,6 +144,7 @@ def _station_columns(table: Table) -> list[Column]:
     if listed := table.options.get("station_columns"):
         return list(dict.fromkeys(table.column_called(n, "station_columns") for n in listed.split(",")))
     columns = [column for column in table.columns if column.meaning.role == "one_station"]
+    columns.sort(key=lambda column: int("0" + "".join(re.findall("[0-9]", column.header))[:9]))
     has_station_column = table.is_named("station") or table.with_role("station")
     return columns if len(columns) > 1 and table.with_role("one_station") and not has_station_column else []
 

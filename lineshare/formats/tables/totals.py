@@ -164,6 +164,6 @@ def check_totals(table: Table, times: Times, totals: list[Row], labels: Labels) 
 def _warn_of_total(table: Table, source: TimeColumn, row: Row, stated: Seconds, found: _Sum) -> None:
     written, added = (f"{value / UNIT_SECONDS[stated.unit]:.10g}" for value in (stated.value, found.value))
     table.warn(
-        f"The total in row {row.number}, column {quoted([source.column.header])}, is {written} {stated.unit}, "
-        f"but the tasks add up to {added} {stated.unit}. Is a row missing?"
+        f"The total in row {row.number}, column {quoted([source.column.header])}, "
+        f"is {written} {stated.unit}, but the tasks add up to {added} {stated.unit}. Is a row missing?"
     )

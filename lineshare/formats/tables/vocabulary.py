@@ -34,7 +34,7 @@ def _meanings(section: str) -> dict[str, str]:
 
 
 def _part_pattern(listed: str) -> re.Pattern[str]:
-    terms = [" ".join(words(term)) for term in listed.split(",")]
+    terms = [" ?".join(words(term)) for term in listed.split(",")]
     return re.compile(
         "|".join(t if not t.isascii() else rf"\b{t}|{t}\b" if len(t) > 3 else rf"\b{t}" for t in terms)
     )
@@ -127,7 +127,7 @@ def is_station_word(text: str) -> bool:
 
 
 def is_setup(text: str) -> bool:
-    return len(words(text)) <= 2 and _PARTS["setup"].match(" ".join(words(text))) is not None
+    return _PARTS["setup"].match(" ".join(words(text))) is not None
 
 
 def system_of(headers: list[str]) -> tuple[str | None, frozenset[str]]:

@@ -1,0 +1,161 @@
+// Steps 1 and 2: getting a file or pasted cells read, and showing how they were read.
+
+import { call, callJson } from "./api.js";
+import { $, button, listItems, make, reveal, showProblem } from "./dom.js";
+
+const COLUMNS = {
+  time: "Time", id: "Task id", name: "Task name", station: "Station", predecessors: "Predecessors",
+  deviation: "Standard deviation", share_cost: "Share cost", move_cost: "Move cost",
+  quantity: "Divide times by", frequency: "Multiply times by", product: "Product column",
+};
+const CHOICES = {
+  time_unit: ["Time unit", "s", "min", "h", "tmu", "cmin", "ms"],
+  station_order: ["Order stations by", "rows", "numbers"],
+  decimal: ["Decimal mark", "point", "comma"],
+  clock: ["1:30 means", "mm:ss", "h:mm"],
+};
+const TEXTS = { product: "Product", header_row: "Row of headers", skip_rows: "Leave out rows", encoding: "Encoding" };
+const UNITS = { s: "seconds", min: "minutes", h: "hours", tmu: "TMU" };
+
+let source = null;
+let onLine;
+let latest = 0;
+
+export function start(lineHandler) {
+  onLine = lineHandler;
+  $("#choose").onclick = () => $("#file").click();
+  $("#file").onchange = ({ target }) => {
+    if (target.files.length) open(target.files[0], target.files[0].name);
+    target.value = "";
+  };
+  $("#paste").onsubmit = (event) => {
+    event.preventDefault();
+    open($("#cells").value, "Pasted cells");
+  };
+  $("#options").onsubmit = (event) => {
+    event.preventDefault();
+    const kept = Object.entries({ ...source.options, ...Object.fromEntries(new FormData(event.target)) });
+    read(Object.fromEntries(kept.filter(([, value]) => value.trim())));
+  };
+  acceptDrops();
+  offerExamples();
+}
+
+function acceptDrops() {
+  for (const type of ["dragover", "dragleave", "drop"]) {
+    document.addEventListener(type, (event) => {
+      if (!event.dataTransfer.types.includes("Files")) return;
+      event.preventDefault();
+      document.body.classList.toggle("dragging", type === "dragover");
+      const [file] = event.dataTransfer.files;
+      if (type === "drop" && file) open(file, file.name);
+    });
+  }
+}
+
+async function offerExamples() {
+  const offer = (name) => {
+    const [stem, suffix] = name.replaceAll("_", " ").split(".");
+    const label = stem[0].toUpperCase() + stem.slice(1) + (suffix === "json" ? "" : ` (${suffix.toUpperCase()})`);
+    return button(label, async () => open(await (await call(`examples/${name}`)).blob(), name));
+  };
+  $("#examples").append(...(await callJson("examples")).map(offer));
+}
+
+function open(body, filename) {
+  source = { body, filename, options: {}, answer: null };
+  $("#how").open = false;
+  read({});
+}
+
+// For a line that comes from a job, with no file behind it.
+export function showWithoutFile(line) {
+  latest += 1;
+  source = null;
+  clear(describe(line));
+  $("#how").hidden = true;
+}
+
+function clear(status) {
+  $("#check").hidden = false;
+  $("#reading").textContent = status;
+  $("#import-problem").replaceChildren();
+  $("#warnings").replaceChildren();
+}
+
+async function read(options) {
+  const turn = ++latest;
+  source.options = options;
+  clear(`Reading ${source.filename}…`);
+  const query = new URLSearchParams({ ...options, filename: source.filename });
+  const request = { method: "POST", body: source.body, headers: { "Content-Type": "application/octet-stream" } };
+  const answer = await callJson(`v1/lines/import?${query}`, request).catch((error) => error);
+  if (turn !== latest) return;
+  if (answer instanceof Error) {
+    clear("");
+    showProblem($("#import-problem"), `${source.filename} cannot be read yet.`, answer, remedies(answer));
+    onLine(null);
+  } else {
+    source.answer = answer;
+    clear(describe(answer.line));
+    if (answer.headers) $("#reading").append(...provenance(answer));
+    $("#warnings").append(...listItems(answer.warnings));
+    onLine(answer.line);
+  }
+  $("#how").hidden = !(answer instanceof Error || answer.headers);
+  offerOptions();
+  reveal($("#check-title"));
+}
+
+function remedies(error) {
+  const pointers = error.errors?.map((fault) => fault.pointer.split("/").slice(1)) ?? [];
+  const retry = (label, more) => button(label, () => read({ ...source.options, ...more }));
+  const option = pointers[0]?.[0];
+  const buttons = (error.choices ?? []).slice(0, 200).map((choice) => retry(choice, { [option]: choice }));
+  if (option === "product") buttons.push(retry("All rows are one line", { product_column: "none" }));
+  const rows = [...new Set(pointers.filter(([first]) => first === "rows").map(([, row]) => row))];
+  if (rows.length && rows.length <= 20) {
+    const skip_rows = [source.options.skip_rows, ...rows].filter(Boolean).join(",");
+    buttons.push(retry(`Leave out ${rows.length > 1 ? "rows" : "row"} ${rows.join(", ")}`, { skip_rows }));
+  }
+  return make("div", { className: "row" }, ...buttons);
+}
+
+function describe(line) {
+  const count = (n, noun) => `${n.toLocaleString("en")} ${noun}${n === 1 ? "" : "s"}`;
+  const work = line.tasks.reduce((sum, task) => sum + task.time, 0).toLocaleString("en");
+  const stations = line.stations.length ? `at ${count(line.stations.length, "station")}` : "with no stations yet";
+  return `${line.name ?? "The line"}: ${count(line.tasks.length, "task")} ${stations}, ${work} ${line.time_unit} of work per unit.`;
+}
+
+function provenance(answer) {
+  const columns = Object.entries(answer.columns).map(([role, header]) => `${role.replace("_", " ")} from “${header}”`);
+  const unused = answer.unused_columns.length ? ` Not used: ${answer.unused_columns.join(", ")}.` : "";
+  const sheet = answer.sheet ? `Sheet “${answer.sheet}”. ` : "";
+  const unit = UNITS[answer.time_unit] ?? answer.time_unit;
+  return [make("br"), make("small", {}, `${sheet}Times in ${unit}. Took ${columns.join(", ")}.${unused}`)];
+}
+
+function offerOptions() {
+  const { options, answer } = source;
+  const field = (name, label, choices, found) => {
+    const automatic = found ? `${found} (found)` : "automatic";
+    const control = choices
+      ? make("select", { name }, new Option(options[name] ? "automatic" : automatic, ""),
+          ...[...new Set([...choices, options[name] ?? choices[0]])].map((choice) => new Option(choice, choice)))
+      : make("input", { name, placeholder: name === "skip_rows" ? "such as 7, 12-15" : automatic });
+    control.value = options[name] ?? "";
+    return make("label", {}, label, control);
+  };
+  const column = ([role, label]) => {
+    const choices = answer?.headers && [...answer.headers, ...(role === "time" ? [] : ["none"])];
+    return field(`${role}_column`, label, choices, answer?.columns[role]);
+  };
+  $("#options .fields").replaceChildren(
+    ...(answer?.sheets?.length ? [field("sheet", "Sheet", answer.sheets, answer.sheet)] : []),
+    ...(!answer && options.sheet ? [field("sheet", "Sheet")] : []),
+    ...Object.entries(CHOICES).map(([name, [label, ...choices]]) => field(name, label, choices, answer?.[name])),
+    ...Object.entries(COLUMNS).map(column),
+    ...Object.entries(TEXTS).map(([name, label]) => field(name, label, null, answer?.[name])),
+  );
+}

@@ -1,0 +1,69 @@
+import json
+
+import pytest
+
+from lineshare.formats.tables.options import ImportOptionsSchema
+from lineshare.kinds import KINDS
+from tests.service.stack import PUMP, lineshare
+from tests.tables.support import SAMPLES
+from tests.tables.test_workbooks import far_away_xlsx
+
+ODOO = SAMPLES / "odoo_two_products.csv"
+
+
+def upload(plant, **options):
+    return plant.call("POST", "/v1/lines/import", **options)
+
+
+def test_raw_and_multipart_uploads_give_one_line_that_solves(local):
+    data = (SAMPLES / "leuchte_cp1252.csv").read_bytes()
+    raw = upload(local, data=data, params={"filename": "Leuchte.csv"}).json()
+    assert raw == upload(local, files={"file": ("Leuchte.csv", data)}).json()
+    assert (raw["line"]["name"], raw["columns"]["time"]) == ("Leuchte", "Zeit [min]")
+    assert local.run(request={"line": raw["line"]})["result"]["baseline"]["cycle_time"] == 1
+
+
+def test_an_ambiguity_names_its_option_and_choices(local):
+    problem = upload(local, data=ODOO.read_bytes())
+    assert (problem.status_code, problem.headers["Content-Type"]) == (422, "application/problem+json")
+    assert (problem.json()["errors"][0]["pointer"], problem.json()["choices"]) == (
+        "/product",
+        ["Stool", "Table"],
+    )
+    as_field = upload(local, files={"file": ODOO.read_bytes()}, data={"product": "Table"})
+    assert len(as_field.json()["line"]["tasks"]) == 3
+
+
+@pytest.mark.parametrize(
+    ("options", "status", "words"),
+    [
+        ({"data": b"id,time\nA,\n"}, 422, "Row 2, column “time”"),
+        ({"data": b"id,time\nA,1\n", "params": {"shet": "1"}}, 422, "Did you mean sheet"),
+        ({"data": b'{"tasks": '}, 400, "Broken JSON"),
+        ({"data": b"x", "headers": {"Content-Type": "multipart/form-data"}}, 400, "multipart"),
+        ({"files": {"a": b"1", "b": b"2"}}, 422, "one file"),
+        ({"files": {"file": bytes(11 * 2**20)}}, 413, "10 MB"),
+        ({"data": far_away_xlsx()}, 422, "larger than the limit"),
+    ],
+    ids=range(7),
+)
+def test_a_bad_upload_is_refused_and_the_service_lives_on(local, options, status, words):
+    response = upload(local, **options)
+    assert (response.status_code, words in response.json()["detail"]) == (status, True)
+    assert upload(local, json=PUMP).json()["line"]["name"] == PUMP["name"]
+
+
+def test_the_command_prints_the_line_and_tells_what_it_read():
+    refused = lineshare("import", ODOO)
+    assert (refused.returncode, "option --product to one of “Stool”, “Table”" in refused.stderr) == (2, True)
+    done = lineshare("import", "-", "--product", "Table", input=ODOO.read_text())
+    assert json.loads(done.stdout)["time_unit"] == "min"
+    assert "time = time_cycle_manual" in done.stderr
+    assert "Rows 2, 3 were left out" in done.stderr
+
+
+def test_every_command_takes_a_table_and_its_options():
+    done = lineshare("solve", ODOO, "--product", "Table", "--json")
+    assert json.loads(done.stdout)["plan"]["cycle_time"] == 8.5
+    for kind in KINDS.values():
+        assert not kind.request_schema().fields.keys() & ImportOptionsSchema().fields.keys()

@@ -1,0 +1,151 @@
+import re
+
+import openpyxl
+import pytest
+from playwright.sync_api import expect
+
+from tests.service.browser import chromium, visit
+from tests.service.stack import ENDLESS, ROOT
+from tests.tables.support import SAMPLES
+
+CELLS = "Task\tTime (s)\tStation\n<img src=x onerror=boom()>\t30\tS1\nB\t20\tS1\nC\t30\tS2"
+
+
+@pytest.fixture(scope="module")
+def browser():
+    with chromium() as launched:
+        yield launched
+
+
+@pytest.fixture
+def page(browser, open_service):
+    with visit(browser, open_service.url) as opened:
+        yield opened
+
+
+def press(page, name):
+    page.get_by_role("button", name=name, exact=True).click()
+
+
+def paste(page, cells):
+    page.get_by_label("Or paste cells").fill(cells)
+    press(page, "Read cells")
+
+
+def headline(page):
+    return page.locator("#report h1")
+
+
+def test_from_a_spreadsheet_to_a_downloaded_report(page, tmp_path):
+    page.set_input_files("#file", ROOT / "examples" / "scooter.xlsx")
+    expect(page.locator("#reading")).to_contain_text("15 tasks at 5 stations, 354 s")
+    expect(page.locator("#warnings")).to_contain_text("Row 19 was left out (a total)")
+    page.get_by_label("Goal", exact=False).and_(page.locator("select")).select_option("frontier")
+    press(page, "Run")
+    expect(headline(page)).to_contain_text("cycle time 70.8 s, down from 89 s")
+
+    page.locator("#report circle.point").nth(1).click()
+    expect(headline(page)).to_contain_text("cycle time 82 s")
+    with page.expect_download() as download:
+        press(page, "Download report")
+    assert "This plan: 82 s for 150" in download.value.path().read_text()
+    with page.expect_download() as download:
+        press(page, "Workbook")
+    download.value.save_as(tmp_path / download.value.suggested_filename)
+    assert (
+        openpyxl.load_workbook(tmp_path / "scooter-solve.xlsx")["Plan"]["D2"].value == "Clamp frame in stand"
+    )
+
+    press(page, "Simulate this plan")
+    expect(page.locator("#report .runs tbody tr")).to_have_count(4)
+    expect(page.locator("#report #loads")).to_contain_text("After · cycle time 82 s")
+
+
+def test_by_keyboard_alone_and_with_markup_kept_as_text(page):
+    def tab_to(selector):
+        for _ in range(120):
+            page.keyboard.press("Tab")
+            if page.locator(f"{selector}:focus").count():
+                return
+        pytest.fail(f"Tab never reaches {selector}")
+
+    tab_to("#cells")
+    page.keyboard.insert_text(CELLS)
+    tab_to("#paste button")
+    page.keyboard.press("Enter")
+    expect(page.locator("#check-title")).to_be_focused()
+    tab_to("#run")
+    page.keyboard.press("Enter")
+    expect(headline(page)).to_contain_text("cycle time 40 s")
+    expect(page.locator("#report .card").first).to_contain_text("<img src=x")
+    assert page.locator("img").count() == 0
+    tab_to("#frontier button")
+    page.keyboard.press("Enter")
+    expect(headline(page)).to_contain_text("stays at 50 s")
+
+
+def test_an_ambiguous_file_asks_and_a_dropped_one_is_read(page):
+    dropped = page.evaluate_handle(
+        "text => { const d = new DataTransfer(); d.items.add(new File([text], 'odoo.csv')); return d }",
+        (SAMPLES / "odoo_two_products.csv").read_text(),
+    )
+    page.dispatch_event("body", "drop", {"dataTransfer": dropped})
+    expect(page.locator("#import-problem")).to_contain_text("holds 2 products")
+    press(page, "Table")
+    expect(page.locator("#reading")).to_contain_text("3 tasks at 2 stations, 17 min")
+    page.get_by_text("Change the sheet, columns or unit").click()
+    page.get_by_label("Time unit").select_option("s")
+    press(page, "Read again")
+    expect(page.locator("#reading")).to_contain_text("3 tasks at 2 stations, 17 s")
+
+
+def test_a_correction_is_used_and_a_faulty_one_is_marked(page):
+    paste(page, CELLS)
+    time = page.get_by_label("Time of task 2")
+    time.fill("-1")
+    press(page, "Run")
+    expect(page.locator("#job-problem")).to_contain_text("Task 2: Must be at least 0")
+    expect(time).to_have_attribute("aria-invalid", "true")
+    time.fill("40")
+    press(page, "Run")
+    expect(headline(page)).to_contain_text("cycle time 50 s, down from 70 s")
+
+
+def test_an_example_is_recommended_for_and_reopened(page):
+    press(page, "Pump")
+    page.get_by_role("radio", name="Recommend").check()
+    page.get_by_text("More options").click()
+    page.get_by_label("Time limit").fill("2")
+    press(page, "Run")
+    expect(page.locator("#report")).to_contain_text("The design and its alternatives")
+    found = headline(page).inner_text()
+
+    page.goto(page.url.partition("#")[0])
+    page.get_by_text("Recent jobs").click()
+    page.get_by_role("link", name="Circulation pump: Recommendation").first.click()
+    expect(headline(page)).to_have_text(found)
+    expect(page.get_by_label("Time limit")).to_have_value("2")
+
+
+def test_a_running_job_is_watched_and_cancelled(page, local):
+    job_id = local.submit("simulate", ENDLESS)
+    try:
+        page.goto(f"{local.url}/#{job_id}")
+        expect(page.locator("#state")).to_have_text(re.compile("under way"))
+        press(page, "Cancel")
+        expect(page.locator("#working")).to_be_hidden()
+        assert local.job(job_id)["status"] == "cancelled"
+    finally:
+        local.cancel(job_id)
+
+
+def test_the_key_is_asked_for_until_it_is_right(browser, keyed_service):
+    with visit(browser, keyed_service.url) as page:
+        page.get_by_label("Key", exact=True).fill("wrong")
+        press(page, "Use this key")
+        expect(page.locator("#key-problem")).to_contain_text("unknown")
+        page.get_by_label("Key", exact=True).fill(keyed_service.plant("page").key)
+        press(page, "Use this key")
+        press(page, "Pump")
+        press(page, "Run")
+        expect(headline(page)).to_contain_text("cycle time 44 s")

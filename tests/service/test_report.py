@@ -1,0 +1,47 @@
+import pytest
+
+from tests.service.stack import ENDLESS, PUMP, PUMP_FILE, lineshare
+
+
+@pytest.mark.parametrize(("format", "media_type"), [("html", "text/html"), ("csv", "text/csv")])
+def test_the_route_and_the_command_give_the_same_report(local, tmp_path, format, media_type):
+    response = local.get(f"/v1/jobs/{local.run()['id']}/report?format={format}")
+    assert response.headers["Content-Type"] == f"{media_type}; charset=utf-8"
+    assert f'filename="circulation-pump-solve.{format}"' in response.headers["Content-Disposition"]
+    assert lineshare("solve", PUMP_FILE, "--report", tmp_path / f"plan.{format}").returncode == 0
+    assert response.content == (tmp_path / f"plan.{format}").read_bytes()
+
+
+def test_a_job_without_a_result_has_no_report(local):
+    job_id = local.submit("simulate", ENDLESS)
+    status = local.get(f"/v1/jobs/{job_id}/report").status_code
+    local.cancel(job_id)
+    assert status == 409
+    assert local.get(f"/v1/jobs/{job_id}/report?format=pdf").status_code == 422
+
+
+def test_a_frontier_must_be_of_the_same_line(local):
+    frontier = local.run(request={"line": PUMP, "goal": "frontier"})["id"]
+    own = local.run(request={"line": PUMP, "goal": "given_sharing", "shared_tasks": ["30"]})["id"]
+    other = local.run(request={"line": {**PUMP, "time_unit": "min"}})["id"]
+    assert 'id="frontier"' not in local.get(f"/v1/jobs/{own}/report").text
+    assert "This plan: 50 s for 600" in local.get(f"/v1/jobs/{own}/report?frontier={frontier}").text
+    assert local.get(f"/v1/jobs/{other}/report?frontier={frontier}").status_code == 422
+
+
+def test_a_plant_sees_no_other_plants_report(keyed_service):
+    path = f"/v1/jobs/{keyed_service.plant('report-owner').run()['id']}/report"
+    assert keyed_service.plant("report-stranger").get(path).status_code == 404
+
+
+def test_a_report_that_cannot_be_written_is_refused_before_the_work(tmp_path):
+    table = tmp_path / "line.csv"
+    table.write_text("id,time,station\nA,1,S1\n")
+    for path, words in (
+        (table, "the input file"),
+        (tmp_path / "a.pdf", "must end in"),
+        (tmp_path / "b/a.csv", "no folder"),
+    ):
+        done = lineshare("solve", table, "--report", path)
+        assert (done.returncode, done.stdout, words in done.stderr) == (2, "", True)
+    assert table.read_text() == "id,time,station\nA,1,S1\n"
