@@ -42,6 +42,7 @@ def write_html(study: Study) -> bytes:
         figures=summary.main_figures(study),
         notes=summary.notes(study),
         basis=summary.basis(study),
+        changes={piece.change for place in study.after for piece in place.pieces},
         yamazumi=Yamazumi(study),
         chart=frontier.frontier_chart(points, chosen, unit, study.target) if len(points) > 1 else None,
         listed=[

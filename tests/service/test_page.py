@@ -63,7 +63,7 @@ def test_from_a_spreadsheet_to_a_downloaded_report(page, tmp_path):
 
 def test_by_keyboard_alone_and_with_markup_kept_as_text(page):
     def tab_to(selector):
-        for _ in range(120):
+        for _ in range(20):
             page.keyboard.press("Tab")
             if page.locator(f"{selector}:focus").count():
                 return
@@ -74,6 +74,8 @@ def test_by_keyboard_alone_and_with_markup_kept_as_text(page):
     tab_to("#paste button")
     page.keyboard.press("Enter")
     expect(page.locator("#check-title")).to_be_focused()
+    tab_to("#to-goal")
+    page.keyboard.press("Enter")
     tab_to("#run")
     page.keyboard.press("Enter")
     expect(headline(page)).to_contain_text("cycle time 40 s")
@@ -101,10 +103,10 @@ def test_an_ambiguous_file_asks_and_a_dropped_one_is_read(page):
 
 def test_a_correction_is_used_and_a_faulty_one_is_marked(page):
     paste(page, CELLS)
-    time = page.get_by_label("Time of task 2")
+    time = page.get_by_label("Time of task B")
     time.fill("-1")
     press(page, "Run")
-    expect(page.locator("#job-problem")).to_contain_text("Task 2: Must be at least 0")
+    expect(page.locator("#job-problem")).to_contain_text("Task B: Must be at least 0")
     expect(time).to_have_attribute("aria-invalid", "true")
     time.fill("40")
     press(page, "Run")

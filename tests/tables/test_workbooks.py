@@ -42,7 +42,7 @@ def far_away_xlsx():
     ],
 )
 def test_an_oversized_sheet_is_refused(write):
-    assert "larger than the limit" in refusal(write()) or "is damaged" in refusal(write())
+    assert "larger than the limit" in refusal(write())
 
 
 def test_an_unpacking_bomb_is_refused_even_if_it_understates_its_size():

@@ -15,7 +15,7 @@ from lineshare.model.errors import InvalidInput
 
 _SEPARATORS = {"tab": "\t", "semicolon": ";", "comma": ",", "pipe": "|"}
 _SAMPLE = 2**16
-_RULED_LINE = re.compile(r"[-=_+:| ]{3,}|```\w*")
+_RULED_LINE = re.compile(r"[-=_+:| ]+|```\w*")
 
 
 def read_text_sheet(data: bytes, options: Options, reading: Reading) -> Sheet:

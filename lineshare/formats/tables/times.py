@@ -175,7 +175,9 @@ def _time_column(table: Table) -> TimeColumn | None:
         sure = [source for source in sure if vocabulary.key(source.column.header) != "min"]
     rivals = [source for source in sure if _is_numeric(source) and _holds_work(source)] or others or sure
     if not rivals:
-        return None
+        # An empty column of times is still that column, and its blanks are faults of their rows.
+        empty = [column for column in table.columns if column.meaning.role == "time"]
+        return TimeColumn(table, empty[0]) if empty and not table.with_role("one_station") else None
     best = min(rivals, key=lambda source: (source.unit is None, source.unit != "s", _rounding(source)))
     if not all(_agree(best, rival) for rival in rivals if rival is not best):
         raise table.rivals("time", [source.column for source in dict.fromkeys([*rivals, *others])])

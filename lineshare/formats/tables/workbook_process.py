@@ -65,6 +65,16 @@ def _read(data: bytes, task: dict[str, Any]) -> dict[str, Any]:
     return {"names": names, "visible": visible, "sheets": sheets}
 
 
+def _cause(error: BaseException, data: bytes) -> str:
+    if isinstance(error, _Refusal):
+        return str(error)
+    if isinstance(error, calamine.PasswordError) or "EncryptedPackage".encode("utf-16-le") in data:
+        return "password"
+    # For an ODS file, calamine reports a passed limit as a format that it does not know.
+    is_ods = isinstance(error, calamine.CalamineError) and b"opendocument.spreadsheet" in data[:200]
+    return "size" if is_ods or isinstance(error, MemoryError) or "limit" in str(error) else "damaged"
+
+
 def main() -> None:
     task = json.loads(sys.argv[1])
     limits = {
@@ -76,13 +86,11 @@ def main() -> None:
         # macOS refuses a limit on memory, and a lower limit may be in force already.
         with suppress(ValueError, OSError):
             resource.setrlimit(name, (limit, limit))
+    data = sys.stdin.buffer.read()
     try:
-        answer = json.dumps(_read(sys.stdin.buffer.read(), task))
-    except _Refusal as refusal:
-        answer = json.dumps({"refusal": str(refusal)})
+        answer = json.dumps(_read(data, task))
     except BaseException as error:  # A Rust panic is no Exception.
-        causes: dict[type, str] = {calamine.PasswordError: "password", MemoryError: "size"}
-        answer = json.dumps({"refusal": causes.get(type(error), "damaged")})
+        answer = json.dumps({"refusal": _cause(error, data)})
     sys.stdout.write(answer)
 
 

@@ -14,8 +14,9 @@ export const listItems = (texts) => texts.map((text) => make("li", {}, text));
 
 export const splitList = (text) => text.split(/[,;]/).map((item) => item.trim()).filter(Boolean);
 
-export function showProblem(box, title, error, ...more) {
-  const details = error.errors?.map((fault) => fault.detail) ?? [error.message];
+export const detailsOf = (error) => error.errors?.map((fault) => fault.detail) ?? [error.message];
+
+export function showProblem(box, title, details, ...more) {
   box.replaceChildren(make("b", {}, title), make("ul", {}, ...listItems(details)), ...more);
 }
 

@@ -69,7 +69,7 @@ function drawTasks(from) {
 }
 
 function taskRow(task, index) {
-  const shown = { shareable: true, ...task, predecessors: task.predecessors?.join(", ") };
+  const shown = { shareable: true, ...task, predecessors: task.predecessors?.join(", "), cv: task.cv && +task.cv.toPrecision(3) };
   const cells = Object.entries(FIELDS).map(([field, [label, type]]) =>
     cell(`/line/tasks/${index}/${field}`, `${label} of task ${task.id}`, type, shown[field], (value) => {
       const old = task[field];

@@ -1,7 +1,7 @@
 // Joins the steps. The address ends in the id of the job on show, so a reload or a link reopens it.
 
 import { askForKey, callJson, hasKey } from "./api.js";
-import { $, reveal, showProblem } from "./dom.js";
+import { $, detailsOf, reveal, showProblem } from "./dom.js";
 import * as editor from "./editor.js";
 import * as jobs from "./jobs.js";
 import * as question from "./question.js";
@@ -22,7 +22,7 @@ function useLine(newLine) {
   usePlan(null);
   $("#job-problem").replaceChildren();
   $("#result").hidden = true;
-  $("#editor").hidden = $("#ask").hidden = !line;
+  $("#editor").hidden = $("#to-goal").hidden = $("#ask").hidden = !line;
   if (!line) return;
   editor.show(line);
   question.reset(line);
@@ -38,7 +38,7 @@ function usePlan(newPlan) {
 
 function fail(title, error) {
   jobs.leave();
-  showProblem($("#job-problem"), title, error);
+  showProblem($("#job-problem"), title, detailsOf(error));
   for (const [at, { pointer }] of (error.errors ?? []).slice(0, 50).entries()) {
     const input = question.inputAt(pointer) ?? editor.inputAt(pointer, at === 0);
     if (!input) continue;
@@ -74,12 +74,12 @@ async function present(submitted, request, own, atPoint = null) {
   const report = await result.load(next);
   if (own !== turn) return;
   shown = next;
-  const heightAbove = result.show(report, showPoint);
+  result.show(report, showPoint);
   const isCurrent = atPoint ? $("#stale").hidden : asked === JSON.stringify(line);
   $("#stale").hidden = isCurrent;
   usePlan(isCurrent ? job.result.plan : null);
-  $("#simulate-plan").hidden = !plan || job.kind === "simulate";
-  if (atPoint) result.holdFrontier(heightAbove);
+  $("#simulate-plan").hidden = !plan || job.kind !== "solve";
+  if (atPoint) result.revealLoads();
   else reveal($("#result-title"));
 }
 
@@ -125,9 +125,8 @@ $("#question").onsubmit = (event) => {
   const kind = question.kind();
   run(kind, { line: structuredClone(line), ...question.fields(), ...(kind === "simulate" && plan && { plan }) });
 };
+$("#to-goal").onclick = () => reveal($("#ask-title"));
 $("#simulate-plan").onclick = () => {
-  // A recommendation comes with buffers of its own.
-  if (shown.job.result.line) editor.show(Object.assign(line, structuredClone(shown.job.result.line)));
   question.choose("simulate");
   $("#question").requestSubmit();
 };

@@ -20,7 +20,6 @@ export async function load(shown) {
 }
 
 export function show(report, onPoint) {
-  const heightAbove = root.querySelector("#frontier")?.getBoundingClientRect().top;
   root.replaceChildren(report.querySelector("style"), make("style", {}, CLICKABLE), report.querySelector("article"));
   for (const point of root.querySelectorAll("#frontier [data-cycle-time]")) {
     point.onclick = () => onPoint(Number(point.dataset.cycleTime));
@@ -28,15 +27,12 @@ export function show(report, onPoint) {
   }
   root.querySelector("#frontier .aside")?.append(make("b", {}, " Click a point to see its plan."));
   $("#result").hidden = false;
-  return heightAbove;
 }
 
-// After a click on the frontier, it stays where it was on the screen.
-export function holdFrontier(heightAbove) {
-  const section = root.querySelector("#frontier");
-  if (!section) return;
-  scrollBy(0, section.getBoundingClientRect().top - heightAbove);
-  Object.assign(section.querySelector(".picked") ?? section, { tabIndex: -1 }).focus({ preventScroll: true });
+// After a click on the frontier: the new loads come into view, and the keyboard stays at the point.
+export function revealLoads() {
+  root.querySelector("#loads")?.scrollIntoView();
+  Object.assign(root.querySelector(".picked") ?? $("#result-title"), { tabIndex: -1 }).focus({ preventScroll: true });
 }
 
 export async function download(shown, format) {

@@ -1,20 +1,19 @@
 // Steps 1 and 2: getting a file or pasted cells read, and showing how they were read.
 
 import { call, callJson } from "./api.js";
-import { $, button, listItems, make, reveal, showProblem } from "./dom.js";
+import { $, button, detailsOf, listItems, make, reveal, showProblem } from "./dom.js";
 
-const COLUMNS = {
-  time: "Time", id: "Task id", name: "Task name", station: "Station", predecessors: "Predecessors",
-  deviation: "Standard deviation", share_cost: "Share cost", move_cost: "Move cost",
-  quantity: "Divide times by", frequency: "Multiply times by", product: "Product column",
+// Each import option on the form: its label, and its choices where they are fixed.
+const OPTIONS = {
+  sheet: ["Sheet"], product: ["Product"], time_unit: ["Time unit", "s", "min", "h", "tmu", "cmin", "ms"],
+  time_column: ["Time column"], id_column: ["Id column"], name_column: ["Name column"],
+  station_column: ["Station column"], predecessors_column: ["Predecessors column"],
+  deviation_column: ["Deviation column"], share_cost_column: ["Share cost column"],
+  move_cost_column: ["Move cost column"], product_column: ["Product column"],
+  quantity_column: ["Divide times by"], frequency_column: ["Multiply times by"],
+  header_row: ["Row of headers"], skip_rows: ["Leave out rows"], station_order: ["Order stations by", "rows", "numbers"],
+  decimal: ["Decimal mark", "point", "comma"], clock: ["1:30 means", "mm:ss", "h:mm"], encoding: ["Encoding"],
 };
-const CHOICES = {
-  time_unit: ["Time unit", "s", "min", "h", "tmu", "cmin", "ms"],
-  station_order: ["Order stations by", "rows", "numbers"],
-  decimal: ["Decimal mark", "point", "comma"],
-  clock: ["1:30 means", "mm:ss", "h:mm"],
-};
-const TEXTS = { product: "Product", header_row: "Row of headers", skip_rows: "Leave out rows", encoding: "Encoding" };
 const UNITS = { s: "seconds", min: "minutes", h: "hours", tmu: "TMU" };
 
 let source = null;
@@ -93,13 +92,16 @@ async function read(options) {
   if (turn !== latest) return;
   if (answer instanceof Error) {
     clear("");
-    showProblem($("#import-problem"), `${source.filename} cannot be read yet.`, answer, remedies(answer));
+    const asks = answer.choices?.length;
+    const details = detailsOf(answer).map((text) => withLabels(asks ? text.replace(/Set the option .*/, "Choose one:") : text));
+    const title = `${source.filename}: ${asks ? "a choice is needed" : "this cannot be read yet"}.`;
+    showProblem($("#import-problem"), title, details, remedies(answer));
     onLine(null);
   } else {
     source.answer = answer;
     clear(describe(answer.line));
     if (answer.headers) $("#reading").append(...provenance(answer));
-    $("#warnings").append(...listItems(answer.warnings));
+    $("#warnings").append(...listItems(answer.warnings.map(withLabels)));
     onLine(answer.line);
   }
   $("#how").hidden = !(answer instanceof Error || answer.headers);
@@ -136,26 +138,25 @@ function provenance(answer) {
   return [make("br"), make("small", {}, `${sheet}Times in ${unit}. Took ${columns.join(", ")}.${unused}`)];
 }
 
+// The service's messages name options as programs do.
+function withLabels(message) {
+  return message.replace(/“[^”]*”|(?<=option )\w+|\b[a-z]+_[a-z_]+\b/g, (word) => (Object.hasOwn(OPTIONS, word) ? `“${OPTIONS[word][0]}”` : word));
+}
+
 function offerOptions() {
   const { options, answer } = source;
-  const field = (name, label, choices, found) => {
+  const field = ([name, [label, ...fixed]]) => {
+    const [, role] = name.match(/(.*)_column/) ?? [];
+    const columns = role && answer?.headers && [...answer.headers, ...(role === "time" ? [] : ["none"])];
+    const choices = columns || (name === "sheet" && answer?.sheets) || fixed;
+    const found = !options[name] && (role ? answer?.columns[role] : answer?.[name]);
     const automatic = found ? `${found} (found)` : "automatic";
-    const control = choices
-      ? make("select", { name }, new Option(options[name] ? "automatic" : automatic, ""),
-          ...[...new Set([...choices, options[name] ?? choices[0]])].map((choice) => new Option(choice, choice)))
+    const offered = [...new Set([...choices, options[name] ?? choices[0]])].map((choice) => new Option(choice, choice));
+    const control = choices.length
+      ? make("select", { name }, new Option(automatic, ""), ...offered)
       : make("input", { name, placeholder: name === "skip_rows" ? "such as 7, 12-15" : automatic });
     control.value = options[name] ?? "";
-    return make("label", {}, label, control);
+    return make("label", { hidden: Boolean(answer) && name === (answer.sheet ? "encoding" : "sheet") }, label, control);
   };
-  const column = ([role, label]) => {
-    const choices = answer?.headers && [...answer.headers, ...(role === "time" ? [] : ["none"])];
-    return field(`${role}_column`, label, choices, answer?.columns[role]);
-  };
-  $("#options .fields").replaceChildren(
-    ...(answer?.sheets?.length ? [field("sheet", "Sheet", answer.sheets, answer.sheet)] : []),
-    ...(!answer && options.sheet ? [field("sheet", "Sheet")] : []),
-    ...Object.entries(CHOICES).map(([name, [label, ...choices]]) => field(name, label, choices, answer?.[name])),
-    ...Object.entries(COLUMNS).map(column),
-    ...Object.entries(TEXTS).map(([name, label]) => field(name, label, null, answer?.[name])),
-  );
+  $("#options .fields").replaceChildren(...Object.entries(OPTIONS).map(field));
 }
