@@ -2,8 +2,8 @@
 
 Each table has ids, names, times, stations of ten tasks, two predecessors a task and a total. It is read
 from bytes to a checked line. The figure is the least CPU time of the repeats, the workbook reader's own
-process included, after one read to warm up. Linear growth shows as a ratio near that of the rows; a workbook's
-is lower, since starting its reader costs the same at any size.
+process included, after one read to warm up. Linear growth shows as a ratio near that of the rows; a
+workbook's is lower, since starting its reader costs the same at any size.
 """
 
 import argparse

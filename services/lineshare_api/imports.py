@@ -8,9 +8,8 @@ from flask_smorest import Blueprint
 from werkzeug.exceptions import RequestEntityTooLarge
 from werkzeug.formparser import FormDataParser
 
-from lineshare.formats.fields import Name
 from lineshare.formats.files import ImportSchema, read_file
-from lineshare.formats.tables.options import Ambiguous, ImportOptionsSchema
+from lineshare.formats.tables.options import Ambiguous, ImportOptionsSchema, option
 from lineshare.model.errors import Fault, InvalidInput
 from lineshare_api import inputs
 from lineshare_api.operations import json_content, json_response, operation
@@ -25,7 +24,7 @@ _MOST_FORM_PARTS = 50
 
 
 class ImportQuerySchema(ImportOptionsSchema):
-    filename = Name("The file's name, which names the line. The content tells the format.")
+    filename = option("The file's name, which names the line. The content tells the format.")
 
 
 @operation(

@@ -187,3 +187,52 @@ def test_sap_with_labels_and_a_set_up_row():
 def test_erpnext_with_labels():
     answer = read("Operation,Workstation,Operation Time,Batch Size,Sequence ID\nCut,A,4,2,1\nSew,B,3,1,2\n")
     assert (seconds(answer), each(answer, "predecessors")) == ([120, 180], [None, ["1"]])
+
+
+def test_times_in_several_columns_are_added_up_when_asked():
+    table = "Task,VA (s),NVA (s)\nFit,5,\nWalk,,2\nBox,6,1\n"
+    assert "“VA (s)+NVA (s)”" in refusal(table)
+    assert seconds(read(table, time_column="VA (s)+NVA (s)")) == [5, 2, 7]
+    assert seconds(read("Task,Minutes,Seconds\nFit,1,30\n", time_column="B+C")) == [90]
+
+
+def test_precedence_in_several_columns_or_under_an_unknown_header():
+    answer = read("id,time,Predecessor 1,Predecessor 2\n1,5,,\n2,6,1,\n3,7,1,2\n")
+    assert each(answer, "predecessors") == [None, ["1"], ["1", "2"]]
+    assert each(read("id,time,Precedes\nA,5,B\nB,6,\n"), "predecessors") == [None, ["A"]]
+    assert warned(read("id,time,Poprzednik\nA,5,\nB,6,A\n"), "“Poprzednik” holds ids of tasks")
+
+
+@pytest.mark.parametrize(
+    "table",
+    [
+        "No,Operation,M/C,Time\n,Front,,\n1,Hem,SN,5\n,Sub Total,,5\n,Back,,\n2,Yoke,OL,6\n,Total time,,11\n",
+        "ID,Name,Time\n1,Fit,5\n2,Box,6\n,Total,11\n,Available time,28800\n,Daily demand,400\n",
+        "Name,Time,Station\nFit,5,S1\nBox,6,S2\nTotal,11,\n\nAvailable time,28800,\n",
+        "Task,Time\nBalance,5\nBox,6\nAverage,5.5\n",
+    ],
+)
+def test_sections_and_figures_around_the_tasks_are_no_tasks(table):
+    assert seconds(read(table)) == [5, 6]
+
+
+def test_a_task_below_the_total_is_read_with_a_warning():
+    answer = read("Task,Time\nFit,5\nBox,6\nTotal,11\nTape,2\n")
+    assert (seconds(answer), warned(answer, "below the last total")) == ([5, 6, 2], True)
+
+
+def test_units_that_are_easy_to_mistake():
+    assert seconds(read("Tâche;Temps (centièmes de minute)\nA;50\n")) == [30]
+    assert seconds(read("Task,Min time\nA,50\n")) == [50]
+    assert "not written as 1:30" in refusal("Task,Time (mm:ss)\nA,0:45\nB,1.10\n")
+    spanned = [["Task", "Time (min)"], [None, "Station 1", "Station 2"], ["a", 1], ["b", None, 2]]
+    assert seconds(read(xlsx(spanned, merge=["A1:A2", "B1:C1"]))) == [60, 120]
+
+
+def test_odoo_with_paths_to_related_records():
+    table = (
+        "name,workcenter_id/name,time_cycle_manual,bom_id/display_name\nCut,Saw,3,Stool\nCut,Saw,4,Table\n"
+    )
+    assert read(table, product="Table")["line"]["tasks"] == [
+        {"id": "1", "name": "Cut", "time": 4, "station": "Saw"}
+    ]

@@ -6,7 +6,8 @@ from typing import Any
 from lineshare.formats.tables.options import UNIT_SECONDS, quoted
 from lineshare.formats.tables.sheet import Row
 from lineshare.formats.tables.table import Table, headers
-from lineshare.formats.tables.times import Seconds, TimeColumn, Times
+from lineshare.formats.tables.time_column import Seconds, TimeColumn
+from lineshare.formats.tables.times import Times
 from lineshare.formats.tables.values import Unreadable
 
 
@@ -83,7 +84,7 @@ class Figures:
         try:
             time = source.read(row)
         except Unreadable as problem:
-            self.table.fault(row, source.column, str(problem))
+            self.table.unreadable(row, source.column, problem)
             return None
         if time is None and required:
             detail = (

@@ -101,7 +101,8 @@ def _continues_header(row: Row, texts: list[str]) -> bool:
     if lower and all(re.fullmatch(r"\(\D*\)|\[\D*\]", cell) or cell == "-" for _, cell in lower):
         return True
     return not any(re.search(r"\d", cell) for _, cell in lower) and any(
-        unit_named(cell) or meaning(cell).role in _TIME_ROLES or "mm:ss" in cell for cell in under_times
+        unit_named(cell) or meaning(cell).unit or meaning(cell).role in _TIME_ROLES or "mm:ss" in cell
+        for cell in under_times
     )
 
 
@@ -110,4 +111,6 @@ def _joined(upper: str, lower: str) -> str:
         return f"Station {lower}"
     if meaning(lower).role == "one_station":
         return lower
+    if meaning(lower).unit and not unit_named(lower):
+        return f"{upper} {lower}".strip()
     return f"{upper} ({lower.strip('()[]')})" if upper and lower else upper or lower

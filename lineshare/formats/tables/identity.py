@@ -7,6 +7,7 @@ from typing import NamedTuple
 from lineshare.formats.tables.options import quoted
 from lineshare.formats.tables.sheet import Row, as_text
 from lineshare.formats.tables.table import Column, Table
+from lineshare.formats.tables.vocabulary import total_label
 
 _CODE = re.compile(r"\S*\d\S*|[A-Za-z]{1,2}|[A-Za-z]{1,4} \d+")
 
@@ -26,7 +27,7 @@ def canonical(reference: str) -> str:
 def choose_labels(table: Table, links: list[Column]) -> Labels:
     """`links` are the columns that refer to tasks by id."""
     either = table.with_role("task", "process")
-    station = _station_column(table, either)
+    station = _station_column(table)
     either = [column for column in either if column != station]
     names = table.candidates("name")
     codes = [column for column in either if _holds_codes(table, column)]
@@ -85,11 +86,11 @@ def _first_text_column(table: Table, station: Column | None) -> list[Column]:
     return [c for c in unknown if any(value[:1].isalpha() for value in _values(table, c))][:1]
 
 
-def _station_column(table: Table, either: list[Column]) -> Column | None:
+def _station_column(table: Table) -> Column | None:
     columns = table.candidates("station")
     if not columns and not table.is_named("station") and "stations" not in table.reading.columns:
-        has_other_label = len(either) > 1 or table.with_role("name")
-        groups = [c for c in table.with_role("process") if has_other_label and _groups_rows(table, c)]
+        tasks = [*table.with_role("name"), *table.with_role("task")]
+        groups = [c for c in table.with_role("process") if tasks and _groups_rows(table, c, tasks[0])]
         columns = groups or table.with_role("operator")[:1]
         if columns:
             table.warn(
@@ -101,8 +102,9 @@ def _station_column(table: Table, either: list[Column]) -> Column | None:
     return columns[0] if columns else None
 
 
-def _groups_rows(table: Table, column: Column) -> bool:
-    return len(set(_values(table, column))) < len(table.rows) - 1
+def _groups_rows(table: Table, column: Column, tasks: Column) -> bool:
+    rows = [row for row in table.rows if (text := table.text(row, tasks)) and total_label(text) is None]
+    return len({table.text(row, column) for row in rows} - {""}) < len(rows)
 
 
 def _grouping(table: Table, column: Column) -> tuple[int, ...]:

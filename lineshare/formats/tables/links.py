@@ -8,7 +8,7 @@ from itertools import pairwise
 from lineshare.formats.tables.identity import Labels, canonical
 from lineshare.formats.tables.options import quoted
 from lineshare.formats.tables.sheet import DateCell, Row, TimeCell
-from lineshare.formats.tables.table import Column, Table
+from lineshare.formats.tables.table import Column, Table, headers
 from lineshare.formats.tables.values import Unreadable, is_blank
 from lineshare.formats.tables.vocabulary import WORDS, key
 from lineshare.model.errors import InvalidInput
@@ -90,24 +90,60 @@ class _References:
         return [first, seconds[0]]
 
 
+def link_columns(table: Table) -> dict[Column, str]:
+    """Each with its role. Predecessor 1, Predecessor 2 and so on are one list."""
+    found: dict[Column, str] = {}
+    for role in ("predecessors", "successors"):
+        columns = table.candidates(role)
+        if len(columns) > 1 and (
+            table.is_named(role) or len({re.sub(r"\d", "", c.header) for c in columns}) == 1
+        ):
+            table.used.update(columns)
+            table.reading.columns[role] = "+".join(headers(columns))
+            found |= dict.fromkeys(columns, role)
+        elif column := table.pick(role):
+            found[column] = role
+    return found
+
+
+def _warn_of_likely_links(table: Table, ids: list[str]) -> None:
+    """Under a header in unknown words, precedence would be lost without a sign."""
+    if "id" not in table.reading.columns or table.is_named("predecessors"):
+        return
+    known = set(map(canonical, ids))
+    for column in table.columns:
+        if column.meaning.role is None and column not in table.used:
+            cells = [re.findall(r"[^\s,;\[\]]+", table.text(row, column)) for row in table.rows]
+            lists = [cell for cell in cells if not is_blank("".join(cell))]
+            if 0 < len(lists) < len(cells) and all(
+                canonical(item) in known for cell in lists for item in cell
+            ):
+                table.warn(
+                    f"The column {quoted([column.header])} holds ids of tasks, and was not read. "
+                    "If it is precedence, set the option predecessors_column or successors_column."
+                )
+
+
 def read_links(
-    table: Table, ids: list[str], labels: Labels, columns: dict[str, Column], dropped: list[Row]
+    table: Table, ids: list[str], labels: Labels, columns: dict[Column, str], dropped: list[Row]
 ) -> dict[str, list[str]]:
     """Each task's predecessors. A link through a row that was left out goes on to the tasks beyond it."""
     if not columns:
+        _warn_of_likely_links(table, ids)
         return _from_stages(table, ids)
     references = _References(table, ids, labels, dropped)
-    gone = {name: row for name, row in references.dropped.items() if name not in set(ids)} if dropped else {}
+    kept = set(ids)
+    gone = {name: row for name, row in references.dropped.items() if name not in kept}
     before: dict[str, list[str]] = defaultdict(list)
     count = 0
     for task_id, row in [*zip(ids, table.rows, strict=True), *gone.items()]:
-        for role, column in columns.items():
+        for column, role in columns.items():
             try:
                 others = _read_cell(table, row, column, references)
             except Unreadable as problem:
                 others = []
                 if task_id not in gone:
-                    table.fault(row, column, str(problem))
+                    table.unreadable(row, column, problem)
             count = _within_limit(count + len(others))
             for other in others:
                 earlier, later = (other, task_id) if role == "predecessors" else (task_id, other)
@@ -115,7 +151,12 @@ def read_links(
                     before[later].append(earlier)
     if references.ranges:
         table.warn(f"Read as ranges, with every task between their ends: {quoted(references.ranges)}.")
-    return {task_id: _past(before, task_id, gone) for task_id in ids}
+    links, count = {}, 0
+    for task_id in ids:
+        reached = _reached(before, task_id, gone)
+        count = _within_limit(count + len(reached))
+        links[task_id] = [other for other in reached if other not in gone]
+    return links
 
 
 def _read_cell(table: Table, row: Row, column: Column, references: _References) -> list[str]:
@@ -127,7 +168,7 @@ def _read_cell(table: Table, row: Row, column: Column, references: _References) 
     return references.read(text, isinstance(cell, float)) if text else []
 
 
-def _past(before: dict[str, list[str]], task_id: str, gone: dict[str, Row]) -> list[str]:
+def _reached(before: dict[str, list[str]], task_id: str, gone: dict[str, Row]) -> list[str]:
     reached = dict.fromkeys(before[task_id])
     waiting = [other for other in reached if other in gone]
     while waiting:
@@ -135,7 +176,7 @@ def _past(before: dict[str, list[str]], task_id: str, gone: dict[str, Row]) -> l
             if other not in reached:
                 reached[other] = None
                 waiting += [other] if other in gone else []
-    return [other for other in reached if other not in gone]
+    return list(reached)
 
 
 def _from_stages(table: Table, ids: list[str]) -> dict[str, list[str]]:

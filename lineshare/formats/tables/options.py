@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import Any
 
-from lineshare.formats.fields import Choice, Name
+from lineshare.formats.fields import Choice, Text
 from lineshare.formats.schema import StrictSchema
 from lineshare.model.errors import Fault, InvalidInput, name_some
 
@@ -14,36 +14,41 @@ NO_COLUMN = "none"
 Options = dict[str, str]
 
 
+def option(doc: str) -> Text:
+    """Short enough for all the options to fit in one request line."""
+    return Text(doc, longest=200)
+
+
 class ImportOptionsSchema(StrictSchema):
-    sheet = Name("The sheet to read, by name or by number from 1.")
-    product = Name("The product to read, where the table holds several.")
+    sheet = option("The sheet to read, by name or by number from 1.")
+    product = option("The product to read, where the table holds several.")
     time_unit = Choice(UNIT_SECONDS, "The unit of the times in the table.")
-    time_column = Name("The column of task times. A column is named by its header or its letter.")
-    id_column = Name("The column of task ids. `none` switches off this or any column below.")
-    name_column = Name("The column of task names.")
-    station_column = Name("The column of stations.")
-    station_columns = Name("Where each station has a column of times: those columns, separated by commas.")
-    predecessors_column = Name("The column of tasks that come before.")
-    successors_column = Name("The column of tasks that come after.")
-    sequence_column = Name("The column of numbers that put the rows in order.")
-    unit_column = Name("The column with each row's time unit.")
-    quantity_column = Name("The column of batch sizes or base quantities, which divide the time.")
-    frequency_column = Name("The column of repeats per unit, which multiply the time.")
-    deviation_column = Name("The column of standard deviations, which give cv.")
-    cv_column = Name("The column of coefficients of variation.")
-    share_cost_column = Name("The column of share costs.")
-    move_cost_column = Name("The column of move costs.")
-    shareable_column = Name("The column that says whether a task may be shared.")
-    pinned_column = Name("The column that says whether a task must stay at its station.")
-    product_column = Name("The column of products.")
-    deleted_column = Name("The column that marks deleted rows.")
-    fixed_column = Name("The column that marks times spent once per order.")
-    header_row = Name("The number of the row that holds the headers; 0 if there is none.")
-    skip_rows = Name("Rows to leave out, such as 7,12-15.")
+    time_column = option("The column of task times, by header or letter. C+D adds up two columns.")
+    id_column = option("The column of task ids. `none` switches off this or any column below.")
+    name_column = option("The column of task names.")
+    station_column = option("The column of stations.")
+    station_columns = option("Where each station has a column of times: those columns, as in C,D or C:H.")
+    predecessors_column = option("The column of tasks that come before.")
+    successors_column = option("The column of tasks that come after.")
+    sequence_column = option("The column of numbers that put the rows in order.")
+    unit_column = option("The column with each row's time unit.")
+    quantity_column = option("The column of batch sizes or base quantities, which divide the time.")
+    frequency_column = option("The column of repeats per unit, which multiply the time.")
+    deviation_column = option("The column of standard deviations, which give cv.")
+    cv_column = option("The column of coefficients of variation.")
+    share_cost_column = option("The column of share costs.")
+    move_cost_column = option("The column of move costs.")
+    shareable_column = option("The column that says whether a task may be shared.")
+    pinned_column = option("The column that says whether a task must stay at its station.")
+    product_column = option("The column of products.")
+    deleted_column = option("The column that marks deleted rows.")
+    fixed_column = option("The column that marks times spent once per order.")
+    header_row = option("The number of the row that holds the headers; 0 if there is none.")
+    skip_rows = option("Rows to leave out, such as 7,12-15.")
     station_order = Choice(("rows", "numbers"), "Whether stations run as the rows have them, or by number.")
     decimal = Choice(("point", "comma"), "The decimal mark, where 1.234 could be read two ways.")
     clock = Choice(("mm:ss", "h:mm"), "What a time such as 1:30 means.")
-    encoding = Name("The encoding of a text file, such as cp1252 or gbk.")
+    encoding = option("The encoding of a text file, such as cp1252 or gbk.")
     separator = Choice(("comma", "semicolon", "tab", "pipe"), "What separates the cells of a text file.")
 
 
@@ -68,12 +73,12 @@ class Reading:
 
 
 class Ambiguous(InvalidInput):
-    """The table can be read in more than one way, and `option` settles it."""
+    """The table can be read in more than one way, and the option of this `name` settles it."""
 
-    def __init__(self, cause: str, option: str, choices: Iterable[str]) -> None:
+    def __init__(self, cause: str, name: str, choices: Iterable[str]) -> None:
         self.choices = list(choices)
-        advice = f"Set the option {option}" + (f" to one of {quoted(self.choices)}" if self.choices else "")
-        super().__init__([Fault(f"/{option}", f"{cause} {advice}.")])
+        advice = f"Set the option {name}" + (f" to one of {quoted(self.choices)}" if self.choices else "")
+        super().__init__([Fault(f"/{name}", f"{cause} {advice}.")])
 
 
 def quoted(names: Iterable[str]) -> str:

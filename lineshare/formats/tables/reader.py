@@ -10,8 +10,9 @@ from lineshare.formats.tables import selection, stations, totals
 from lineshare.formats.tables.figures import Figures, tidy
 from lineshare.formats.tables.header import holds_a_table
 from lineshare.formats.tables.identity import Labels, choose_labels, task_ids
-from lineshare.formats.tables.links import read_links
+from lineshare.formats.tables.links import link_columns, read_links
 from lineshare.formats.tables.options import Ambiguous, Options, Reading, cell_fault, quoted
+from lineshare.formats.tables.outline import Outline
 from lineshare.formats.tables.sheet import Row, Sheet
 from lineshare.formats.tables.table import Table, headers
 from lineshare.formats.tables.text_file import read_text_sheet
@@ -65,12 +66,12 @@ def _choose_sheet(data: bytes, is_workbook: bool, options: Options, reading: Rea
 def _line_document(table: Table) -> tuple[dict[str, Any], list[Row]]:
     """The line's JSON form, and the row of each of its tasks."""
     selection.drop_stray_rows(table)
-    _check_count(table, most=None)
     selection.choose_product(table)
+    _check_count(table, most=2 * MAX_TASKS)
     times = choose_times(table)
-    links = {role: column for role in ("predecessors", "successors") if (column := table.pick(role))}
-    labels = choose_labels(table, list(links.values()))
-    outline = totals.drop_non_tasks(table, times, labels)
+    links = link_columns(table)
+    labels = choose_labels(table, list(links))
+    outline = Outline(table, times, labels)
     settle_clock(table, times)
     totals.check_totals(table, times, outline.totals, labels)
     all_rows = table.rows
@@ -113,12 +114,12 @@ def _line_document(table: Table) -> tuple[dict[str, Any], list[Row]]:
     return document, [table.rows[at] for at in order]
 
 
-def _check_count(table: Table, most: int | None) -> None:
+def _check_count(table: Table, most: int) -> None:
     if not table.rows:
         table.refuse_faults()
         raise InvalidInput(f"The table has no tasks under its headers in row {table.header.row.number}.")
-    if most and len(table.rows) > most:
-        raise InvalidInput(f"The table has {len(table.rows):,} tasks; the limit is {most:,}.")
+    if len(table.rows) > most:
+        raise InvalidInput(f"The table has {len(table.rows):,} rows; the limit is {MAX_TASKS:,} tasks.")
 
 
 def _distinct(ids: list[str], homes: list[str | None], table: Table) -> list[str]:

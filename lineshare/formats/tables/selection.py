@@ -7,10 +7,8 @@ from lineshare.formats.tables import vocabulary
 from lineshare.formats.tables.options import Ambiguous, quoted
 from lineshare.formats.tables.sheet import Row, as_text
 from lineshare.formats.tables.table import Column, Table, headers
-from lineshare.formats.tables.times import TimeColumn, Times
-from lineshare.formats.tables.totals import total_label
-
-OTHER_PRODUCT = "another product"
+from lineshare.formats.tables.time_column import TimeColumn
+from lineshare.formats.tables.times import Times
 
 
 def drop_stray_rows(table: Table) -> None:
@@ -58,6 +56,11 @@ def _may_be_split(row: Row) -> bool:
 
 def choose_product(table: Table) -> None:
     columns = table.candidates("product", "product", *(["item"] if table.system else []))
+    if not table.is_named("product"):
+        # Line 1, 2, 3 with no repeat only numbers the rows.
+        columns += [
+            c for c in table.with_role("line") if 1 < len(set(_filled_down(table, c))) < len(table.rows) * 0.7
+        ]
     wanted = table.options.get("product")
     if not columns:
         if wanted is not None:
@@ -91,7 +94,7 @@ def choose_product(table: Table) -> None:
             for row, parts in zip(table.rows, keys, strict=True)
             if any(parts) and parts != products[chosen[0]]
         )
-        table.leave_out({row.number: OTHER_PRODUCT for row in others})
+        table.leave_out({row.number: "another product" for row in others})
 
 
 def _filled_down(table: Table, column: Column) -> list[str]:
@@ -99,7 +102,7 @@ def _filled_down(table: Table, column: Column) -> list[str]:
     values, last = [], ""
     for row in table.rows:
         text = table.text(row, column)
-        last = text if text and total_label(text) is None else last
+        last = text if text and vocabulary.total_label(text) is None else last
         values.append(last)
     return values
 

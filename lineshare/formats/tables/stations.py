@@ -8,9 +8,10 @@ from typing import Any
 from lineshare.formats.tables import vocabulary
 from lineshare.formats.tables.identity import canonical
 from lineshare.formats.tables.options import Ambiguous, quoted
-from lineshare.formats.tables.sheet import Row
+from lineshare.formats.tables.sheet import Row, column_letter
 from lineshare.formats.tables.table import Column, Table
-from lineshare.formats.tables.times import TimeColumn, Times
+from lineshare.formats.tables.time_column import TimeColumn
+from lineshare.formats.tables.times import Times
 from lineshare.formats.tables.values import is_blank
 from lineshare.model.errors import name_some
 from lineshare.model.precedence import find_loops, working_order
@@ -54,7 +55,9 @@ def spread_over_station_columns(table: Table, times: Times) -> list[tuple[Row, T
                 f"Row {row.number} has entries under {quoted(source.column.header for source in working)}. "
                 "If each is a task of its own at that station, name the stations' columns."
             )
-            raise Ambiguous(cause, "station_columns", [table.reading.columns["stations"]])
+            letters = [column_letter(source.column.index) for source in times.by_station]
+            listed = ",".join(letters) if len(letters) < 10 else f"{letters[0]}:{letters[-1]}"
+            raise Ambiguous(cause, "station_columns", [listed])
         if not working:
             table.fault(row, None, "the time is blank: no station's column has an entry.")
         placed += [(row, source) for source in working]

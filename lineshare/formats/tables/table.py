@@ -11,7 +11,7 @@ from lineshare.formats.tables import vocabulary
 from lineshare.formats.tables.header import find_header
 from lineshare.formats.tables.options import NO_COLUMN, Ambiguous, Options, Reading, cell_fault, quoted
 from lineshare.formats.tables.sheet import Row, Sheet, as_text, column_letter
-from lineshare.formats.tables.values import Numbers, Unreadable, is_blank, read_flag
+from lineshare.formats.tables.values import EitherWay, Numbers, Unreadable, is_blank, read_flag
 from lineshare.model.errors import Fault, InvalidInput
 
 
@@ -44,7 +44,7 @@ class Table:
             if text or index in self._filled
         ]
         self._named = {
-            option.removesuffix("_column"): self.column_called(name, option)
+            option.removesuffix("_column"): self._columns_called(name, option)
             for option, name in options.items()
             if option.endswith("_column") and (name.lower() != NO_COLUMN or option == "time_column")
         }
@@ -61,10 +61,17 @@ class Table:
             "share_cost",
             "move_cost",
         )
-        named = [column for role, column in self._named.items() if role in roles]
+        named = [column for role in roles for column in self._named.get(role, ())]
         columns = [*self.with_role(*roles), *named]
         cells = (row.cell(column.index) for column in columns for row in self.rows)
         return Numbers(cells, self.options.get("decimal"), self.sheet.separator)
+
+    def _columns_called(self, name: str, option: str) -> list[Column]:
+        """Times and predecessors may be spread over several columns, as in VA+NVA."""
+        is_sum = option in ("time_column", "predecessors_column") and name.strip() not in headers(
+            self.columns
+        )
+        return [self.column_called(part, option) for part in (name.split("+") if is_sum else [name])]
 
     def column_called(self, name: str, option: str) -> Column:
         name = name.strip()
@@ -80,7 +87,8 @@ class Table:
 
     def with_role(self, *roles: str) -> list[Column]:
         """The columns that hold something and whose headers have these roles, unless an option took them."""
-        free = [c for c in self.columns if c.index in self._filled and c not in self._named.values()]
+        taken = {column for columns in self._named.values() for column in columns}
+        free = [column for column in self.columns if column.index in self._filled and column not in taken]
         return [column for role in roles for column in free if column.meaning.role == role]
 
     def is_named(self, role: str) -> bool:
@@ -89,7 +97,7 @@ class Table:
     def candidates(self, role: str, *header_roles: str) -> list[Column]:
         """What the option for this role says, or else what the headers suggest."""
         if self.is_named(role):
-            return [self._named[role]] if role in self._named else []
+            return list(self._named.get(role, ()))
         return self.with_role(*header_roles or (role,))
 
     def pick(self, role: str, *header_roles: str) -> Column | None:
@@ -123,15 +131,20 @@ class Table:
         try:
             return self.numbers.amount(row.cell(column.index))
         except Unreadable as problem:
-            self.fault(row, column, str(problem))
+            self.unreadable(row, column, problem)
             return None
 
     def flag(self, row: Row, column: Column | None) -> bool | None:
         try:
             return read_flag(self.text(row, column))
         except Unreadable as problem:
-            self.fault(row, column, str(problem))
+            self.unreadable(row, column, problem)
             return None
+
+    def unreadable(self, row: Row, column: Column | None, problem: Unreadable) -> None:
+        self.fault(row, column, str(problem))
+        if isinstance(problem, EitherWay):
+            raise Ambiguous(self.faults[-1].detail, "decimal", ("point", "comma"))
 
     def fault(self, row: Row, column: Column | None, detail: str) -> None:
         self.faults.append(cell_fault(row.number, column.header if column else None, detail))

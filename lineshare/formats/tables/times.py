@@ -1,101 +1,17 @@
-"""Which column holds the times, in which unit, and what each row's time is."""
+"""Which columns hold the times, and what is worth a warning about them."""
 
 import re
 from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import NamedTuple
 
 from lineshare.formats.tables import vocabulary
 from lineshare.formats.tables.options import UNIT_SECONDS, Ambiguous, quoted
 from lineshare.formats.tables.sheet import Row, as_text
 from lineshare.formats.tables.table import Column, Table, headers
-from lineshare.formats.tables.values import Time, Unreadable, is_blank
+from lineshare.formats.tables.time_column import TimeColumn
+from lineshare.formats.tables.values import is_blank
 
-
-class Seconds(NamedTuple):
-    value: float
-    rounding: float
-    """How far the true value may be from the one written."""
-    unit: str
-    """The unit it was written in."""
-
-
-class TimeColumn:
-    """Reads a column in seconds. A cell's own unit comes first, then its row's, then the column's."""
-
-    def __init__(self, table: Table, column: Column, like: "TimeColumn | None" = None) -> None:
-        self.table, self.column = table, column
-        self.unit_column: Column | None = _unit_column(table, column)
-        self.unit: str | None = table.options.get("time_unit") or _stated_unit(table, column)
-        if like is not None:
-            self.unit = column.meaning.unit or like.unit
-            self.unit_column = None if column.meaning.unit else like.unit_column
-        self.assumed_a_unit = False
-        self.was_typed_as_minutes: bool = like.was_typed_as_minutes if like else False
-
-    def written(self, row: Row) -> Time | None:
-        cell = row.cell(self.column.index)
-        return None if is_blank(cell) else self.table.numbers.time(cell)
-
-    def read(self, row: Row) -> Seconds | None:
-        time = self.written(row)
-        if time is None:
-            return None
-        unit = time.unit or self._row_unit(row) or self.unit
-        if unit is None:
-            unit, self.assumed_a_unit = "s", True
-        if unit not in UNIT_SECONDS:
-            cause = f"The column {quoted([self.column.header])} is in a unit that is not read."
-            raise Ambiguous(f"{cause} Convert its times.", "time_unit", UNIT_SECONDS)
-        factor = UNIT_SECONDS[unit]
-        clock = self.table.options.get("clock", "h:mm" if self.unit == "h" else "mm:ss")
-        if time.colons == 1 and clock == "h:mm":
-            factor = 60
-        elif time.colons == 2 and self.was_typed_as_minutes:
-            factor = 1 / 60
-        return Seconds(time.value * factor, time.step * factor / 2, unit)
-
-    def peek(self, row: Row) -> Seconds | None:
-        """As `read`, with None for a cell that cannot be read."""
-        try:
-            return self.read(row)
-        except Unreadable:
-            return None
-
-    def _row_unit(self, row: Row) -> str | None:
-        text = self.table.text(row, self.unit_column)
-        if not text:
-            if self.unit_column and not self.unit and as_text(row.cell(self.column.index)).strip("0.,"):
-                raise Unreadable("the time has no unit. Fill it in, or set the option time_unit.")
-            return "s" if self.unit_column and not self.unit else None
-        if (unit := vocabulary.unit_named(text)) is None:
-            raise Unreadable(f"its unit {quoted([text])} is none of {', '.join(UNIT_SECONDS)}.")
-        return unit
-
-
-def _stated_unit(table: Table, column: Column) -> str | None:
-    if column.meaning.unit:
-        return column.meaning.unit
-    if column.meaning.term in table.headers_in_minutes:
-        return "min"
-    titles = (" ".join(map(as_text, row.cells)) for row in table.header.above)
-    return next(filter(None, map(vocabulary.unit_in_title, titles)), None)
-
-
-def _unit_column(table: Table, times: Column) -> Column | None:
-    columns = table.candidates("unit")
-    if table.is_named("unit"):
-        return columns[0] if columns else None
-    if times.meaning.term.startswith("vgw"):
-        return next((c for c in columns if c.meaning.term == times.meaning.term.replace("w", "e")), None)
-    # A column called Unit may as well count pieces.
-    columns = [c for c in columns if any(vocabulary.unit_named(table.text(row, c)) for row in table.rows)]
-    beside = [column for column in columns if column.index == times.index + 1]
-    if beside or times.meaning.unit:
-        return beside[0] if beside else None
-    if len(columns) > 1:
-        raise table.rivals("unit", columns)
-    return columns[0] if columns else None
+_MOST_RIVALS = 12
 
 
 @dataclass
@@ -110,7 +26,7 @@ class Times:
         return [self.single] if self.single else self.by_station
 
     def is_blank(self, row: Row) -> bool:
-        return all(is_blank(row.cell(source.column.index)) for source in self.sources)
+        return all(source.is_blank(row) for source in self.sources)
 
     def peek(self, row: Row) -> float | None:
         found = [time.value for source in self.sources if (time := source.peek(row))]
@@ -129,9 +45,14 @@ def choose_times(table: Table) -> Times:
     if single is None and not by_station:
         by_station = [TimeColumn(table, column) for column in _unnumbered_station_columns(table)]
     if single is None and not by_station:
-        raise Ambiguous("No column of task times was found.", "time_column", headers(table.columns))
+        parts = headers(column for column in table.columns if _is_part_of_a_time(column))
+        choices = [*(["+".join(parts)] if len(parts) > 1 else []), *headers(table.columns)]
+        raise Ambiguous("No column of task times was found.", "time_column", choices)
     if single:
         table.use("time", single.column)
+        table.used.update(other.column for other in single.added)
+        table.reading.columns["time"] = "+".join(source.column.header for source in (single, *single.added))
+        _warn_of_other_times(table, single)
         if single.unit_column:
             table.use("unit", single.unit_column)
     if by_station:
@@ -142,7 +63,12 @@ def choose_times(table: Table) -> Times:
 
 def _station_columns(table: Table) -> list[Column]:
     if listed := table.options.get("station_columns"):
-        return list(dict.fromkeys(table.column_called(n, "station_columns") for n in listed.split(",")))
+        if re.fullmatch("[A-Za-z]+:[A-Za-z]+", listed):
+            first, last = sorted(
+                table.column_called(name, "station_columns").index for name in listed.split(":")
+            )
+            return [column for column in table.columns if first <= column.index <= last]
+        return list(dict.fromkeys(table.column_called(name, "station_columns") for name in listed.split(",")))
     columns = [column for column in table.columns if column.meaning.role == "one_station"]
     columns.sort(key=lambda column: int("0" + "".join(re.findall("[0-9]", column.header))[:9]))
     has_station_column = table.is_named("station") or table.with_role("station")
@@ -153,10 +79,46 @@ def _unnumbered_station_columns(table: Table) -> list[Column]:
     """Columns of any name that share out the rows' times among them, one time to a row."""
     unknown = [TimeColumn(table, c) for c in table.columns if c.meaning.role is None and c.meaning.term]
     unknown = [s for s in unknown if s.column.meaning.term not in vocabulary.WORDS["total"]]
-    numeric = [source for source in unknown if _is_numeric(source)]
+    numeric = [source for source in unknown if _is_numeric(source) and _holds_work(source)]
+    if table.candidates("station") or any(
+        s.column.meaning.term in vocabulary.WORDS["kind_of_work"] for s in numeric
+    ):
+        return []
     counts = [sum(bool((time := s.peek(row)) and time.value) for s in numeric) for row in table.rows]
     is_one_each = counts.count(1) >= max(2, len(counts) - 2, len(numeric))
-    return [source.column for source in numeric] if len(numeric) > 1 and is_one_each else []
+    if len(numeric) < 2 or not is_one_each:
+        return []
+    columns = [source.column for source in numeric]
+    table.warn(f"The columns {quoted(headers(columns))} were taken for stations, each with its tasks' times.")
+    return columns
+
+
+def _is_part_of_a_time(column: Column) -> bool:
+    role, unit, term = column.meaning[:3]
+    is_total = vocabulary.total_label(column.header) is not None
+    is_rate = re.search(r"(/|\bper )\s*(h|hr|hour|day|min)\b", column.header, re.IGNORECASE)
+    return (
+        role is None
+        and not is_total
+        and not is_rate
+        and (unit is not None or term in vocabulary.WORDS["kind_of_work"])
+    )
+
+
+def _warn_of_other_times(table: Table, chosen: TimeColumn) -> None:
+    if table.is_named("time"):
+        return
+    others = [c for c in table.columns if c.meaning.role == "other_time" or _is_part_of_a_time(c)][
+        :_MOST_RIVALS
+    ]
+    sources = [TimeColumn(table, column) for column in others if column != chosen.column]
+    unused = [s.column for s in sources if _is_numeric(s) and _holds_work(s) and not _agree(chosen, s)]
+    if unused or chosen.column.meaning.role == "other_time":
+        rivals = f", and not from {quoted(headers(unused))}" if unused else ""
+        table.warn(
+            f"Times come from {quoted([chosen.column.header])}{rivals}. "
+            "The option time_column picks another column, or adds several up."
+        )
 
 
 def _is_numeric(source: TimeColumn) -> bool:
@@ -168,6 +130,7 @@ def _is_numeric(source: TimeColumn) -> bool:
 def _time_column(table: Table) -> TimeColumn | None:
     sure = [TimeColumn(table, column) for column in table.candidates("time")]
     if table.is_named("time"):
+        sure[0].added = sure[1:]
         return sure[0]
     others = [TimeColumn(table, column) for column in table.with_role("other_time")]
     others = [source for source in others if _is_numeric(source) and _holds_work(source)]
@@ -178,14 +141,11 @@ def _time_column(table: Table) -> TimeColumn | None:
         # An empty column of times is still that column, and its blanks are faults of their rows.
         empty = [column for column in table.columns if column.meaning.role == "time"]
         return TimeColumn(table, empty[0]) if empty and not table.with_role("one_station") else None
+    if len(rivals) + len(others) > _MOST_RIVALS:
+        raise table.rivals("time", [source.column for source in dict.fromkeys([*rivals, *others])])
     best = min(rivals, key=lambda source: (source.unit is None, source.unit != "s", _rounding(source)))
     if not all(_agree(best, rival) for rival in rivals if rival is not best):
         raise table.rivals("time", [source.column for source in dict.fromkeys([*rivals, *others])])
-    if unused := [source.column for source in others if source not in rivals and not _agree(best, source)]:
-        table.warn(
-            f"Times come from {quoted([best.column.header])}, and not from {quoted(headers(unused))}. "
-            "The option time_column picks another column."
-        )
     return best
 
 
@@ -235,7 +195,7 @@ def settle_clock(table: Table, times: Times) -> None:
 def warn_of_unit(table: Table, times: Times) -> None:
     source, given = times.sources[0], table.options.get("time_unit")
     stated, header = source.column.meaning.unit, quoted([source.column.header])
-    if any(source.assumed_a_unit for source in times.sources):
+    if any(each.assumed_a_unit for source in times.sources for each in (source, *source.added)):
         table.warn(
             "The table states no time unit, so seconds were assumed. The option time_unit sets another."
         )

@@ -24,6 +24,10 @@ class Unreadable(ValueError):
     """Says what is wrong with a cell; the caller knows where it is."""
 
 
+class EitherWay(Unreadable):
+    """The cell's one mark may be a decimal mark, or group thousands."""
+
+
 class Time(NamedTuple):
     value: float
     unit: str | None
@@ -111,10 +115,7 @@ class Numbers:
             return -self._parse(text[1:])
         if either := _EITHER_WAY.fullmatch(text):
             if self._mark is None and either[1] != self._usual_mark:
-                raise Unreadable(
-                    f"{quoted([text])} could be about {text[:-4]} or {text[:-4]}{text[-3:]}. "
-                    "Set the option decimal to point or comma."
-                )
+                raise EitherWay(f"{quoted([text])} could be about {text[:-4]} or {text[:-4]}{text[-3:]}.")
             return float(text.replace(either[1], "." if self._mark in (None, either[1]) else ""))
         if len(text) <= _LONGEST and _PLAIN.fullmatch(text):
             if self._is_stated and ("," if self._mark == "." else ".") in text:

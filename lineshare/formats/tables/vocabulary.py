@@ -8,9 +8,13 @@ from importlib.resources import files
 from typing import NamedTuple
 
 _LONGEST_HEADER = 200
+# In workcenter_id/name, the last step only says how the record is shown.
+_RECORD_ROLES = ("station", "product", "predecessors")
 _CJK = "\u1100-\u11ff\u3040-\u30ff\u3400-\u9fff\uac00-\ud7af"
 _WORD = re.compile(f"[{_CJK}]+|[^\\W_{_CJK}]+")
 _BRACKETS = re.compile(r"[(\[{【]([^)\]}】]*)[)\]}】]")
+_CLOCK = re.compile(r"\b(?:h+[:.]mm|(?:m+|min)[:.](?:s+|se[ck]))\b", re.IGNORECASE)
+_LEAST = re.compile(r"^\s*min[\s._]+(?=\w)", re.IGNORECASE)
 _PER_QUANTITY = re.compile(r"(?:/|\b(?:per|pro|je|par|por|pour)\b)\s*(10+)\b", re.IGNORECASE)
 
 
@@ -46,6 +50,7 @@ _ALL_UNITS = _UNITS | _meanings("bracketed_units")
 _PARTS = {role: _part_pattern(listed) for role, listed in _DATA["parts"].items()}
 _SYSTEMS = {name: (_terms(s["marks"]), _terms(s["times"])) for name, s in _DATA["systems"].items()}
 WORDS = {name: _terms(listed) for name, listed in _DATA["words"].items()}
+_EAST_ASIAN_TOTAL = re.compile("|".join(sorted(w for w in WORDS["total"] if not w.isascii() and len(w) > 1)))
 _STATION_WORDS = WORDS["station"] | {term for term, role in _ROLES.items() if role in ("station", "operator")}
 
 
@@ -56,6 +61,8 @@ class Meaning(NamedTuple):
     term: str = ""
     quantity: int | None = None
     """The number of units that the header says its times are for."""
+    is_clock: bool = False
+    """The header says that its times are written as 1:30."""
 
 
 def unit_named(text: str) -> str | None:
@@ -71,7 +78,7 @@ def _meaning(header: str) -> Meaning:
     per_unit = not WORDS["per_unit"].isdisjoint(words(spaced)[1:])
     quantity = int(per[1]) if per else 1 if per_unit else None
     role, term = _role_of(header, _PER_QUANTITY.sub(" ", outside), inside)
-    return Meaning(role, unit, term, quantity)
+    return Meaning(role, unit, term, quantity, _CLOCK.search(spaced) is not None)
 
 
 def meaning(header: str) -> Meaning:
@@ -81,10 +88,13 @@ def meaning(header: str) -> Meaning:
 def _unit_of(outside: str, inside: list[str]) -> str | None:
     if re.search(r"\bh+:mm\b(?!:)", " ".join([outside, *inside]), re.IGNORECASE):
         return "h"
+    every = words(" ".join([outside, *inside]))
+    if hundredths := WORDS["hundredths"].intersection(every):
+        return "cmin" if "min" in map(_UNITS.get, every) else min(hundredths)
     for word in words(" ".join(inside)):
         if word in _ALL_UNITS or word in WORDS["other_units"]:
             return _ALL_UNITS.get(word, word)
-    bare = words(outside)
+    bare = words(_LEAST.sub("least ", outside))
     for word in reversed(bare):
         if word in _UNITS or (len(word) > 2 and word in WORDS["other_units"]):
             return _UNITS.get(word, word)
@@ -92,7 +102,7 @@ def _unit_of(outside: str, inside: list[str]) -> str | None:
 
 
 def _role_of(header: str, outside: str, inside: list[str]) -> tuple[str | None, str]:
-    own = words(outside)
+    own = words(_LEAST.sub("least ", outside))
     without_unit = "".join(word for word in own if word not in _UNITS and word not in WORDS["filler"])
     for term in (key(header), key(outside), without_unit):
         if term in _ROLES:
@@ -103,14 +113,17 @@ def _role_of(header: str, outside: str, inside: list[str]) -> tuple[str | None, 
     if in_part is None or in_part == "other_time":
         # Two languages in one header, or an export's path such as Operations/Work Center.
         scripts = ["".join(word for word in own if word.isascii() == latin) for latin in (True, False)]
-        for term in (*map(key, reversed(re.split(r"[/\n|]", outside))), *scripts):
+        steps = [key(step) for step in reversed(re.split(r"[/\n|]", outside))]
+        if steps[1:] and steps[0] in WORDS["field"] and _ROLES.get(steps[1]) in _RECORD_ROLES:
+            del steps[0]
+        for term in (*steps, *scripts):
             if term in _ROLES and (in_part is None or _ROLES[term] == "time"):
                 return _ROLES[term], term
-    if in_part is None and not without_unit and any(word in _UNITS for word in own or words(header)):
+    if in_part is None and not without_unit and "".join((own or words(header))[:1]) in _UNITS:
         return "time", key(header)
     if in_part is None:
         in_part = next((_ROLES[key(text)] for text in inside if _ROLES.get(key(text)) == "station"), None)
-    return (None if in_part == "not_time" else in_part), without_unit
+    return (None if in_part in ("not_time", "not_a_list") else in_part), without_unit
 
 
 def is_numbered_station(text: str) -> bool:
@@ -148,3 +161,19 @@ def unit_in_title(text: str) -> str | None:
     if not is_about_times or re.search(r"\d", text) or _PARTS["not_time"].search(" ".join(parts)):
         return None
     return _UNITS.get(parts[-1])
+
+
+def total_label(text: str) -> str | None:
+    """What stands beside a word for a total, if there is one: nothing in `Total time`, `s1` in `S1 Total`."""
+    parts = words(text)
+    for size in (2, 1):
+        for word, rest in ((parts[:size], parts[size:]), (parts[-size:], parts[:-size])):
+            if "".join(word) in WORDS["total"]:
+                return _subject([part for part in rest if part not in WORDS["of"]] or rest)
+    remainder, found = _EAST_ASIAN_TOTAL.subn("", "".join(parts))
+    return _subject([remainder]) if found else None
+
+
+def _subject(rest: list[str]) -> str:
+    is_general = meaning(" ".join(rest)).role in ("time", "other_time", "station", "line")
+    return "" if is_general else "".join(rest)
