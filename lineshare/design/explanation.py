@@ -9,6 +9,7 @@ from lineshare.design.runs import Run
 from lineshare.design.tolerance import just_below, with_slack
 from lineshare.design.wording import amount, counted, duration
 from lineshare.model.errors import name_some
+from lineshare.model.limits import MAX_STATIONS
 from lineshare.model.solve import SolveRequest
 
 
@@ -30,6 +31,8 @@ def _without_plan(request: SolveRequest, outcome: Outcome) -> Iterator[str]:
     wanted = "meets the request"
     if request.cycle_time is not None:
         wanted = f"reaches a cycle time of {duration(line, request.cycle_time)}"
+        if request.goal == "min_stations" and len(outcome.problem.stations) == MAX_STATIONS:
+            wanted += f" within the limit of {MAX_STATIONS:,} stations"
     elif request.budget is not None and points:
         wanted = f"stays within the budget of {amount(request.budget)}"
     if outcome.status == "infeasible":
@@ -41,7 +44,7 @@ def _without_plan(request: SolveRequest, outcome: Outcome) -> Iterator[str]:
     if points and request.cycle_time is not None:
         best = "best reachable" if outcome.limit else "best found"
         yield f"The {best} is {duration(line, points[-1].cycle_time)}."
-        if outcome.limit:
+        if outcome.limit and request.goal != "min_stations":
             yield _final_limit(request, outcome.problem, outcome.limit)
     elif points:
         yield f"The cheapest plan found costs {amount(points[0].cost)}."
@@ -86,7 +89,7 @@ def _choice(request: SolveRequest, outcome: Outcome, plan: Arrangement) -> Itera
     if request.goal == "min_stations" and len(outcome.problem.stations) > 1:
         yield f"Fewer stations cannot reach {duration(request.line, request.cycle_time or 0)}."
     faster = next((p for p in outcome.points if p.cycle_time <= just_below(plan.cycle_time)), None)
-    if faster and request.goal != "min_stations":
+    if faster and not request.needs_search:
         step = f"A cycle time of {duration(request.line, faster.cycle_time)} would cost {amount(faster.cost)}"
         if request.budget is not None and faster.cost > with_slack(request.budget):
             step += f", which is over the budget of {amount(request.budget)}"

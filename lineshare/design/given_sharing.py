@@ -1,5 +1,6 @@
 """The best proportions when the tasks to share are given."""
 
+from lineshare.design.arrangement import arrange
 from lineshare.design.outcome import Outcome
 from lineshare.design.problem import Problem
 from lineshare.design.sweep import Sweep
@@ -13,7 +14,7 @@ def solve_given_sharing(request: SolveRequest, problem: Problem) -> Outcome:
     listed = set(request.shared_tasks)
     offered = [number for number, task in enumerate(problem.tasks) if task.id in listed]
     sweep = Sweep(problem, offered)
-    arrangement = sweep.arrangement(sweep.points[-1])
+    arrangement = arrange(problem, sweep.slots(sweep.points[-1]))
     balanceable = just_below(arrangement.cycle_time) <= problem.ideal_cycle_time
     method: Method = "closed_form"
     if not balanceable:

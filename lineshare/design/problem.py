@@ -4,11 +4,13 @@ Slot 2i is station i. Slot 2i + 1 is the boundary after it, and holds at most on
 A task's slot is never before that of a predecessor.
 """
 
+from bisect import bisect_right
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import count, islice
+from itertools import accumulate, count, islice
 from math import fsum
 
+from lineshare.design.ladder import common_unit
 from lineshare.design.runs import exact
 from lineshare.model.line import Line, Station, Task
 from lineshare.model.precedence import working_order
@@ -38,6 +40,21 @@ class Problem:
     @cached_property
     def ideal_cycle_time(self) -> float:
         return sum(self.work) / sum(self.speeds)
+
+    @cached_property
+    def time_unit(self) -> float | None:
+        return common_unit(task.time for task in self.tasks)
+
+    @cached_property
+    def cost_unit(self) -> float | None:
+        return common_unit(cost for task in self.tasks for cost in (task.cost_if_shared, task.cost_if_moved))
+
+    @cached_property
+    def _least_cost_of_shares(self) -> list[float]:
+        return list(accumulate(sorted(task.cost_if_shared for task in self.tasks if task.shareable)))
+
+    def most_shared_within(self, budget: float) -> int:
+        return min(self.max_shared, bisect_right(self._least_cost_of_shares, budget))
 
     @property
     def slot_count(self) -> int:

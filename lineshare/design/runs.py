@@ -3,12 +3,12 @@
 from collections.abc import Iterable
 from typing import NamedTuple
 
-_SCALE = 2.0**100
+SCALE = 2.0**100
 
 
 def exact(value: float) -> int:
     """A time or a speed as a whole number, so that sums and comparisons do not round."""
-    return int(value * _SCALE)
+    return int(value * SCALE)
 
 
 class Run(NamedTuple):
@@ -25,7 +25,7 @@ class Run(NamedTuple):
 
     @property
     def time(self) -> float:
-        return self.work / _SCALE
+        return self.work / SCALE
 
 
 class Runs:

@@ -10,6 +10,7 @@ from lineshare.design.explanation import explain
 from lineshare.design.given_sharing import solve_given_sharing
 from lineshare.design.outcome import Outcome, profit
 from lineshare.design.problem import Problem, problem_of
+from lineshare.design.search.goals import solve_by_search
 from lineshare.design.sweep import solve_by_sweep
 from lineshare.design.tolerance import with_slack
 from lineshare.model.checker import checked_plan
@@ -23,6 +24,8 @@ from lineshare.model.solve import Baseline, FrontierPoint, SolveRequest, SolveRe
 def solve(request: SolveRequest, monitor: Monitor) -> SolveResult:
     if request.goal == "given_sharing":
         outcome = solve_given_sharing(request, problem_of(request))
+    elif request.needs_search:
+        outcome = solve_by_search(request, monitor)
     else:
         outcome = solve_by_sweep(request, problem_of(request))
     monitor.report(1.0)
@@ -31,6 +34,9 @@ def solve(request: SolveRequest, monitor: Monitor) -> SolveResult:
 
 def warm_up(*, quick_only: bool) -> None:
     import_module("ortools.linear_solver.pywraplp")
+    if not quick_only:
+        import_module("lineshare.design.search.cp_sat")
+        import_module("lineshare.design.search.beam").compile_kernels()
 
 
 def _result(request: SolveRequest, outcome: Outcome) -> SolveResult:
@@ -54,7 +60,7 @@ def _result(request: SolveRequest, outcome: Outcome) -> SolveResult:
         method=outcome.method,
         bound=outcome.bound,
         explanation=explain(request, outcome, before),
-        warnings=(*line.warnings, *_warnings(request, outcome)),
+        warnings=(*line.warnings, *_warnings(request, outcome, plan)),
         baseline=Baseline(before, ideal if has_station_count else None, outcome.balanceable, loads),
         plan=plan,
         frontier=frontier,
@@ -90,11 +96,13 @@ def _loads_as_it_stands(line: Line) -> tuple[StationLoad, ...]:
     )
 
 
-def _warnings(request: SolveRequest, outcome: Outcome) -> Iterator[str]:
+def _warnings(request: SolveRequest, outcome: Outcome, plan: Plan | None) -> Iterator[str]:
     if request.shared_tasks and outcome.arrangement:
         problem, offered = outcome.problem, set(request.shared_tasks)
         placed = zip(problem.tasks, problem.homes, outcome.arrangement.slots, strict=True)
         if unused := [task.id for task, home, slot in placed if task.id in offered and slot == home]:
             yield f"These tasks need not be shared, so they stay home at no cost: {name_some(unused)}."
+    if plan and (idle := [station.id for station in plan.stations if not station.tasks]):
+        yield f"The plan leaves these stations without a task: {name_some(idle)}."
     if request.direction == "downstream" and request.chosen_layout == "rebalance":
         yield "With layout rebalance a task may go to any station, whatever the direction."

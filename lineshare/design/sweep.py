@@ -9,7 +9,7 @@ from collections.abc import Iterable
 from fractions import Fraction
 from typing import NamedTuple
 
-from lineshare.design.arrangement import Arrangement, arrange
+from lineshare.design.arrangement import arrange
 from lineshare.design.outcome import Outcome, goal_figure, pick
 from lineshare.design.problem import Problem
 from lineshare.design.runs import Run, Runs, tighter
@@ -22,6 +22,7 @@ class SweepPoint(NamedTuple):
     cycle_time: float
     taken: int
     """How many tasks it takes, in the order of the sweep."""
+    relieved_stations: int
 
 
 class Sweep:
@@ -38,13 +39,13 @@ class Sweep:
         self._needed_below, self.limit = self._thresholds(set(offered))
         self.points = self._points()
 
-    def arrangement(self, point: SweepPoint) -> Arrangement:
+    def slots(self, point: SweepPoint) -> list[int]:
         taken = {task for _, task in self._needed_below[: point.taken]}
         slots = list(self._homes)
         for task in taken:
             is_deepest = task - 1 not in taken or self._homes[task - 1] != self._homes[task]
             slots[task] += 1 if is_deepest else 2
-        return arrange(self._problem, slots)
+        return slots
 
     def _thresholds(self, offered: set[int]) -> tuple[list[tuple[float, int]], Run]:
         problem = self._problem
@@ -67,9 +68,10 @@ class Sweep:
     def _points(self) -> list[SweepPoint]:
         needed_below, least = [*self._needed_below, (0.0, -1)], self.limit.cycle_time
         points: list[SweepPoint] = []
+        relieved: set[int] = set()
         taken, cost = 0, Fraction()
         while True:
-            point = SweepPoint(float(cost), max(needed_below[taken][0], least), taken)
+            point = SweepPoint(float(cost), max(needed_below[taken][0], least), taken, len(relieved))
             if points and point.cost <= with_slack(points[-1].cost):
                 points.pop()
             points.append(point)
@@ -78,14 +80,16 @@ class Sweep:
                 return points
             # Tied bottlenecks are all relieved in one step.
             while needed_below[taken][0] > target:
-                cost += Fraction(self._problem.tasks[needed_below[taken][1]].cost_if_shared)
+                task = needed_below[taken][1]
+                cost += Fraction(self._problem.tasks[task].cost_if_shared)
+                relieved.add(self._homes[task])
                 taken += 1
 
 
 def solve_by_sweep(request: SolveRequest, problem: Problem) -> Outcome:
     sweep = Sweep(problem)
     chosen = pick(request, sweep.points)
-    arrangement = sweep.arrangement(chosen) if chosen else None
+    arrangement = arrange(problem, sweep.slots(chosen)) if chosen else None
     return Outcome(
         problem=problem,
         status="optimal" if chosen else "infeasible",

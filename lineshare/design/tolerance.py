@@ -1,5 +1,7 @@
 """Comparing cycle times and costs, so that rounding never buys a task."""
 
+from math import nextafter
+
 from lineshare.model.plan import RELATIVE_TOLERANCE
 
 
@@ -10,4 +12,4 @@ def with_slack(limit: float) -> float:
 
 def just_below(figure: float) -> float:
     """The largest figure that counts as smaller, far enough below to stay so with slack."""
-    return figure * (1 - 2 * RELATIVE_TOLERANCE)
+    return min(figure * (1 - 2 * RELATIVE_TOLERANCE), nextafter(figure, 0))

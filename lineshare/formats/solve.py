@@ -10,7 +10,6 @@ from lineshare.formats.plan import PlanSchema
 from lineshare.formats.schema import SparseSchema, StrictSchema, refuse
 from lineshare.formats.solve_checks import solve_faults
 from lineshare.model import limits
-from lineshare.model.errors import Fault
 from lineshare.model.solve import Direction, Goal, Layout, Method, SolveRequest, Status
 
 _MAX_AMOUNT = 1e18
@@ -72,11 +71,7 @@ class SolveRequestSchema(StrictSchema):
 
     @post_load
     def _request(self, data: dict[str, Any], **_: Any) -> SolveRequest:
-        request = SolveRequest(**data)
-        if request.needs_search:
-            detail = "Not built yet: other layouts, direction both, move_cost and max_shared_tasks."
-            refuse([Fault("", detail)])
-        return request
+        return SolveRequest(**data)
 
 
 class StationLoadSchema(StrictSchema):

@@ -11,7 +11,9 @@ Goal = Literal["min_cycle_time", "min_cost", "max_profit", "frontier", "given_sh
 Direction = Literal["downstream", "both"]
 Layout = Literal["keep", "resequence", "rebalance"]
 Status = Literal["optimal", "feasible", "infeasible", "unknown"]
-Method = Literal["closed_form", "linear_program", "sweep", "dynamic_program", "tree_search", "cp_sat"]
+Method = Literal[
+    "closed_form", "linear_program", "sweep", "greedy", "dynamic_program", "tree_search", "cp_sat"
+]
 
 _MOST_QUICK_TASKS = 5_000
 _MOST_QUICK_STATIONS = 500
@@ -37,9 +39,13 @@ class SolveRequest(Request):
     time_limit: float = DEFAULT_TIME_LIMIT
 
     @property
+    def has_homes(self) -> bool:
+        """Whether any task has a station; if none has, the line is new."""
+        return len(self.line.homeless_tasks) < len(self.line.tasks)
+
+    @property
     def chosen_layout(self) -> Layout:
-        has_homes = len(self.line.homeless_tasks) < len(self.line.tasks)
-        return self.layout or default_layout(self.goal, has_homes=has_homes)
+        return self.layout or default_layout(self.goal, has_homes=self.has_homes)
 
     @property
     def needs_search(self) -> bool:

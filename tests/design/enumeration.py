@@ -1,13 +1,12 @@
-"""The frontier by trying every plan, in fractions. It shares no code with the engine."""
+"""The frontier by trying every plan. It shares no code with the engine."""
 
-from fractions import Fraction
 from itertools import product
 
 
 def enumerated_frontier(
     line, layout="keep", direction="downstream", max_shared_tasks=None, station_count=None
 ):
-    speeds = [_fraction(station["speed"]) for station in line["stations"]]
+    speeds = [station["speed"] for station in line["stations"]]
     count = station_count or len(speeds)
     speeds = [*speeds, *[1] * count][:count]
     tasks = line["tasks"]
@@ -19,16 +18,12 @@ def enumerated_frontier(
         ):
             continue
         if _is_in_order(tasks, places, layout):
-            plans.add((sum(map(_cost, tasks, places)), _cycle_time(tasks, places, speeds)))
+            plans.add((round(sum(map(_cost, tasks, places)), 10), _cycle_time(tasks, places, speeds)))
     frontier = []
     for cost, cycle_time in sorted(plans):
-        if not frontier or cycle_time < frontier[-1][1]:
+        if not frontier or cycle_time < frontier[-1][1] * (1 - 1e-10):
             frontier.append((cost, cycle_time))
     return frontier
-
-
-def _fraction(number):
-    return Fraction(str(number))
 
 
 def _home(task):
@@ -57,7 +52,7 @@ def _is_in_order(tasks, places, layout):
 
 
 def _cost(task, place):
-    share_cost = _fraction(task.get("share_cost", task["time"]))
+    share_cost = task.get("share_cost", task["time"])
     if place[0] != place[1]:
         return share_cost
     return 0 if _home(task) in (None, place[0]) else min(share_cost, task.get("move_cost", share_cost))
@@ -65,9 +60,9 @@ def _cost(task, place):
 
 def _cycle_time(tasks, places, speeds):
     """Each run of stations must do all the work that lies wholly within it."""
-    times = [_fraction(task["time"]) for task in tasks]
+    times = [task["time"] for task in tasks]
     return max(
-        Fraction(sum(time for time, (a, b) in zip(times, places, strict=True) if first <= a and b <= last))
+        (sum(time for time, (a, b) in zip(times, places, strict=True) if first <= a and b <= last))
         / sum(speeds[first : last + 1])
         for last in range(len(speeds))
         for first in range(last + 1)

@@ -8,7 +8,6 @@ import pytest
 from tests.design.helpers import figures, flat, solved
 
 CASES = [json.loads(row) for row in Path(__file__).with_name("frontiers.jsonl").read_text().splitlines()]
-CASES = [c for c in CASES if c["direction"] == "downstream" and "move_cost" not in json.dumps(c)]
 
 
 @pytest.mark.parametrize("case", CASES, ids=lambda case: case["name"])

@@ -1,0 +1,1 @@
+"""Beyond the sweep: cheaper moves, both directions, a limit on shared tasks, and free layouts."""

@@ -1,0 +1,73 @@
+"""What the precedence graph implies, seen from either end of the line."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from lineshare.design.problem import Problem
+from lineshare.design.search.windows import Windows
+
+Floats = NDArray[np.float64]
+Integers = NDArray[np.int64]
+Flags = NDArray[np.bool_]
+
+# The closure takes n² bytes. Larger lines make do with chains of tasks, and without dominance.
+_MOST_TASKS_FOR_CLOSURE = 2_000
+_MOST_DOMINATORS = 24
+
+
+class Graph(NamedTuple):
+    """Seen from the end of the line, successors are predecessors and stations count backwards."""
+
+    successors: Sequence[Sequence[int]]
+    first_station: Integers
+    last_station: Integers
+    tail: Floats
+    """A task's time plus that of the tasks that must follow it."""
+    dominators: Sequence[Sequence[int]]
+    """The tasks that could take a task's place in a station and leave an easier rest; shortest first."""
+
+
+def graph_of(problem: Problem, windows: Windows, times: Floats, *, backwards: bool) -> Graph:
+    count = len(times)
+    first, last = np.array(windows.first) // 2, np.array(windows.last) // 2
+    successors: list[list[int]] = [[] for _ in range(count)]
+    for task, predecessors in enumerate(problem.predecessors):
+        for predecessor in predecessors:
+            successors[task if backwards else predecessor].append(predecessor if backwards else task)
+    if backwards:
+        first, last = len(problem.stations) - 1 - last, len(problem.stations) - 1 - first
+    successors_first = range(count) if backwards else range(count - 1, -1, -1)
+
+    if count > _MOST_TASKS_FOR_CLOSURE:
+        chain = times.tolist()
+        for task in successors_first:
+            chain[task] += max((chain[successor] for successor in successors[task]), default=0.0)
+        return Graph(successors, first, last, np.array(chain), [()] * count)
+
+    follows = np.zeros((count, count), dtype=np.bool_)
+    for task in successors_first:
+        follows[task] = follows[successors[task]].any(axis=0)
+        follows[task, successors[task]] = True
+    tail = times + np.array([times[row].sum() for row in follows])
+    shareable = np.array([task.shareable and problem.max_shared > 0 for task in problem.tasks])
+    # A strict order, so that two tasks never dominate each other.
+    by_rank = np.lexsort((-np.arange(count), ~shareable, -last, follows.sum(axis=1), times))
+    precedes = np.ascontiguousarray(follows.T)
+    dominators: list[Sequence[int]] = [()] * count
+    for rank, task in enumerate(by_rank):
+        can_swap = precedes[successors[task]].all(axis=0) & ~precedes[task]
+        can_swap &= (last <= last[task]) & (shareable[task] | ~shareable)
+        longer = by_rank[rank + 1 :]
+        dominators[task] = longer[can_swap[longer]][:_MOST_DOMINATORS].tolist()
+    return Graph(successors, first, last, tail, dominators)
+
+
+def latest_starts(graph: Graph, capacity: Floats) -> Integers:
+    """The last station at which each task can begin and still leave room for its tail; -1 if none can."""
+    room_in_last = np.cumsum(capacity[::-1])
+    stations_needed = np.searchsorted(room_in_last, graph.tail * (1 - 1e-12)) + 1
+    latest: Integers = np.minimum(graph.last_station, len(capacity) - stations_needed)
+    return latest

@@ -1,0 +1,42 @@
+"""The slots that are left to each task once its predecessors and successors have had their say."""
+
+from typing import NamedTuple
+
+from lineshare.design.problem import Problem
+
+
+class Windows(NamedTuple):
+    first: list[int]
+    last: list[int]
+    conflict: str
+    """Why some task has no slot at all; empty if every task has one."""
+
+
+def windows_of(problem: Problem) -> Windows:
+    # Each limit travels with the task that it stems from.
+    first = [(slots[0], task) for task, slots in enumerate(problem.allowed)]
+    last = [(slots[1], task) for task, slots in enumerate(problem.allowed)]
+    for task, predecessors in enumerate(problem.predecessors):
+        for predecessor in predecessors:
+            first[task] = max(first[task], first[predecessor])
+    for task in reversed(range(len(last))):
+        for predecessor in problem.predecessors[task]:
+            last[predecessor] = min(last[predecessor], last[task])
+    return Windows([slot for slot, _ in first], [slot for slot, _ in last], _conflict(problem, first, last))
+
+
+def _conflict(problem: Problem, first: list[tuple[int, int]], last: list[tuple[int, int]]) -> str:
+    for task, (slot, _) in zip(problem.tasks, problem.allowed, strict=True):
+        if slot >= problem.slot_count:
+            return (
+                f"Task {task.id} is pinned to station {task.station}, "
+                f"but the plan must end at station {problem.stations[-1].id}."
+            )
+    for (earliest, before), (latest, after) in zip(first, last, strict=True):
+        if earliest > latest:
+            early, late = problem.tasks[before], problem.tasks[after]
+            return (
+                f"The pins conflict: task {early.id} is pinned to station {early.station}, but must be "
+                f"done before task {late.id}, which is pinned to the earlier station {late.station}."
+            )
+    return ""
