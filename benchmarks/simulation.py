@@ -114,10 +114,10 @@ def race(rule, options, seed):
 
 
 def print_races(options):
-    """Returns SimPy's speed under the rule threshold."""
+    """Returns the lead over SimPy under the rule threshold."""
     print("| Rule | Program | Units a second | lineshare's lead (range) | Cycle time | Time spent drawing |")
     print("|---|---|--:|--:|--:|--:|")
-    speeds = {}
+    leads = {}
     for rule in ("threshold", "none"):
         races = [race(rule, options, seed) for seed in range(options.repeats)]
         for name in races[0]:
@@ -125,11 +125,11 @@ def print_races(options):
             ratios = [figures["lineshare"][0] / figures[name][0] for figures in races]
             lead = f"{median(ratios):,.0f}× ({min(ratios):,.0f}–{max(ratios):,.0f})" * (name != "lineshare")
             print(f"| {rule} | {name} | {speed:,.0f} | {lead} | {cycle_time:.2f} | {drawing:.0%} |")
-            speeds[rule, name] = speed
-    return speeds["threshold", "SimPy"]
+            leads[rule, name] = median(ratios)
+    return leads["threshold", "SimPy"]
 
 
-def print_sharing_and_threads(options, simpy_speed):
+def print_sharing_and_threads(options, lead):
     cores = os.cpu_count() or 1
     many = document(10, options.units // 10, **ALL_RUNS)
     cases = {
@@ -145,11 +145,11 @@ def print_sharing_and_threads(options, simpy_speed):
             speeds[name].append(units_run(result) / seconds)
             if results.setdefault(len(result["runs"]), result) != result:
                 raise SystemExit("Threads changed the result.")
-    print("\n| Job | Units a second (wall clock) | Against the first | Against SimPy on one core |")
+    print("\n| Job | Units a second (wall clock) | Against the first | Times the lead over SimPy |")
     print("|---|--:|--:|--:|")
     first = median(next(iter(speeds.values())))
     for name, speed in zip(speeds, map(median, speeds.values()), strict=True):
-        print(f"| {name} | {speed:,.0f} | {speed / first:.2f}× | {speed / simpy_speed:,.0f}× |")
+        print(f"| {name} | {speed:,.0f} | {speed / first:.2f}× | {lead * speed / first:,.0f}× |")
 
 
 def time_and_memory(stations, units):
