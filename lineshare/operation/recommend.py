@@ -174,7 +174,6 @@ def _warnings(
         yield f"The target of {duration(line, target)} is not met. {advice}"
     elif target is not None and not _meets(replace(c := design.simulated.cycle_time, mean=c.high), target):
         yield "The target is met on average, but lies within the confidence interval."
-    own = [line.station_named(station.id).buffer for station in design.plan.stations]
-    pairs = zip(design.buffers, own, strict=False)
+    pairs = zip(design.buffers, (station.buffer for station in line.stations), strict=False)
     if not request.buffer_cost and any(old is not None and (new or 0) > old for new, old in pairs):
         yield "Some buffers are larger than the line's own. Places count as free unless you set buffer_cost."

@@ -117,6 +117,19 @@ def test_tasks_that_must_stay_home_do():
         assert (listed[0][:2], listed[1][-2:], listed[2]) == (["A", "B"], ["D", "E"], ["F"])
 
 
+def test_a_slow_last_station_is_helped_only_in_both_directions():
+    request = {"line": line_of([20], [10, 30]), "distribution": "deterministic", "max_buffer": 1}
+    assert recommended(**request)["simulated"]["cycle_time"]["mean"] == pytest.approx(40)
+    assert recommended(**request, direction="both")["simulated"]["cycle_time"]["mean"] == pytest.approx(30)
+
+
+def test_a_line_without_stations_is_balanced_first():
+    result = recommended(line=NO_STATIONS, station_count=2, cycle_time=42, max_buffer=2)
+    assert (result["cost"], result["target_met"], result["baseline"]) == (20, True, None)
+    assert [station["id"] for station in result["line"]["stations"]] == ["S1", "S2"]
+    assert sent_to_simulate(result, result) == result["simulated"]
+
+
 def test_a_target_out_of_reach_is_said_to_be_missed():
     result = recommended(line=PAIR, cycle_time=35, max_buffer=2)
     assert result["target_met"] is False

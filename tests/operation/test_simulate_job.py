@@ -6,6 +6,7 @@ from lineshare.model.errors import Cancelled
 from tests.operation.support import (
     FOUR_STATIONS,
     HALF_AND_HALF,
+    NO_STATIONS,
     PAIR,
     Watcher,
     line_of,
@@ -19,6 +20,14 @@ def test_the_default_plan_is_the_fastest_and_can_be_sent_back():
     result = simulated(line=FOUR_STATIONS)
     assert result["plan"]["cycle_time"] == pytest.approx(44)
     assert simulated(line=FOUR_STATIONS, plan=result["plan"])["runs"] == result["runs"]
+
+
+def test_a_line_without_stations_runs_its_plan_under_every_rule_but_none():
+    runs = simulated(line=NO_STATIONS, plan=HALF_AND_HALF, cv=0)["runs"]
+    assert [run["rule"] for run in runs] == ["random", "cyclic", "threshold", "workload"]
+    assert runs[1]["cycle_time"]["mean"] == pytest.approx(40)
+    brigade = {"plan": HALF_AND_HALF, "rule": "bucket_brigade"}
+    assert one_run(line=NO_STATIONS, **brigade) == one_run(line=PAIR, **brigade)
 
 
 def test_the_seed_alone_decides_the_result():
