@@ -172,7 +172,7 @@ def _warnings(
         if target < ideal:
             advice = f"No design can beat the ideal cycle time of {duration(line, ideal)}."
         yield f"The target of {duration(line, target)} is not met. {advice}"
-    elif target is not None and not _meets(replace(c := design.simulated.cycle_time, mean=c.high), target):
+    elif target is not None and design.simulated.cycle_time.high > target * (1 + FIXED_TIME_TOLERANCE):
         yield "The target is met on average, but lies within the confidence interval."
     pairs = zip(design.buffers, (station.buffer for station in line.stations), strict=False)
     if not request.buffer_cost and any(old is not None and (new or 0) > old for new, old in pairs):
