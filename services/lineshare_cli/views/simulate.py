@@ -70,7 +70,10 @@ def mean_or_growth(estimate: Json | None) -> str:
 
 def _buffer(run: Json) -> str:
     if run["rule"] == "bucket_brigade":
-        return "none"
+        # It has no buffers; the size is that of the run which it is compared with.
+        return (
+            "none" if run["buffer"] is None or not run["cycle_time_change"] else f"none, vs {run['buffer']}"
+        )
     if run["buffer"] is not None:
         return str(run["buffer"])
     return "unlimited" if set(run["buffers"]) == {None} else "own"
