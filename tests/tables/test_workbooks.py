@@ -45,6 +45,11 @@ def test_an_oversized_sheet_is_refused(write):
     assert "larger than the limit" in refusal(write())
 
 
+def test_ranges_cannot_unpack_into_endless_predecessors():
+    rows = "".join(f"{number},1,\n" for number in range(1, 2001))
+    assert "limit of 500,000" in refusal(f"id,time,pred\n{rows}x,1,{'1-2000 ' * 10_000}\n")
+
+
 def test_an_unpacking_bomb_is_refused_even_if_it_understates_its_size():
     stream = io.BytesIO(xlsx(ROWS))
     with zipfile.ZipFile(stream, "a", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:

@@ -9,6 +9,7 @@ from lineshare.formats.tables.sheet import Row, as_text
 from lineshare.formats.tables.table import Column, Table
 from lineshare.formats.tables.vocabulary import total_label
 
+_MOST_ID_COLUMNS = 10
 _CODE = re.compile(r"\S*\d\S*|[A-Za-z]{1,2}|[A-Za-z]{1,4} \d+")
 
 
@@ -48,7 +49,7 @@ def choose_labels(table: Table, links: list[Column]) -> Labels:
         for token in re.findall(r"[^\s,;\[\]'\"]+", table.text(row, column))
     }
     id_column = max(
-        ids,
+        ids[:_MOST_ID_COLUMNS],
         key=lambda c: (
             len(references & {canonical(table.text(r, c)) for r in table.rows}),
             _is_unique(table, c),

@@ -3,11 +3,11 @@
 import re
 from collections import Counter, defaultdict
 from collections.abc import Iterator
-from itertools import pairwise
+from itertools import islice, pairwise
 
 from lineshare.formats.tables.identity import Labels, canonical
 from lineshare.formats.tables.options import quoted
-from lineshare.formats.tables.sheet import DateCell, Row, TimeCell
+from lineshare.formats.tables.sheet import DateCell, Row, TimeCell, as_text
 from lineshare.formats.tables.table import Column, Table, headers
 from lineshare.formats.tables.values import Unreadable, is_blank
 from lineshare.formats.tables.vocabulary import WORDS, key
@@ -41,7 +41,7 @@ class _References:
             return [found]
         if is_number and "." in text:
             return self._pair(text, lost_zeros=True)
-        return [] if key(text) in WORDS["nothing"] else list(self._listed(text))
+        return [] if key(text) in WORDS["nothing"] else list(islice(self._listed(text), _MAX_LINKS + 1))
 
     def _listed(self, text: str) -> Iterator[str]:
         for part in re.split(r"[,;|、，；]", text):
@@ -112,12 +112,14 @@ def _warn_of_likely_links(table: Table, ids: list[str]) -> None:
         return
     known = set(map(canonical, ids))
     for column in table.columns:
-        if column.meaning.role is None and column not in table.used:
-            cells = [re.findall(r"[^\s,;\[\]]+", table.text(row, column)) for row in table.rows]
-            lists = [cell for cell in cells if not is_blank("".join(cell))]
-            if 0 < len(lists) < len(cells) and all(
-                canonical(item) in known for cell in lists for item in cell
-            ):
+        if (
+            column.meaning.role is None
+            and column not in table.used
+            and any(map(is_blank, (row.cell(column.index) for row in table.rows)))
+        ):
+            texts = [text for row in table.rows if not is_blank(text := as_text(row.cell(column.index)))]
+            items = (item for text in texts for item in re.findall(r"[^\s,;\[\]]+", text))
+            if texts and all(canonical(item) in known for item in items):
                 table.warn(
                     f"The column {quoted([column.header])} holds ids of tasks, and was not read. "
                     "If it is precedence, set the option predecessors_column or successors_column."

@@ -10,7 +10,10 @@ from lineshare.formats.tables.sheet import Row, as_text
 from lineshare.formats.tables.table import Column, Table, headers
 from lineshare.formats.tables.time_column import TimeColumn
 from lineshare.formats.tables.values import is_blank
+from lineshare.model.errors import InvalidInput
+from lineshare.model.limits import MAX_TASKS
 
+_MOST_UNNUMBERED_STATIONS = 100
 _MOST_RIVALS = 12
 
 
@@ -34,7 +37,11 @@ class Times:
 
 
 def choose_times(table: Table) -> Times:
-    by_station = [TimeColumn(table, column) for column in _station_columns(table)]
+    columns = _station_columns(table)
+    entries = (row.cell(column.index) for row in table.rows for column in columns)
+    if sum(entry not in ("", "-", "0", 0) for entry in entries) > 2 * MAX_TASKS:
+        raise InvalidInput(f"The stations' columns hold more than the limit of {MAX_TASKS:,} tasks.")
+    by_station = [TimeColumn(table, column) for column in columns]
     single = (
         None if "station_columns" in table.options and not table.is_named("time") else _time_column(table)
     )
@@ -79,6 +86,8 @@ def _unnumbered_station_columns(table: Table) -> list[Column]:
     """Columns of any name that share out the rows' times among them, one time to a row."""
     unknown = [TimeColumn(table, c) for c in table.columns if c.meaning.role is None and c.meaning.term]
     unknown = [s for s in unknown if s.column.meaning.term not in vocabulary.WORDS["total"]]
+    if len(unknown) > _MOST_UNNUMBERED_STATIONS:
+        return []
     numeric = [source for source in unknown if _is_numeric(source) and _holds_work(source)]
     if table.candidates("station") or any(
         s.column.meaning.term in vocabulary.WORDS["kind_of_work"] for s in numeric
