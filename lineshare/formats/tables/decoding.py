@@ -31,6 +31,11 @@ _EAST_ASIAN = {
 }
 _CODE_PAGES = (*_LATIN, "cp1251", *_EAST_ASIAN)
 _CONVINCING = 0.8
+# Much Chinese is valid Korean too, byte for byte, but seldom gives these syllables.
+_COMMON_HANGUL = (
+    "가개거검결고공과관구그기나내너노니다단대더도동드디라러레로리립마면모무미바배버보볼본부분비사삽상서선설성세소수스시"
+    "식신실아안압어에연오외용우운원위유이인일입자작장재전접정제조종주준지진착체출측치커케코크키타터테토트파판포품프하한해확"
+)
 
 
 def decode(data: bytes, options: Options, reading: Reading) -> str:
@@ -100,6 +105,8 @@ def _familiar_part(sample: str, encoding: str) -> float:
     if encoding in _EAST_ASIAN:
         everyday = re.compile(_EAST_ASIAN[encoding], re.DOTALL)
         familiar = sum(bool(everyday.fullmatch(letter.encode(encoding, "replace"))) for letter in letters)
+        if encoding == "cp949" and 4 * sum(letter in _COMMON_HANGUL for letter in letters) < len(letters):
+            familiar -= 1
     elif encoding == "cp1251":
         familiar = sum(len(run) for run in runs if re.fullmatch("[А-Я]?[а-яё]{2,}|[А-Я]{5,}", run))
     else:
