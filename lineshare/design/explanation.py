@@ -149,7 +149,7 @@ def _doubt(request: SolveRequest, outcome: Outcome) -> Iterator[str]:
         if outcome.tie_is_open and request.goal == "min_cost":
             yield "A faster plan at the same cost may exist."
         elif outcome.tie_is_open:
-            yield "A cheaper plan that is as good may exist; the goal min_cost searches longer for one."
+            yield "A cheaper plan that is as good may exist; min_cost or a longer time_limit looks further."
         return
     bound = outcome.bound or 0.0
     proven = {

@@ -104,5 +104,7 @@ def _warnings(request: SolveRequest, outcome: Outcome, plan: Plan | None) -> Ite
             yield f"These tasks need not be shared, so they stay home at no cost: {name_some(unused)}."
     if plan and (idle := [station.id for station in plan.stations if not station.tasks]):
         yield f"The plan leaves these stations without a task: {name_some(idle)}."
+    if request.chosen_layout != "keep" and not any(task.predecessors for task in request.line.tasks):
+        yield "The line lists no predecessors, so the tasks are taken to be possible in any order."
     if request.direction == "downstream" and request.chosen_layout == "rebalance":
         yield "With layout rebalance a task may go to any station, whatever the direction."

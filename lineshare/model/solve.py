@@ -39,13 +39,9 @@ class SolveRequest(Request):
     time_limit: float = DEFAULT_TIME_LIMIT
 
     @property
-    def has_homes(self) -> bool:
-        """Whether any task has a station; if none has, the line is new."""
-        return len(self.line.homeless_tasks) < len(self.line.tasks)
-
-    @property
     def chosen_layout(self) -> Layout:
-        return self.layout or default_layout(self.goal, has_homes=self.has_homes)
+        has_homes = len(self.line.homeless_tasks) < len(self.line.tasks)
+        return self.layout or default_layout(self.goal, has_homes=has_homes)
 
     @property
     def needs_search(self) -> bool:

@@ -1,11 +1,13 @@
 """Every layout and goal against enumeration, and each engine on its own."""
 
+import random
 from math import inf
 
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+import lineshare
 from lineshare.design.arrangement import arrange, keeps_the_rules
 from lineshare.design.problem import problem_of
 from lineshare.design.search.beam import BeamEngine
@@ -16,7 +18,7 @@ from lineshare.design.search.engine import Query
 from lineshare.design.search.windows import windows_of
 from lineshare.model.monitor import Unmonitored
 from tests.design.enumeration import enumerated_frontier
-from tests.design.helpers import TIMES, figures, flat, lines, request_for, seeded, solved
+from tests.design.helpers import TIMES, figures, flat, line_of, lines, request_for, seeded, solved
 
 ANY_TIMES = st.sampled_from([TIMES, st.integers(1, 9), st.integers(1, 400).map(lambda n: n**0.5)])
 AMPLE_EFFORT = 14
@@ -130,3 +132,46 @@ def test_cp_sat_confirms_frontiers_too_large_to_enumerate(line, most_shared):
     options = {"layout": "rebalance", "max_shared_tasks": most_shared}
     frontier = [figures(point) for point in solved(line, goal="frontier", **options)["frontier"]]
     assert_engine_finds(CpSatEngine, problem_of(request_for(line, **options)), frontier)
+
+
+def crowded_line(rng):
+    """Few tasks to a station and many equal times, where dominance and packing bounds do most."""
+    count, stations, longest = rng.randint(8, 13), rng.randint(3, 6), rng.choice([5, 12, 40])
+    tasks = []
+    for number in range(count):
+        task = {
+            "id": number,
+            "time": rng.randint(0, longest) + (number == 0),
+            "shareable": rng.random() < 0.8,
+        }
+        task["predecessors"] = rng.sample(range(number), min(number, rng.randint(0, 2)))
+        if rng.random() < 0.1:
+            task |= {"station": 1 + number * stations // count, "pinned": True}
+        tasks.append(task)
+    speeds = rng.choice([[1], [1], [1, 0.5, 1.5]])
+    return {"tasks": tasks, "stations": [{"id": n + 1, "speed": rng.choice(speeds)} for n in range(stations)]}
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_cp_sat_confirms_that_the_tree_search_prunes_nothing_better(seed):
+    line, options = crowded_line(random.Random(seed)), {"layout": "rebalance", "max_shared_tasks": seed % 4}
+    result = solved(line, **options)
+    assert result["status"] == "optimal"
+    assert_engine_finds(CpSatEngine, problem_of(request_for(line, **options)), [figures(result["plan"])])
+
+
+@pytest.mark.parametrize(
+    "fields",
+    [
+        {"direction": "both"},
+        {"layout": "resequence", "direction": "both"},
+        {"layout": "rebalance", "station_count": 2},
+        {"layout": "rebalance", "station_count": 7, "max_shared_tasks": 0},
+        {"goal": "min_stations", "cycle_time": 16},
+    ],
+)
+def test_every_kind_of_plan_runs_at_its_cycle_time(fields):
+    line = line_of({"A": 4, "B": 7}, {"C": 9, "D": 5}, {"E": 11, "F": 20}, F={"predecessors": ["B"]})
+    plan = solved(line, **fields)["plan"]
+    run = lineshare.simulate(line, plan, rules=["cyclic"], distribution="deterministic", buffers=[50]).runs[0]
+    assert run.cycle_time.mean == pytest.approx(plan["cycle_time"], rel=0.005)

@@ -92,7 +92,9 @@ class BeamEngine:
         self._times = np.round(times / unit) if unit else times
         self._speeds = np.array([station.speed for station in problem.stations], dtype=np.float64)
         self._homes = np.array([-1 if home is None else home // 2 for home in problem.homes])
-        self._move_costs = np.array([task.cost_if_moved for task in problem.tasks], dtype=np.float64)
+        self._move_costs = np.array(
+            [0.0 if task.pinned else float(task.cost_if_moved) for task in problem.tasks]
+        )
         self._share_costs = np.array([task.cost_if_shared for task in problem.tasks], dtype=np.float64)
         self._shareable = np.array([task.shareable for task in problem.tasks])
         self._graphs = [graph_of(problem, windows, self._times, backwards=end) for end in (False, True)]

@@ -20,6 +20,7 @@ from lineshare.design.search.windows import Windows
 from lineshare.model.solve import Method
 
 _FIRST_WIDTH = 8
+_FIRST_CUTS = 10_000
 _MOST_CUTS = 2_000_000
 _LAST_EFFORT_AS_HEURISTIC = 2
 
@@ -50,7 +51,8 @@ class CutEngine:
         if not self._is_exact and (effort > _LAST_EFFORT_AS_HEURISTIC or query.cycle_time in self._settled):
             return Answer()
         capacity = [int(query.cycle_time * speed) for speed in self._problem.speeds] + [0]
-        width = min(_FIRST_WIDTH << min(effort, 40), _MOST_CUTS // len(capacity))
+        first_width = max(_FIRST_WIDTH, _FIRST_CUTS // len(capacity) if self._is_exact else 0)
+        width = min(first_width << min(effort, 40), _MOST_CUTS // len(capacity))
         cuts, is_complete, capacity_after = [_Cut(0, 0, 0, 0, None)], True, sum(capacity)
         for station in range(len(capacity) - 1):
             if self._clock.is_up():

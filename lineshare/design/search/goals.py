@@ -48,9 +48,14 @@ def solve_by_search(request: SolveRequest, monitor: Monitor) -> Outcome:
     return _outcome(request, search, goal(request, search))
 
 
+def _is_running(request: SolveRequest) -> bool:
+    """Whether a plan can disturb the line. A new line has no homes, but for those of its pinned tasks."""
+    return any(task.station is not None and not task.pinned for task in request.line.tasks)
+
+
 def _part_for_ties(request: SolveRequest) -> float:
     """The time to keep for choosing among equally good plans: none if all plans cost the same."""
-    if request.has_homes:
+    if _is_running(request):
         return _FOR_THE_OTHER_FIGURE
     return 0.0 if 0 in (request.max_shared_tasks, request.budget) else _FOR_TIES_ON_A_NEW_LINE
 
@@ -98,7 +103,7 @@ def _finish_min_stations(request: SolveRequest, search: Search, bound: float) ->
 
 def _break_tie(request: SolveRequest, search: Search, one_round: Callable[[int], bool]) -> bool:
     """A running line should be disturbed least. A new one should not keep its answer waiting."""
-    with search.clock.at_most(1 if request.has_homes else _FOR_TIES_ON_A_NEW_LINE):
+    with search.clock.at_most(1 if _is_running(request) else _FOR_TIES_ON_A_NEW_LINE):
         return search.clock.repeat(one_round)
 
 
@@ -184,7 +189,7 @@ def _outcome(request: SolveRequest, search: Search, verdict: Verdict) -> Outcome
     return Outcome(
         problem=problem,
         status=status,
-        method=(chosen or points[-1]).method if points else "closed_form",
+        method=search.method_behind(chosen or points[-1]) if points else "closed_form",
         arrangement=arrangement,
         bound=None if status == "infeasible" else bound,
         balanceable=balanceable,

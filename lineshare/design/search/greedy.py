@@ -5,7 +5,7 @@ from lineshare.design.search.windows import Windows
 from lineshare.design.tolerance import with_slack
 
 _LEAST_USEFUL_ROOM = 1e-7
-_BISECTIONS = 12
+_BISECTIONS = 6
 
 
 def fill(problem: Problem, windows: Windows, cycle_time: float) -> list[int] | None:
@@ -43,10 +43,11 @@ def fill(problem: Problem, windows: Windows, cycle_time: float) -> list[int] | N
 def fastest_fill(problem: Problem, windows: Windows, lower_bound: float) -> list[int]:
     if slots := fill(problem, windows, with_slack(lower_bound)):
         return slots
-    low, high = lower_bound, 2 * lower_bound
+    longest = max(task.time for task in problem.tasks) / max(station.speed for station in problem.stations)
+    low, high = lower_bound, lower_bound + longest
     # Once one station could do all the work, filling gives each task its first slot.
     while not (best := fill(problem, windows, high)):
-        low, high = high, 2 * high
+        low, high = high, high + 3 * (high - lower_bound)
     for _ in range(_BISECTIONS):
         middle = (low + high) / 2
         if slots := fill(problem, windows, middle):

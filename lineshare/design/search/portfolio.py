@@ -20,7 +20,7 @@ class Portfolio:
     def __init__(self, problem: Problem, windows: Windows, clock: Clock, *, keeps_order: bool) -> None:
         self._parts = problem, windows, clock
         self._clock, self._keeps_order = clock, keeps_order
-        self._has_move_costs = any(task.cost_if_moved for task in problem.tasks)
+        self._has_move_costs = any(task.cost_if_moved and not task.pinned for task in problem.tasks)
 
     def engines(self, query: Query, effort: int) -> Iterator[Engine]:
         has_costs = 0 < query.budget < inf or (query.budget == 0 and self._has_move_costs)

@@ -26,6 +26,7 @@ class Search:
         self.obstacle = (
             worst_obstacle(request.line, problem, self.windows) if not self.windows.conflict else None
         )
+        self._last_engine: Method | None = None
         self._request = request
         self._portfolio = Portfolio(problem, self.windows, clock, keeps_order=request.chosen_layout == "keep")
         self._ruled_out: set[Query] = set()
@@ -51,6 +52,10 @@ class Search:
     def add(self, slots: Iterable[int], method: Method) -> None:
         plan = arrange(self.problem, slots)
         self.pool.add(Found(plan.cost, plan.cycle_time, method, lambda: plan))
+
+    def method_behind(self, found: Found) -> Method:
+        """A first plan that an engine has since tried to beat is credited to that engine."""
+        return (self._last_engine if found.method in ("sweep", "greedy") else None) or found.method
 
     def least_cycle_time(self, budget: float) -> float:
         """The proven bound on plans within the budget; infinite if there are none."""
@@ -112,6 +117,7 @@ class Search:
         tight = self._tightened(query)
         near = self.pool.cheapest(query.cycle_time) or self.pool.fastest(query.budget)
         slots, ruled_out = engine.answer(tight, effort, near)
+        self._last_engine = engine.method
         if slots is not None:
             self.add(slots, engine.method)
         if ruled_out is None:
