@@ -61,7 +61,7 @@ class _Style(NamedTuple):
     """The weight of spending the whole budget, against that of using up all idle time."""
 
 
-_STYLES = (_Style("tail", 0.0, 0.05, 16.0), _Style("time", 0.05, 0.0, 1.0), _Style("tail", 0.005, 0.0, 4.0))
+_STYLES = (_Style("time", 0.05, 0.0, 16.0), _Style("tail", 0.0, 0.05, 1.0), _Style("tail", 0.005, 0.0, 4.0))
 
 
 class _Setting(NamedTuple):

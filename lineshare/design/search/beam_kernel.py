@@ -27,6 +27,7 @@ from lineshare.design.search.beam_data import (
 )
 from lineshare.design.search.graph import Floats, Integers
 
+_PATIENCE = 20
 _ROUNDING = 1e-11
 _OPTIONS: dict[str, Any] = {"cache": True, "nogil": True, "_nrt": False}
 _Function = TypeVar("_Function", bound=Callable[..., Any])
@@ -142,6 +143,8 @@ def _try_loads(
     excused = 1.0 if with_share else 0.0
     share_merit = most_merit if with_share else 0.0
     worst = _worst_score(beam, heap)
+    # Until a load has passed the dominance rule, giving up would leave the plan with no successor at all.
+    most_moves = min(_PATIENCE * step.most_moves, max(step.most_moves, 1_000_000))
     depth = position = moves = 0
     while True:
         is_alive = True
@@ -176,10 +179,10 @@ def _try_loads(
                 shared = candidates[choice] if with_share else -1
                 moves += 1
                 if _can_end(tasks, step, scratch, depth, room, shared, excused):
-                    moves += depth
+                    moves, most_moves = moves + depth, step.most_moves
                     _offer(tasks, step, plans, row, beam, scratch, heap, depth, room, cost, score, shared)
             worst = _worst_score(beam, heap)
-        if depth > 0 and moves > step.most_moves:
+        if depth > 0 and moves > most_moves:
             beam.was_cut[1] = True
             for taken in range(depth - 1, -1, -1):
                 _mark(tasks, waiting_for, candidates[scratch.load[taken]], 1)
