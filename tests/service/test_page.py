@@ -40,7 +40,7 @@ def test_from_a_spreadsheet_to_a_downloaded_report(page, tmp_path):
     page.set_input_files("#file", ROOT / "examples" / "scooter.xlsx")
     expect(page.locator("#reading")).to_contain_text("15 tasks at 5 stations, 354 s")
     expect(page.locator("#warnings")).to_contain_text("Row 19 was left out (a total)")
-    page.get_by_label("Goal", exact=False).and_(page.locator("select")).select_option("frontier")
+    page.locator("[name=goal]").select_option("frontier")
     press(page, "Run")
     expect(headline(page)).to_contain_text("cycle time 70.8 s, down from 89 s")
 
@@ -151,3 +151,18 @@ def test_the_key_is_asked_for_until_it_is_right(browser, keyed_service):
         press(page, "Pump")
         press(page, "Run")
         expect(headline(page)).to_contain_text("cycle time 44 s")
+
+
+def test_a_line_without_stations_is_balanced_and_a_searched_frontier_stays(page):
+    page.set_input_files("#file", SAMPLES / "apron_bulletin.csv")
+    page.get_by_label("Number of stations").fill("3")
+    page.locator("[name=goal]").select_option("frontier")
+    press(page, "Run")
+    expect(headline(page)).to_contain_text("3 stations reach a cycle time of 0.8333 min")
+    points = page.locator("#report #frontier tbody tr")
+    count = points.count()
+    points.first.get_by_role("button").click()
+    expect(points.first).to_contain_text("this plan")
+    assert points.count() == count
+    press(page, "Simulate this plan")
+    expect(headline(page)).to_contain_text("In simulation")

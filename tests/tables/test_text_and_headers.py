@@ -18,7 +18,7 @@ LANGUAGES = [
     ("utf-16-be", "序号 No.;工序名称 Operation name;工位 Station;工时 Time (min);紧前 Predecessors", "外壳"),
     ("cp1254", "id;name;station;time_min;preds", "Kapağı sıkıştır"),
     ("gbk", "id;name;station;time_min;preds", "安装外壳"),
-    ("gbk", "id;name;station;time_min;preds", "包边"),
+    ("gbk", "id;name;station;time_min;preds", "包边缝合"),
     ("cp949", "id;name;station;time_min;preds", "커버 조립"),
     ("cp1251", "id;name;station;time_min;preds", "Установить крышку"),
     ("cp932", "id;name;station;time_min;preds", "カバーを取り付ける"),

@@ -105,7 +105,7 @@ def _familiar_part(sample: str, encoding: str) -> float:
     if encoding in _EAST_ASIAN:
         everyday = re.compile(_EAST_ASIAN[encoding], re.DOTALL)
         familiar = sum(bool(everyday.fullmatch(letter.encode(encoding, "replace"))) for letter in letters)
-        if encoding == "cp949" and 4 * sum(letter in _COMMON_HANGUL for letter in letters) < len(letters):
+        if encoding == "cp949" and 3 * sum(letter in _COMMON_HANGUL for letter in letters) < len(letters):
             familiar -= 1
     elif encoding == "cp1251":
         familiar = sum(len(run) for run in runs if re.fullmatch("[А-Я]?[а-яё]{2,}|[А-Я]{5,}", run))
