@@ -129,8 +129,8 @@ def _why_final(request: SolveRequest, problem: Problem, run: Run) -> str:
     if request.needs_search:
         rules = f"layout {request.chosen_layout}"
         if problem.max_shared < len(problem.stations) - 1:
-            rules += f" with at most {counted(problem.max_shared, 'shared task')}"
-        return f"nothing that {rules} allows spreads the work better"
+            rules += f" and at most {counted(problem.max_shared, 'shared task')}"
+        return f"with {rules}, no plan spreads the work better"
     last = problem.stations[run.last].id
     if run.last == len(problem.stations) - 1:
         return f"{last} is the last station and cannot pass work on (direction both lets work go upstream)"

@@ -65,6 +65,7 @@ def _result(request: SolveRequest, outcome: Outcome) -> SolveResult:
         plan=plan,
         frontier=frontier,
         best_cycle_time=outcome.points[-1].cycle_time if misses_target else None,
+        tie_is_open=outcome.tie_is_open,
     )
 
 

@@ -103,3 +103,5 @@ class SolveResult:
     plan: Plan | None
     frontier: tuple[FrontierPoint, ...] | None = None
     best_cycle_time: float | None = None
+    tie_is_open: bool = False
+    """Whether time ran out while choosing among plans that are equally good for the goal."""

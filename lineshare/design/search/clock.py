@@ -60,6 +60,8 @@ class Clock:
         charged = min(seconds, self._chargeable_loading)
         self._chargeable_loading -= charged
         self._start += seconds - charged
+        # A short stage of the search must not be used up by loading alone.
+        self._allowed = min(self._limit, self._allowed + charged)
 
     @property
     def _elapsed(self) -> float:

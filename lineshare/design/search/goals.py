@@ -138,10 +138,7 @@ def _walk_frontier(request: SolveRequest, search: Search, effort: int) -> bool:
     """From the slow end, find the cheapest plan that is faster than the last. True if all is proven."""
     pool, is_complete, limit = search.pool, True, inf
     while not search.clock.is_up():
-        best = max(profit(request, point) for point in pool.points) if request.goal == "max_profit" else -inf
-        if request.goal == "frontier" or _most_profit(
-            request, search, limit
-        ) >= best - RELATIVE_TOLERANCE * abs(best):
+        if request.goal == "frontier" or _may_earn_most(request, search, limit):
             is_complete &= search.cheapen(limit, effort)
         if (point := pool.cheapest(limit)) is None:
             return is_complete
@@ -152,9 +149,13 @@ def _walk_frontier(request: SolveRequest, search: Search, effort: int) -> bool:
 def _most_profit(request: SolveRequest, search: Search, limit: float) -> float:
     """A bound on the profit of the plans that meet the limit, but are no faster than the next known point."""
     point = search.pool.cheapest(limit)
-    return request.revenue(point.cycle_time if point else search.least_cycle_time(inf)) - search.least_cost(
-        limit
-    )
+    fastest = point.cycle_time if point else search.least_cycle_time(inf)
+    return request.revenue(fastest) - search.least_cost(limit)
+
+
+def _may_earn_most(request: SolveRequest, search: Search, limit: float) -> bool:
+    best = max(profit(request, point) for point in search.pool.points)
+    return _most_profit(request, search, limit) >= best - RELATIVE_TOLERANCE * abs(best)
 
 
 def _test_balanceable(search: Search) -> None:
@@ -189,7 +190,7 @@ def _outcome(request: SolveRequest, search: Search, verdict: Verdict) -> Outcome
     return Outcome(
         problem=problem,
         status=status,
-        method=search.method_behind(chosen or points[-1]) if points else "closed_form",
+        method=search.method_behind(chosen),
         arrangement=arrangement,
         bound=None if status == "infeasible" else bound,
         balanceable=balanceable,

@@ -53,8 +53,10 @@ class Search:
         plan = arrange(self.problem, slots)
         self.pool.add(Found(plan.cost, plan.cycle_time, method, lambda: plan))
 
-    def method_behind(self, found: Found) -> Method:
+    def method_behind(self, found: Found | None) -> Method:
         """A first plan that an engine has since tried to beat is credited to that engine."""
+        if found is None:
+            return self._last_engine or "closed_form"
         return (self._last_engine if found.method in ("sweep", "greedy") else None) or found.method
 
     def least_cycle_time(self, budget: float) -> float:
