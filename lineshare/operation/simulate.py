@@ -25,7 +25,8 @@ _TUNED = 0.7
 
 
 def simulate(request: SimulateRequest, monitor: Monitor) -> SimulateResult:
-    plan, times = _plan(request, Stage(monitor, 0, _PLANNED)), TaskTimes(request)
+    plan, plan_warnings = _plan(request, monitor)
+    times = TaskTimes(request)
     policies, progress = list(policies_of(request, plan)), _PLANNED
     if request.tune_thresholds:
         policies, progress = _tune(policies, times, Stage(monitor, _PLANNED, _TUNED)), _TUNED
@@ -54,7 +55,7 @@ def simulate(request: SimulateRequest, monitor: Monitor) -> SimulateResult:
         warmup=request.warmup_units,
         replications=len(measures[0].elapsed),
         explanation=explain(request.line, leading, smallest, len(request.rules_to_run)),
-        warnings=(*run_warnings(request, runs, measures), *_brigade_warnings(request)),
+        warnings=(*run_warnings(request, runs, measures), *plan_warnings, *_brigade_warnings(request)),
         plan=plan,
         runs=runs,
         best_rule=leading[0].rule if len(leading) == 1 else None,
@@ -70,15 +71,19 @@ def warm_up(*, quick_only: bool) -> None:
     simulate(request, Unmonitored())
 
 
-def _plan(request: SimulateRequest, monitor: Monitor) -> Plan:
+def _plan(request: SimulateRequest, monitor: Monitor) -> tuple[Plan, list[str]]:
     if request.plan is not None:
-        return checked_plan(request.line, request.plan)
+        return checked_plan(request.line, request.plan), []
     # One thread, so that a search among equally good plans ends on the same one every time.
-    plan = solve(SolveRequest(line=request.line), Stage(monitor, 0, 1, most_threads=1)).plan
-    if plan is None:
+    solved = solve(SolveRequest(line=request.line), Stage(monitor, 0, _PLANNED, most_threads=1))
+    if solved.plan is None:
         # The line as it stands is a plan, so only a stopped solve has none.
         raise Cancelled
-    return plan
+    if solved.status == "optimal" and not solved.tie_is_open:
+        return solved.plan, []
+    return solved.plan, [
+        "The search for the default plan ran out of time. To repeat this result, send its plan."
+    ]
 
 
 def policies_of(request: SimulateRequest, plan: Plan) -> Iterator[Policy]:

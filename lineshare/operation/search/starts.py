@@ -76,7 +76,7 @@ class Starts:
 
     def _solved(self, steady: SolveRequest, **fields: Any) -> Iterator[Layout]:
         result = solve(replace(steady, **fields), self._monitor)
-        self.cut_short |= result.status in ("feasible", "unknown")
+        self.cut_short |= result.status in ("feasible", "unknown") or result.tie_is_open
         if result.plan is not None:
             yield Layout.of(self._request.line, result.plan.stations)
         elif self._monitor.should_stop():
