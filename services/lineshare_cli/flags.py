@@ -31,13 +31,14 @@ class _FieldValue(click.ParamType[Any]):
 
 
 def request_flags(schema: type[Schema]) -> list[click.Option]:
-    return [
-        click.Option(
-            [f"--{name.replace('_', '-')}"], type=_FieldValue(field), help=field.metadata.get("description")
-        )
-        for name, field in schema().fields.items()
-        if name != "line"
-    ]
+    return [_flag(name, field) for name, field in schema().fields.items() if name != "line"]
+
+
+def _flag(name: str, field: fields.Field[Any]) -> click.Option:
+    word, description = name.replace("_", "-"), field.metadata.get("description")
+    if isinstance(field, fields.Boolean):
+        return click.Option([f"--{word}/--no-{word}"], help=description)
+    return click.Option([f"--{word}"], type=_FieldValue(field), help=description)
 
 
 def _placeholder(field: fields.Field[Any]) -> str:

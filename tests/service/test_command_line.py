@@ -42,6 +42,13 @@ def test_a_saved_result_serves_as_the_plan_to_simulate(tmp_path):
     assert cycle_times["cyclic", None] == pytest.approx(50, rel=1e-3)
 
 
+def test_a_field_that_is_true_or_false_is_a_flag_without_a_value():
+    flags = ["--rules", "threshold", "--buffers", "8", "--cv", "1", "--units", "2000", "--json"]
+    plain, tuned = (lineshare("simulate", PUMP_FILE, *flags, *more) for more in ([], ["--tune-thresholds"]))
+    assert json.loads(plain.stdout)["runs"][0]["thresholds"] == [None, 5, 5]
+    assert json.loads(tuned.stdout)["runs"][0]["thresholds"] != [None, 5, 5]
+
+
 def test_bad_input_exits_2_with_every_fault(where):
     line = {"tasks": [{"id": "A", "time": -1, "station": 1}]}
     done = lineshare("solve", "-", "--budget", "lots", *where, input=json.dumps(line))

@@ -10,6 +10,8 @@ from lineshare.formats.tables.table import Column, Table, headers
 from lineshare.formats.tables.time_column import TimeColumn
 from lineshare.formats.tables.times import Times
 
+_HEADERS_AGAIN = "the headers again"
+
 
 def drop_stray_rows(table: Table) -> None:
     """Rows that the options skip, repeated headers and comments. A row with too many cells is refused."""
@@ -24,9 +26,14 @@ def drop_stray_rows(table: Table) -> None:
         if any(row.number in span for span in skipped):
             reasons[row.number] = "named in skip_rows"
         elif filled == header:
-            reasons[row.number] = "the headers again"
+            reasons[row.number] = _HEADERS_AGAIN
         elif len(filled) == 1 and as_text(filled[0]).startswith("# "):
             reasons[row.number] = "a comment"
+    if again := next((number for number, reason in reasons.items() if reason == _HEADERS_AGAIN), None):
+        table.warn(
+            f"The rows below row {again} were read as more tasks of the same line. "
+            "If they are another table, leave them out with the option skip_rows."
+        )
     table.leave_out(reasons)
     _check_widths(table)
 
