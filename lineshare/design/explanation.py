@@ -7,7 +7,7 @@ from lineshare.design.outcome import Outcome, profit
 from lineshare.design.problem import Problem
 from lineshare.design.runs import Run
 from lineshare.design.tolerance import just_below, with_slack
-from lineshare.design.wording import amount, counted, duration
+from lineshare.design.wording import amount, counted, duration, precise_duration
 from lineshare.model.errors import name_some
 from lineshare.model.limits import MAX_STATIONS
 from lineshare.model.solve import SolveRequest
@@ -30,7 +30,7 @@ def _without_plan(request: SolveRequest, outcome: Outcome) -> Iterator[str]:
     line, points = request.line, outcome.points
     wanted = "meets the request"
     if request.cycle_time is not None:
-        wanted = f"reaches a cycle time of {duration(line, request.cycle_time)}"
+        wanted = f"reaches a cycle time of {precise_duration(line, request.cycle_time)}"
         if request.goal == "min_stations" and len(outcome.problem.stations) == MAX_STATIONS:
             wanted += f" within the limit of {MAX_STATIONS:,} stations"
     elif request.budget is not None and points:
@@ -43,7 +43,9 @@ def _without_plan(request: SolveRequest, outcome: Outcome) -> Iterator[str]:
         yield outcome.obstacle
     if points and request.cycle_time is not None:
         best = "best reachable" if outcome.limit else "best found"
-        yield f"The {best} is {duration(line, points[-1].cycle_time)}."
+        reached = points[-1].cycle_time
+        worded = precise_duration if amount(reached) == amount(request.cycle_time) else duration
+        yield f"The {best} is {worded(line, reached)}."
         if outcome.limit and request.goal != "min_stations":
             yield _final_limit(request, outcome.problem, outcome.limit)
     elif points:
@@ -121,8 +123,8 @@ def _pace(request: SolveRequest, problem: Problem, run: Run) -> str:
     names = [station.id for station in problem.stations[run.first : run.last + 1]]
     work = duration(request.line, run.time)
     if len(names) == 1:
-        return f"Station {names[0]} sets the pace, with {work} of work"
-    return f"Stations {name_some(names)} set the pace, with {work} of work between them"
+        return f"The bottleneck is {names[0]}, with {work} of work"
+    return f"The bottlenecks are {name_some(names)}, with {work} of work between them"
 
 
 def _why_final(request: SolveRequest, problem: Problem, run: Run) -> str:

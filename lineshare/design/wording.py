@@ -4,11 +4,16 @@ from lineshare.model.line import Line
 
 
 def amount(value: float) -> str:
-    return f"{value:,.2f}".rstrip("0").rstrip(".") if abs(value) >= 1000 else f"{value:.6g}"
+    return f"{value:,.2f}".rstrip("0").rstrip(".") if abs(value) >= 10 else f"{value:.4g}"
 
 
 def duration(line: Line, time: float) -> str:
     return f"{amount(time)} {line.time_unit}"
+
+
+def precise_duration(line: Line, time: float) -> str:
+    """For a target and the best that misses it, which must not read as the same figure."""
+    return f"{time:,.10g} {line.time_unit}"
 
 
 def counted(count: int, noun: str) -> str:

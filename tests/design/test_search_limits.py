@@ -53,7 +53,7 @@ def test_a_task_longer_than_the_cycle_time_fits_when_shared():
             line_of({"A": 8, "B": 7}, A={"pinned": True}, B={"pinned": True}),
             {},
             15,
-            "cannot leave station S1",
+            "cannot leave S1",
         ),
     ],
 )
@@ -69,7 +69,7 @@ def test_pins_that_conflict_are_named(fields):
     line["tasks"].append({"id": "new", "time": 1, "predecessors": ["B"]})
     result = solved(line, **fields)
     assert result["status"] == "infeasible"
-    assert "task B is pinned to station S2, but must be done before task A" in result["explanation"]
+    assert "task B is pinned to S2, but must be done before task A" in result["explanation"]
 
 
 def test_closing_a_station_costs_its_moves_and_respects_its_pins():
@@ -78,7 +78,7 @@ def test_closing_a_station_costs_its_moves_and_respects_its_pins():
     result = solved(line_of({"A": 2}, {"B": 3}), budget=1, **closed)
     assert (result["status"], "costs 3" in result["explanation"]) == ("infeasible", True)
     result = solved(line_of({"A": 2}, {"B": 3}, B={"pinned": True}), **closed)
-    assert "Task B is pinned to station S2" in result["explanation"]
+    assert "Task B is pinned to S2" in result["explanation"]
 
 
 def test_added_stations_get_names_of_their_own():

@@ -69,13 +69,18 @@ def test_only_max_profit_gives_a_profit():
         (line_of({"A": 9, "B": 9}, {"C": 1}, B={"pinned": True}), 18, "task B is pinned"),
         (line_of({"A": 45, "B": 45}, {"C": 1}, {"D": 1}), 45, "work travels one station at most"),
         # S1 ties with S3, but could be relieved: only S3 is in the way.
-        (line_of({"A": 20, "B": 10}, {"C": 1}, {"D": 30}), 30, "Station S3 sets the pace"),
+        (line_of({"A": 20, "B": 10}, {"C": 1}, {"D": 30}), 30, "The bottleneck is S3"),
     ],
 )
 def test_a_target_out_of_reach_names_the_stations_in_the_way(line, best, words):
     result = solved(line, goal="min_cost", cycle_time=5)
     assert (result["status"], result["plan"], result["best_cycle_time"]) == ("infeasible", None, best)
     assert words in result["explanation"]
+
+
+def test_a_near_miss_does_not_read_as_the_target():
+    result = solved(line_of({"A": 44.001}), goal="min_cost", cycle_time=44)
+    assert "of 44 s. The best reachable is 44.001 s." in result["explanation"]
 
 
 def test_decimal_times_do_not_buy_a_task():

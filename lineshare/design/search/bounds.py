@@ -49,7 +49,7 @@ def worst_obstacle(line: Line, problem: Problem, windows: Windows) -> Obstacle:
         names = name_some([problem.tasks[task].id for task in tasks])
         work = fsum(problem.tasks[task].time for task in tasks)
         reason = (
-            f"{duration(line, work)} of work cannot leave station {problem.stations[station].id}. "
+            f"{duration(line, work)} of work cannot leave {problem.stations[station].id}. "
             f"These tasks must stay, or are held by ones that must: {names}."
         )
         obstacles.append(Obstacle(work / speeds[station], reason))

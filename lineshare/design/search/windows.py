@@ -29,14 +29,14 @@ def _conflict(problem: Problem, first: list[tuple[int, int]], last: list[tuple[i
     for task, (slot, _) in zip(problem.tasks, problem.allowed, strict=True):
         if slot >= problem.slot_count:
             return (
-                f"Task {task.id} is pinned to station {task.station}, "
-                f"but the plan must end at station {problem.stations[-1].id}."
+                f"Task {task.id} is pinned to {task.station}, "
+                f"but the plan must end at {problem.stations[-1].id}."
             )
     for (earliest, before), (latest, after) in zip(first, last, strict=True):
         if earliest > latest:
             early, late = problem.tasks[before], problem.tasks[after]
             return (
-                f"The pins conflict: task {early.id} is pinned to station {early.station}, but must be "
-                f"done before task {late.id}, which is pinned to the earlier station {late.station}."
+                f"The pins conflict: task {early.id} is pinned to {early.station}, but must be "
+                f"done before task {late.id}, which is pinned to {late.station}, earlier in the line."
             )
     return ""
