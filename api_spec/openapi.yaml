@@ -915,6 +915,130 @@ paths:
       schema:
         type: string
         pattern: ^[0-9a-f]{32}$
+  /v1/jobs/{id}/report:
+    get:
+      responses:
+        default:
+          $ref: '#/components/responses/DEFAULT_ERROR'
+        '200':
+          description: The report.
+          content:
+            text/html:
+              schema:
+                type: string
+                format: binary
+            application/vnd.openxmlformats-officedocument.spreadsheetml.sheet:
+              schema:
+                type: string
+                format: binary
+            text/csv:
+              schema:
+                type: string
+                format: binary
+        '400':
+          description: The request, or its JSON, is broken.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '401':
+          description: The key is missing, unknown or revoked.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '403':
+          description: The service runs without keys, and the Host or Origin is foreign.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '404':
+          description: The plant has no such job.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '409':
+          description: The job has no result.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '414':
+          description: The address is too long.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '422':
+          description: The input has faults; `errors` lists them all. Nothing was queued.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '429':
+          description: The plant is past one of its limits, which `detail` names.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+          headers:
+            Retry-After:
+              description: Seconds to wait.
+              schema:
+                type: integer
+        '431':
+          description: A header is too long.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '503':
+          description: Redis is down or full.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+          headers:
+            Retry-After:
+              description: Seconds to wait.
+              schema:
+                type: integer
+      summary: 'Get a job''s report: one self-contained HTML file, a workbook, or the plan as CSV.'
+      tags:
+      - reports
+      operationId: get_job_report
+      parameters:
+      - in: query
+        name: format
+        description: csv holds the plan alone.
+        schema:
+          type: string
+          default: html
+          enum:
+          - html
+          - xlsx
+          - csv
+        required: false
+      - in: query
+        name: frontier
+        description: 'For a solve: the id of a job with the goal frontier on the same line, to show the plan on
+          it.'
+        schema:
+          type: string
+          pattern: ^[0-9a-f]{32}$
+        required: false
+      security:
+      - plantKey: []
+      - {}
+    parameters:
+    - in: path
+      name: id
+      required: true
+      schema:
+        type: string
+        pattern: ^[0-9a-f]{32}$
   /v1/lines/import:
     post:
       responses:
@@ -1028,7 +1152,7 @@ paths:
         schema:
           type: string
           minLength: 0
-          maxLength: 1000
+          maxLength: 200
         required: false
       - in: query
         name: product
@@ -1036,7 +1160,7 @@ paths:
         schema:
           type: string
           minLength: 0
-          maxLength: 1000
+          maxLength: 200
         required: false
       - in: query
         name: time_unit
@@ -1053,11 +1177,11 @@ paths:
         required: false
       - in: query
         name: time_column
-        description: The column of task times. A column is named by its header or its letter.
+        description: The column of task times, by header or letter. C+D adds up two columns.
         schema:
           type: string
           minLength: 0
-          maxLength: 1000
+          maxLength: 200
         required: false
       - in: query
         name: id_column
@@ -1065,7 +1189,7 @@ paths:
         schema:
           type: string
           minLength: 0
-          maxLength: 1000
+          maxLength: 200
         required: false
       - in: query
         name: name_column
@@ -1073,7 +1197,7 @@ paths:
         schema:
           type: string
           minLength: 0
-          maxLength: 1000
+          maxLength: 200
         required: false
       - in: query
         name: station_column
@@ -1081,15 +1205,15 @@ paths:
         schema:
           type: string
           minLength: 0
-          maxLength: 1000
+          maxLength: 200
         required: false
       - in: query
         name: station_columns
-        description: 'Where each station has a column of times: those columns, separated by commas.'
+        description: 'Where each station has a column of times: those columns, as in C,D or C:H.'
         schema:
           type: string
           minLength: 0
-          maxLength: 1000
+          maxLength: 200
         required: false
       - in: query
         name: predecessors_column
@@ -1097,7 +1221,7 @@ paths:
         schema:
           type: string
           minLength: 0
-          maxLength: 1000
+          maxLength: 200
         required: false
       - in: query
         name: successors_column
@@ -1105,7 +1229,7 @@ paths:
         schema:
           type: string
           minLength: 0
-          maxLength: 1000
+          maxLength: 200
         required: false
       - in: query
         name: sequence_column
@@ -1113,7 +1237,7 @@ paths:
         schema:
           type: string
           minLength: 0
-          maxLength: 1000
+          maxLength: 200
         required: false
       - in: query
         name: unit_column
@@ -1121,7 +1245,7 @@ paths:
         schema:
           type: string
           minLength: 0
-          maxLength: 1000
+          maxLength: 200
         required: false
       - in: query
         name: quantity_column
@@ -1129,7 +1253,7 @@ paths:
         schema:
           type: string
           minLength: 0
-          maxLength: 1000
+          maxLength: 200
         required: false
       - in: query
         name: frequency_column
@@ -1137,7 +1261,7 @@ paths:
         schema:
           type: string
           minLength: 0
-          maxLength: 1000
+          maxLength: 200
         required: false
       - in: query
         name: deviation_column
@@ -1145,7 +1269,7 @@ paths:
         schema:
           type: string
           minLength: 0
-          maxLength: 1000
+          maxLength: 200
         required: false
       - in: query
         name: cv_column
@@ -1153,7 +1277,7 @@ paths:
         schema:
           type: string
           minLength: 0
-          maxLength: 1000
+          maxLength: 200
         required: false
       - in: query
         name: share_cost_column
@@ -1161,7 +1285,7 @@ paths:
         schema:
           type: string
           minLength: 0
-          maxLength: 1000
+          maxLength: 200
         required: false
       - in: query
         name: move_cost_column
@@ -1169,7 +1293,7 @@ paths:
         schema:
           type: string
           minLength: 0
-          maxLength: 1000
+          maxLength: 200
         required: false
       - in: query
         name: shareable_column
@@ -1177,7 +1301,7 @@ paths:
         schema:
           type: string
           minLength: 0
-          maxLength: 1000
+          maxLength: 200
         required: false
       - in: query
         name: pinned_column
@@ -1185,7 +1309,7 @@ paths:
         schema:
           type: string
           minLength: 0
-          maxLength: 1000
+          maxLength: 200
         required: false
       - in: query
         name: product_column
@@ -1193,7 +1317,7 @@ paths:
         schema:
           type: string
           minLength: 0
-          maxLength: 1000
+          maxLength: 200
         required: false
       - in: query
         name: deleted_column
@@ -1201,7 +1325,7 @@ paths:
         schema:
           type: string
           minLength: 0
-          maxLength: 1000
+          maxLength: 200
         required: false
       - in: query
         name: fixed_column
@@ -1209,7 +1333,7 @@ paths:
         schema:
           type: string
           minLength: 0
-          maxLength: 1000
+          maxLength: 200
         required: false
       - in: query
         name: header_row
@@ -1217,7 +1341,7 @@ paths:
         schema:
           type: string
           minLength: 0
-          maxLength: 1000
+          maxLength: 200
         required: false
       - in: query
         name: skip_rows
@@ -1225,7 +1349,7 @@ paths:
         schema:
           type: string
           minLength: 0
-          maxLength: 1000
+          maxLength: 200
         required: false
       - in: query
         name: station_order
@@ -1260,7 +1384,7 @@ paths:
         schema:
           type: string
           minLength: 0
-          maxLength: 1000
+          maxLength: 200
         required: false
       - in: query
         name: separator
@@ -1279,7 +1403,7 @@ paths:
         schema:
           type: string
           minLength: 0
-          maxLength: 1000
+          maxLength: 200
         required: false
       security:
       - plantKey: []
@@ -1360,6 +1484,8 @@ paths:
 tags:
 - name: jobs
   description: Submit work, and fetch its result.
+- name: reports
+  description: A job's result for people.
 - name: lines
   description: Turn a spreadsheet or an export into a line.
 - name: health
@@ -1773,6 +1899,7 @@ components:
           - closed_form
           - linear_program
           - sweep
+          - greedy
           - dynamic_program
           - tree_search
           - cp_sat

@@ -6,7 +6,9 @@ is worth sharing. The sweep is timed through `solve`, with the check of its plan
 
 The MIP steps from one point to the next: the least cost, and then the least cycle time, below the cycle
 time of the point before. SCIP solves an evenly spread sample of these steps and must agree with the sweep;
-its mean time, without building the model, is multiplied by the number of points.
+its mean time, without building the model, is multiplied by the number of points. A second MIP has an
+easier job: it is told each point's cycle time, which it could not know without the sweep, and finds only
+the cost.
 
 Memory is the peak resident size of a fresh process that reads, solves and writes the request, above idle.
 """
@@ -52,12 +54,12 @@ def timed(function, *arguments):
     return function(*arguments), time.perf_counter() - start
 
 
-def next_point_by_mip(line, previous_cycle_time):
-    """The cost and cycle time of the next point, and the seconds that SCIP took."""
+def point_by_mip(line, least_cycle_time, most_cycle_time):
+    """The cost and cycle time of the cheapest point in this range, and the seconds that SCIP took."""
     from ortools.linear_solver import pywraplp
 
     solver = pywraplp.Solver.CreateSolver("SCIP")
-    cycle_time = solver.NumVar(0, previous_cycle_time - LEAST_STEP, "")
+    cycle_time = solver.NumVar(least_cycle_time, most_cycle_time, "")
     received, cost = 0, []
     for tasks in line.station_tasks:
         taken = [solver.BoolVar("") for _ in tasks]
@@ -70,7 +72,7 @@ def next_point_by_mip(line, previous_cycle_time):
         received = passed
     solver.Add(received == 0)
     # Costs are multiples of 0.01, so a cheaper plan always wins.
-    solver.Minimize(100 * previous_cycle_time * solver.Sum(cost) + cycle_time)
+    solver.Minimize(100 * most_cycle_time * solver.Sum(cost) + cycle_time)
     parameters = pywraplp.MPSolverParameters()
     parameters.SetDoubleParam(parameters.RELATIVE_MIP_GAP, 0)
     _, seconds = timed(solver.Solve, parameters)
@@ -92,18 +94,21 @@ def compare_with_mip(shape, sample, seed):
     runs = [timed(solve, request, Unmonitored()) for _ in range(11)]
     points, sweep_seconds = runs[0][0].frontier, median(seconds for _, seconds in runs)
     steps = [(a, b) for a, b in pairwise(points) if a.cycle_time - b.cycle_time > 2 * LEAST_STEP]
-    mip_times = []
+    mip_times, told_times = [], []
     for previous, point in steps[:: max(1, len(steps) // sample)]:
-        cost, cycle_time, seconds = next_point_by_mip(request.line, previous.cycle_time)
+        cost, cycle_time, seconds = point_by_mip(request.line, 0, previous.cycle_time - LEAST_STEP)
         if not (
             isclose(cost, point.cost, abs_tol=1e-3) and isclose(cycle_time, point.cycle_time, abs_tol=1e-2)
         ):
             raise SystemExit(f"The MIP finds {cost, cycle_time} where the sweep has {point}.")
         mip_times.append(seconds)
+        told = point.cycle_time + LEAST_STEP
+        told_times.append(point_by_mip(request.line, told, told)[2])
     mip_seconds = mean(mip_times) * len(points)
     print(
         f"| {shape} | {len(points)} | {1000 * sweep_seconds:.1f} ms | {mip_seconds:.1f} s "
-        f"| {len(mip_times)} | {mip_seconds / sweep_seconds:,.0f} |"
+        f"| {len(mip_times)} | {mip_seconds / sweep_seconds:,.0f} "
+        f"| {mean(told_times) * len(points) / sweep_seconds:,.0f} |"
     )
 
 
@@ -120,8 +125,8 @@ def main():
             count, seconds, megabytes = pool.apply(large_frontier, (stations, options.seed))
         print(f"| {stations:,} | {10 * stations:,} | {count:,} | {seconds:.2f} | {megabytes:.0f} |")
 
-    print("\n| 100 stations, 1,000 tasks | Points | Sweep | MIP, all points | Points sampled | Ratio |")
-    print("|---|---|---|---|---|---|")
+    print("\n| 100 stations, 1,000 tasks | Points | Sweep | MIP, all points | Points sampled ", end="")
+    print("| Ratio | Ratio to the MIP that is told the cycle times |\n|---|---|---|---|---|---|---|")
     for shape in SHAPES:
         compare_with_mip(shape, options.sample, options.seed)
 

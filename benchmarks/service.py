@@ -8,6 +8,7 @@ without waiting, and the clock stops when every result has been fetched.
 
 import argparse
 import json
+import os
 import sys
 import tempfile
 import time
@@ -160,3 +161,6 @@ def main():
 
 if __name__ == "__main__":
     main()
+    # Celery's results would try for minutes to unsubscribe from the Redis that is gone.
+    sys.stdout.flush()
+    os._exit(0)
