@@ -5,10 +5,11 @@
 
 import math
 import numbers
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
+from contextlib import suppress
 from typing import Any
 
-from marshmallow import ValidationError, fields, validate
+from marshmallow import Schema, ValidationError, fields, validate
 
 from lineshare.model.limits import MAX_ID_LENGTH, MAX_NAME_LENGTH
 
@@ -161,3 +162,30 @@ class Part(fields.Nested):
 
     def __init__(self, schema: Any, doc: str = "", **options: Any) -> None:
         super().__init__(schema, **_options(doc, options))
+
+
+class Records(Items):
+    """A long list of flat objects, each made into a value by `build`.
+
+    A sound list is read by the schema's fields alone, which takes half the time. One with a fault takes
+    marshmallow's usual way, which collects every message. So the schema must have no hooks for loading.
+    """
+
+    def __init__(
+        self, schema: type[Schema], build: Callable[[dict[str, Any]], Any], doc: str = "", **options: Any
+    ) -> None:
+        super().__init__(Part(schema), doc, **options)
+        self._build = build
+        self._fields = schema().load_fields
+        self._required = {name for name, field in self._fields.items() if field.required}
+
+    def _deserialize(self, value: Any, attr: str | None, data: _Data, **kwargs: Any) -> Any:
+        if type(value) is list and len(value) <= (self.most or math.inf):
+            with suppress(ValidationError):
+                return tuple(map(self._read, value))
+        return tuple(map(self._build, super()._deserialize(value, attr, data, **kwargs)))
+
+    def _read(self, item: Any) -> Any:
+        if type(item) is not dict or not self._required <= item.keys() <= self._fields.keys():
+            raise ValidationError("")
+        return self._build({name: self._fields[name].deserialize(value) for name, value in item.items()})

@@ -5,7 +5,7 @@ from typing import Any
 
 from marshmallow import post_dump, post_load, validates_schema
 
-from lineshare.formats.fields import Choice, Flag, Id, Items, Name, Number, Part, Whole
+from lineshare.formats.fields import Choice, Flag, Id, Items, Name, Number, Part, Records, Whole
 from lineshare.formats.line_checks import line_faults
 from lineshare.formats.schema import SparseSchema, StrictSchema, refuse
 from lineshare.model import limits
@@ -32,13 +32,13 @@ class TaskSchema(StrictSchema):
     )
     cv = Number("Standard deviation of its time over the mean.", low=0, high=limits.MAX_CV, allow_none=True)
 
-    @post_load
-    def _task(self, data: dict[str, Any], **_: Any) -> Task:
-        return Task(**{**data, "predecessors": tuple(dict.fromkeys(data.get("predecessors", ())))})
-
     @post_dump
     def _leave_out_defaults(self, data: dict[str, Any], **_: Any) -> dict[str, Any]:
         return {key: value for key, value in data.items() if value != _TASK_DEFAULTS.get(key)}
+
+
+def _task(data: dict[str, Any]) -> Task:
+    return Task(**{**data, "predecessors": tuple(dict.fromkeys(data.get("predecessors", ())))})
 
 
 class StationSchema(StrictSchema):
@@ -63,7 +63,7 @@ class LineSchema(SparseSchema):
 
     name = Name(allow_none=True)
     time_unit = Choice(SECONDS_PER_UNIT, "Unit of every time in the request and the result. Default: s.")
-    tasks = Items(Part(TaskSchema), "In working order.", least=1, most=limits.MAX_TASKS, required=True)
+    tasks = Records(TaskSchema, _task, "In working order.", least=1, most=limits.MAX_TASKS, required=True)
     stations = Items(
         Part(StationSchema),
         "In line order. Default: the tasks' stations, in order of first appearance.",

@@ -36,12 +36,16 @@ def as_it_stands(line: Line) -> tuple[StationWork, ...]:
 
 def plan_faults(line: Line, stations: Sequence[StationWork]) -> list[Fault]:
     """Every way in which `stations` does not fit `line`, with pointers into the plan."""
-    places = _places(stations)
+    return _faults(line, stations, _places(stations))
+
+
+def _faults(line: Line, stations: Sequence[StationWork], places: _Places) -> list[Fault]:
     faults = list(_station_faults(line, stations))
     for task_id, at in places.items():
         task = line.task_by_id.get(task_id)
         details = ["is not in the line"] if task is None else _task_faults(task, at, places, stations)
-        faults += [Fault(at[-1].pointer, f"Task {task_id} {detail}.") for detail in details]
+        for detail in details:
+            faults.append(Fault(at[-1].pointer, f"Task {task_id} {detail}."))
     faults += _shared_run_faults(stations, places)
     if missing := [task.id for task in line.tasks if task.id not in places]:
         faults.append(Fault("/stations", f"The plan leaves out tasks of the line: {name_some(missing)}."))
@@ -53,9 +57,9 @@ def checked_plan(line: Line, stations: Sequence[StationWork], offered: Collectio
 
     `offered` names tasks that count towards their station's downstream boundary even if they stay home.
     """
-    if faults := plan_faults(line, stations):
-        raise InvalidInput(faults)
     places = _places(stations)
+    if faults := _faults(line, stations, places):
+        raise InvalidInput(faults)
     speeds = [line.station_named(station.id).speed for station in stations]
     loaded = tuple(
         LoadedStation(
@@ -109,14 +113,15 @@ def _task_faults(
     if len(at) > 2 or (len(at) == 2 and at[1].station != at[0].station + 1):
         yield "must be listed once, or once at each of two neighbouring stations"
         return
-    total = fsum(place.share for place in at)
-    if abs(total - 1) > SHARE_TOLERANCE or any(not 0 <= place.share <= 1 for place in at):
+    first, last = at[0].share, at[-1].share
+    total = first + last if len(at) == 2 else first
+    if abs(total - 1) > SHARE_TOLERANCE or not (0 <= first <= 1 and 0 <= last <= 1):
         yield f"has shares that add up to {total:g}; each must lie from 0 to 1, and they must add up to 1"
     if len(at) == 2 and not task.shareable:
         yield "is shared, but the line marks it as not shareable"
     if task.pinned and any(stations[place.station].id != task.station for place in at):
         yield f"is pinned to station {task.station}"
-    if late := [p for p in task.predecessors if p in places and places[p][0][:2] > at[0][:2]]:
+    if task.predecessors and (late := [p for p in task.predecessors if places.get(p, at)[0] > at[0]]):
         yield f"comes before its predecessors: {name_some(late)}"
 
 

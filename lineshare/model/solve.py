@@ -1,6 +1,7 @@
 """What solve is asked, and what it answers."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Literal
 
 from lineshare.model.limits import DEFAULT_TIME_LIMIT
@@ -43,7 +44,7 @@ class SolveRequest(Request):
         has_homes = len(self.line.homeless_tasks) < len(self.line.tasks)
         return self.layout or default_layout(self.goal, has_homes=has_homes)
 
-    @property
+    @cached_property
     def needs_search(self) -> bool:
         """Whether the request goes beyond the paper's setting, which has a direct answer."""
         if self.goal == "given_sharing":
@@ -56,6 +57,7 @@ class SolveRequest(Request):
             task.cost_if_moved < task.cost_if_shared and task.shareable and not task.pinned
             for tasks in self.line.station_tasks[:-1]
             for task in tasks
+            if task.move_cost is not None
         )
 
     @property

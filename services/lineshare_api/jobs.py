@@ -1,7 +1,6 @@
 """The routes under /v1/jobs."""
 
 import json
-import time
 from contextlib import nullcontext, suppress
 
 from flask import Response, g
@@ -12,6 +11,7 @@ from lineshare.kinds import KINDS, Kind
 from lineshare.model.errors import InvalidInput
 from lineshare_api import inputs
 from lineshare_api.job_schemas import ANY_JOB, JOB_SCHEMAS, JobPageSchema, JobQuerySchema
+from lineshare_api.observe import waiting
 from lineshare_api.operations import json_content, json_response, operation
 from lineshare_api.problems import Problem
 from lineshare_api.service import plant, service
@@ -50,11 +50,8 @@ def found(job: Job | None) -> Job:
 
 
 def _wait_for(job_id: str, seconds: float) -> Job | None:
-    started = time.perf_counter()
-    try:
+    with waiting() if seconds else nullcontext():
         return service().waiting_room.wait(plant(), job_id, seconds)
-    finally:
-        g.waited_seconds = time.perf_counter() - started if seconds else 0.0
 
 
 def _submission(kind: Kind) -> Submission:
@@ -65,23 +62,30 @@ def _submission(kind: Kind) -> Submission:
     return Submission(plant(), kind.name, lane, document, g.request_id, idempotency_key)
 
 
-def _submit(kind: Kind) -> Response:
-    wait, submission = inputs.preferred_wait(), _submission(kind)
+def _store(submission: Submission) -> Job:
     limit = service().settings.max_unfinished_jobs
     try:
-        job, is_new = service().jobs.submit(submission, limit)
+        job, needs_waking = service().jobs.submit(submission, limit)
     except QueueFull:
         detail = f"The plant is at its limit of {limit:,} unfinished jobs."
         raise Problem(429, detail, headers={"Retry-After": "5"}) from None
     except IdempotencyConflict as conflict:
         raise InvalidInput(f"This Idempotency-Key was used for another request, as job {conflict}.") from None
-    g.job_id = job.id
-    if is_new:
+    if needs_waking:
         service().delivery.wake(submission.lane)
-    if wait or not is_new:
+    return found(job)
+
+
+def _submit(kind: Kind) -> Response:
+    wait, submission, room = inputs.preferred_wait(), _submission(kind), service().waiting_room
+    with room.seat(submission.plant, submission.job_id, wait) as bell:
+        job = _store(submission)
+        is_repeat = job.id != submission.job_id
         # The job is stored. A 503 now would make the caller send it a second time.
-        with suppress(StoreUnavailable):
-            job = _wait_for(job.id, wait) or job
+        with suppress(StoreUnavailable), waiting():
+            job = room.follow(job, None if is_repeat else bell, wait) or job
+    if is_repeat:
+        job = found(_wait_for(job.id, wait))
     response = json_response(job.to_json(), 200 if wait and job.is_final else 202)
     response.headers["Location"] = f"/v1/jobs/{job.id}"
     return response

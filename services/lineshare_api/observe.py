@@ -4,6 +4,8 @@ import logging
 import re
 import time
 import uuid
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 from flask import Response, g, request
 
@@ -21,6 +23,16 @@ def begin_request() -> None:
     g.started = time.perf_counter()
     given = request.headers.get("X-Request-ID", "")
     g.request_id = given if _REQUEST_ID.fullmatch(given) and KEY_PREFIX not in given else uuid.uuid4().hex
+
+
+@contextmanager
+def waiting() -> Iterator[None]:
+    """Wraps time that the client asked to wait, which is no latency of the service's."""
+    started = time.perf_counter()
+    try:
+        yield
+    finally:
+        g.waited_seconds = time.perf_counter() - started
 
 
 def end_request(response: Response) -> Response:

@@ -1,5 +1,6 @@
 """Serves the API with gunicorn."""
 
+import gc
 import json
 import logging
 import os
@@ -47,7 +48,10 @@ def serve(settings: Settings, listener_fd: int, *, is_open: bool = False, needs_
         "post_worker_init": after_fork,
         "on_exit": lambda _: shutil.rmtree(metrics_folder, ignore_errors=True),
     }
-    _Application(create_app(service), options).run()
+    application = _Application(create_app(service), options)
+    # Spares every collection the walk over all that was imported.
+    gc.freeze()
+    application.run()
 
 
 class _Application(BaseApplication):  # type: ignore[misc]

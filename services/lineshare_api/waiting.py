@@ -29,26 +29,28 @@ class WaitingRoom:
         threading.Thread(target=self._listen, name="endings", daemon=True).start()
 
     def wait(self, plant: str, job_id: str, seconds: float) -> Job | None:
-        """The job, once it has ended or the time is up. A client who gets no seat is answered at once."""
-        if seconds <= 0:
-            return self._jobs.get(plant, job_id, "result")
+        """The job, once it has ended or the time is up."""
+        with self.seat(plant, job_id, seconds) as bell:
+            return self.follow(self._jobs.get(plant, job_id, "result"), bell, seconds)
+
+    def follow(self, job: Job | None, bell: threading.Event | None, seconds: float) -> Job | None:
+        """Wait on from a state that was read after the seat was taken. Without a seat there is no waiting."""
         deadline = time.monotonic() + seconds
-        with self._seat(plant, job_id) as bell:
-            job = self._jobs.get(plant, job_id, "result")
-            while bell and job and not job.is_final and not self.is_closing():
-                left = deadline - time.monotonic()
-                if left <= 0:
-                    break
-                bell.wait(min(left, _LOOK_SECONDS))
-                job = self._jobs.get(plant, job_id, "result")
+        while bell and job and not job.is_final and not self.is_closing():
+            left = deadline - time.monotonic()
+            if left <= 0:
+                break
+            bell.wait(min(left, _LOOK_SECONDS))
+            job = self._jobs.get(job.plant, job.id, "result")
         return job
 
     @contextmanager
-    def _seat(self, plant: str, job_id: str) -> Iterator[threading.Event | None]:
+    def seat(self, plant: str, job_id: str, seconds: float) -> Iterator[threading.Event | None]:
+        """A bell that rings when the job ends; None if there is no time to wait, or no seat."""
         bell = threading.Event()
         with self._lock:
             # A plant never holds more seats than it leaves free, so others always find one.
-            seated = self._seated[plant] < SEATS - self._seated.total()
+            seated = seconds > 0 and self._seated[plant] < SEATS - self._seated.total()
             if seated:
                 self._seated[plant] += 1
                 self._bells.setdefault(job_id, set()).add(bell)

@@ -1,10 +1,11 @@
-"""Celery's part: waking a worker for each queued job.
+"""Celery's part: waking workers for queued jobs.
 
-A message names a lane, not a job. The worker that gets it claims whichever job's turn it is, so plants
-take turns, a message delivered twice does no harm, and a lost one can be replaced by any other.
+A message names a lane, not a job. The worker that gets it runs that lane's jobs until none is left, so
+plants take turns, a message delivered twice does no harm, and any message can replace a lost one.
 """
 
 import logging
+import uuid
 from typing import Any
 from urllib.parse import parse_qs, urlsplit
 
@@ -16,7 +17,7 @@ from lineshare_jobs.connection import PREFIX, TIMEOUT_SECONDS
 from lineshare_jobs.records import FORMAT
 from lineshare_jobs.settings import Settings
 
-TASK_NAME = "lineshare.run_next_job"
+TASK_NAME = "lineshare.run_jobs"
 
 log = logging.getLogger(__name__)
 
@@ -77,12 +78,9 @@ class Delivery:
         """Send `count` messages. A failure loses nothing: the housekeeper sends those that are missing."""
         try:
             for _ in range(count):
-                self._celery.send_task(
-                    TASK_NAME,
-                    kwargs={"format": FORMAT, "lane": lane},
-                    queue=queue_name(lane),
-                    ignore_result=True,
-                    retry=False,
-                )
+                # Celery's message protocol 1 is one small JSON object. `send_task` takes twice as long.
+                task = {"task": TASK_NAME, "id": uuid.uuid4().hex, "kwargs": {"format": FORMAT, "lane": lane}}
+                with self._celery.producer_pool.acquire(block=True) as producer:
+                    producer.publish(task, exchange="", routing_key=queue_name(lane), serializer="json")
         except (KombuError, redis.RedisError, OSError) as error:
             log.warning("A worker could not be woken: %s", error)

@@ -6,7 +6,7 @@ from itertools import accumulate
 from typing import NamedTuple
 
 from lineshare_jobs.connection import PREFIX, Connection
-from lineshare_jobs.records import LANES
+from lineshare_jobs.records import ENOUGH_MESSAGES, LANES
 
 Counts = dict[tuple[str, ...], float]
 """Totals by a figure's name and labels."""
@@ -51,7 +51,8 @@ class LaneState:
 
     @property
     def missing_messages(self) -> int:
-        return max(0, sum(queue.depth for queue in self.queues.values()) - self.messages)
+        depth = sum(queue.depth for queue in self.queues.values())
+        return max(0, min(depth, ENOUGH_MESSAGES) - self.messages)
 
 
 @dataclass(frozen=True)

@@ -12,6 +12,8 @@ FORMAT = 1
 FINAL_STATUSES = ("succeeded", "failed", "cancelled")
 STATUSES = ("queued", "running", *FINAL_STATUSES)
 LANES = ("quick", "long")
+ENOUGH_MESSAGES = 8
+"""With this many Celery messages unread in a lane, its workers are all awake, and no more are sent."""
 
 SUMMARY_FIELDS = (
     *("format", "id", "kind", "plant", "status", "sequence"),

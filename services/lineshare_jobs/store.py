@@ -4,12 +4,12 @@ import hashlib
 import json
 import uuid
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import product
 from typing import Any, Literal
 
 from lineshare_jobs.connection import PREFIX, Connection, StoreUnavailable
-from lineshare_jobs.records import FORMAT, SUMMARY_FIELDS, Job
+from lineshare_jobs.records import ENOUGH_MESSAGES, FORMAT, SUMMARY_FIELDS, Job
 
 
 class QueueFull(Exception):
@@ -28,6 +28,8 @@ class Submission:
     document: Any
     request_id: str = ""
     idempotency_key: str = ""
+    job_id: str = field(default_factory=lambda: uuid.uuid4().hex)
+    """The id that the job gets, if it is new."""
 
 
 class JobStore:
@@ -37,12 +39,12 @@ class JobStore:
         self._connection = connection
 
     def submit(self, submission: Submission, max_unfinished: int) -> tuple[Job, bool]:
-        """The job, and whether it is new. When this returns, Redis has written the job."""
+        """The job, and whether a worker must be woken for it. On return, Redis has written it."""
         request = json.dumps(submission.document, sort_keys=True, separators=(",", ":"))
         fingerprint = hashlib.sha256(f"{submission.kind}:{request}".encode()).hexdigest()
-        outcome, row = self._connection.run(
+        outcome, row, *messages = self._connection.run(
             "submit",
-            *(FORMAT, uuid.uuid4().hex, submission.plant, submission.kind, submission.lane, request),
+            *(FORMAT, submission.job_id, submission.plant, submission.kind, submission.lane, request),
             *(submission.request_id, submission.idempotency_key, fingerprint, max_unfinished),
             *SUMMARY_FIELDS,
         )
@@ -53,7 +55,7 @@ class JobStore:
         job = _job(row)
         if outcome == "conflict":
             raise IdempotencyConflict(job.id)
-        return job, outcome == "stored"
+        return job, outcome == "stored" and messages[0] < ENOUGH_MESSAGES
 
     def get(self, plant: str, job_id: str, *documents: Literal["request", "result"]) -> Job | None:
         """The job, with those of its two large `documents` that are named."""

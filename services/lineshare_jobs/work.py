@@ -34,6 +34,11 @@ class Outcome:
     error_json: str = ""
 
 
+class Receipt(NamedTuple):
+    stored: bool
+    more_are_queued: bool
+
+
 class Reaped(NamedTuple):
     job_id: str
     plant: str
@@ -57,10 +62,11 @@ class WorkQueue:
         state: LeaseState = self._connection.run("renew", claim.job_id, claim.lease, self._lease_ms, progress)
         return state
 
-    def finish(self, claim: Claim, outcome: Outcome, figures: Mapping[str, float]) -> bool:
-        """Store the outcome and add `figures` to the metrics. Safe to repeat; False if the lease is gone."""
+    def finish(self, claim: Claim, outcome: Outcome, figures: Mapping[str, float]) -> Receipt:
+        """Store the outcome and add `figures` to the metrics. Safe to repeat."""
         stored = (outcome.status, outcome.result_json, outcome.error_json, json.dumps(figures))
-        return bool(self._connection.run("finish", claim.job_id, claim.lease, *stored))
+        reply = self._connection.run("finish", claim.job_id, claim.lane, claim.lease, *stored)
+        return Receipt(*map(bool, reply))
 
     def release(self, claim: Claim) -> None:
         self._connection.run("release", claim.job_id, claim.lease)

@@ -1,12 +1,9 @@
 """The Celery worker for one lane."""
 
-import ctypes
 import gc
 import logging
-import mmap
 import os
 import socket
-import time
 import warnings
 from functools import partial
 from typing import Any
@@ -22,6 +19,7 @@ from lineshare_jobs.settings import Settings
 from lineshare_jobs.work import WorkQueue
 from lineshare_worker.consumer import SteadyConsumer, presence_step
 from lineshare_worker.runner import Runner
+from lineshare_worker.shutdown import Shutdown
 
 log = logging.getLogger(__name__)
 
@@ -31,28 +29,22 @@ def run_lane(settings: Settings, lane: str) -> None:
     for kind in KINDS.values():
         kind.warm_up(quick_only=lane == "quick")
 
-    # Memory that the pool's processes share with this one.
-    leave_at = ctypes.c_double.from_buffer(mmap.mmap(-1, ctypes.sizeof(ctypes.c_double)))
-    leave_at.value = float("inf")
-
+    shutdown = Shutdown(settings.drain_seconds)
     celery = make_celery(settings)
     queue = WorkQueue(Connection(settings.redis_url), settings.lease_seconds)
     threads = 1 if lane == "quick" else settings.threads_per_job
-    runner = Runner(queue, Delivery(celery), threads, must_leave=lambda: time.monotonic() >= leave_at.value)
+    runner = Runner(queue, Delivery(celery), threads, shutdown)
     name = f"{lane}-{os.getpid()}@{socket.gethostname()}"
 
-    def run_next_job(lane: str, **_: Any) -> None:
-        runner.run_next_job(lane)
-
-    def on_shutdown(**_: Any) -> None:
-        leave_at.value = min(leave_at.value, time.monotonic() + settings.drain_seconds)
+    def run_jobs(lane: str, **_: Any) -> None:
+        runner.run_jobs(lane)
 
     def on_ready(**_: Any) -> None:
         log.info("Worker ready", extra=facts(lane=lane, processes=settings.workers))
 
-    celery.task(run_next_job, name=TASK_NAME)
+    celery.task(run_jobs, name=TASK_NAME)
     celery.steps["consumer"].add(presence_step(partial(queue.announce, lane, name)))
-    signals.worker_shutting_down.connect(on_shutdown, weak=False)
+    signals.worker_shutting_down.connect(shutdown.begin, weak=False)
     signals.worker_ready.connect(on_ready, weak=False)
     # With a receiver for this signal, Celery leaves logging as it is.
     signals.setup_logging.connect(lambda **_: None, weak=False)

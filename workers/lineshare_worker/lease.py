@@ -4,9 +4,10 @@ import logging
 import os
 import threading
 import time
-from collections.abc import Callable
-from contextlib import suppress
-from typing import Literal, Self
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass
+from typing import Literal
 
 from lineshare_jobs.connection import StoreUnavailable
 from lineshare_jobs.logs import facts
@@ -14,54 +15,67 @@ from lineshare_jobs.records import Claim
 from lineshare_jobs.work import WorkQueue
 
 RENEW_SECONDS = 0.2
-_STUCK_SECONDS = 20.0
-
-StopReason = Literal["cancelled", "lost", "shutdown"]
+_STUCK_SECONDS = 60.0
 
 log = logging.getLogger(__name__)
 
 
-class LeaseKeeper:
-    """The engine's monitor. A thread renews the lease, passes on progress and learns of a cancel."""
+@dataclass
+class Lease:
+    """The engine's monitor."""
 
-    def __init__(self, queue: WorkQueue, claim: Claim, threads: int, must_leave: Callable[[], bool]) -> None:
-        self.threads = threads
-        self.stop_reason: StopReason | None = None
-        self.engine_is_running = True
-        self._queue = queue
-        self._claim = claim
-        self._must_leave = must_leave
-        self._progress = 0.0
-        self._done = threading.Event()
+    claim: Claim
+    threads: int
+    progress: float = 0.0
+    stop_reason: Literal["cancelled", "lost", "shutdown"] | None = None
+    asked_to_stop_at: float | None = None
+    engine_is_running: bool = True
 
     def report(self, fraction: float) -> None:
-        self._progress = max(self._progress, min(fraction, 1.0))
+        self.progress = max(self.progress, min(fraction, 1.0))
 
     def should_stop(self) -> bool:
         return self.stop_reason is not None
 
-    def __enter__(self) -> Self:
-        threading.Thread(target=self._keep, name="lease", daemon=True).start()
-        return self
 
-    def __exit__(self, *_: object) -> None:
-        self._done.set()
+class LeaseKeeper:
+    """One thread for a process's jobs: it renews the lease, passes on progress and learns of a cancel."""
+
+    def __init__(self, queue: WorkQueue, must_leave: Callable[[], bool]) -> None:
+        self._queue = queue
+        self._must_leave = must_leave
+        self._lease: Lease | None = None
+        self._thread: threading.Thread | None = None
+
+    @contextmanager
+    def holding(self, claim: Claim, threads: int) -> Iterator[Lease]:
+        # Started on first use, since a thread does not survive the fork into the pool.
+        if self._thread is None or not self._thread.is_alive():
+            self._thread = threading.Thread(target=self._keep, name="lease", daemon=True)
+            self._thread.start()
+        self._lease = Lease(claim, threads)
+        try:
+            yield self._lease
+        finally:
+            self._lease = None
 
     def _keep(self) -> None:
-        asked_to_stop_at = time.monotonic()
-        while not self._done.wait(RENEW_SECONDS):
-            # While Redis is away the work goes on; the lease is still there when it returns.
-            with suppress(StoreUnavailable):
-                state = self._queue.renew(self._claim, round(float(self._progress), 4))
-                if state != "held":
-                    self.stop_reason = state
-            if self.stop_reason is None:
-                asked_to_stop_at = time.monotonic()
-                if self._must_leave():
-                    self.stop_reason = "shutdown"
-            elif self.engine_is_running and time.monotonic() - asked_to_stop_at > _STUCK_SECONDS:
+        while True:
+            time.sleep(RENEW_SECONDS)
+            if lease := self._lease:
+                self._renew(lease)
+
+    def _renew(self, lease: Lease) -> None:
+        # While Redis is away the work goes on; the lease is still there when it returns.
+        with suppress(StoreUnavailable):
+            state = self._queue.renew(lease.claim, round(float(lease.progress), 4))
+            if state != "held":
+                lease.stop_reason = state
+        if lease.stop_reason is None and self._must_leave():
+            lease.stop_reason = "shutdown"
+        if lease.stop_reason is not None and lease.engine_is_running:
+            lease.asked_to_stop_at = lease.asked_to_stop_at or time.monotonic()
+            if time.monotonic() - lease.asked_to_stop_at > _STUCK_SECONDS:
                 # Celery starts a new process, and the housekeeper settles the job.
-                log.error(
-                    "The engine does not stop; ending its process", extra=facts(job_id=self._claim.job_id)
-                )
+                log.error("The engine does not stop; exiting", extra=facts(job_id=lease.claim.job_id))
                 os._exit(1)

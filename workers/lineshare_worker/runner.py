@@ -1,11 +1,9 @@
-"""One turn of a worker: claim a job, call the engine, store the result."""
+"""What a woken worker does: claim a job, call the engine, store the result."""
 
 import json
 import logging
 import time
-from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import dataclass
 from typing import Any
 
 from lineshare.kinds import KINDS
@@ -15,53 +13,62 @@ from lineshare_jobs.delivery import Delivery
 from lineshare_jobs.figures import RUN_SECONDS, THROUGHPUT_GAIN, WAIT_SECONDS
 from lineshare_jobs.logs import facts
 from lineshare_jobs.records import Claim
-from lineshare_jobs.work import Outcome, WorkQueue, job_error
-from lineshare_worker.lease import RENEW_SECONDS, LeaseKeeper
+from lineshare_jobs.work import Outcome, Receipt, WorkQueue, job_error
+from lineshare_worker.lease import RENEW_SECONDS, Lease, LeaseKeeper
+from lineshare_worker.shutdown import Shutdown
 
 log = logging.getLogger(__name__)
 
 
-@dataclass(frozen=True)
 class Runner:
-    queue: WorkQueue
-    delivery: Delivery
-    threads: int
-    must_leave: Callable[[], bool]
-    """Whether the worker is shutting down, and its jobs have had their time to end."""
+    def __init__(self, queue: WorkQueue, delivery: Delivery, threads: int, shutdown: Shutdown) -> None:
+        self._queue = queue
+        self._delivery = delivery
+        self._threads = threads
+        self._shutdown = shutdown
+        self._leases = LeaseKeeper(queue, shutdown.is_due)
 
-    def run_next_job(self, lane: str) -> None:
-        try:
-            claim = self.queue.claim(lane)
-        except StoreUnavailable as error:
-            log.warning("No job could be claimed: %s", error)
-            return
-        if claim is None:
-            log.debug("No job to claim", extra=facts(lane=lane))
-            return
+    def run_jobs(self, lane: str) -> None:
+        """Run the lane's jobs, in turn, until none is queued."""
+        more_are_queued = True
+        while more_are_queued and not self._shutdown.has_begun():
+            try:
+                claim = self._queue.claim(lane)
+            except StoreUnavailable as error:
+                log.warning("No job could be claimed: %s", error)
+                return
+            if claim is None:
+                log.debug("No job to claim", extra=facts(lane=lane))
+                return
+            more_are_queued = self._run(claim)
+
+    def _run(self, claim: Claim) -> bool:
+        """Returns whether to look for another job."""
         log.info("Job started", extra=_about(claim))
         started = time.monotonic()
-        with LeaseKeeper(self.queue, claim, self.threads, self.must_leave) as lease:
-            figures = WAIT_SECONDS.observation(lane, claim.waited_seconds)
-            outcome = _execute(claim, lease, figures)
+        with self._leases.holding(claim, self._threads) as lease:
+            figures = WAIT_SECONDS.observation(claim.lane, claim.waited_seconds)
+            outcome = _execute(lease, figures)
             lease.engine_is_running = False
             if lease.stop_reason == "shutdown":
                 self._hand_back(claim)
-                return
+                return False
             seconds = time.monotonic() - started
-            stored = self._store(claim, outcome, figures | RUN_SECONDS.observation(claim.kind, seconds))
-        if stored:
+            receipt = self._store(claim, outcome, figures | RUN_SECONDS.observation(claim.kind, seconds))
+        if receipt.stored:
             log.info("Job ended", extra=_about(claim, status=outcome.status, seconds=round(seconds, 4)))
         else:
             log.info("Job let go: it was erased, or is no longer this worker's", extra=_about(claim))
+        return receipt.more_are_queued
 
-    def _store(self, claim: Claim, outcome: Outcome, figures: dict[str, float]) -> bool:
+    def _store(self, claim: Claim, outcome: Outcome, figures: dict[str, float]) -> Receipt:
         warned = False
         while True:
             try:
-                return self.queue.finish(claim, outcome, figures)
+                return self._queue.finish(claim, outcome, figures)
             except StoreUnavailable as error:
-                if self.must_leave():
-                    return False
+                if self._shutdown.is_due():
+                    return Receipt(stored=False, more_are_queued=False)
                 if not warned:
                     log.warning("The result waits for Redis: %s", error, extra=_about(claim))
                     warned = True
@@ -70,13 +77,14 @@ class Runner:
     def _hand_back(self, claim: Claim) -> None:
         # If Redis is away, the lease runs out and the housekeeper does the same.
         with suppress(StoreUnavailable):
-            self.queue.release(claim)
-            self.delivery.wake(claim.lane)
+            self._queue.release(claim)
+            self._delivery.wake(claim.lane)
             log.info("Job handed back: the worker is shutting down", extra=_about(claim))
 
 
-def _execute(claim: Claim, lease: LeaseKeeper, figures: dict[str, float]) -> Outcome:
+def _execute(lease: Lease, figures: dict[str, float]) -> Outcome:
     """Never raises: an exception that reached Celery could end the whole worker."""
+    claim = lease.claim
     try:
         kind = KINDS[claim.kind]
         result = kind.dump(kind.run(kind.load(json.loads(claim.request_json)), lease))

@@ -1,6 +1,6 @@
 #!lua flags=allow-oom
 -- Store a job and queue it. Returns the outcome and, of the job that answers the request, the fields
--- named after the last argument below.
+-- named after the last argument below; for a new job also the lane's unread Celery messages.
 local format, id, plant, kind, lane, request, request_id, idempotency_key, fingerprint, limit = unpack(ARGV)
 
 local function fields_of(job_id)
@@ -27,4 +27,4 @@ if idempotency_key ~= '' then
 end
 enqueue(job)
 count(1, 'submitted', plant, kind)
-return {'stored', fields_of(id)}
+return {'stored', fields_of(id), redis.call('LLEN', key('celery', lane))}

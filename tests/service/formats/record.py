@@ -1,0 +1,55 @@
+"""Saves what the service stores today, as the sample of its format: `python -m tests.service.formats.record`.
+
+A released format's sample is never written again.
+"""
+
+import json
+import tempfile
+from pathlib import Path
+
+from lineshare.kinds import KINDS
+from lineshare_jobs.connection import Connection
+from lineshare_jobs.records import FORMAT
+from lineshare_jobs.webhooks import WebhookStore
+from tests.service.cluster import Cluster
+from tests.service.stack import BRIEF, SMALL_SOLVE
+
+
+def main():
+    with tempfile.TemporaryDirectory() as folder, Cluster(Path(folder)) as cluster:
+        plant, worker = cluster.plant("north"), cluster.start_worker()
+        WebhookStore(Connection(cluster.redis_url)).set("south", "https://mes.example/hook")
+        for kind in KINDS.values():
+            plant.run(kind.name, kind.example)
+        plant.until_running(plant.submit("simulate", BRIEF))
+        worker.kill_all()
+        plant.cancel(plant.submit())
+        for kind in KINDS.values():
+            plant.submit(kind.name, kind.example)
+        plant.post("solve", SMALL_SOLVE, headers={"Idempotency-Key": "order-1"})
+
+        client = cluster.client
+        readers = {
+            "hash": client.hgetall,
+            "zset": lambda key: dict(client.zrange(key, 0, -1, withscores=True)),
+            "list": lambda key: [_without_sender(message) for message in client.lrange(key, 0, -1)],
+        }
+        passing = ("unacked", "workers", "reaper", "allowance")
+        keys = [key for key in sorted(client.keys("lineshare:*")) if not any(word in key for word in passing)]
+        sample = {
+            "sample_key": plant.key,
+            "jobs": [plant.job(job["id"]) for job in plant.jobs()],
+            "redis": {key: [client.type(key), readers[client.type(key)](key)] for key in keys},
+        }
+    with Path(__file__).with_name(f"{FORMAT}.json").open("x") as file:
+        print(json.dumps(sample, separators=(",", ":")), file=file)
+
+
+def _without_sender(message):
+    document = json.loads(message)
+    document["headers"]["origin"] = "api"
+    return json.dumps(document)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,81 @@
+"""What a release stored opens whole in this one, and a backup can be restored."""
+
+import json
+import shutil
+import subprocess
+from pathlib import Path
+
+import pytest
+
+from lineshare_jobs.connection import Connection
+from lineshare_jobs.records import FORMAT
+from lineshare_jobs.webhooks import WebhookStore
+from tests.service.cluster import Cluster
+from tests.service.stack import FINAL, SMALL_SOLVE, Plant, eventually
+
+
+def restore(client, stored):
+    for key, (kind, content) in stored.items():
+        if kind == "hash":
+            client.hset(key, mapping=content)
+        elif kind == "zset":
+            client.zadd(key, content)
+        else:
+            client.rpush(key, *content)
+
+
+@pytest.mark.parametrize("version", range(1, FORMAT + 1))
+def test_every_released_format_opens_whole(tmp_path, version):
+    sample = json.loads((Path(__file__).parent / "formats" / f"{version}.json").read_text())
+    with Cluster(tmp_path, retention_seconds=1e10) as cluster:
+        restore(cluster.client, sample["redis"])
+        plant = Plant(cluster.url, sample["sample_key"])
+        assert [job["id"] for job in plant.jobs()] == [job["id"] for job in sample["jobs"]]
+        for job in sample["jobs"]:
+            assert job.items() <= plant.job(job["id"]).items()
+            assert plant.get(f"/v1/jobs/{job['id']}/report").ok == bool(job["result"])
+        repeated = plant.post("solve", SMALL_SOLVE, headers={"Idempotency-Key": "order-1"})
+        assert repeated.json()["id"] == sample["jobs"][0]["id"]
+        assert (
+            WebhookStore(Connection(cluster.redis_url)).by_plant()["south"].url == "https://mes.example/hook"
+        )
+
+        worker = cluster.start_worker()
+        unfinished = [job for job in sample["jobs"] if job["status"] not in FINAL]
+        assert {job["status"] for job in unfinished} == {"queued", "running"}
+        assert {plant.until_ended(job["id"])["status"] for job in unfinished} == {"succeeded"}
+        assert worker.log(level="error") == []
+
+
+def test_a_job_of_a_later_format_is_left_for_a_later_release(tmp_path):
+    with Cluster(tmp_path) as cluster:
+        plant, other = cluster.plant("north"), cluster.plant("south")
+        record = f"lineshare:job:{plant.submit()}"
+        cluster.client.hset(record, "format", FORMAT + 1)
+        before = cluster.client.hgetall(record)
+        cluster.start_worker()
+        assert other.run()["status"] == "succeeded"
+        assert plant.get("/v1/jobs").status_code == 503
+        assert cluster.client.hgetall(record) == before
+
+
+def test_a_backup_is_restored_by_the_steps_in_the_manual(tmp_path, program):
+    with Cluster(tmp_path) as cluster:
+        plant = cluster.plant("north")
+        job_id = plant.submit()
+        subprocess.run(
+            [program("redis-cli"), "-u", cluster.redis_url, "--rdb", tmp_path / "backup"], check=True
+        )
+        cluster.redis.kill_all()
+        shutil.rmtree(tmp_path / "appendonlydir")
+
+        (tmp_path / "backup").replace(tmp_path / "dump.rdb")
+        cluster.start_redis("--appendonly", "no")
+        cluster.client.config_set("appendonly", "yes")
+        pending = ("aof_rewrite_in_progress", "aof_rewrite_scheduled")
+        eventually(lambda: not any(map(cluster.client.info("persistence").get, pending)))
+        cluster.redis.stop()
+        cluster.start_redis()
+
+        cluster.start_worker(wait=False)
+        assert plant.until_ended(job_id)["status"] == "succeeded"
