@@ -72,13 +72,14 @@ def overhead(cluster, rounds, jobs):
         sides[name] = [NoopClient(cluster.redis_url, queue) for _ in range(CLIENTS)]
     trips, rates = ({name: [] for name in sides} for _ in range(2))
     with ThreadPoolExecutor(CLIENTS) as pool:
-        for round_number in range(rounds + 1):
+        for _ in range(rounds + 1):
             for name, clients in sides.items():
-                times = [seconds(clients[0].round_trip) for _ in range(jobs // 4)]
                 burst = seconds(lambda cs: list(pool.map(lambda c: c.burst(jobs // CLIENTS), cs)), clients)
-                if round_number > 0:
-                    trips[name] += times
-                    rates[name].append(jobs / burst)
+                rates[name].append(jobs / burst)
+    for _ in range(10 * rounds):
+        for name, clients in sides.items():
+            trips[name] += [seconds(clients[0].round_trip) for _ in range(25)]
+    rates = {name: values[1:] for name, values in rates.items()}  # The first round warms up.
     print("| | Round trip (ms) | Solve over this | Burst (jobs/s) | Solve over this |\n|---|---|---|---|---|")
     solve_trip, solve_rate = median(trips["Small solve"]), median(rates["Small solve"])
     for name in sides:

@@ -5,10 +5,13 @@ import time
 from collections import Counter
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
+from queue import Empty, SimpleQueue
 
 from lineshare_jobs.connection import StoreUnavailable
 from lineshare_jobs.records import Job
-from lineshare_jobs.store import JobStore
+from lineshare_jobs.store import Ending, JobStore
+
+Bell = SimpleQueue[Ending]
 
 SEATS = 400
 """How many clients may wait in one process. The server has more threads than this."""
@@ -23,7 +26,7 @@ class WaitingRoom:
         self._jobs = jobs
         self._lock = threading.Lock()
         self._seated: Counter[str] = Counter()
-        self._bells: dict[str, set[threading.Event]] = {}
+        self._bells: dict[str, set[Bell]] = {}
 
     def start(self) -> None:
         threading.Thread(target=self._listen, name="endings", daemon=True).start()
@@ -33,21 +36,24 @@ class WaitingRoom:
         with self.seat(plant, job_id, seconds) as bell:
             return self.follow(self._jobs.get(plant, job_id, "result"), bell, seconds)
 
-    def follow(self, job: Job | None, bell: threading.Event | None, seconds: float) -> Job | None:
+    def follow(self, job: Job | None, bell: Bell | None, seconds: float) -> Job | None:
         """Wait on from a state that was read after the seat was taken. Without a seat there is no waiting."""
         deadline = time.monotonic() + seconds
         while bell and job and not job.is_final and not self.is_closing():
             left = deadline - time.monotonic()
             if left <= 0:
                 break
-            bell.wait(min(left, _LOOK_SECONDS))
-            job = self._jobs.get(job.plant, job.id, "result")
+            try:
+                ended = bell.get(timeout=min(left, _LOOK_SECONDS)).job()
+            except Empty:
+                ended = None
+            job = ended or self._jobs.get(job.plant, job.id, "result")
         return job
 
     @contextmanager
-    def seat(self, plant: str, job_id: str, seconds: float) -> Iterator[threading.Event | None]:
+    def seat(self, plant: str, job_id: str, seconds: float) -> Iterator[Bell | None]:
         """A bell that rings when the job ends; None if there is no time to wait, or no seat."""
-        bell = threading.Event()
+        bell: Bell = SimpleQueue()
         with self._lock:
             # A plant never holds more seats than it leaves free, so others always find one.
             seated = seconds > 0 and self._seated[plant] < SEATS - self._seated.total()
@@ -64,10 +70,10 @@ class WaitingRoom:
                     if not self._bells[job_id]:
                         del self._bells[job_id]
 
-    def _ring(self, job_id: str) -> None:
+    def _ring(self, ending: Ending) -> None:
         with self._lock:
-            for bell in self._bells.get(job_id, ()):
-                bell.set()
+            for bell in self._bells.get(ending.job_id, ()):
+                bell.put(ending)
 
     def _listen(self) -> None:
         while True:

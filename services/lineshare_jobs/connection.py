@@ -1,5 +1,6 @@
 """The connection to Redis, and the scripts that change its data in one step."""
 
+import hashlib
 import logging
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -9,7 +10,10 @@ from typing import Any
 
 import redis
 from redis.backoff import NoBackoff
+from redis.exceptions import NoScriptError
 from redis.retry import Retry
+
+from lineshare_jobs.records import SUMMARY_FIELDS
 
 PREFIX = "lineshare:"
 TIMEOUT_SECONDS = 5.0
@@ -34,11 +38,13 @@ class StoreUnavailable(Exception):
 
 
 @cache
-def _source(name: str) -> str:
-    """A script's first line declares its flags; the shared functions go right after it."""
+def _script(name: str) -> tuple[str, str]:
+    """Its source and its SHA-1. The first line declares its flags; what all scripts share goes after that."""
     folder = files(__package__) / "scripts"
     flags, _, body = (folder / f"{name}.lua").read_text().partition("\n")
-    return f"{flags}\nlocal prefix = '{PREFIX}'\n{(folder / 'common.lua').read_text()}\n{body}"
+    constants = f"local prefix, summary_fields = '{PREFIX}', {{{', '.join(map(repr, SUMMARY_FIELDS))}}}"
+    source = "\n".join([flags, constants, (folder / "common.lua").read_text(), body])
+    return source, hashlib.sha1(source.encode(), usedforsecurity=False).hexdigest()
 
 
 class Connection:
@@ -55,7 +61,6 @@ class Connection:
             max_connections=10_000,
             protocol=2,
         )
-        self._scripts: dict[str, Any] = {}
 
     @contextmanager
     def commands(self) -> Iterator[Any]:
@@ -70,10 +75,18 @@ class Connection:
             raise
 
     def run(self, script: str, *arguments: str | float) -> Any:
+        # Straight on a connection: the client's layers cost more than these scripts do.
+        source, digest = _script(script)
         with self.commands() as client:
-            if script not in self._scripts:
-                self._scripts[script] = client.register_script(_source(script))
-            return self._scripts[script](args=arguments)
+            connection = client.connection_pool.get_connection()
+            try:
+                connection.send_command("EVALSHA", digest, 0, *arguments)
+                return connection.read_response()
+            except NoScriptError:
+                connection.send_command("EVAL", source, 0, *arguments)
+                return connection.read_response()
+            finally:
+                client.connection_pool.release(connection)
 
     def answers(self) -> bool:
         with suppress(StoreUnavailable), self.commands() as client:

@@ -6,7 +6,7 @@ import uuid
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from itertools import product
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 from lineshare_jobs.connection import PREFIX, Connection, StoreUnavailable
 from lineshare_jobs.records import ENOUGH_MESSAGES, FORMAT, SUMMARY_FIELDS, Job
@@ -32,6 +32,16 @@ class Submission:
     """The id that the job gets, if it is new."""
 
 
+class Ending(NamedTuple):
+    job_id: str
+    summary_json: str = ""
+    result_json: str = ""
+
+    def job(self) -> Job | None:
+        """The ended job, if it came along."""
+        return _job(json.loads(self.summary_json), result=self.result_json) if self.summary_json else None
+
+
 class JobStore:
     """Every call names the plant, and another plant's job looks as if it did not exist."""
 
@@ -46,7 +56,6 @@ class JobStore:
             "submit",
             *(FORMAT, submission.job_id, submission.plant, submission.kind, submission.lane, request),
             *(submission.request_id, submission.idempotency_key, fingerprint, max_unfinished),
-            *SUMMARY_FIELDS,
         )
         if outcome == "limit":
             raise QueueFull
@@ -73,7 +82,6 @@ class JobStore:
             "indexes": [":".join(index) for index in product(kinds, statuses)],
             "below": "+inf" if below is None else str(below),
             "limit": limit,
-            "fields": SUMMARY_FIELDS,
         }
         return [_job(row) for row in self._connection.run("list", json.dumps(query))]
 
@@ -86,8 +94,8 @@ class JobStore:
     def has_room(self) -> bool:
         return bool(self._connection.run("room"))
 
-    def watch_endings(self, on_end: Callable[[str], None]) -> None:
-        """Call `on_end` with the id of each job that ends or is erased, until the connection breaks."""
+    def watch_endings(self, on_end: Callable[[Ending], None]) -> None:
+        """Call `on_end` for each job that ends or is erased, until the connection breaks."""
         with self._connection.commands() as client, client.pubsub(ignore_subscribe_messages=True) as channel:
             channel.subscribe(f"{PREFIX}ended")
             while True:
@@ -95,8 +103,8 @@ class JobStore:
                 if message is None:
                     channel.ping()
                 elif message["type"] == "message":
-                    on_end(message["data"])
+                    on_end(Ending(*message["data"].split("\n", 2)))
 
 
-def _job(summary_row: Sequence[str]) -> Job:
-    return Job.from_record(dict(zip(SUMMARY_FIELDS, summary_row, strict=True)))
+def _job(summary_row: Sequence[str], **documents: str) -> Job:
+    return Job.from_record(dict(zip(SUMMARY_FIELDS, summary_row, strict=True), **documents))

@@ -34,6 +34,10 @@ local function load_job(id)
   return job
 end
 
+local function summary(id)
+  return redis.call('HMGET', key('job', id), unpack(summary_fields))
+end
+
 local function leave_status(job)
   redis.call('ZREM', key('jobs', job.plant, job.kind, job.status), job.id)
   if job.status == 'queued' then
@@ -80,7 +84,9 @@ local function finish(job, status, result, problem)
   if redis.call('HEXISTS', key('webhooks'), job.plant) == 1 then
     redis.call('ZADD', key('outbox', job.plant), now, job.id)
   end
-  redis.call('PUBLISH', key('ended'), job.id)
+  -- A small job goes along with the news, which spares whoever waits for it a read.
+  local along = #result < 16384 and '\n' .. cjson.encode(summary(job.id)) .. '\n' .. result or ''
+  redis.call('PUBLISH', key('ended'), job.id .. along)
 end
 
 -- A running job whose worker is gone runs again, unless it was being cancelled.

@@ -12,6 +12,6 @@ table.sort(found, function(a, b) return a.sequence > b.sequence end)
 
 local rows = {}
 for at = 1, math.min(#found, query.limit) do
-  rows[at] = redis.call('HMGET', key('job', found[at].id), unpack(query.fields))
+  rows[at] = summary(found[at].id)
 end
 return rows

@@ -1,17 +1,13 @@
 #!lua flags=allow-oom
--- Store a job and queue it. Returns the outcome and, of the job that answers the request, the fields
--- named after the last argument below; for a new job also the lane's unread Celery messages.
+-- Store a job and queue it. Returns the outcome, the job that answers the request, and for a new job the
+-- lane's unread Celery messages.
 local format, id, plant, kind, lane, request, request_id, idempotency_key, fingerprint, limit = unpack(ARGV)
-
-local function fields_of(job_id)
-  return redis.call('HMGET', key('job', job_id), unpack(ARGV, 11))
-end
 
 if idempotency_key ~= '' then
   local earlier = redis.call('HGET', key('idempotency', plant), idempotency_key)
   if earlier then
     local same = redis.call('HGET', key('job', earlier), 'fingerprint') == fingerprint
-    return {same and 'repeated' or 'conflict', fields_of(earlier)}
+    return {same and 'repeated' or 'conflict', summary(earlier)}
   end
 end
 if tonumber(redis.call('HGET', key('unfinished'), plant) or 0) >= tonumber(limit) then return {'limit', ''} end
@@ -27,4 +23,4 @@ if idempotency_key ~= '' then
 end
 enqueue(job)
 count(1, 'submitted', plant, kind)
-return {'stored', fields_of(id), redis.call('LLEN', key('celery', lane))}
+return {'stored', summary(id), redis.call('LLEN', key('celery', lane))}
