@@ -32,7 +32,9 @@ class Lease:
     engine_is_running: bool = True
 
     def report(self, fraction: float) -> None:
-        self.progress = max(self.progress, min(fraction, 1.0))
+        # An engine that was told to stop reports that it is done, which the job is not.
+        if self.stop_reason is None:
+            self.progress = max(self.progress, min(fraction, 1.0))
 
     def should_stop(self) -> bool:
         return self.stop_reason is not None
