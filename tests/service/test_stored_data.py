@@ -11,7 +11,7 @@ from lineshare_jobs.connection import Connection
 from lineshare_jobs.records import FORMAT
 from lineshare_jobs.webhooks import WebhookStore
 from tests.service.cluster import Cluster
-from tests.service.stack import FINAL, SMALL_SOLVE, Plant, eventually
+from tests.service.stack import FINAL, Plant, eventually
 
 
 def restore(client, stored):
@@ -34,7 +34,8 @@ def test_every_released_format_opens_whole(tmp_path, version):
         for job in sample["jobs"]:
             assert job.items() <= plant.job(job["id"]).items()
             assert plant.get(f"/v1/jobs/{job['id']}/report").ok == bool(job["result"])
-        repeated = plant.post("solve", SMALL_SOLVE, headers={"Idempotency-Key": "order-1"})
+        newest_request = plant.get(f"/v1/jobs/{sample['jobs'][0]['id']}/request").json()
+        repeated = plant.post("solve", newest_request, headers={"Idempotency-Key": "order-1"})
         assert repeated.json()["id"] == sample["jobs"][0]["id"]
         assert (
             WebhookStore(Connection(cluster.redis_url)).by_plant()["south"].url == "https://mes.example/hook"
