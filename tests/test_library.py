@@ -54,3 +54,11 @@ def test_each_loop_is_reported_with_just_its_own_tasks():
             {"tasks": [{"id": i, "time": 1, "predecessors": p} for i, p in waits_for.items()]}
         )
     assert [fault.detail.rpartition(": ")[2] for fault in raised.value.faults] == ["A, B, A.", "C, D, E, C."]
+
+
+@pytest.mark.parametrize("slip", ["CAFÉ", " Café ", "Café.", "Cafe\u0301", "Ｃafé"])
+def test_station_ids_that_look_alike_get_a_warning_unless_both_are_listed(slip):
+    tasks = [{"id": 1, "time": 1, "station": "Café"}, {"id": 2, "time": 1, "station": slip}]
+    (warning,) = lineshare.read_line({"tasks": tasks}).warnings
+    assert "two stations" in warning
+    assert lineshare.read_line({"tasks": tasks, "stations": [{"id": "Café"}, {"id": slip}]}).warnings == ()

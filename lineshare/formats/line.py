@@ -1,6 +1,7 @@
 """The JSON form of a line."""
 
-from collections.abc import Iterator
+import unicodedata
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 from marshmallow import post_dump, post_load, validates_schema
@@ -79,8 +80,17 @@ class LineSchema(SparseSchema):
         tasks = list(data["tasks"])
         homes = dict.fromkeys(task.station for task in tasks if task.station is not None)
         stations = data.get("stations") or tuple(map(Station, homes))
-        warnings = tuple(_reorder_within_stations(tasks))
+        warnings = (*_reorder_within_stations(tasks), *(() if data.get("stations") else _look_alikes(homes)))
         return Line(**{**data, "tasks": tuple(tasks), "stations": stations, "warnings": warnings})
+
+
+def _look_alikes(station_ids: Iterable[str]) -> Iterator[str]:
+    """Without a list of stations, a slip in typing one's id would silently add a station."""
+    first_spelling: dict[str, str] = {}
+    for station_id in station_ids:
+        folded = unicodedata.normalize("NFKC", station_id).casefold().strip().rstrip(".")
+        if (first := first_spelling.setdefault(folded, station_id)) != station_id:
+            yield f"“{first}” and “{station_id}” are read as two stations. If they are one, spell them alike."
 
 
 def _reorder_within_stations(tasks: list[Task]) -> Iterator[str]:
