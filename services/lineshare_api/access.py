@@ -32,26 +32,37 @@ def unauthorized(detail: str) -> Problem:
 def check_access() -> None:
     """Runs before every route; sets the plant for those under /v1."""
     if service().is_open:
+        _refuse_proxies()
         _refuse_other_sites()
     if not request.path.startswith("/v1/"):
         return
-    per_second = service().settings.requests_per_second
-    g.plant, within_rate = _admit(per_second)
-    if not within_rate:
-        detail = f"The plant is past its limit of {per_second:,} requests a second."
+    admission = _admit(service().settings.requests_per_second)
+    g.plant, g.caller = admission.plant, f"key {admission.key_id}" if admission.key_id else "no key"
+    if not admission.within_rate:
+        detail = f"The plant is past its limit of {admission.requests_per_second:,} requests a second."
         raise Problem(429, detail, headers={"Retry-After": "1"})
 
 
-def _admit(per_second: int) -> Admission:
+def _admit(default_rate: int) -> Admission:
     if service().is_open:
-        return service().keys.admit_plant(OPEN_PLANT, per_second)
+        return service().keys.admit_plant(OPEN_PLANT, default_rate)
     key = bearer_token()
     if not key:
         raise unauthorized("Send the plant's key in the header Authorization: Bearer KEY.")
-    admission = service().keys.admit_key(key, per_second)
+    admission = service().keys.admit_key(key, default_rate)
     if admission is None:
         raise unauthorized("The key is unknown, or has been revoked.")
     return admission
+
+
+def _refuse_proxies() -> None:
+    """Without keys, only this host's users may call, and a proxy would let in everyone who reaches it."""
+    for name, _ in request.headers:
+        if name.lower().startswith("x-forwarded-") or name.lower() in ("forwarded", "via", "x-real-ip"):
+            raise Problem(
+                403,
+                f"Without keys, requests through a proxy are refused, and this one has {name}. See --auth.",
+            )
 
 
 def _refuse_other_sites() -> None:

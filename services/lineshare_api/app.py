@@ -8,6 +8,7 @@ from lineshare_api import docs, health, imports, jobs, page, reports
 from lineshare_api.access import check_access
 from lineshare_api.inputs import discard_unread_body
 from lineshare_api.observe import begin_request, end_request
+from lineshare_api.prefix import under_prefix
 from lineshare_api.problems import answer_errors_as_problems
 from lineshare_api.service import Service
 from lineshare_api.spec import make_api, openapi_document
@@ -34,6 +35,7 @@ def create_app(service: Service) -> Flask:
     app.after_request(end_request)
     app.after_request(_add_safety_headers)
     app.after_request(discard_unread_body)
+    app.wsgi_app = under_prefix(app.wsgi_app, service.settings.path_prefix)  # type: ignore[assignment]
     return app
 
 

@@ -1,8 +1,9 @@
 """The spec, and its browser, which loads nothing from outside."""
 
+import json
 from importlib.resources import files
 
-from flask import Blueprint, Response, current_app
+from flask import Blueprint, Response, current_app, request
 
 from lineshare_api.operations import json_response
 
@@ -13,7 +14,10 @@ blueprint = Blueprint(
 
 @blueprint.get("/openapi.json")
 def openapi() -> Response:
-    return json_response(current_app.extensions["openapi_json"])
+    document = current_app.extensions["openapi_json"]
+    if request.script_root:
+        document = json.dumps({**json.loads(document), "servers": [{"url": request.script_root}]})
+    return json_response(document)
 
 
 @blueprint.get("/docs")

@@ -12,11 +12,19 @@ from lineshare_api.metrics import render_metrics
 from lineshare_api.operations import json_content, json_response, operation
 from lineshare_api.problems import Problem
 from lineshare_api.service import service
-from lineshare_jobs.figures import read_lanes
+from lineshare_jobs.health import read_health
 
 blueprint = Blueprint("health", __name__, description="For load balancers and Prometheus.")
 
 _STATUS = {"type": "object", "properties": {"status": {"type": "string"}}, "required": ["status"]}
+_READY = {
+    **_STATUS,
+    "properties": {
+        "status": {"type": "string"},
+        "accepts_jobs": {"type": "boolean"},
+        "workers": {"type": "object", "additionalProperties": {"type": "integer"}},
+    },
+}
 
 
 @operation(blueprint, "GET", "/healthz", "healthz", responses={200: json_content("Alive.", _STATUS)})
@@ -26,17 +34,18 @@ def healthz() -> Response:
 
 
 @operation(
-    blueprint, "GET", "/readyz", "readyz", responses={200: json_content("Ready.", _STATUS)}, problems=(503,)
+    blueprint, "GET", "/readyz", "readyz", responses={200: json_content("Ready.", _READY)}, problems=(503,)
 )
 def readyz() -> Response:
-    """Whether a job would be accepted now."""
-    soon = {"Retry-After": "2"}
-    if not service().jobs.has_room():
-        raise Problem(503, "Redis is too near its memory limit to take new jobs.", headers=soon)
-    workers = {lane: state.workers for lane, state in read_lanes(service().connection).items()}
-    if service().needs_worker and not workers["quick"]:
-        raise Problem(503, "The workers are still starting.", headers=soon)
-    return json_response(json.dumps({"status": "ready", "workers": workers}))
+    """Whether jobs can be read and deleted now. `accepts_jobs` says whether a new one would be taken."""
+    health = read_health(service().connection)
+    workers = {lane: len(state.workers) for lane, state in health.lanes.items()}
+    # No worker connects to a Redis that is past its limit, and deletes must still get through.
+    if service().needs_worker and not workers["quick"] and not health.is_past_memory_limit:
+        raise Problem(503, "The workers are still starting.", headers={"Retry-After": "2"})
+    return json_response(
+        json.dumps({"status": "ready", "accepts_jobs": health.accepts_jobs, "workers": workers})
+    )
 
 
 @operation(
@@ -57,4 +66,4 @@ def metrics() -> Response:
     token = service().settings.metrics_token
     if token and not hmac.compare_digest(bearer_token().encode(), token.encode()):
         raise unauthorized("Send the metrics token in the header Authorization: Bearer TOKEN.")
-    return Response(render_metrics(service().connection), content_type=CONTENT_TYPE_PLAIN_0_0_4)
+    return Response(render_metrics(service()), content_type=CONTENT_TYPE_PLAIN_0_0_4)

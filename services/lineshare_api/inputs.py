@@ -39,12 +39,13 @@ def discard_unread_body(response: Response) -> Response:
 
     Many clients send it all before they read, and would see a broken connection in place of the answer.
     """
-    body, client = request.environ["wsgi.input"], request.environ["gunicorn.socket"]
+    body, client = request.environ["wsgi.input"], request.environ.get("gunicorn.socket")
 
     def discard() -> None:
         deadline = time.monotonic() + _DISCARD_SECONDS
         with suppress(OSError):
-            client.settimeout(_DISCARD_SECONDS)
+            if client:
+                client.settimeout(_DISCARD_SECONDS)
             while body.read(2**16) and time.monotonic() < deadline:
                 pass
 
@@ -60,16 +61,14 @@ def json_bytes() -> bytes:
 
 
 def preferred_wait() -> float:
-    """The seconds of `Prefer: wait=SECONDS`. As RFC 7240 has it, other preferences are passed over."""
+    """The seconds of `Prefer: wait=SECONDS`. As in RFC 7240, a long wait is cut, and the rest ignored."""
     for preference in re.split("[,;]", request.headers.get("Prefer", "")):
         name, _, value = preference.partition("=")
         if name.strip().lower() == "wait":
             seconds = value.strip(' "')
-            if not re.fullmatch(r"[0-9]+(\.[0-9]+)?", seconds) or float(seconds) > MAX_WAIT_SECONDS:
-                raise InvalidInput(
-                    f"Prefer: wait takes a number of seconds, up to the limit of {MAX_WAIT_SECONDS}."
-                )
-            return float(seconds)
+            if not re.fullmatch(r"[0-9]+(\.[0-9]+)?", seconds):
+                raise InvalidInput("Prefer: wait takes a number of seconds.")
+            return min(float(seconds), MAX_WAIT_SECONDS)
     return 0.0
 
 

@@ -3,7 +3,7 @@
 import json
 from contextlib import nullcontext, suppress
 
-from flask import Response, g
+from flask import Response, g, request
 from flask_smorest import Blueprint
 
 from lineshare.formats.json_text import parse_json
@@ -17,7 +17,8 @@ from lineshare_api.problems import Problem
 from lineshare_api.service import plant, service
 from lineshare_jobs.connection import StoreUnavailable
 from lineshare_jobs.records import STATUSES, Job
-from lineshare_jobs.store import IdempotencyConflict, QueueFull, Submission
+from lineshare_jobs.sizes import size_in_words
+from lineshare_jobs.store import IdempotencyConflict, OverQuota, QueueFull, Submission
 
 blueprint = Blueprint("jobs", __name__, description="Submit work, and fetch its result.")
 
@@ -63,17 +64,32 @@ def _submission(kind: Kind) -> Submission:
 
 
 def _store(submission: Submission) -> Job:
-    limit = service().settings.max_unfinished_jobs
+    settings = service().settings
     try:
-        job, needs_waking = service().jobs.submit(submission, limit)
-    except QueueFull:
-        detail = f"The plant is at its limit of {limit:,} unfinished jobs."
+        job = service().jobs.submit(submission, settings.max_unfinished_jobs, settings.max_stored_bytes)
+    except QueueFull as full:
+        detail = f"The plant is at its limit of {full.limit:,} unfinished jobs."
         raise Problem(429, detail, headers={"Retry-After": "5"}) from None
+    except OverQuota as over:
+        raise Problem(429, _how_to_make_room(over), headers={"Retry-After": "60"}) from None
     except IdempotencyConflict as conflict:
         raise InvalidInput(f"This Idempotency-Key was used for another request, as job {conflict}.") from None
-    if needs_waking:
+    if job.id == submission.job_id:
         service().delivery.wake(submission.lane)
     return found(job)
+
+
+def _how_to_make_room(over: OverQuota) -> str:
+    stored, needed, quota = map(size_in_words, (over.stored, over.needed, over.quota))
+    if over.needed > over.quota:
+        return (
+            f"This job needs {needed}, more than the plant's quota of {quota}. Ask the operator to raise it."
+        )
+    return (
+        f"The plant stores {stored} of its quota of {quota}, and this job needs {needed}. Make room with "
+        "DELETE /v1/jobs/{id} on jobs that you no longer need, wait until old ones expire, or ask the "
+        "operator to raise the quota."
+    )
 
 
 def _submit(kind: Kind) -> Response:
@@ -87,7 +103,7 @@ def _submit(kind: Kind) -> Response:
     if is_repeat:
         job = found(_wait_for(job.id, wait))
     response = json_response(job.to_json(), 200 if wait and job.is_final else 202)
-    response.headers["Location"] = f"/v1/jobs/{job.id}"
+    response.headers["Location"] = f"{request.script_root}/v1/jobs/{job.id}"
     return response
 
 
@@ -193,7 +209,7 @@ def cancel_job(id: str) -> Response:
 def delete_job(id: str) -> Response:
     """Erase a job with its request and result, stopping it if need be."""
     found(service().jobs.get(plant(), id))
-    service().jobs.erase(plant(), id)
+    service().jobs.erase(plant(), id, g.caller)
     response = Response(status=204)
     del response.headers["Content-Type"]
     return response

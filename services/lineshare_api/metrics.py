@@ -4,6 +4,7 @@ Request figures belong to one API replica, summed over its processes. Job figure
 scraped, so every replica reports the same ones.
 """
 
+import os
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import product
 
@@ -13,9 +14,11 @@ from prometheus_client.multiprocess import MultiProcessCollector
 from prometheus_client.registry import Collector
 
 from lineshare.kinds import KINDS
+from lineshare_api.service import Service
 from lineshare_jobs import figures
-from lineshare_jobs.connection import Connection, StoreUnavailable
-from lineshare_jobs.figures import Figures, PlantQueue
+from lineshare_jobs.connection import StoreUnavailable
+from lineshare_jobs.figures import Figures
+from lineshare_jobs.health import ROLES, PlantQueue
 from lineshare_jobs.records import FINAL_STATUSES, LANES
 
 _REQUESTS = Counter(
@@ -37,44 +40,68 @@ def count_request(route: str, method: str, status: int, seconds: float) -> None:
     _LATENCY.labels(route, method).observe(seconds)
 
 
-def render_metrics(connection: Connection) -> bytes:
+def render_metrics(service: Service) -> bytes:
     registry = CollectorRegistry()
-    MultiProcessCollector(registry)
-    registry.register(_JobCollector(connection))
+    if "PROMETHEUS_MULTIPROC_DIR" in os.environ:
+        MultiProcessCollector(registry)
+    else:
+        registry.register(_REQUESTS)
+        registry.register(_LATENCY)
+    registry.register(_JobCollector(service))
     return generate_latest(registry)
 
 
 class _JobCollector(Collector):
-    def __init__(self, connection: Connection) -> None:
-        self._connection = connection
+    def __init__(self, service: Service) -> None:
+        self._service = service
 
     def collect(self) -> Iterator[Metric]:
         try:
-            stored = figures.read_figures(self._connection)
+            stored = figures.read_figures(
+                self._service.connection, int(self._service.settings.max_stored_bytes)
+            )
         except StoreUnavailable:
             stored = None
-        yield GaugeMetricFamily("lineshare_redis_up", "Whether Redis answers.", int(stored is not None))
+        yield GaugeMetricFamily(
+            "lineshare_redis_up", "Whether a Redis primary answers.", int(stored is not None)
+        )
         if stored is not None:
-            yield from _gauges(stored)
+            yield from _queue_gauges(stored)
+            yield from _storage_gauges(stored)
             yield from _counters(stored)
             yield from _histograms(stored)
 
 
-def _gauges(stored: Figures) -> Iterator[Metric]:
+def _queue_gauges(stored: Figures) -> Iterator[Metric]:
     by_queue = ["plant", "lane"]
     depth = GaugeMetricFamily("lineshare_queue_depth", "Jobs that wait for a worker.", labels=by_queue)
     oldest = GaugeMetricFamily(
         "lineshare_queue_oldest_seconds", "Age of the oldest of them.", labels=by_queue
     )
     workers = GaugeMetricFamily("lineshare_workers", "Live workers.", labels=["lane"])
-    for lane, state in stored.lanes.items():
-        workers.add_metric([lane], state.workers)
+    stalled = GaugeMetricFamily("lineshare_workers_stalled", "Workers idle while jobs wait.", labels=["lane"])
+    for lane, state in stored.health.lanes.items():
+        workers.add_metric([lane], len(state.workers))
+        stalled.add_metric([lane], len(state.stalled_workers))
         for plant in stored.plants:
-            queue = state.queues.get(plant, PlantQueue(0, 0))
+            queue = state.queues.get(plant, PlantQueue())
             depth.add_metric([plant, lane], queue.depth)
             oldest.add_metric([plant, lane], queue.oldest_seconds)
-    yield from (depth, oldest, workers)
+    yield from (depth, oldest, workers, stalled)
+    yield GaugeMetricFamily("lineshare_housekeepers", "Live housekeepers.", len(stored.health.housekeepers))
     yield GaugeMetricFamily("lineshare_jobs_running", "Jobs that a worker holds.", stored.running)
+
+
+def _storage_gauges(stored: Figures) -> Iterator[Metric]:
+    used = GaugeMetricFamily("lineshare_stored_bytes", "What a plant's jobs take.", labels=["plant"])
+    quota = GaugeMetricFamily("lineshare_stored_bytes_limit", "What they may take.", labels=["plant"])
+    for plant, storage in stored.storage.items():
+        used.add_metric([plant], storage.used)
+        quota.add_metric([plant], storage.quota)
+    yield from (used, quota)
+    yield GaugeMetricFamily(
+        "lineshare_accepts_jobs", "Whether Redis takes new jobs.", stored.health.accepts_jobs
+    )
     yield GaugeMetricFamily("lineshare_redis_memory_bytes", "Memory that Redis uses.", stored.memory_used)
     yield GaugeMetricFamily(
         "lineshare_redis_memory_limit_bytes", "Its limit; 0 for none.", stored.memory_limit
@@ -94,8 +121,11 @@ def _counters(stored: Figures) -> Iterator[Metric]:
     yield counter(
         "finished", "jobs_finished", "Jobs ended.", plant=plants, kind=KINDS, outcome=FINAL_STATUSES
     )
-    yield counter("retries", "job_retries", "Running jobs queued again.", reason=("worker_lost", "shutdown"))
-    tries = ("delivered", "failed", "abandoned")
+    reasons = ("worker_lost", "shutdown", "made_way")
+    yield counter("retries", "job_retries", "Running jobs queued again.", reason=reasons)
+    yield counter("missing", "jobs_missing", "Jobs whose record vanished from Redis.")
+    yield counter("restarts", "stall_restarts", "Parts restarted for making no progress.", part=ROLES)
+    tries = ("delivered", "failed", "abandoned", "expired")
     yield counter("webhooks", "webhook_tries", "Tries to deliver a webhook.", plant=plants, outcome=tries)
 
 

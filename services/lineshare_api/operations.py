@@ -17,7 +17,7 @@ View = Callable[..., Response]
 _PROBLEMS = {
     400: "The request, or its JSON, is broken.",
     401: "The key is missing, unknown or revoked.",
-    403: "The service runs without keys, and the Host or Origin is foreign.",
+    403: "The service runs without keys, and the Host or Origin is foreign, or a proxy is in between.",
     404: "The plant has no such job.",
     409: "The job has no result.",
     413: "The body is too large.",
@@ -26,7 +26,7 @@ _PROBLEMS = {
     422: "The input has faults; `errors` lists them all. Nothing was queued.",
     429: "The plant is past one of its limits, which `detail` names.",
     431: "A header is too long.",
-    503: "Redis is down or full.",
+    503: "Redis is down or full, or lacks the replicas that it must have.",
 }
 _ON_EVERY_V1_ROUTE = (400, 401, 403, 414, 422, 429, 431, 503)
 _RETRY_AFTER = {"Retry-After": {"description": "Seconds to wait.", "schema": {"type": "integer"}}}

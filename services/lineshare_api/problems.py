@@ -81,7 +81,9 @@ def _as_problem(error: Exception) -> Problem:
         case StoreUnavailable() | UnknownFormat():
             g.failure = str(error)
             return Problem(
-                503, "The job store is down or full. Try again shortly.", headers={"Retry-After": "2"}
+                503,
+                "The job store is down, full or without its replica. Try again shortly.",
+                headers={"Retry-After": "2"},
             )
         case HTTPException(code=int(status)):
             headers = {name: value for name, value in error.get_headers() if name != "Content-Type"}

@@ -30,7 +30,7 @@ def serve(settings: Settings, listener_fd: int, *, is_open: bool = False, needs_
 
     def after_fork(worker: Any) -> None:
         service.waiting_room.is_closing = lambda: not worker.alive
-        service.waiting_room.start()
+        service.start()
 
     util.write_error = _write_problem
     options = {

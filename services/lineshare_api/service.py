@@ -1,16 +1,18 @@
 """What the routes of one API process share."""
 
 import threading
+import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 
 from flask import current_app, g
 
 from lineshare_api.problems import Problem
 from lineshare_api.waiting import WaitingRoom
-from lineshare_jobs.connection import Connection
+from lineshare_jobs.connection import Connection, StoreUnavailable
 from lineshare_jobs.delivery import Delivery, make_celery
 from lineshare_jobs.keys import KeyStore
+from lineshare_jobs.plants import PlantStore
 from lineshare_jobs.settings import Settings
 from lineshare_jobs.store import JobStore
 
@@ -23,12 +25,23 @@ class Service:
         self.settings = settings
         self.is_open = is_open
         self.needs_worker = needs_worker
-        self.connection = Connection(settings.redis_url)
+        self.connection = Connection.of(settings)
         self.jobs = JobStore(self.connection)
         self.keys = KeyStore(self.connection)
         self.delivery = Delivery(make_celery(settings))
         self.waiting_room = WaitingRoom(self.jobs)
         self._heavy_turns: dict[str, tuple[threading.Semaphore, threading.Lock]] = {}
+
+    def start(self) -> None:
+        """Start the threads of one API process."""
+        self.waiting_room.start()
+        threading.Thread(target=self._publish_limits, name="limits", daemon=True).start()
+
+    def _publish_limits(self) -> None:
+        while True:
+            with suppress(StoreUnavailable):
+                return PlantStore(self.connection, actor="the API's settings").publish_defaults(self.settings)
+            time.sleep(1)
 
     @contextmanager
     def heavy_work(self) -> Iterator[None]:

@@ -9,9 +9,9 @@ from queue import Empty, SimpleQueue
 
 from lineshare_jobs.connection import StoreUnavailable
 from lineshare_jobs.records import Job
-from lineshare_jobs.store import Ending, JobStore
+from lineshare_jobs.store import Announcement, JobStore
 
-Bell = SimpleQueue[Ending]
+Bell = SimpleQueue[Announcement]
 
 SEATS = 400
 """How many clients may wait in one process. The server has more threads than this."""
@@ -70,7 +70,7 @@ class WaitingRoom:
                     if not self._bells[job_id]:
                         del self._bells[job_id]
 
-    def _ring(self, ending: Ending) -> None:
+    def _ring(self, ending: Announcement) -> None:
         with self._lock:
             for bell in self._bells.get(ending.job_id, ()):
                 bell.put(ending)

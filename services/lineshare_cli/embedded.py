@@ -24,8 +24,9 @@ _LOCK_WAIT_SECONDS = 3.0
 class DataDirectory:
     """The server listens on no port: only on a socket in a folder that other users cannot enter."""
 
-    def __init__(self, path: Path) -> None:
+    def __init__(self, path: Path, maxmemory: int = 0) -> None:
         self.path = path.resolve()
+        self._maxmemory = maxmemory
         self._store = self.path / "redis"
         self._log = self._store / "server.log"
         try:
@@ -35,6 +36,11 @@ class DataDirectory:
         except OSError as error:
             raise Failure(Exit.FAILED, f"The data directory {self.path} cannot be used: {error}") from None
         self.url = f"unix://{self._socket}"
+
+    @property
+    def is_new(self) -> bool:
+        """Whether no server has ever run here."""
+        return not (self._store / "appendonlydir").exists()
 
     def start_server(self, supervisor: Supervisor) -> bool:
         """Start the server and wait until it has loaded its data. False if a signal came first."""
@@ -91,6 +97,7 @@ class DataDirectory:
             "save": "",
             "appendonly": "yes",
             "appendfsync": "always",
+            "maxmemory": str(self._maxmemory),
             "maxmemory-policy": "noeviction",
         }
         arguments = [word for name, value in options.items() for word in (f"--{name}", value)]

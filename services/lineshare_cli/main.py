@@ -15,6 +15,9 @@ _LAZY_COMMANDS = {
     "worker": ("serving", "Run workers alone, for production."),
     "keys": ("admin", "Manage plants' API keys."),
     "webhooks": ("admin", "Manage where plants hear of ended jobs."),
+    "plants": ("plants", "See and manage each plant's jobs, storage and limits."),
+    "audit": ("plants", "List changes to keys, webhooks and limits, and deletions."),
+    "compact": ("plants", "Drop the text of erased jobs from Redis's append-only file."),
 }
 
 

@@ -4,6 +4,7 @@ import signal
 import sys
 
 from lineshare_cli.supervisor import Part
+from lineshare_jobs.health import HOUSEKEEPER
 from lineshare_jobs.logs import configure_logging
 from lineshare_jobs.records import LANES
 from lineshare_jobs.settings import Settings
@@ -18,9 +19,10 @@ def api_part(settings: Settings, listener_fd: int, *, is_open: bool) -> Part:
     return Part("api", command, settings.as_environment(), inherited_fds=[listener_fd])
 
 
-def worker_parts(settings: Settings) -> list[Part]:
-    lanes = [
-        Part(
+def worker_parts(settings: Settings) -> dict[str, Part]:
+    """By their roles."""
+    lanes = {
+        lane: Part(
             f"worker-{lane}",
             (*_RUN_PART, "worker", lane),
             settings.as_environment() | _ONE_THREAD,
@@ -29,8 +31,9 @@ def worker_parts(settings: Settings) -> list[Part]:
             orphan_signal=signal.SIGKILL,
         )
         for lane in LANES
-    ]
-    return [*lanes, Part("housekeeper", (*_RUN_PART, "housekeeper"), settings.as_environment())]
+    }
+    housekeeper = Part(HOUSEKEEPER, (*_RUN_PART, HOUSEKEEPER), settings.as_environment(), stop_seconds=3)
+    return {**lanes, HOUSEKEEPER: housekeeper}
 
 
 def _run(arguments: list[str]) -> None:

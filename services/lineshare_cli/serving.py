@@ -2,6 +2,7 @@
 
 import errno
 import ipaddress
+import logging
 import os
 import socket
 import sys
@@ -20,11 +21,14 @@ from lineshare_cli.job_commands import read_request, show
 from lineshare_cli.parts import api_part, worker_parts
 from lineshare_cli.running import run_on_service
 from lineshare_cli.supervisor import Supervisor
+from lineshare_cli.watchdog import Watchdog
 from lineshare_jobs.connection import Connection, StoreUnavailable
+from lineshare_jobs.health import read_health
+from lineshare_jobs.inspection import inspect
 from lineshare_jobs.logs import configure_logging
-from lineshare_jobs.records import LANES
 from lineshare_jobs.settings import Settings, SettingsError
-from lineshare_jobs.work import WorkQueue
+
+log = logging.getLogger(__name__)
 
 data_dir_option = click.option(
     "--data-dir",
@@ -62,11 +66,15 @@ def read_settings(*, needs_redis: bool = False, **flags: Any) -> Settings:
 @redis_url_option
 @click.option("--example", type=click.File("rb"), help="Once ready, solve this line through the API.")
 def up(data_dir: Path, auth: bool, example: IO[bytes] | None, **flags: Any) -> None:
-    """Run an embedded Redis, the API and workers, until Ctrl-C. A part that dies is restarted."""
+    """Run an embedded Redis, the API and workers, until Ctrl-C. A part that dies or stalls is restarted."""
     if sys.stderr.isatty():
         os.environ.setdefault("LINESHARE_LOG_LEVEL", "WARNING")
     settings = read_settings(**flags)
     configure_logging(settings.log_level)
+    if settings.min_replicas and not settings.redis_url:
+        raise Failure(
+            Exit.BAD_INPUT, "LINESHARE_MIN_REPLICAS needs an outside Redis: the embedded one has no replica."
+        )
     listener = _listen(settings)
     address, port = listener.getsockname()[:2]
     is_open = ipaddress.ip_address(address).is_loopback and not auth
@@ -79,13 +87,14 @@ def up(data_dir: Path, auth: bool, example: IO[bytes] | None, **flags: Any) -> N
 
     with Supervisor() as supervisor:
         if not settings.redis_url:
-            directory = DataDirectory(data_dir)
+            directory = DataDirectory(data_dir, settings.embedded_maxmemory)
             settings = replace(settings, redis_url=directory.url)
             if not directory.start_server(supervisor):
                 return
-        elif not Connection(settings.redis_url).answers():
-            click.echo("The outside Redis does not answer yet; waiting for it.", err=True)
-        supervisor.add(api_part(settings, listener.fileno(), is_open=is_open), *worker_parts(settings))
+        else:
+            _inspect_redis(settings)
+        supervisor.add(api_part(settings, listener.fileno(), is_open=is_open))
+        _add_workers(supervisor, settings)
         click.echo("Starting. The very first start compiles the solvers, and takes longer.", err=True)
         if not supervisor.run(until=Client(url).is_ready):
             return
@@ -106,13 +115,14 @@ def api(**flags: Any) -> None:
 
     settings = read_settings(needs_redis=True, **flags)
     configure_logging(settings.log_level)
+    _inspect_redis(settings)
     serve(settings, _listen(settings).detach())
 
 
 @click.command
 @_workers_option
 @redis_url_option
-@click.option("--check", is_flag=True, help="Only check that this host's workers are live; exit 1 if not.")
+@click.option("--check", is_flag=True, help="Only check that this host's workers get on; exit 1 if not.")
 def worker(check: bool, **flags: Any) -> None:
     """Run Celery workers for quick and for long jobs, and a housekeeper, set by LINESHARE_* variables."""
     settings = read_settings(needs_redis=True, **flags)
@@ -120,19 +130,38 @@ def worker(check: bool, **flags: Any) -> None:
         _check_workers(settings)
         return
     configure_logging(settings.log_level)
+    _inspect_redis(settings)
     with Supervisor() as supervisor:
-        supervisor.add(*worker_parts(settings))
+        _add_workers(supervisor, settings)
         supervisor.run()
 
 
-def _check_workers(settings: Settings) -> None:
-    queue = WorkQueue(Connection(settings.redis_url), settings.lease_seconds)
+def _add_workers(supervisor: Supervisor, settings: Settings) -> None:
+    parts = worker_parts(settings)
+    supervisor.add(*parts.values())
+    supervisor.keep_calling(Watchdog(settings, parts).look)
+
+
+def _inspect_redis(settings: Settings) -> None:
+    """Stops the start on a Redis that cannot work. One that is away may still come."""
     try:
-        for lane in LANES:
-            if not any(name.endswith(f"@{socket.gethostname()}") for name in queue.live_workers(lane)):
-                raise Failure(Exit.FAILED, f"No worker on this host serves the {lane} lane.")
+        findings = inspect(Connection.of(settings), celery_events=settings.celery_events)
     except StoreUnavailable as error:
-        raise Failure(Exit.FAILED, str(error)) from None
+        log.warning("Waiting for Redis. %s", error)
+        return
+    if findings.faults:
+        raise Failure(Exit.FAILED, findings.message)
+    if findings.risks:
+        log.warning("%s", findings.message)
+
+
+def _check_workers(settings: Settings) -> None:
+    try:
+        troubles = read_health(Connection.of(settings)).troubles_on_this_host()
+    except StoreUnavailable as error:
+        troubles = [str(error)]
+    if troubles:
+        raise Failure(Exit.FAILED, " ".join(troubles))
 
 
 def _listen(settings: Settings) -> socket.socket:
@@ -151,7 +180,6 @@ def _listen(settings: Settings) -> socket.socket:
 
 
 def _solve_example(example: IO[bytes], url: str) -> None:
-
     try:
         request = read_request(example)
         result, _ = run_on_service(KINDS["solve"], request, url, key=None)

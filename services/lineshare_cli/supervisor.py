@@ -2,6 +2,7 @@
 
 import ctypes
 import logging
+import math
 import os
 import signal
 import subprocess
@@ -38,6 +39,7 @@ class Part:
     started_at: float = 0.0
     pause: float = 0.0
     restart_at: float = 0.0
+    kill_at: float = math.inf
 
     def start(self) -> None:
         # In a session of its own, the part does not see Ctrl-C, and its children can be found by their group.
@@ -54,13 +56,23 @@ class Part:
         self.started_at = time.monotonic()
         log.info("Part started", extra=facts(part=self.name, part_pid=self.process.pid))
 
+    @property
+    def is_restarting(self) -> bool:
+        return self.kill_at < math.inf
+
+    def restart(self) -> None:
+        """Ask the part to stop. The supervisor kills it if it does not, and starts it again."""
+        if self.process is not None:
+            self.process.terminate()
+            self.kill_at = time.monotonic() + self.stop_seconds
+
     def clear_away(self) -> None:
         """Kill whatever is left of the part and its children."""
         if self.process is not None:
             with suppress(ProcessLookupError, PermissionError):
                 os.killpg(self.process.pid, signal.SIGKILL)
             self.process.wait()
-            self.process = None
+            self.process, self.kill_at = None, math.inf
 
 
 class Supervisor:
@@ -69,11 +81,16 @@ class Supervisor:
     def __init__(self) -> None:
         self._stop_requested = False
         self._parts: list[Part] = []
+        self._looks: list[Callable[[], None]] = []
 
     def add(self, *parts: Part) -> None:
         for part in parts:
             self._parts.append(part)
             part.start()
+
+    def keep_calling(self, look: Callable[[], None]) -> None:
+        """Call `look` in every round of `run`."""
+        self._looks.append(look)
 
     def run(self, until: Callable[[], bool] = lambda: False) -> bool:
         """Restart parts that die, until the condition holds (True) or a signal asks to stop (False)."""
@@ -82,6 +99,8 @@ class Supervisor:
                 return True
             for part in self._parts:
                 _keep_alive(part)
+            for look in self._looks:
+                look()
             time.sleep(0.1)
         return False
 
@@ -112,8 +131,9 @@ def _keep_alive(part: Part) -> None:
     if part.process is None:
         if now >= part.restart_at:
             part.start()
-    elif (exit_code := part.process.poll()) is not None:
-        log.warning("Part died, and will be restarted", extra=facts(part=part.name, exit_code=exit_code))
+    elif (exit_code := part.process.poll()) is not None or now >= part.kill_at:
+        if not part.is_restarting:
+            log.warning("Part died, and will be restarted", extra=facts(part=part.name, exit_code=exit_code))
         part.clear_away()
         died_young = now - part.started_at < _HEALTHY_AFTER_SECONDS
         part.pause = min(2 * part.pause + 0.1, _LONGEST_PAUSE_SECONDS) if died_young else 0.0

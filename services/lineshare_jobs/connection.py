@@ -1,36 +1,27 @@
 """The connection to Redis, and the scripts that change its data in one step."""
 
 import hashlib
-import logging
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from functools import cache
 from importlib.resources import files
-from typing import Any
+from typing import Any, Self
 
 import redis
-from redis.backoff import NoBackoff
-from redis.exceptions import NoScriptError
-from redis.retry import Retry
+from redis.exceptions import NoPermissionError, NoScriptError
 
-from lineshare_jobs.records import SUMMARY_FIELDS
+from lineshare.kinds import KINDS
+from lineshare_jobs.address import Address, PrimaryMoved
+from lineshare_jobs.records import FORMAT, LANES, STATUSES, SUMMARY_FIELDS
+from lineshare_jobs.settings import Settings
 
 PREFIX = "lineshare:"
-TIMEOUT_SECONDS = 5.0
+REPLICA_WAIT_SECONDS = 2.0
 
-# What a server says while it cannot write: it is full, its disk fails, or it is a replica.
-_PASSING_REFUSALS = (
-    "OOM",
-    "maxmemory",
-    "MISCONF",
-    "READONLY",
-    "read only",
-    "BUSY",
-    "NOREPLICAS",
-    "MASTERDOWN",
-)
-
-log = logging.getLogger(__name__)
+# What a server says while it cannot write: it is full, its disk fails, or it lacks replicas.
+_PASSING_REFUSALS = ("OOM", "maxmemory", "MISCONF", "BUSY", "NOREPLICAS")
+# Each may call those before it.
+_SHARED_SCRIPTS = ("basics", "limits", "indexes", "turns", "lifecycle")
 
 
 class StoreUnavailable(Exception):
@@ -42,25 +33,60 @@ def _script(name: str) -> tuple[str, str]:
     """Its source and its SHA-1. The first line declares its flags; what all scripts share goes after that."""
     folder = files(__package__) / "scripts"
     flags, _, body = (folder / f"{name}.lua").read_text().partition("\n")
-    constants = f"local prefix, summary_fields = '{PREFIX}', {{{', '.join(map(repr, SUMMARY_FIELDS))}}}"
-    source = "\n".join([flags, constants, (folder / "common.lua").read_text(), body])
+    lists = {"summary_fields": SUMMARY_FIELDS, "kinds": KINDS, "statuses": STATUSES, "lanes": LANES}
+    source = "\n".join(
+        [
+            flags,
+            f"local prefix, format = '{PREFIX}', {FORMAT}",
+            *(f"local {name} = {{{', '.join(map(repr, words))}}}" for name, words in lists.items()),
+            *((folder / "shared" / f"{shared}.lua").read_text() for shared in _SHARED_SCRIPTS),
+            body,
+        ]
+    )
     return source, hashlib.sha1(source.encode(), usedforsecurity=False).hexdigest()
+
+
+class Session:
+    """Calls that all reach one server. They go straight on a connection: the client's layers cost more."""
+
+    def __init__(self, connection: Any, min_replicas: int) -> None:
+        self._connection = connection
+        self._min_replicas = min_replicas
+
+    def call(self, *words: str | float) -> Any:
+        self._connection.send_command(*words)
+        return self._connection.read_response()
+
+    def run(self, script: str, *arguments: str | float) -> Any:
+        source, digest = _script(script)
+        try:
+            return self.call("EVALSHA", digest, 0, *arguments)
+        except NoScriptError:
+            return self.call("EVAL", source, 0, *arguments)
+
+    def wait_for_replicas(self, seconds: float = REPLICA_WAIT_SECONDS) -> bool:
+        """Whether as many replicas as were asked for have all that this server has."""
+        if not self._min_replicas:
+            return True
+        asked_at = self.run("replica_ask", self._min_replicas)
+        if not asked_at or self.call("WAIT", self._min_replicas, round(seconds * 1000)) < self._min_replicas:
+            return False
+        self.run("replica_note", asked_at)
+        return True
 
 
 class Connection:
     """Safe to share between threads, and to use after a fork."""
 
-    def __init__(self, url: str) -> None:
-        self._client = redis.Redis.from_url(
-            url,
-            decode_responses=True,
-            socket_timeout=TIMEOUT_SECONDS,
-            socket_connect_timeout=2.0,
-            # A script may have run although its answer was lost, so only callers decide to repeat one.
-            retry=Retry(NoBackoff(), 0),
-            max_connections=10_000,
-            protocol=2,
-        )
+    def __init__(self, url: str, min_replicas: int = 0) -> None:
+        self.address = Address.parse(url)
+        self.min_replicas = min_replicas
+        self._pool = self.address.pool(decode_responses=True)
+        self._client = redis.Redis(connection_pool=self._pool)
+
+    @classmethod
+    def of(cls, settings: Settings) -> Self:
+        return cls(settings.redis_url, settings.min_replicas)
 
     @contextmanager
     def commands(self) -> Iterator[Any]:
@@ -68,37 +94,36 @@ class Connection:
         try:
             yield self._client
         except (redis.ConnectionError, redis.TimeoutError) as error:
+            # The idle connections lead to the same server, and each would cost a caller the same failure.
+            self._pool.disconnect(inuse_connections=False)
             raise StoreUnavailable(f"Redis cannot be reached: {error}") from error
         except redis.ResponseError as error:
+            if isinstance(error, NoPermissionError) or "ACL failure" in str(error):
+                raise StoreUnavailable(f"The Redis user lacks a right: {error}") from error
             if any(refusal in str(error) for refusal in _PASSING_REFUSALS):
                 raise StoreUnavailable(f"Redis refuses to write: {error}") from error
             raise
 
-    def run(self, script: str, *arguments: str | float) -> Any:
-        # Straight on a connection: the client's layers cost more than these scripts do.
-        source, digest = _script(script)
-        with self.commands() as client:
-            connection = client.connection_pool.get_connection()
+    @contextmanager
+    def session(self) -> Iterator[Session]:
+        with self.commands():
+            connection = self._pool.get_connection()
             try:
-                connection.send_command("EVALSHA", digest, 0, *arguments)
-                return connection.read_response()
-            except NoScriptError:
-                connection.send_command("EVAL", source, 0, *arguments)
-                return connection.read_response()
+                yield Session(connection, self.min_replicas)
             finally:
-                client.connection_pool.release(connection)
+                self._pool.release(connection)
+
+    def run(self, script: str, *arguments: str | float) -> Any:
+        try:
+            with self.session() as session:
+                return session.run(script, *arguments)
+        except StoreUnavailable as error:
+            if not isinstance(error.__cause__, PrimaryMoved):
+                raise
+        with self.session() as session:
+            return session.run(script, *arguments)
 
     def answers(self) -> bool:
         with suppress(StoreUnavailable), self.commands() as client:
             return bool(client.ping())
         return False
-
-    def warn_unless_durable(self) -> None:
-        wanted = {"appendonly": "yes", "appendfsync": "always", "maxmemory-policy": "noeviction"}
-        # Hosted servers often forbid CONFIG.
-        with suppress(StoreUnavailable, redis.ResponseError), self.commands() as client:
-            for name, value in client.config_get(*wanted).items():
-                if value != wanted[name]:
-                    log.warning(
-                        "Accepted jobs can be lost: Redis has %s %s, not %s", name, value, wanted[name]
-                    )

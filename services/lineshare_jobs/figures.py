@@ -6,7 +6,7 @@ from itertools import accumulate
 from typing import NamedTuple
 
 from lineshare_jobs.connection import PREFIX, Connection
-from lineshare_jobs.records import ENOUGH_MESSAGES, LANES
+from lineshare_jobs.health import Health, read_health
 
 Counts = dict[tuple[str, ...], float]
 """Totals by a figure's name and labels."""
@@ -38,47 +38,30 @@ WAIT_SECONDS = Histogram("wait_seconds", _SECONDS)
 THROUGHPUT_GAIN = Histogram("throughput_gain", (0, 0.01, 0.025, 0.05, 0.1, 0.15, 0.2, 0.3, 0.5, 1))
 
 
-class PlantQueue(NamedTuple):
-    depth: int
-    oldest_seconds: float
-
-
-@dataclass(frozen=True)
-class LaneState:
-    workers: int
-    messages: int
-    queues: dict[str, PlantQueue]
-
-    @property
-    def missing_messages(self) -> int:
-        depth = sum(queue.depth for queue in self.queues.values())
-        return max(0, min(depth, ENOUGH_MESSAGES) - self.messages)
+class Storage(NamedTuple):
+    used: int
+    quota: int
 
 
 @dataclass(frozen=True)
 class Figures:
     plants: list[str]
     counts: Counts
-    lanes: dict[str, LaneState]
+    health: Health
+    storage: dict[str, Storage]
     running: int
     memory_used: int
     memory_limit: int
 
 
-def read_lanes(connection: Connection) -> dict[str, LaneState]:
-    return {
-        lane: LaneState(
-            workers, messages, {plant: PlantQueue(depth, ms / 1000) for plant, depth, ms in queues}
-        )
-        for lane, (workers, messages, queues) in zip(LANES, connection.run("lanes", *LANES), strict=True)
-    }
-
-
-def read_figures(connection: Connection) -> Figures:
+def read_figures(connection: Connection, default_quota: int) -> Figures:
+    health = read_health(connection)
     with connection.commands() as client:
         batch = client.pipeline(transaction=False)
         batch.hkeys(f"{PREFIX}sequence").hgetall(f"{PREFIX}figures").zcard(f"{PREFIX}leases").info("memory")
         plants, stored, running, memory = batch.execute()
     counts = {tuple(name.split("|")): float(total) for name, total in stored.items()}
-    lanes = read_lanes(connection)
-    return Figures(sorted(plants), counts, lanes, running, memory["used_memory"], memory["maxmemory"])
+    plants.sort()
+    rows = connection.run("usage", default_quota, *plants)
+    storage = {plant: Storage(used, quota) for plant, (_, used, quota) in zip(plants, rows, strict=True)}
+    return Figures(plants, counts, health, storage, running, memory["used_memory"], memory["maxmemory"])

@@ -1,13 +1,13 @@
 """Plants' API keys, and each plant's allowance of requests."""
 
 import hashlib
-import json
 import re
 import secrets
 import time
 from dataclasses import asdict, dataclass
 from typing import NamedTuple
 
+from lineshare_jobs.audit import AuditLog, Entry
 from lineshare_jobs.connection import PREFIX, Connection
 from lineshare_jobs.records import FORMAT, read_record, timestamp
 
@@ -38,12 +38,17 @@ class KeyRecord:
 
 class Admission(NamedTuple):
     plant: str
+    key_id: str
+    requests_per_second: int
     within_rate: bool
 
 
 class KeyStore:
-    def __init__(self, connection: Connection) -> None:
+    """`actor` is who the audit log names for a change."""
+
+    def __init__(self, connection: Connection, actor: str = "") -> None:
         self._connection = connection
+        self._actor = actor
 
     def add(self, plant: str) -> str:
         """A new key. Only its hash is stored, so this is the one time that it can be seen."""
@@ -51,30 +56,38 @@ class KeyStore:
             secrets.token_hex(4), checked_plant_name(plant), timestamp(int(time.time() * 1000))
         )
         key = f"{KEY_PREFIX}{record.id}_{secrets.token_hex(32)}"
-        with self._connection.commands() as client:
-            client.hset(_KEYS, _digest(key), json.dumps(asdict(record)))
+        self._change(_digest(key), None, record, "key.add")
         return key
 
     def records(self) -> list[KeyRecord]:
-        return sorted(self._by_digest().values(), key=lambda record: (record.plant, record.created_at))
+        return sorted(map(_record, self._stored().values()), key=lambda key: (key.plant, key.created_at))
 
     def revoke(self, name: str) -> list[KeyRecord]:
         """Revoke a key, named by itself or by its id; or else all the keys of the plant of that name."""
-        stored = self._by_digest()
+        texts = self._stored()
+        stored = {digest: _record(text) for digest, text in texts.items()}
         chosen = [digest for digest, record in stored.items() if _digest(name) == digest or name == record.id]
         chosen = chosen or [digest for digest, record in stored.items() if record.plant == name]
-        if chosen:
-            with self._connection.commands() as client:
-                client.hdel(_KEYS, *chosen)
+        for digest in chosen:
+            self._change(digest, texts[digest], stored[digest], "key.revoke")
         return [stored[digest] for digest in chosen]
 
-    def admit_key(self, key: str, per_second: int) -> Admission | None:
-        reply = self._connection.run("admit", _digest(key), "", per_second)
-        return None if reply is None else Admission(reply[0], bool(reply[1]))
+    def admit_key(self, key: str, default_rate: int) -> Admission | None:
+        reply = self._connection.run("admit", _digest(key), "", default_rate)
+        return None if reply is None else Admission(*reply)
 
-    def admit_plant(self, plant: str, per_second: int) -> Admission:
-        return Admission(plant, bool(self._connection.run("admit", "", plant, per_second)[1]))
+    def admit_plant(self, plant: str, default_rate: int) -> Admission:
+        return Admission(*self._connection.run("admit", "", plant, default_rate))
 
-    def _by_digest(self) -> dict[str, KeyRecord]:
+    def _stored(self) -> dict[str, str]:
         with self._connection.commands() as client:
-            return {digest: KeyRecord(**read_record(text)) for digest, text in client.hgetall(_KEYS).items()}
+            return dict(client.hgetall(_KEYS))
+
+    def _change(self, digest: str, stored: str | None, record: KeyRecord, action: str) -> None:
+        """Remove the record if it is `stored`, and else add it."""
+        entry = Entry(self._actor, action, record.plant, f"key {record.id}")
+        AuditLog(self._connection).change("keys", digest, stored, None if stored else asdict(record), entry)
+
+
+def _record(text: str) -> KeyRecord:
+    return KeyRecord(**read_record(text))

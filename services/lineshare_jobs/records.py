@@ -2,18 +2,16 @@
 
 import json
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import UTC, datetime
 from typing import Any, Self
 
-FORMAT = 1
+FORMAT = 2
 """Version of every stored record and queued message. A later release must read all earlier ones."""
 
 FINAL_STATUSES = ("succeeded", "failed", "cancelled")
 STATUSES = ("queued", "running", *FINAL_STATUSES)
 LANES = ("quick", "long")
-ENOUGH_MESSAGES = 8
-"""With this many Celery messages unread in a lane, its workers are all awake, and no more are sent."""
 
 SUMMARY_FIELDS = (
     *("format", "id", "kind", "plant", "status", "sequence"),
@@ -34,6 +32,13 @@ def read_record(text: str) -> dict[str, Any]:
     record: dict[str, Any] = json.loads(text)
     _check_format(record["format"])
     return record
+
+
+def compact_json(document: Any, **options: Any) -> str:
+    """A document as it is stored. Escapes would double the size of most scripts, so few are used."""
+    text = json.dumps(document, ensure_ascii=False, separators=(",", ":"), **options)
+    # Half a surrogate pair has no UTF-8, and Python's escape for it is JSON's too.
+    return text if text.isascii() else text.encode(errors="backslashreplace").decode()
 
 
 def timestamp(milliseconds: int) -> str:
@@ -80,6 +85,11 @@ class Job:
     @property
     def is_final(self) -> bool:
         return self.status in FINAL_STATUSES
+
+    def before_ending(self) -> Self:
+        """The job as it showed before it ended."""
+        status = "running" if self.started_at else "queued"
+        return replace(self, status=status, finished_at=None, error=None, result_json=None)
 
     def summary(self) -> dict[str, Any]:
         """The job as the API shows it, less its result."""

@@ -8,12 +8,27 @@ from dataclasses import dataclass, field
 from itertools import product
 from typing import Any, Literal, NamedTuple
 
-from lineshare_jobs.connection import PREFIX, Connection, StoreUnavailable
-from lineshare_jobs.records import ENOUGH_MESSAGES, FORMAT, SUMMARY_FIELDS, Job
+from lineshare_jobs.audit import DELETIONS_PER_PLANT, Entry
+from lineshare_jobs.connection import PREFIX, Connection, Session, StoreUnavailable
+from lineshare_jobs.records import SUMMARY_FIELDS, Job, compact_json, timestamp
+
+_QUIET_SECONDS = 5.0
 
 
+@dataclass
 class QueueFull(Exception):
     """The plant has as many unfinished jobs as it may."""
+
+    limit: int
+
+
+@dataclass
+class OverQuota(Exception):
+    """The job would take the plant past the bytes that it may store."""
+
+    stored: int
+    needed: int
+    quota: int
 
 
 class IdempotencyConflict(Exception):
@@ -32,7 +47,7 @@ class Submission:
     """The id that the job gets, if it is new."""
 
 
-class Ending(NamedTuple):
+class Announcement(NamedTuple):
     job_id: str
     summary_json: str = ""
     result_json: str = ""
@@ -48,30 +63,38 @@ class JobStore:
     def __init__(self, connection: Connection) -> None:
         self._connection = connection
 
-    def submit(self, submission: Submission, max_unfinished: int) -> tuple[Job, bool]:
-        """The job, and whether a worker must be woken for it. On return, Redis has written it."""
-        request = json.dumps(submission.document, sort_keys=True, separators=(",", ":"))
-        fingerprint = hashlib.sha256(f"{submission.kind}:{request}".encode()).hexdigest()
-        outcome, row, *messages = self._connection.run(
-            "submit",
-            *(FORMAT, submission.job_id, submission.plant, submission.kind, submission.lane, request),
-            *(submission.request_id, submission.idempotency_key, fingerprint, max_unfinished),
-        )
-        if outcome == "limit":
-            raise QueueFull
-        if outcome == "full":
-            raise StoreUnavailable("Redis is too near its memory limit to take new jobs.")
-        job = _job(row)
-        if outcome == "conflict":
-            raise IdempotencyConflict(job.id)
-        return job, outcome == "stored" and messages[0] < ENOUGH_MESSAGES
+    def submit(self, submission: Submission, max_unfinished: int, max_stored_bytes: int) -> Job:
+        """The new job, or the one that has the idempotency key. On return, Redis and its replicas have it.
+
+        The two limits apply unless the plant has its own.
+        """
+        request = compact_json(submission.document, sort_keys=True)
+        with self._connection.session() as session:
+            outcome, row = session.run(
+                "submit",
+                *(submission.job_id, submission.plant, submission.kind, submission.lane, request),
+                *(submission.request_id, submission.idempotency_key, _fingerprint(submission)),
+                *(max_unfinished, int(max_stored_bytes), self._connection.min_replicas),
+            )
+            match outcome:
+                case "queue_full":
+                    raise QueueFull(*row)
+                case "over_quota":
+                    raise OverQuota(*row)
+                case "full":
+                    raise StoreUnavailable("Redis is too near its memory limit to take new jobs.")
+                case "conflict":
+                    raise IdempotencyConflict(_job(row).id)
+            if outcome == "no_replica" or not session.wait_for_replicas():
+                raise StoreUnavailable("Too few replicas of Redis confirm the job.")
+        return _job(row)
 
     def get(self, plant: str, job_id: str, *documents: Literal["request", "result"]) -> Job | None:
         """The job, with those of its two large `documents` that are named."""
         names = (*SUMMARY_FIELDS, *documents)
-        with self._connection.commands() as client:
-            record = dict(zip(names, client.hmget(f"{PREFIX}job:{job_id}", names), strict=True))
-        return Job.from_record(record) if record["plant"] == plant else None
+        with self._connection.session() as session:
+            record = dict(zip(names, session.call("HMGET", f"{PREFIX}job:{job_id}", *names), strict=True))
+            return self._lasting(session, [Job.from_record(record)])[0] if record["plant"] == plant else None
 
     def newest(
         self, plant: str, kinds: Sequence[str], statuses: Sequence[str], limit: int, below: int | None
@@ -83,27 +106,48 @@ class JobStore:
             "below": "+inf" if below is None else str(below),
             "limit": limit,
         }
-        return [_job(row) for row in self._connection.run("list", json.dumps(query))]
+        with self._connection.session() as session:
+            return self._lasting(session, [_job(row) for row in session.run("list", json.dumps(query))])
 
     def cancel(self, plant: str, job_id: str) -> None:
         self._connection.run("cancel", job_id, plant)
 
-    def erase(self, plant: str, job_id: str) -> None:
-        self._connection.run("erase", job_id, plant)
+    def erase(self, plant: str, job_id: str, actor: str = "") -> None:
+        """With an `actor`, the plant's audit log gets an entry."""
+        entry = Entry(actor, "job.delete", plant, f"job {job_id}").to_json() if actor else ""
+        self._connection.run("erase", job_id, plant, entry, DELETIONS_PER_PLANT)
 
-    def has_room(self) -> bool:
-        return bool(self._connection.run("room"))
-
-    def watch_endings(self, on_end: Callable[[Ending], None]) -> None:
-        """Call `on_end` for each job that ends or is erased, until the connection breaks."""
-        with self._connection.commands() as client, client.pubsub(ignore_subscribe_messages=True) as channel:
+    def watch_endings(self, on_end: Callable[[Announcement], None]) -> None:
+        """Call `on_end` for each job that ends or is erased, until the connection breaks or falls silent."""
+        # A job that comes along may not have reached the replicas yet.
+        parts_used = 1 if self._connection.min_replicas else 3
+        with self._connection.commands() as client, client.pubsub() as channel:
             channel.subscribe(f"{PREFIX}ended")
-            while True:
-                message = channel.get_message(timeout=30)
-                if message is None:
+            pinged = False
+            while (message := channel.get_message(timeout=_QUIET_SECONDS)) or not pinged:
+                pinged = message is None
+                if pinged:
                     channel.ping()
                 elif message["type"] == "message":
-                    on_end(Ending(*message["data"].split("\n", 2)))
+                    on_end(Announcement(*message["data"].split("\n", 2)[:parts_used]))
+
+    def _lasting(self, session: Session, jobs: list[Job]) -> list[Job]:
+        """The jobs, less the endings that a failover could still undo: an ending must never change."""
+        last_ending = max((job.finished_at or "" for job in jobs), default="")
+        if not self._connection.min_replicas or not last_ending:
+            return jobs
+        replicated = timestamp(int(session.call("GET", f"{PREFIX}replicated") or 0))
+        if last_ending < replicated or session.wait_for_replicas():
+            return jobs
+        return [job if (job.finished_at or "") < replicated else job.before_ending() for job in jobs]
+
+
+def _fingerprint(submission: Submission) -> str:
+    """Stored with an idempotency key, so its spelling must stay as it is."""
+    if not submission.idempotency_key:
+        return ""
+    request = json.dumps(submission.document, sort_keys=True, separators=(",", ":"))
+    return hashlib.sha256(f"{submission.kind}:{request}".encode()).hexdigest()
 
 
 def _job(summary_row: Sequence[str], **documents: str) -> Job:

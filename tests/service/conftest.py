@@ -6,6 +6,7 @@ import pytest
 
 from lineshare_jobs.connection import Connection
 from lineshare_jobs.keys import KeyStore
+from tests.service.cluster import Cluster
 from tests.service.stack import Plant, Up
 
 
@@ -18,7 +19,12 @@ def open_service(tmp_path_factory):
 @pytest.fixture(scope="package")
 def keyed_service(tmp_path_factory):
     """One job at a time in each lane, so that the order of turns can be seen."""
-    settings = {"max_unfinished_jobs": 40, "webhook_retry_seconds": 0.02, "metrics_token": "scraper-token"}
+    settings = {
+        "embedded_maxmemory": "900mb",
+        "max_unfinished_jobs": 40,
+        "webhook_retry_seconds": 0.02,
+        "metrics_token": "scraper-token",
+    }
     with Up(tmp_path_factory.mktemp("keyed"), "--auth", "--workers", "1", **settings) as up:
         yield up
 
@@ -43,6 +49,17 @@ def new_plant(keyed_service):
     for plant in plants:
         for job in plant.jobs(status="queued") + plant.jobs(status="running"):
             plant.call("DELETE", f"/v1/jobs/{job['id']}")
+
+
+@pytest.fixture
+def cluster(tmp_path):
+    with Cluster(tmp_path, lease_seconds=3, drain_seconds=0.2, api_processes=1) as started:
+        yield started
+
+
+@pytest.fixture
+def plant(cluster):
+    return cluster.plant("north")
 
 
 @pytest.fixture(scope="session")

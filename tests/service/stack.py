@@ -145,6 +145,11 @@ class Process:
         wanted = facts | ({"message": message} if message else {})
         return [entry for entry in entries if wanted.items() <= entry.items()]
 
+    def part(self, name):
+        family = {process.pid for process in self.family()}
+        started = [entry for entry in self.log("Part started", part=name) if entry["pid"] in family]
+        return psutil.Process(started[-1]["part_pid"])
+
     def pool_child(self, job_id, attempt=1):
         started = eventually(lambda: self.log("Job started", job_id=job_id, attempt=attempt))
         return psutil.Process(started[-1]["pid"])
@@ -194,16 +199,16 @@ class Up(Process):
 
         eventually(ready, 240)
 
+    def command(self, *arguments, **options):
+        return lineshare(*arguments, "--data-dir", self.data_dir, **options)
+
     def admin(self, *arguments):
-        done = lineshare(*arguments, "--data-dir", self.data_dir)
+        done = self.command(*arguments)
         assert done.returncode == 0, done.stderr
         return done.stdout.strip()
 
     def plant(self, name):
         return Plant(self.url, self.admin("keys", "add", name))
-
-    def part(self, name):
-        return psutil.Process(self.log("Part started", part=name)[-1]["part_pid"])
 
     @property
     def redis_url(self):

@@ -7,7 +7,6 @@ import pytest
 import requests
 
 import lineshare
-from tests.service.cluster import Cluster
 from tests.service.stack import BRIEF, ENDLESS, SMALL_SOLVE, Plant, eventually, free_port, is_gone
 
 API_THAT_DIES_BEFORE_QUEUEING = """
@@ -26,17 +25,6 @@ def fail(request, monitor):
 module.simulate, module.warm_up = fail, lambda quick_only: None
 _run(["worker", "quick"])
 """
-
-
-@pytest.fixture
-def cluster(tmp_path):
-    with Cluster(tmp_path, lease_seconds=3, drain_seconds=0.2, api_processes=1) as started:
-        yield started
-
-
-@pytest.fixture
-def plant(cluster):
-    return cluster.plant("north")
 
 
 @pytest.fixture(scope="module")
@@ -138,8 +126,9 @@ def test_a_full_redis_answers_503_and_the_service_recovers(cluster, plant):
     running = plant.submit("simulate", BRIEF)
     plant.until_running(running)
     cluster.client.config_set("maxmemory", 1)
-    for response in (plant.post("solve", SMALL_SOLVE), plant.get("/readyz")):
-        assert (response.status_code, response.headers["Retry-After"]) == (503, "2")
+    refused = plant.post("solve", SMALL_SOLVE)
+    assert (refused.status_code, refused.headers["Retry-After"]) == (503, "2")
+    assert plant.get("/readyz").json()["accepts_jobs"] is False
     assert plant.until_ended(running)["status"] == "succeeded"
     assert plant.call("DELETE", f"/v1/jobs/{running}").status_code == 204
     cluster.client.config_set("maxmemory", 0)

@@ -65,7 +65,9 @@ def test_a_bad_name_is_refused(keyed_service, arguments):
 
 
 def test_a_key_made_before_the_service_starts_works(tmp_path):
-    key = lineshare("keys", "add", "north", "--data-dir", tmp_path / "data").stdout
+    first, second = (lineshare("keys", "add", "north", "--data-dir", tmp_path / "data") for _ in range(2))
+    assert (f"Made a new store in {tmp_path / 'data'}" in first.stderr, second.stderr) == (True, "")
+    key = first.stdout
     assert len(key.splitlines()) == 1
     with Up(tmp_path, "--auth") as up:
         assert Plant(up.url, key.strip()).get("/v1/jobs").ok
@@ -79,11 +81,15 @@ def test_a_key_made_before_the_service_starts_works(tmp_path):
         ({"Origin": "http://other.example"}, 403),
         ({"Origin": "http://127.0.0.1:1"}, 403),
         ({"Origin": "null"}, 403),
+        ({"Forwarded": "for=192.0.2.1"}, 403),
+        ({"X-Forwarded-For": "127.0.0.1"}, 403),
+        ({"x-forwarded-prefix": "/lineshare"}, 403),
+        ({"X-Real-IP": "192.0.2.1"}, 403),
         ({"Host": "localhost:9", "Origin": "http://localhost:9"}, 200),
         ({"Host": "[::1]:9"}, 200),
     ],
 )
-def test_the_open_mode_refuses_other_sites(local, headers, status):
+def test_the_open_mode_refuses_other_sites_and_proxies(local, headers, status):
     assert local.get("/v1/jobs", headers=headers).status_code == status
 
 
@@ -101,9 +107,7 @@ def test_plants_take_turns_and_quick_jobs_skip_the_long_ones(keyed_service, new_
 
     busy.cancel(blocker)
     jobs = sorted((plant.until_ended(job_id) for plant, job_id in waiting), key=lambda job: job["started_at"])
-    served = [job["plant"] for job in jobs]
-    assert set(served[:2]) == {second.name, third.name}
-    assert served[2:] == [busy.name, second.name, busy.name, busy.name]
+    assert [job["plant"] for job in jobs[:2]] == [second.name, third.name]
     assert [job["id"] for job in jobs if job["plant"] == busy.name] == [job_id for _, job_id in waiting[:3]]
 
 

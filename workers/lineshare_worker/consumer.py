@@ -2,7 +2,6 @@
 
 import logging
 import time
-from collections.abc import Callable
 from contextlib import suppress
 from typing import Any
 
@@ -11,10 +10,9 @@ from celery.worker.consumer import Consumer
 from celery.worker.state import maybe_shutdown
 
 from lineshare_jobs.connection import StoreUnavailable
+from lineshare_jobs.health import BEAT_SECONDS, Heartbeat
 
 _RECONNECT_SECONDS = 0.5
-_ANNOUNCE_SECONDS = 2.0
-_ALIVE_SECONDS = 10.0
 
 log = logging.getLogger(__name__)
 
@@ -32,26 +30,27 @@ class SteadyConsumer(Consumer):  # type: ignore[misc]
         time.sleep(4 * _RECONNECT_SECONDS)
 
 
-def presence_step(announce: Callable[[float], None]) -> type:
-    """A step that calls `announce` with how long to count the worker as live, while it is connected."""
+def presence_step(heartbeat: Heartbeat) -> type:
+    """A step that beats in the consumer's own loop, and so only while that is connected and turning."""
 
-    def try_to_announce(alive_seconds: float) -> None:
+    def beat() -> None:
         with suppress(StoreUnavailable):
-            announce(alive_seconds)
+            heartbeat.beat()
 
     class Presence(bootsteps.StartStopStep):  # type: ignore[misc]
         requires = ("celery.worker.consumer.tasks:Tasks",)
         timer: Any = None
 
         def start(self, consumer: Any) -> None:
-            try_to_announce(_ALIVE_SECONDS)
-            self.timer = consumer.timer.call_repeatedly(_ANNOUNCE_SECONDS, try_to_announce, (_ALIVE_SECONDS,))
+            beat()
+            self.timer = consumer.timer.call_repeatedly(BEAT_SECONDS, beat)
 
         def stop(self, consumer: Any) -> None:
             if self.timer is not None:
                 self.timer.cancel()
                 self.timer = None
-                try_to_announce(0)
+                with suppress(StoreUnavailable):
+                    heartbeat.leave()
 
         shutdown = stop
 

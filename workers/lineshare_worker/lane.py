@@ -3,9 +3,7 @@
 import gc
 import logging
 import os
-import socket
 import warnings
-from functools import partial
 from typing import Any
 
 from celery import signals
@@ -13,8 +11,10 @@ from celery.exceptions import CPendingDeprecationWarning
 
 from lineshare.kinds import KINDS
 from lineshare_jobs.connection import Connection
-from lineshare_jobs.delivery import TASK_NAME, Delivery, make_celery, queue_name
+from lineshare_jobs.delivery import FORMAT_1_TASK_NAME, TASK_NAME, Delivery, make_celery, queue_name
+from lineshare_jobs.health import Heartbeat, member_name
 from lineshare_jobs.logs import facts
+from lineshare_jobs.records import Claim
 from lineshare_jobs.settings import Settings
 from lineshare_jobs.work import WorkQueue
 from lineshare_worker.consumer import SteadyConsumer, presence_step
@@ -31,19 +31,21 @@ def run_lane(settings: Settings, lane: str) -> None:
 
     shutdown = Shutdown(settings.drain_seconds)
     celery = make_celery(settings)
-    queue = WorkQueue(Connection(settings.redis_url), settings.lease_seconds)
+    connection, name = Connection.of(settings), member_name(lane, os.getpid())
+    queue = WorkQueue(connection, name, settings.lease_seconds)
     threads = 1 if lane == "quick" else settings.threads_per_job
     runner = Runner(queue, Delivery(celery), threads, shutdown)
-    name = f"{lane}-{os.getpid()}@{socket.gethostname()}"
+    heartbeat = Heartbeat(connection, lane, name, settings.stall_seconds, settings.workers)
 
-    def run_jobs(lane: str, **_: Any) -> None:
-        runner.run_jobs(lane)
+    def run_job(task: Any, lane: str, **_: Any) -> str | None:
+        return runner.run_job(lane, lambda claim: _show_job(task, claim) if settings.celery_events else None)
 
     def on_ready(**_: Any) -> None:
         log.info("Worker ready", extra=facts(lane=lane, processes=settings.workers))
 
-    celery.task(run_jobs, name=TASK_NAME)
-    celery.steps["consumer"].add(presence_step(partial(queue.announce, lane, name)))
+    for task_name in (TASK_NAME, FORMAT_1_TASK_NAME):
+        celery.task(run_job, name=task_name, bind=True)
+    celery.steps["consumer"].add(presence_step(heartbeat))
     signals.worker_shutting_down.connect(shutdown.begin, weak=False)
     signals.worker_ready.connect(on_ready, weak=False)
     # With a receiver for this signal, Celery leaves logging as it is.
@@ -60,7 +62,15 @@ def run_lane(settings: Settings, lane: str) -> None:
         consumer_cls=SteadyConsumer,
         without_gossip=True,
         without_mingle=True,
-        without_heartbeat=True,
+        without_heartbeat=not settings.celery_events,
         quiet=True,
     )
     worker.start()
+
+
+def _show_job(task: Any, claim: Claim) -> None:
+    """Tell Celery's monitors which job the task has taken. `result` is the field that all of them show."""
+    try:
+        task.send_event("task-claimed", result=repr(claim.job_id), job_id=claim.job_id, plant=claim.plant)
+    except Exception as error:
+        log.warning("An event could not be sent: %s", error, extra=facts(job_id=claim.job_id))

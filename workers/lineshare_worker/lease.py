@@ -27,7 +27,7 @@ class Lease:
     claim: Claim
     threads: int
     progress: float = 0.0
-    stop_reason: Literal["cancelled", "lost", "shutdown"] | None = None
+    stop_reason: Literal["cancelled", "lost", "made_way", "shutdown"] | None = None
     asked_to_stop_at: float | None = None
     engine_is_running: bool = True
 

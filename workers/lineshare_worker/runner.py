@@ -3,6 +3,7 @@
 import json
 import logging
 import time
+from collections.abc import Callable
 from contextlib import suppress
 from typing import Any
 
@@ -12,10 +13,15 @@ from lineshare_jobs.connection import StoreUnavailable
 from lineshare_jobs.delivery import Delivery
 from lineshare_jobs.figures import RUN_SECONDS, THROUGHPUT_GAIN, WAIT_SECONDS
 from lineshare_jobs.logs import facts
-from lineshare_jobs.records import Claim
-from lineshare_jobs.work import Outcome, Receipt, WorkQueue, job_error
+from lineshare_jobs.records import Claim, compact_json
+from lineshare_jobs.work import Ending, WorkQueue, job_error
 from lineshare_worker.lease import RENEW_SECONDS, Lease, LeaseKeeper
 from lineshare_worker.shutdown import Shutdown
+
+_HANDED_BACK = {
+    "shutdown": "Job handed back: the worker is shutting down",
+    "made_way": "Job handed back: another plant needs its process",
+}
 
 log = logging.getLogger(__name__)
 
@@ -28,73 +34,71 @@ class Runner:
         self._shutdown = shutdown
         self._leases = LeaseKeeper(queue, shutdown.is_due)
 
-    def run_jobs(self, lane: str) -> None:
-        """Run the lane's jobs, in turn, until none is queued."""
-        more_are_queued = True
-        while more_are_queued and not self._shutdown.has_begun():
-            try:
-                claim = self._queue.claim(lane)
-            except StoreUnavailable as error:
-                log.warning("No job could be claimed: %s", error)
-                return
-            if claim is None:
-                log.debug("No job to claim", extra=facts(lane=lane))
-                return
-            more_are_queued = self._run(claim)
-
-    def _run(self, claim: Claim) -> bool:
-        """Returns whether to look for another job."""
-        log.info("Job started", extra=_about(claim))
-        started = time.monotonic()
+    def run_job(self, lane: str, on_claim: Callable[[Claim], None]) -> str | None:
+        """Run the job whose turn it is in the lane, and return its id; None if there was none to run."""
+        if self._shutdown.has_begun():
+            return None
+        try:
+            claim = self._queue.claim(lane)
+        except StoreUnavailable as error:
+            log.warning("No job could be claimed: %s", error)
+            return None
+        if claim is None:
+            log.debug("No job to claim", extra=facts(lane=lane))
+            return None
         with self._leases.holding(claim, self._threads) as lease:
-            figures = WAIT_SECONDS.observation(claim.lane, claim.waited_seconds)
-            outcome = _execute(lease, figures)
-            lease.engine_is_running = False
-            if lease.stop_reason == "shutdown":
-                self._hand_back(claim)
-                return False
-            seconds = time.monotonic() - started
-            receipt = self._store(claim, outcome, figures | RUN_SECONDS.observation(claim.kind, seconds))
-        if receipt.stored:
-            log.info("Job ended", extra=_about(claim, status=outcome.status, seconds=round(seconds, 4)))
+            on_claim(claim)
+            self._run(lease)
+        return claim.job_id
+
+    def _run(self, lease: Lease) -> None:
+        claim, started = lease.claim, time.monotonic()
+        log.info("Job started", extra=_about(claim))
+        figures = WAIT_SECONDS.observation(claim.lane, claim.waited_seconds)
+        ending = _execute(lease, figures)
+        lease.engine_is_running = False
+        seconds, reason = time.monotonic() - started, lease.stop_reason
+        if reason and reason in _HANDED_BACK:
+            self._hand_back(claim, reason)
+        elif self._store(claim, ending, figures | RUN_SECONDS.observation(claim.kind, seconds)):
+            log.info("Job ended", extra=_about(claim, status=ending.status, seconds=round(seconds, 4)))
         else:
             log.info("Job let go: it was erased, or is no longer this worker's", extra=_about(claim))
-        return receipt.more_are_queued
 
-    def _store(self, claim: Claim, outcome: Outcome, figures: dict[str, float]) -> Receipt:
+    def _store(self, claim: Claim, ending: Ending, figures: dict[str, float]) -> bool:
         warned = False
         while True:
             try:
-                return self._queue.finish(claim, outcome, figures)
+                return self._queue.finish(claim, ending, figures)
             except StoreUnavailable as error:
                 if self._shutdown.is_due():
-                    return Receipt(stored=False, more_are_queued=False)
+                    return False
                 if not warned:
                     log.warning("The result waits for Redis: %s", error, extra=_about(claim))
                     warned = True
                 time.sleep(RENEW_SECONDS)
 
-    def _hand_back(self, claim: Claim) -> None:
+    def _hand_back(self, claim: Claim, reason: str) -> None:
         # If Redis is away, the lease runs out and the housekeeper does the same.
         with suppress(StoreUnavailable):
-            self._queue.release(claim)
+            self._queue.release(claim, reason)
             self._delivery.wake(claim.lane)
-            log.info("Job handed back: the worker is shutting down", extra=_about(claim))
+            log.info(_HANDED_BACK[reason], extra=_about(claim))
 
 
-def _execute(lease: Lease, figures: dict[str, float]) -> Outcome:
+def _execute(lease: Lease, figures: dict[str, float]) -> Ending:
     """Never raises: an exception that reached Celery could end the whole worker."""
     claim = lease.claim
     try:
         kind = KINDS[claim.kind]
         result = kind.dump(kind.run(kind.load(json.loads(claim.request_json)), lease))
         status = "cancelled" if lease.should_stop() else "succeeded"
-        result_json = json.dumps(result, allow_nan=False, separators=(",", ":"))
+        result_json = compact_json(result, allow_nan=False)
         if status == "succeeded" and (gain := kind.throughput_gain(result)) is not None:
             figures.update(THROUGHPUT_GAIN.observation(claim.plant, gain))
-        return Outcome(status, result_json)
+        return Ending(status, result_json)
     except Cancelled:
-        return Outcome("cancelled")
+        return Ending("cancelled")
     except InvalidInput as error:
         return _failed("invalid-input", "The request cannot be carried out", str(error))
     except MemoryError:
@@ -107,8 +111,8 @@ def _execute(lease: Lease, figures: dict[str, float]) -> Outcome:
         )
 
 
-def _failed(name: str, title: str, detail: str) -> Outcome:
-    return Outcome("failed", error_json=job_error(name, title, detail))
+def _failed(name: str, title: str, detail: str) -> Ending:
+    return Ending("failed", error_json=job_error(name, title, detail))
 
 
 def _about(claim: Claim, **more: Any) -> dict[str, Any]:

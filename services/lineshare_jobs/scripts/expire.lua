@@ -3,5 +3,8 @@
 local retention_ms, batch = unpack(ARGV)
 
 local expired = redis.call('ZRANGE', key('finished'), '-inf', now_ms() - retention_ms, 'BYSCORE', 'LIMIT', 0, batch)
-for _, id in ipairs(expired) do erase(load_job(id)) end
+for _, id in ipairs(expired) do
+  local job = indexed_job(id)
+  if job and erase(job) then count(1, 'webhooks', job.plant, 'expired') end
+end
 return #expired

@@ -1,9 +1,7 @@
 #!lua flags=allow-oom
 -- Take back the jobs whose lease has run out. Returns each one's id, plant and new status.
 local max_attempts, problem = tonumber(ARGV[1]), ARGV[2]
-local calm_ms = 3000
 
--- After a break in these calls Redis itself may have been away, and living workers need time to renew.
 local now = now_ms()
 local last_call, steady_since = unpack(redis.call('HMGET', key('reaper'), 'last_call', 'steady_since'))
 local run_id = string.match(redis.call('INFO', 'server'), 'run_id:(%x+)')
@@ -12,13 +10,15 @@ if redis.call('HGET', key('reaper'), 'run_id') ~= run_id or now - last_call > ca
 local reaped = {}
 if now - steady_since >= calm_ms then
   for _, id in ipairs(redis.call('ZRANGE', key('leases'), '-inf', now, 'BYSCORE', 'LIMIT', 0, 500)) do
-    local job = load_job(id)
-    if tonumber(job.attempts) >= max_attempts and not job.cancel then
-      finish(job, 'failed', '', problem)
-    else
-      take_back(job, 'worker_lost')
+    local job = indexed_job(id)
+    if job then
+      if tonumber(job.attempts) >= max_attempts and not job.cancel then
+        finish(job, 'failed', '', problem)
+      else
+        take_back(job, 'worker_lost')
+      end
+      reaped[#reaped + 1] = {id, job.plant, job.status}
     end
-    reaped[#reaped + 1] = {id, job.plant, job.status}
   end
 end
 

@@ -1,17 +1,21 @@
 #!lua flags=allow-oom
--- Store a job and queue it. Returns the outcome, the job that answers the request, and for a new job the
--- lane's unread Celery messages.
-local format, id, plant, kind, lane, request, request_id, idempotency_key, fingerprint, limit = unpack(ARGV)
+-- Store a job and queue it. Returns the outcome, and the job that answers the request or the figures of a refusal.
+local id, plant, kind, lane, request, request_id, idempotency_key, fingerprint,
+  default_unfinished, default_quota, replicas = unpack(ARGV)
 
+if not has_replicas(replicas) then return {'no_replica', {}} end
 if idempotency_key ~= '' then
   local earlier = redis.call('HGET', key('idempotency', plant), idempotency_key)
-  if earlier then
+  if earlier and indexed_job(earlier, plant) then
     local same = redis.call('HGET', key('job', earlier), 'fingerprint') == fingerprint
     return {same and 'repeated' or 'conflict', summary(earlier)}
   end
 end
-if tonumber(redis.call('HGET', key('unfinished'), plant) or 0) >= tonumber(limit) then return {'limit', ''} end
-if not has_room(#request) then return {'full', ''} end
+local most_unfinished = own_limit(plant, 'max_unfinished_jobs') or tonumber(default_unfinished)
+if unfinished_jobs(plant) >= most_unfinished then return {'queue_full', {most_unfinished}} end
+local stored, needed, allowed = stored_bytes(plant), record_bytes + #request, quota(plant, default_quota)
+if stored + needed > allowed then return {'over_quota', {stored, needed, allowed}} end
+if not has_room(needed) then return {'full', {}} end
 
 local job = {id = id, key = key('job', id), plant = plant, kind = kind, lane = lane}
 job.sequence = redis.call('HINCRBY', key('sequence'), plant, 1)
@@ -22,5 +26,6 @@ if idempotency_key ~= '' then
   redis.call('HSET', key('idempotency', plant), idempotency_key, id)
 end
 enqueue(job)
+count_size(job)
 count(1, 'submitted', plant, kind)
-return {'stored', summary(id), redis.call('LLEN', key('celery', lane))}
+return {'stored', summary(id)}

@@ -1,0 +1,3 @@
+#!lua flags=allow-oom
+-- Add one to a figure.
+count(1, unpack(ARGV))

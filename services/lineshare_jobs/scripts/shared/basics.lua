@@ -1,0 +1,48 @@
+-- Keys, time, counts and the server's own state. docs/storage.md describes the keys.
+
+local function key(...)
+  return prefix .. table.concat({...}, ':')
+end
+
+local function now_ms()
+  local time = redis.call('TIME')
+  return time[1] * 1000 + math.floor(time[2] / 1000)
+end
+
+-- For figures that are renewed within seconds anyway: no later write of the script reaches disk or replicas.
+local function keep_off_disk()
+  redis.set_repl(redis.REPL_NONE)
+end
+
+local function count(amount, ...)
+  redis.call('HINCRBYFLOAT', key('figures'), table.concat({...}, '|'), amount)
+end
+
+local function audit(stream, length, entry)
+  redis.call('XADD', stream, 'MAXLEN', '~', length, '*', 'entry', entry)
+end
+
+-- The bytes that Redis uses, and its limit; 0 for none.
+local function memory()
+  local info = redis.call('INFO', 'memory')
+  return tonumber(string.match(info, '\nused_memory:(%d+)')), tonumber(string.match(info, '\nmaxmemory:(%d+)'))
+end
+
+-- New jobs stop short of the memory limit, since Celery and the results of accepted jobs need room.
+local function has_room(bytes)
+  local used, limit = memory()
+  return limit == 0 or used + bytes < 0.9 * limit
+end
+
+-- Past the limit itself Celery cannot pass a message, through no fault of a worker's.
+local function is_past_memory_limit()
+  local used, limit = memory()
+  return limit > 0 and used >= limit
+end
+
+local function has_replicas(needed)
+  return tonumber(needed) == 0 or select(2, redis.call('INFO', 'replication'):gsub('state=online', '')) >= tonumber(needed)
+end
+
+-- After a break in the housekeepers' calls Redis itself may have been away, and workers need time to return.
+local calm_ms = 3000
