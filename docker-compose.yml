@@ -7,12 +7,31 @@ x-lineshare: &lineshare
     dockerfile: deploy/Dockerfile
   init: true
   restart: unless-stopped
-  stop_grace_period: 20s
+  stop_grace_period: ${STOP_GRACE_PERIOD:-20s}
   depends_on:
     redis:
       condition: service_healthy
 
-x-redis-url: &redis-url redis://:${REDIS_PASSWORD:?set REDIS_PASSWORD in .env}@redis:6379/0
+# An empty value leaves the default.
+x-settings: &settings
+  LINESHARE_REDIS_URL: redis://:${REDIS_PASSWORD:?set REDIS_PASSWORD in .env}@redis:6379/0
+  LINESHARE_LOG_LEVEL: ${LINESHARE_LOG_LEVEL:-}
+  LINESHARE_MIN_REPLICAS: ${LINESHARE_MIN_REPLICAS:-}
+  LINESHARE_PATH_PREFIX: ${LINESHARE_PATH_PREFIX:-}
+  LINESHARE_API_PROCESSES: ${LINESHARE_API_PROCESSES:-}
+  LINESHARE_MAX_UNFINISHED_JOBS: ${LINESHARE_MAX_UNFINISHED_JOBS:-}
+  LINESHARE_MAX_STORED_BYTES: ${LINESHARE_MAX_STORED_BYTES:-}
+  LINESHARE_REQUESTS_PER_SECOND: ${LINESHARE_REQUESTS_PER_SECOND:-}
+  LINESHARE_WORKERS: ${LINESHARE_WORKERS:-}
+  LINESHARE_SOLVER_THREADS: ${LINESHARE_SOLVER_THREADS:-}
+  LINESHARE_RETENTION_SECONDS: ${LINESHARE_RETENTION_SECONDS:-}
+  LINESHARE_LEASE_SECONDS: ${LINESHARE_LEASE_SECONDS:-}
+  LINESHARE_STALL_SECONDS: ${LINESHARE_STALL_SECONDS:-}
+  LINESHARE_DRAIN_SECONDS: ${LINESHARE_DRAIN_SECONDS:-}
+  LINESHARE_VISIBILITY_TIMEOUT_SECONDS: ${LINESHARE_VISIBILITY_TIMEOUT_SECONDS:-}
+  LINESHARE_WEBHOOK_RETRY_SECONDS: ${LINESHARE_WEBHOOK_RETRY_SECONDS:-}
+  LINESHARE_WEBHOOK_TIMEOUT_SECONDS: ${LINESHARE_WEBHOOK_TIMEOUT_SECONDS:-}
+  LINESHARE_CELERY_EVENTS: ${LINESHARE_CELERY_EVENTS:-}
 
 x-health: &health
   interval: 10s
@@ -48,7 +67,7 @@ services:
     <<: *lineshare
     command: [lineshare, api]
     environment:
-      LINESHARE_REDIS_URL: *redis-url
+      <<: *settings
       LINESHARE_HOST: 0.0.0.0
       LINESHARE_PORT: "8000"
       LINESHARE_METRICS_TOKEN: ${METRICS_TOKEN:?set METRICS_TOKEN in .env}
@@ -63,7 +82,7 @@ services:
     <<: *lineshare
     command: [lineshare, worker]
     environment:
-      LINESHARE_REDIS_URL: *redis-url
+      <<: *settings
     deploy:
       replicas: ${WORKER_REPLICAS:-2}
     healthcheck:
@@ -83,6 +102,23 @@ services:
     healthcheck:
       <<: *health
       test: [CMD, wget, -q, -O, /dev/null, "http://127.0.0.1:9090/-/ready"]
+
+  alertmanager:
+    image: prom/alertmanager:v0.28.1
+    restart: unless-stopped
+    command:
+      - --config.file=/etc/alertmanager/alertmanager.yml
+      - --storage.path=/alertmanager
+      - --cluster.listen-address=
+    ports:
+      # It asks for no password, and whoever reaches it can silence alerts.
+      - ${ALERTMANAGER_ADDRESS:-127.0.0.1:9093}:9093
+    volumes:
+      - ./deploy/alertmanager:/etc/alertmanager:ro
+      - alertmanager-data:/alertmanager
+    healthcheck:
+      <<: *health
+      test: [CMD, wget, -q, -O, /dev/null, "http://127.0.0.1:9093/-/ready"]
 
   grafana:
     image: grafana/grafana:12.1.0
@@ -110,4 +146,5 @@ secrets:
 volumes:
   redis-data:
   prometheus-data:
+  alertmanager-data:
   grafana-data:

@@ -45,7 +45,7 @@ paths:
               schema:
                 $ref: '#/components/schemas/Problem'
         '403':
-          description: The service runs without keys, and the Host or Origin is foreign.
+          description: The service runs without keys, and the Host or Origin is foreign, or a proxy is in between.
           content:
             application/problem+json:
               schema:
@@ -92,7 +92,7 @@ paths:
               schema:
                 $ref: '#/components/schemas/Problem'
         '503':
-          description: Redis is down or full.
+          description: Redis is down or full, or lacks the replicas that it must have.
           content:
             application/problem+json:
               schema:
@@ -188,7 +188,7 @@ paths:
               schema:
                 $ref: '#/components/schemas/Problem'
         '403':
-          description: The service runs without keys, and the Host or Origin is foreign.
+          description: The service runs without keys, and the Host or Origin is foreign, or a proxy is in between.
           content:
             application/problem+json:
               schema:
@@ -235,7 +235,7 @@ paths:
               schema:
                 $ref: '#/components/schemas/Problem'
         '503':
-          description: Redis is down or full.
+          description: Redis is down or full, or lacks the replicas that it must have.
           content:
             application/problem+json:
               schema:
@@ -334,7 +334,7 @@ paths:
               schema:
                 $ref: '#/components/schemas/Problem'
         '403':
-          description: The service runs without keys, and the Host or Origin is foreign.
+          description: The service runs without keys, and the Host or Origin is foreign, or a proxy is in between.
           content:
             application/problem+json:
               schema:
@@ -381,7 +381,7 @@ paths:
               schema:
                 $ref: '#/components/schemas/Problem'
         '503':
-          description: Redis is down or full.
+          description: Redis is down or full, or lacks the replicas that it must have.
           content:
             application/problem+json:
               schema:
@@ -461,7 +461,7 @@ paths:
               schema:
                 $ref: '#/components/schemas/Problem'
         '403':
-          description: The service runs without keys, and the Host or Origin is foreign.
+          description: The service runs without keys, and the Host or Origin is foreign, or a proxy is in between.
           content:
             application/problem+json:
               schema:
@@ -496,7 +496,7 @@ paths:
               schema:
                 $ref: '#/components/schemas/Problem'
         '503':
-          description: Redis is down or full.
+          description: Redis is down or full, or lacks the replicas that it must have.
           content:
             application/problem+json:
               schema:
@@ -576,7 +576,7 @@ paths:
               schema:
                 $ref: '#/components/schemas/Problem'
         '403':
-          description: The service runs without keys, and the Host or Origin is foreign.
+          description: The service runs without keys, and the Host or Origin is foreign, or a proxy is in between.
           content:
             application/problem+json:
               schema:
@@ -617,7 +617,7 @@ paths:
               schema:
                 $ref: '#/components/schemas/Problem'
         '503':
-          description: Redis is down or full.
+          description: Redis is down or full, or lacks the replicas that it must have.
           content:
             application/problem+json:
               schema:
@@ -667,7 +667,7 @@ paths:
               schema:
                 $ref: '#/components/schemas/Problem'
         '403':
-          description: The service runs without keys, and the Host or Origin is foreign.
+          description: The service runs without keys, and the Host or Origin is foreign, or a proxy is in between.
           content:
             application/problem+json:
               schema:
@@ -708,7 +708,7 @@ paths:
               schema:
                 $ref: '#/components/schemas/Problem'
         '503':
-          description: Redis is down or full.
+          description: Redis is down or full, or lacks the replicas that it must have.
           content:
             application/problem+json:
               schema:
@@ -749,7 +749,7 @@ paths:
               schema:
                 $ref: '#/components/schemas/Problem'
         '403':
-          description: The service runs without keys, and the Host or Origin is foreign.
+          description: The service runs without keys, and the Host or Origin is foreign, or a proxy is in between.
           content:
             application/problem+json:
               schema:
@@ -790,7 +790,7 @@ paths:
               schema:
                 $ref: '#/components/schemas/Problem'
         '503':
-          description: Redis is down or full.
+          description: Redis is down or full, or lacks the replicas that it must have.
           content:
             application/problem+json:
               schema:
@@ -850,7 +850,7 @@ paths:
               schema:
                 $ref: '#/components/schemas/Problem'
         '403':
-          description: The service runs without keys, and the Host or Origin is foreign.
+          description: The service runs without keys, and the Host or Origin is foreign, or a proxy is in between.
           content:
             application/problem+json:
               schema:
@@ -891,7 +891,7 @@ paths:
               schema:
                 $ref: '#/components/schemas/Problem'
         '503':
-          description: Redis is down or full.
+          description: Redis is down or full, or lacks the replicas that it must have.
           content:
             application/problem+json:
               schema:
@@ -948,7 +948,7 @@ paths:
               schema:
                 $ref: '#/components/schemas/Problem'
         '403':
-          description: The service runs without keys, and the Host or Origin is foreign.
+          description: The service runs without keys, and the Host or Origin is foreign, or a proxy is in between.
           content:
             application/problem+json:
               schema:
@@ -995,7 +995,7 @@ paths:
               schema:
                 $ref: '#/components/schemas/Problem'
         '503':
-          description: Redis is down or full.
+          description: Redis is down or full, or lacks the replicas that it must have.
           content:
             application/problem+json:
               schema:
@@ -1063,7 +1063,7 @@ paths:
               schema:
                 $ref: '#/components/schemas/Problem'
         '403':
-          description: The service runs without keys, and the Host or Origin is foreign.
+          description: The service runs without keys, and the Host or Origin is foreign, or a proxy is in between.
           content:
             application/problem+json:
               schema:
@@ -1110,7 +1110,7 @@ paths:
               schema:
                 $ref: '#/components/schemas/Problem'
         '503':
-          description: Redis is down or full.
+          description: Redis is down or full, or lacks the replicas that it must have.
           content:
             application/problem+json:
               schema:
@@ -1442,10 +1442,16 @@ paths:
                 properties:
                   status:
                     type: string
+                  accepts_jobs:
+                    type: boolean
+                  workers:
+                    type: object
+                    additionalProperties:
+                      type: integer
                 required:
                 - status
         '503':
-          description: Redis is down or full.
+          description: Redis is down or full, or lacks the replicas that it must have.
           content:
             application/problem+json:
               schema:
@@ -1455,7 +1461,7 @@ paths:
               description: Seconds to wait.
               schema:
                 type: integer
-      summary: Whether a job would be accepted now.
+      summary: Whether jobs can be read and deleted now. `accepts_jobs` says whether a new one would be taken.
       tags:
       - health
       operationId: readyz

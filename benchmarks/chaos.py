@@ -1,33 +1,39 @@
-"""Ten plants submit jobs while workers, the API and Redis are killed at random.
+"""Ten plants submit jobs while workers, the API and Redis are killed, restarted and failed over at random.
 
-Each plant repeats a request under one idempotency key until it is accepted, and checks every result against
-the library's. One worker and one API replica are never killed, since a restart would hide a leak; their
-memory is sampled as the jobs end.
+Redis is a primary, a replica and three sentinels, and a 202 waits for the replica. Each plant repeats a
+request under one idempotency key until it is accepted, checks every result against the library's, and reads
+every job again at the end. One worker and one API replica are never touched, since a restart would hide a
+stall or a leak. A lane counts as idle from one start of a job to the next while a job waits, outages included.
 """
 
 import argparse
 import random
+import signal
 import tempfile
 import threading
 import time
 from collections import Counter
 from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import suppress
+from datetime import datetime
+from itertools import pairwise
 from pathlib import Path
 
 import psutil
 import requests
 
 import lineshare
-from tests.service.cluster import Cluster
+from lineshare.kinds import KINDS
+from tests.service.replicated import ReplicatedCluster
 from tests.service.stack import FINAL, LINESHARE, PUMP, Plant, eventually, free_port
 
 PLANTS = 10
 REQUESTS = [
-    *(("solve", {"line": PUMP, "budget": budget}) for budget in range(0, 3000, 200)),
+    *(("solve", {"line": PUMP, "budget": budget}) for budget in range(0, 3000, 50)),
     *(("simulate", {"line": PUMP, "units": 50_000, "seed": seed}) for seed in range(3)),
-    ("simulate", {"line": PUMP, "units": 1_000_000, "rules": ["threshold"]}),
+    ("simulate", {"line": PUMP, "units": 500_000, "rules": ["threshold"]}),
 ]
+LANES = ["quick" if KINDS[kind].load(request).is_quick else "long" for kind, request in REQUESTS]
 PATIENCE_SECONDS = 300
 
 
@@ -44,7 +50,7 @@ def persist(clients, rng, call):
 
 
 def run_plant(clients, count, expected, seed):
-    """Submits in batches, and returns each job as it first saw it ended, with whether its result is right."""
+    """Submits in batches, and returns each job as it first saw it ended, its lane, and whether it is right."""
     rng, seen = random.Random(seed), []
     for first in range(0, count, 25):
         batch = []
@@ -60,32 +66,87 @@ def run_plant(clients, count, expected, seed):
                 assert time.monotonic() < deadline, f"job {job['id']} never ended"
                 path = f"/v1/jobs/{job['id']}"
                 job = persist(clients, rng, lambda c, path=path: c.get(path, headers={"Prefer": "wait=5"}))
-            seen.append((job, job["result"] == expected[index]))
+            seen.append((job, LANES[index], job["result"] == expected[index]))
     return seen
 
 
-def cause_havoc(cluster, done, kills, seed):
-    rng = random.Random(seed)
-    worker = cluster.start_worker()
-    while not done.wait(rng.uniform(1, 4)):
-        victim = rng.choice(["pool process", "worker", "API process", "API", "Redis"])
-        if victim == "worker":
-            worker.kill_all()
-            worker = cluster.start_worker(wait=False)
-        elif victim == "API":
-            cluster.api.kill_all()
-            cluster.start_api()
-        elif victim == "Redis":
-            cluster.redis.kill_all()
-            time.sleep(rng.uniform(0, 2))
-            cluster.start_redis()
-        else:
-            parents = worker.process.children() if victim == "pool process" else [cluster.api.process]
-            children = [child for parent in parents for child in parent.children()]
-            if not children:
-                continue
-            rng.choice(children).kill()
-        kills[victim] += 1
+class Havoc:
+    def __init__(self, cluster, seed):
+        self._cluster, self._rng = cluster, random.Random(seed)
+        self._worker = cluster.start_worker()
+        self.events = Counter()
+
+    def run(self, done):
+        events = {
+            "pool process killed": lambda: self._kill_child_of(self._worker.process.children()),
+            "worker killed": self._kill_worker,
+            "API process killed": lambda: self._kill_child_of([self._cluster.api.process]),
+            "API killed": self._kill_api,
+            "sentinel killed": self._kill_sentinel,
+            "primary killed and restarted": lambda: self._restart_primary(signal.SIGKILL),
+            "primary restarted gracefully": lambda: self._restart_primary(signal.SIGTERM),
+            "failover on a killed primary": self._lose_primary,
+            "failover by command": self._cluster.fail_over,
+        }
+        while True:
+            for name in self._rng.sample(list(events), len(events)):
+                if done.wait(self._rng.uniform(2, 6)):
+                    return
+                if events[name]() is not False:
+                    self.events[name] += 1
+                self._cluster.until_whole()
+
+    def _kill_child_of(self, parents):
+        children = [child for parent in parents for child in parent.children()]
+        return bool(children) and self._rng.choice(children).kill()
+
+    def _kill_worker(self):
+        self._worker.kill_all()
+        self._worker = self._cluster.start_worker(wait=False)
+
+    def _kill_api(self):
+        self._cluster.api.kill_all()
+        self._cluster.start_api()
+
+    def _kill_sentinel(self):
+        sentinel = self._rng.choice(self._cluster.sentinels)
+        sentinel.process.kill_all()
+        time.sleep(self._rng.uniform(0, 2))
+        sentinel.start()
+
+    def _restart_primary(self, number):
+        primary = self._cluster.primary
+        primary.process.stop(number)
+        time.sleep(self._rng.uniform(0, 1))
+        primary.start()
+
+    def _lose_primary(self):
+        old = self._cluster.primary
+        old.process.kill_all()
+        eventually(lambda: self._cluster.primary is not old)
+        old.start()
+
+
+def moment(text):
+    return datetime.fromisoformat(text).timestamp()
+
+
+def longest_idle(jobs, starts):
+    """The longest time between two of `starts` through which one of the jobs waited."""
+    waits = [(moment(job["created_at"]), moment(job["started_at"])) for job in jobs]
+    edges = [min(waits)[0], *sorted(starts), max(started for _, started in waits)]
+    gaps = sorted(pairwise(edges), key=lambda gap: gap[0] - gap[1])
+    longest = 0.0
+    for begin, end in gaps:
+        if end - begin <= longest:
+            break
+        longest = max(longest, *(min(end, started) - max(begin, created) for created, started in waits))
+    return longest
+
+
+def idle_lanes(seen, starts_in):
+    jobs = {lane: [job for _, job, its_lane, _ in seen if its_lane == lane] for lane in sorted(set(LANES))}
+    return ", ".join(f"{lane} {longest_idle(jobs[lane], starts_in(lane)):.1f} s" for lane in jobs)
 
 
 def megabytes(process):
@@ -98,21 +159,21 @@ def megabytes(process):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--jobs", type=int, default=5000)
+    parser.add_argument("--jobs", type=int, default=20_000)
     parser.add_argument("--seed", type=int, default=1)
     options = parser.parse_args()
     expected = [lineshare.to_dict(getattr(lineshare, kind)(request)) for kind, request in REQUESTS]
 
-    with tempfile.TemporaryDirectory() as folder, Cluster(Path(folder)) as cluster:
-        spared_worker, port = cluster.start_worker(), free_port()
+    with tempfile.TemporaryDirectory() as folder, ReplicatedCluster(Path(folder), min_replicas=1) as cluster:
+        spared_worker, port = cluster.start_worker(name="spared-worker"), free_port()
         spared_api = cluster.start([*LINESHARE, "api"], "spared-api", port=port)
         observer = Plant(f"http://127.0.0.1:{port}")
         eventually(lambda: observer.get("/healthz").ok)
         plants = [cluster.plant(f"plant-{number}") for number in range(PLANTS)]
-        done, kills, memory = threading.Event(), Counter(), {}
+        done, havoc, memory = threading.Event(), Havoc(cluster, options.seed), {}
         started = time.monotonic()
         with ThreadPoolExecutor(PLANTS + 1) as pool:
-            havoc = pool.submit(cause_havoc, cluster, done, kills, options.seed)
+            havoc_run = pool.submit(havoc.run, done)
             runs = [
                 pool.submit(
                     run_plant, [plant, Plant(observer.url, plant.key)], options.jobs // PLANTS, expected, n
@@ -120,26 +181,33 @@ def main():
                 for n, plant in enumerate(plants)
             ]
             try:
-                while wait(runs, timeout=1).not_done:
+                while wait(runs, timeout=1).not_done and not havoc_run.done():
                     if ended := int(observer.metric("lineshare_jobs_finished_total")):
                         fifth = min(4, 5 * ended // options.jobs)
                         memory[fifth] = (ended, megabytes(spared_api), megabytes(spared_worker))
             finally:
                 done.set()
-            havoc.result()
+            havoc_run.result()
         elapsed = time.monotonic() - started
 
         seen = [(plant, *row) for plant, run in zip(plants, runs, strict=True) for row in run.result()]
-        changed = sum(Plant(observer.url, plant.key).until_ended(job["id"]) != job for plant, job, _ in seen)
-        endings = Counter(entry["job_id"] for entry in spared_worker.log("Job ended"))
+        changed = sum(Plant(observer.url, plant.key).until_ended(job["id"]) != job for plant, job, *_ in seen)
+        starts = spared_worker.log("Job started")
         figures = {
-            "Jobs accepted": len({job["id"] for _, job, _ in seen}),
+            "Jobs accepted": len({job["id"] for _, job, *_ in seen}),
             "Jobs stored": int(observer.metric("lineshare_jobs_submitted_total")),
             "Endings stored": int(observer.metric("lineshare_jobs_finished_total")),
-            "Succeeded with the library's result": sum(is_right for _, _, is_right in seen),
-            "Ended twice, or changed after ending": changed + sum(count > 1 for count in endings.values()),
-            "Run more than once": sum(job["attempts"] > 1 for _, job, _ in seen),
-            "Kills": ", ".join(f"{victim} {count}" for victim, count in sorted(kills.items())),
+            "Succeeded with the library's result": sum(is_right for *_, is_right in seen),
+            "Changed after it was seen to end": changed,
+            "Started more than once": sum(job["attempts"] > 1 for _, job, *_ in seen),
+            "Longest that a lane was idle with jobs waiting": idle_lanes(
+                seen, lambda lane: [moment(job["started_at"]) for _, job, its, _ in seen if its == lane]
+            ),
+            "The same for the untouched worker alone": idle_lanes(
+                seen, lambda lane: [moment(entry["time"]) for entry in starts if entry["lane"] == lane]
+            ),
+            "Its parts restarted by its supervisor": len(spared_worker.log("Part started")) - 3,
+            "Events": ", ".join(f"{name} {count}" for name, count in sorted(havoc.events.items())),
             "Seconds": round(elapsed),
         }
     print("| | |\n|---|---|", *(f"| {name} | {value} |" for name, value in figures.items()), sep="\n")

@@ -3,7 +3,8 @@
 One Redis, with `appendfsync always`, serves the service and the no-op task alike, each with two worker
 processes. The two are measured in alternating rounds, and medians are reported. A small solve is
 examples/pump.json over HTTP with a key, on a kept-alive connection. In a burst, four clients submit
-without waiting, and the clock stops when every result has been fetched.
+without waiting, and the clock stops when every result has been fetched. Both sides' messages go through
+Celery's `send_task`, one for each job.
 """
 
 import argparse
@@ -104,11 +105,10 @@ def fairness(cluster, depth=500, probes=20):
     waited = [span(job, "created_at", "started_at") for job in waits]
     ran = median(span(job, "started_at", "finished_at") for job in theirs)
     print(
-        f"\nBehind {depth} queued jobs of {ran * 1000:.0f} ms each, {probes} jobs of another plant waited ",
-        end="",
+        f"\nBehind {depth} queued jobs of {ran * 1000:.0f} ms each, {probes} jobs of another plant waited "
+        f"{median(waited) * 1000:.0f} ms (median) and {max(waited) * 1000:.0f} ms at most. "
+        f"Queued jobs that started ahead of them: {sum(ahead)}."
     )
-    print(f"{median(waited) * 1000:.0f} ms (median) and {max(waited) * 1000:.0f} ms at most. ", end="")
-    print(f"At most {max(ahead)} of the queued jobs started during such a wait.")
 
 
 def span(job, start, end):
@@ -134,6 +134,15 @@ def reactions(cluster, worker):
         job = plant.job(job_id)
         assert job["status"] == "cancelled", job["status"]
         print(f"| Cancel a running {kind} ({'with' if job['result'] else 'without'} a result) | {took:.2f} |")
+
+    newcomer = cluster.plant("newcomer")
+    for kind, request in long_jobs.items():
+        held = [plant.until_running(plant.submit(kind, request))["id"] for _ in range(2)]
+        waited = span(newcomer.run("simulate", {**ENDLESS, "replications": 1}), "created_at", "started_at")
+        print(f"| Start behind a plant whose {kind} jobs hold both long processes | {waited:.1f} |")
+        for job_id in held:
+            plant.cancel(job_id)
+            plant.until_ended(job_id)
 
     job_id = plant.submit("simulate", ENDLESS)
     worker.pool_child(job_id).kill()

@@ -20,6 +20,13 @@ tests:
       - {series: 'lineshare_job_retries_total{reason="worker_lost", instance="b"}', values: 0x50 2x10}
       - {series: 'lineshare_webhook_tries_total{plant="north", outcome="failed"}', values: 0+1x60}
       - {series: 'lineshare_webhook_tries_total{plant="north", outcome="delivered"}', values: 0+9x60}
+      - {series: 'lineshare_accepts_jobs', values: 1x60}
+      - {series: 'lineshare_jobs_missing_total', values: 3x60}
+      - {series: 'lineshare_stored_bytes{plant="north"}', values: 80x60}
+      - {series: 'lineshare_stored_bytes_limit{plant="north"}', values: 100x60}
+      - {series: 'lineshare_workers_stalled{lane="quick"}', values: 0x60}
+      - {series: 'lineshare_housekeepers', values: 2x60}
+      - {series: 'lineshare_stall_restarts_total{part="long"}', values: 1x60}
     promql_expr_test:
       - {expr: ALERTS, eval_time: 55m, exp_samples: []}
 
@@ -38,7 +45,44 @@ tests:
       - {series: 'lineshare_job_retries_total{reason="worker_lost"}', values: 0+1x60}
       - {series: 'lineshare_webhook_tries_total{plant="north", outcome="failed"}', values: 0+1x60}
       - {series: 'lineshare_webhook_tries_total{plant="north", outcome="delivered"}', values: 7x60}
+      - {series: 'lineshare_accepts_jobs', values: 0x60}
+      - {series: 'lineshare_jobs_missing_total', values: 0x50 1x10}
+      - {series: 'lineshare_stored_bytes{plant="north"}', values: 95x60}
+      - {series: 'lineshare_stored_bytes_limit{plant="north"}', values: 100x60}
+      - {series: 'lineshare_workers_stalled{lane="quick"}', values: 1x60}
+      - {series: 'lineshare_housekeepers', values: 0x60}
+      - {series: 'lineshare_stall_restarts_total{part="long"}', values: 0x50 1x10}
     alert_rule_test:
+      - alertname: LineshareRefusingJobs
+        eval_time: 2m
+        exp_alerts:
+          - exp_labels: {severity: critical}
+            exp_annotations: {summary: New jobs get 503 because Redis is full or lacks a replica.}
+      - alertname: LineshareRecordsMissing
+        eval_time: 55m
+        exp_alerts:
+          - exp_labels: {severity: critical}
+            exp_annotations: {summary: Jobs have vanished from Redis.}
+      - alertname: LinesharePlantNearQuota
+        eval_time: 6m
+        exp_alerts:
+          - exp_labels: {severity: warning, plant: north}
+            exp_annotations: {summary: north has used 90% of its storage quota.}
+      - alertname: LineshareLaneStalled
+        eval_time: 2m
+        exp_alerts:
+          - exp_labels: {severity: critical, lane: quick}
+            exp_annotations: {summary: A worker is idle while jobs wait in the quick lane.}
+      - alertname: LineshareNoHousekeeper
+        eval_time: 2m
+        exp_alerts:
+          - exp_labels: {severity: critical}
+            exp_annotations: {summary: No housekeeper is at work.}
+      - alertname: LinesharePartRestarted
+        eval_time: 55m
+        exp_alerts:
+          - exp_labels: {severity: warning, part: long}
+            exp_annotations: {summary: The long part made no progress and was restarted.}
       - alertname: LineshareApiDown
         eval_time: 3m
         exp_alerts:
@@ -48,7 +92,7 @@ tests:
         eval_time: 2m
         exp_alerts:
           - exp_labels: {severity: critical, instance: b}
-            exp_annotations: {summary: The API cannot reach Redis and answers 503.}
+            exp_annotations: {summary: The API reaches no Redis primary and answers 503.}
       - alertname: LineshareRedisNearlyFull
         eval_time: 6m
         exp_alerts:

@@ -13,13 +13,47 @@ groups:
         expr: lineshare_redis_up == 0
         for: 1m
         labels: {severity: critical}
-        annotations: {summary: The API cannot reach Redis and answers 503.}
+        annotations: {summary: The API reaches no Redis primary and answers 503.}
 
       - alert: LineshareRedisNearlyFull
         expr: max(lineshare_redis_memory_bytes / (lineshare_redis_memory_limit_bytes > 0)) > 0.75
         for: 5m
         labels: {severity: warning}
         annotations: {summary: Redis is past 75% of its memory limit; at 90% new jobs are refused.}
+
+      - alert: LineshareRefusingJobs
+        expr: max(lineshare_accepts_jobs) == 0
+        for: 1m
+        labels: {severity: critical}
+        annotations: {summary: New jobs get 503 because Redis is full or lacks a replica.}
+
+      - alert: LineshareRecordsMissing
+        expr: max(increase(lineshare_jobs_missing_total[1h])) > 0
+        labels: {severity: critical}
+        annotations: {summary: Jobs have vanished from Redis.}
+
+      - alert: LinesharePlantNearQuota
+        expr: max by (plant) (lineshare_stored_bytes / lineshare_stored_bytes_limit) > 0.9
+        for: 5m
+        labels: {severity: warning}
+        annotations: {summary: "{{ $labels.plant }} has used 90% of its storage quota."}
+
+      - alert: LineshareLaneStalled
+        expr: max by (lane) (lineshare_workers_stalled) > 0
+        for: 1m
+        labels: {severity: critical}
+        annotations: {summary: "A worker is idle while jobs wait in the {{ $labels.lane }} lane."}
+
+      - alert: LineshareNoHousekeeper
+        expr: max(lineshare_housekeepers) == 0
+        for: 1m
+        labels: {severity: critical}
+        annotations: {summary: No housekeeper is at work.}
+
+      - alert: LinesharePartRestarted
+        expr: max by (part) (increase(lineshare_stall_restarts_total[15m])) > 0
+        labels: {severity: warning}
+        annotations: {summary: "The {{ $labels.part }} part made no progress and was restarted."}
 
       - alert: LineshareNoWorkers
         expr: max by (lane) (lineshare_workers) == 0

@@ -36,8 +36,8 @@ class Cluster:
         self.api = self.start([*LINESHARE, "api"], "api")
         eventually(lambda: Plant(self.url).get("/healthz").ok)
 
-    def start_worker(self, *, wait=True, **settings):
-        worker = self.start([*LINESHARE, "worker"], "worker", **settings)
+    def start_worker(self, *, name="worker", wait=True, **settings):
+        worker = self.start([*LINESHARE, "worker"], name, **settings)
 
         def both_lanes_are_ready():
             family = {process.pid for process in worker.family()}

@@ -40,9 +40,9 @@ class _Proxy(BaseHTTPRequestHandler):
         if not self.path.startswith(self.server.prefix):
             return self.send_error(404)
         target = HTTPConnection("127.0.0.1", self.server.target_port)
-        path = self.path.removeprefix(self.server.prefix) if self.server.strips else self.path
+        path = self.path.removeprefix(self.server.prefix)
         body = self.rfile.read(int(self.headers.get("Content-Length", 0)))
-        target.request(self.command, path, body, {**self.headers, **self.server.added_headers})
+        target.request(self.command, path, body, dict(self.headers))
         answer = target.getresponse()
         self.send_response_only(answer.status)
         for name, value in answer.getheaders():
@@ -58,8 +58,8 @@ class _Proxy(BaseHTTPRequestHandler):
         pass
 
 
-def http_proxy(target_port, prefix, *, strips, added_headers):
+def http_proxy(target_port, prefix):
+    """It strips the prefix, and tells the service nothing of it."""
     server = ThreadingHTTPServer(("127.0.0.1", 0), _Proxy)
     server.target_port, server.prefix = target_port, prefix
-    server.strips, server.added_headers = strips, added_headers
     return _serving(server)

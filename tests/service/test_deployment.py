@@ -1,42 +1,38 @@
-"""The Compose file's own commands, run as plain processes against Debian's Redis and Prometheus."""
+"""The Compose file's own commands, run as plain processes against Debian's packages."""
 
 import json
 import math
-import os
 import re
 import shutil
 import subprocess
-import sys
-from contextlib import ExitStack
+from dataclasses import fields
 from pathlib import Path
 from types import SimpleNamespace
 
 import pytest
 import yaml
 
-from tests.service.stack import ENDLESS, ROOT, Plant, Process, environment, eventually, free_port
+from lineshare_jobs.settings import Settings
+from tests.service.compose import SECRETS, PlainCompose, compose_config
+from tests.service.stack import ENDLESS, ROOT, Plant, eventually, free_port
 
-PROGRAMS = Path(sys.executable).parent
 PROMETHEUS_FOLDER = ROOT / "deploy" / "prometheus"
 DASHBOARD = json.loads((ROOT / "deploy" / "grafana" / "dashboards" / "lineshare.json").read_text())
-SECRETS = {"REDIS_PASSWORD": "redis-secret", "METRICS_TOKEN": "metrics-secret", "GRAFANA_PASSWORD": "other"}
-
-
-def compose_config(secrets):
-    command = [PROGRAMS / "docker-compose", "--env-file", os.devnull, "config", "--format", "json"]
-    return subprocess.run(command, cwd=ROOT, env={"PATH": "", **secrets}, capture_output=True, text=True)
 
 
 @pytest.fixture(scope="module")
 def deployment(tmp_path_factory, program):
     folder = tmp_path_factory.mktemp("compose")
     program("redis-server")
-    services = json.loads(compose_config(SECRETS).stdout)["services"]
-    redis_port, api_port, prometheus_port = free_port(), free_port(), free_port()
+    redis_port, api_port, prometheus_port, alerts_port = (free_port() for _ in range(4))
     # What Docker would provide: host names, ports of one's own, and mounts.
     on_this_host = {
         "redis:6379": f"127.0.0.1:{redis_port}",
         "api:8000": f"127.0.0.1:{api_port}",
+        "alertmanager:9093": f"127.0.0.1:{alerts_port}",
+        "9093": str(alerts_port),
+        "/etc/alertmanager": str(ROOT / "deploy" / "alertmanager"),
+        "=/alertmanager": f"={folder}/alerts",
         "0.0.0.0": "127.0.0.1",
         "6379": str(redis_port),
         "8000": str(api_port),
@@ -45,57 +41,55 @@ def deployment(tmp_path_factory, program):
         "=/prometheus": f"={folder}/series",
         "15s": "500ms",
     }
+    with PlainCompose(folder, compose_config(SECRETS), on_this_host) as compose:
+        assert not compose.is_healthy("redis")
+        compose.start("redis", last=("--port", str(redis_port), "--bind", "127.0.0.1"))
+        eventually(lambda: compose.is_healthy("redis"))
+        assert not compose.is_healthy("worker")
+        compose.start("api")
+        replicas = compose.services["worker"]["deploy"]["replicas"]
+        workers = [compose.start("worker", number) for number in range(replicas)]
+        eventually(lambda: compose.is_healthy("api") and compose.is_healthy("worker"), 240)
 
-    def local(text):
-        return re.sub("|".join(map(re.escape, on_this_host)), lambda match: on_this_host[match[0]], text)
-
-    def variables(name):
-        own = {key: local(value) for key, value in services[name].get("environment", {}).items()}
-        return environment() | {"PATH": f"{PROGRAMS}{os.pathsep}{os.environ['PATH']}", "NO_PROXY": "*"} | own
-
-    def execute(name, command):
-        return subprocess.run(command, env=variables(name), capture_output=True, text=True)
-
-    def is_healthy(name):
-        form, *command = map(local, services[name]["healthcheck"]["test"])
-        return execute(name, ["sh", "-c", *command] if form == "CMD-SHELL" else command).returncode == 0
-
-    with ExitStack() as stack:
-
-        def start(name, log_name, *, first=(), last=()):
-            command = [*first, *map(local, services[name]["command"]), *last]
-            return stack.enter_context(Process(command, folder / log_name, env=variables(name), cwd=folder))
-
-        assert not is_healthy("redis")
-        start("redis", "redis.log", last=("--port", str(redis_port), "--bind", "127.0.0.1"))
-        eventually(lambda: is_healthy("redis"))
-        assert not is_healthy("worker")
-        start("api", "api.log")
-        workers = [
-            start("worker", f"worker-{n}.log") for n in range(services["worker"]["deploy"]["replicas"])
-        ]
-        eventually(lambda: is_healthy("api") and is_healthy("worker"), 240)
-
-        (folder / "prometheus.yml").write_text(local((PROMETHEUS_FOLDER / "prometheus.yml").read_text()))
+        listen = "--web.listen-address=127.0.0.1:{}".format
+        compose.start("alertmanager", first=[program("prometheus-alertmanager")], last=[listen(alerts_port)])
+        eventually(lambda: compose.is_healthy("alertmanager"))
+        (folder / "prometheus.yml").write_text(
+            compose.local((PROMETHEUS_FOLDER / "prometheus.yml").read_text())
+        )
         (folder / "metrics_token").write_text(SECRETS["METRICS_TOKEN"])
         shutil.copy(PROMETHEUS_FOLDER / "alerts.yml", folder)
-        listen = f"--web.listen-address=127.0.0.1:{prometheus_port}"
-        start("prometheus", "prometheus.log", first=[program("prometheus")], last=[listen])
+        compose.start("prometheus", first=[program("prometheus")], last=[listen(prometheus_port)])
 
-        url = f"http://127.0.0.1:{api_port}"
-        key = execute("api", ["lineshare", "keys", "add", "north"]).stdout.strip()
-        prometheus = Plant(f"http://127.0.0.1:{prometheus_port}")
-        yield SimpleNamespace(plant=Plant(url, key), workers=workers, prometheus=prometheus)
+        yield SimpleNamespace(
+            plant=Plant(
+                f"http://127.0.0.1:{api_port}", compose.execute("api", "lineshare keys add north").strip()
+            ),
+            compose=compose,
+            workers=workers,
+            prometheus=Plant(f"http://127.0.0.1:{prometheus_port}"),
+            alertmanager=Plant(f"http://127.0.0.1:{alerts_port}"),
+        )
 
 
 def test_the_compose_file_is_valid_and_every_service_has_a_health_check():
     done = compose_config(SECRETS)
     assert done.returncode == 0, done.stderr
     services = json.loads(done.stdout)["services"]
-    assert services.keys() == {"redis", "api", "worker", "prometheus", "grafana"}
+    assert services.keys() == {"redis", "api", "worker", "prometheus", "alertmanager", "grafana"}
     assert all(service["healthcheck"]["test"] for service in services.values())
     mounts = [volume for service in services.values() for volume in service.get("volumes", ())]
     assert all(Path(mount["source"]).is_dir() for mount in mounts if mount["type"] == "bind")
+
+
+def test_the_tuning_variables_are_passed_on():
+    fixed = {"redis_url", "host", "port", "metrics_token", "embedded_maxmemory"}
+    given = {
+        f"LINESHARE_{each.name.upper()}": each.name for each in fields(Settings) if each.name not in fixed
+    }
+    services = json.loads(compose_config(SECRETS | given).stdout)["services"]
+    for name in ("api", "worker"):
+        assert given.items() <= services[name]["environment"].items()
 
 
 @pytest.mark.parametrize("secret", SECRETS)
@@ -151,3 +145,50 @@ def test_alerts_name_only_metrics_that_exist(deployment):
     exposed = Plant(deployment.plant.url, SECRETS["METRICS_TOKEN"]).get("/metrics").text
     names = set(re.findall(r"lineshare_\w+", (PROMETHEUS_FOLDER / "alerts.yml").read_text()))
     assert names <= set(re.findall(r"^\w+", exposed, re.MULTILINE))
+
+
+def test_an_alert_reaches_alertmanager(deployment):
+    def lose_a_record_and_look():
+        job_id = deployment.plant.run()["id"]
+        deployment.compose.execute("redis", f"redis-cli -p 6379 del lineshare:job:{job_id}")
+        deployment.plant.jobs()
+        alerts = deployment.alertmanager.get("/api/v2/alerts").json()
+        return "LineshareRecordsMissing" in [alert["labels"]["alertname"] for alert in alerts]
+
+    eventually(lose_a_record_and_look)
+
+
+def test_the_sentinel_override_outlives_its_primary_and_keeps_the_new_roles(tmp_path, program):
+    program("redis-sentinel")
+    api_port = free_port()
+    # Each container has an address of its own, and loopback has enough of them.
+    variables = SECRETS | {"REDIS_NETWORK": f"127.{api_port // 256}.{api_port % 256}"}
+    config = compose_config(variables, "docker-compose.yml", "deploy/compose.sentinel.yml")
+    servers = ("redis", "redis-replica", "sentinel-1", "sentinel-2", "sentinel-3")
+    on_this_host = {
+        "0.0.0.0": "127.0.0.1",
+        "8000": str(api_port),
+        "/etc/lineshare": str(ROOT / "deploy" / "redis"),
+    }
+    with PlainCompose(tmp_path, config, on_this_host) as compose:
+
+        def role_of(name):
+            return compose.execute(name, ["sh", "-c", "redis-cli -h $OWN_ADDRESS role"]).split()
+
+        processes = {name: compose.start(name) for name in (*servers, "api", "worker")}
+        eventually(lambda: all(map(compose.is_healthy, processes)), 240)
+        plant = Plant(
+            f"http://127.0.0.1:{api_port}", compose.execute("api", "lineshare keys add north").strip()
+        )
+        before = plant.run()
+        eventually(lambda: "connected" in role_of("redis-replica"))
+        eventually(lambda: all("+slave" in processes[name].output() for name in servers[2:]))
+
+        processes["redis"].stop()
+        eventually(lambda: plant.get("/readyz").ok, 120)
+        assert (plant.job(before["id"]), plant.run()["status"]) == (before, "succeeded")
+        compose.start("redis")
+        eventually(lambda: "connected" in role_of("redis"))
+        processes["redis-replica"].stop()
+        compose.start("redis-replica")
+        assert eventually(lambda: role_of("redis-replica"))[0] == "master"

@@ -7,8 +7,10 @@ import sys
 
 import pytest
 import yaml
+from flask import Flask
 
 import lineshare
+from lineshare_api.inputs import preferred_wait
 from tests.service.stack import ENDLESS, PUMP, ROOT, SMALL_SOLVE
 
 JOB_FIELDS = {"id", "kind", "plant", "status", "created_at", "started_at", "finished_at", "progress"}
@@ -47,6 +49,12 @@ def test_a_wait_that_runs_out_answers_202(local):
     local.cancel(response.json()["id"])
     assert response.status_code == 202
     assert response.json()["result"] is None
+
+
+def test_a_wait_above_the_limit_is_shortened_and_not_refused(local):
+    assert local.post("solve", SMALL_SOLVE, wait=3600).json()["status"] == "succeeded"
+    with Flask(__name__).test_request_context(headers={"Prefer": "wait=3600"}):
+        assert preferred_wait() == 60
 
 
 def test_the_request_can_be_fetched_again(local):

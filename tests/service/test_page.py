@@ -5,6 +5,7 @@ import pytest
 from playwright.sync_api import expect
 
 from tests.service.browser import chromium, visit
+from tests.service.proxies import http_proxy
 from tests.service.stack import ENDLESS, ROOT
 from tests.tables.support import SAMPLES
 
@@ -151,6 +152,25 @@ def test_the_key_is_asked_for_until_it_is_right(browser, keyed_service):
         press(page, "Pump")
         press(page, "Run")
         expect(headline(page)).to_contain_text("cycle time 44 s")
+
+
+def test_the_page_and_the_docs_work_behind_a_proxy_with_a_path_prefix(browser, keyed_service):
+    key = keyed_service.plant("prefixed").key
+    with http_proxy(keyed_service.port, "/tools/lineshare") as proxy:
+        url = f"http://127.0.0.1:{proxy.port}/tools/lineshare/"
+        with visit(browser, url) as page:
+            page.get_by_label("Key", exact=True).fill(key)
+            press(page, "Use this key")
+            press(page, "Pump")
+            press(page, "Run")
+            expect(headline(page)).to_contain_text("cycle time 44 s")
+
+            page.get_by_role("link", name="API").click()
+            page.get_by_text("Whether this API process is alive.").click()
+            press(page, "Try it out")
+            with page.expect_response(f"{url}healthz") as answer:
+                press(page, "Execute")
+            assert answer.value.ok
 
 
 def test_a_line_without_stations_is_balanced_and_a_searched_frontier_stays(page):

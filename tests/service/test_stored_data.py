@@ -3,6 +3,7 @@
 import json
 import shutil
 import subprocess
+import sys
 from pathlib import Path
 
 import pytest
@@ -20,6 +21,9 @@ def restore(client, stored):
             client.hset(key, mapping=content)
         elif kind == "zset":
             client.zadd(key, content)
+        elif kind == "stream":
+            for entry_id, fields in content.items():
+                client.xadd(key, fields, entry_id)
         else:
             client.rpush(key, *content)
 
@@ -28,6 +32,7 @@ def restore(client, stored):
 def test_every_released_format_opens_whole(tmp_path, version):
     sample = json.loads((Path(__file__).parent / "formats" / f"{version}.json").read_text())
     with Cluster(tmp_path, retention_seconds=1e10) as cluster:
+        cluster.client.flushall()
         restore(cluster.client, sample["redis"])
         plant = Plant(cluster.url, sample["sample_key"])
         assert [job["id"] for job in plant.jobs()] == [job["id"] for job in sample["jobs"]]
@@ -41,11 +46,32 @@ def test_every_released_format_opens_whole(tmp_path, version):
             WebhookStore(Connection(cluster.redis_url)).by_plant()["south"].url == "https://mes.example/hook"
         )
 
+        audit = cluster.admin("audit", "--json")
+        assert all(entry in audit for entry in sample.get("audit", ()))
+
         worker = cluster.start_worker()
         unfinished = [job for job in sample["jobs"] if job["status"] not in FINAL]
         assert {job["status"] for job in unfinished} == {"queued", "running"}
         assert {plant.until_ended(job["id"])["status"] for job in unfinished} == {"succeeded"}
         assert worker.log(level="error") == []
+
+        # Every job counts against the quota, whichever release stored it.
+        assert plant.metric("lineshare_stored_bytes") > sum(len(json.dumps(job)) for job in sample["jobs"])
+        cluster.admin("plants", "purge", "north", "--yes")
+        assert plant.metric("lineshare_stored_bytes") == 0
+
+
+@pytest.mark.parametrize("version", range(1, FORMAT + 1))
+def test_the_messages_of_every_released_format_run(tmp_path, version):
+    """Without a housekeeper, which would send new ones."""
+    sample = json.loads((Path(__file__).parent / "formats" / f"{version}.json").read_text())
+    with Cluster(tmp_path) as cluster:
+        cluster.client.flushall()
+        restore(cluster.client, sample["redis"])
+        queued = cluster.client.zrange("lineshare:queue:quick:north", 0, -1)
+        cluster.start([sys.executable, "-P", "-m", "lineshare_cli.parts", "worker", "quick"], "worker")
+        plant = Plant(cluster.url, sample["sample_key"])
+        assert {plant.until_ended(job_id)["status"] for job_id in queued} == {"succeeded"}
 
 
 def test_a_job_of_a_later_format_is_left_for_a_later_release(tmp_path):

@@ -8,17 +8,19 @@ import tempfile
 from pathlib import Path
 
 from lineshare.kinds import KINDS
-from lineshare_jobs.connection import Connection
+from lineshare_cli.store_commands import operator
 from lineshare_jobs.records import FORMAT
-from lineshare_jobs.webhooks import WebhookStore
 from tests.service.cluster import Cluster
-from tests.service.stack import BRIEF, SMALL_SOLVE
+from tests.service.stack import BRIEF, SMALL_SOLVE, Plant
 
 
 def main():
     with tempfile.TemporaryDirectory() as folder, Cluster(Path(folder)) as cluster:
-        plant, worker = cluster.plant("north"), cluster.start_worker()
-        WebhookStore(Connection(cluster.redis_url)).set("south", "https://mes.example/hook")
+        plant, worker = Plant(cluster.url, cluster.admin("keys", "add", "north")), cluster.start_worker()
+        for _ in range(2):
+            cluster.admin("webhooks", "set", "south", "https://mes.example/hook", "--new-secret")
+        cluster.admin("plants", "limit", "north", "--max-stored-bytes", "100mb")
+        plant.call("DELETE", f"/v1/jobs/{plant.run()['id']}")
         for kind in KINDS.values():
             plant.run(kind.name, kind.example)
         plant.until_running(plant.submit("simulate", BRIEF))
@@ -32,17 +34,19 @@ def main():
         readers = {
             "hash": client.hgetall,
             "zset": lambda key: dict(client.zrange(key, 0, -1, withscores=True)),
+            "stream": lambda key: dict(client.xrange(key)),
             "list": lambda key: [_without_sender(message) for message in client.lrange(key, 0, -1)],
         }
-        passing = ("unacked", "workers", "reaper", "allowance")
+        passing = ("unacked", "workers", "patience", "reaper", "allowance")
         keys = [key for key in sorted(client.keys("lineshare:*")) if not any(word in key for word in passing)]
         sample = {
             "sample_key": plant.key,
             "jobs": [plant.job(job["id"]) for job in plant.jobs()],
+            "audit": cluster.admin("audit", "--json"),
             "redis": {key: [client.type(key), readers[client.type(key)](key)] for key in keys},
         }
     with Path(__file__).with_name(f"{FORMAT}.json").open("x") as file:
-        print(json.dumps(sample, separators=(",", ":")), file=file)
+        print(json.dumps(sample, separators=(",", ":")).replace(operator(), "operator@host"), file=file)
 
 
 def _without_sender(message):
