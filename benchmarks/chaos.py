@@ -3,7 +3,7 @@
 Redis is a primary, a replica and three sentinels, and a 202 waits for the replica. Each plant repeats a
 request under one idempotency key until it is accepted, checks every result against the library's, and reads
 every job again at the end. One worker and one API replica are never touched, since a restart would hide a
-stall or a leak. A lane counts as idle from one start of a job to the next while a job waits, outages included.
+stall or a leak. A lane is idle from one start of a job to the next while a job waits, outages included.
 """
 
 import argparse
@@ -31,7 +31,7 @@ PLANTS = 10
 REQUESTS = [
     *(("solve", {"line": PUMP, "budget": budget}) for budget in range(0, 3000, 50)),
     *(("simulate", {"line": PUMP, "units": 50_000, "seed": seed}) for seed in range(3)),
-    ("simulate", {"line": PUMP, "units": 500_000, "rules": ["threshold"]}),
+    ("simulate", {"line": PUMP, "units": 1_000_000, "rules": ["threshold"]}),
 ]
 LANES = ["quick" if KINDS[kind].load(request).is_quick else "long" for kind, request in REQUESTS]
 PATIENCE_SECONDS = 300
@@ -50,7 +50,7 @@ def persist(clients, rng, call):
 
 
 def run_plant(clients, count, expected, seed):
-    """Submits in batches, and returns each job as it first saw it ended, its lane, and whether it is right."""
+    """Submits in batches. Returns each job as it first saw it ended, its lane, and whether it is right."""
     rng, seen = random.Random(seed), []
     for first in range(0, count, 25):
         batch = []
