@@ -14,8 +14,8 @@ end
 local most_unfinished = own_limit(plant, 'max_unfinished_jobs') or tonumber(default_unfinished)
 if unfinished_jobs(plant) >= most_unfinished then return {'queue_full', {most_unfinished}} end
 local stored, needed, allowed = stored_bytes(plant), record_bytes + #request, quota(plant, default_quota)
-if stored + needed > allowed then return {'over_quota', {stored, needed, allowed}} end
 if not has_room(needed) then return {'full', {}} end
+if stored + needed > allowed then return {'over_quota', {stored, needed, allowed}} end
 
 local job = {id = id, key = key('job', id), plant = plant, kind = kind, lane = lane}
 job.sequence = redis.call('HINCRBY', key('sequence'), plant, 1)
