@@ -14,7 +14,7 @@ import resource
 
 import xlsxwriter
 
-from lineshare.formats.files import read_file
+from lineshare.importing.files import read_file
 
 
 def table(count: int) -> list[list[object]]:

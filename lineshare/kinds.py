@@ -17,6 +17,8 @@ from lineshare.model.request import Request
 
 @dataclass(frozen=True)
 class Kind:
+    """A kind of job: its schemas, its example, and where its work is done."""
+
     name: str
     summary: str
     request_schema: type[Schema]
@@ -30,14 +32,17 @@ class Kind:
     """From a dumped result: whether what was asked for could not be had."""
 
     def load(self, document: Any) -> Request:
+        """The checked request in a JSON document; raises `InvalidInput` with every fault."""
         request: Request = schema.load(self.request_schema, document)
         return request
 
     def run(self, request: Request, monitor: Monitor) -> Any:
+        """Do the job, and return its typed result."""
         function: Callable[[Request, Monitor], Any] = getattr(import_module(self.module), self.name)
         return function(request, monitor)
 
     def dump(self, result: Any) -> dict[str, Any]:
+        """The JSON form of a result."""
         return schema.dump(self.result_schema, result)
 
     def warm_up(self, *, quick_only: bool) -> None:

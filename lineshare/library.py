@@ -8,10 +8,10 @@ from typing import Any
 
 from marshmallow import Schema
 
-from lineshare.formats.files import as_request, read_file
 from lineshare.formats.line import LineSchema
 from lineshare.formats.plan import PlanSchema
 from lineshare.formats.schema import dump, load
+from lineshare.importing.files import as_request, read_file
 from lineshare.kinds import KINDS
 from lineshare.model.line import Line
 from lineshare.model.monitor import Unmonitored

@@ -1,1 +1,1 @@
-"""Reading and writing: JSON, its schemas, and the files that lines come in."""
+"""The JSON form of lines, requests and results, and the benchmark formats."""

@@ -72,6 +72,8 @@ class Whole(fields.Integer):
 
 
 class Flag(fields.Boolean):
+    """True or false."""
+
     def __init__(self, doc: str = "", **options: Any) -> None:
         super().__init__(**_options(doc, options))
 
@@ -101,6 +103,8 @@ class Text(fields.String):
 
 
 class Name(Text):
+    """A name for people to read, of limited length."""
+
     def __init__(self, doc: str = "", **options: Any) -> None:
         super().__init__(doc, longest=MAX_NAME_LENGTH, **options)
 
@@ -126,6 +130,8 @@ class Id(Text):
 
 
 class Choice(Text):
+    """One of a fixed set of words."""
+
     def __init__(self, choices: Iterable[str], doc: str = "", **options: Any) -> None:
         self.choices = tuple(choices)
         one_of = validate.OneOf(self.choices, error="Must be one of {choices}, not {input!r:.40}.")

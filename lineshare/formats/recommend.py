@@ -36,6 +36,8 @@ RECOMMEND_EXAMPLE: dict[str, Any] = {
 
 
 class RecommendRequestSchema(VariableRequestSchema):
+    """A request to choose the sharing, the rule and the buffers together."""
+
     cycle_time = Number("Find the least cost that meets this in simulation.", positive=True, high=_MAX_AMOUNT)
     budget = Number(
         "Find the best simulated cycle time within this total cost. Default: no limit.",
@@ -90,6 +92,8 @@ def _recommend_faults(fields: Mapping[str, Any], original: Any) -> Iterator[Faul
 
 
 class DesignSchema(StrictSchema):
+    """A plan with its rule, thresholds and buffers, and how it runs."""
+
     plan = Part(PlanSchema, "With its steady-state figures.", required=True)
     rule = Choice(RULES, "none if the tasks stay as they stand.", required=True)
     thresholds = Items(
@@ -104,6 +108,8 @@ class DesignSchema(StrictSchema):
 
 
 class RecommendResultSchema(DesignSchema, VariableResultSchema):
+    """The recommended design, beside the line as it stands and the alternatives."""
+
     target_met = Flag(
         "Whether the simulated mean meets cycle_time; null without one.", required=True, allow_none=True
     )

@@ -22,6 +22,7 @@ class StrictSchema(Schema):
     error_messages: ClassVar[dict[str, str]] = {"unknown": _UNKNOWN, "type": "Must be an object."}  # type: ignore[misc]
 
     def handle_error(self, error: ValidationError, data: Any, *, many: bool, **kwargs: Any) -> None:
+        """Suggest the nearest known field for an unknown one."""
         if not isinstance(error.messages, dict):
             return
         for key, messages in islice(error.messages.items(), 20):
@@ -69,6 +70,7 @@ def load(schema: type[Schema], document: Any) -> Any:
 
 
 def dump(schema: type[Schema], value: Any) -> dict[str, Any]:
+    """The JSON document of a typed value."""
     document: dict[str, Any] = _instance(schema).dump(value)
     return document
 

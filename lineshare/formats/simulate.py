@@ -65,6 +65,8 @@ class VariableRequestSchema(StrictSchema):
 
 
 class SimulateRequestSchema(VariableRequestSchema):
+    """A request to run a plan under some rules and buffer sizes."""
+
     plan = Part(
         GivenPlanSchema,
         "A solve's plan as it came, or just its stations. Default: the min_cycle_time plan.",
@@ -100,12 +102,16 @@ class SimulateRequestSchema(VariableRequestSchema):
 
 
 class EstimateSchema(StrictSchema):
+    """A mean and its 95% confidence interval."""
+
     mean = Number(required=True)
     low = Number("Lower end of the 95% confidence interval.", required=True)
     high = Number("Upper end of the 95% confidence interval.", required=True)
 
 
 class StationRunSchema(StrictSchema):
+    """How one station spent its time in a run, and its instruction."""
+
     id = Text(required=True)
     busy = Number("Part of the time spent working.", required=True)
     blocked = Number("Part of the time spent waiting for room downstream.", required=True)
@@ -119,6 +125,8 @@ class StationRunSchema(StrictSchema):
 
 
 class TaskRuleSchema(SparseSchema):
+    """What a program needs to keep or pass one shared task."""
+
     optional = ("probability", "pattern", "passed_work")
 
     id = Text(required=True)
@@ -128,6 +136,8 @@ class TaskRuleSchema(SparseSchema):
 
 
 class BoundaryRuleSchema(SparseSchema):
+    """What a program needs to keep or pass the shared tasks of one boundary."""
+
     optional = ("threshold", "unit_work")
 
     upstream = Text(data_key="from", required=True)
@@ -140,6 +150,8 @@ class BoundaryRuleSchema(SparseSchema):
 
 
 class RunSchema(StrictSchema):
+    """The figures of one rule at one buffer size."""
+
     rule = Choice(model.RULES, required=True)
     buffer = Whole(
         "Places at every boundary; null if unlimited, or if the line's own differ.",
@@ -194,11 +206,15 @@ class VariableResultSchema(StrictSchema):
 
 
 class SmallestBufferSchema(StrictSchema):
+    """The smallest buffer size that comes near the best cycle time."""
+
     buffer = Whole("Null is unlimited.", required=True, allow_none=True)
     rule = Choice(model.RULES, "The fastest rule at that size.", required=True)
 
 
 class SimulateResultSchema(VariableResultSchema):
+    """Every run of a simulation, and which comes out ahead."""
+
     best_rule = Text("The rule of the fastest run; null on a tie.", required=True, allow_none=True)
     tied_rules = Items(
         Choice(model.RULES), "On a tie, the rules that cannot be told apart, fastest first.", required=True

@@ -26,6 +26,7 @@ def sound_fields(data: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def variability_faults(fields: Mapping[str, Any]) -> Iterator[Fault]:
+    """A cv that the distribution cannot have."""
     distribution, cv = fields.get("distribution", ""), fields.get("cv")
     if cv is not None and (fixed := CV_OF_DISTRIBUTION.get(distribution, cv)) != cv:
         yield Fault(
@@ -34,6 +35,7 @@ def variability_faults(fields: Mapping[str, Any]) -> Iterator[Fault]:
 
 
 def work_faults(request: VariableRequest, runs: int, stations: int) -> Iterator[Fault]:
+    """More simulation work than one request may hold."""
     if (steps := request.steps(runs, stations)) > MAX_STEPS:
         yield Fault(
             "/units",
@@ -43,6 +45,7 @@ def work_faults(request: VariableRequest, runs: int, stations: int) -> Iterator[
 
 
 def simulate_faults(data: Mapping[str, Any], original: Any) -> Iterator[Fault]:
+    """Every fault that spans fields of a request to simulate."""
     fields = sound_fields(data)
     yield from variability_faults(fields)
     for key in ("rules", "buffers"):

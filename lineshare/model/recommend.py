@@ -16,6 +16,8 @@ CONFIRMED_RUNS = MOST_ALTERNATIVES + 2
 
 @dataclass(frozen=True, kw_only=True)
 class RecommendRequest(VariableRequest):
+    """A request to choose the sharing, the rule and the buffers together."""
+
     cycle_time: float | None = None
     budget: float | None = None
     buffer_cost: float = 0.0
@@ -26,15 +28,19 @@ class RecommendRequest(VariableRequest):
 
     @property
     def stations_used(self) -> int:
+        """The stations of every design."""
         return self.station_count or len(self.line.stations)
 
     @property
     def is_quick(self) -> bool:
+        """Never: the search may take all of its time limit."""
         return False
 
 
 @dataclass(frozen=True, kw_only=True)
 class Design:
+    """A plan with its rule, thresholds and buffers, and how it runs."""
+
     plan: Plan
     rule: str
     thresholds: tuple[float | None, ...] | None
@@ -45,6 +51,8 @@ class Design:
 
 @dataclass(frozen=True, kw_only=True)
 class RecommendResult(Design, VariableResult):
+    """The recommended design, beside the line as it stands and the alternatives."""
+
     line: Line
     target_met: bool | None
     search_finished: bool

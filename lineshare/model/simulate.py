@@ -53,11 +53,13 @@ class VariableRequest(Request):
 
     @property
     def task_cvs(self) -> list[float]:
+        """The cv of each of the line's tasks."""
         common, is_fixed = self.common_cv, self.distribution in CV_OF_DISTRIBUTION
         return [common if is_fixed or task.cv is None else task.cv for task in self.line.tasks]
 
     @property
     def warmup_units(self) -> int:
+        """The units that run before measuring starts."""
         return max(LEAST_DEFAULT_WARMUP, self.units // 10) if self.warmup is None else self.warmup
 
     def steps(self, runs: int, stations: int) -> int:
@@ -67,6 +69,8 @@ class VariableRequest(Request):
 
 @dataclass(frozen=True, kw_only=True)
 class SimulateRequest(VariableRequest):
+    """A request to run a plan under some rules and buffer sizes."""
+
     plan: tuple[StationWork, ...] | None = None
     rules: tuple[str, ...] | None = None
     thresholds: tuple[float | None, ...] | None = None
@@ -86,10 +90,12 @@ class SimulateRequest(VariableRequest):
 
     @property
     def run_count(self) -> int:
+        """One run for each rule and buffer size."""
         return len(self.rules_to_run) * len(self.buffers or (None,))
 
     @property
     def most_stations(self) -> int:
+        """The stations of the plan or of the line, whichever has more."""
         return max(self.station_count, len(self.line.stations))
 
     @property
@@ -100,6 +106,7 @@ class SimulateRequest(VariableRequest):
 
     @property
     def is_quick(self) -> bool:
+        """Whether the work, the result and the default plan are all small."""
         return (
             not self.tune_thresholds
             and self.steps(self.run_count, self.most_stations) <= _QUICK_STEPS
@@ -121,6 +128,8 @@ class Estimate:
 
 @dataclass(frozen=True, slots=True)
 class StationRun:
+    """How one station spent its time in a run, and its instruction."""
+
     id: str
     busy: float
     blocked: float
@@ -131,6 +140,8 @@ class StationRun:
 
 @dataclass(frozen=True, slots=True)
 class TaskRule:
+    """What a program needs to keep or pass one shared task."""
+
     id: str
     probability: float | None = None
     pattern: str | None = None
@@ -150,6 +161,8 @@ class BoundaryRule:
 
 @dataclass(frozen=True, kw_only=True)
 class Run:
+    """The figures of one rule at one buffer size."""
+
     rule: str
     buffer: int | None
     buffers: tuple[int | None, ...]
@@ -180,12 +193,16 @@ class VariableResult:
 
 @dataclass(frozen=True, slots=True)
 class SmallestBuffer:
+    """The smallest buffer size that comes near the best cycle time, and its fastest rule."""
+
     buffer: int | None
     rule: str
 
 
 @dataclass(frozen=True, kw_only=True)
 class SimulateResult(VariableResult):
+    """Every run of a simulation, and which comes out ahead."""
+
     plan: Plan
     runs: tuple[Run, ...]
     best_rule: str | None

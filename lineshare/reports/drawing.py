@@ -22,6 +22,7 @@ def element(tag: str, *children: str | Iterable[str], **attributes: float | str)
 
 
 def fitted(text: str, width: float) -> str:
+    """The text, cut with an ellipsis if it is wider than `width` pixels."""
     used = 0.0
     for at, letter in enumerate(text):
         is_wide = unicodedata.east_asian_width(letter) in "WF"
@@ -48,6 +49,8 @@ def wrapped(text: str, width: float, most_lines: int) -> list[str]:
 
 @dataclass(frozen=True)
 class Axis:
+    """A chart's scale, from its first tick to its last."""
+
     ticks: list[float]
 
     @classmethod

@@ -9,6 +9,8 @@ from lineshare.reports.study import Study
 
 
 class Format(NamedTuple):
+    """A report's media type, and the function that writes it."""
+
     media_type: str
     write: Callable[[Study], bytes]
 

@@ -5,7 +5,7 @@ import math
 from markupsafe import Markup
 
 from lineshare.reports.drawing import Axis, element
-from lineshare.reports.study import Point
+from lineshare.reports.study import ChartPoint
 from lineshare.reports.wording import amount, figure
 
 _WIDTH, _HEIGHT = 600, 320
@@ -13,19 +13,22 @@ _LEFT, _RIGHT, _TOP, _BOTTOM = 56, 30, 34, 44
 _MOST_MARKERS = 40
 
 
-def is_same(point: Point, other: Point | None) -> bool:
+def is_same(point: ChartPoint, other: ChartPoint | None) -> bool:
+    """Whether two points differ by no more than rounding."""
     return other is not None and all(
         math.isclose(a, b, rel_tol=1e-7) for a, b in zip(point, other, strict=True)
     )
 
 
-def some_of(points: list[Point], chosen: Point | None, most: int) -> list[Point]:
+def some_of(points: list[ChartPoint], chosen: ChartPoint | None, most: int) -> list[ChartPoint]:
     """Evenly spread, with both ends and the chosen point."""
     kept = {round(step * (len(points) - 1) / (most - 1)) for step in range(most)}
     return [point for at, point in enumerate(points) if at in kept or is_same(point, chosen)]
 
 
-def frontier_chart(points: list[Point], chosen: Point | None, unit: str, target: float | None) -> Markup:
+def frontier_chart(
+    points: list[ChartPoint], chosen: ChartPoint | None, unit: str, target: float | None
+) -> Markup:
     """`points` are cheapest first."""
     shown = [*points, *([chosen] if chosen else [])]
     times = [point.cycle_time for point in shown]
@@ -45,7 +48,7 @@ def frontier_chart(points: list[Point], chosen: Point | None, unit: str, target:
     def across(time: float, style: str) -> Markup:
         return element("line", x1=_LEFT, x2=_WIDTH - _RIGHT, y1=y(time), y2=y(time), class_=style)
 
-    def marker(point: Point) -> Markup:
+    def marker(point: ChartPoint) -> Markup:
         return element(
             "circle",
             element("title", f"Cost {amount(point.cost)}, cycle time {figure(point.cycle_time)} {unit}"),

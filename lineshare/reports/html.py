@@ -6,7 +6,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined, Template
 
 from lineshare.reports import frontier, summary, wording
 from lineshare.reports.drawing import Axis
-from lineshare.reports.study import Point, Study
+from lineshare.reports.study import ChartPoint, Study
 from lineshare.reports.yamazumi import Yamazumi
 
 _MOST_LISTED_POINTS = 12
@@ -27,13 +27,14 @@ def _template() -> Template:
 
 
 def write_html(study: Study) -> bytes:
+    """The report as a page for screen and paper."""
     plan, unit = study.plan, study.line.time_unit
-    points, chosen = study.frontier, Point(plan["cost"], plan["cycle_time"]) if plan else None
+    points, chosen = study.frontier, ChartPoint(plan["cost"], plan["cycle_time"]) if plan else None
     if study.designs:
         points = [
-            Point(design["cost"], design["simulated"]["cycle_time"]["mean"]) for design in study.designs
+            ChartPoint(design["cost"], design["simulated"]["cycle_time"]["mean"]) for design in study.designs
         ]
-        chosen = Point(study.result["cost"], study.result["simulated"]["cycle_time"]["mean"])
+        chosen = ChartPoint(study.result["cost"], study.result["simulated"]["cycle_time"]["mean"])
     times = [run["cycle_time"] for run in (*study.runs, *(design["simulated"] for design in study.designs))]
     page = _template().render(
         study=study,

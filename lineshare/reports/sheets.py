@@ -103,6 +103,7 @@ _SHEETS = {
 
 
 def write_csv(study: Study) -> bytes:
+    """The plan as CSV, with a row for each task at each station."""
     text = io.StringIO()
     csv.writer(text).writerows(map(_csv_cell, row) for row in _plan(study))
     # Excel needs the byte-order mark to read UTF-8.
@@ -116,6 +117,7 @@ def _csv_cell(value: str | float | None) -> str:
 
 
 def write_xlsx(study: Study) -> bytes:
+    """The report as a workbook, without the sheets that would be empty."""
     import xlsxwriter
 
     stream = io.BytesIO()

@@ -17,12 +17,16 @@ Json = dict[str, Any]
 _GOALS_ON_THE_FRONTIER = ("min_cycle_time", "min_cost", "max_profit")
 
 
-class Point(NamedTuple):
+class ChartPoint(NamedTuple):
+    """A cost and the cycle time that it buys."""
+
     cost: float
     cycle_time: float
 
 
 class Card(NamedTuple):
+    """What one station's operator is told: the tasks, the rule, and the tasks that have left."""
+
     place: Workplace
     instruction: str
     given_up: list[str]
@@ -30,6 +34,8 @@ class Card(NamedTuple):
 
 @dataclass(frozen=True)
 class Study:
+    """One job as a report sees it, from the JSON of its request and result."""
+
     kind: str
     request: Json
     result: Json
@@ -40,11 +46,13 @@ class Study:
 
     @cached_property
     def line(self) -> Line:
+        """The request's line."""
         line: Line = load(LineSchema, self.request["line"])
         return line
 
     @property
     def plan(self) -> Json | None:
+        """The result's plan, if it has one."""
         return self.result.get("plan")
 
     @property
@@ -55,26 +63,30 @@ class Study:
 
     @cached_property
     def before(self) -> list[Workplace]:
+        """The stations as the line stands; empty if some task has no station."""
         return as_it_stands(self.line, self.plan)
 
     @cached_property
     def after(self) -> list[Workplace]:
+        """The stations under the plan."""
         return under_plan(self.line, self.plan) if self.plan else []
 
     @cached_property
-    def frontier(self) -> list[Point]:
+    def frontier(self) -> list[ChartPoint]:
+        """The trade-offs of cost and cycle time, where they are known or quickly found."""
         if points := self.other_frontier or self.result.get("frontier"):
-            return [Point(point["cost"], point["cycle_time"]) for point in points]
+            return [ChartPoint(point["cost"], point["cycle_time"]) for point in points]
         goal = self.request.get("goal", "min_cycle_time")
         if self.result.get("method") != "sweep" or goal not in _GOALS_ON_THE_FRONTIER:
             return []
         # The result holds one point of the sweep; the others cost next to nothing to find again.
         request = load(SolveRequestSchema, self.request)
         points_found = [] if request.needs_search else Sweep(problem_of(request)).points
-        return [Point(point.cost, point.cycle_time) for point in points_found]
+        return [ChartPoint(point.cost, point.cycle_time) for point in points_found]
 
     @cached_property
     def runs(self) -> list[Json]:
+        """A simulation's runs; for a recommendation, the line as it stands and the design."""
         if self.kind != "recommend":
             return list(self.result.get("runs", ()))
         return [run for run in (self.result["baseline"], self.result["simulated"]) if run]
@@ -112,6 +124,7 @@ class Study:
 
     @cached_property
     def cards(self) -> list[Card]:
+        """A card for each station, with the chosen run's instruction if there is one."""
         places = self.after if self.follows_plan else as_it_stands(self.line)
         said = {s["id"]: s["instruction"] for s in self.chosen_run["stations"]} if self.chosen_run else {}
         homes = {place.id: place.pieces for place in self.before}

@@ -26,6 +26,8 @@ _SETTINGS = (
 
 
 class Figure(NamedTuple):
+    """One of the main figures, with its value as the line stands; `is_part` shows it in percent."""
+
     label: str
     value: float
     before: float | None = None
@@ -41,6 +43,7 @@ def cycle_times(study: Study) -> tuple[float | None, float | None]:
 
 
 def headline(study: Study) -> str:
+    """The finding in one sentence."""
     before, after = cycle_times(study)
     unit, target, run = study.line.time_unit, study.request.get("cycle_time"), study.chosen_run
     if after is None:
@@ -71,6 +74,7 @@ def headline(study: Study) -> str:
 
 
 def main_figures(study: Study) -> list[Figure]:
+    """The figures at the top of a report."""
     before, after = cycle_times(study)
     line, plan, run = study.line, study.plan, study.chosen_run
     cycle_time = f"Cycle time ({line.time_unit})"
@@ -102,6 +106,7 @@ def main_figures(study: Study) -> list[Figure]:
 
 
 def notes(study: Study) -> list[str]:
+    """What a reader must know before trusting the figures."""
     stopped = ["The job was stopped early; this is its best result up to then."] if study.stopped else []
     if study.result.get("status") == "feasible":
         bound = study.result["bound"]
@@ -116,6 +121,7 @@ def _bound_unit(study: Study) -> str:
 
 
 def basis(study: Study) -> dict[str, str]:
+    """The settings and assumptions behind the result, by label."""
     line, request, result = study.line, study.request, study.result
     facts = {
         "Line": f"{len(line.tasks):,} tasks, {figure(line.total_time)} {line.time_unit} of work per unit"

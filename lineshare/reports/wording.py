@@ -22,6 +22,7 @@ def figure(value: float, digits: int = 4) -> str:
 
 
 def amount(value: float) -> str:
+    """A cost or a count, to two decimals from 10 up."""
     return figure(round(value, 2), 15) if abs(value) >= 10 else figure(value)
 
 
@@ -33,6 +34,7 @@ def percent(part: float) -> str:
 
 
 def estimate(value: dict[str, float] | None) -> str:
+    """A mean ± its margin, to the digits that the margin leaves meaningful."""
     if value is None:
         return "grows without end"
     mean, margin = value["mean"], (value["high"] - value["low"]) / 2
@@ -43,6 +45,7 @@ def estimate(value: dict[str, float] | None) -> str:
 
 
 def buffers(run: dict[str, Any]) -> str:
+    """A run's buffer sizes in a few words."""
     sizes = ["unlimited" if size is None else str(size) for size in run["buffers"]]
     if run["rule"] == "bucket_brigade" or not sizes:
         return "none"

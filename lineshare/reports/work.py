@@ -27,17 +27,21 @@ class Piece:
 
     @property
     def label(self) -> str:
+        """The task's name and id."""
         return f"{self.task.name} ({self.task.id})" if self.task.name else self.task.id
 
 
 @dataclass(frozen=True)
 class Workplace:
+    """A station and its tasks, as a chart or a card shows them."""
+
     id: str
     speed: float
     pieces: list[Piece]
 
     @property
     def load(self) -> float:
+        """The station's mean time per unit."""
         return sum(piece.load for piece in self.pieces)
 
     @property
@@ -63,6 +67,7 @@ def _part(share: float) -> str:
 
 
 def under_plan(line: Line, plan: dict[str, Any]) -> list[Workplace]:
+    """Each station's tasks under a plan, marked with how they changed."""
     places = _places(plan)
     workplaces = []
     for station in plan["stations"]:

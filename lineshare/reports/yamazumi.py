@@ -18,12 +18,16 @@ _LABEL_HEIGHT = 13
 
 
 class Panel(NamedTuple):
+    """One chart: a stretch of the line, before or after."""
+
     title: str
     cycle_time: float
     svg: Markup
 
 
 class Yamazumi:
+    """The stacked charts of a study's station loads."""
+
     def __init__(self, study: Study) -> None:
         self._unit, self._target = study.line.time_unit, study.target
         sides = (

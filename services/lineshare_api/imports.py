@@ -8,8 +8,8 @@ from flask_smorest import Blueprint
 from werkzeug.exceptions import RequestEntityTooLarge
 from werkzeug.formparser import FormDataParser
 
-from lineshare.formats.files import ImportSchema, read_file
-from lineshare.formats.tables.options import Ambiguous, ImportOptionsSchema, option
+from lineshare.importing.files import ImportSchema, read_file
+from lineshare.importing.options import Ambiguous, ImportOptionsSchema, option
 from lineshare.model.errors import Fault, InvalidInput
 from lineshare_api import inputs
 from lineshare_api.operations import json_content, json_response, operation

@@ -8,8 +8,8 @@ from typing import IO, Any
 import click
 
 from lineshare.formats.fields import Choice
-from lineshare.formats.files import UserFile, read_file
-from lineshare.formats.tables.options import ImportOptionsSchema, Reading
+from lineshare.importing.files import UserFile, read_file
+from lineshare.importing.options import ImportOptionsSchema, Reading
 from lineshare.model.errors import Fault, InvalidInput, name_some
 from lineshare_cli.failures import Exit, Failure
 from lineshare_cli.printable import printable

@@ -2,7 +2,7 @@ import json
 
 import pytest
 
-from lineshare.formats.tables.options import ImportOptionsSchema
+from lineshare.importing.options import ImportOptionsSchema
 from lineshare.kinds import KINDS
 from tests.service.stack import PUMP, lineshare
 from tests.tables.support import SAMPLES

@@ -8,7 +8,7 @@ from odf import table, text
 from odf.opendocument import OpenDocumentSpreadsheet
 
 from lineshare import InvalidInput
-from lineshare.formats.files import read_file
+from lineshare.importing.files import read_file
 
 SAMPLES = Path(__file__).with_name("samples")
 

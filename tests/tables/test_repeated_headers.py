@@ -1,4 +1,4 @@
-from lineshare.formats.files import read_file
+from lineshare.importing.files import read_file
 
 
 def test_rows_below_repeated_headers_are_read_with_a_warning_that_says_how_to_drop_them():

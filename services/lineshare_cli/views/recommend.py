@@ -7,6 +7,7 @@ from lineshare_cli.views.simulate import Json, mean_or_growth, print_heading, pr
 
 
 def show(console: Console, request: Json, result: Json) -> None:
+    """Print the design beside the line as it stands, then its alternatives."""
     unit = result["line"]["time_unit"]
     print_heading(console, request, result)
     labels = ["Rule", f"Cycle time ({unit})", "Units per hour", "WIP", f"Flow time ({unit})", "Buffer places"]

@@ -11,6 +11,7 @@ _MOST_STATIONS = 60
 
 
 def show(console: Console, request: Json, result: Json) -> None:
+    """Print every run, then the stations of the fastest."""
     unit = request["line"].get("time_unit", "s")
     print_heading(console, request, result)
     print_table(
@@ -29,6 +30,7 @@ def show(console: Console, request: Json, result: Json) -> None:
 
 
 def print_heading(console: Console, request: Json, result: Json) -> None:
+    """Print the line's name and how it was simulated."""
     console.print(plain(request["line"].get("name") or "Line", "bold"))
     console.print(
         plain(
@@ -40,6 +42,7 @@ def print_heading(console: Console, request: Json, result: Json) -> None:
 
 
 def print_stations(console: Console, run: Json) -> None:
+    """Print how each station of a run spent its time, and its instruction."""
     buffers = ["unlimited" if size is None else str(size) for size in run["buffers"]]
     stations = run["stations"][:_MOST_STATIONS]
     print_table(
@@ -58,6 +61,7 @@ def print_stations(console: Console, run: Json) -> None:
 
 
 def with_margin(estimate: Json) -> str:
+    """A mean ± the half width of its interval."""
     margin = estimate["high"] - estimate["mean"]
     if margin <= 1e-9 * estimate["mean"]:
         return figure(estimate["mean"])
@@ -65,6 +69,7 @@ def with_margin(estimate: Json) -> str:
 
 
 def mean_or_growth(estimate: Json | None) -> str:
+    """An estimate's mean, or a word for a figure that has none."""
     return "grows" if estimate is None else figure(estimate["mean"])
 
 

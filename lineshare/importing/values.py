@@ -6,9 +6,9 @@ import unicodedata
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from lineshare.formats.tables.options import UNIT_SECONDS, quoted
-from lineshare.formats.tables.sheet import Cell, DateCell, TimeCell, as_text
-from lineshare.formats.tables.vocabulary import WORDS, key, unit_named
+from lineshare.importing.options import UNIT_SECONDS, quoted
+from lineshare.importing.sheet import Cell, DateCell, TimeCell, as_text
+from lineshare.importing.vocabulary import WORDS, key, unit_named
 
 _LONGEST = 60
 _PLAIN = re.compile(r"\+?(?:\d+[.,]?\d*|[.,]\d+)(?:[eE][+-]?\d{1,3})?")
@@ -29,6 +29,8 @@ class EitherWay(Unreadable):
 
 
 class Time(NamedTuple):
+    """A time as a cell has it, before any conversion."""
+
     value: float
     unit: str | None
     """None for a bare number."""
@@ -38,10 +40,12 @@ class Time(NamedTuple):
 
 
 def is_blank(cell: Cell) -> bool:
+    """Whether a cell holds nothing but spaces and dashes."""
     return isinstance(cell, str) and not cell.strip("-–—−－ ")
 
 
 def read_flag(text: str) -> bool | None:
+    """Yes or no, in any known language; `None` if blank."""
     if is_blank(text):
         return None
     word = key(text.removesuffix(".0"))
@@ -79,6 +83,7 @@ class Numbers:
         return self._number(text[:-1].strip()) / 100 if text.endswith("%") else self._number(text or cell)
 
     def time(self, cell: Cell) -> Time:
+        """A cell's time: a bare number, a clock reading, or numbers with units."""
         if isinstance(cell, TimeCell):
             return Time(self._number(cell.seconds), "s", 1.0, colons=2)
         if isinstance(cell, str):

@@ -8,8 +8,8 @@ from bisect import bisect_right
 from pathlib import Path
 from typing import Any
 
-from lineshare.formats.tables import sheet as grid
-from lineshare.formats.tables.options import Ambiguous, Options, Reading, quoted
+from lineshare.importing import sheet as grid
+from lineshare.importing.options import Ambiguous, Options, Reading, quoted
 from lineshare.model.errors import InvalidInput
 from lineshare.model.limits import MAX_UNPACKED_BYTES
 

@@ -4,16 +4,18 @@ import re
 from collections import Counter
 from typing import NamedTuple
 
-from lineshare.formats.tables.options import quoted
-from lineshare.formats.tables.sheet import Row, as_text
-from lineshare.formats.tables.table import Column, Table
-from lineshare.formats.tables.vocabulary import total_label
+from lineshare.importing.options import quoted
+from lineshare.importing.sheet import Row, as_text
+from lineshare.importing.table import Column, Table
+from lineshare.importing.vocabulary import total_label
 
 _MOST_ID_COLUMNS = 10
 _CODE = re.compile(r"\S*\d\S*|[A-Za-z]{1,2}|[A-Za-z]{1,4} \d+")
 
 
 class Labels(NamedTuple):
+    """The columns of a task's id, name and station, as far as the table has them."""
+
     id: Column | None
     name: Column | None
     station: Column | None

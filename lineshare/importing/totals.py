@@ -3,13 +3,13 @@
 from collections import defaultdict
 from dataclasses import dataclass
 
-from lineshare.formats.tables.identity import Labels
-from lineshare.formats.tables.options import UNIT_SECONDS, quoted
-from lineshare.formats.tables.sheet import Row, as_text
-from lineshare.formats.tables.table import Table
-from lineshare.formats.tables.time_column import Seconds, TimeColumn
-from lineshare.formats.tables.times import Times
-from lineshare.formats.tables.vocabulary import key, total_label
+from lineshare.importing.identity import Labels
+from lineshare.importing.options import UNIT_SECONDS, quoted
+from lineshare.importing.sheet import Row, as_text
+from lineshare.importing.table import Table
+from lineshare.importing.time_column import Seconds, TimeColumn
+from lineshare.importing.times import Times
+from lineshare.importing.vocabulary import key, total_label
 
 
 @dataclass

@@ -6,18 +6,18 @@ from typing import Any
 
 from lineshare.formats.line import LineSchema
 from lineshare.formats.schema import load
-from lineshare.formats.tables import selection, stations, totals
-from lineshare.formats.tables.figures import Figures, tidy
-from lineshare.formats.tables.header import holds_a_table
-from lineshare.formats.tables.identity import Labels, choose_labels, task_ids
-from lineshare.formats.tables.links import link_columns, read_links
-from lineshare.formats.tables.options import Ambiguous, Options, Reading, cell_fault, quoted
-from lineshare.formats.tables.outline import Outline
-from lineshare.formats.tables.sheet import Row, Sheet
-from lineshare.formats.tables.table import Table, headers
-from lineshare.formats.tables.text_file import read_text_sheet
-from lineshare.formats.tables.times import Times, choose_times, settle_clock, warn_of_unit
-from lineshare.formats.tables.workbook import read_workbook_sheets
+from lineshare.importing import selection, stations, totals
+from lineshare.importing.figures import Figures, tidy
+from lineshare.importing.header import holds_a_table
+from lineshare.importing.identity import Labels, choose_labels, task_ids
+from lineshare.importing.links import link_columns, read_links
+from lineshare.importing.options import Ambiguous, Options, Reading, cell_fault, quoted
+from lineshare.importing.outline import Outline
+from lineshare.importing.sheet import Row, Sheet
+from lineshare.importing.table import Table, headers
+from lineshare.importing.text_file import read_text_sheet
+from lineshare.importing.times import Times, choose_times, settle_clock, warn_of_unit
+from lineshare.importing.workbook import read_workbook_sheets
 from lineshare.model.errors import Fault, InvalidInput, name_some
 from lineshare.model.limits import MAX_NAME_LENGTH, MAX_TASKS
 from lineshare.model.line import SECONDS_PER_UNIT, Line
@@ -26,6 +26,7 @@ _MOST_WARNINGS = 100
 
 
 def read_table(data: bytes, is_workbook: bool, name: str, options: Options) -> tuple[Line, Reading]:
+    """The checked line in a table, and how the table was read."""
     reading = Reading()
     table = Table(_choose_sheet(data, is_workbook, options, reading), options, reading)
     document, rows = _line_document(table)

@@ -4,12 +4,12 @@ import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-from lineshare.formats.tables import vocabulary
-from lineshare.formats.tables.options import UNIT_SECONDS, Ambiguous, quoted
-from lineshare.formats.tables.sheet import Row, as_text
-from lineshare.formats.tables.table import Column, Table, headers
-from lineshare.formats.tables.time_column import TimeColumn
-from lineshare.formats.tables.values import is_blank
+from lineshare.importing import vocabulary
+from lineshare.importing.options import UNIT_SECONDS, Ambiguous, quoted
+from lineshare.importing.sheet import Row, as_text
+from lineshare.importing.table import Column, Table, headers
+from lineshare.importing.time_column import TimeColumn
+from lineshare.importing.values import is_blank
 from lineshare.model.errors import InvalidInput
 from lineshare.model.limits import MAX_TASKS
 
@@ -26,17 +26,21 @@ class Times:
 
     @property
     def sources(self) -> list[TimeColumn]:
+        """The columns that times are read from."""
         return [self.single] if self.single else self.by_station
 
     def is_blank(self, row: Row) -> bool:
+        """Whether the row has nothing in any column of times."""
         return all(source.is_blank(row) for source in self.sources)
 
     def peek(self, row: Row) -> float | None:
+        """The row's seconds over all columns of times, without recording a fault."""
         found = [time.value for source in self.sources if (time := source.peek(row))]
         return sum(found) if found else None
 
 
 def choose_times(table: Table) -> Times:
+    """Find the one column of times, or the column of each station."""
     columns = _station_columns(table)
     entries = (row.cell(column.index) for row in table.rows for column in columns)
     if sum(entry not in ("", "-", "0", 0) for entry in entries) > 2 * MAX_TASKS:
@@ -202,6 +206,7 @@ def settle_clock(table: Table, times: Times) -> None:
 
 
 def warn_of_unit(table: Table, times: Times) -> None:
+    """Warn if the time unit was assumed, overruled, or taken from outside the column."""
     source, given = times.sources[0], table.options.get("time_unit")
     stated, header = source.column.meaning.unit, quoted([source.column.header])
     if any(each.assumed_a_unit for source in times.sources for each in (source, *source.added)):

@@ -26,6 +26,7 @@ def words(text: str) -> list[str]:
 
 
 def key(text: str) -> str:
+    """The form in which words are compared: without case, accents or spacing."""
     return "".join(words(text)) or text.strip()
 
 
@@ -55,6 +56,8 @@ _STATION_WORDS = WORDS["station"] | {term for term, role in _ROLES.items() if ro
 
 
 class Meaning(NamedTuple):
+    """What a header says about its column."""
+
     role: str | None
     unit: str | None = None
     """A unit that is known but not read is given as it was written."""
@@ -66,6 +69,7 @@ class Meaning(NamedTuple):
 
 
 def unit_named(text: str) -> str | None:
+    """The time unit that a word stands for, if any."""
     return _ALL_UNITS.get(key(text))
 
 
@@ -82,6 +86,7 @@ def _meaning(header: str) -> Meaning:
 
 
 def meaning(header: str) -> Meaning:
+    """The role, unit and quantity that a header states."""
     return _meaning(header[:_LONGEST_HEADER])
 
 
@@ -136,10 +141,12 @@ def is_numbered_station(text: str) -> bool:
 
 
 def is_station_word(text: str) -> bool:
+    """Whether the text is a word for a station."""
     return key(text) in _STATION_WORDS
 
 
 def is_setup(text: str) -> bool:
+    """Whether the text names set-up work, which is no part of the cycle."""
     return _PARTS["setup"].match(" ".join(words(text))) is not None
 
 

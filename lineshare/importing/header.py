@@ -3,9 +3,9 @@
 import re
 from typing import NamedTuple
 
-from lineshare.formats.tables.options import Ambiguous, Options
-from lineshare.formats.tables.sheet import Row, Sheet, as_text, column_letter
-from lineshare.formats.tables.vocabulary import key, meaning, unit_named
+from lineshare.importing.options import Ambiguous, Options
+from lineshare.importing.sheet import Row, Sheet, as_text, column_letter
+from lineshare.importing.vocabulary import key, meaning, unit_named
 
 HEADER_SEARCH_ROWS = 60
 _TIME_ROLES = ("time", "other_time", "one_station")
@@ -13,6 +13,8 @@ _FIGURE = re.compile(r"[\d.,: ]+")
 
 
 class Header(NamedTuple):
+    """The row of headers, its texts, and the rows on either side of it."""
+
     row: Row
     texts: list[str]
     above: list[Row]
@@ -44,11 +46,13 @@ def _score(row: Row, options: Options) -> float:
 
 
 def holds_a_table(sheet: Sheet, options: Options) -> bool:
+    """Whether a row near the top of the sheet reads as the headers of a table of tasks."""
     top = sheet.rows[:-1][:HEADER_SEARCH_ROWS]
     return any(_names_times(row, options) and known_headers(row, options) > 1 for row in top)
 
 
 def find_header(sheet: Sheet, options: Options) -> Header:
+    """The sheet's headers; those that take two rows are joined."""
     rows, width = sheet.rows, max(len(row.cells) for row in sheet.rows)
     if options.get("header_row") == "0":
         return Header(Row(0, [""] * width), [column_letter(index) for index in range(width)], [], rows)

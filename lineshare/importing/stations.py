@@ -5,14 +5,14 @@ import unicodedata
 from itertools import groupby
 from typing import Any
 
-from lineshare.formats.tables import vocabulary
-from lineshare.formats.tables.identity import canonical
-from lineshare.formats.tables.options import Ambiguous, quoted
-from lineshare.formats.tables.sheet import Row, column_letter
-from lineshare.formats.tables.table import Column, Table
-from lineshare.formats.tables.time_column import TimeColumn
-from lineshare.formats.tables.times import Times
-from lineshare.formats.tables.values import is_blank
+from lineshare.importing import vocabulary
+from lineshare.importing.identity import canonical
+from lineshare.importing.options import Ambiguous, quoted
+from lineshare.importing.sheet import Row, column_letter
+from lineshare.importing.table import Column, Table
+from lineshare.importing.time_column import TimeColumn
+from lineshare.importing.times import Times
+from lineshare.importing.values import is_blank
 from lineshare.model.errors import name_some
 from lineshare.model.precedence import find_loops, working_order
 
@@ -65,6 +65,7 @@ def spread_over_station_columns(table: Table, times: Times) -> list[tuple[Row, T
 
 
 def station_name(source: TimeColumn) -> str:
+    """The station that a column of times belongs to: its header, without a unit."""
     header = source.column.header
     return (re.sub(r"\s*[(\[].*[)\]]$", "", header) or header) if source.column.meaning.unit else header
 

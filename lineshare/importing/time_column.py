@@ -2,14 +2,16 @@
 
 from typing import NamedTuple
 
-from lineshare.formats.tables import vocabulary
-from lineshare.formats.tables.options import UNIT_SECONDS, Ambiguous, quoted
-from lineshare.formats.tables.sheet import Row, as_text
-from lineshare.formats.tables.table import Column, Table
-from lineshare.formats.tables.values import Time, Unreadable, is_blank
+from lineshare.importing import vocabulary
+from lineshare.importing.options import UNIT_SECONDS, Ambiguous, quoted
+from lineshare.importing.sheet import Row, as_text
+from lineshare.importing.table import Column, Table
+from lineshare.importing.values import Time, Unreadable, is_blank
 
 
 class Seconds(NamedTuple):
+    """A time from the table, converted to seconds."""
+
     value: float
     rounding: float
     """How far the true value may be from the one written."""
@@ -33,13 +35,16 @@ class TimeColumn:
         self.was_typed_as_minutes: bool = like.was_typed_as_minutes if like else False
 
     def written(self, row: Row) -> Time | None:
+        """The row's time as its cell has it; `None` if the cell is blank."""
         cell = row.cell(self.column.index)
         return None if is_blank(cell) else self.table.numbers.time(cell)
 
     def is_blank(self, row: Row) -> bool:
+        """Whether the row has nothing in this column, nor in those added to it."""
         return all(is_blank(row.cell(source.column.index)) for source in (self, *self.added))
 
     def read(self, row: Row) -> Seconds | None:
+        """The row's time, with that of the added columns."""
         parts = [part for source in (self, *self.added) if (part := source._own_part(row))]
         if len(parts) < 2:
             return parts[0] if parts else None

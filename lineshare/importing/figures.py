@@ -3,12 +3,12 @@
 import math
 from typing import Any
 
-from lineshare.formats.tables.options import UNIT_SECONDS, quoted
-from lineshare.formats.tables.sheet import Row
-from lineshare.formats.tables.table import Table, headers
-from lineshare.formats.tables.time_column import Seconds, TimeColumn
-from lineshare.formats.tables.times import Times
-from lineshare.formats.tables.values import Unreadable
+from lineshare.importing.options import UNIT_SECONDS, quoted
+from lineshare.importing.sheet import Row
+from lineshare.importing.table import Table, headers
+from lineshare.importing.time_column import Seconds, TimeColumn
+from lineshare.importing.times import Times
+from lineshare.importing.values import Unreadable
 
 
 def tidy(value: float) -> float:
@@ -18,6 +18,8 @@ def tidy(value: float) -> float:
 
 
 class Figures:
+    """Reads each row's time per unit, cv, costs and flags from the columns that hold them."""
+
     def __init__(self, table: Table, times: Times) -> None:
         self.table = table
         self.units: set[str] = set()

@@ -20,6 +20,8 @@ def option(doc: str) -> Text:
 
 
 class ImportOptionsSchema(StrictSchema):
+    """The options of an import, each of which settles one way of reading a table."""
+
     sheet = option("The sheet to read, by name or by number from 1.")
     product = option("The product to read, where the table holds several.")
     time_unit = Choice(UNIT_SECONDS, "The unit of the times in the table.")
@@ -69,6 +71,7 @@ class Reading:
     warnings: list[str] = field(default_factory=list)
 
     def leave_out(self, row: int, reason: str) -> None:
+        """Record that a row is not a task, and why."""
         self.left_out.append({"row": row, "reason": reason})
 
 
@@ -82,9 +85,11 @@ class Ambiguous(InvalidInput):
 
 
 def quoted(names: Iterable[str]) -> str:
+    """Names from a table in quotation marks, cut short for a message."""
     return name_some([f"“{name:.80}”" for name in names], 30)
 
 
 def cell_fault(row: int, header: str | None, detail: str) -> Fault:
+    """A fault that names its row and, if it has one, its column."""
     place = f"Row {row}" + (f", column {quoted([header])}" if header else "")
     return Fault(f"/rows/{row}", f"{place}: {detail}")

@@ -7,8 +7,8 @@ from contextlib import suppress
 
 from charset_normalizer import from_bytes
 
-from lineshare.formats.tables.options import Ambiguous, Options, Reading
-from lineshare.formats.tables.vocabulary import meaning
+from lineshare.importing.options import Ambiguous, Options, Reading
+from lineshare.importing.vocabulary import meaning
 
 _SAMPLE = 2**16
 _WESTERN = "àáâãäçèéêëíîïñóôõöùúûüßœåæøÀÁÂÃÄÇÈÉÊÍÑÓÔÕÖÚÜØ"
@@ -39,6 +39,7 @@ _COMMON_HANGUL = (
 
 
 def decode(data: bytes, options: Options, reading: Reading) -> str:
+    """The file's text, in the encoding that the options name, that its bytes show, or that is guessed."""
     encoding = options.get("encoding") or _unicode_form(data)
     try:
         reading.encoding = codecs.lookup(encoding).name

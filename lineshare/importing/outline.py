@@ -7,12 +7,12 @@ import re
 from dataclasses import dataclass
 from functools import cached_property
 
-from lineshare.formats.tables import vocabulary
-from lineshare.formats.tables.identity import Labels
-from lineshare.formats.tables.sheet import Row, as_text
-from lineshare.formats.tables.table import Table
-from lineshare.formats.tables.times import Times
-from lineshare.formats.tables.vocabulary import WORDS, key, total_label
+from lineshare.importing import vocabulary
+from lineshare.importing.identity import Labels
+from lineshare.importing.sheet import Row, as_text
+from lineshare.importing.table import Table
+from lineshare.importing.times import Times
+from lineshare.importing.vocabulary import WORDS, key, total_label
 
 _REMARK = re.compile(r"[*#]|[^\W\d_][^:]{1,20}: ")
 _LONGEST_HEADING = 40

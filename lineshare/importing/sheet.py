@@ -13,10 +13,14 @@ SIZE_LIMITS = f"{MAX_ROWS:,} rows, {MAX_COLUMNS:,} columns and {MAX_CELLS:,} cel
 
 
 class TimeCell(NamedTuple):
+    """A cell that the workbook stores as a time of day or a duration."""
+
     seconds: float
 
 
 class DateCell(NamedTuple):
+    """A cell that the workbook stores as a date."""
+
     text: str
 
 
@@ -24,16 +28,21 @@ Cell = str | float | TimeCell | DateCell
 
 
 class Row(NamedTuple):
+    """One row of cells, with its place in the sheet."""
+
     number: int
     """From 1, as a spreadsheet shows it."""
     cells: list[Cell]
 
     def cell(self, index: int) -> Cell:
+        """The cell in a column; blank beyond the row's end."""
         return self.cells[index] if index < len(self.cells) else ""
 
 
 @dataclass
 class Sheet:
+    """The rows of one worksheet or text file."""
+
     rows: list[Row]
     """Those that hold something."""
     name: str | None = None
@@ -43,6 +52,7 @@ class Sheet:
 
 
 def as_text(cell: Cell) -> str:
+    """A cell as a person would type it."""
     if isinstance(cell, str):
         return cell
     if isinstance(cell, TimeCell):
@@ -58,4 +68,5 @@ def trim(text: str) -> str:
 
 
 def column_letter(index: int) -> str:
+    """A column's name in a spreadsheet: A for 0, AA for 26."""
     return (column_letter(index // 26 - 1) if index >= 26 else "") + chr(ord("A") + index % 26)

@@ -5,12 +5,12 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator
 from itertools import islice, pairwise
 
-from lineshare.formats.tables.identity import Labels, canonical
-from lineshare.formats.tables.options import quoted
-from lineshare.formats.tables.sheet import DateCell, Row, TimeCell, as_text
-from lineshare.formats.tables.table import Column, Table, headers
-from lineshare.formats.tables.values import Unreadable, is_blank
-from lineshare.formats.tables.vocabulary import WORDS, key
+from lineshare.importing.identity import Labels, canonical
+from lineshare.importing.options import quoted
+from lineshare.importing.sheet import DateCell, Row, TimeCell, as_text
+from lineshare.importing.table import Column, Table, headers
+from lineshare.importing.values import Unreadable, is_blank
+from lineshare.importing.vocabulary import WORDS, key
 from lineshare.model.errors import InvalidInput
 
 _MAX_LINKS = 500_000

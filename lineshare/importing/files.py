@@ -14,7 +14,7 @@ from lineshare.formats.fields import Items, Part, Text, Whole
 from lineshare.formats.json_text import parse_json
 from lineshare.formats.line import LineSchema
 from lineshare.formats.schema import StrictSchema, dump, load
-from lineshare.formats.tables.options import ImportOptionsSchema, Reading
+from lineshare.importing.options import ImportOptionsSchema, Reading
 from lineshare.model.errors import Fault, InvalidInput
 from lineshare.model.limits import MAX_BODY_BYTES
 from lineshare.model.line import Line
@@ -25,6 +25,8 @@ _BENCHMARK_START = re.compile(r"<number of tasks>|\d+\s*[\r\n]\s*\d+\s*[\r\n]", 
 
 
 class LeftOutRowSchema(StrictSchema):
+    """A row of a table that is not a task, and why."""
+
     row = Whole("From 1, as a spreadsheet shows it.", required=True)
     reason = Text(required=True)
 
@@ -53,12 +55,15 @@ class ImportSchema(StrictSchema):
 
 @dataclass(frozen=True)
 class UserFile:
+    """What a user's file holds, whatever its format."""
+
     request: dict[str, Any]
     """A whole request, or one with just its line. Only a table's has been checked."""
     reading: Reading | None = None
     checked_line: Line | None = None
 
     def line(self) -> Line:
+        """The file's line, checked."""
         line: Line = self.checked_line or load(LineSchema, self.request["line"])
         return line
 
@@ -86,7 +91,7 @@ def read_file(data: bytes, filename: str, options: Mapping[str, Any] | None = No
     if len(data) > MAX_BODY_BYTES:
         raise InvalidInput(f"The file is larger than the limit of {MAX_BODY_BYTES // 2**20} MB.")
     # Loading the vocabulary and the readers takes longer than most commands do.
-    from lineshare.formats.tables.reader import read_table
+    from lineshare.importing.reader import read_table
 
     line, reading = read_table(data, is_workbook, path.stem, given)
     reading.warnings += line.warnings

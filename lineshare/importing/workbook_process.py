@@ -76,6 +76,7 @@ def _cause(error: BaseException, data: bytes) -> str:
 
 
 def main() -> None:
+    """Set the process's limits, read the workbook, and print its sheets or the refusal."""
     task = json.loads(sys.argv[1])
     limits = {
         resource.RLIMIT_AS: task["memory"],

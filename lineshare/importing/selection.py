@@ -3,12 +3,12 @@
 import re
 from itertools import pairwise
 
-from lineshare.formats.tables import vocabulary
-from lineshare.formats.tables.options import Ambiguous, quoted
-from lineshare.formats.tables.sheet import Row, as_text
-from lineshare.formats.tables.table import Column, Table, headers
-from lineshare.formats.tables.time_column import TimeColumn
-from lineshare.formats.tables.times import Times
+from lineshare.importing import vocabulary
+from lineshare.importing.options import Ambiguous, quoted
+from lineshare.importing.sheet import Row, as_text
+from lineshare.importing.table import Column, Table, headers
+from lineshare.importing.time_column import TimeColumn
+from lineshare.importing.times import Times
 
 _HEADERS_AGAIN = "the headers again"
 
@@ -62,6 +62,7 @@ def _may_be_split(row: Row) -> bool:
 
 
 def choose_product(table: Table) -> None:
+    """Keep the rows of one product, where the table holds several."""
     columns = table.candidates("product", "product", *(["item"] if table.system else []))
     if not table.is_named("product"):
         # Line 1, 2, 3 with no repeat only numbers the rows.

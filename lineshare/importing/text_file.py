@@ -7,10 +7,10 @@ from collections import Counter
 from collections.abc import Iterator
 from itertools import islice
 
-from lineshare.formats.tables.decoding import decode
-from lineshare.formats.tables.header import HEADER_SEARCH_ROWS, known_headers
-from lineshare.formats.tables.options import Options, Reading, cell_fault
-from lineshare.formats.tables.sheet import MAX_CELLS, MAX_COLUMNS, MAX_ROWS, SIZE_LIMITS, Row, Sheet, trim
+from lineshare.importing.decoding import decode
+from lineshare.importing.header import HEADER_SEARCH_ROWS, known_headers
+from lineshare.importing.options import Options, Reading, cell_fault
+from lineshare.importing.sheet import MAX_CELLS, MAX_COLUMNS, MAX_ROWS, SIZE_LIMITS, Row, Sheet, trim
 from lineshare.model.errors import InvalidInput
 
 _SEPARATORS = {"tab": "\t", "semicolon": ";", "comma": ",", "pipe": "|"}
@@ -19,6 +19,7 @@ _RULED_LINE = re.compile(r"[-=_+:| ]+|```\w*")
 
 
 def read_text_sheet(data: bytes, options: Options, reading: Reading) -> Sheet:
+    """The cells of a text file, whatever its encoding and separator."""
     text = decode(data, options, reading).lstrip("\ufeff").rstrip("\x1a\x00")
     if control := re.search("[\x00-\x08]", text):
         line = text.count("\n", 0, control.start()) + 1

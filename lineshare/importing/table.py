@@ -7,16 +7,18 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from lineshare.formats.schema import MAX_FAULTS
-from lineshare.formats.tables import vocabulary
-from lineshare.formats.tables.header import find_header
-from lineshare.formats.tables.options import NO_COLUMN, Ambiguous, Options, Reading, cell_fault, quoted
-from lineshare.formats.tables.sheet import Row, Sheet, as_text, column_letter
-from lineshare.formats.tables.values import EitherWay, Numbers, Unreadable, is_blank, read_flag
+from lineshare.importing import vocabulary
+from lineshare.importing.header import find_header
+from lineshare.importing.options import NO_COLUMN, Ambiguous, Options, Reading, cell_fault, quoted
+from lineshare.importing.sheet import Row, Sheet, as_text, column_letter
+from lineshare.importing.values import EitherWay, Numbers, Unreadable, is_blank, read_flag
 from lineshare.model.errors import Fault, InvalidInput
 
 
 @dataclass(frozen=True)
 class Column:
+    """A column, and what its header means."""
+
     index: int
     header: str
     """Unique in the table: a blank or repeated header is told apart by its letter."""
@@ -24,6 +26,8 @@ class Column:
 
 
 class Table:
+    """A sheet being read: its columns, the rows still taken for tasks, and the faults so far."""
+
     def __init__(self, sheet: Sheet, options: Options, reading: Reading) -> None:
         self.sheet, self.options, self.reading = sheet, options, reading
         self.header = find_header(sheet, options)
@@ -51,6 +55,7 @@ class Table:
 
     @cached_property
     def numbers(self) -> Numbers:
+        """The reader of numbers, with the decimal mark that this table uses."""
         roles = (
             "time",
             "other_time",
@@ -74,6 +79,7 @@ class Table:
         return [self.column_called(part, option) for part in (name.split("+") if is_sum else [name])]
 
     def column_called(self, name: str, option: str) -> Column:
+        """The one column with this header or letter, which `option` asked for."""
         name = name.strip()
         for matches in (
             [column for column in self.columns if column.header == name],
@@ -92,6 +98,7 @@ class Table:
         return [column for role in roles for column in free if column.meaning.role == role]
 
     def is_named(self, role: str) -> bool:
+        """Whether an option names the column for this role."""
         return f"{role}_column" in self.options
 
     def candidates(self, role: str, *header_roles: str) -> list[Column]:
@@ -108,10 +115,12 @@ class Table:
         return self.use(role, columns[0]) if columns else None
 
     def rivals(self, role: str, columns: list[Column]) -> Ambiguous:
+        """The refusal for columns that could each fill a role, and disagree."""
         cause = f"More than one column could give the {role.replace('_', ' ')}, and they disagree."
         return Ambiguous(cause, f"{role}_column", headers(columns))
 
     def use(self, role: str, column: Column) -> Column:
+        """Record that the column was read for this role, and return it."""
         self.reading.columns[role] = column.header
         self.used.add(column)
         return column
@@ -126,6 +135,7 @@ class Table:
         return " ".join(as_text(cell).split())
 
     def number(self, row: Row, column: Column | None) -> float | None:
+        """A cell's number; `None` if it is blank, or unreadable, which is a fault."""
         if column is None or is_blank(row.cell(column.index)):
             return None
         try:
@@ -135,6 +145,7 @@ class Table:
             return None
 
     def flag(self, row: Row, column: Column | None) -> bool | None:
+        """A cell's yes or no; `None` if it is blank, or unreadable, which is a fault."""
         try:
             return read_flag(self.text(row, column))
         except Unreadable as problem:
@@ -142,20 +153,24 @@ class Table:
             return None
 
     def unreadable(self, row: Row, column: Column | None, problem: Unreadable) -> None:
+        """Record a cell's fault; refuse at once if only the decimal mark is in doubt."""
         self.fault(row, column, str(problem))
         if isinstance(problem, EitherWay):
             raise Ambiguous(self.faults[-1].detail, "decimal", ("point", "comma"))
 
     def fault(self, row: Row, column: Column | None, detail: str) -> None:
+        """Record a fault, and refuse the table once there are too many to list."""
         self.faults.append(cell_fault(row.number, column.header if column else None, detail))
         if len(self.faults) >= MAX_FAULTS:
             self.refuse_faults()
 
     def refuse_faults(self) -> None:
+        """Raise the faults so far, if there are any, in the order of their rows."""
         if self.faults:
             raise InvalidInput(sorted(self.faults, key=lambda f: int(re.sub(r"\D", "", f.pointer))))
 
     def warn(self, warning: str) -> None:
+        """Add a warning to the import's answer."""
         self.reading.warnings.append(warning)
 
     def leave_out(self, reasons: dict[int, str]) -> None:
@@ -166,4 +181,5 @@ class Table:
 
 
 def headers(columns: Iterable[Column]) -> list[str]:
+    """The columns' headers, as an option can name them."""
     return [column.header for column in columns]
