@@ -23,8 +23,8 @@ from benchmarks.simulation_models import run_ciw, run_simpy
 from lineshare.formats import schema
 from lineshare.formats.simulate import SimulateRequestSchema, SimulateResultSchema
 from lineshare.model.monitor import Unmonitored
-from lineshare.operation.simulate import simulate
-from lineshare.operation.times import Draws, Purpose, TaskTimes
+from lineshare.simulation.simulate import simulate
+from lineshare.simulation.times import Draws, Purpose, TaskTimes
 
 CV, BUFFER, THRESHOLD, WARMUP, REPLICATIONS = 0.5, 2, 2, 1_000, 10
 ALL_RUNS = {"rules": ["none", "random", "cyclic", "threshold", "workload"], "buffers": [0, 1, 2, 4]}

@@ -74,7 +74,7 @@ KINDS = {
             SimulateRequestSchema,
             SimulateResultSchema,
             SIMULATE_EXAMPLE,
-            "lineshare.operation.simulate",
+            "lineshare.simulation.simulate",
         ),
         Kind(
             "recommend",
@@ -82,7 +82,7 @@ KINDS = {
             RecommendRequestSchema,
             RecommendResultSchema,
             RECOMMEND_EXAMPLE,
-            "lineshare.operation.recommend",
+            "lineshare.recommending.recommend",
             misses_target=lambda result: result["target_met"] is False,
         ),
     )

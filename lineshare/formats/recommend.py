@@ -20,8 +20,8 @@ from lineshare.model import limits
 from lineshare.model.errors import Fault, name_some
 from lineshare.model.line import Line
 from lineshare.model.recommend import CONFIRMED_RUNS, DEFAULT_MAX_BUFFER, RecommendRequest
-from lineshare.model.simulate import RULES
 from lineshare.model.solve import Direction
+from lineshare.simulation.rules import RULES
 
 _MAX_AMOUNT = 1e18
 

@@ -8,11 +8,16 @@ from lineshare.formats.fields import Choice, Flag, Items, Number, Part, Text, Wh
 from lineshare.formats.line import LineSchema
 from lineshare.formats.plan import GivenPlanSchema, PlanSchema
 from lineshare.formats.schema import SparseSchema, StrictSchema, refuse
-from lineshare.formats.simulate_checks import simulate_faults
+from lineshare.formats.simulate_checks import simulate_faults, simulate_request
 from lineshare.model import limits
 from lineshare.model import simulate as model
+from lineshare.simulation.rule import counts_units, weighs_work
+from lineshare.simulation.rules import RULES
 
 _MAX_WORK = 1e20
+_NOT_BY_DEFAULT = ", ".join(rule.name for rule in RULES.values() if not rule.runs_by_default)
+_COUNTING = " or ".join(rule.name for rule in RULES.values() if counts_units(rule))
+_WEIGHING = " and ".join(rule.name for rule in RULES.values() if weighs_work(rule))
 
 SIMULATE_EXAMPLE: dict[str, Any] = {
     "line": {
@@ -72,15 +77,15 @@ class SimulateRequestSchema(VariableRequestSchema):
         "A solve's plan as it came, or just its stations. Default: the min_cycle_time plan.",
     )
     rules = Items(
-        Choice(model.RULES),
-        "Rules to compare. Default: all but bucket_brigade.",
+        Choice(RULES),
+        f"Rules to compare. Default: all but {_NOT_BY_DEFAULT}.",
         least=1,
-        most=len(model.RULES),
+        most=len(RULES),
     )
     thresholds = Items(
         Number(low=0, high=_MAX_WORK, allow_none=True),
         "One for each boundary; null keeps the default, the half-full buffer. In units if the rule "
-        "threshold is run; otherwise in time, for workload.",
+        f"{_COUNTING} is run; otherwise in time, for {_WEIGHING}.",
         most=limits.MAX_STATIONS,
         allow_none=True,
     )
@@ -98,7 +103,7 @@ class SimulateRequestSchema(VariableRequestSchema):
 
     @post_load
     def _request(self, data: dict[str, Any], **_: Any) -> model.SimulateRequest:
-        return model.SimulateRequest(**data)
+        return simulate_request(data)
 
 
 class EstimateSchema(StrictSchema):
@@ -152,7 +157,7 @@ class BoundaryRuleSchema(SparseSchema):
 class RunSchema(StrictSchema):
     """The figures of one rule at one buffer size."""
 
-    rule = Choice(model.RULES, required=True)
+    rule = Choice(RULES, required=True)
     buffer = Whole(
         "Places at every boundary; null if unlimited, or if the line's own differ.",
         required=True,
@@ -209,7 +214,7 @@ class SmallestBufferSchema(StrictSchema):
     """The smallest buffer size that comes near the best cycle time."""
 
     buffer = Whole("Null is unlimited.", required=True, allow_none=True)
-    rule = Choice(model.RULES, "The fastest rule at that size.", required=True)
+    rule = Choice(RULES, "The fastest rule at that size.", required=True)
 
 
 class SimulateResultSchema(VariableResultSchema):
@@ -217,7 +222,7 @@ class SimulateResultSchema(VariableResultSchema):
 
     best_rule = Text("The rule of the fastest run; null on a tie.", required=True, allow_none=True)
     tied_rules = Items(
-        Choice(model.RULES), "On a tie, the rules that cannot be told apart, fastest first.", required=True
+        Choice(RULES), "On a tie, the rules that cannot be told apart, fastest first.", required=True
     )
     smallest_buffer = Part(
         SmallestBufferSchema,

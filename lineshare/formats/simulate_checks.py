@@ -14,10 +14,16 @@ from lineshare.model.simulate import (
     MAX_BACKLOG,
     MAX_RESULT_ROWS,
     MAX_STEPS,
-    THRESHOLD_RULES,
     SimulateRequest,
     VariableRequest,
 )
+from lineshare.simulation.rule import ThresholdRule, counts_units
+from lineshare.simulation.rules import RULES, default_rules, rule_named
+
+
+def simulate_request(fields: Mapping[str, Any]) -> SimulateRequest:
+    """The request with these fields, and with the default rules if they name none."""
+    return SimulateRequest(**{"rules": default_rules(fields["line"]), **fields})
 
 
 def sound_fields(data: Mapping[str, Any]) -> dict[str, Any]:
@@ -57,21 +63,22 @@ def simulate_faults(data: Mapping[str, Any], original: Any) -> Iterator[Fault]:
     if not isinstance(fields.get("line"), Line):
         return
 
-    request = SimulateRequest(**fields)
+    request = simulate_request(fields)
     yield from _size_faults(request)
     if request.plan is not None or "plan" not in original:
         yield from _fit_faults(request)
 
 
 def _threshold_faults(fields: Mapping[str, Any]) -> Iterator[Fault]:
-    rules, thresholds = fields.get("rules", THRESHOLD_RULES), fields.get("thresholds") or ()
+    by_default = [rule.name for rule in RULES.values() if rule.runs_by_default]
+    rules, thresholds = list(map(rule_named, fields.get("rules", by_default))), fields.get("thresholds") or ()
     for key in ("thresholds", "tune_thresholds"):
-        if fields.get(key) and not set(rules) & set(THRESHOLD_RULES):
+        if fields.get(key) and not any(isinstance(rule, ThresholdRule) for rule in rules):
             yield Fault(f"/{key}", "None of the rules asked for uses thresholds.")
     if thresholds and fields.get("tune_thresholds"):
         yield Fault("/tune_thresholds", "Either give thresholds or have them tuned, not both.")
     for index, threshold in enumerate(thresholds):
-        if "threshold" in rules and (threshold or 0) > MAX_BACKLOG:
+        if any(map(counts_units, rules)) and (threshold or 0) > MAX_BACKLOG:
             yield Fault(f"/thresholds/{index}", f"Must be at most {MAX_BACKLOG:,} units, not {threshold:g}.")
 
 
@@ -93,11 +100,12 @@ def _fit_faults(request: SimulateRequest) -> Iterator[Fault]:
     elif homeless:
         yield Fault("/plan", f"Tasks without a station need a plan: {homeless}. Solve the line first.")
         return
-    if homeless and "none" in request.rules_to_run:
-        yield Fault(
-            f"/rules/{request.rules_to_run.index('none')}",
-            f"The rule none runs the line as it stands, but these tasks have no station: {homeless}.",
-        )
+    for index, name in enumerate(request.rules):
+        if homeless and rule_named(name).is_baseline:
+            yield Fault(
+                f"/rules/{index}",
+                f"The rule {name} runs the line as it stands, but these tasks have no station: {homeless}.",
+            )
     boundaries = request.station_count - 1
     if request.thresholds is not None and len(request.thresholds) != boundaries:
         yield Fault(

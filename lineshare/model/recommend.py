@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from lineshare.model.limits import DEFAULT_TIME_LIMIT
 from lineshare.model.line import Line
 from lineshare.model.plan import Plan
-from lineshare.model.simulate import Run, VariableRequest, VariableResult
+from lineshare.model.simulate import SimulatedRun, VariableRequest, VariableResult
 from lineshare.model.solve import Direction
 
 DEFAULT_MAX_BUFFER = 10
@@ -46,7 +46,7 @@ class Design:
     thresholds: tuple[float | None, ...] | None
     buffers: tuple[int | None, ...]
     cost: float
-    simulated: Run
+    simulated: SimulatedRun
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -56,5 +56,5 @@ class RecommendResult(Design, VariableResult):
     line: Line
     target_met: bool | None
     search_finished: bool
-    baseline: Run | None
+    baseline: SimulatedRun | None
     alternatives: tuple[Design, ...]

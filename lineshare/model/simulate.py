@@ -7,9 +7,6 @@ from lineshare.model.plan import Plan, StationWork
 from lineshare.model.request import Request
 from lineshare.model.solve import SolveRequest
 
-RULES = ("none", "random", "cyclic", "threshold", "workload", "bucket_brigade")
-DEFAULT_RULES = RULES[:-1]
-THRESHOLD_RULES = ("threshold", "workload")
 DISTRIBUTIONS = ("gamma", "lognormal", "exponential", "deterministic")
 CV_OF_DISTRIBUTION = {"exponential": 1.0, "deterministic": 0.0}
 DEFAULT_CV = 0.3
@@ -72,16 +69,11 @@ class SimulateRequest(VariableRequest):
     """A request to run a plan under some rules and buffer sizes."""
 
     plan: tuple[StationWork, ...] | None = None
-    rules: tuple[str, ...] | None = None
+    rules: tuple[str, ...]
+    """By name. The schema fills in the default ones."""
     thresholds: tuple[float | None, ...] | None = None
     tune_thresholds: bool = False
     buffers: tuple[int | None, ...] | None = None
-
-    @property
-    def rules_to_run(self) -> tuple[str, ...]:
-        if self.rules is not None:
-            return self.rules
-        return tuple(rule for rule in DEFAULT_RULES if rule != "none" or not self.line.homeless_tasks)
 
     @property
     def station_count(self) -> int:
@@ -91,7 +83,7 @@ class SimulateRequest(VariableRequest):
     @property
     def run_count(self) -> int:
         """One run for each rule and buffer size."""
-        return len(self.rules_to_run) * len(self.buffers or (None,))
+        return len(self.rules) * len(self.buffers or (None,))
 
     @property
     def most_stations(self) -> int:
@@ -160,7 +152,7 @@ class BoundaryRule:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Run:
+class SimulatedRun:
     """The figures of one rule at one buffer size."""
 
     rule: str
@@ -204,7 +196,7 @@ class SimulateResult(VariableResult):
     """Every run of a simulation, and which comes out ahead."""
 
     plan: Plan
-    runs: tuple[Run, ...]
+    runs: tuple[SimulatedRun, ...]
     best_rule: str | None
     tied_rules: tuple[str, ...]
     smallest_buffer: SmallestBuffer | None

@@ -8,6 +8,7 @@ from lineshare.reports import frontier, summary, wording
 from lineshare.reports.drawing import Axis
 from lineshare.reports.study import ChartPoint, Study
 from lineshare.reports.yamazumi import Yamazumi
+from lineshare.simulation.rules import RULES
 
 _MOST_LISTED_POINTS = 12
 
@@ -50,6 +51,6 @@ def write_html(study: Study) -> bytes:
             (p, frontier.is_same(p, chosen)) for p in frontier.some_of(points, chosen, _MOST_LISTED_POINTS)
         ],
         axis=Axis.over(min(t["low"] for t in times), max(t["high"] for t in times), 4) if times else None,
-        rules=wording.RULES,
+        rules=RULES,
     )
     return page.encode()

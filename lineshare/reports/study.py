@@ -12,6 +12,7 @@ from lineshare.formats.schema import load
 from lineshare.formats.solve import SolveRequestSchema
 from lineshare.model.line import Line
 from lineshare.reports.work import Workplace, as_it_stands, under_plan
+from lineshare.simulation.rules import rule_named
 
 Json = dict[str, Any]
 _GOALS_ON_THE_FRONTIER = ("min_cycle_time", "min_cost", "max_profit")
@@ -104,7 +105,7 @@ class Study:
         if self.kind == "recommend" or self.chosen_run is None:
             return self.runs[0] if len(self.runs) > 1 else None
         sizes = self.chosen_run["buffers"]
-        standing = [run for run in self.runs if run["rule"] == "none"]
+        standing = [run for run in self.runs if rule_named(run["rule"]).is_baseline]
         found = max(standing, key=lambda run: run["buffers"] == sizes, default=None)
         return None if found is self.chosen_run else found
 
@@ -120,7 +121,7 @@ class Study:
     def follows_plan(self) -> bool:
         """False if the chosen run has no use for the plan."""
         run = self.chosen_run
-        return run is None or not self.before or run["rule"] not in ("none", "bucket_brigade")
+        return run is None or not self.before or rule_named(run["rule"]).follows_plan
 
     @cached_property
     def cards(self) -> list[Card]:

@@ -3,7 +3,8 @@
 from typing import NamedTuple
 
 from lineshare.reports.study import Json, Study
-from lineshare.reports.wording import RULES, amount, buffers, figure, percent
+from lineshare.reports.wording import amount, buffers, figure, percent
+from lineshare.simulation.rules import rule_named
 
 _GOALS = {
     "min_cycle_time": "the shortest cycle time",
@@ -143,8 +144,9 @@ def basis(study: Study) -> dict[str, str]:
 
 
 def _simulation_basis(result: Json, run: Json) -> dict[str, str]:
+    rule = rule_named(run["rule"])
     return {
-        "Rule": ": ".join(RULES[run["rule"]]),
+        "Rule": f"{rule.title}: {rule.summary}",
         "Buffers": buffers(run),
         "Task times": f"{result['distribution']}, cv {figure(result['cv'])} unless a task has its own",
         "Simulated": f"{result['replications']:,} × {result['units']:,} units, "

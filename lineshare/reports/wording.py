@@ -3,14 +3,7 @@
 import math
 from typing import Any
 
-RULES = {
-    "none": ("As it stands", "nothing is shared or moved"),
-    "random": ("Random", "keep the task for its share of the units, picked at random"),
-    "cyclic": ("Cyclic", "keep and pass in a fixed, evenly spread pattern"),
-    "threshold": ("Threshold", "keep the task while enough units wait for the next station"),
-    "workload": ("Workload", "keep the task while enough work waits for the next station"),
-    "bucket_brigade": ("Bucket brigade", "workers carry units along and take over from each other"),
-}
+from lineshare.simulation.rules import rule_named
 
 
 def figure(value: float, digits: int = 4) -> str:
@@ -47,7 +40,7 @@ def estimate(value: dict[str, float] | None) -> str:
 def buffers(run: dict[str, Any]) -> str:
     """A run's buffer sizes in a few words."""
     sizes = ["unlimited" if size is None else str(size) for size in run["buffers"]]
-    if run["rule"] == "bucket_brigade" or not sizes:
+    if not rule_named(run["rule"]).has_buffers or not sizes:
         return "none"
     if len(set(sizes)) == 1:
         return sizes[0]

@@ -19,7 +19,7 @@ main(["api"])
 """
 
 WORKER_WHOSE_SIMULATOR_FAILS = """
-import lineshare.operation.simulate as module
+import lineshare.simulation.simulate as module
 from lineshare_cli.parts import _run
 def fail(request, monitor):
     raise (MemoryError if request.seed == 1 else ZeroDivisionError)

@@ -4,6 +4,7 @@ from typing import Any
 
 from rich.console import Console
 
+from lineshare.simulation.rules import RULES
 from lineshare_cli.views.common import figure, plain, print_table, print_warnings
 
 Json = dict[str, Any]
@@ -74,8 +75,9 @@ def mean_or_growth(estimate: Json | None) -> str:
 
 
 def _buffer(run: Json) -> str:
-    if run["rule"] == "bucket_brigade":
-        # It has no buffers; the size is that of the run which it is compared with.
+    # A newer service may know rules that this command does not.
+    if (rule := RULES.get(run["rule"])) and not rule.has_buffers:
+        # The size is that of the run which it is compared with.
         return (
             "none" if run["buffer"] is None or not run["cycle_time_change"] else f"none, vs {run['buffer']}"
         )

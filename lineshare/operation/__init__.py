@@ -1,1 +1,0 @@
-"""How a plan behaves on the floor: simulation, rules and recommendation."""

@@ -1,1 +1,0 @@
-"""The search behind recommend: shared tasks, rule, thresholds and buffers, chosen together."""

@@ -1,0 +1,1 @@
+"""The recommend job: shared tasks, rule, thresholds and buffers, chosen together by simulation."""

@@ -1,0 +1,127 @@
+"""The settings of the search, each with its reason. A change to any of them changes seeded results."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+
+@dataclass(frozen=True)
+class StartParameters:
+    """Which designs the search begins from."""
+
+    solve_time: float = 0.15
+    """The part of the time limit for one steady-state search, of which at most two are slow."""
+    target_factors: tuple[float, ...] = (1, 0.97, 0.93, 0.88)
+    """Variation costs output, so plans for a tighter target are tried too."""
+    budget_factors: tuple[float, ...] = (1, 0.7, 0.4)
+    """Cheaper plans leave some of the budget for buffer places."""
+    shared_parts: tuple[float, ...] = (0.15, 0.3)
+    """Of each station's work. A balanced line gains from sharing that the steady state has no use for."""
+    buffer_sizes: tuple[int, ...] = (0, 1, 2, 3, 5, 10)
+    """Where places have a price. They thin out because each further place gains less."""
+
+
+@dataclass(frozen=True)
+class NeighbourhoodParameters:
+    """How a design is changed."""
+
+    change_counts: tuple[int, ...] = (1, 1, 1, 2, 2, 3)
+    """Drawn from evenly. Some gains need two changes at once, such as a task for a place."""
+    nearby: float = 0.7
+    """The chance that a further change is at or beside the same boundary, where changes interact most."""
+    rule_change: float = 0.03
+    """The chance of another rule. It is low because that unsettles every threshold."""
+    most_shifted: int = 5
+    """Boundaries that shift together, which carries work past stations that have no slack."""
+    most_repairs: int = 30
+    """Tries at bringing a change back within the budget, which bounds the time lost on a hopeless one."""
+    buffer_step_divisor: int = 4
+    """A step is up to this fraction of a buffer, so that large buffers do not change place by place."""
+    threshold_step_divisor: int = 3
+    """The same, for a threshold."""
+    ample_buffer: int = 20
+    """More places than this rarely shorten the cycle time."""
+
+
+class Round(NamedTuple):
+    """One round of annealing."""
+
+    units: int
+    trials_per_boundary: int
+    temperature: float
+    """The relative loss that is accepted with probability 1/e at first, times the number of stations.
+
+    One change matters less on a longer line.
+    """
+
+
+@dataclass(frozen=True)
+class AnnealingParameters:
+    """How far and how long the search roams."""
+
+    rounds: tuple[Round, ...] = (
+        Round(2_000, 300, 0.06),
+        Round(3_000, 300, 0.04),
+        Round(6_000, 200, 0.02),
+        Round(12_000, 100, 0.008),
+        Round(24_000, 50, 0.003),
+    )
+    """Short samples find the large gains cheaply; the small ones need long samples and few bad steps."""
+    time_for_a_round: float = 0.4
+    """Of the time that is left, so that a slow round leaves some for the finer ones."""
+    cooling: float = 0.05
+    """A round's last temperature over its first: it ends as little more than a descent."""
+    descent_choices: int = 8
+    """Ways to get within a lowered budget that are compared, since the first is seldom the best."""
+    load_margin: float = 1.01
+    """No design beats its largest load, so a hopeless one is not simulated. This allows for luck."""
+
+
+@dataclass(frozen=True)
+class SelectionParameters:
+    """The longer runs that decide among the search's finds."""
+
+    replications: int = 8
+    """Enough for a standard error."""
+    steps_per_replication: int = 750_000
+    """So that a design takes about the same time on any line."""
+    least_units: int = 500
+    """A long line still has to fill and turn over."""
+    most_units: int = 50_000
+    """On a short line, more would resolve differences that no plant could notice."""
+    starts: int = 8
+    """From along the starts' trade-off of cost and cycle time, so that there are alternatives to show."""
+    finalists: int = 4
+    """From each round, whose short sample cannot rank its best few."""
+    standard_errors: float = 1.65
+    """The margin below a target with which the confirmation meets it 19 times in 20."""
+    most_variance_ratio: float = 4.0
+    """Of the confirmation to these runs. A very short confirmation must not make the design dear."""
+    fixed_time_tolerance: float = 1e-4
+    """With fixed times a run has no noise, but may end part way through a pattern."""
+
+
+@dataclass(frozen=True)
+class ConfirmationParameters:
+    """The time that is set aside for the last runs."""
+
+    least_seconds: float = 0.1
+    """For the statistics and the wording."""
+    seconds_per_step: float = 4e-9
+    """About twice what a step takes, for a slower machine."""
+    most_time: float = 0.4
+    """Of the time limit, so that the search keeps the larger part."""
+    brief_steps: int = 20_000_000
+    """For the run that is made if time is up: few enough that nobody waits for it."""
+    steps_per_untabled_draw: int = 15
+    """NumPy takes this much longer to draw a time than a table does."""
+
+
+@dataclass(frozen=True)
+class SearchParameters:
+    """All of the settings."""
+
+    starts: StartParameters = StartParameters()
+    neighbourhood: NeighbourhoodParameters = NeighbourhoodParameters()
+    annealing: AnnealingParameters = AnnealingParameters()
+    selection: SelectionParameters = SelectionParameters()
+    confirmation: ConfirmationParameters = ConfirmationParameters()

@@ -1,0 +1,167 @@
+"""The course of the search: rounds of annealing on ever longer samples, whose finds are ranked by long runs.
+
+Each step takes the ranking so far and returns a new one.
+"""
+
+import time
+from collections.abc import Iterator
+from math import inf
+from random import Random
+from typing import NamedTuple
+
+from lineshare.design.tolerance import with_slack
+from lineshare.model.errors import Cancelled
+from lineshare.model.recommend import MOST_ALTERNATIVES, RecommendRequest
+from lineshare.recommending.annealing import Annealing, Schedule, Trial, Trials
+from lineshare.recommending.candidate import Candidate
+from lineshare.recommending.neighbourhood import Neighbourhood
+from lineshare.recommending.parameters import SearchParameters
+from lineshare.recommending.ranking import Ranking, spread
+from lineshare.recommending.rule_choice import RECOMMENDED
+from lineshare.recommending.selection import Selection
+from lineshare.recommending.starts import Starts, starts_of
+from lineshare.simulation.phase import Phase
+from lineshare.simulation.sample import Sample
+from lineshare.simulation.times import TaskTimes
+
+
+class Shortlist(NamedTuple):
+    """What the search hands on to be confirmed."""
+
+    best: Candidate
+    alternatives: list[Candidate]
+    """Other trade-offs of cost and cycle time, cheapest first."""
+    is_finished: bool
+    """Whether the clock had no say in it."""
+
+
+class DesignSearch:
+    """The search for one request. Nothing that it has found is kept in it."""
+
+    def __init__(
+        self, request: RecommendRequest, times: TaskTimes, monitor: Phase, parameters: SearchParameters
+    ) -> None:
+        self._request, self._times, self._monitor, self._parameters = request, times, monitor, parameters
+        self._budget = inf if request.budget is None else with_slack(request.budget)
+        self._neighbourhood = Neighbourhood(request, parameters.neighbourhood)
+        self._selection = Selection(request, times, monitor, parameters.selection)
+
+    def run(self) -> Shortlist:
+        """The best candidate is the first steady-state plan if there was no time for more."""
+        # The first plan is needed however late it is, so only a cancel stops these solves.
+        solving = Phase(self._monitor.job, 0, 0, most_threads=1)
+        groups = starts_of(self._request, solving, self._parameters)
+        starts = self._affordable(next(groups))
+        while not starts.candidates:
+            starts = starts.joined(self._affordable(next(groups)))
+        first = starts.candidates[0]
+
+        ranking = self._selection.evaluate(self._selection.empty_ranking, [first])
+        if not ranking.cycle_times:
+            return Shortlist(first, [], is_finished=False)
+        if first.buffers:
+            starts = self._with_the_rest(starts, groups)
+            ranking = self._improved(ranking, starts.candidates)
+        best, frontier = ranking.best, ranking.frontier(ranking.cycle_times)
+        others = [other for other in frontier if ranking.cost(other) != ranking.cost(best)]
+        is_finished = not (ranking.is_cut_short or starts.is_cut_short)
+        return Shortlist(best, spread(others, MOST_ALTERNATIVES), is_finished)
+
+    def _affordable(self, starts: Starts) -> Starts:
+        cost = self._selection.empty_ranking.cost
+        return starts._replace(
+            candidates=[start for start in starts.candidates if cost(start) <= self._budget]
+        )
+
+    def _with_the_rest(self, starts: Starts, groups: Iterator[Starts]) -> Starts:
+        try:
+            while not self._monitor.should_stop():
+                if (group := next(groups, None)) is None:
+                    return starts
+                starts = starts.joined(self._affordable(group))
+        except Cancelled:
+            pass
+        return starts._replace(is_cut_short=True)
+
+    def _improved(self, ranking: Ranking, starts: list[Candidate]) -> Ranking:
+        ranking, origins = self._screened(ranking, starts)
+        for number in range(len(self._parameters.annealing.rounds)):
+            if self._monitor.should_stop():
+                return ranking.cut_short()
+            ranking = self._after_round(ranking, number, [ranking.best] if number else origins)
+        return self._simplified(ranking)
+
+    def _screened(self, ranking: Ranking, starts: list[Candidate]) -> tuple[Ranking, list[Candidate]]:
+        """Also returns the best start for each order of tasks and rule, between which no change leads."""
+        sample = self._sample(0, self._parameters.annealing.rounds[0].units)
+        by_form: dict[Candidate, float] = {}
+        for start in starts:
+            if self._monitor.should_stop():
+                return ranking.cut_short(), []
+            if (form := start.canonical()) not in by_form:
+                by_form[form] = sample.cycle_time(start.policy(self._request.wip_limit))
+        cycle_times = {start: by_form[start.canonical()] for start in starts}
+        ranks = {s: (max(ranking.safe_target, cycle_times[s]), ranking.cost(s)) for s in starts}
+        worst_first = sorted(starts, key=ranks.__getitem__, reverse=True)
+        origins = list({(start.order, start.rule): start for start in worst_first}.values())
+        trade_offs = spread(ranking.frontier(cycle_times), self._parameters.selection.starts)
+        promising = [*sorted(origins, key=ranks.__getitem__), *trade_offs]
+        return self._selection.evaluate(ranking, promising), origins
+
+    def _after_round(self, ranking: Ranking, number: int, origins: list[Candidate]) -> Ranking:
+        request, parameters, best = self._request, self._parameters.annealing, ranking.best
+        round_ = parameters.rounds[number]
+        sample = self._sample(number + 1, round_.units)
+        on_sample = sample.cycle_time(best.policy(request.wip_limit))
+        schedule = Schedule(
+            budget=self._budget,
+            # A short sample is off by much the same factor for every candidate.
+            target=ranking.safe_target * on_sample / (ranking.cycle_times[best] or 1.0),
+            trials=round_.trials_per_boundary * len(best.buffers) // min(2, len(origins)),
+            temperature=round_.temperature / request.stations_used,
+        )
+        annealing = Annealing(request, sample, self._neighbourhood, Random(request.seed), parameters)
+        trials: Trials = {best.canonical(): Trial(best, on_sample)}
+        for index, origin in enumerate(origins):
+            trials, is_complete = annealing.run(
+                origin, trials, schedule, self._phase(number, index, len(origins))
+            )
+            ranking = ranking.cut_short(not is_complete)
+        return self._selection.evaluate(ranking, self._finalists(ranking, trials, schedule.target))
+
+    def _finalists(self, ranking: Ranking, trials: Trials, target: float) -> list[Candidate]:
+        """The trade-offs nearest to the target if it was reached, and otherwise the fastest."""
+        tried = dict(trials.values())
+        if min(tried.values()) <= target:
+            finalists = sorted(ranking.frontier(tried), key=lambda candidate: abs(tried[candidate] - target))
+        else:
+            finalists = sorted(tried, key=tried.__getitem__)
+        return finalists[: self._parameters.selection.finalists]
+
+    def _simplified(self, ranking: Ranking) -> Ranking:
+        """Drop the tasks and places that the goal can do without."""
+        settled = None
+        while (best := ranking.best) != settled:
+            settled = best
+            for boundary in range(len(best.buffers)):
+                for simpler in self._neighbourhood.simplifications(best, boundary):
+                    if self._monitor.should_stop():
+                        return ranking.cut_short()
+                    if ranking.preference(simpler) < ranking.preference(best):
+                        ranking = self._selection.evaluate(ranking, [simpler])
+                        if ranking.best != best:
+                            best = ranking.best
+                            break
+        return ranking
+
+    def _sample(self, number: int, units: int) -> Sample:
+        coins = self._request.stations_used * any(rule.tosses_coins for rule in RECOMMENDED)
+        return Sample(self._request.line, self._times, number, units, coins)
+
+    def _phase(self, number: int, index: int, count: int) -> Phase:
+        """The time and the stretch of progress for one of the `count` runs of annealing in a round."""
+        parameters, now = self._parameters.annealing, time.monotonic()
+        part = 1 / (len(parameters.rounds) + 1)
+        begin = part * (number + index / count)
+        deadline = now + (self._monitor.deadline - now) * parameters.time_for_a_round / count
+        return Phase(self._monitor, begin, begin + part / count, deadline=deadline)

@@ -1,0 +1,106 @@
+"""The plans that keep the tasks in one fixed order.
+
+Such a plan is a list of cuts in that order, two for each boundary. The tasks between a boundary's two cuts
+are shared; those from its second cut to the next boundary's first are done whole.
+"""
+
+from collections.abc import Sequence
+from functools import lru_cache
+from itertools import accumulate, pairwise
+from math import fsum, inf
+
+from lineshare.design.problem import Problem
+from lineshare.model.line import Line
+from lineshare.simulation.allocation import Allocation, SharedTask, StationTasks
+
+Cuts = tuple[int, ...]
+
+
+class TaskOrder:
+    """One working order of all tasks, and the plans that cut it."""
+
+    def __init__(self, line: Line, problem: Problem, order: Sequence[str]) -> None:
+        number = {task.id: index for index, task in enumerate(problem.tasks)}
+        self._line, self._stations = line, problem.stations
+        self.tasks = tuple(line.task_by_id[task_id] for task_id in order)
+        self.work_before = [0.0, *accumulate(task.time for task in self.tasks)]
+        self._speed_before = [0.0, *accumulate(station.speed for station in problem.stations)]
+        self._share_costs = [task.cost_if_shared for task in self.tasks]
+        self._move_costs = [task.cost_if_moved for task in self.tasks]
+        self._unshareable_before = [0, *accumulate(not task.shareable for task in self.tasks)]
+        self.home_edges = None if line.homeless_tasks else [0, *accumulate(map(len, line.station_tasks))]
+        """Where each station's own tasks begin, and then their count."""
+
+        least, most = [0] * problem.slot_count, [len(order)] * problem.slot_count
+        for position, task_id in enumerate(order):
+            first_slot, last_slot = problem.allowed[number[task_id]]
+            least[last_slot] = position + 1
+            most[first_slot] = min(most[first_slot], position)
+        self._least = list(accumulate(least[:-1], max))
+        self._most = list(accumulate(most[:0:-1], min))[::-1]
+        self.allocation = lru_cache(maxsize=32)(self._allocation)
+
+    def allows(self, cuts: Cuts) -> bool:
+        """Whether the line's restrictions allow these cuts."""
+        return all(map(self.allows_at, range(len(cuts)), cuts[::2], cuts[1::2]))
+
+    def allows_at(self, boundary: int, first: int, end: int) -> bool:
+        """Whether a boundary may share the tasks from position `first` up to `end`."""
+        return (
+            self._least[2 * boundary] <= first <= self._most[2 * boundary]
+            and self._least[2 * boundary + 1] <= end <= self._most[2 * boundary + 1]
+            and self._unshareable_before[first] == self._unshareable_before[end]
+            # A boundary works one way.
+            and not (self.home_edges and first < self.home_edges[boundary + 1] < end)
+        )
+
+    def cost(self, cuts: Cuts) -> float:
+        """That of the tasks that these cuts share or move."""
+        costs: list[float] = []
+        for slot, (first, end) in enumerate(pairwise((0, *cuts, len(self.tasks)))):
+            if slot % 2:
+                costs += self._share_costs[first:end]
+            elif self.home_edges:
+                costs += self._move_costs[first : min(end, self.home_edges[slot // 2])]
+                costs += self._move_costs[max(first, self.home_edges[slot // 2 + 1]) : end]
+        return fsum(costs)
+
+    def _allocation(self, cuts: Cuts) -> Allocation:
+        edges, stations = (0, *cuts, len(self.tasks), len(self.tasks)), []
+        for index, (station, done) in enumerate(zip(self._stations, self._even_work(cuts), strict=True)):
+            first, split, end = edges[2 * index : 2 * index + 3]
+            shared = tuple(SharedTask(self.tasks[at], self._share(at, done)) for at in range(split, end))
+            stations.append(StationTasks(station.id, station.speed, self.tasks[first:split], shared))
+        return Allocation(self._line, tuple(stations))
+
+    def _share(self, position: int, done: float) -> float:
+        before, after = self.work_before[position : position + 2]
+        return 1.0 if done >= after else 0.0 if done <= before else (done - before) / (after - before)
+
+    def _even_work(self, cuts: Cuts) -> list[float]:
+        """The work done by the end of each station, with loads as even as the shared tasks allow.
+
+        Plotted against the stations' summed speeds, that is a string pulled taut through the boundaries.
+        """
+        work, speed = self.work_before, self._speed_before
+        lows = [0.0, *(work[cut] for cut in cuts[::2]), work[-1]]
+        highs = [0.0, *(work[cut] for cut in cuts[1::2]), work[-1]]
+        done = [0.0]
+        while len(done) < len(lows):
+            start = len(done) - 1
+            floor, ceiling = (-inf, start), (inf, start)
+            for end in range(start + 1, len(lows)):
+                span = speed[end] - speed[start]
+                low, high = (lows[end] - done[start]) / span, (highs[end] - done[start]) / span
+                if low > ceiling[0] or high < floor[0]:
+                    break
+                floor, ceiling = max(floor, (low, end)), min(ceiling, (high, -end))
+            (slope, bend), touched = ((ceiling[0], -ceiling[1]), highs) if low > ceiling[0] else (floor, lows)
+            done += [done[start] + slope * (speed[at] - speed[start]) for at in range(start + 1, bend)]
+            done.append(touched[bend])
+        return done[1:]
+
+
+def cuts_of(allocation: Allocation) -> Cuts:
+    """The allocation's cuts in its own working order."""
+    return tuple(accumulate(n for s in allocation.stations for n in (len(s.whole), len(s.shared))))[:-2]

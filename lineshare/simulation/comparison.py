@@ -1,0 +1,96 @@
+"""Which rule and which buffer size come out ahead."""
+
+from collections.abc import Iterator, Sequence
+from math import inf
+
+from lineshare.design.wording import duration
+from lineshare.model.line import Line
+from lineshare.model.simulate import SimulatedRun, SmallestBuffer
+from lineshare.simulation.measures import Measures
+from lineshare.simulation.rules import rule_named
+from lineshare.simulation.runs import run_name
+from lineshare.simulation.statistics import cycle_time_change
+
+NEGLIGIBLE = 5e-4
+"""A difference in cycle time, relative, that no plant would notice."""
+_NEAR_BEST = 0.01
+
+
+def leaders(
+    runs: Sequence[SimulatedRun], measures: Sequence[Measures], size_count: int
+) -> list[SimulatedRun]:
+    """The fastest run, then the other rules at its buffer size that are not clearly slower.
+
+    The runs are grouped by rule, with `size_count` sizes each.
+    """
+    ranked = sorted(range(len(runs)), key=lambda index: runs[index].cycle_time.mean)
+    best = ranked[0]
+    if not rule_named(runs[best].rule).has_buffers:
+        # So it meets each other rule at that rule's best size.
+        rivals = sorted({runs[i].rule: i for i in reversed(ranked)}.values(), key=ranked.index)
+    else:
+        rivals = [index for index in ranked if index % size_count == best % size_count]
+    changes = [cycle_time_change(measures[index], measures[best]) for index in rivals]
+    return [
+        runs[index]
+        for index, change in zip(rivals, changes, strict=True)
+        if change.low <= 0 or change.mean <= NEGLIGIBLE * runs[best].cycle_time.mean
+    ]
+
+
+def smallest_buffer(runs: Sequence[SimulatedRun], size_count: int) -> SmallestBuffer | None:
+    """The smallest size within 1% of the best cycle time; `None` unless sizes are compared."""
+    buffered = [run for run in runs if rule_named(run.rule).has_buffers]
+    if size_count < 2 or not buffered:
+        return None
+    near_best = min(run.cycle_time.mean for run in buffered) * (1 + _NEAR_BEST)
+    run = min(
+        (run for run in buffered if run.cycle_time.mean <= near_best),
+        key=lambda run: (inf if run.buffer is None else run.buffer, run.cycle_time.mean),
+    )
+    return SmallestBuffer(run.buffer, run.rule)
+
+
+def explain(
+    line: Line, leading: Sequence[SimulatedRun], smallest: SmallestBuffer | None, rule_count: int
+) -> str:
+    """The comparison in plain words."""
+    return " ".join(_sentences(line, leading, smallest, rule_count))
+
+
+def _sentences(
+    line: Line, leading: Sequence[SimulatedRun], smallest: SmallestBuffer | None, rule_count: int
+) -> Iterator[str]:
+    best = leading[0]
+    if len(leading) > 1:
+        yield f"It is a tie between the rules {', '.join(run.rule for run in leading)}."
+    elif rule_count > 1:
+        yield f"The best rule is {best.rule}."
+    yield f"The rule {run_name(best)} gives {cycle_time_in_words(line, best)}."
+    if smallest is not None and smallest.buffer is None:
+        yield "No limited buffer size comes within 1% of unlimited buffers."
+    elif smallest is not None:
+        yield (
+            f"The smallest buffer within 1% of the best cycle time is {smallest.buffer}, "
+            f"under {smallest.rule}."
+        )
+
+
+def simulated_time(line: Line, time: float) -> str:
+    """With no more digits than a simulation can vouch for."""
+    return duration(line, float(f"{time:.4g}"))
+
+
+def cycle_time_in_words(line: Line, run: SimulatedRun) -> str:
+    """The run's cycle time and its gain, as the end of a sentence."""
+    text = f"a cycle time of {simulated_time(line, run.cycle_time.mean)}"
+    change = run.cycle_time_change
+    if change is None:
+        return text
+    before = run.cycle_time.mean - change.mean
+    if change.low <= 0 <= change.high or abs(change.mean) <= NEGLIGIBLE * before or before <= 0:
+        return f"{text}, not clearly different from the line as it stands"
+    return (
+        f"{text}, {abs(change.mean) / before:.1%} {'shorter' if change.mean < 0 else 'longer'} than the "
+        f"{simulated_time(line, before)} of the line as it stands"
+    )

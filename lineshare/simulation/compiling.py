@@ -1,0 +1,47 @@
+"""How kernels are compiled, and rules' decisions into them."""
+
+import inspect
+from collections.abc import Callable, Iterable
+from functools import cache
+from hashlib import sha256
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+import numpy as np
+from numba.extending import register_jitable
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+Ints = NDArray[np.int64]
+Records = Any
+"""A NumPy array with named columns, whose rows compiled code reads and writes by attribute."""
+
+_Function = TypeVar("_Function", bound=Callable[..., Any])
+
+
+def compiled(function: _Function) -> _Function:
+    """Serial, because a worker forks after compiling; without the GIL, so that threads can share the work."""
+    return cast(_Function, numba.njit(cache=True, nogil=True, error_model="numpy")(function))
+
+
+def inlined(function: _Function) -> _Function:
+    """Lets kernels call a function at no cost. It counts no references, so it must not make arrays."""
+    register_jitable(forceinline=True, error_model="numpy", _nrt=False)(function)
+    return function
+
+
+_inlined_once = cache(inlined)
+
+
+def specialised(kernel: _Function, rule_name: str, decisions: Iterable[Callable[..., Any]]) -> _Function:
+    """Compiles a closure over a rule's decisions, which are plain Python. It must not make arrays.
+
+    numba names a cache file after the function, and sees changes to that function's own file only. So the
+    name gets the rule's, and a digest of all the sources that go into the kernel.
+    """
+    sources = {*Path(__file__).parent.glob("engines/**/*.py"), Path(__file__)}
+    sources |= {Path(inspect.getfile(_inlined_once(decision))) for decision in decisions}
+    digest = sha256(b"".join(sorted(path.read_bytes() for path in sources))).hexdigest()
+    kernel.__qualname__ = f"{kernel.__name__}_{rule_name}_{digest[:12]}"
+    return cast(_Function, numba.njit(cache=True, nogil=True, error_model="numpy", _nrt=False)(kernel))

@@ -1,0 +1,1 @@
+"""The general engine, which follows units and workers from event to event."""

@@ -1,0 +1,55 @@
+"""What a line or a policy asks of an engine.
+
+A feature is an optional field that is set, such as `station.buffer`. Features are read off the dataclasses,
+so a field that is added later is declined by every engine until that engine declares it.
+"""
+
+from collections.abc import Iterable
+from dataclasses import MISSING, fields
+from functools import cache
+from typing import Any
+
+from lineshare.model.line import Line
+from lineshare.simulation.policy import Policy
+
+Features = frozenset[str]
+
+_NOT_FOR_ENGINES = frozenset(
+    {
+        *("line.name", "line.time_unit", "line.warnings", "task.name"),
+        # These are settled by the time that there is an allocation.
+        *("line.stations", "task.station", "task.predecessors", "task.shareable", "task.pinned"),
+        *("task.share_cost", "task.move_cost"),
+        # And this, by the time that the times are drawn.
+        "task.cv",
+    }
+)
+
+
+def line_features(line: Line) -> Features:
+    """Those of the line, its stations and its tasks that bear on how it runs."""
+    found = _set("line", [line]) | _set("station", line.stations) | _set("task", line.tasks)
+    return found - _NOT_FOR_ENGINES
+
+
+def policy_features(policy: Policy) -> Features:
+    """Those of the policy and of its allocation's stations."""
+    return _set("policy", [policy]) | _set("station", policy.allocation.stations)
+
+
+def _set(owner: str, values: Iterable[Any]) -> Features:
+    return frozenset(
+        f"{owner}.{name}"
+        for value in values
+        for name, default in _defaults(value.__class__)
+        if getattr(value, name) != default
+    )
+
+
+@cache
+def _defaults(kind: type) -> list[tuple[str, Any]]:
+    return [
+        (field.name, field.default if field.default_factory is MISSING else field.default_factory())
+        for field in fields(kind)
+        if (field.default, field.default_factory) != (MISSING, MISSING)
+    ]

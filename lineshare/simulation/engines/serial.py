@@ -1,0 +1,227 @@
+"""The fast engine for stations in series, with one operator each.
+
+Rules look only downstream, so a unit's times follow from earlier units'. Whatever depends on the times is
+arithmetic, not a branch, since no processor could predict it. Indices are unsigned, which spares each access
+a test for a negative one.
+"""
+
+from collections.abc import Callable, Sequence
+from functools import cache
+from math import ceil
+from typing import Any
+
+import numpy as np
+
+from lineshare.model.simulate import MAX_BACKLOG
+from lineshare.simulation.compiling import Floats, Records, inlined, specialised
+from lineshare.simulation.engines.decisions import backlog_limits, rule_states
+from lineshare.simulation.engines.engine import SAME_INSTANT
+from lineshare.simulation.engines.recurrence import Recurrence
+from lineshare.simulation.measures import BLOCKED, BUSY, STARVED, STATES
+from lineshare.simulation.policy import Policy
+from lineshare.simulation.rule import Rule, ThresholdRule, weighs_work
+from lineshare.simulation.segments import segments_of
+from lineshare.simulation.times import UnitBlock
+
+_ONE = np.uint64(1)
+
+_STATION = np.dtype(
+    [
+        ("pace", np.float64),
+        ("end", np.uint64),  # Where its segments end.
+        ("room", np.int64),  # Its buffer plus the next station; 0 if it is never blocked.
+        ("is_limited", np.float64),
+        ("free", np.float64),  # When it can start the next unit.
+        ("spent", np.float64, len(STATES)),
+        # The backlog reaches the threshold exactly if the unit that is this many places ahead has yet to
+        # leave the next station. For a threshold of work, the count changes from unit to unit.
+        ("ahead", np.int64),
+        ("most_ahead", np.int64),
+        ("work_ahead", np.float64),
+        ("work_limit", np.float64),
+        ("next_unit_work", np.float64),
+    ]
+)
+_SEGMENT = np.dtype([("mean", np.float64), ("kept", np.float64)])
+
+
+class SerialEngine(Recurrence):
+    """Runs any rule under which workers stay at their stations."""
+
+    handles = frozenset({"station.speed", "station.buffer", "policy.thresholds", "policy.wip_limit"})
+
+    def __init__(self, policy: Policy, batch_ends: Sequence[int]) -> None:
+        super().__init__(policy, batch_ends)
+        segments, most_ahead = segments_of(policy.allocation), _most_ahead(policy)
+        self._stations = _stations(policy, most_ahead)
+        self._segments = np.zeros(segments.count, _SEGMENT)
+        self._segments["mean"] = segments.means
+        self._states = rule_states(policy.rule, policy.allocation)
+        # The last station looks at one more column, which stays empty.
+        self._history = np.zeros((_history_length(policy, most_ahead), len(self._stations) + 1))
+        self._work_history = np.zeros(self._history.shape if weighs_work(policy.rule) else (0, 0))
+        self.departures, self._spent = self._stations["free"], self._stations["spent"]
+        self._kept, self._reported = self._segments["kept"], segments.shared
+
+    @staticmethod
+    def runs(rule: Rule) -> bool:
+        """If its workers stay at their stations."""
+        return rule.movement is None
+
+    @staticmethod
+    def stored_values(policy: Policy) -> int:
+        """The size of its ring of departures."""
+        return _history_length(policy, _most_ahead(policy)) * len(policy.allocation.stations)
+
+    def _advance(self, block: UnitBlock) -> float:
+        return _kernel(self._policy.rule)(
+            self._policy.wip_limit or 0,
+            self._units,
+            block.segment_times(self._policy.allocation),
+            block.coins,
+            self._stations,
+            self._segments,
+            self._states,
+            self._history,
+            self._work_history,
+        )
+
+
+def _history_length(policy: Policy, most_ahead: list[int]) -> int:
+    """How many units' departures must be remembered: a power of two."""
+    rooms = [buffer + 1 for buffer in policy.buffers if buffer is not None]
+    return 1 << max([policy.wip_limit or 1, *rooms, *most_ahead]).bit_length()
+
+
+def _most_ahead(policy: Policy) -> list[int]:
+    """At each boundary, the backlog that is sure to reach the threshold, or one that cannot occur."""
+    if not weighs_work(policy.rule):
+        return list(map(ceil, backlog_limits(policy)))
+    counts = []
+    works = policy.allocation.unit_works[1:]
+    for threshold, buffer, work in zip(policy.thresholds or (), policy.buffers, works, strict=True):
+        most = MAX_BACKLOG if buffer is None else buffer + 2
+        counts.append(0 if not threshold else most if threshold >= most * work else ceil(threshold / work))
+    return counts
+
+
+def _stations(policy: Policy, most_ahead: list[int]) -> Records:
+    segments = segments_of(policy.allocation)
+    stations = np.zeros(len(segments.paces), _STATION)
+    stations["pace"], stations["end"] = segments.paces, segments.firsts[1:]
+    boundaries = stations[:-1]
+    boundaries["room"] = [0 if buffer is None else buffer + 1 for buffer in policy.buffers]
+    boundaries["is_limited"] = [buffer is not None for buffer in policy.buffers]
+    boundaries["ahead"] = boundaries["most_ahead"] = most_ahead
+    if weighs_work(policy.rule):
+        boundaries["work_limit"] = backlog_limits(policy)
+        boundaries["next_unit_work"] = policy.allocation.unit_works[1:]
+    return stations
+
+
+@cache
+def _kernel(rule: Rule) -> Callable[..., float]:
+    """The recurrence with the rule's decision in it, and without what the rule has no use for."""
+    decide, tosses_coins, has_state = rule.keeps, rule.tosses_coins, rule.state_type is not None
+    watches, weighs = isinstance(rule, ThresholdRule), weighs_work(rule)
+
+    def advance(
+        wip_limit: int,
+        first_unit: int,
+        times: Floats,
+        coins: Floats,
+        stations: Records,
+        segments: Records,
+        states: Records,
+        history: Floats,
+        work_history: Floats,
+    ) -> float:
+        last, flow_time = len(stations) - 1, 0.0
+        for column in range(times.shape[1]):
+            unit, row = first_unit + column, np.uint64(0)
+            started = clock = _release(stations, history, unit, wip_limit)
+            passed = 0.0
+            for index in range(last + 1):
+                station, here = stations[index], np.uint64(index)
+                start, pace = _later(clock, station.free), station.pace
+                clock = start + (times[row, column] + passed) * pace
+                passed = passed_mean = 0.0
+                row += _ONE
+                coin = coins[column, here] if tosses_coins else 0.0
+                backlog_until = _backlog_until(station, history, unit, here) if watches else np.inf
+                is_keeping = True
+                while row < station.end:
+                    # A decision that changes no state can be asked in vain, which saves a branch.
+                    if is_keeping or not has_state:
+                        is_keeping &= decide(states[row], coin, backlog_until > clock)
+                    segment, time, keeps = segments[row], times[row, column], 1.0 if is_keeping else 0.0
+                    clock += keeps * (time * pace)
+                    passed += time - keeps * time
+                    passed_mean += segment.mean - keeps * segment.mean
+                    segment.kept += keeps
+                    row += _ONE
+                if weighs and index < last:
+                    work = station.next_unit_work + passed_mean * stations[here + _ONE].pace
+                    _count_ahead(station, work_history, unit, here, work)
+                clock = _depart(station, history, unit, here, start, clock)
+            flow_time += clock - started
+        return flow_time
+
+    return specialised(advance, rule.name, [decide])
+
+
+@inlined
+def _slot(ring: Floats, unit: int) -> np.uint64:
+    """A unit's row in a ring. Units before the first find zeros there."""
+    return np.uint64(unit & (len(ring) - 1))
+
+
+@inlined
+def _later(one: float, other: float) -> float:
+    """Unlike `max`, which also looks for NaN, this is one instruction."""
+    return one if one > other else other
+
+
+@inlined
+def _release(stations: Records, history: Floats, unit: int, wip_limit: int) -> float:
+    """When the first station can start the unit."""
+    first = stations[0]
+    released: float = first.free
+    if wip_limit:
+        released = _later(released, history[_slot(history, unit - wip_limit), len(stations) - 1])
+        first.spent[BLOCKED] += released - first.free
+        first.free = released
+    return released
+
+
+@inlined
+def _backlog_until(station: Any, history: Floats, unit: int, here: np.uint64) -> float:
+    """The instant at which the backlog falls below the threshold."""
+    leaves: float = history[_slot(history, unit - station.ahead), here + _ONE]
+    return leaves * SAME_INSTANT if station.ahead else np.inf
+
+
+@inlined
+def _count_ahead(station: Any, work_history: Floats, unit: int, here: np.uint64, work: float) -> None:
+    """Add the unit's work, and shrink `ahead` to the fewest latest units whose work reaches the threshold."""
+    work_history[_slot(work_history, unit), here] = work
+    station.work_ahead += work
+    station.ahead += 1
+    while station.ahead:
+        rest = station.work_ahead - work_history[_slot(work_history, unit + 1 - station.ahead), here]
+        if rest < station.work_limit and station.ahead <= station.most_ahead:
+            break
+        station.work_ahead = rest
+        station.ahead -= 1
+
+
+@inlined
+def _depart(station: Any, history: Floats, unit: int, here: np.uint64, start: float, done: float) -> float:
+    """When the unit leaves the station, which is once there is room for it."""
+    room_frees = history[_slot(history, unit - station.room), here + _ONE] * station.is_limited
+    leaves = _later(done, room_frees)
+    station.spent[BUSY] += done - start
+    station.spent[BLOCKED] += leaves - done
+    station.spent[STARVED] += start - station.free
+    station.free = history[_slot(history, unit), here] = leaves
+    return leaves

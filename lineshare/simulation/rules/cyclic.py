@@ -1,0 +1,89 @@
+"""Keep a shared task in a fixed pattern."""
+
+from dataclasses import dataclass
+from fractions import Fraction
+
+from lineshare.model.errors import name_some
+from lineshare.model.simulate import TaskRule
+from lineshare.simulation.allocation import StationTasks
+from lineshare.simulation.instructions import or_leave, task_names
+from lineshare.simulation.policy import Policy
+from lineshare.simulation.rule import SharingRule
+
+_LONGEST_PATTERN = 1_000
+_LONGEST_SPOKEN_PATTERN = 6
+
+
+@dataclass
+class Pattern:
+    """Keeps `keep` units in `every`: each unit adds `keep` to the credit, and to keep one spends `every`."""
+
+    keep: int
+    every: int
+    credit: int
+
+
+class Cyclic(SharingRule):
+    """Keeps each task for its share of the units, spread as evenly as they can be."""
+
+    name = "cyclic"
+    title = "Cyclic"
+    summary = "keep and pass in a fixed, evenly spread pattern"
+    position = 30
+    runs_by_default = True
+    is_recommended = True
+    state_type = Pattern
+
+    @staticmethod
+    def keeps(state: Pattern, coin: float, backlog_reached: bool) -> bool:
+        """Whenever the credit allows."""
+        state.credit += state.keep
+        is_due = state.credit >= state.every
+        state.credit -= state.every if is_due else 0
+        return is_due
+
+    def states(self, station: StationTasks) -> list[Pattern]:
+        """With so much credit that a pattern starts by keeping."""
+        return [Pattern(r.numerator, r.denominator, r.denominator - 1) for r in _ratios(station)]
+
+    def export_tasks(self, station: StationTasks, following: StationTasks) -> tuple[TaskRule, ...]:
+        """Each task's pattern, as letters."""
+        pairs = zip(station.shared, _ratios(station), strict=True)
+        return tuple(TaskRule(shared.task.id, pattern=_letters(ratio)) for shared, ratio in pairs)
+
+    def clause(self, policy: Policy, boundary: int) -> str:
+        """Each task with its count of units, and its pattern if that is short."""
+        station, following = policy.allocation.stations[boundary : boundary + 2]
+        turns = [
+            f"{task_names([shared.task])} for {_spoken(ratio, 'of those' if position else 'units')}"
+            for position, (shared, ratio) in enumerate(zip(station.shared, _ratios(station), strict=True))
+        ]
+        return or_leave(name_some(turns), station, following)
+
+
+def _ratios(station: StationTasks) -> list[Fraction]:
+    """For each shared task, the part that is kept of the units that reach it at this station."""
+    ratios, reaching = [], 1.0
+    for shared in station.shared:
+        ratios.append(
+            Fraction(shared.share / reaching if reaching else 0).limit_denominator(_LONGEST_PATTERN)
+        )
+        reaching = shared.share
+    return ratios
+
+
+def _letters(ratio: Fraction) -> str:
+    keep, every = ratio.numerator, ratio.denominator
+    return "".join("K" if -unit * keep % every < keep else "P" for unit in range(every))
+
+
+def _spoken(ratio: Fraction, units: str) -> str:
+    if ratio.denominator == 1:
+        return f"{'all' if ratio else 'none' if units != 'units' else 'no'} {units}"
+    order = "spread evenly"
+    if ratio.denominator <= _LONGEST_SPOKEN_PATTERN:
+        order = ", ".join("do" if letter == "K" else "leave" for letter in _letters(ratio))
+    return f"{ratio.numerator} in {ratio.denominator} {units} ({order})"
+
+
+RULE = Cyclic()

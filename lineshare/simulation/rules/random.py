@@ -1,0 +1,53 @@
+"""Keep a shared task by chance."""
+
+from dataclasses import dataclass
+
+from lineshare.model.errors import name_some
+from lineshare.model.simulate import TaskRule
+from lineshare.simulation.allocation import StationTasks
+from lineshare.simulation.instructions import or_leave, task_names
+from lineshare.simulation.policy import Policy
+from lineshare.simulation.rule import SharingRule
+
+
+@dataclass
+class Chance:
+    """The probability that a task is kept."""
+
+    share: float
+
+
+class AtRandom(SharingRule):
+    """Keeps each task with the probability of its share."""
+
+    name = "random"
+    title = "Random"
+    summary = "keep the task for its share of the units, picked at random"
+    position = 20
+    runs_by_default = True
+    tosses_coins = True
+    state_type = Chance
+
+    @staticmethod
+    def keeps(state: Chance, coin: float, backlog_reached: bool) -> bool:
+        """One coin serves all of a boundary's tasks, whose shares never rise, so each gets its own share."""
+        return coin < state.share
+
+    def states(self, station: StationTasks) -> list[Chance]:
+        """The plan's shares."""
+        return [Chance(shared.share) for shared in station.shared]
+
+    def export_tasks(self, station: StationTasks, following: StationTasks) -> tuple[TaskRule, ...]:
+        """Each task's probability."""
+        return tuple(TaskRule(shared.task.id, probability=shared.share) for shared in station.shared)
+
+    def clause(self, policy: Policy, boundary: int) -> str:
+        """Each task with its percentage."""
+        station, following = policy.allocation.stations[boundary : boundary + 2]
+        turns = [
+            f"{task_names([s.task])} for {s.share:.0%} of units, picked at random" for s in station.shared
+        ]
+        return or_leave(name_some(turns), station, following)
+
+
+RULE = AtRandom()

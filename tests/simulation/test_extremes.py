@@ -1,0 +1,59 @@
+"""Whatever the schemas accept ends in a result that the result's schema accepts, without NaN or infinity."""
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from lineshare.simulation.rules import RULES
+from tests.simulation.support import line_of, recommended, simulated
+
+pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
+one_of = st.sampled_from
+
+
+@st.composite
+def extreme_requests(draw):
+    times = st.lists(one_of([0, 5e-324, 1e-6, 1, 3, 1e9]), max_size=3)
+    stations = draw(st.lists(times, min_size=1, max_size=4).filter(lambda s: sum(map(sum, s)) >= 1e-6))
+    line = line_of(*stations)
+    for station in line["stations"]:
+        station.update(speed=draw(one_of([0.01, 1, 100])), buffer=draw(one_of([0, 2, 10_000, None])))
+    for task in line["tasks"]:
+        task.update(draw(one_of([{}, {}, {"cv": 10}, {"shareable": False}, {"share_cost": 1e12}])))
+    return {
+        "line": line,
+        "distribution": draw(one_of(["gamma", "lognormal"])),
+        "cv": draw(one_of([0, 1e-300, 1e-6, 1, 10])),
+        "wip_limit": draw(one_of([None, 1, 10_000])),
+        "units": draw(one_of([1, 2, 50])),
+        "warmup": draw(one_of([0, 5])),
+        "replications": draw(one_of([1, 2])),
+        "seed": draw(one_of([0, 2**53 - 1])),
+    }
+
+
+@settings(max_examples=120, derandomize=True, deadline=None)
+@given(extreme_requests(), one_of([None, 0, 5e-324, 1e20]))
+def test_simulate_answers_any_request(document, threshold):
+    rules = [rule for rule in RULES if rule != "threshold" or threshold != 1e20]
+    thresholds = [threshold] * (len(document["line"]["stations"]) - 1)
+    for run in simulated(**document, rules=rules, thresholds=thresholds)["runs"]:
+        assert 0 <= run["cycle_time"]["low"] <= run["cycle_time"]["mean"] <= run["cycle_time"]["high"]
+        for station in run["stations"]:
+            assert station["busy"] + station["blocked"] + station["starved"] == pytest.approx(1)
+            assert 0 <= station["share"] <= 1
+
+
+@settings(max_examples=40, derandomize=True, deadline=None)
+@given(
+    extreme_requests(),
+    one_of(
+        [{}, {"budget": 0}, {"budget": 5}, {"cycle_time": 5e-324}, {"cycle_time": 3}, {"cycle_time": 1e18}]
+    ),
+    one_of([0, 1, 1e12]),
+    one_of([0, 3, 10_000]),
+)
+def test_recommend_answers_any_request(document, goal, buffer_cost, max_buffer):
+    result = recommended(**document, **goal, buffer_cost=buffer_cost, max_buffer=max_buffer, time_limit=0.25)
+    assert result["cost"] <= goal.get("budget", float("inf")) * (1 + 1e-9)
+    assert all(buffer <= max_buffer for buffer in result["buffers"])
