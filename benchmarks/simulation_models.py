@@ -16,7 +16,7 @@ import simpy
 _BULK = 4_096
 
 
-class Outcome(NamedTuple):
+class Measured(NamedTuple):
     cycle_time: float
     flow_time: float
     busy: list[float]
@@ -103,7 +103,7 @@ def run_simpy(whole, shared, *, buffer, threshold, cv, warmup, units, seed):
         shared_time = None if shared_mean is None else times.sums([shared_mean])
         env.process(station(index, *backlogs[index : index + 2], times.sums(means), shared_time))
     cycle_time, flow_time = env.run(finished)
-    return Outcome(cycle_time, flow_time, [measured[index] for index in range(len(whole))], times.seconds)
+    return Measured(cycle_time, flow_time, [measured[index] for index in range(len(whole))], times.seconds)
 
 
 def run_ciw(whole, *, buffer, cv, warmup, units, seed):
