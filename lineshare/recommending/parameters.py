@@ -113,7 +113,7 @@ class ConfirmationParameters:
     brief_steps: int = 20_000_000
     """For the run that is made if time is up: few enough that nobody waits for it."""
     steps_per_untabled_draw: int = 15
-    """NumPy takes this much longer to draw a time than a table does."""
+    """A time that NumPy draws, for want of a table, costs about this many steps."""
 
 
 @dataclass(frozen=True)

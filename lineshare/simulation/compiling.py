@@ -18,6 +18,8 @@ Records = Any
 """A NumPy array with named columns, whose rows compiled code reads and writes by attribute."""
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
+_UNCOUNTED: dict[str, Any] = {"error_model": "numpy", "_nrt": False}
+"""Without reference counts, which would cost two atomic operations for each array in each call."""
 
 
 def compiled(function: _Function) -> _Function:
@@ -27,7 +29,7 @@ def compiled(function: _Function) -> _Function:
 
 def inlined(function: _Function) -> _Function:
     """Lets kernels call a function at no cost. It counts no references, so it must not make arrays."""
-    register_jitable(forceinline=True, error_model="numpy", _nrt=False)(function)
+    register_jitable(forceinline=True, **_UNCOUNTED)(function)
     return function
 
 
@@ -38,10 +40,11 @@ def specialised(kernel: _Function, rule_name: str, decisions: Iterable[Callable[
     """Compiles a closure over a rule's decisions, which are plain Python. It must not make arrays.
 
     numba names a cache file after the function, and sees changes to that function's own file only. So the
-    name gets the rule's, and a digest of all the sources that go into the kernel.
+    name gets the rule's, and a digest of all the sources that can go into the kernel.
     """
-    sources = {*Path(__file__).parent.glob("engines/**/*.py"), Path(__file__)}
+    package = Path(__file__).parent
+    sources = {*package.glob("*.py"), *package.glob("engines/**/*.py")}
     sources |= {Path(inspect.getfile(_inlined_once(decision))) for decision in decisions}
     digest = sha256(b"".join(sorted(path.read_bytes() for path in sources))).hexdigest()
     kernel.__qualname__ = f"{kernel.__name__}_{rule_name}_{digest[:12]}"
-    return cast(_Function, numba.njit(cache=True, nogil=True, error_model="numpy", _nrt=False)(kernel))
+    return cast(_Function, numba.njit(cache=True, nogil=True, **_UNCOUNTED)(kernel))

@@ -92,15 +92,18 @@ print(KINDS["simulate"].request_schema().fields["rules"].inner.choices[-1], "num
 def test_recommend_tries_it_and_the_general_engine_runs_it(folder):
     program = f"""
 import lineshare
-from lineshare.simulation.engines import choice, serial
+from lineshare.simulation.engines import choice
+from lineshare.simulation.sample import Sample
+tried, cycle_time = [], Sample.cycle_time
+Sample.cycle_time = lambda sample, policy: tried.append(policy.rule.name) or cycle_time(sample, policy)
 lineshare.recommend({PAIR}, cv=0.5, max_buffer=2, time_limit=200)
-print(serial._kernel.cache_info().currsize)
+print(tried.count("never_twice"))
 for choice._ENGINES in (choice.FAST_ENGINES, [choice.EventEngine]):
     (run,) = lineshare.simulate(rules=["never_twice"], thresholds=[2], **{REQUEST}).runs
     print(run.cycle_time.mean)
 """
-    compiled, fast, general = map(float, python(folder, "-c", program).stdout.split())
-    assert compiled == len(["none", "cyclic", "threshold", "workload", "never_twice"])
+    trials, fast, general = map(float, python(folder, "-c", program).stdout.split())
+    assert trials > 0
     assert general == pytest.approx(fast, rel=1e-9)
 
 
@@ -129,3 +132,16 @@ def test_no_code_outside_the_rules_compares_a_rule_with_a_name():
         comparisons += re.findall(r"rule\S* (?:[=!]=|in|not in) \S+", template.read_text())
     name = re.compile(f"['\"]({'|'.join(RULES)})['\"]")
     assert [text for text in comparisons if "rule" in text and name.search(text)] == []
+
+
+def test_the_rule_in_the_manual_runs_as_it_is_described(folder):
+    pages = (page.read_text() for page in (PACKAGE.parent / "docs").glob("*.md"))
+    (source,) = (
+        code for page in pages for code in re.findall(r"```python\n(.*?)```", page, re.S) if "RULE =" in code
+    )
+    file = folder / "lineshare/simulation/rules/alternate.py"
+    file.write_text(source)
+    run = run_of(folder, "--rules", "alternate")
+    file.unlink()
+    assert run["cycle_time"] == one_run("cyclic", **REQUEST)["cycle_time"]
+    assert "do B for every other unit, otherwise leave it to S2" in run["stations"][0]["instruction"]
