@@ -117,7 +117,7 @@ class ConfirmationParameters:
 
 
 @dataclass(frozen=True)
-class SearchParameters:
+class RecommendParameters:
     """All of the settings."""
 
     starts: StartParameters = StartParameters()

@@ -17,7 +17,7 @@ from lineshare.model.recommend import (
     RecommendResult,
 )
 from lineshare.model.simulate import Estimate
-from lineshare.recommending.parameters import SearchParameters
+from lineshare.recommending.parameters import RecommendParameters
 from lineshare.recommending.ranking import NO_NOISE
 from lineshare.recommending.rule_choice import AS_IT_STANDS, RECOMMENDED
 from lineshare.recommending.search import DesignSearch
@@ -31,7 +31,7 @@ from lineshare.simulation.runs import common_size, run_warnings, summarise
 from lineshare.simulation.simulate import compile_rules
 from lineshare.simulation.times import TaskTimes
 
-_PARAMETERS = SearchParameters()
+_PARAMETERS = RecommendParameters()
 _FIXED_TIME_TOLERANCE = _PARAMETERS.selection.fixed_time_tolerance
 _SEARCHED = 0.9
 """The progress that is reported once the search is over."""

@@ -15,7 +15,7 @@ from lineshare.model.recommend import MOST_ALTERNATIVES, RecommendRequest
 from lineshare.recommending.annealing import Annealing, Schedule, Trial, Trials
 from lineshare.recommending.candidate import Candidate
 from lineshare.recommending.neighbourhood import Neighbourhood
-from lineshare.recommending.parameters import SearchParameters
+from lineshare.recommending.parameters import RecommendParameters
 from lineshare.recommending.ranking import Ranking, spread
 from lineshare.recommending.rule_choice import RECOMMENDED
 from lineshare.recommending.selection import Selection
@@ -39,7 +39,7 @@ class DesignSearch:
     """The search for one request. Nothing that it has found is kept in it."""
 
     def __init__(
-        self, request: RecommendRequest, times: TaskTimes, monitor: Phase, parameters: SearchParameters
+        self, request: RecommendRequest, times: TaskTimes, monitor: Phase, parameters: RecommendParameters
     ) -> None:
         self._request, self._times, self._monitor, self._parameters = request, times, monitor, parameters
         self._budget = inf if request.budget is None else with_slack(request.budget)

@@ -11,7 +11,7 @@ from lineshare.model.monitor import Monitor
 from lineshare.model.recommend import RecommendRequest
 from lineshare.model.solve import SolveRequest
 from lineshare.recommending.candidate import Candidate
-from lineshare.recommending.parameters import SearchParameters, StartParameters
+from lineshare.recommending.parameters import RecommendParameters, StartParameters
 from lineshare.recommending.rule_choice import STARTING
 from lineshare.recommending.task_order import Cuts, TaskOrder, cuts_of
 from lineshare.simulation.allocation import Allocation
@@ -30,7 +30,9 @@ class Starts(NamedTuple):
         return Starts(self.candidates + other.candidates, self.is_cut_short or other.is_cut_short)
 
 
-def starts_of(request: RecommendRequest, monitor: Monitor, parameters: SearchParameters) -> Iterator[Starts]:
+def starts_of(
+    request: RecommendRequest, monitor: Monitor, parameters: RecommendParameters
+) -> Iterator[Starts]:
     """A group for each steady-state plan, solved only when asked for. The first plan is within the budget."""
     steady = SolveRequest(
         line=request.line,
@@ -54,7 +56,7 @@ def starts_of(request: RecommendRequest, monitor: Monitor, parameters: SearchPar
 
 
 def _with_rules_and_buffers(
-    request: RecommendRequest, order: TaskOrder, cuts: Cuts, parameters: SearchParameters
+    request: RecommendRequest, order: TaskOrder, cuts: Cuts, parameters: RecommendParameters
 ) -> Iterator[Candidate]:
     most, count = request.max_buffer, len(cuts) // 2
     smaller = [min(most, size) for size in parameters.starts.buffer_sizes if request.buffer_cost]

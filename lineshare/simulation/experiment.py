@@ -8,7 +8,7 @@ from lineshare.model.errors import Cancelled
 from lineshare.model.monitor import Monitor
 from lineshare.model.simulate import VariableRequest
 from lineshare.simulation.engines.choice import engine_for
-from lineshare.simulation.engines.engine import Engine
+from lineshare.simulation.engines.engine import SimulationEngine
 from lineshare.simulation.engines.features import line_features
 from lineshare.simulation.measures import Measures
 from lineshare.simulation.policy import Policy, coins_per_unit
@@ -21,7 +21,7 @@ _LEAST_BLOCK = 32
 _GROUP_VALUES = 4_000_000
 """What the engines that run side by side may store together."""
 
-_Group = list[tuple[type[Engine], Policy]]
+_Group = list[tuple[type[SimulationEngine], Policy]]
 
 
 class Experiment:

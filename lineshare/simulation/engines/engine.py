@@ -17,7 +17,7 @@ SAME_INSTANT = 1 - 1e-13
 """Instants in this ratio are equal, so that rounding never decides a tie."""
 
 
-class Engine(ABC):
+class SimulationEngine(ABC):
     """Runs one replication of a policy, from an empty line."""
 
     handles: ClassVar[Features]

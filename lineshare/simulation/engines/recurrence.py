@@ -6,13 +6,13 @@ from collections.abc import Sequence
 import numpy as np
 
 from lineshare.simulation.compiling import Floats, Ints
-from lineshare.simulation.engines.engine import Engine
+from lineshare.simulation.engines.engine import SimulationEngine
 from lineshare.simulation.measures import Measures
 from lineshare.simulation.policy import Policy
 from lineshare.simulation.times import UnitBlock
 
 
-class Recurrence(Engine):
+class Recurrence(SimulationEngine):
     """An engine without an event list, which keeps the batches for its kernel."""
 
     departures: Floats

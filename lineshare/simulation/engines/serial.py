@@ -149,12 +149,12 @@ def _kernel(rule: Rule) -> Callable[..., float]:
                 row += _ONE
                 coin = coins[column, here] if tosses_coins else 0.0
                 backlog_until = _backlog_until(station, history, unit, here) if watches else np.inf
-                is_keeping = True
+                keeps = 1.0
                 while row < station.end:
                     # A decision that changes no state can be asked in vain, which saves a branch.
-                    if is_keeping or not has_state:
-                        is_keeping &= decide(states[row], coin, backlog_until > clock)
-                    segment, time, keeps = segments[row], times[row, column], 1.0 if is_keeping else 0.0
+                    if keeps or not has_state:
+                        keeps = keeps if decide(states[row], coin, backlog_until > clock) else 0.0
+                    segment, time = segments[row], times[row, column]
                     clock += keeps * (time * pace)
                     passed += time - keeps * time
                     passed_mean += segment.mean - keeps * segment.mean

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from lineshare.simulation.engines.decisions import rule_states
-from lineshare.simulation.engines.engine import Engine
+from lineshare.simulation.engines.engine import SimulationEngine
 from lineshare.simulation.engines.events.kernel import kernel_for
 from lineshare.simulation.engines.events.state import empty_line, unit_capacity, values_per_unit
 from lineshare.simulation.floor import Floor, stations_as_zones
@@ -14,7 +14,7 @@ from lineshare.simulation.segments import segments_of
 from lineshare.simulation.times import UnitBlock
 
 
-class EventEngine(Engine):
+class EventEngine(SimulationEngine):
     """Runs every rule, and lets units overtake where a station has several operators.
 
     A free operator takes the first unit in the buffer. Blocked operators hand over in the order in which
