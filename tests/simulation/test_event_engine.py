@@ -16,7 +16,7 @@ from lineshare.simulation.engines.choice import FAST_ENGINES, engine_for
 from lineshare.simulation.engines.events import state
 from lineshare.simulation.engines.events.engine import EventEngine
 from lineshare.simulation.experiment import Experiment
-from lineshare.simulation.floor import NOWHERE, Movement
+from lineshare.simulation.floor import NOWHERE, Movement, stations_as_zones
 from lineshare.simulation.measures import BLOCKED, BUSY
 from lineshare.simulation.rule import Rule
 from lineshare.simulation.rules import RULES
@@ -162,6 +162,27 @@ def test_workers_who_carry_their_units_through_every_station_match_the_closed_qu
     times, operators = (20, 9, 33), (2, 1, 2)
     _, measures = measured(times, operators, None, CarryThrough())
     assert measures.cycle_time == pytest.approx(closed_network_cycle_time(times, operators, 5), rel=0.005)
+
+
+def the_extra_worker_helps_where_a_unit_waits(worker, workers, zones):
+    if worker < len(zones):
+        return worker
+    return 1 if zones[1].in_buffer else NOWHERE
+
+
+def with_an_extra_worker(policy):
+    return stations_as_zones(with_operators(policy, (1, 2)))._replace(worker_stations=(0, 1, 1))
+
+
+class ExtraWorker(Rule):
+    name = "extra_worker"
+    movement = Movement(joins=the_extra_worker_helps_where_a_unit_waits, floor=with_an_extra_worker)
+
+
+def test_an_extra_worker_who_comes_when_a_unit_waits_is_as_good_as_a_second_operator():
+    _, helped = measured((10, 22), (1, 1), 2, ExtraWorker(), units=5_000)
+    _, doubled = measured((10, 22), (1, 2), 2, units=5_000)
+    np.testing.assert_allclose(helped.elapsed, doubled.elapsed)
 
 
 def only_the_first_station_is_manned(worker, workers, zones):
