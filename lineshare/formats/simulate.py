@@ -8,11 +8,16 @@ from lineshare.formats.fields import Choice, Flag, Items, Number, Part, Text, Wh
 from lineshare.formats.line import LineSchema
 from lineshare.formats.plan import GivenPlanSchema, PlanSchema
 from lineshare.formats.schema import SparseSchema, StrictSchema, refuse
-from lineshare.formats.simulate_checks import simulate_faults
+from lineshare.formats.simulate_checks import simulate_faults, simulate_request
 from lineshare.model import limits
 from lineshare.model import simulate as model
+from lineshare.simulation.rule import counts_units, weighs_work
+from lineshare.simulation.rules import RULES
 
 _MAX_WORK = 1e20
+_NOT_BY_DEFAULT = ", ".join(rule.name for rule in RULES.values() if not rule.runs_by_default)
+_COUNTING = " or ".join(rule.name for rule in RULES.values() if counts_units(rule))
+_WEIGHING = " and ".join(rule.name for rule in RULES.values() if weighs_work(rule))
 
 SIMULATE_EXAMPLE: dict[str, Any] = {
     "line": {
@@ -65,20 +70,22 @@ class VariableRequestSchema(StrictSchema):
 
 
 class SimulateRequestSchema(VariableRequestSchema):
+    """A request to run a plan under some rules and buffer sizes."""
+
     plan = Part(
         GivenPlanSchema,
         "A solve's plan as it came, or just its stations. Default: the min_cycle_time plan.",
     )
     rules = Items(
-        Choice(model.RULES),
-        "Rules to compare. Default: all but bucket_brigade.",
+        Choice(RULES),
+        f"Rules to compare. Default: all but {_NOT_BY_DEFAULT}.",
         least=1,
-        most=len(model.RULES),
+        most=len(RULES),
     )
     thresholds = Items(
         Number(low=0, high=_MAX_WORK, allow_none=True),
         "One for each boundary; null keeps the default, the half-full buffer. In units if the rule "
-        "threshold is run; otherwise in time, for workload.",
+        f"{_COUNTING} is run; otherwise in time, for {_WEIGHING}.",
         most=limits.MAX_STATIONS,
         allow_none=True,
     )
@@ -96,16 +103,20 @@ class SimulateRequestSchema(VariableRequestSchema):
 
     @post_load
     def _request(self, data: dict[str, Any], **_: Any) -> model.SimulateRequest:
-        return model.SimulateRequest(**data)
+        return simulate_request(data)
 
 
 class EstimateSchema(StrictSchema):
+    """A mean and its 95% confidence interval."""
+
     mean = Number(required=True)
     low = Number("Lower end of the 95% confidence interval.", required=True)
     high = Number("Upper end of the 95% confidence interval.", required=True)
 
 
 class StationRunSchema(StrictSchema):
+    """How one station spent its time in a run, and its instruction."""
+
     id = Text(required=True)
     busy = Number("Part of the time spent working.", required=True)
     blocked = Number("Part of the time spent waiting for room downstream.", required=True)
@@ -119,6 +130,8 @@ class StationRunSchema(StrictSchema):
 
 
 class TaskRuleSchema(SparseSchema):
+    """What a program needs to keep or pass one shared task."""
+
     optional = ("probability", "pattern", "passed_work")
 
     id = Text(required=True)
@@ -128,6 +141,8 @@ class TaskRuleSchema(SparseSchema):
 
 
 class BoundaryRuleSchema(SparseSchema):
+    """What a program needs to keep or pass the shared tasks of one boundary."""
+
     optional = ("threshold", "unit_work")
 
     upstream = Text(data_key="from", required=True)
@@ -140,7 +155,9 @@ class BoundaryRuleSchema(SparseSchema):
 
 
 class RunSchema(StrictSchema):
-    rule = Choice(model.RULES, required=True)
+    """The figures of one rule at one buffer size."""
+
+    rule = Choice(RULES, required=True)
     buffer = Whole(
         "Places at every boundary; null if unlimited, or if the line's own differ.",
         required=True,
@@ -194,14 +211,18 @@ class VariableResultSchema(StrictSchema):
 
 
 class SmallestBufferSchema(StrictSchema):
+    """The smallest buffer size that comes near the best cycle time."""
+
     buffer = Whole("Null is unlimited.", required=True, allow_none=True)
-    rule = Choice(model.RULES, "The fastest rule at that size.", required=True)
+    rule = Choice(RULES, "The fastest rule at that size.", required=True)
 
 
 class SimulateResultSchema(VariableResultSchema):
+    """Every run of a simulation, and which comes out ahead."""
+
     best_rule = Text("The rule of the fastest run; null on a tie.", required=True, allow_none=True)
     tied_rules = Items(
-        Choice(model.RULES), "On a tie, the rules that cannot be told apart, fastest first.", required=True
+        Choice(RULES), "On a tie, the rules that cannot be told apart, fastest first.", required=True
     )
     smallest_buffer = Part(
         SmallestBufferSchema,

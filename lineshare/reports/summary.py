@@ -3,7 +3,8 @@
 from typing import NamedTuple
 
 from lineshare.reports.study import Json, Study
-from lineshare.reports.wording import RULES, amount, buffers, figure, percent
+from lineshare.reports.wording import amount, buffers, figure, percent
+from lineshare.simulation.rules import rule_named
 
 _GOALS = {
     "min_cycle_time": "the shortest cycle time",
@@ -26,6 +27,8 @@ _SETTINGS = (
 
 
 class Figure(NamedTuple):
+    """One of the main figures, with its value as the line stands; `is_part` shows it in percent."""
+
     label: str
     value: float
     before: float | None = None
@@ -41,6 +44,7 @@ def cycle_times(study: Study) -> tuple[float | None, float | None]:
 
 
 def headline(study: Study) -> str:
+    """The finding in one sentence."""
     before, after = cycle_times(study)
     unit, target, run = study.line.time_unit, study.request.get("cycle_time"), study.chosen_run
     if after is None:
@@ -71,6 +75,7 @@ def headline(study: Study) -> str:
 
 
 def main_figures(study: Study) -> list[Figure]:
+    """The figures at the top of a report."""
     before, after = cycle_times(study)
     line, plan, run = study.line, study.plan, study.chosen_run
     cycle_time = f"Cycle time ({line.time_unit})"
@@ -102,6 +107,7 @@ def main_figures(study: Study) -> list[Figure]:
 
 
 def notes(study: Study) -> list[str]:
+    """What a reader must know before trusting the figures."""
     stopped = ["The job was stopped early; this is its best result up to then."] if study.stopped else []
     if study.result.get("status") == "feasible":
         bound = study.result["bound"]
@@ -116,6 +122,7 @@ def _bound_unit(study: Study) -> str:
 
 
 def basis(study: Study) -> dict[str, str]:
+    """The settings and assumptions behind the result, by label."""
     line, request, result = study.line, study.request, study.result
     facts = {
         "Line": f"{len(line.tasks):,} tasks, {figure(line.total_time)} {line.time_unit} of work per unit"
@@ -137,8 +144,9 @@ def basis(study: Study) -> dict[str, str]:
 
 
 def _simulation_basis(result: Json, run: Json) -> dict[str, str]:
+    rule = rule_named(run["rule"])
     return {
-        "Rule": ": ".join(RULES[run["rule"]]),
+        "Rule": f"{rule.title}: {rule.summary}",
         "Buffers": buffers(run),
         "Task times": f"{result['distribution']}, cv {figure(result['cv'])} unless a task has its own",
         "Simulated": f"{result['replications']:,} × {result['units']:,} units, "

@@ -3,14 +3,7 @@
 import math
 from typing import Any
 
-RULES = {
-    "none": ("As it stands", "nothing is shared or moved"),
-    "random": ("Random", "keep the task for its share of the units, picked at random"),
-    "cyclic": ("Cyclic", "keep and pass in a fixed, evenly spread pattern"),
-    "threshold": ("Threshold", "keep the task while enough units wait for the next station"),
-    "workload": ("Workload", "keep the task while enough work waits for the next station"),
-    "bucket_brigade": ("Bucket brigade", "workers carry units along and take over from each other"),
-}
+from lineshare.simulation.rules import rule_named
 
 
 def figure(value: float, digits: int = 4) -> str:
@@ -22,6 +15,7 @@ def figure(value: float, digits: int = 4) -> str:
 
 
 def amount(value: float) -> str:
+    """A cost or a count, to two decimals from 10 up."""
     return figure(round(value, 2), 15) if abs(value) >= 10 else figure(value)
 
 
@@ -33,6 +27,7 @@ def percent(part: float) -> str:
 
 
 def estimate(value: dict[str, float] | None) -> str:
+    """A mean ± its margin, to the digits that the margin leaves meaningful."""
     if value is None:
         return "grows without end"
     mean, margin = value["mean"], (value["high"] - value["low"]) / 2
@@ -43,8 +38,9 @@ def estimate(value: dict[str, float] | None) -> str:
 
 
 def buffers(run: dict[str, Any]) -> str:
+    """A run's buffer sizes in a few words."""
     sizes = ["unlimited" if size is None else str(size) for size in run["buffers"]]
-    if run["rule"] == "bucket_brigade" or not sizes:
+    if not rule_named(run["rule"]).has_buffers or not sizes:
         return "none"
     if len(set(sizes)) == 1:
         return sizes[0]
