@@ -5,6 +5,8 @@ import pytest
 import lineshare
 from lineshare.model.checker import checked_plan, plan_faults
 from lineshare.model.plan import StationWork, TaskShare
+from lineshare.model.restrictions import violations
+from lineshare.model.solve import SolveRequest
 
 LINE = lineshare.read_line(
     {
@@ -55,3 +57,31 @@ def test_figures_follow_from_the_shares():
 def test_a_misfit_is_named(stations, words):
     (fault,) = plan_faults(LINE, stations)
     assert words in fault.detail
+
+
+FREE_LINE = lineshare.read_line(
+    {
+        "tasks": [
+            {"id": name, "time": 2, "station": f"S{home}"} for name, home in zip("ABCD", "1123", strict=True)
+        ]
+    }
+)
+
+
+@pytest.mark.parametrize(
+    ("stations", "fields", "words"),
+    [
+        (work(S1="A B C", S2="", S3="D"), {}, "Task C is farther from S2"),
+        (work(S1="A", S2="C", S3="B D"), {"layout": "resequence"}, "Task B is farther from S1"),
+        (work(S1="B", S2="A C", S3="D"), {}, "Task B comes before task A"),
+        (work(S1="A", S2="B C", S3="D"), {"goal": "given_sharing"}, "Task B may not leave S1"),
+        (work(S1="A:0.5 B:0.5", S2="A:0.5 B:0.5 C", S3="D"), {}, "S1 shares 2 tasks"),
+        (work(S1="A B:0.5", S2="B:0.5 C", S3="D"), {"max_shared_tasks": 0}, "max_shared_tasks, 0"),
+        (work(S1="A B", S2="C D"), {"layout": "rebalance"}, "2 stations, not 3"),
+        (work(S1="A", S2="B C", S3="D"), {"budget": 1.9}, "over the budget"),
+        (work(S1="A B", S2="C", S3="D"), {"goal": "min_cost", "cycle_time": 3.9}, "misses the target"),
+    ],
+)
+def test_a_broken_restriction_is_named(stations, fields, words):
+    (violation,) = violations(SolveRequest(line=FREE_LINE, **fields), checked_plan(FREE_LINE, stations))
+    assert words in violation

@@ -1,12 +1,13 @@
-"""The one checker: does a plan fit its line, and what follows from its shares."""
+"""The checker: does a plan fit its line, and what follows from its shares. See also `restrictions`."""
 
 from collections.abc import Collection, Iterator, Sequence
 from itertools import groupby, pairwise
 from math import fsum
 from typing import NamedTuple
 
+from lineshare.model import timing
 from lineshare.model.errors import Fault, InvalidInput, name_some
-from lineshare.model.line import Line, Task
+from lineshare.model.line import Line, Station, Task
 from lineshare.model.plan import RELATIVE_TOLERANCE, Boundary, LoadedStation, Plan, StationWork, TaskShare
 
 # Room for shares that a caller stored with six decimals.
@@ -60,15 +61,13 @@ def checked_plan(line: Line, stations: Sequence[StationWork], offered: Collectio
     places = _places(stations)
     if faults := _faults(line, stations, places):
         raise InvalidInput(faults)
-    speeds = [line.station_named(station.id).speed for station in stations]
+    sites = [line.station_named(station.id) for station in stations]
+    speeds = [timing.speed_of(line, site) for site in sites]
     loaded = tuple(
-        LoadedStation(
-            station.id,
-            station.tasks,
-            fsum(line.task_by_id[task.id].time * task.share for task in station.tasks) / speed,
-        )
-        for station, speed in zip(stations, speeds, strict=True)
+        LoadedStation(station.id, station.tasks, _work(line, sites, index, station, places) / speeds[index])
+        for index, station in enumerate(stations)
     )
+    total_work = fsum(timing.mean_work(line, task) for task in line.tasks)
     cycle_time = max(station.load for station in loaded)
     shared = [task for task in line.tasks if len(places[task.id]) == 2]
     whole = [task for task in line.tasks if len(places[task.id]) == 1]
@@ -78,13 +77,23 @@ def checked_plan(line: Line, stations: Sequence[StationWork], offered: Collectio
     return Plan(
         cycle_time=cycle_time,
         throughput_per_hour=line.units_per_hour(cycle_time),
-        efficiency=min(1.0, line.total_time / fsum(speeds) / cycle_time),
+        efficiency=min(1.0, total_work / fsum(speeds) / cycle_time),
         cost=fsum([task.cost_if_shared for task in shared] + [task.cost_if_moved for task in moved]),
-        shared_time=fsum(line.task_by_id[task_id].time for task_id in touched),
+        shared_time=fsum(timing.mean_work(line, line.task_by_id[task_id]) for task_id in touched),
         stations=loaded,
         boundaries=_boundaries(line, stations, places, touched),
         bottlenecks=tuple(tuple(s.id for s in run) for is_bottleneck, run in by_bottleneck if is_bottleneck),
     )
+
+
+def _work(line: Line, sites: Sequence[Station], index: int, station: StationWork, places: _Places) -> float:
+    """The mean work per unit of the station at `index`."""
+    parts = []
+    for task in station.tasks:
+        at = places[task.id]
+        partner = None if len(at) == 1 else sites[at[0].station + at[1].station - index]
+        parts.append(timing.work_at(line, line.task_by_id[task.id], sites[index], partner) * task.share)
+    return fsum(parts)
 
 
 def _places(stations: Sequence[StationWork]) -> _Places:
@@ -159,13 +168,14 @@ def _boundaries(
         first, last = places[task_id][0], places[task_id][-1]
         home = first.station if task.station is None else line.station_index[task.station]
         # Each entry is a task's time and the part of it that is done upstream of the boundary.
-        moved_down, moved_up = (task.time, 0.0), (task.time, task.time)
+        work = timing.mean_work(line, task)
+        moved_down, moved_up = (work, 0.0), (work, work)
         for index in range(home, first.station):
             crossings[index].append(moved_down)
         for index in range(last.station, min(home, len(stations))):
             crossings[index].append(moved_up)
         if first.station != last.station or home == first.station:
-            crossings[first.station].append((task.time, task.time * first.share))
+            crossings[first.station].append((work, work * first.share))
 
     boundaries = []
     for (upstream, downstream), crossing in zip(pairwise(stations), crossings, strict=False):

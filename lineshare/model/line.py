@@ -10,6 +10,8 @@ DEFAULT_BUFFER = 2
 
 @dataclass(frozen=True, slots=True)
 class Task:
+    """A piece of work that one station does from start to end on any one unit."""
+
     id: str
     time: float
     name: str | None = None
@@ -23,6 +25,7 @@ class Task:
 
     @property
     def cost_if_shared(self) -> float:
+        """The `share_cost`, or by default the task's time."""
         return self.time if self.share_cost is None else self.share_cost
 
     @property
@@ -35,6 +38,8 @@ class Task:
 
 @dataclass(frozen=True, slots=True)
 class Station:
+    """A place on the line, and the buffer after it."""
+
     id: str
     speed: float = 1.0
     buffer: int | None = DEFAULT_BUFFER
@@ -52,10 +57,12 @@ class Line:
 
     @cached_property
     def task_by_id(self) -> dict[str, Task]:
+        """Each task under its id."""
         return {task.id: task for task in self.tasks}
 
     @cached_property
     def station_index(self) -> dict[str, int]:
+        """Each station's position in the line, by its id."""
         return {station.id: index for index, station in enumerate(self.stations)}
 
     @cached_property
@@ -69,10 +76,12 @@ class Line:
 
     @cached_property
     def homeless_tasks(self) -> tuple[Task, ...]:
+        """The tasks that have no station yet."""
         return tuple(task for task in self.tasks if task.station is None)
 
     @cached_property
     def total_time(self) -> float:
+        """The work content of one unit, at speed 1."""
         return fsum(task.time for task in self.tasks)
 
     def station_named(self, station_id: str) -> Station:
@@ -81,4 +90,5 @@ class Line:
         return Station(station_id) if index is None else self.stations[index]
 
     def units_per_hour(self, cycle_time: float) -> float:
+        """The throughput at this cycle time."""
         return 3600.0 / (cycle_time * SECONDS_PER_UNIT[self.time_unit])

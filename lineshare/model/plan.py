@@ -8,6 +8,8 @@ RELATIVE_TOLERANCE = 1e-9
 
 @dataclass(frozen=True, slots=True)
 class TaskShare:
+    """A task, and the part of the units for which a station does it."""
+
     id: str
     share: float
 
@@ -22,6 +24,8 @@ class StationWork:
 
 @dataclass(frozen=True, slots=True)
 class LoadedStation(StationWork):
+    """A station's tasks, and its mean time per unit."""
+
     load: float
 
 
@@ -37,6 +41,8 @@ class Boundary:
 
 @dataclass(frozen=True, slots=True)
 class Plan:
+    """The work of each station, and the figures that the checker derives from it."""
+
     cycle_time: float
     throughput_per_hour: float
     efficiency: float

@@ -8,6 +8,8 @@ from lineshare.model.line import Line
 
 @dataclass(frozen=True, kw_only=True)
 class Request(ABC):
+    """A question about a line."""
+
     line: Line
 
     @property

@@ -1,9 +1,11 @@
 """What solve is asked, and what it answers."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Literal
 
+from lineshare.model.features import PAPER_SETTING, Features, fields_in_use
 from lineshare.model.limits import DEFAULT_TIME_LIMIT
 from lineshare.model.plan import Plan
 from lineshare.model.request import Request
@@ -21,11 +23,14 @@ _MOST_QUICK_STATIONS = 500
 
 
 def default_layout(goal: object, *, has_homes: bool) -> Layout:
+    """The layout of a request that names none."""
     return "keep" if has_homes and goal != "min_stations" else "rebalance"
 
 
 @dataclass(frozen=True, kw_only=True)
 class SolveRequest(Request):
+    """A line, a goal, and the freedom that a plan has to reach it."""
+
     goal: Goal = "min_cycle_time"
     budget: float | None = None
     cycle_time: float | None = None
@@ -41,27 +46,38 @@ class SolveRequest(Request):
 
     @property
     def chosen_layout(self) -> Layout:
+        """The layout that was asked for, or the default one."""
         has_homes = len(self.line.homeless_tasks) < len(self.line.tasks)
         return self.layout or default_layout(self.goal, has_homes=has_homes)
 
     @cached_property
-    def needs_search(self) -> bool:
-        """Whether the request goes beyond the paper's setting, which has a direct answer."""
-        if self.goal == "given_sharing":
-            return False
-        if self.chosen_layout != "keep" or self.direction == "both":
-            return True
-        if self.max_shared_tasks is not None and self.max_shared_tasks < len(self.line.stations) - 1:
-            return True
-        return any(
+    def features(self) -> Features:
+        """What an engine must handle to be given this request."""
+        used = fields_in_use(self) - {f"layout={self.layout}"} | {f"layout={self.chosen_layout}"}
+        if used - PAPER_SETTING <= {"max_shared_tasks", "line.tasks.move_cost"}:
+            return used - set(self._without_effect_downstream())
+        return used
+
+    def _without_effect_downstream(self) -> Iterator[str]:
+        """The fields that are set but cannot change the choice, while work only goes downstream in order."""
+        if (self.max_shared_tasks or 0) >= len(self.line.stations) - 1:
+            yield "max_shared_tasks"
+        if self.goal == "given_sharing" or not any(
             task.cost_if_moved < task.cost_if_shared and task.shareable and not task.pinned
             for tasks in self.line.station_tasks[:-1]
             for task in tasks
             if task.move_cost is not None
-        )
+        ):
+            yield "line.tasks.move_cost"
+
+    @property
+    def needs_search(self) -> bool:
+        """Whether the request goes beyond the paper's setting, which has a direct answer."""
+        return not self.features <= PAPER_SETTING
 
     @property
     def is_quick(self) -> bool:
+        """Whether the request has a direct answer and a line of moderate size."""
         line = self.line
         is_small = len(line.tasks) <= _MOST_QUICK_TASKS and len(line.stations) <= _MOST_QUICK_STATIONS
         return is_small and not self.needs_search
@@ -74,12 +90,16 @@ class SolveRequest(Request):
 
 @dataclass(frozen=True, slots=True)
 class StationLoad:
+    """A station's mean time per unit."""
+
     id: str
     load: float
 
 
 @dataclass(frozen=True, slots=True)
 class Baseline:
+    """The line as it stands, and the best that spreading its work could give."""
+
     cycle_time: float | None
     ideal_cycle_time: float | None
     balanceable: bool | None
@@ -88,6 +108,8 @@ class Baseline:
 
 @dataclass(frozen=True, slots=True)
 class FrontierPoint:
+    """The figures of a plan that no other beats on both cost and cycle time."""
+
     cost: float
     cycle_time: float
     throughput_per_hour: float
@@ -96,6 +118,8 @@ class FrontierPoint:
 
 @dataclass(frozen=True, kw_only=True)
 class SolveResult:
+    """A checked plan, if there is one, with what is proven about it."""
+
     status: Status
     method: Method
     bound: float | None
