@@ -1903,6 +1903,8 @@ components:
           - dynamic_program
           - tree_search
           - cp_sat
+          - run_formula
+          - bound
           description: What found the answer.
         bound:
           type:

@@ -1,53 +1,55 @@
-"""An outcome in plain words: what the plan gains, and what holds the line back."""
+"""A solution in plain words: what the plan gains, and what holds the line back."""
 
 from collections.abc import Iterator
 
 from lineshare.design.arrangement import Arrangement
-from lineshare.design.outcome import Outcome, profit
 from lineshare.design.problem import Problem
 from lineshare.design.runs import Run
+from lineshare.design.shares import run_formula
+from lineshare.design.solution import Solution, profit
 from lineshare.design.tolerance import just_below, with_slack
 from lineshare.design.wording import amount, counted, duration, precise_duration
 from lineshare.model.errors import name_some
+from lineshare.model.features import SIMPLE_LINE
 from lineshare.model.limits import MAX_STATIONS
 from lineshare.model.solve import SolveRequest
 
 
-def explain(request: SolveRequest, outcome: Outcome, before: float | None) -> str:
-    """`before` is the cycle time of the line as it stands."""
-    if outcome.arrangement is None:
-        return " ".join(_without_plan(request, outcome))
+def explain(request: SolveRequest, solution: Solution, before: float | None) -> str:
+    """The explanation of a result. `before` is the cycle time of the line as it stands."""
+    if solution.arrangement is None:
+        return " ".join(_without_plan(request, solution))
     sentences = [
-        _gain(request, outcome.problem, outcome.arrangement, before),
-        *_choice(request, outcome, outcome.arrangement),
-        *_limit(request, outcome, outcome.arrangement),
-        *_doubt(request, outcome),
+        _gain(request, solution.problem, solution.arrangement, before),
+        *_choice(request, solution, solution.arrangement),
+        *_limit(request, solution, solution.arrangement),
+        *_doubt(request, solution),
     ]
     return " ".join(sentences)
 
 
-def _without_plan(request: SolveRequest, outcome: Outcome) -> Iterator[str]:
-    line, points = request.line, outcome.points
+def _without_plan(request: SolveRequest, solution: Solution) -> Iterator[str]:
+    line, points = request.line, solution.frontier
     wanted = "meets the request"
     if request.cycle_time is not None:
         wanted = f"reaches a cycle time of {precise_duration(line, request.cycle_time)}"
-        if request.goal == "min_stations" and len(outcome.problem.stations) == MAX_STATIONS:
+        if request.goal == "min_stations" and len(solution.problem.stations) == MAX_STATIONS:
             wanted += f" within the limit of {MAX_STATIONS:,} stations"
     elif request.budget is not None and points:
         wanted = f"stays within the budget of {amount(request.budget)}"
-    if outcome.status == "infeasible":
+    if solution.status == "infeasible":
         yield f"No plan {wanted}."
     else:
         yield f"The search stopped before it found a plan that {wanted}, or proved that there is none."
-    if outcome.obstacle:
-        yield outcome.obstacle
+    if solution.cause:
+        yield solution.cause
     if points and request.cycle_time is not None:
-        best = "best reachable" if outcome.limit else "best found"
+        best = "best reachable" if solution.limiting_run else "best found"
         reached = points[-1].cycle_time
         worded = precise_duration if amount(reached) == amount(request.cycle_time) else duration
         yield f"The {best} is {worded(line, reached)}."
-        if outcome.limit and request.goal != "min_stations":
-            yield _final_limit(request, outcome.problem, outcome.limit)
+        if solution.limiting_run and request.goal != "min_stations":
+            yield _final_limit(request, solution.problem, solution.limiting_run)
     elif points:
         yield f"The cheapest plan found costs {amount(points[0].cost)}."
 
@@ -58,7 +60,7 @@ def _gain(request: SolveRequest, problem: Problem, plan: Arrangement, before: fl
     moved = [
         task.id
         for task, home, slot in zip(problem.tasks, problem.homes, plan.slots, strict=True)
-        if slot % 2 == 0 and home not in (None, slot)
+        if not slot.is_shared and home not in (None, slot)
     ]
     changes = " and ".join(
         f"{verb} {'task' if len(ids) == 1 else 'tasks'} {name_some(ids, 6)}"
@@ -78,19 +80,19 @@ def _gain(request: SolveRequest, problem: Problem, plan: Arrangement, before: fl
     )
 
 
-def _choice(request: SolveRequest, outcome: Outcome, plan: Arrangement) -> Iterator[str]:
+def _choice(request: SolveRequest, solution: Solution, plan: Arrangement) -> Iterator[str]:
     """Why the goal picks this plan and not a faster one."""
     if request.goal == "frontier":
-        yield f"The frontier has {counted(len(outcome.points), 'point')}; this plan is the fastest."
+        yield f"The frontier has {counted(len(solution.frontier), 'point')}; this plan is the fastest."
     if request.goal == "max_profit":
         yield f"The profit is {amount(profit(request, plan))}."
         if request.demand is not None and (request.horizon or 0) / plan.cycle_time >= request.demand:
             yield "The demand is met, so a faster line would sell no more."
-    if outcome.status != "optimal":
+    if solution.status != "optimal":
         return
-    if request.goal == "min_stations" and len(outcome.problem.stations) > 1:
+    if request.goal == "min_stations" and len(solution.problem.stations) > 1:
         yield f"Fewer stations cannot reach {duration(request.line, request.cycle_time or 0)}."
-    faster = next((p for p in outcome.points if p.cycle_time <= just_below(plan.cycle_time)), None)
+    faster = next((p for p in solution.frontier if p.cycle_time <= just_below(plan.cycle_time)), None)
     if faster and not request.needs_search:
         step = f"A cycle time of {duration(request.line, faster.cycle_time)} would cost {amount(faster.cost)}"
         if request.budget is not None and faster.cost > with_slack(request.budget):
@@ -100,20 +102,28 @@ def _choice(request: SolveRequest, outcome: Outcome, plan: Arrangement) -> Itera
         yield f"{step}."
 
 
-def _limit(request: SolveRequest, outcome: Outcome, plan: Arrangement) -> Iterator[str]:
-    limit = outcome.limit
-    if just_below(plan.cycle_time) <= outcome.problem.ideal_cycle_time:
+def _limit(request: SolveRequest, solution: Solution, plan: Arrangement) -> Iterator[str]:
+    limit = solution.limiting_run
+    if _is_ideal(solution.problem, plan.cycle_time):
         yield "Every station has the same load, so no plan with these stations is faster."
     elif limit and just_below(plan.cycle_time) <= limit.cycle_time:
-        yield _final_limit(request, outcome.problem, limit)
-        if outcome.obstacle:
-            yield outcome.obstacle
+        yield _final_limit(request, solution.problem, limit)
+        if solution.cause:
+            yield solution.cause
     else:
-        yield f"{_pace(request, outcome.problem, plan.bottleneck)}."
+        yield f"{_pace(request, solution.problem, plan.bottleneck)}."
+
+
+def _is_ideal(problem: Problem, cycle_time: float) -> bool:
+    """Where a task's work depends on its station, the ideal is no limit, and says nothing of the loads."""
+    return (
+        problem.request.features <= run_formula.SCOPE.handles
+        and just_below(cycle_time) <= problem.ideal_cycle_time
+    )
 
 
 def _final_limit(request: SolveRequest, problem: Problem, run: Run) -> str:
-    if just_below(run.cycle_time) <= problem.ideal_cycle_time:
+    if _is_ideal(problem, run.cycle_time):
         names = name_some([station.id for station in problem.stations])
         return f"That spreads the work evenly over {names}; only more stations or faster ones would beat it."
     return f"{_pace(request, problem, run)}: {_why_final(request, problem, run)}."
@@ -129,10 +139,12 @@ def _pace(request: SolveRequest, problem: Problem, run: Run) -> str:
 
 def _why_final(request: SolveRequest, problem: Problem, run: Run) -> str:
     if request.needs_search:
-        rules = f"layout {request.chosen_layout}"
+        terms = f"layout {request.chosen_layout}"
         if problem.max_shared < len(problem.stations) - 1:
-            rules += f" and at most {counted(problem.max_shared, 'shared task')}"
-        return f"with {rules}, no plan spreads the work better"
+            terms += f" and at most {counted(problem.max_shared, 'shared task')}"
+        if not request.features <= SIMPLE_LINE:
+            terms += " and the other restrictions"
+        return f"with {terms}, no plan spreads the work better"
     last = problem.stations[run.last].id
     if run.last == len(problem.stations) - 1:
         return f"{last} is the last station and cannot pass work on (direction both lets work go upstream)"
@@ -146,18 +158,18 @@ def _why_final(request: SolveRequest, problem: Problem, run: Run) -> str:
     return f"{last} has no task of its own left to pass on, and work travels one station at most"
 
 
-def _doubt(request: SolveRequest, outcome: Outcome) -> Iterator[str]:
-    if outcome.status == "optimal":
-        if outcome.tie_is_open and request.goal == "min_cost":
+def _doubt(request: SolveRequest, solution: Solution) -> Iterator[str]:
+    if solution.status == "optimal":
+        if solution.tie_is_open and request.goal == "min_cost":
             yield "A faster plan at the same cost may exist."
-        elif outcome.tie_is_open:
+        elif solution.tie_is_open:
             yield "A cheaper plan that is as good may exist; min_cost or a longer time_limit looks further."
         return
-    bound = outcome.bound or 0.0
+    bound = solution.bound or 0.0
     proven = {
         "min_cost": f"no plan that meets the target costs less than {amount(bound)}",
         "max_profit": f"no plan earns more than {amount(bound)}",
         "min_stations": f"no plan has fewer than {counted(int(bound), 'station')}",
     }.get(request.goal, f"no plan is faster than {duration(request.line, bound)}")
     unproven = "the frontier complete" if request.goal == "frontier" else "this plan the best"
-    yield f"The search stopped before it proved {unproven}; {proven}."
+    yield f"The search stopped before it proved {unproven}{'' if solution.bound is None else f'; {proven}'}."

@@ -1,17 +1,19 @@
 """A request in the form that every method works on: numbered tasks, and the slots they may take.
 
-Slot 2i is station i. Slot 2i + 1 is the boundary after it, and holds at most one task, which is shared.
-A task's slot is never before that of a predecessor.
+A boundary holds at most one task. A task's slot is never before that of a predecessor.
 """
 
 from bisect import bisect_right
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import accumulate, count, islice
 from math import fsum
 
-from lineshare.design.ladder import common_unit
+from lineshare.design.grid import common_unit
 from lineshare.design.runs import exact
+from lineshare.design.slots import Slot
+from lineshare.model import timing
 from lineshare.model.line import Line, Station, Task
 from lineshare.model.precedence import working_order
 from lineshare.model.solve import SolveRequest
@@ -19,34 +21,90 @@ from lineshare.model.solve import SolveRequest
 
 @dataclass(frozen=True)
 class Problem:
+    """A request with a fixed count of stations. Tasks and stations are known by their positions here."""
+
+    request: SolveRequest
     stations: tuple[Station, ...]
     tasks: tuple[Task, ...]
     """In an order that follows the predecessors; the order of work within any station."""
-    homes: tuple[int | None, ...]
+    homes: tuple[Slot | None, ...]
     """Each task's slot as the line stands."""
     predecessors: tuple[tuple[int, ...], ...]
-    allowed: tuple[tuple[int, int], ...]
+    allowed: tuple[tuple[Slot, Slot], ...]
     """The first and last slot that the layout, the direction and its own marks leave each task."""
     max_shared: int
 
-    @cached_property
-    def work(self) -> list[int]:
-        return [exact(task.time) for task in self.tasks]
+    @property
+    def line(self) -> Line:
+        """The line as it stands."""
+        return self.request.line
+
+    @property
+    def last_slot(self) -> Slot:
+        """The slot of the last station."""
+        return Slot.at(len(self.stations) - 1)
+
+    @property
+    def slot_count(self) -> int:
+        """The count of stations and boundaries."""
+        return self.last_slot + 1
+
+    def lives_after(self, task: int, station: int) -> bool:
+        """Whether the task has a home downstream of the station."""
+        return (self.homes[task] or 0) > Slot.at(station)
+
+    def time_at(self, task: int, slot: Slot, station: int) -> float:
+        """How long the task takes, in this slot, at one of the slot's stations."""
+        partner = self.stations[slot.station + slot.last_station - station] if slot.is_shared else None
+        return (
+            timing.work_at(self.line, self.tasks[task], self.stations[station], partner)
+            / self.speeds[station]
+        )
 
     @cached_property
-    def speeds(self) -> list[int]:
-        return [exact(station.speed) for station in self.stations]
+    def work(self) -> list[float]:
+        """Each task's mean work. Only on a simple line is that its work wherever it goes."""
+        line = self.line
+        return [timing.mean_work(line, task) for task in self.tasks]
+
+    @cached_property
+    def speeds(self) -> list[float]:
+        """Each station's speed."""
+        return [timing.speed_of(self.line, station) for station in self.stations]
+
+    @cached_property
+    def exact_work(self) -> list[int]:
+        """`work` in whole numbers, whose sums do not round."""
+        return list(map(exact, self.work))
+
+    @cached_property
+    def exact_speeds(self) -> list[int]:
+        """`speeds` in whole numbers, whose sums do not round."""
+        return list(map(exact, self.speeds))
+
+    @cached_property
+    def total_work(self) -> float:
+        """The mean work of all tasks."""
+        return fsum(self.work)
 
     @cached_property
     def ideal_cycle_time(self) -> float:
-        return sum(self.work) / sum(self.speeds)
+        """The cycle time with the mean work spread evenly."""
+        return sum(self.exact_work) / sum(self.exact_speeds)
+
+    @cached_property
+    def slowest_cycle_time(self) -> float:
+        """A cycle time that every plan of a simple line meets with room to spare."""
+        return 2 * self.total_work / min(self.speeds)
 
     @cached_property
     def time_unit(self) -> float | None:
-        return common_unit(task.time for task in self.tasks)
+        """The largest time of which all `work` is a multiple, if there is one."""
+        return common_unit(self.work)
 
     @cached_property
     def cost_unit(self) -> float | None:
+        """The largest cost of which those of all shares and moves are multiples, if there is one."""
         return common_unit(cost for task in self.tasks for cost in (task.cost_if_shared, task.cost_if_moved))
 
     @cached_property
@@ -54,22 +112,22 @@ class Problem:
         return list(accumulate(sorted(task.cost_if_shared for task in self.tasks if task.shareable)))
 
     def most_shared_within(self, budget: float) -> int:
+        """The most tasks that a plan within the budget can share."""
         return min(self.max_shared, bisect_right(self._least_cost_of_shares, budget))
 
-    @property
-    def slot_count(self) -> int:
-        return 2 * len(self.stations) - 1
+    def cost_at(self, task: int, slot: Slot) -> float:
+        """What it costs to have the task in this slot."""
+        if slot == self.homes[task]:
+            return 0.0
+        return self.tasks[task].cost_if_shared if slot.is_shared else self.tasks[task].cost_if_moved
 
-    def cost_at(self, task: int, slot: int) -> float:
-        if slot % 2:
-            return self.tasks[task].cost_if_shared
-        return 0.0 if slot == self.homes[task] else self.tasks[task].cost_if_moved
-
-    def cost_of(self, slots: tuple[int, ...]) -> float:
-        return fsum(self.cost_at(task, slot) for task, slot in enumerate(slots))
+    def cost_of(self, slots: Sequence[Slot]) -> float:
+        """The cost of the plan with these slots."""
+        return fsum(map(self.cost_at, count(), slots))
 
 
 def problem_of(request: SolveRequest, station_count: int | None = None) -> Problem:
+    """The request's problem, with `station_count` stations if that is given."""
     line, layout = request.line, request.chosen_layout
     stations = _stations(line, station_count or request.station_count or len(line.stations))
     tasks = tuple(task for own in line.station_tasks for task in own)
@@ -83,20 +141,35 @@ def problem_of(request: SolveRequest, station_count: int | None = None) -> Probl
         number = {task.id: index for index, task in enumerate(tasks)}
         predecessors = tuple(tuple(number[p] for p in task.predecessors) for task in tasks)
 
-    last_slot = 2 * len(stations) - 2
-    reach_upstream = 2 if request.direction == "both" else 0
-
-    def allowed(task: Task, home: int | None) -> tuple[int, int]:
-        if home is None or (layout == "rebalance" and not task.pinned):
-            return 0, last_slot
-        if task.pinned or not task.shareable:
-            return home, home
-        return max(0, home - reach_upstream), min(last_slot, home + 2)
-
-    homes = tuple(None if task.station is None else 2 * line.station_index[task.station] for task in tasks)
+    homes = tuple(
+        None if task.station is None else Slot.at(line.station_index[task.station]) for task in tasks
+    )
+    allowed = _allowed_slots(request, tasks, homes, len(stations))
     boundaries = len(stations) - 1
     max_shared = boundaries if request.max_shared_tasks is None else min(request.max_shared_tasks, boundaries)
-    return Problem(stations, tasks, homes, predecessors, tuple(map(allowed, tasks, homes)), max_shared)
+    return Problem(request, stations, tasks, homes, predecessors, allowed, max_shared)
+
+
+def _allowed_slots(
+    request: SolveRequest, tasks: Sequence[Task], homes: Sequence[Slot | None], station_count: int
+) -> tuple[tuple[Slot, Slot], ...]:
+    anywhere, is_free = (Slot.at(0), Slot.at(station_count - 1)), request.chosen_layout == "rebalance"
+    offered = set(request.shared_tasks) if request.goal == "given_sharing" else None
+    upstream = 1 if request.direction == "both" else 0
+    neighbourhood = {
+        home: (Slot.at(max(0, home.station - upstream)), Slot.at(min(station_count - 1, home.station + 1)))
+        for home in set(homes)
+        if home is not None
+    }
+
+    def allowed(task: Task, home: Slot | None) -> tuple[Slot, Slot]:
+        if home is None or (is_free and not task.pinned):
+            return anywhere
+        if task.pinned or not task.shareable or (offered is not None and task.id not in offered):
+            return home, home
+        return neighbourhood[home]
+
+    return tuple(map(allowed, tasks, homes))
 
 
 def _stations(line: Line, wanted: int) -> tuple[Station, ...]:

@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 SCALE = 2.0**100
+"""Large enough to make whole any time or speed that is not negligible."""
 
 
 def exact(value: float) -> int:
@@ -21,10 +22,12 @@ class Run(NamedTuple):
 
     @property
     def cycle_time(self) -> float:
+        """The least cycle time at which these stations can do their work."""
         return self.work / self.speed
 
     @property
     def time(self) -> float:
+        """The work, in the line's unit of time."""
         return self.work / SCALE
 
 
@@ -40,6 +43,7 @@ class Runs:
         self._count = self._work = self._speed = 0
 
     def add(self, work: int, speed: int) -> None:
+        """Append a station with this work and speed."""
         hull = self._hull
         while len(hull) > 1 and self._is_steeper_from(len(hull) - 2, self._work):
             hull.pop()
@@ -68,6 +72,7 @@ class Runs:
 
 
 def tighter(best: Run | None, run: Run) -> Run:
+    """The run with the larger cycle time; the earlier one on a tie."""
     return run if best is None or run.work * best.speed > best.work * run.speed else best
 
 

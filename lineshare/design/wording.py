@@ -4,10 +4,12 @@ from lineshare.model.line import Line
 
 
 def amount(value: float) -> str:
+    """A figure with as many digits as a reader needs."""
     return f"{value:,.2f}".rstrip("0").rstrip(".") if abs(value) >= 10 else f"{value:.4g}"
 
 
 def duration(line: Line, time: float) -> str:
+    """A time with the line's unit."""
     return f"{amount(time)} {line.time_unit}"
 
 
@@ -17,4 +19,5 @@ def precise_duration(line: Line, time: float) -> str:
 
 
 def counted(count: int, noun: str) -> str:
+    """A count with its noun, in the singular or the plural."""
     return f"{count:,} {noun}{'' if count == 1 else 's'}"

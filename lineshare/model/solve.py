@@ -15,7 +15,15 @@ Direction = Literal["downstream", "both"]
 Layout = Literal["keep", "resequence", "rebalance"]
 Status = Literal["optimal", "feasible", "infeasible", "unknown"]
 Method = Literal[
-    "closed_form", "linear_program", "sweep", "greedy", "dynamic_program", "tree_search", "cp_sat"
+    "closed_form",
+    "linear_program",
+    "sweep",
+    "greedy",
+    "dynamic_program",
+    "tree_search",
+    "cp_sat",
+    "run_formula",
+    "bound",
 ]
 
 _MOST_QUICK_TASKS = 5_000

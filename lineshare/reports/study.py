@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, NamedTuple
 
+from lineshare.design.engines.sweep import Sweep
 from lineshare.design.problem import problem_of
-from lineshare.design.sweep import Sweep
 from lineshare.formats.line import LineSchema
 from lineshare.formats.schema import load
 from lineshare.formats.solve import SolveRequestSchema

@@ -2,19 +2,37 @@
 
 import json
 
-from hypothesis import HealthCheck, settings
+import pytest
+from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
+from lineshare.design.parameters import DEFAULT_PARAMETERS
 from lineshare.design.solve import solve
 from lineshare.formats import schema
 from lineshare.formats.solve import SolveRequestSchema, SolveResultSchema
 from lineshare.model.monitor import Unmonitored
 
+with_each_engine = pytest.mark.usefixtures("each_engine")
+forced = None
+"""The parameters that force an engine, while `each_engine` does so."""
 
-def seeded(examples):
+
+def seeded(count):
     return settings(
-        max_examples=examples, derandomize=True, deadline=None, suppress_health_check=list(HealthCheck)
+        max_examples=count, derandomize=True, deadline=None, suppress_health_check=list(HealthCheck)
     )
+
+
+def examples(count, *strategies):
+    """A seeded property test. A forced engine is slower, and gets an eighth of the examples."""
+
+    def decorate(check):
+        def test():
+            seeded(count // 8 if forced else count)(given(*strategies)(check))()
+
+        return test
+
+    return decorate
 
 
 def request_for(line, **fields):
@@ -22,7 +40,8 @@ def request_for(line, **fields):
 
 
 def solved(line, monitor=None, **fields):
-    result = solve(request_for(line, **fields), monitor or Unmonitored())
+    result = solve(request_for(line, **fields), monitor or Unmonitored(), forced or DEFAULT_PARAMETERS)
+    assert not forced or result.method in {*forced.methods, "closed_form", "bound"}
     return json.loads(json.dumps(schema.dump(SolveResultSchema, result), allow_nan=False))
 
 

@@ -8,17 +8,30 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import lineshare
-from lineshare.design.arrangement import arrange, keeps_the_rules
+from lineshare.design.arrangement import station_work
+from lineshare.design.clock import Clock
+from lineshare.design.context import Context
+from lineshare.design.engines.cp_sat.engine import CpSatEngine
+from lineshare.design.engines.cuts import CutEngine
+from lineshare.design.engines.engine import Query
+from lineshare.design.engines.tree.engine import TreeEngine
 from lineshare.design.problem import problem_of
-from lineshare.design.search.beam import BeamEngine
-from lineshare.design.search.clock import Clock
-from lineshare.design.search.cp_sat import CpSatEngine
-from lineshare.design.search.cuts import CutEngine
-from lineshare.design.search.engine import Query
-from lineshare.design.search.windows import windows_of
+from lineshare.model.checker import checked_plan
 from lineshare.model.monitor import Unmonitored
+from lineshare.model.restrictions import violations
 from tests.design.enumeration import enumerated_frontier
-from tests.design.helpers import TIMES, figures, flat, line_of, lines, request_for, seeded, solved
+from tests.design.helpers import (
+    TIMES,
+    examples,
+    figures,
+    flat,
+    line_of,
+    lines,
+    request_for,
+    seeded,
+    solved,
+    with_each_engine,
+)
 
 ANY_TIMES = st.sampled_from([TIMES, st.integers(1, 9), st.integers(1, 400).map(lambda n: n**0.5)])
 AMPLE_EFFORT = 14
@@ -38,8 +51,8 @@ def cases(draw, layouts=("keep", "resequence", "rebalance")):
     return draw(lines(*sizes, times=draw(ANY_TIMES), move_costs=True, homeless=is_free)), options
 
 
-@seeded(150)
-@given(cases())
+@with_each_engine
+@examples(150, cases())
 def test_every_goal_agrees_with_enumeration(case):
     line, options = case
     expected = enumerated_frontier(line, **options)
@@ -67,8 +80,8 @@ def test_every_goal_agrees_with_enumeration(case):
     assert (result["status"], result["best_cycle_time"]) == ("infeasible", pytest.approx(fastest))
 
 
-@seeded(60)
-@given(lines(4, 3, move_costs=True, homeless=True), st.integers(2, 20), st.sampled_from([0, 1, 9]))
+@with_each_engine
+@examples(60, lines(4, 3, move_costs=True, homeless=True), st.integers(2, 20), st.sampled_from([0, 1, 9]))
 def test_min_stations_agrees_with_enumeration(line, target, most_shared):
     result = solved(line, goal="min_stations", cycle_time=target, max_shared_tasks=most_shared)
     count = len(result["plan"]["stations"]) if result["plan"] else inf
@@ -83,19 +96,19 @@ def test_min_stations_agrees_with_enumeration(line, target, most_shared):
             assert (result["bound"], result["plan"]["cost"]) == (count, pytest.approx(float(costs[0])))
 
 
-def assert_engine_finds(engine_type, problem, frontier, **options):
+def assert_engine_finds(engine_type, problem, frontier):
     """It reaches each point, and proves that nothing is as fast and cheaper, or as cheap and faster."""
-    windows = windows_of(problem)
-    if windows.conflict:
+    context = Context(problem, Clock(inf, Unmonitored()))
+    if context.windows.conflict:
         assert not frontier
         return
-    engine = engine_type(problem, windows, Clock(inf, Unmonitored()), **options)
+    engine = engine_type(context)
     more, less = 1 + 1e-9, 1 - 1e-7
     for cost, cycle_time in frontier:
         budgets = [cost * more, inf] if (cost, cycle_time) == frontier[-1] else [cost * more]
         for budget in budgets:
-            plan = arrange(problem, engine.answer(Query(cycle_time * more, budget), AMPLE_EFFORT, None).slots)
-            assert keeps_the_rules(problem, plan.slots)
+            plan = engine.answer(Query(cycle_time * more, budget), AMPLE_EFFORT, None).arrangement
+            assert not violations(problem.request, checked_plan(problem.line, station_work(problem, plan)))
             assert plan.cycle_time == pytest.approx(cycle_time)
             assert plan.cost <= budget
             assert engine.answer(Query(cycle_time * less, budget), AMPLE_EFFORT, None).ruled_out >= budget
@@ -106,7 +119,7 @@ def assert_engine_finds(engine_type, problem, frontier, **options):
             )
 
 
-@pytest.mark.parametrize("engine_type", [BeamEngine, CpSatEngine])
+@pytest.mark.parametrize("engine_type", [TreeEngine, CpSatEngine])
 @seeded(80)
 @given(cases())
 def test_each_engine_agrees_with_enumeration(engine_type, case):
@@ -116,14 +129,12 @@ def test_each_engine_agrees_with_enumeration(engine_type, case):
     )
 
 
-@pytest.mark.parametrize(
-    ("engine_type", "options"), [(CpSatEngine, {}), (BeamEngine, {}), (CutEngine, {"is_exact": True})]
-)
+@pytest.mark.parametrize("engine_type", [CpSatEngine, TreeEngine, CutEngine])
 @seeded(40)
 @given(lines(most_tasks=20, most_stations=6))
-def test_each_engine_agrees_with_the_sweep(engine_type, options, line):
+def test_each_engine_agrees_with_the_sweep(engine_type, line):
     frontier = [figures(point) for point in solved(line, goal="frontier")["frontier"]]
-    assert_engine_finds(engine_type, problem_of(request_for(line)), frontier, **options)
+    assert_engine_finds(engine_type, problem_of(request_for(line)), frontier)
 
 
 @seeded(25)
@@ -170,6 +181,7 @@ def test_cp_sat_confirms_that_the_tree_search_prunes_nothing_better(seed):
         {"goal": "min_stations", "cycle_time": 16},
     ],
 )
+@with_each_engine
 def test_every_kind_of_plan_runs_at_its_cycle_time(fields):
     line = line_of({"A": 4, "B": 7}, {"C": 9, "D": 5}, {"E": 11, "F": 20}, F={"predecessors": ["B"]})
     plan = solved(line, **fields)["plan"]

@@ -2,20 +2,30 @@
 
 import threading
 from math import inf
+from types import SimpleNamespace
 
 import pytest
-from hypothesis import given
 from hypothesis import strategies as st
 
 from benchmarks.large_line import generated_line
+from lineshare.design import clock
+from lineshare.design.context import Context
+from lineshare.design.engines.cp_sat.engine import CpSatEngine
+from lineshare.design.engines.engine import Query
 from lineshare.design.problem import problem_of
-from lineshare.design.search.clock import Clock
-from lineshare.design.search.cp_sat import CpSatEngine
-from lineshare.design.search.engine import Query
-from lineshare.design.search.windows import windows_of
 from lineshare.design.solve import warm_up
 from lineshare.model.monitor import Unmonitored
-from tests.design.helpers import WORKED_EXAMPLE, figures, line_of, lines, request_for, seeded, shares, solved
+from tests.design.helpers import (
+    WORKED_EXAMPLE,
+    examples,
+    figures,
+    line_of,
+    lines,
+    request_for,
+    shares,
+    solved,
+    with_each_engine,
+)
 
 RUNNING_LINE = generated_line(300, 30)
 IDEAL = sum(task["time"] for task in RUNNING_LINE["tasks"]) / 30
@@ -38,9 +48,11 @@ def new_line(**times):
     return {"tasks": [{"id": task_id, "time": time} for task_id, time in times.items()]}
 
 
+@with_each_engine
 def test_a_task_longer_than_the_cycle_time_fits_when_shared():
     result = solved(new_line(A=15, B=5), goal="min_stations", cycle_time=10)
-    assert shares(result["plan"]) == [{"A": pytest.approx(2 / 3)}, {"A": pytest.approx(1 / 3), "B": 1}]
+    alone, with_b = {"A": pytest.approx(2 / 3)}, {"A": pytest.approx(1 / 3), "B": 1}
+    assert sorted(shares(result["plan"]), key=len) == [alone, with_b]
 
 
 @pytest.mark.parametrize(
@@ -64,6 +76,7 @@ def test_a_target_that_no_station_count_reaches_names_the_task(line, fields, bes
 
 
 @pytest.mark.parametrize("fields", [{"layout": "rebalance"}, {"goal": "min_stations", "cycle_time": 9}])
+@with_each_engine
 def test_pins_that_conflict_are_named(fields):
     line = line_of({"A": 1}, {"B": 1}, A={"pinned": True, "predecessors": ["new"]}, B={"pinned": True})
     line["tasks"].append({"id": "new", "time": 1, "predecessors": ["B"]})
@@ -72,6 +85,7 @@ def test_pins_that_conflict_are_named(fields):
     assert "task B is pinned to S2, but must be done before task A" in result["explanation"]
 
 
+@with_each_engine
 def test_closing_a_station_costs_its_moves_and_respects_its_pins():
     closed = {"layout": "rebalance", "station_count": 1}
     assert figures(solved(line_of({"A": 2}, {"B": 3}), **closed)["plan"]) == (3, 5)
@@ -81,6 +95,7 @@ def test_closing_a_station_costs_its_moves_and_respects_its_pins():
     assert "Task B is pinned to S2" in result["explanation"]
 
 
+@with_each_engine
 def test_added_stations_get_names_of_their_own():
     line = {"tasks": [{"id": task_id, "time": 1, "station": "S2"} for task_id in "ABC"]}
     result = solved(line, layout="rebalance", station_count=4, max_shared_tasks=0)
@@ -88,6 +103,7 @@ def test_added_stations_get_names_of_their_own():
     assert "without a task" in result["warnings"][0]
 
 
+@with_each_engine
 def test_a_load_that_fills_the_whole_units_exactly_is_not_lost_to_rounding():
     line = line_of({"A": 7}, {}, {"B": 7}, {"C": 6, "D": 6, "E": 3}, B={"move_cost": 4}, E={"move_cost": 0})
     line["stations"] = [{"id": f"S{n}", "speed": speed} for n, speed in enumerate([1, 1.25, 0.5, 1], 1)]
@@ -120,13 +136,21 @@ def test_a_larger_freedom_is_never_worse_than_the_sweep_even_with_no_time(freedo
     ],
 )
 def test_a_cancelled_search_gives_its_best_plan_and_a_bound(looks, fields, figure):
-    monitor = StopsAfter(looks)
-    result = solved(RUNNING_LINE, monitor, layout="rebalance", time_limit=3600, **fields)
+    result = solved(RUNNING_LINE, StopsAfter(looks), layout="rebalance", time_limit=3600, **fields)
     assert result["status"] == "feasible"
     assert result["bound"] * (-1 if "horizon" in fields else 1) < figure(result["plan"])
     assert "stopped before it proved" in result["explanation"]
-    assert min(monitor.fractions) >= 0
-    assert max(monitor.fractions) == 1
+
+
+def test_progress_is_the_part_of_the_time_limit_that_has_passed(monkeypatch):
+    # Time passes only when the search looks up, a second at a look.
+    monitor = StopsAfter(inf)
+    monkeypatch.setattr(clock, "time", SimpleNamespace(monotonic=lambda: len(monitor.fractions)))
+    result = solved(RUNNING_LINE, monitor, layout="rebalance", goal="frontier", time_limit=100)
+    assert result["status"] == "feasible"
+    *during_search, at_the_end = monitor.fractions
+    assert during_search[:100] == pytest.approx([second / 100 for second in range(100)], abs=1e-3)
+    assert {*during_search[100:], at_the_end} == {1}
 
 
 def test_a_search_stopped_without_a_plan_or_a_proof_says_so():
@@ -140,8 +164,8 @@ def test_cp_sat_is_stopped_in_mid_search_and_leaves_no_thread():
     warm_up(quick_only=False)
     threads = threading.active_count()
     problem = problem_of(request_for(generated_line(150, 25), layout="rebalance"))
-    engine = CpSatEngine(problem, windows_of(problem), Clock(inf, StopsAfter(2)))
-    assert engine.answer(Query(problem.ideal_cycle_time * (1 + 1e-9), 300), 40, None).slots is None
+    engine = CpSatEngine(Context(problem, clock.Clock(inf, StopsAfter(2))))
+    assert engine.answer(Query(problem.ideal_cycle_time * (1 + 1e-9), 300), 40, None).arrangement is None
     assert threading.active_count() == threads
 
 
@@ -165,8 +189,9 @@ GOALS = st.one_of(
 )
 
 
-@seeded(200)
-@given(
+@with_each_engine
+@examples(
+    200,
     lines(6, 4, EXTREME_TIMES, move_costs=True),
     GOALS,
     st.sampled_from(FREEDOMS),

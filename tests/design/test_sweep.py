@@ -11,6 +11,7 @@ from hypothesis import strategies as st
 from tests.design.enumeration import enumerated_frontier
 from tests.design.helpers import (
     WORKED_EXAMPLE,
+    examples,
     figures,
     flat,
     line_of,
@@ -19,6 +20,7 @@ from tests.design.helpers import (
     seeded,
     shares,
     solved,
+    with_each_engine,
 )
 
 
@@ -51,10 +53,12 @@ def test_the_worked_example_is_balanced_by_three_moves_and_two_shares():
         ({"goal": "max_profit", "unit_margin": 1, "horizon": 6750, "demand": 135}, (0, 54)),
     ],
 )
+@with_each_engine
 def test_each_goal_picks_its_point(fields, point):
-    assert figures(solved(WORKED_EXAMPLE, **fields)["plan"]) == point
+    assert figures(solved(WORKED_EXAMPLE, **fields)["plan"]) == pytest.approx(point, rel=1e-14)
 
 
+@with_each_engine
 def test_only_max_profit_gives_a_profit():
     result = solved(WORKED_EXAMPLE, goal="max_profit", unit_margin=1, horizon=10_000, demand=200)
     assert result["plan"]["profit"] == result["bound"] == 190
@@ -78,11 +82,13 @@ def test_a_target_out_of_reach_names_the_stations_in_the_way(line, best, words):
     assert words in result["explanation"]
 
 
+@with_each_engine
 def test_a_near_miss_does_not_read_as_the_target():
     result = solved(line_of({"A": 44.001}), goal="min_cost", cycle_time=44)
     assert "of 44 s. The best reachable is 44.001 s." in result["explanation"]
 
 
+@with_each_engine
 def test_decimal_times_do_not_buy_a_task():
     line = line_of({"A": 0.1, "B": 0.2}, {"C": 0.3}, {"D": 0.3})
     assert solved(line, goal="min_cost", cycle_time=0.3)["plan"]["cost"] == 0
@@ -94,8 +100,8 @@ def test_the_warnings_of_the_line_reach_the_result():
     assert "reordered" in solved(line)["warnings"][0]
 
 
-@seeded(120)
-@given(lines(most_tasks=7))
+@with_each_engine
+@examples(120, lines(most_tasks=7))
 def test_the_frontier_agrees_with_enumeration(line):
     result = solved(line, goal="frontier")
     assert flat(map(figures, result["frontier"])) == pytest.approx(flat(enumerated_frontier(line)))

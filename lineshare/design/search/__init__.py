@@ -1,1 +1,1 @@
-"""Beyond the sweep: cheaper moves, both directions, a limit on shared tasks, and free layouts."""
+"""The goals, and how each comes down to questions that the engines can answer."""

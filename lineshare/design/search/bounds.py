@@ -1,72 +1,85 @@
 """Quick lower bounds on the cycle time and on the cost."""
 
+from collections.abc import Iterator
 from itertools import pairwise
 from math import fsum
 from typing import NamedTuple
 
 from lineshare.design.problem import Problem
-from lineshare.design.search.windows import Windows
+from lineshare.design.scope import Scope
+from lineshare.design.windows import Windows
 from lineshare.design.wording import counted, duration
 from lineshare.model.errors import name_some
-from lineshare.model.line import Line
+from lineshare.model.features import SIMPLE_LINE
+
+SCOPE = Scope("bound", handles=SIMPLE_LINE)
+"""Covers these bounds, that on the count of stations, and the grids of cycle times and costs."""
 
 
-class Obstacle(NamedTuple):
+class CycleTimeBound(NamedTuple):
     """No plan is faster than `cycle_time`, for this reason."""
 
     cycle_time: float
     reason: str
 
 
-def worst_obstacle(line: Line, problem: Problem, windows: Windows) -> Obstacle:
-    speeds = [station.speed for station in problem.stations]
-    fastest, fastest_pair = max(speeds), max(map(sum, pairwise(speeds)), default=0.0)
-    obstacles = [Obstacle(problem.ideal_cycle_time, "")]
-    by_time = sorted(problem.tasks, key=lambda task: -task.time)
-    longest = by_time[0]
-    if problem.max_shared and longest.shareable:
-        least = longest.time / fastest_pair
+def cycle_time_bound(problem: Problem, windows: Windows) -> CycleTimeBound:
+    """The highest of the bounds from the total work, from long tasks and from tasks that cannot leave."""
+    ideal = CycleTimeBound(problem.ideal_cycle_time, "")
+    return max(
+        ideal, *_long_tasks(problem), *_held_tasks(problem, windows), key=lambda bound: bound.cycle_time
+    )
+
+
+def _long_tasks(problem: Problem) -> Iterator[CycleTimeBound]:
+    line, fastest = problem.line, max(problem.speeds)
+    by_work = sorted(zip(problem.tasks, problem.work, strict=True), key=lambda pair: -pair[1])
+    task, work = by_work[0]
+    if problem.max_shared and task.shareable:
+        least = work / max(map(sum, pairwise(problem.speeds)))
         reason = f"even when shared it needs a cycle time of {duration(line, least)}"
-        obstacles.append(
-            Obstacle(least, f"Task {longest.id} takes {duration(line, longest.time)}; {reason}.")
-        )
-    if whole := next((task for task in by_time if not (task.shareable and problem.max_shared)), None):
-        reason = f"Task {whole.id} takes {duration(line, whole.time)}, and may not be shared."
-        obstacles.append(Obstacle(whole.time / fastest, reason))
-    if 0 < problem.max_shared < len(by_time):
-        long = by_time[: problem.max_shared + 1]
+        yield CycleTimeBound(least, f"Task {task.id} takes {duration(line, work)}; {reason}.")
+    for task, work in by_work:
+        if not (task.shareable and problem.max_shared):
+            reason = f"Task {task.id} takes {duration(line, work)}, and may not be shared."
+            yield CycleTimeBound(work / fastest, reason)
+            break
+    if 0 < problem.max_shared < len(by_work):
+        names = name_some([task.id for task, _ in by_work[: problem.max_shared + 1]])
+        _, work = by_work[problem.max_shared]
         reason = (
-            f"Tasks {name_some([task.id for task in long])} each take {duration(line, long[-1].time)} "
+            f"Tasks {names} each take {duration(line, work)} "
             f"or more, and only {counted(problem.max_shared, 'task')} may be shared."
         )
-        obstacles.append(Obstacle(long[-1].time / fastest, reason))
+        yield CycleTimeBound(work / fastest, reason)
 
+
+def _held_tasks(problem: Problem, windows: Windows) -> Iterator[CycleTimeBound]:
     held: dict[int, list[int]] = {}
     for task, (first, last) in enumerate(zip(windows.first, windows.last, strict=True)):
         if first == last:
-            held.setdefault(first // 2, []).append(task)
-    for station, tasks in held.items() if len(speeds) > 1 else ():
+            held.setdefault(first.station, []).append(task)
+    for station, tasks in held.items() if len(problem.stations) > 1 else ():
         names = name_some([problem.tasks[task].id for task in tasks])
-        work = fsum(problem.tasks[task].time for task in tasks)
+        work = fsum(problem.work[task] for task in tasks)
         reason = (
-            f"{duration(line, work)} of work cannot leave {problem.stations[station].id}. "
+            f"{duration(problem.line, work)} of work cannot leave {problem.stations[station].id}. "
             f"These tasks must stay, or are held by ones that must: {names}."
         )
-        obstacles.append(Obstacle(work / speeds[station], reason))
-    return max(obstacles, key=lambda obstacle: obstacle.cycle_time)
+        yield CycleTimeBound(work / problem.speeds[station], reason)
 
 
-def shedding_cost(problem: Problem, cycle_time: float) -> float:
+def cost_bound(problem: Problem, cycle_time: float) -> float:
     """Each station must shed its excess; at best it does so with the work that is cheapest to move."""
-    excess = [-cycle_time * station.speed for station in problem.stations]
+    excess = [-cycle_time * speed for speed in problem.speeds]
     movable = []
-    for task, home in zip(problem.tasks, problem.homes, strict=True):
-        if home is not None and home < problem.slot_count and task.time > 0:
-            excess[home // 2] += task.time
-            movable.append((task.cost_if_moved / task.time, task.time, task.cost_if_moved, home // 2))
+    for task, work, home in zip(problem.tasks, problem.work, problem.homes, strict=True):
+        if home is not None and home.station < len(excess) and work > 0:
+            excess[home.station] += work
+            movable.append((task.cost_if_moved / work, work, task.cost_if_moved, home.station))
     cost = 0.0
-    for _, time, move_cost, station in sorted(movable):
+    for _, work, move_cost, station in sorted(movable):
         if excess[station] > 0:
-            cost += move_cost * min(1.0, excess[station] / time)
-            excess[station] -= time
+            cost += move_cost * min(1.0, excess[station] / work)
+            excess[station] -= work
     return cost

@@ -1,39 +1,43 @@
 """The time that a search has left."""
 
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import AbstractContextManager, contextmanager
+from itertools import count
 
+from lineshare.design.parameters import DEFAULT_PARAMETERS, TimeParameters
 from lineshare.model.monitor import Monitor
-
-# Loading a solver takes about a second, but the first use of a kernel also compiles it.
-_MOST_SPENT_ON_LOADING = 0.25
 
 
 class Clock:
-    def __init__(self, time_limit: float, monitor: Monitor) -> None:
+    """Counts down a time limit, of which a stage of the search may be given a part."""
+
+    def __init__(
+        self, time_limit: float, monitor: Monitor, parameters: TimeParameters = DEFAULT_PARAMETERS.time
+    ) -> None:
         self.monitor = monitor
         self._limit = time_limit
         self._start = time.monotonic()
         self._allowed = time_limit
-        self._chargeable_loading = _MOST_SPENT_ON_LOADING * time_limit
+        self._chargeable_loading = parameters.most_for_loading * time_limit
 
     @property
     def seconds_left(self) -> float:
+        """The time left to the current stage."""
         return self._allowed - self._elapsed
 
     def is_up(self) -> bool:
+        """Whether the current stage must stop. Also reports the part of the time limit that has passed."""
         self.monitor.report(min(1.0, self._elapsed / self._limit))
         return self.seconds_left <= 0 or self.monitor.should_stop()
 
-    def repeat(self, one_round: Callable[[int], bool]) -> bool:
-        """Run rounds of growing effort until one succeeds, which gives True, or time is up."""
-        effort = 0
-        while not one_round(effort):
+    def efforts(self) -> Iterator[int]:
+        """The effort of each round, from 0 up, until time is up. There is always a first round."""
+        yield 0
+        for effort in count(1):
             if self.is_up():
-                return False
-            effort += 1
-        return True
+                return
+            yield effort
 
     def at_most(self, part: float) -> AbstractContextManager[None]:
         """Within the block, time is up once this part of the whole limit has passed."""
@@ -54,6 +58,7 @@ class Clock:
 
     @contextmanager
     def loading(self) -> Iterator[None]:
+        """The block loads a solver, and only so much of that counts against the limit."""
         before = time.monotonic()
         yield
         seconds = time.monotonic() - before

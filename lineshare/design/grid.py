@@ -7,8 +7,11 @@ from typing import NamedTuple
 
 from lineshare.model.plan import RELATIVE_TOLERANCE
 
+# Six decimals cover measured times; a finer unit would round nothing that the tolerance does not.
 _MOST_DENOMINATOR = 10**6
+# Keeps neighbouring multiples of the unit further apart than the tolerance.
 _MOST_UNITS = 10**8
+# Every query reads every step, so a grid with more costs more than it saves.
 _MOST_STEPS = 2_000
 _HALF_SLACK = 1 + RELATIVE_TOLERANCE / 2
 
@@ -29,7 +32,7 @@ def common_unit(values: Iterable[float]) -> float | None:
     )
 
 
-class Ladder(NamedTuple):
+class Grid(NamedTuple):
     """Every value is a multiple of one of the steps. With no steps, any value is possible."""
 
     steps: tuple[float, ...] = ()
@@ -47,10 +50,10 @@ class Ladder(NamedTuple):
         return min(((floor(limit / step) + 1) * step for step in self.steps), default=nextafter(limit, inf))
 
 
-def cycle_time_ladder(unit: float | None, speeds: Sequence[float], most_shared: int) -> Ladder:
+def cycle_time_grid(unit: float | None, speeds: Sequence[float], most_shared: int) -> Grid:
     """A cycle time is the work of a run of stations, linked by shared tasks, over the sum of their speeds."""
     starts = range(1 if len(set(speeds)) == 1 else len(speeds))
     if unit is None or len(starts) * (most_shared + 1) > _MOST_STEPS:
-        return Ladder()
+        return Grid()
     sums = {fsum(speeds[first : first + 1 + shared]) for first in starts for shared in range(most_shared + 1)}
-    return Ladder(tuple(unit / total for total in sums))
+    return Grid(tuple(unit / total for total in sums))

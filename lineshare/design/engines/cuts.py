@@ -11,18 +11,18 @@ from math import ceil, inf
 from operator import attrgetter
 from typing import NamedTuple
 
-from lineshare.design.problem import Problem
+from lineshare.design.context import Context
+from lineshare.design.engines.engine import Answer, Incumbent, Query, cheaper_than
+from lineshare.design.parameters import LAST_GROWING_EFFORT
 from lineshare.design.runs import SCALE
-from lineshare.design.search.clock import Clock
-from lineshare.design.search.engine import Answer, Query, cheaper_than
-from lineshare.design.search.pool import Found
-from lineshare.design.search.windows import Windows
-from lineshare.model.solve import Method
+from lineshare.design.scope import Scope
+from lineshare.design.slots import Slot
+from lineshare.model.features import FIXED_ORDER, SIMPLE_LINE
 
-_FIRST_WIDTH = 8
-_FIRST_CUTS = 10_000
-_MOST_CUTS = 2_000_000
-_LAST_EFFORT_AS_HEURISTIC = 2
+SCOPE = Scope("dynamic_program", handles=SIMPLE_LINE, exact_for=FIXED_ORDER)
+
+# `_most_promising` keeps a width of cuts by each of this many criteria.
+_CRITERIA = 3
 
 
 class _Cut(NamedTuple):
@@ -36,30 +36,39 @@ class _Cut(NamedTuple):
 
 
 class CutEngine:
-    method: Method = "dynamic_program"
+    """Goes down the line, and keeps the cuts after each station that no other cut beats."""
 
-    def __init__(self, problem: Problem, windows: Windows, clock: Clock, *, is_exact: bool) -> None:
-        self._problem, self._windows, self._clock, self._is_exact = problem, windows, clock, is_exact
+    scope = SCOPE
+
+    def __init__(self, context: Context) -> None:
+        problem, windows = context.problem, context.windows
+        self._context, self._problem, self._parameters = context, problem, context.parameters.cuts
+        self._is_exact = problem.request.features <= SCOPE.exact_for
         self._order = sorted(range(len(problem.tasks)), key=windows.last.__getitem__)
-        self._work_before = [0, *accumulate(problem.work[task] for task in self._order)]
+        self._work_before = [0, *accumulate(problem.exact_work[task] for task in self._order)]
         self._first_slots = list(accumulate((windows.first[task] for task in self._order), max))
         self._last_slots = [windows.last[task] for task in self._order]
         self._counts_shares = problem.max_shared < len(problem.stations) - 1
         self._settled: set[float] = set()
 
-    def answer(self, query: Query, effort: int, hint: Found | None) -> Answer:
-        if not self._is_exact and (effort > _LAST_EFFORT_AS_HEURISTIC or query.cycle_time in self._settled):
+    def answer(self, query: Query, effort: int, hint: Incumbent | None) -> Answer:
+        """The cheapest cuts for the query's cycle time, whatever its budget."""
+        parameters = self._parameters
+        is_spent = effort > parameters.last_effort_as_heuristic or query.cycle_time in self._settled
+        if is_spent and not self._is_exact:
             return Answer()
-        capacity = [int(query.cycle_time * speed) for speed in self._problem.speeds] + [0]
-        first_width = max(_FIRST_WIDTH, _FIRST_CUTS // len(capacity) if self._is_exact else 0)
-        width = min(first_width << min(effort, 40), _MOST_CUTS // len(capacity))
+        capacity = [int(query.cycle_time * speed) for speed in self._problem.exact_speeds] + [0]
+        first_width = max(
+            parameters.first_width, parameters.first_cuts // len(capacity) if self._is_exact else 0
+        )
+        width = min(first_width << min(effort, LAST_GROWING_EFFORT), parameters.most_cuts // len(capacity))
         cuts, is_complete, capacity_after = [_Cut(0, 0, 0, 0, None)], True, sum(capacity)
         for station in range(len(capacity) - 1):
-            if self._clock.is_up():
+            if self._context.clock.is_up():
                 return Answer()
             capacity_after -= capacity[station]
             cuts = _undominated(self._next_cuts(cuts, station, capacity, capacity_after))
-            if len(cuts) > 3 * width:
+            if len(cuts) > _CRITERIA * width:
                 cuts, is_complete = _most_promising(cuts, width), False
             if not cuts:
                 break
@@ -69,10 +78,11 @@ class CutEngine:
         if not cuts:
             return Answer(None, inf if is_proof else None)
         slots = self._slots(cuts[0])
-        return Answer(slots, cheaper_than(self._problem.cost_of(slots)) if is_proof else None)
+        ruled_out = cheaper_than(self._problem.cost_of(slots)) if is_proof else None
+        return Answer(self._context.arrange(slots), ruled_out)
 
     def _next_cuts(self, cuts: list[_Cut], station: int, capacity: list[int], after: int) -> Iterator[_Cut]:
-        problem, order, work_before, slot = self._problem, self._order, self._work_before, 2 * station
+        problem, order, work_before, slot = self._problem, self._order, self._work_before, Slot.at(station)
         least = bisect_right(self._last_slots, slot)
         most = bisect_right(self._first_slots, slot)
         least_done = work_before[-1] - after
@@ -109,13 +119,14 @@ class CutEngine:
                     total = cut.cost + cost_to[end] - cost_to[cut.placed] + _whole(task.cost_if_shared)
                     yield _Cut(end + 1, total, cut.shares + self._counts_shares, passed, cut)
 
-    def _slots(self, cut: _Cut) -> tuple[int, ...]:
-        slots, slot = [0] * len(self._order), self._problem.slot_count - 1
+    def _slots(self, cut: _Cut) -> list[Slot]:
+        slots, station = [Slot.at(0)] * len(self._order), len(self._problem.stations) - 1
         while cut.previous is not None:
             for position in range(cut.previous.placed, cut.placed):
-                slots[self._order[position]] = slot + (cut.passed_work > 0 and position == cut.placed - 1)
-            cut, slot = cut.previous, slot - 2
-        return tuple(slots)
+                is_shared = cut.passed_work > 0 and position == cut.placed - 1
+                slots[self._order[position]] = Slot.after(station) if is_shared else Slot.at(station)
+            cut, station = cut.previous, station - 1
+        return slots
 
 
 def _whole(cost: float) -> int:

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from lineshare.design.problem import Problem
-from lineshare.design.search.windows import Windows
+from lineshare.design.windows import Windows
 
 Floats = NDArray[np.float64]
 Integers = NDArray[np.int64]
@@ -15,6 +15,7 @@ Flags = NDArray[np.bool_]
 
 # The closure takes n² bytes. Larger lines make do with chains of tasks, and without dominance.
 _MOST_TASKS_FOR_CLOSURE = 2_000
+# Each is tried for every way to fill a station, and the shortest few are the likeliest to fit.
 _MOST_DOMINATORS = 24
 
 
@@ -31,8 +32,9 @@ class Graph(NamedTuple):
 
 
 def graph_of(problem: Problem, windows: Windows, times: Floats, *, backwards: bool) -> Graph:
+    """The graph for tasks with these times, seen from the start of the line or `backwards`."""
     count = len(times)
-    first, last = np.array(windows.first) // 2, np.array(windows.last) // 2
+    first, last = (np.array([slot.station for slot in slots]) for slots in (windows.first, windows.last))
     successors: list[list[int]] = [[] for _ in range(count)]
     for task, predecessors in enumerate(problem.predecessors):
         for predecessor in predecessors:

@@ -12,36 +12,42 @@ from lineshare.model.plan import RELATIVE_TOLERANCE
 from lineshare.model.solve import Method, SolveRequest, Status
 
 
-class Point(Protocol):
-    @property
-    def cost(self) -> float: ...
+class TradeOff(Protocol):
+    """The two figures of a plan that the goals weigh."""
 
     @property
-    def cycle_time(self) -> float: ...
+    def cost(self) -> float:
+        """What the plan costs."""
+
+    @property
+    def cycle_time(self) -> float:
+        """The plan's largest load."""
 
 
-AnyPoint = TypeVar("AnyPoint", bound=Point)
+AnyTradeOff = TypeVar("AnyTradeOff", bound=TradeOff)
 
 
 @dataclass(frozen=True, kw_only=True)
-class Outcome:
+class Solution:
+    """The chosen arrangement, if there is one, and what is proven about it."""
+
     problem: Problem
     status: Status
     method: Method
     arrangement: Arrangement | None
     bound: float | None = None
     balanceable: bool | None = None
-    points: Sequence[Point] = ()
+    frontier: Sequence[TradeOff] = ()
     """The frontier, as far as it is known; cheapest first."""
-    limit: Run | None = None
+    limiting_run: Run | None = None
     """The stations that keep any plan the request allows from being faster, if that is proven."""
-    obstacle: str = ""
-    """Why no plan exists, where one cause can be named."""
+    cause: str = ""
+    """Why no plan exists, or no faster one, where one cause can be named."""
     tie_is_open: bool = False
     """Whether a plan as good for the goal, and better on the other figure, may have been missed."""
 
 
-def pick(request: SolveRequest, points: Sequence[AnyPoint]) -> AnyPoint | None:
+def pick(request: SolveRequest, points: Sequence[AnyTradeOff]) -> AnyTradeOff | None:
     """The point of a frontier, cheapest first, that the goal asks for."""
     if request.cycle_time is not None:
         target = with_slack(request.cycle_time)
@@ -59,11 +65,14 @@ def pick(request: SolveRequest, points: Sequence[AnyPoint]) -> AnyPoint | None:
     return points[-1] if points else None
 
 
-def profit(request: SolveRequest, point: Point) -> float:
+def profit(request: SolveRequest, point: TradeOff) -> float:
+    """The margin on the units sold, less the plan's cost."""
     return request.revenue(point.cycle_time) - point.cost
 
 
-def goal_figure(request: SolveRequest, problem: Problem, point: Point) -> float:
+def goal_figure(problem: Problem, point: TradeOff) -> float:
+    """The figure that the goal optimises."""
+    request = problem.request
     if request.goal == "min_stations":
         return len(problem.stations)
     if request.goal == "max_profit":

@@ -3,16 +3,20 @@
 from typing import NamedTuple
 
 from lineshare.design.problem import Problem
+from lineshare.design.slots import Slot
 
 
 class Windows(NamedTuple):
-    first: list[int]
-    last: list[int]
+    """The first and the last slot of each task."""
+
+    first: list[Slot]
+    last: list[Slot]
     conflict: str
     """Why some task has no slot at all; empty if every task has one."""
 
 
 def windows_of(problem: Problem) -> Windows:
+    """Narrow the allowed slots along the precedence graph."""
     # Each limit travels with the task that it stems from.
     first = [(slots[0], task) for task, slots in enumerate(problem.allowed)]
     last = [(slots[1], task) for task, slots in enumerate(problem.allowed)]
@@ -25,9 +29,9 @@ def windows_of(problem: Problem) -> Windows:
     return Windows([slot for slot, _ in first], [slot for slot, _ in last], _conflict(problem, first, last))
 
 
-def _conflict(problem: Problem, first: list[tuple[int, int]], last: list[tuple[int, int]]) -> str:
+def _conflict(problem: Problem, first: list[tuple[Slot, int]], last: list[tuple[Slot, int]]) -> str:
     for task, (slot, _) in zip(problem.tasks, problem.allowed, strict=True):
-        if slot >= problem.slot_count:
+        if slot > problem.last_slot:
             return (
                 f"Task {task.id} is pinned to {task.station}, "
                 f"but the plan must end at {problem.stations[-1].id}."

@@ -5,19 +5,23 @@ taken before. So each task has one cycle time below which T-I takes it, and sort
 cycle time sweeps the frontier.
 """
 
-from collections.abc import Iterable
 from fractions import Fraction
 from typing import NamedTuple
 
-from lineshare.design.arrangement import arrange
-from lineshare.design.outcome import Outcome, goal_figure, pick
 from lineshare.design.problem import Problem
 from lineshare.design.runs import Run, Runs, tighter
+from lineshare.design.scope import Scope
+from lineshare.design.slots import Slot
 from lineshare.design.tolerance import just_below, with_slack
-from lineshare.model.solve import SolveRequest
+from lineshare.model.features import PAPER_SETTING, SIMPLE_LINE
+
+# More freedom only adds plans, so the sweep's plans are a valid start for any search on a simple line.
+SCOPE = Scope("sweep", handles=SIMPLE_LINE, exact_for=PAPER_SETTING)
 
 
 class SweepPoint(NamedTuple):
+    """A point of the frontier, from which the sweep can write out the plan."""
+
     cost: float
     cycle_time: float
     taken: int
@@ -26,49 +30,47 @@ class SweepPoint(NamedTuple):
 
 
 class Sweep:
-    def __init__(self, problem: Problem, offered: Iterable[int] | None = None) -> None:
-        """Only `offered` tasks may leave home; by default, all that the problem lets go downstream."""
+    """The frontier as `points`, cheapest first, and the `limiting_run` that ends it."""
+
+    def __init__(self, problem: Problem) -> None:
         self._problem = problem
-        self._homes = [home or 0 for home in problem.homes]
-        if offered is None:
-            offered = (
-                task
-                for task, (_, last) in enumerate(problem.allowed)
-                if last > self._homes[task] and problem.tasks[task].shareable
-            )
-        self._needed_below, self.limit = self._thresholds(set(offered))
+        self._homes = [home or Slot.at(0) for home in problem.homes]
+        self._needed_below, self.limiting_run = self._thresholds()
         self.points = self._points()
 
-    def slots(self, point: SweepPoint) -> list[int]:
+    def slots(self, point: SweepPoint) -> list[Slot]:
+        """The deepest task that is taken from a station is shared, and those after it move."""
         taken = {task for _, task in self._needed_below[: point.taken]}
         slots = list(self._homes)
         for task in taken:
             is_deepest = task - 1 not in taken or self._homes[task - 1] != self._homes[task]
-            slots[task] += 1 if is_deepest else 2
+            home = self._homes[task].station
+            slots[task] = Slot.after(home) if is_deepest else Slot.at(home + 1)
         return slots
 
-    def _thresholds(self, offered: set[int]) -> tuple[list[tuple[float, int]], Run]:
-        problem = self._problem
-        tasks_at: list[list[int]] = [[] for _ in problem.stations]
+    def _thresholds(self) -> tuple[list[tuple[float, int]], Run]:
+        problem, work = self._problem, self._problem.exact_work
+        tasks_at: dict[Slot, list[int]] = {Slot.at(station): [] for station in range(len(problem.stations))}
         for task, home in enumerate(self._homes):
-            tasks_at[home // 2].append(task)
+            tasks_at[home].append(task)
         runs, needed_below, limit = Runs(), [], None
-        for tasks, speed in zip(tasks_at, problem.speeds, strict=True):
-            runs.add(sum(problem.work[task] for task in tasks), speed)
+        for (home, tasks), speed in zip(tasks_at.items(), problem.exact_speeds, strict=True):
+            runs.add(sum(work[task] for task in tasks), speed)
             passed_work = 0
             for task in reversed(tasks):
-                if task not in offered:
+                _, last_slot = problem.allowed[task]
+                if last_slot == home:
                     break
                 needed_below.append((runs.tightest(passed_work).cycle_time, task))
-                passed_work += problem.work[task]
+                passed_work += work[task]
             limit = tighter(limit, runs.tightest(passed_work))
         assert limit is not None
         return sorted(needed_below, reverse=True), limit
 
     def _points(self) -> list[SweepPoint]:
-        needed_below, least = [*self._needed_below, (0.0, -1)], self.limit.cycle_time
+        needed_below, least = [*self._needed_below, (0.0, -1)], self.limiting_run.cycle_time
         points: list[SweepPoint] = []
-        relieved: set[int] = set()
+        relieved: set[Slot] = set()
         taken, cost = 0, Fraction()
         while True:
             point = SweepPoint(float(cost), max(needed_below[taken][0], least), taken, len(relieved))
@@ -84,19 +86,3 @@ class Sweep:
                 cost += Fraction(self._problem.tasks[task].cost_if_shared)
                 relieved.add(self._homes[task])
                 taken += 1
-
-
-def solve_by_sweep(request: SolveRequest, problem: Problem) -> Outcome:
-    sweep = Sweep(problem)
-    chosen = pick(request, sweep.points)
-    arrangement = arrange(problem, sweep.slots(chosen)) if chosen else None
-    return Outcome(
-        problem=problem,
-        status="optimal" if chosen else "infeasible",
-        method="sweep",
-        arrangement=arrangement,
-        bound=goal_figure(request, problem, arrangement) if arrangement else None,
-        balanceable=just_below(sweep.points[-1].cycle_time) <= problem.ideal_cycle_time,
-        points=sweep.points,
-        limit=sweep.limit,
-    )

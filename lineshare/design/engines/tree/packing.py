@@ -6,11 +6,14 @@ than half a station.
 
 import numpy as np
 
-from lineshare.design.search.graph import Floats
+from lineshare.design.engines.graph import Floats
 
+# The family of functions is searched anew for each query, so it is kept small.
 _MOST_PARTS = 20
 _MOST_THRESHOLDS = 24
+# The kernel sums each weighting for every partial plan.
 _KEPT = 3
+# Rounding must not push a task that is exactly half a station over the half.
 _MARGIN = 1e-12
 
 

@@ -1,0 +1,116 @@
+"""The cheapest plan for a cycle time: build the model, solve it, and check what it finds."""
+
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from ortools.sat.python import cp_model
+
+from lineshare.design.context import Context
+from lineshare.design.engines.cp_sat.candidates import Candidates
+from lineshare.design.engines.cp_sat.objective import Objective, minimise_cost
+from lineshare.design.engines.cp_sat.restrictions import all_restrictions, restrictions_on
+from lineshare.design.engines.cp_sat.run_limits import WholeWork, limit_runs, whole_work
+from lineshare.design.engines.cp_sat.share_variables import ShareVariables
+from lineshare.design.engines.cp_sat.variables import Variables
+from lineshare.design.engines.engine import Answer, Incumbent, Query, cheaper_than
+from lineshare.design.parameters import LAST_GROWING_EFFORT
+from lineshare.design.scope import Scope
+from lineshare.design.shares.model import Imprecise
+from lineshare.model import timing
+from lineshare.model.features import SIMPLE_LINE
+
+
+def general_scope() -> Scope:
+    """A simple line, whatever `timing` reads, and whatever a file in `restrictions` enforces."""
+    features = SIMPLE_LINE.union(timing.FEATURES, *(each.features for each in all_restrictions()))
+    return Scope("cp_sat", handles=features, exact_for=features)
+
+
+class CpSatEngine:
+    """Answers queries for every layout and restriction. `is_alone` if no fast engine can give proofs."""
+
+    def __init__(self, context: Context, *, is_alone: bool = True) -> None:
+        self.scope = general_scope()
+        self._context, self._parameters, self._is_alone = context, context.parameters.cp_sat, is_alone
+        self._candidates = Candidates(context)
+
+    def answer(self, query: Query, effort: int, hint: Incumbent | None) -> Answer:
+        """The cheapest plan that it finds for the query in the time that the effort allows."""
+        parameters, clock = self._parameters, self._context.clock
+        effort = min(effort + (parameters.first_effort if self._is_alone else 0), LAST_GROWING_EFFORT)
+        seconds = min(parameters.seconds_at_no_effort * 2**effort, clock.seconds_left)
+        work = whole_work(self._context, query)
+        if work is None and not self._is_alone:
+            # The model with share variables is too slow to be worth the tree search's time.
+            return Answer()
+        most_choices = int(min(parameters.most_choices, seconds / parameters.seconds_per_choice))
+        candidates = self._candidates.for_query(query, most_choices)
+        if candidates is None:
+            return Answer()
+        if not all(candidates):
+            return Answer(None, query.budget)
+        variables = Variables(self._context.problem, query, candidates)
+        _restrict(variables, work)
+        objective = minimise_cost(variables)
+        if hint:
+            variables.suggest(hint.arrange().slots)
+        try:
+            return self._solve(variables, objective, seconds)
+        except Imprecise:
+            return Answer()
+
+    def _solve(self, variables: Variables, objective: Objective, seconds: float) -> Answer:
+        query, clock = variables.query, self._context.clock
+        while True:
+            solver = cp_model.CpSolver()
+            solver.parameters.max_time_in_seconds = max(0.0, min(seconds, clock.seconds_left))
+            solver.parameters.num_workers = clock.monitor.threads
+            solver.parameters.catch_sigint_signal = False
+            with self._stopped_on_cancel(solver):
+                status = solver.solve(variables.model)
+            if status == cp_model.INFEASIBLE:
+                return Answer(None, query.budget)
+            if status not in (cp_model.OPTIMAL, cp_model.FEASIBLE):
+                return Answer()
+            slots = variables.chosen_slots(solver)
+            plan = self._context.arrange(slots)
+            if plan and plan.cycle_time <= query.cycle_time:
+                return Answer(plan, cheaper_than(min(plan.cost, objective.least_cost(solver))))
+            # Only the model's rounding let these slots pass.
+            variables.forbid(slots)
+            seconds -= solver.wall_time
+            if seconds <= 0 or clock.is_up():
+                return Answer()
+
+    @contextmanager
+    def _stopped_on_cancel(self, solver: cp_model.CpSolver) -> Iterator[None]:
+        finished = threading.Event()
+
+        def watch() -> None:
+            # A stop that comes before the search has started is lost, so it is repeated.
+            while not finished.wait(self._parameters.poll_seconds):
+                if self._context.clock.is_up():
+                    solver.stop_search()
+
+        watcher = threading.Thread(target=watch, daemon=True)
+        watcher.start()
+        try:
+            yield
+        finally:
+            finished.set()
+            watcher.join()
+
+
+def _restrict(variables: Variables, work: WholeWork | None) -> None:
+    """Add every restriction. With `work`, the limits on runs stand in for those on shares."""
+    restrictions = restrictions_on(variables.problem.request)
+    for restriction in restrictions:
+        restriction.on_slots(variables)
+    if work:
+        limit_runs(variables, work)
+        return
+    shares = ShareVariables(variables)
+    for restriction in restrictions:
+        restriction.on_shares(shares)
+    shares.limit_total_work()

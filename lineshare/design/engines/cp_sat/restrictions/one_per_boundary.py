@@ -1,0 +1,13 @@
+"""A boundary holds one shared task at most."""
+
+from lineshare.design.engines.cp_sat.restrictions import Restriction
+from lineshare.design.engines.cp_sat.variables import Variables
+
+
+def _share_one_task_at_most(variables: Variables) -> None:
+    for slot, choices in variables.choices_in.items():
+        if slot.is_shared:
+            variables.model.add_at_most_one(choices.values())
+
+
+RESTRICTION = Restriction(on_slots=_share_one_task_at_most)

@@ -1,0 +1,155 @@
+"""What can be tuned in a solve, and why it stands where it does. None of it changes a proven figure."""
+
+from dataclasses import dataclass
+from typing import NamedTuple, get_args
+
+from lineshare.model.solve import Method
+
+LAST_GROWING_EFFORT = 40
+"""Each step of effort about doubles an engine's work. By this one, time or memory is the limit anyway."""
+
+
+@dataclass(frozen=True)
+class TimeParameters:
+    """How the time limit is divided. The parts are fractions of it."""
+
+    checking_seconds_per_task: float = 3e-5
+    """Kept back, so that checking and writing out a large plan also ends within the limit."""
+    most_for_checking: float = 0.5
+    """A very short limit still leaves something to search with."""
+    most_for_loading: float = 0.25
+    """Loading a solver takes about a second, but a kernel's first use compiles it, which is not charged."""
+    for_balanceable: float = 0.05
+    """Whether the ideal can be reached is a side question, and must not starve the goal."""
+    for_ties: float = 0.15
+    """Kept for the goal's second figure, so that a fast plan is not needlessly dear."""
+    for_ties_on_a_new_line: float = 1 / 30
+    """A new line has nothing to disturb, so its answer should not wait for the cheapest of equal plans."""
+
+
+@dataclass(frozen=True)
+class SearchParameters:
+    """Which questions the goals ask."""
+
+    efforts_for_balanceable: int = 5
+    """An ideal that a few cheap rounds do not settle is left to the goal's own search."""
+    sketch: tuple[float, ...] = (0, 1 / 4, 1 / 2, 1 / 16, 1 / 8, 3 / 4)
+    """Where a frontier is tried first, from its fastest cycle time to its slowest. Points crowd near 0."""
+    extra_effort_for_sketch: int = 2
+    """The sketch has few points, so each can have more effort than the points of the full walk."""
+    patience: int = 2
+    """Open questions that a bisection accepts in a round before it tries for the smallest gain."""
+    rounds_per_cost_bisection: int = 3
+    """The engines minimise cost themselves. Lower budgets mostly raise the bound, so few rounds try them."""
+    station_counts_kept: int = 6
+    """A bisection returns to few counts, and each holds its engines' tables in memory."""
+
+
+@dataclass(frozen=True)
+class GreedyParameters:
+    """The greedy fill."""
+
+    least_useful_room: float = 1e-7
+    """As a part of a station. Less room than this is rounding, and not worth a shared task."""
+    bisections: int = 6
+    """Brings the first plan within a 64th of the first gap; other engines do better from there."""
+    growth: float = 3.0
+    """How fast the cycle time rises until a fill succeeds. Steep, since the bisections win it back."""
+
+
+@dataclass(frozen=True)
+class CutParameters:
+    """The dynamic program."""
+
+    first_width: int = 8
+    """Cuts kept for each criterion at a station, at no effort: enough for a quick guess."""
+    first_cuts: int = 10_000
+    """Where the program is exact it starts with this many over the line, so small lines take one pass."""
+    most_cuts: int = 2_000_000
+    """Over the whole line; this bounds the memory."""
+    last_effort_as_heuristic: int = 2
+    """With a free order it proves nothing, so later rounds go to the engines that can."""
+
+
+class Style(NamedTuple):
+    """How a pass of the tree search judges partial plans, besides by their idle time."""
+
+    priority: str
+    """Which tasks a station tries first: those with the longest `time`, or the longest `tail`."""
+    size_merit: float
+    """For placing long tasks, which pack badly later."""
+    tail_merit: float
+    """For placing tasks that hold up much work."""
+    thrift: float
+    """The weight of spending the whole budget, against that of using up all idle time."""
+
+
+@dataclass(frozen=True)
+class TreeParameters:
+    """The tree search. A node is one decision to take or skip a task at a station."""
+
+    styles: tuple[Style, ...] = (
+        Style("time", 0.05, 0.0, 16.0),
+        Style("tail", 0.0, 0.05, 1.0),
+        Style("tail", 0.005, 0.0, 4.0),
+    )
+    """No style suits every line, so they take turns."""
+    first_width: int = 4
+    """The beam at no effort. Easy questions, which are most, then cost next to nothing."""
+    most_bytes: int = 200_000_000
+    """For the beam and its history, so that several searches fit on a small machine."""
+    most_heaps: int = 4
+    """Plans with more shares left compete apart, or early spenders would crowd them out."""
+    first_nodes_per_plan: int = 1_000
+    """A station can be filled in too many ways to try all; the first ones tried are the likeliest."""
+    growth_of_nodes: float = 1.4
+    """For each step of effort. Below 2, since the beam doubles too."""
+    most_nodes_per_plan: int = 20_000_000
+    """The clock is not read within one plan, so this bounds the wait after a cancel."""
+    patience: int = 20
+    """A plan with no successor yet may take this many times its nodes, rather than drop out."""
+    most_nodes_of_patience: int = 1_000_000
+    """Patience ends here, unless the plan's own nodes are more."""
+    nodes_between_looks_at_the_clock: int = 2_000_000
+    """Often enough for a prompt stop, and seldom enough that leaving the kernel costs nothing."""
+    least_idle: float = 0.01
+    """As a part of a station. Keeps cost and shares in the score when there is no idle time to spend."""
+
+
+@dataclass(frozen=True)
+class CpSatParameters:
+    """The general engine. A choice is one task in one slot."""
+
+    first_effort: int = 7
+    """The tree search settles small problems before CP-SAT has built its model, so CP-SAT joins late.
+    With no tree search to wait for, it starts with the time that this effort gives."""
+    first_effort_without_costs: int = 15
+    """Where cost is no object, the tree search stays ahead until its beam outgrows the memory."""
+    seconds_at_no_effort: float = 0.001
+    """Doubles with the effort, which keeps CP-SAT's turn about as long as the tree search's."""
+    seconds_per_choice: float = 1e-4
+    """What building and presolving take. A model that would use up its turn on that is not built."""
+    most_choices: int = 20_000
+    """The model is built in Python, where a cancel is not noticed; this bounds that wait and the memory."""
+    most_runs: int = 10_000
+    """The same, for the constraints on runs of stations."""
+    poll_seconds: float = 0.05
+    """How soon a running solver notices a cancel."""
+
+
+@dataclass(frozen=True)
+class Parameters:
+    """All that can be tuned in a solve."""
+
+    methods: frozenset[Method] = frozenset(get_args(Method))
+    """The methods that may be used. Leave some out to check or time the others on their own.
+    Without `run_formula` the shares come from the linear program, which nothing can replace."""
+    time: TimeParameters = TimeParameters()
+    search: SearchParameters = SearchParameters()
+    greedy: GreedyParameters = GreedyParameters()
+    cuts: CutParameters = CutParameters()
+    tree: TreeParameters = TreeParameters()
+    cp_sat: CpSatParameters = CpSatParameters()
+
+
+DEFAULT_PARAMETERS = Parameters()

@@ -1,0 +1,130 @@
+"""What the goals ask. An oracle puts their questions to the engines, and answers with plain values."""
+
+from collections.abc import Sequence
+from math import inf
+from typing import NamedTuple
+
+from lineshare.design.context import Context
+from lineshare.design.engines.engine import Engine, Incumbent, Query
+from lineshare.design.engines.portfolio import Portfolio
+from lineshare.design.search.archive import Archive
+from lineshare.design.search.bisection import Bisection, Gap
+from lineshare.design.search.bounds import CycleTimeBound
+from lineshare.design.search.proofs import Proofs
+from lineshare.design.slots import Slot
+from lineshare.model.solve import Method
+
+
+class Decision(NamedTuple):
+    """Whether some plan meets a query. Settled without a plan means that none can."""
+
+    plan: Incumbent | None
+    is_settled: bool
+
+
+class Best(NamedTuple):
+    """The best plan known on one figure, and how far it may be from the best there is."""
+
+    plan: Incumbent | None
+    gap: Gap
+
+
+class Oracle:
+    """Answers questions about one problem, and remembers its plans and proofs so that none is sought twice.
+
+    A question with an `effort` is searched for one round. One without is answered from what is known.
+    """
+
+    def __init__(self, context: Context) -> None:
+        self.context = context
+        self._parameters = context.parameters.search
+        self._archive, self._proofs, self._portfolio = Archive(), Proofs(context), Portfolio(context)
+        self._effort_spent: dict[Query, int] = {}
+        self._last_method: Method = "bound"
+
+    @property
+    def frontier(self) -> tuple[Incumbent, ...]:
+        """The known plans that no other known plan beats, cheapest first."""
+        return self._archive.plans
+
+    @property
+    def simple_bound(self) -> CycleTimeBound:
+        """The bound that holds before any search, with its reason."""
+        return self._proofs.simple_bound
+
+    @property
+    def last_method(self) -> Method:
+        """The engine that was asked last; `bound` if none was."""
+        return self._last_method
+
+    def start(self) -> None:
+        """Take in the plans that need no search, so that there is an answer at any time limit."""
+        for plan in self._portfolio.first_plans(self._proofs.least_cycle_time(inf)):
+            self._archive.add(plan)
+
+    def start_from(self, slots: Sequence[Slot], method: Method) -> None:
+        """Take in a plan that was found elsewhere."""
+        if arrangement := self.context.arrange(slots):
+            self._archive.add(Incumbent.of(arrangement, method))
+
+    def decide(self, query: Query, effort: int | None = None) -> Decision:
+        """Is there a plan this fast and this cheap?"""
+        if effort is not None:
+            self._search(query, effort)
+        plan = self._archive.cheapest(query.cycle_time)
+        if plan and plan.cost <= query.budget:
+            return Decision(plan, True)
+        return Decision(None, self._proofs.rules_out(query))
+
+    def fastest(self, budget: float, effort: int | None = None) -> Best:
+        """Which is the fastest plan within the budget?"""
+        if effort is not None and (
+            self._archive.fastest(budget) or self.decide(Query(inf, budget), effort).is_settled
+        ):
+            grid = self._proofs.cycle_time_grid(budget)
+            bisection = Bisection(self.fastest(budget).gap, grid, self._parameters.patience)
+            while not bisection.is_over:
+                decision = self.decide(Query(bisection.limit, budget), effort)
+                bisection = bisection.after(self.fastest(budget).gap, was_settled=decision.is_settled)
+        plan = self._archive.fastest(budget)
+        return Best(plan, Gap(self._proofs.least_cycle_time(budget), plan.cycle_time if plan else inf))
+
+    def cheapest(self, cycle_time: float, effort: int | None = None) -> Best:
+        """Which is the cheapest plan that is this fast?"""
+        if effort is not None:
+            self._proofs.add_cost_bound(cycle_time)
+        if effort is not None and self.decide(Query(cycle_time, inf), effort).is_settled:
+            tries_lower_budgets = (effort + 1) % self._parameters.rounds_per_cost_bisection == 0
+            bisection = Bisection(
+                self.cheapest(cycle_time).gap, self._proofs.cost_grid, int(tries_lower_budgets)
+            )
+            while not bisection.is_over:
+                decision = self.decide(Query(cycle_time, bisection.limit), effort)
+                bisection = bisection.after(self.cheapest(cycle_time).gap, was_settled=decision.is_settled)
+        plan = self._archive.cheapest(cycle_time)
+        return Best(plan, Gap(self._proofs.least_cost(cycle_time), plan.cost if plan else inf))
+
+    def _search(self, query: Query, effort: int) -> None:
+        tight, clock = self._proofs.tightened(query), self.context.clock
+        if (
+            not self.decide(query).is_settled
+            and self._effort_spent.get(tight, -1) < effort
+            and not clock.is_up()
+        ):
+            for engine in self._portfolio.engines(tight, effort):
+                self._ask(engine, query, effort)
+                if self.decide(query).is_settled or clock.is_up():
+                    break
+            else:
+                self._effort_spent[tight] = effort
+        if self._proofs.rules_out(query):
+            self._proofs.add(query)
+
+    def _ask(self, engine: Engine, query: Query, effort: int) -> None:
+        hint = self._archive.cheapest(query.cycle_time) or self._archive.fastest(query.budget)
+        answer = engine.answer(self._proofs.tightened(query), effort, hint)
+        self._last_method = engine.scope.method
+        if answer.arrangement:
+            self._archive.add(Incumbent.of(answer.arrangement, engine.scope.method))
+        if answer.ruled_out is not None:
+            self._proofs.add_from_engine(query, answer.ruled_out)

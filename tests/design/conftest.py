@@ -1,0 +1,23 @@
+import pytest
+
+from lineshare.design.parameters import Parameters
+from tests.design import helpers
+
+_SHORTCUTS = {"run_formula", "bound"}
+# An engine that cannot settle every request has only the general one behind it.
+METHODS = {
+    "sweep": {"sweep", "cp_sat", *_SHORTCUTS},
+    "greedy": {"greedy", "cp_sat", *_SHORTCUTS},
+    "dynamic_program": {"dynamic_program", "cp_sat", *_SHORTCUTS},
+    "tree_search": {"tree_search", *_SHORTCUTS},
+    "cp_sat": {"cp_sat", *_SHORTCUTS},
+    "general": {"cp_sat", "linear_program"},
+}
+
+
+@pytest.fixture(params=["together", *METHODS])
+def each_engine(request, monkeypatch):
+    """Runs a test as users run solve, and then with each engine forced in turn."""
+    if request.param in METHODS:
+        monkeypatch.setattr(helpers, "forced", Parameters(methods=frozenset(METHODS[request.param])))
+    return request.param

@@ -1,0 +1,242 @@
+"""A new restriction is a field, a line in the checker and a file in the general engine.
+
+The toys here are added in just that way. No fast engine hears of them.
+"""
+
+import random
+from dataclasses import dataclass, replace
+from itertools import product
+from pathlib import Path
+
+import pytest
+from scipy.optimize import linprog
+
+from lineshare.design.engines import cuts, greedy, sweep
+from lineshare.design.engines.cp_sat import restrictions as general_restrictions
+from lineshare.design.engines.tree import engine as tree
+from lineshare.design.search import bounds
+from lineshare.design.shares import run_formula
+from lineshare.design.solve import solve
+from lineshare.model import restrictions, timing
+from lineshare.model.errors import InvalidInput
+from lineshare.model.line import Line, Station, Task
+from lineshare.model.monitor import Unmonitored
+from lineshare.model.solve import SolveRequest
+from tests.design.helpers import flat
+
+FAST_METHODS = [
+    (sweep.Sweep, "__init__"),
+    (greedy, "fill"),
+    (cuts.CutEngine, "__init__"),
+    (tree.TreeEngine, "__init__"),
+    (run_formula, "arrange"),
+    (bounds, "cycle_time_bound"),
+    (bounds, "cost_bound"),
+]
+
+
+@dataclass(frozen=True, kw_only=True)
+class ToyRequest(SolveRequest):
+    toy_apart: tuple[str, ...] = ()
+    toy_least_share: float = 0.0
+    toy_most_tasks: float = 99.0
+
+
+@dataclass(frozen=True)
+class ToyTask(Task):
+    toy_factors: tuple[float, ...] = ()
+    """On its time, at each station."""
+    toy_handover: float = 0.0
+    """Extra time at both stations when it is shared."""
+
+
+def toy_work_at(line, task, station, partner=None):
+    factor = task.toy_factors[int(station.id[1:]) - 1] if task.toy_factors else 1
+    return task.time * factor + (task.toy_handover if partner else 0)
+
+
+def check_apart(request, plan, spans):
+    for station in plan.stations:
+        if sum(task.id in request.toy_apart for task in station.tasks) > 1:
+            yield f"{station.id} has tasks that must be apart."
+
+
+@pytest.fixture
+def toys(monkeypatch):
+    folder = str(Path(__file__).with_name("toy_restrictions"))
+    monkeypatch.setattr(general_restrictions, "__path__", [*general_restrictions.__path__, folder])
+    monkeypatch.setattr(restrictions, "CHECKS", (*restrictions.CHECKS, check_apart))
+    monkeypatch.setattr(timing, "work_at", toy_work_at)
+    monkeypatch.setattr(
+        timing, "FEATURES", timing.FEATURES | {"line.tasks.toy_factors", "line.tasks.toy_handover"}
+    )
+    general_restrictions.all_restrictions.cache_clear()
+    yield
+    general_restrictions.all_restrictions.cache_clear()
+
+
+@pytest.fixture
+def no_fast_method(monkeypatch):
+    for owner, name in FAST_METHODS:
+        monkeypatch.setattr(owner, name, lambda *_, owner=owner: pytest.fail(f"{owner.__name__} was asked."))
+
+
+LINE = Line(
+    tuple(
+        ToyTask(name, time, station=home)
+        for name, time, home in [("A", 6, "S1"), ("B", 4, "S1"), ("C", 2, "S2")]
+    ),
+    (Station("S1"), Station("S2")),
+)
+B_AND_C_APART = ToyRequest(line=LINE, toy_apart=("B", "C"))
+
+
+def task_ids(result):
+    return ["".join(task.id for task in station.tasks) for station in result.plan.stations]
+
+
+def test_a_field_at_its_default_changes_nothing(toys):
+    request = ToyRequest(line=LINE)
+    result = solve(request, Unmonitored())
+    assert (request.is_quick, result.method, task_ids(result)) == (True, "sweep", ["A", "BC"])
+
+
+@pytest.mark.parametrize(
+    ("fields", "cycle_time"),
+    [
+        ({}, 10),
+        ({"goal": "frontier", "direction": "both"}, 10),
+        ({"goal": "given_sharing", "shared_tasks": ("A", "B")}, 10),
+        ({"goal": "max_profit", "unit_margin": 9, "horizon": 99, "layout": "resequence"}, 6),
+        ({"goal": "min_cost", "cycle_time": 9, "layout": "rebalance", "max_shared_tasks": 0}, 8),
+        ({"goal": "min_stations", "cycle_time": 12}, 10),
+    ],
+)
+def test_fast_engines_decline_the_toy_and_the_general_one_obeys_it(toys, no_fast_method, fields, cycle_time):
+    request = replace(B_AND_C_APART, **fields)
+    result = solve(request, Unmonitored())
+    assert (request.is_quick, result.status, result.method) == (False, "optimal", "cp_sat")
+    assert result.plan.cycle_time == pytest.approx(cycle_time)
+    assert not any("B" in tasks and "C" in tasks for tasks in task_ids(result))
+
+
+@pytest.mark.parametrize(
+    ("asked", "feature"),
+    [
+        (B_AND_C_APART, "toy_apart"),
+        (SolveRequest(line=LINE, goal="toy_goal"), "goal=toy_goal"),
+        (
+            SolveRequest(
+                line=replace(
+                    LINE, tasks=(Task("A", 1, station="S1"), ToyTask("B", 1, station="S2", toy_handover=1))
+                )
+            ),
+            "line.tasks.toy_handover",
+        ),
+    ],
+)
+def test_a_field_that_no_engine_was_taught_is_refused(asked, feature):
+    with pytest.raises(InvalidInput, match=rf"account: {feature}\."):
+        solve(asked, Unmonitored())
+
+
+def test_the_checker_stops_an_engine_that_claims_a_feature_falsely(toys, monkeypatch):
+    claimed = sweep.SCOPE.handles | {"toy_apart"}
+    monkeypatch.setattr(sweep, "SCOPE", sweep.SCOPE._replace(handles=claimed, exact_for=claimed))
+    with pytest.raises(RuntimeError, match="S2 has tasks that must be apart"):
+        solve(B_AND_C_APART, Unmonitored())
+
+
+@pytest.mark.parametrize(
+    "fields",
+    [
+        {},
+        {"goal": "frontier"},
+        {"goal": "min_cost", "cycle_time": 99},
+        {"goal": "max_profit", "unit_margin": 0, "horizon": 1},
+    ],
+)
+def test_a_restriction_that_no_plan_meets_is_proven_so_or_left_open(toys, fields):
+    request = replace(B_AND_C_APART, toy_apart=("A", "B", "C"), **fields)
+    proven, stopped = solve(request, Unmonitored()), solve(replace(request, time_limit=1e-9), Unmonitored())
+    assert (proven.status, proven.plan, stopped.status, stopped.plan) == ("infeasible", None, "unknown", None)
+
+
+def toy_request(rng):
+    """Four tasks on three stations, free to go anywhere in their order, with every toy at random."""
+    tasks = [
+        ToyTask(
+            name,
+            rng.choice([rng.randint(1, 9), rng.uniform(1, 9)]),
+            station=f"S{home}",
+            predecessors=("ABCD"[number - 1],) if number else (),
+            share_cost=rng.randint(2, 9),
+            move_cost=rng.randint(0, 2),
+            toy_factors=tuple(rng.uniform(0.5, 1.5) for _ in range(3)),
+            toy_handover=rng.choice([0, 0.3]),
+        )
+        for number, (name, home) in enumerate(zip("ABCD", sorted(rng.choices([1, 2, 3], k=4)), strict=True))
+    ]
+    return ToyRequest(
+        line=Line(tuple(tasks), tuple(Station(f"S{n}", rng.choice([1, 1.25])) for n in (1, 2, 3))),
+        goal="frontier",
+        layout="rebalance",
+        toy_apart=rng.choice([(), tuple(rng.sample("ABCD", 2))]),
+        toy_least_share=rng.choice([0, 0.3]),
+        toy_most_tasks=rng.choice([99, 1.7]),
+    )
+
+
+def cycle_time_by_scipy(request, places):
+    """Its variables are each task's share at the first of its stations, and the cycle time."""
+    rows, limits = [], []
+    for index, station in enumerate(request.line.stations):
+        # A task's share here is `constant + sign * variable`.
+        signs = [(index == first) - (index == last != first) for first, last in places]
+        constants = [index == last != first for first, last in places]
+        times = [
+            toy_work_at(None, task, station, first != last) / station.speed
+            for task, (first, last) in zip(request.line.tasks, places, strict=True)
+        ]
+        rows += [[*(sign * time for sign, time in zip(signs, times, strict=True)), -1], [*signs, 0]]
+        limits += [
+            -sum(time for time, c in zip(times, constants, strict=True) if c),
+            request.toy_most_tasks - sum(constants),
+        ]
+    least = request.toy_least_share
+    shares = [(1, 1) if first == last else (least, 1 - least) for first, last in places]
+    return linprog([0] * len(places) + [1], rows, limits, bounds=[*shares, (0, None)]).fun
+
+
+def frontier_by_enumeration(request):
+    tasks, plans = request.line.tasks, []
+    for places in product([(0, 0), (0, 1), (1, 1), (1, 2), (2, 2)], repeat=len(tasks)):
+        shared = [place for place in places if place[0] != place[1]]
+        apart = [
+            set(place) for task, place in zip(tasks, places, strict=True) if task.id in request.toy_apart
+        ]
+        if (
+            list(places) != sorted(places)
+            or len(set(shared)) < len(shared)
+            or (apart and apart[0] & apart[1])
+        ):
+            continue
+        cost = sum(
+            task.share_cost if first != last else task.move_cost * (task.station != f"S{first + 1}")
+            for task, (first, last) in zip(tasks, places, strict=True)
+        )
+        if cycle_time := cycle_time_by_scipy(request, places):
+            plans.append((cost, cycle_time))
+    frontier = []
+    for cost, cycle_time in sorted(plans):
+        if not frontier or cycle_time < frontier[-1][1] * (1 - 1e-9):
+            frontier.append((cost, cycle_time))
+    return frontier
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_the_toys_work_together_with_times_that_depend_on_the_station(toys, no_fast_method, seed):
+    request = toy_request(random.Random(seed))
+    result, expected = solve(request, Unmonitored()), frontier_by_enumeration(request)
+    assert result.status == ("optimal" if expected else "infeasible")
+    assert flat((point.cost, point.cycle_time) for point in result.frontier) == pytest.approx(flat(expected))
