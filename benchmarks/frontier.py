@@ -37,7 +37,7 @@ SHAPES = {
 LEAST_STEP = 1e-4
 
 
-def frontier_request(shape, stations, seed):
+def frontier_line(shape, stations, seed):
     rng, tasks = random.Random(seed), []
     for station in range(stations):
         weights = [rng.uniform(2, 20) for _ in range(10)]
@@ -46,7 +46,11 @@ def frontier_request(shape, stations, seed):
             {"id": f"{station}.{number}", "time": round(weight * scale, 2), "station": f"S{station}"}
             for number, weight in enumerate(weights)
         ]
-    return schema.load(SolveRequestSchema, {"line": {"tasks": tasks}, "goal": "frontier"})
+    return {"tasks": tasks}
+
+
+def frontier_request(shape, stations, seed):
+    return schema.load(SolveRequestSchema, {"line": frontier_line(shape, stations, seed), "goal": "frontier"})
 
 
 def timed(function, *arguments):

@@ -13,6 +13,7 @@ from scipy.optimize import linprog
 
 from lineshare.design.engines import cuts, greedy, sweep
 from lineshare.design.engines.cp_sat import restrictions as general_restrictions
+from lineshare.design.engines.cp_sat import share_variables
 from lineshare.design.engines.tree import engine as tree
 from lineshare.design.search import bounds
 from lineshare.design.shares import run_formula
@@ -234,9 +235,19 @@ def frontier_by_enumeration(request):
     return frontier
 
 
-@pytest.mark.parametrize("seed", range(12))
-def test_the_toys_work_together_with_times_that_depend_on_the_station(toys, no_fast_method, seed):
-    request = toy_request(random.Random(seed))
+def assert_frontier_is_exact(request):
     result, expected = solve(request, Unmonitored()), frontier_by_enumeration(request)
     assert result.status == ("optimal" if expected else "infeasible")
     assert flat((point.cost, point.cycle_time) for point in result.frontier) == pytest.approx(flat(expected))
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_the_toys_work_together_with_times_that_depend_on_the_station(toys, no_fast_method, seed):
+    assert_frontier_is_exact(toy_request(random.Random(seed)))
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_plans_that_only_the_models_rounding_lets_pass_are_caught(toys, monkeypatch, seed):
+    monkeypatch.setattr(share_variables, "_SHARE_STEPS", 4)
+    monkeypatch.setattr(share_variables, "_LOAD_BITS", 5)
+    assert_frontier_is_exact(toy_request(random.Random(seed)))

@@ -5,7 +5,6 @@ taken before. So each task has one cycle time below which T-I takes it, and sort
 cycle time sweeps the frontier.
 """
 
-from fractions import Fraction
 from typing import NamedTuple
 
 from lineshare.design.problem import Problem
@@ -71,9 +70,15 @@ class Sweep:
         needed_below, least = [*self._needed_below, (0.0, -1)], self.limiting_run.cycle_time
         points: list[SweepPoint] = []
         relieved: set[Slot] = set()
-        taken, cost = 0, Fraction()
+        # Costs are summed exactly, as whole numbers over one denominator, which is a power of two.
+        ratios = [
+            self._problem.tasks[task].cost_if_shared.as_integer_ratio() for _, task in self._needed_below
+        ]
+        denominator = max((own for _, own in ratios), default=1)
+        costs = [numerator * (denominator // own) for numerator, own in ratios]
+        taken = cost = 0
         while True:
-            point = SweepPoint(float(cost), max(needed_below[taken][0], least), taken, len(relieved))
+            point = SweepPoint(cost / denominator, max(needed_below[taken][0], least), taken, len(relieved))
             if points and point.cost <= with_slack(points[-1].cost):
                 points.pop()
             points.append(point)
@@ -82,7 +87,6 @@ class Sweep:
                 return points
             # Tied bottlenecks are all relieved in one step.
             while needed_below[taken][0] > target:
-                task = needed_below[taken][1]
-                cost += Fraction(self._problem.tasks[task].cost_if_shared)
-                relieved.add(self._homes[task])
+                cost += costs[taken]
+                relieved.add(self._homes[needed_below[taken][1]])
                 taken += 1
