@@ -133,6 +133,8 @@ class CpSatParameters:
     """The model is built in Python, where a cancel is not noticed; this bounds that wait and the memory."""
     most_runs: int = 10_000
     """The same, for the constraints on runs of stations."""
+    linearization_with_shares: int = 0
+    """The share variables' large coefficients make CP-SAT's linear relaxation cost more than it prunes."""
     poll_seconds: float = 0.05
     """How soon a running solver notices a cancel."""
 

@@ -163,6 +163,15 @@ def test_a_restriction_that_no_plan_meets_is_proven_so_or_left_open(toys, fields
     assert (proven.status, proven.plan, stopped.status, stopped.plan) == ("infeasible", None, "unknown", None)
 
 
+def test_a_search_that_is_stopped_at_once_still_has_the_line_as_it_stands(toys):
+    class Stopped(Unmonitored):
+        def should_stop(self):
+            return True
+
+    result = solve(replace(B_AND_C_APART, layout="rebalance"), Stopped())
+    assert (result.status, task_ids(result)) == ("feasible", ["AB", "C"])
+
+
 def toy_request(rng):
     """Four tasks on three stations, free to go anywhere in their order, with every toy at random."""
     tasks = [

@@ -5,6 +5,7 @@ from dataclasses import replace
 from functools import cached_property, partial
 from importlib import import_module
 from math import inf
+from typing import TYPE_CHECKING
 
 from lineshare.design.arrangement import Arrangement
 from lineshare.design.context import Context
@@ -14,6 +15,9 @@ from lineshare.design.problem import problem_of
 from lineshare.design.shares import run_formula
 from lineshare.model.features import SIMPLE_LINE, Features
 from lineshare.model.solve import SolveRequest
+
+if TYPE_CHECKING:
+    from lineshare.design.engines.cp_sat.engine import CpSatEngine
 
 
 class Portfolio:
@@ -31,6 +35,8 @@ class Portfolio:
         context = self._context
         if context.admits(sweep.SCOPE):
             yield from self._swept_plans()
+        elif self._cp_sat and (standing := self._cp_sat.as_it_stands()):
+            yield Incumbent.of(standing, self._cp_sat.scope.method)
         if context.admits(greedy.SCOPE) and (
             filled := context.arrange(greedy.fastest_fill(context, least_cycle_time))
         ):
@@ -78,7 +84,7 @@ class Portfolio:
         return TreeEngine(self._context)
 
     @cached_property
-    def _cp_sat(self) -> Engine | None:
+    def _cp_sat(self) -> "CpSatEngine | None":
         with self._context.clock.loading():
             from lineshare.design.engines.cp_sat.engine import CpSatEngine, general_scope
 

@@ -38,6 +38,8 @@ class Proofs:
         if simple == inf:
             return inf
         proven = max((known.cycle_time for known in self._ruled_out if known.budget >= budget), default=0.0)
+        if simple == proven == 0:
+            return 0.0
         return max(simple, grid.above(just_below(simple)), grid.above(proven))
 
     def least_cost(self, cycle_time: float) -> float:

@@ -70,8 +70,7 @@ def _most_profit(oracle: Oracle, limit: float) -> float:
     if gap.bound == inf:
         return -inf
     fastest = plan.cycle_time if plan else oracle.fastest(inf).gap.bound
-    # With no bound on the cycle time the units are infinite, which a margin of 0 must not multiply.
-    return (request.revenue(fastest) if request.unit_margin else 0.0) - gap.bound
+    return request.revenue(fastest) - gap.bound if fastest else inf
 
 
 def _may_earn_most(oracle: Oracle, limit: float) -> bool:

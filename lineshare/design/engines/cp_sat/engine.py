@@ -3,12 +3,14 @@
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
+from math import inf
 
 from ortools.sat.python import cp_model
 
+from lineshare.design.arrangement import Arrangement
 from lineshare.design.context import Context
 from lineshare.design.engines.cp_sat.candidates import Candidates
-from lineshare.design.engines.cp_sat.objective import Objective, minimise_cost
+from lineshare.design.engines.cp_sat.objective import minimise_cost
 from lineshare.design.engines.cp_sat.restrictions import all_restrictions, restrictions_on
 from lineshare.design.engines.cp_sat.run_limits import WholeWork, limit_runs, whole_work
 from lineshare.design.engines.cp_sat.share_variables import ShareVariables
@@ -37,9 +39,7 @@ class CpSatEngine:
 
     def answer(self, query: Query, effort: int, hint: Incumbent | None) -> Answer:
         """The cheapest plan that it finds for the query in the time that the effort allows."""
-        parameters, clock = self._parameters, self._context.clock
-        effort = min(effort + (parameters.first_effort if self._is_alone else 0), LAST_GROWING_EFFORT)
-        seconds = min(parameters.seconds_at_no_effort * 2**effort, clock.seconds_left)
+        parameters, seconds = self._parameters, self._seconds(effort)
         work = whole_work(self._context, query)
         if work is None and not self._is_alone:
             # The model with share variables is too slow to be worth the tree search's time.
@@ -51,19 +51,29 @@ class CpSatEngine:
         if not all(candidates):
             return Answer(None, query.budget)
         variables = Variables(self._context.problem, query, candidates)
-        _restrict(variables, work)
-        objective = minimise_cost(variables)
         if hint:
             variables.suggest(hint.arrange().slots)
-        try:
-            return self._solve(variables, objective, seconds)
-        except Imprecise:
-            return Answer()
+        return self._solve(variables, work, seconds)
 
-    def _solve(self, variables: Variables, objective: Objective, seconds: float) -> Answer:
-        query, clock = variables.query, self._context.clock
+    def as_it_stands(self) -> Arrangement | None:
+        """The plan with every task at home, if there is one and it respects the restrictions."""
+        problem = self._context.problem
+        homes = [[home] for home in problem.homes if home is not None and home <= problem.last_slot]
+        if len(homes) < len(problem.tasks):
+            return None
+        return self._solve(Variables(problem, Query(inf, inf), homes), None, self._seconds(0)).arrangement
+
+    def _seconds(self, effort: int) -> float:
+        effort = min(effort + (self._parameters.first_effort if self._is_alone else 0), LAST_GROWING_EFFORT)
+        return min(self._parameters.seconds_at_no_effort * 2.0**effort, self._context.clock.seconds_left)
+
+    def _solve(self, variables: Variables, work: WholeWork | None, seconds: float) -> Answer:
+        _restrict(variables, work)
+        objective, query, clock = minimise_cost(variables), variables.query, self._context.clock
         while True:
             solver = cp_model.CpSolver()
+            if work is None:
+                solver.parameters.linearization_level = self._parameters.linearization_with_shares
             solver.parameters.max_time_in_seconds = max(0.0, min(seconds, clock.seconds_left))
             solver.parameters.num_workers = clock.monitor.threads
             solver.parameters.catch_sigint_signal = False
@@ -74,7 +84,10 @@ class CpSatEngine:
             if status not in (cp_model.OPTIMAL, cp_model.FEASIBLE):
                 return Answer()
             slots = variables.chosen_slots(solver)
-            plan = self._context.arrange(slots)
+            try:
+                plan = self._context.arrange(slots)
+            except Imprecise:
+                return Answer()
             if plan and plan.cycle_time <= query.cycle_time:
                 return Answer(plan, cheaper_than(min(plan.cost, objective.least_cost(solver))))
             # Only the model's rounding let these slots pass.
