@@ -1905,7 +1905,7 @@ components:
           - cp_sat
           - run_formula
           - bound
-          description: What found the answer.
+          description: What found the plan; with no plan, what found the nearest one or the proof.
         bound:
           type:
           - number

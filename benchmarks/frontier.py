@@ -129,8 +129,9 @@ def main():
             count, seconds, megabytes = pool.apply(large_frontier, (stations, options.seed))
         print(f"| {stations:,} | {10 * stations:,} | {count:,} | {seconds:.2f} | {megabytes:.0f} |")
 
-    print("\n| 100 stations, 1,000 tasks | Points | Sweep | MIP, all points | Points sampled ", end="")
-    print("| Ratio | Ratio to the MIP that is told the cycle times |\n|---|---|---|---|---|---|---|")
+    print("\n| 100 stations, 1,000 tasks | Points | Sweep | MIP, all points (extrapolated) ", end="")
+    print("| Points sampled | Ratio | Ratio to the MIP that is told the cycle times |")
+    print("|---|---|---|---|---|---|---|")
     for shape in SHAPES:
         compare_with_mip(shape, options.sample, options.seed)
 

@@ -1,9 +1,9 @@
-"""Scholl's line balancing sets: lineshare against the published optima, beside two peers, and with sharing.
+"""Scholl's line balancing sets: lineshare against his workbook of 2010, beside two peers, and with sharing.
 
 Set LINESHARE_SALBP_DIR to the folder of the data (see salbp_cases.py). Each case goes from JSON to JSON
 through `solve`, which checks its plan, on one thread and with the solvers already loaded. A plan below
 a published bound, or a bound above a published plan, ends the run. The peers and the runs with 1, 2 and 3
-shared tasks take every nth case of the lists. Sharing's gain is over the best known classic balance.
+shared tasks take every nth case of the lists. Sharing's gain is over the balance in Scholl's workbook.
 """
 
 import argparse
@@ -32,7 +32,7 @@ def by_lineshare(time_limit, most_shared, case):
         answered, {"line": graph_line(case.graph), "time_limit": time_limit, **case.fields, **limit}
     )
     figure = len(result["plan"]["stations"]) if case.problem == 1 else result["plan"]["cycle_time"]
-    if result["bound"] > case.best_known or (most_shared == 0 and figure < case.published_bound):
+    if result["bound"] > case.published_value or (most_shared == 0 and figure < case.published_bound):
         raise ValueError(
             f"{case}: plan {figure} and bound {result['bound']} contradict the published values."
         )
@@ -49,7 +49,7 @@ def print_header(*columns):
 
 
 def print_classic_row(name, runs):
-    reached = sum(run.figure is not None and run.figure <= case.best_known for case, run in runs.items())
+    reached = sum(run.figure is not None and run.figure <= case.published_value for case, run in runs.items())
     seconds = [run.seconds for run in runs.values()]
     print(
         f"| {name} | {len(runs)} | {reached} | {sum(run.is_proven for run in runs.values())} "
@@ -64,7 +64,13 @@ def classic(problem, options, run_all):
     chosen = cases(problem)[:: options.every]
     runs = run_all(partial(by_lineshare, options.time_limit, 0), chosen)
     print_header(
-        f"SALBP-{problem}", "Cases", "At the best known", "Proven", "Median s", "Mean s", "Longest s"
+        f"SALBP-{problem}",
+        "Cases",
+        "At Scholl's value or better",
+        "Proven",
+        "Median s",
+        "Mean s",
+        "Longest s",
     )
     print_classic_row("lineshare", runs)
     if options.peers_every:
@@ -72,11 +78,11 @@ def classic(problem, options, run_all):
         print_classic_row("lineshare, on the sample", {case: runs[case] for case in sample})
         for name, peer in PEERS.items():
             print_classic_row(name, run_all(partial(by_peer, options.time_limit, peer), sample))
-    for label, sign in (("Worse than the best known", 1), ("Better than the best known", -1)):
+    for label, sign in (("Worse than Scholl's workbook", 1), ("Better than Scholl's workbook", -1)):
         listed = [
-            f"{case} ({run.figure:g} against {case.best_known})"
+            f"{case} ({run.figure:g} against {case.published_value})"
             for case, run in runs.items()
-            if sign * (run.figure - case.best_known) > 0
+            if sign * (run.figure - case.published_value) > 0
         ]
         print(f"\n{label}: {', '.join(listed) or 'none'}.")
 
@@ -92,7 +98,7 @@ def sharing(options, run_all):
         return sum(run.figure <= ideal(case) * (1 + 1e-9) for case, run in runs.items())
 
     def print_row(name, runs):
-        gains = [case.best_known / run.figure - 1 for case, run in runs.items()]
+        gains = [case.published_value / run.figure - 1 for case, run in runs.items()]
         print(
             f"| {name} | {len(runs)} | {sum(gain > 1e-9 for gain in gains)} | {mean(gains):.2%} "
             f"| {max(gains):.1%} | {count_ideal(runs)} | {sum(run.is_proven for run in runs.values())} "

@@ -20,7 +20,7 @@ class Case(NamedTuple):
     graph: str
     given: int
     published_bound: int
-    best_known: int
+    published_value: int
 
     @property
     def fields(self):

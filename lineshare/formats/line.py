@@ -18,6 +18,8 @@ _TASK_DEFAULTS: dict[str, Any] = {"predecessors": [], "shareable": True, "pinned
 
 
 class TaskSchema(StrictSchema):
+    """A task. A dump leaves out the fields that are at their defaults."""
+
     id = Id("Unique among the tasks.", required=True)
     name = Name(allow_none=True)
     time = Number("Mean time per unit, at speed 1.", low=0, high=limits.MAX_TIME, required=True)
@@ -43,6 +45,8 @@ def _task(data: dict[str, Any]) -> Task:
 
 
 class StationSchema(StrictSchema):
+    """Loads as a `Station`."""
+
     id = Id("Unique among the stations.", required=True)
     speed = Number(
         "Divides the time of all it does. Default: 1.", low=limits.MIN_SPEED, high=limits.MAX_SPEED
@@ -60,6 +64,8 @@ class StationSchema(StrictSchema):
 
 
 class LineSchema(SparseSchema):
+    """Loads as a checked `Line`, with each station's tasks in working order."""
+
     optional = ("name",)
 
     name = Name(allow_none=True)

@@ -22,6 +22,7 @@ class _RawTask(NamedTuple):
 
 
 def line_faults(document: Any) -> Iterator[Fault]:
+    """The faults of a line's JSON form that span several of its fields."""
     if not isinstance(document, Mapping):
         return
     raw_tasks, raw_stations = _items(document, "tasks", MAX_TASKS), _items(document, "stations", MAX_STATIONS)

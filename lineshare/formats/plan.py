@@ -13,17 +13,23 @@ _RECOMPUTED = "Accepted so that a plan can be sent as it came; recomputed from t
 
 
 class TaskShareSchema(StrictSchema):
+    """A task in a result's plan."""
+
     id = Text(required=True)
     share = Number("Share of the units for which this station does the task.", required=True)
 
 
 class LoadedStationSchema(StrictSchema):
+    """A station in a result's plan."""
+
     id = Text(required=True)
     station_load = Number("Mean time per unit.", attribute="load", data_key="load", required=True)
     tasks = Items(Part(TaskShareSchema), "In working order; one at two stations is shared.", required=True)
 
 
 class BoundarySchema(StrictSchema):
+    """The work that crosses between two stations."""
+
     upstream = Text(data_key="from", required=True)
     downstream = Text(data_key="to", required=True)
     shared_time = Number("Time of the tasks that are shared or moved across this boundary.", required=True)
@@ -31,6 +37,8 @@ class BoundarySchema(StrictSchema):
 
 
 class PlanSchema(SparseSchema):
+    """Dumps a `Plan`."""
+
     optional = ("profit",)
 
     cycle_time = Number("The largest load.", required=True)
@@ -45,6 +53,8 @@ class PlanSchema(SparseSchema):
 
 
 class GivenTaskShareSchema(StrictSchema):
+    """A task in a plan that a request sends."""
+
     id = Id(required=True)
     share = Number("Share of the units for which this station does the task.", low=0, high=1, required=True)
 
@@ -54,6 +64,8 @@ class GivenTaskShareSchema(StrictSchema):
 
 
 class GivenStationSchema(StrictSchema):
+    """A station in a plan that a request sends."""
+
     id = Id(required=True)
     tasks = Items(Part(GivenTaskShareSchema), "In working order.", most=MAX_TASKS, required=True)
     station_load = Number(_RECOMPUTED, data_key="load")

@@ -29,6 +29,8 @@ SOLVE_EXAMPLE: dict[str, Any] = {
 
 
 class SolveRequestSchema(StrictSchema):
+    """Loads as a `SolveRequest`."""
+
     line = Part(LineSchema, required=True)
     goal = Choice(get_args(Goal), "What to look for. Default: min_cycle_time.")
     budget = Number("With min_cycle_time: the most the plan may cost.", low=0, high=_MAX_AMOUNT)
@@ -75,11 +77,15 @@ class SolveRequestSchema(StrictSchema):
 
 
 class StationLoadSchema(StrictSchema):
+    """A station's load as the line stands."""
+
     id = Text(required=True)
     station_load = Number("Mean time per unit.", attribute="load", data_key="load", required=True)
 
 
 class BaselineSchema(StrictSchema):
+    """The line as it stands, and its ideal."""
+
     cycle_time = Number(
         "Of the line as it stands; null if a task has no station.", required=True, allow_none=True
     )
@@ -100,6 +106,8 @@ class BaselineSchema(StrictSchema):
 
 
 class FrontierPointSchema(StrictSchema):
+    """One best trade-off of cost and cycle time."""
+
     cost = Number("Send it as the budget of min_cycle_time to get this point's plan.", required=True)
     cycle_time = Number("Send it as the target of min_cost to get this point's plan.", required=True)
     throughput_per_hour = Number(required=True)
@@ -107,6 +115,8 @@ class FrontierPointSchema(StrictSchema):
 
 
 class SolveResultSchema(SparseSchema):
+    """Dumps a `SolveResult`."""
+
     optional = ("best_cycle_time",)
 
     status = Choice(
@@ -114,7 +124,11 @@ class SolveResultSchema(SparseSchema):
         "optimal and infeasible are proven; feasible and unknown mean that the search stopped first.",
         required=True,
     )
-    method = Choice(get_args(Method), "What found the answer.", required=True)
+    method = Choice(
+        get_args(Method),
+        "What found the plan; with no plan, what found the nearest one or the proof.",
+        required=True,
+    )
     bound = Number(
         "The proven bound on the goal's figure: cycle time, cost, profit or stations.",
         required=True,

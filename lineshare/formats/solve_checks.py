@@ -93,17 +93,17 @@ def _shared_task_faults(line: Line, ids: list[str | None]) -> Iterator[Fault]:
         if task_id is None:
             continue
         task = line.task_by_id.get(task_id)
-        problem = None
+        detail = None
         if task is None:
-            problem = "is not a task of the line"
+            detail = "is not a task of the line"
         elif task_id in seen:
-            problem = "is listed more than once"
+            detail = "is listed more than once"
         elif task.pinned or not task.shareable:
-            problem = f"is marked as {'pinned' if task.pinned else 'not shareable'}"
+            detail = f"is marked as {'pinned' if task.pinned else 'not shareable'}"
         elif line.stations and task.station == line.stations[-1].id:
-            problem = f"is at the last station, {task.station}, which has no station to pass it to"
+            detail = f"is at the last station, {task.station}, which has no station to pass it to"
         elif follower := unlisted_follower.get(task_id):
-            problem = f"can be shared only if {follower}, which follows it at {task.station}, is listed too"
+            detail = f"can be shared only if {follower}, which follows it at {task.station}, is listed too"
         seen.add(task_id)
-        if problem:
-            yield Fault(f"/shared_tasks/{index}", f"Task {task_id:.200} {problem}.")
+        if detail:
+            yield Fault(f"/shared_tasks/{index}", f"Task {task_id:.200} {detail}.")

@@ -23,7 +23,8 @@ class Unmonitored:
     threads = 1
 
     def report(self, fraction: float) -> None:
-        pass
+        """Nobody listens."""
 
     def should_stop(self) -> bool:
+        """Never."""
         return False

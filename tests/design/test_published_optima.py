@@ -19,7 +19,7 @@ def test_small_graphs_reach_their_optima_in_any_unit(problem, scale):
         fields = case._replace(given=case.given * scale).fields if problem == 1 else case.fields
         result = solved(line, max_shared_tasks=0, **fields)
         figure = len(result["plan"]["stations"]) if problem == 1 else result["plan"]["cycle_time"] / scale
-        assert (result["status"], figure) == ("optimal", pytest.approx(case.best_known)), case
+        assert (result["status"], figure) == ("optimal", pytest.approx(case.published_value)), case
 
 
 @pytest.mark.parametrize(

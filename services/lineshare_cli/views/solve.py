@@ -16,6 +16,7 @@ _STATUS_STYLES = {"optimal": "bold green", "feasible": "bold yellow"}
 
 
 def show(console: Console, request: _Json, result: _Json) -> None:
+    """Print the line before and after, the changes, any frontier and the explanation."""
     line, plan = request["line"], result["plan"]
     unit = line.get("time_unit", "s")
     heading = f"{line.get('name') or 'Line'}: {result['status']} ({result['method'].replace('_', ' ')})"
