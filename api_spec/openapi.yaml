@@ -1909,7 +1909,9 @@ components:
           - dynamic_program
           - tree_search
           - cp_sat
-          description: What found the answer.
+          - run_formula
+          - bound
+          description: What found the plan; with no plan, what found the nearest one or the proof.
         bound:
           type:
           - number

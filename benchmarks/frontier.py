@@ -37,7 +37,7 @@ SHAPES = {
 LEAST_STEP = 1e-4
 
 
-def frontier_request(shape, stations, seed):
+def frontier_line(shape, stations, seed):
     rng, tasks = random.Random(seed), []
     for station in range(stations):
         weights = [rng.uniform(2, 20) for _ in range(10)]
@@ -46,7 +46,11 @@ def frontier_request(shape, stations, seed):
             {"id": f"{station}.{number}", "time": round(weight * scale, 2), "station": f"S{station}"}
             for number, weight in enumerate(weights)
         ]
-    return schema.load(SolveRequestSchema, {"line": {"tasks": tasks}, "goal": "frontier"})
+    return {"tasks": tasks}
+
+
+def frontier_request(shape, stations, seed):
+    return schema.load(SolveRequestSchema, {"line": frontier_line(shape, stations, seed), "goal": "frontier"})
 
 
 def timed(function, *arguments):
@@ -125,8 +129,9 @@ def main():
             count, seconds, megabytes = pool.apply(large_frontier, (stations, options.seed))
         print(f"| {stations:,} | {10 * stations:,} | {count:,} | {seconds:.2f} | {megabytes:.0f} |")
 
-    print("\n| 100 stations, 1,000 tasks | Points | Sweep | MIP, all points | Points sampled ", end="")
-    print("| Ratio | Ratio to the MIP that is told the cycle times |\n|---|---|---|---|---|---|---|")
+    print("\n| 100 stations, 1,000 tasks | Points | Sweep | MIP, all points (extrapolated) ", end="")
+    print("| Points sampled | Ratio | Ratio to the MIP that is told the cycle times |")
+    print("|---|---|---|---|---|---|---|")
     for shape in SHAPES:
         compare_with_mip(shape, options.sample, options.seed)
 
