@@ -1535,7 +1535,7 @@ components:
           type: number
           minimum: 0.0
           maximum: 1000000000.0
-          description: Mean time per unit, at speed 1.
+          description: Mean time per unit, at speed 1. Required, unless model_times lists every model.
         station:
           type:
           - string
@@ -1567,7 +1567,7 @@ components:
           - 'null'
           minimum: 0.0
           maximum: 1000000000000.0
-          description: 'Cost of sharing it. Default: its time.'
+          description: 'Cost of sharing it. Default: its mean time.'
         move_cost:
           type:
           - number
@@ -1582,9 +1582,53 @@ components:
           minimum: 0.0
           maximum: 10.0
           description: Standard deviation of its time over the mean.
+        model_times:
+          type: object
+          description: Times of the models that do not take `time`; 0 skips the task.
+          additionalProperties:
+            type: number
+            minimum: 0.0
+            maximum: 1000000000.0
+        away_factor:
+          type:
+          - number
+          - 'null'
+          minimum: 0.1
+          maximum: 100.0
+          description: 'Multiplies a shared task''s time at its helper. Default: the line''s.'
+        handover_time:
+          type:
+          - number
+          - 'null'
+          minimum: 0.0
+          maximum: 1000000000.0
+          description: 'Added at its helper when it is shared. Default: the line''s.'
+        needs:
+          type: array
+          minItems: 0
+          maxItems: 50
+          description: The kinds of equipment that it takes.
+          items:
+            type:
+            - string
+            - integer
+            minLength: 1
+            maxLength: 200
+        allowed_stations:
+          type:
+          - array
+          - 'null'
+          minItems: 1
+          maxItems: 2000
+          description: The only stations that may do it.
+          items:
+            type:
+            - string
+            - integer
+            minLength: 1
+            maxLength: 200
       required:
       - id
-      - time
       additionalProperties: false
     Station:
       type: object
@@ -1608,6 +1652,118 @@ components:
           minimum: 0
           maximum: 10000
           description: 'Waiting places after it; null is unlimited. Default: 2.'
+        operators:
+          type: integer
+          minimum: 1
+          maximum: 100
+          description: 'People side by side, each on a unit of their own. Default: 1.'
+        max_operators:
+          type:
+          - integer
+          - 'null'
+          minimum: 1
+          maximum: 100
+          description: The most that operator_count may put there.
+        mtbf:
+          type:
+          - number
+          - 'null'
+          maximum: 1000000000.0
+          description: Mean working time between stops.
+          exclusiveMinimum: 0.0
+        mttr:
+          type:
+          - number
+          - 'null'
+          minimum: 0.0
+          maximum: 1000000000.0
+          description: Mean length of a stop.
+        equipment:
+          type: array
+          minItems: 0
+          maxItems: 1000
+          description: What it has, besides all that its tasks need.
+          items:
+            type:
+            - string
+            - integer
+            minLength: 1
+            maxLength: 200
+      required:
+      - id
+      additionalProperties: false
+    Model:
+      type: object
+      properties:
+        id:
+          type:
+          - string
+          - integer
+          minLength: 1
+          maxLength: 200
+          description: Unique among the models.
+        demand:
+          type: number
+          minimum: 0.0
+          maximum: 1.0e+18
+          description: Relative to the other models.
+      required:
+      - demand
+      - id
+      additionalProperties: false
+    Equipment:
+      type: object
+      properties:
+        id:
+          type:
+          - string
+          - integer
+          minLength: 1
+          maxLength: 200
+          description: A kind of machine or tool.
+        cost:
+          type:
+          - number
+          - 'null'
+          minimum: 0.0
+          maximum: 1000000000000.0
+          description: The price of one more; null if none can be added.
+      required:
+      - cost
+      - id
+      additionalProperties: false
+    Worker:
+      type: object
+      properties:
+        id:
+          type:
+          - string
+          - integer
+          minLength: 1
+          maxLength: 200
+          description: Unique among the workers.
+        station:
+          type:
+          - string
+          - integer
+          - 'null'
+          minLength: 1
+          maxLength: 200
+          description: Without one, solve places the worker.
+        speed:
+          type: number
+          minimum: 0.01
+          maximum: 100.0
+          description: 'Divides the times of the tasks that `times` does not list. Default: 1.'
+        times:
+          type: object
+          description: This worker's mean time for a task; null for cannot.
+          additionalProperties:
+            type:
+            - number
+            - 'null'
+            minimum: 0.0
+            maximum: 1000000000.0
       required:
       - id
       additionalProperties: false
@@ -1641,6 +1797,67 @@ components:
           description: 'In line order. Default: the tasks'' stations, in order of first appearance.'
           items:
             $ref: '#/components/schemas/Station'
+        models:
+          type: array
+          minItems: 0
+          maxItems: 50
+          description: The products that the line makes.
+          items:
+            $ref: '#/components/schemas/Model'
+        away_factor:
+          type: number
+          minimum: 0.1
+          maximum: 100.0
+          description: 'Multiplies a shared task''s time at its helper. Default: 1.'
+        handover_time:
+          type: number
+          minimum: 0.0
+          maximum: 1000000000.0
+          description: 'Added to a shared task''s time at its helper. Default: 0.'
+        equipment:
+          type: array
+          minItems: 0
+          maxItems: 1000
+          description: Prices; a kind that is not listed is free.
+          items:
+            $ref: '#/components/schemas/Equipment'
+        together:
+          type: array
+          minItems: 0
+          maxItems: 5000
+          description: Each group of tasks is at one station, and is not shared.
+          items:
+            type: array
+            minItems: 1
+            maxItems: 1000
+            items:
+              type:
+              - string
+              - integer
+              minLength: 1
+              maxLength: 200
+        apart:
+          type: array
+          minItems: 0
+          maxItems: 5000
+          description: No station does two tasks of a group.
+          items:
+            type: array
+            minItems: 2
+            maxItems: 1000
+            items:
+              type:
+              - string
+              - integer
+              minLength: 1
+              maxLength: 200
+        workers:
+          type: array
+          minItems: 0
+          maxItems: 2000
+          description: One for each station.
+          items:
+            $ref: '#/components/schemas/Worker'
       required:
       - tasks
       additionalProperties: false
@@ -1804,6 +2021,19 @@ components:
           description: In working order; one at two stations is shared.
           items:
             $ref: '#/components/schemas/TaskShare'
+        operators:
+          type: integer
+          description: People side by side.
+        worker:
+          type:
+          - string
+          - 'null'
+          description: Null unless the line lists workers.
+        model_loads:
+          type: object
+          description: The load for each model alone.
+          additionalProperties:
+            type: number
       required:
       - id
       - load
@@ -1826,6 +2056,22 @@ components:
       - proportion
       - shared_time
       - to
+    AddedEquipment:
+      type: object
+      properties:
+        station:
+          type: string
+        id:
+          type: string
+        cost:
+          type:
+          - number
+          - 'null'
+          description: Null only in a given plan, for a kind that cannot be added.
+      required:
+      - cost
+      - id
+      - station
     Plan:
       type: object
       properties:
@@ -1860,6 +2106,11 @@ components:
             type: array
             items:
               type: string
+        equipment_added:
+          type: array
+          description: Its costs are part of `cost`.
+          items:
+            $ref: '#/components/schemas/AddedEquipment'
       required:
       - bottlenecks
       - boundaries
@@ -2086,6 +2337,26 @@ components:
         load:
           type: number
           description: Accepted so that a plan can be sent as it came; recomputed from the shares.
+        operators:
+          type:
+          - integer
+          - 'null'
+          minimum: 1
+          maximum: 100
+          description: 'Default: as in the line.'
+        worker:
+          type:
+          - string
+          - integer
+          - 'null'
+          minLength: 1
+          maxLength: 200
+          description: 'Default: the one whom the line has there.'
+        model_loads:
+          type: object
+          description: Accepted so that a plan can be sent as it came; recomputed from the shares.
+          additionalProperties:
+            type: number
       required:
       - id
       - tasks
@@ -2133,6 +2404,12 @@ components:
           maxItems: 2000
           description: Accepted so that a plan can be sent as it came; recomputed from the shares.
           items: {}
+        equipment_added:
+          type: array
+          description: Accepted so that a plan can be sent as it came; recomputed from the shares.
+          items:
+            type: object
+            additionalProperties: {}
       required:
       - stations
       additionalProperties: false

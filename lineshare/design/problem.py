@@ -55,10 +55,10 @@ class Problem:
 
     def time_at(self, task: int, slot: Slot, station: int) -> float:
         """How long the task takes, in this slot, at one of the slot's stations."""
-        partner = self.stations[slot.station + slot.last_station - station] if slot.is_shared else None
+        stations = self.stations
+        shared_by = (stations[slot.station], stations[slot.last_station]) if slot.is_shared else None
         return (
-            timing.work_at(self.line, self.tasks[task], self.stations[station], partner)
-            / self.speeds[station]
+            timing.work_at(self.line, self.tasks[task], stations[station], shared_by) / self.speeds[station]
         )
 
     @cached_property

@@ -163,6 +163,33 @@ class Items(fields.List[Any]):
         return tuple(super()._deserialize(value, attr, data, **kwargs))
 
 
+class ById(fields.Dict):
+    """An object whose keys are ids."""
+
+    def __init__(self, value: fields.Field[Any], doc: str = "", *, most: int | None = None, **options: Any):
+        self._value, self._most = value, most
+        super().__init__(values=value, **_options(doc, options))
+
+    def _deserialize(self, value: Any, attr: str | None, data: _Data, **kwargs: Any) -> dict[str, Any]:
+        if not isinstance(value, Mapping):
+            raise ValidationError(f"Must be an object, not {value!r:.40}.")
+        if self._most is not None and len(value) > self._most:
+            raise ValidationError(f"Holds {len(value):,} entries; the limit is {self._most:,}.")
+        read: dict[Any, Any] = {}
+        errors = {}
+        for key, item in value.items():
+            try:
+                read[_KEY.deserialize(key)] = self._value.deserialize(item)
+            except ValidationError as error:
+                errors[key] = error.messages
+        if errors:
+            raise ValidationError(errors)
+        return read
+
+
+_KEY = Id()
+
+
 class Part(fields.Nested):
     """An object with a schema of its own."""
 

@@ -2,71 +2,158 @@
 
 import unicodedata
 from collections.abc import Iterable, Iterator
-from typing import Any
+from dataclasses import replace
+from math import fsum, nan
+from typing import Any, ClassVar
 
-from marshmallow import post_dump, post_load, validates_schema
+from marshmallow import post_load, validates_schema
 
-from lineshare.formats.fields import Choice, Flag, Id, Items, Name, Number, Part, Records, Whole
+from lineshare.formats.fields import ById, Choice, Flag, Id, Items, Name, Number, Part, Records, Whole
 from lineshare.formats.line_checks import line_faults
-from lineshare.formats.schema import SparseSchema, StrictSchema, refuse
+from lineshare.formats.real_line_checks import real_line_faults, station_ids
+from lineshare.formats.schema import StrictSchema, TerseSchema, refuse
 from lineshare.model import limits
 from lineshare.model.errors import name_some
-from lineshare.model.line import SECONDS_PER_UNIT, Line, Station, Task
+from lineshare.model.line import SECONDS_PER_UNIT, Equipment, Line, Model, Station, Task, Worker, mix_of
 from lineshare.model.precedence import working_order
 
-_TASK_DEFAULTS: dict[str, Any] = {"predecessors": [], "shareable": True, "pinned": False}
+
+def _time(doc: str = "", **options: Any) -> Number:
+    return Number(doc, low=0, high=limits.MAX_TIME, **options)
 
 
-class TaskSchema(StrictSchema):
+def _speed(doc: str) -> Number:
+    return Number(f"{doc} Default: 1.", low=limits.MIN_SPEED, high=limits.MAX_SPEED)
+
+
+def _away_factor(default: str, **options: Any) -> Number:
+    doc = f"Multiplies a shared task's time at its helper. Default: {default}."
+    return Number(doc, low=limits.MIN_AWAY_FACTOR, high=limits.MAX_AWAY_FACTOR, **options)
+
+
+def _groups(doc: str, least: int) -> Items:
+    return Items(Items(Id(), least=least, most=limits.MAX_GROUP_SIZE), doc, most=limits.MAX_GROUPS)
+
+
+class TaskSchema(TerseSchema):
     """A task. A dump leaves out the fields that are at their defaults."""
+
+    defaults: ClassVar = {"predecessors": [], "shareable": True, "pinned": False, "needs": []}
 
     id = Id("Unique among the tasks.", required=True)
     name = Name(allow_none=True)
-    time = Number("Mean time per unit, at speed 1.", low=0, high=limits.MAX_TIME, required=True)
+    time = _time("Mean time per unit, at speed 1. Required, unless model_times lists every model.")
     station = Id("The task's home station.", allow_none=True)
     predecessors = Items(Id(), "Tasks that must be done first.", most=limits.MAX_TASKS)
     shareable = Flag("Whether the task may be shared. Default: true.")
     pinned = Flag("Whether the task must stay at its home station. Default: false.")
     share_cost = Number(
-        "Cost of sharing it. Default: its time.", low=0, high=limits.MAX_COST, allow_none=True
+        "Cost of sharing it. Default: its mean time.", low=0, high=limits.MAX_COST, allow_none=True
     )
     move_cost = Number(
         "Cost of moving it for good. Default: its share_cost.", low=0, high=limits.MAX_COST, allow_none=True
     )
     cv = Number("Standard deviation of its time over the mean.", low=0, high=limits.MAX_CV, allow_none=True)
-
-    @post_dump
-    def _leave_out_defaults(self, data: dict[str, Any], **_: Any) -> dict[str, Any]:
-        return {key: value for key, value in data.items() if value != _TASK_DEFAULTS.get(key)}
+    model_times = ById(
+        _time(), "Times of the models that do not take `time`; 0 skips the task.", most=limits.MAX_MODELS
+    )
+    away_factor = _away_factor("the line's", allow_none=True)
+    handover_time = _time("Added at its helper when it is shared. Default: the line's.", allow_none=True)
+    needs = Items(Id(), "The kinds of equipment that it takes.", most=limits.MAX_NEEDS)
+    allowed_stations = Items(
+        Id(), "The only stations that may do it.", least=1, most=limits.MAX_STATIONS, allow_none=True
+    )
 
 
 def _task(data: dict[str, Any]) -> Task:
-    return Task(**{**data, "predecessors": tuple(dict.fromkeys(data.get("predecessors", ())))})
+    for name in ("predecessors", "needs"):
+        if name in data:
+            data[name] = tuple(dict.fromkeys(data[name]))
+    # A time that is left out comes from the models, once the line is known.
+    return Task(**{"time": nan, **data})
 
 
-class StationSchema(StrictSchema):
+class StationSchema(TerseSchema):
     """Loads as a `Station`."""
 
+    defaults: ClassVar = {"operators": 1, "equipment": []}
+    nullable = ("buffer",)
+
     id = Id("Unique among the stations.", required=True)
-    speed = Number(
-        "Divides the time of all it does. Default: 1.", low=limits.MIN_SPEED, high=limits.MAX_SPEED
-    )
+    speed = _speed("Divides the time of all it does.")
     buffer = Whole(
         "Waiting places after it; null is unlimited. Default: 2.",
         low=0,
         high=limits.MAX_BUFFER,
         allow_none=True,
     )
+    operators = Whole(
+        "People side by side, each on a unit of their own. Default: 1.", low=1, high=limits.MAX_OPERATORS
+    )
+    max_operators = Whole(
+        "The most that operator_count may put there.", low=1, high=limits.MAX_OPERATORS, allow_none=True
+    )
+    mtbf = Number("Mean working time between stops.", positive=True, high=limits.MAX_TIME, allow_none=True)
+    mttr = _time("Mean length of a stop.", allow_none=True)
+    equipment = Items(Id(), "What it has, besides all that its tasks need.", most=limits.MAX_EQUIPMENT_KINDS)
 
     @post_load
     def _station(self, data: dict[str, Any], **_: Any) -> Station:
         return Station(**data)
 
 
-class LineSchema(SparseSchema):
+class ModelSchema(StrictSchema):
+    """Loads as a `Model`."""
+
+    id = Id("Unique among the models.", required=True)
+    demand = Number("Relative to the other models.", low=0, high=limits.MAX_AMOUNT, required=True)
+
+    @post_load
+    def _model(self, data: dict[str, Any], **_: Any) -> Model:
+        return Model(**data)
+
+
+class EquipmentSchema(StrictSchema):
+    """Loads as an `Equipment`."""
+
+    id = Id("A kind of machine or tool.", required=True)
+    cost = Number(
+        "The price of one more; null if none can be added.",
+        low=0,
+        high=limits.MAX_COST,
+        required=True,
+        allow_none=True,
+    )
+
+    @post_load
+    def _equipment(self, data: dict[str, Any], **_: Any) -> Equipment:
+        return Equipment(**data)
+
+
+class WorkerSchema(TerseSchema):
+    """Loads as a `Worker`."""
+
+    defaults: ClassVar = {"speed": 1, "times": {}}
+
+    id = Id("Unique among the workers.", required=True)
+    station = Id("Without one, solve places the worker.", allow_none=True)
+    speed = _speed("Divides the times of the tasks that `times` does not list.")
+    times = ById(
+        _time(allow_none=True), "This worker's mean time for a task; null for cannot.", most=limits.MAX_TASKS
+    )
+
+    @post_load
+    def _worker(self, data: dict[str, Any], **_: Any) -> Worker:
+        return Worker(**data)
+
+
+class LineSchema(TerseSchema):
     """Loads as a checked `Line`, with each station's tasks in working order."""
 
-    optional = ("name",)
+    defaults: ClassVar = {
+        **{name: [] for name in ("models", "equipment", "together", "apart", "workers")},
+        "away_factor": 1, "handover_time": 0,
+    }
 
     name = Name(allow_none=True)
     time_unit = Choice(SECONDS_PER_UNIT, "Unit of every time in the request and the result. Default: s.")
@@ -76,18 +163,53 @@ class LineSchema(SparseSchema):
         "In line order. Default: the tasks' stations, in order of first appearance.",
         most=limits.MAX_STATIONS,
     )
+    models = Items(Part(ModelSchema), "The products that the line makes.", most=limits.MAX_MODELS)
+    away_factor = _away_factor("1")
+    handover_time = _time("Added to a shared task's time at its helper. Default: 0.")
+    equipment = Items(
+        Part(EquipmentSchema), "Prices; a kind that is not listed is free.", most=limits.MAX_EQUIPMENT_KINDS
+    )
+    together = _groups("Each group of tasks is at one station, and is not shared.", least=1)
+    apart = _groups("No station does two tasks of a group.", least=2)
+    workers = Items(Part(WorkerSchema), "One for each station.", most=limits.MAX_STATIONS)
 
     @validates_schema(pass_original=True, skip_on_field_errors=False)
     def _check(self, data: Any, original: Any, **_: Any) -> None:
-        refuse(line_faults(original))
+        refuse([*line_faults(original), *real_line_faults(data, original)])
 
     @post_load
     def _line(self, data: dict[str, Any], **_: Any) -> Line:
-        tasks = list(data["tasks"])
-        homes = dict.fromkeys(task.station for task in tasks if task.station is not None)
-        stations = data.get("stations") or tuple(map(Station, homes))
-        warnings = (*_reorder_within_stations(tasks), *(() if data.get("stations") else _look_alikes(homes)))
+        mix = mix_of(data.get("models", ()))
+        tasks = [task if task.model_times is None else _with_mean_time(task, mix) for task in data["tasks"]]
+        stations = data.get("stations") or tuple(map(Station, station_ids(data)))
+        warnings = (
+            *_reorder_within_stations(tasks),
+            *(() if data.get("stations") else _look_alikes(station.id for station in stations)),
+            *_unneeded_equipment(data),
+        )
         return Line(**{**data, "tasks": tuple(tasks), "stations": stations, "warnings": warnings})
+
+
+def _with_mean_time(task: Task, mix: dict[str, float]) -> Task:
+    if not task.model_times:
+        return replace(task, model_times=None)
+    times = {model: task.model_times.get(model, task.time) for model in mix}
+    return replace(task, time=fsum(part * times[model] for model, part in mix.items()), model_times=times)
+
+
+def _unneeded_equipment(data: dict[str, Any]) -> Iterator[str]:
+    """A kind that is not listed is free, so a slip in typing one would silently take its price away."""
+    if kinds := data.get("equipment"):
+        needed = {kind for task in data["tasks"] for kind in task.needs}
+        unneeded, unpriced = (
+            [kind.id for kind in kinds if kind.id not in needed],
+            needed - {k.id for k in kinds},
+        )
+        if unneeded and unpriced:
+            yield (
+                f"No task needs {name_some(unneeded)}, while {name_some(sorted(unpriced))} has no price "
+                "and so is free. If they are the same equipment, spell them alike."
+            )
 
 
 def _look_alikes(station_ids: Iterable[str]) -> Iterator[str]:

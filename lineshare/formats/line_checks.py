@@ -40,6 +40,10 @@ def line_faults(document: Any) -> Iterator[Fault]:
     yield from _repeats(raw_stations, "stations", "Station")
     yield from _work_faults(raw_tasks)
 
+    for index, task in enumerate(raw_tasks):
+        if isinstance(task, Mapping) and "time" not in task and not task.get("model_times"):
+            yield Fault(f"/tasks/{index}/time", "Missing data for required field.")
+
     listed = [station_id for _, station_id in _ids(raw_stations)]
     in_order = dict.fromkeys(listed or [task.station for task in tasks if task.station is not None])
     station_index = {station_id: index for index, station_id in enumerate(in_order)}
@@ -76,7 +80,10 @@ def _repeats(items: list[Any], key: str, noun: str) -> Iterator[Fault]:
 
 
 def _work_faults(raw_tasks: list[Any]) -> Iterator[Fault]:
-    times = [task.get("time") if isinstance(task, Mapping) else None for task in raw_tasks]
+    times = [
+        task.get("time") if isinstance(task, Mapping) and not task.get("model_times") else None
+        for task in raw_tasks
+    ]
     tiny = [time for time in times if isinstance(time, int | float) and 0 <= time < MIN_TOTAL_TIME]
     if times and len(tiny) == len(times) and sum(tiny) < MIN_TOTAL_TIME:
         yield Fault(

@@ -4,9 +4,9 @@ from typing import Any
 
 from marshmallow import fields, post_load
 
-from lineshare.formats.fields import Id, Items, Number, Part, Text
+from lineshare.formats.fields import ById, Id, Items, Number, Part, Text, Whole
 from lineshare.formats.schema import SparseSchema, StrictSchema
-from lineshare.model.limits import MAX_STATIONS, MAX_TASKS
+from lineshare.model.limits import MAX_MODELS, MAX_OPERATORS, MAX_STATIONS, MAX_TASKS
 from lineshare.model.plan import StationWork, TaskShare
 
 _RECOMPUTED = "Accepted so that a plan can be sent as it came; recomputed from the shares."
@@ -25,6 +25,19 @@ class LoadedStationSchema(StrictSchema):
     id = Text(required=True)
     station_load = Number("Mean time per unit.", attribute="load", data_key="load", required=True)
     tasks = Items(Part(TaskShareSchema), "In working order; one at two stations is shared.", required=True)
+    operators = Whole("People side by side.")
+    worker = Text("Null unless the line lists workers.", allow_none=True)
+    model_loads = ById(Number(), "The load for each model alone.")
+
+
+class AddedEquipmentSchema(StrictSchema):
+    """A kind of equipment that a station gets."""
+
+    station = Text(required=True)
+    id = Text(required=True)
+    cost = Number(
+        "Null only in a given plan, for a kind that cannot be added.", required=True, allow_none=True
+    )
 
 
 class BoundarySchema(StrictSchema):
@@ -50,6 +63,7 @@ class PlanSchema(SparseSchema):
     stations = Items(Part(LoadedStationSchema), required=True)
     boundaries = Items(Part(BoundarySchema), required=True)
     bottlenecks = Items(Items(Text()), "Runs of stations whose load is the cycle time.", required=True)
+    equipment_added = Items(Part(AddedEquipmentSchema), "Its costs are part of `cost`.")
 
 
 class GivenTaskShareSchema(StrictSchema):
@@ -69,10 +83,15 @@ class GivenStationSchema(StrictSchema):
     id = Id(required=True)
     tasks = Items(Part(GivenTaskShareSchema), "In working order.", most=MAX_TASKS, required=True)
     station_load = Number(_RECOMPUTED, data_key="load")
+    operators = Whole("Default: as in the line.", low=1, high=MAX_OPERATORS, allow_none=True)
+    worker = Id("Default: the one whom the line has there.", allow_none=True)
+    model_loads = ById(Number(), _RECOMPUTED, most=MAX_MODELS)
 
     @post_load
     def _work(self, data: dict[str, Any], **_: Any) -> StationWork:
-        return StationWork(data["id"], data["tasks"])
+        return StationWork(
+            data["id"], data["tasks"], operators=data.get("operators"), worker=data.get("worker")
+        )
 
 
 class GivenPlanSchema(StrictSchema):
@@ -87,6 +106,7 @@ class GivenPlanSchema(StrictSchema):
     profit = Number(_RECOMPUTED, allow_none=True)
     boundaries = Items(fields.Dict(), _RECOMPUTED, most=MAX_STATIONS)
     bottlenecks = Items(fields.Raw(), _RECOMPUTED, most=MAX_STATIONS)
+    equipment_added = Items(fields.Dict(), _RECOMPUTED)
 
     @post_load
     def _stations(self, data: dict[str, Any], **_: Any) -> tuple[StationWork, ...]:

@@ -1,6 +1,7 @@
 """The base of all schemas, and the step from marshmallow's messages to faults with a place."""
 
 import difflib
+import re
 from collections.abc import Iterable, Iterator, Mapping
 from functools import cache
 from itertools import islice
@@ -13,7 +14,8 @@ from lineshare.model.errors import Fault, InvalidInput
 
 MAX_FAULTS = 1_000
 _UNKNOWN = "Unknown field."
-_LISTS_OF_NAMED_THINGS = {"tasks": "Task", "stations": "Station"}
+_LISTS_OF_NAMED_THINGS = {"tasks": "Task", "stations": "Station", "models": "Model", "workers": "Worker"}
+_INDEX = re.compile("0|[1-9][0-9]{0,8}")
 
 
 class StrictSchema(Schema):
@@ -40,16 +42,37 @@ class SparseSchema(StrictSchema):
         return {key: value for key, value in data.items() if value is not None or key not in self.optional}
 
 
+class TerseSchema(StrictSchema):
+    """Writes no field that has its value in `defaults`, nor a null that is not named in `nullable`."""
+
+    defaults: ClassVar[Mapping[str, Any]] = {}
+    nullable: ClassVar[tuple[str, ...]] = ()
+
+    @post_dump
+    def _leave_out_defaults(self, data: dict[str, Any], **_: Any) -> dict[str, Any]:
+        return {
+            key: value
+            for key, value in data.items()
+            if value != self.defaults.get(key) or key in self.nullable
+        }
+
+
 def refuse(faults: Iterable[Fault], under: str = "") -> None:
     """In a `validates_schema` hook, report faults whose pointers start at that schema, or `under` it."""
     messages: dict[Any, Any] = {}
     for fault in islice(faults, MAX_FAULTS + 1):
         node = messages
         for step in (under + fault.pointer).split("/")[1:]:
-            node = node.setdefault(int(step) if step.isdecimal() else step, {})
+            name = step.replace("~1", "/").replace("~0", "~")
+            node = node.setdefault(int(name) if _INDEX.fullmatch(name) else name, {})
         node.setdefault("_schema", []).append(fault.detail)
     if messages:
         raise ValidationError(messages)
+
+
+def pointer_step(key: object) -> str:
+    """A key as it stands in a JSON pointer."""
+    return f"{key!s:.200}".replace("~", "~0").replace("/", "~1")
 
 
 @cache
@@ -87,7 +110,7 @@ def _faults(messages: Any, value: Any, pointer: str, owner: str) -> Iterator[Fau
             continue
         child = _child(value, key)
         child_id = as_id(child.get("id")) if noun and isinstance(child, Mapping) else None
-        step = f"{key!s:.200}".replace("~", "~0").replace("/", "~1")
+        step = pointer_step(key)
         yield from _faults(
             inner, child, f"{pointer}/{step}", f"{noun} {child_id:.200}" if child_id else owner
         )

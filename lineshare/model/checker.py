@@ -1,5 +1,6 @@
 """The checker: does a plan fit its line, and what follows from its shares. See also `restrictions`."""
 
+from bisect import bisect_left
 from collections.abc import Collection, Iterator, Sequence
 from itertools import groupby, pairwise
 from math import fsum
@@ -8,7 +9,15 @@ from typing import NamedTuple
 from lineshare.model import timing
 from lineshare.model.errors import Fault, InvalidInput, name_some
 from lineshare.model.line import Line, Station, Task
-from lineshare.model.plan import RELATIVE_TOLERANCE, Boundary, LoadedStation, Plan, StationWork, TaskShare
+from lineshare.model.plan import (
+    RELATIVE_TOLERANCE,
+    AddedEquipment,
+    Boundary,
+    LoadedStation,
+    Plan,
+    StationWork,
+    TaskShare,
+)
 
 # Room for shares that a caller stored with six decimals.
 SHARE_TOLERANCE = 2e-6
@@ -37,20 +46,13 @@ def as_it_stands(line: Line) -> tuple[StationWork, ...]:
 
 def plan_faults(line: Line, stations: Sequence[StationWork]) -> list[Fault]:
     """Every way in which `stations` does not fit `line`, with pointers into the plan."""
-    return _faults(line, stations, _places(stations))
+    places = _places(stations)
+    return [*_shape_faults(line, stations, places), *_rule_faults(line, stations, places)]
 
 
-def _faults(line: Line, stations: Sequence[StationWork], places: _Places) -> list[Fault]:
-    faults = list(_station_faults(line, stations))
-    for task_id, at in places.items():
-        task = line.task_by_id.get(task_id)
-        details = ["is not in the line"] if task is None else _task_faults(task, at, places, stations)
-        for detail in details:
-            faults.append(Fault(at[-1].pointer, f"Task {task_id} {detail}."))
-    faults += _shared_run_faults(stations, places)
-    if missing := [task.id for task in line.tasks if task.id not in places]:
-        faults.append(Fault("/stations", f"The plan leaves out tasks of the line: {name_some(missing)}."))
-    return faults
+def shape_faults(line: Line, stations: Sequence[StationWork]) -> list[Fault]:
+    """Those faults that leave a plan without figures. The others break a rule of the line."""
+    return list(_shape_faults(line, stations, _places(stations)))
 
 
 def checked_plan(line: Line, stations: Sequence[StationWork], offered: Collection[str] = ()) -> Plan:
@@ -58,42 +60,67 @@ def checked_plan(line: Line, stations: Sequence[StationWork], offered: Collectio
 
     `offered` names tasks that count towards their station's downstream boundary even if they stay home.
     """
-    places = _places(stations)
-    if faults := _faults(line, stations, places):
+    if faults := plan_faults(line, stations):
         raise InvalidInput(faults)
-    sites = [line.station_named(station.id) for station in stations]
+    return measured_plan(line, stations, offered)
+
+
+def measured_plan(line: Line, stations: Sequence[StationWork], offered: Collection[str] = ()) -> Plan:
+    """The figures of a plan that has no `shape_faults`, whatever rules it breaks."""
+    places = _places(stations)
+    sites = [line.staffed(station.id, station.operators, station.worker) for station in stations]
     speeds = [timing.speed_of(line, site) for site in sites]
-    loaded = tuple(
-        LoadedStation(station.id, station.tasks, _work(line, sites, index, station, places) / speeds[index])
-        for index, station in enumerate(stations)
-    )
-    total_work = fsum(timing.mean_work(line, task) for task in line.tasks)
+    loaded = tuple(_loaded(line, sites, index, station, places) for index, station in enumerate(stations))
+    total_work = fsum(timing.least_work(line, task) for task in line.tasks)
     cycle_time = max(station.load for station in loaded)
     shared = [task for task in line.tasks if len(places[task.id]) == 2]
     whole = [task for task in line.tasks if len(places[task.id]) == 1]
     moved = [task for task in whole if task.station not in (None, stations[places[task.id][0].station].id)]
+    added = tuple(_equipment_added(line, stations))
+    costs = [task.cost_if_shared for task in shared] + [task.cost_if_moved for task in moved]
     touched = {task.id for task in shared + moved} | set(offered)
     by_bottleneck = groupby(loaded, key=lambda s: s.load >= cycle_time * (1 - 10 * RELATIVE_TOLERANCE))
     return Plan(
         cycle_time=cycle_time,
         throughput_per_hour=line.units_per_hour(cycle_time),
         efficiency=min(1.0, total_work / fsum(speeds) / cycle_time),
-        cost=fsum([task.cost_if_shared for task in shared] + [task.cost_if_moved for task in moved]),
+        cost=fsum(costs + [kind.cost or 0.0 for kind in added]),
         shared_time=fsum(timing.mean_work(line, line.task_by_id[task_id]) for task_id in touched),
         stations=loaded,
         boundaries=_boundaries(line, stations, places, touched),
         bottlenecks=tuple(tuple(s.id for s in run) for is_bottleneck, run in by_bottleneck if is_bottleneck),
+        equipment_added=added,
     )
 
 
-def _work(line: Line, sites: Sequence[Station], index: int, station: StationWork, places: _Places) -> float:
-    """The mean work per unit of the station at `index`."""
-    parts = []
-    for task in station.tasks:
-        at = places[task.id]
-        partner = None if len(at) == 1 else sites[at[0].station + at[1].station - index]
-        parts.append(timing.work_at(line, line.task_by_id[task.id], sites[index], partner) * task.share)
-    return fsum(parts)
+def _loaded(
+    line: Line, sites: Sequence[Station], index: int, station: StationWork, places: _Places
+) -> LoadedStation:
+    site = sites[index]
+
+    def load(model: str | None) -> float:
+        parts = []
+        for task in station.tasks:
+            at = places[task.id]
+            shared_by = None if len(at) == 1 else (sites[at[0].station], sites[at[1].station])
+            parts.append(timing.work_at(line, line.task_by_id[task.id], site, shared_by, model) * task.share)
+        return fsum(parts) / timing.speed_of(line, site)
+
+    return LoadedStation(
+        station.id,
+        station.tasks,
+        load(None),
+        operators=site.operators,
+        worker=site.worker.id if site.worker else None,
+        model_loads={model: load(model) for model in line.mix},
+    )
+
+
+def _equipment_added(line: Line, stations: Sequence[StationWork]) -> Iterator[AddedEquipment]:
+    for station in stations:
+        for kind in dict.fromkeys(kind for task in station.tasks for kind in line.task_by_id[task.id].needs):
+            if kind not in line.equipment_at.get(station.id, ()):
+                yield AddedEquipment(station.id, kind, line.equipment_costs.get(kind, 0.0))
 
 
 def _places(stations: Sequence[StationWork]) -> _Places:
@@ -104,28 +131,70 @@ def _places(stations: Sequence[StationWork]) -> _Places:
     return places
 
 
+def _shape_faults(line: Line, stations: Sequence[StationWork], places: _Places) -> Iterator[Fault]:
+    yield from _station_faults(line, stations)
+    yield from _staff_faults(line, stations)
+    for task_id, at in places.items():
+        if detail := _listing_fault(at) if task_id in line.task_by_id else "is not in the line":
+            yield Fault(at[-1].pointer, f"Task {task_id} {detail}.")
+    if missing := [task.id for task in line.tasks if task.id not in places]:
+        yield Fault("/stations", f"The plan leaves out tasks of the line: {name_some(missing)}.")
+
+
 def _station_faults(line: Line, stations: Sequence[StationWork]) -> Iterator[Fault]:
-    """A rebalanced plan may stop short of the line's stations, or go on past them."""
-    seen = set()
+    """A plan may leave out stations that are closed or not needed, and go on past the line's last one."""
+    seen, following = set(), 0
     for index, station in enumerate(stations):
-        pointer = f"/stations/{index}/id"
-        if index < len(line.stations) and station.id != line.stations[index].id:
-            yield Fault(pointer, f"The line has station {line.stations[index].id} here, not {station.id}.")
-        elif station.id in seen:
+        pointer, position = f"/stations/{index}/id", line.station_index.get(station.id)
+        if station.id in seen:
             yield Fault(pointer, f"Station {station.id} is listed twice.")
+        elif position is None and following < len(line.stations):
+            yield Fault(
+                pointer, f"The line has station {line.stations[following].id} here, not {station.id}."
+            )
+        elif position is not None and position < following:
+            yield Fault(pointer, f"The line has station {station.id} before {stations[index - 1].id}.")
         seen.add(station.id)
+        following = following + 1 if position is None else position + 1
+
+
+def _staff_faults(line: Line, stations: Sequence[StationWork]) -> Iterator[Fault]:
+    placed: set[str] = set()
+    for index, station in enumerate(stations):
+        own, pointer = line.worker_at.get(station.id), f"/stations/{index}"
+        worker = station.worker or (own.id if own else None)
+        if worker is None and line.workers:
+            yield Fault(f"{pointer}/worker", f"Station {station.id} needs one of the line's workers.")
+        elif worker is not None and worker not in line.worker_by_id:
+            yield Fault(f"{pointer}/worker", f"Worker {worker} is not in the line.")
+        elif worker in placed:
+            yield Fault(f"{pointer}/worker", f"Worker {worker} is at more than one station.")
+        if line.workers and (station.operators or 1) > 1:
+            yield Fault(f"{pointer}/operators", "A line with workers has one operator at each station.")
+        placed.update([worker] if worker else [])
+
+
+def _listing_fault(at: list[_Place]) -> str:
+    if len(at) > 2 or (len(at) == 2 and at[1].station != at[0].station + 1):
+        return "must be listed once, or once at each of two neighbouring stations"
+    first, last = at[0].share, at[-1].share
+    total = first + last if len(at) == 2 else first
+    if abs(total - 1) > SHARE_TOLERANCE or not (0 <= first <= 1 and 0 <= last <= 1):
+        return f"has shares that add up to {total:g}; each must lie from 0 to 1, and they must add up to 1"
+    return ""
+
+
+def _rule_faults(line: Line, stations: Sequence[StationWork], places: _Places) -> Iterator[Fault]:
+    for task_id, at in places.items():
+        if task := line.task_by_id.get(task_id):
+            for detail in _task_faults(task, at, places, stations):
+                yield Fault(at[-1].pointer, f"Task {task_id} {detail}.")
+    yield from _shared_run_faults(stations, places)
 
 
 def _task_faults(
     task: Task, at: list[_Place], places: _Places, stations: Sequence[StationWork]
 ) -> Iterator[str]:
-    if len(at) > 2 or (len(at) == 2 and at[1].station != at[0].station + 1):
-        yield "must be listed once, or once at each of two neighbouring stations"
-        return
-    first, last = at[0].share, at[-1].share
-    total = first + last if len(at) == 2 else first
-    if abs(total - 1) > SHARE_TOLERANCE or not (0 <= first <= 1 and 0 <= last <= 1):
-        yield f"has shares that add up to {total:g}; each must lie from 0 to 1, and they must add up to 1"
     if len(at) == 2 and not task.shareable:
         yield "is shared, but the line marks it as not shareable"
     if task.pinned and any(stations[place.station].id != task.station for place in at):
@@ -163,10 +232,11 @@ def _boundaries(
     line: Line, stations: Sequence[StationWork], places: _Places, touched: Collection[str]
 ) -> tuple[Boundary, ...]:
     crossings: list[list[tuple[float, float]]] = [[] for _ in stations]
+    positions = [line.station_index.get(station.id, len(line.stations)) for station in stations]
     for task_id in touched:
         task = line.task_by_id[task_id]
         first, last = places[task_id][0], places[task_id][-1]
-        home = first.station if task.station is None else line.station_index[task.station]
+        home = first.station if task.station is None else _home_in_plan(line, task.station, positions, first)
         # Each entry is a task's time and the part of it that is done upstream of the boundary.
         work = timing.mean_work(line, task)
         moved_down, moved_up = (work, 0.0), (work, work)
@@ -183,3 +253,10 @@ def _boundaries(
         proportion = fsum(part for _, part in crossing) / shared_time if shared_time else 1.0
         boundaries.append(Boundary(upstream.id, downstream.id, shared_time, proportion))
     return tuple(boundaries)
+
+
+def _home_in_plan(line: Line, home: str, positions: Sequence[int], first: _Place) -> int:
+    """A home that the plan leaves out counts as its neighbour on the side that the task went to."""
+    index = bisect_left(positions, line.station_index[home])
+    is_left_out = index == len(positions) or positions[index] != line.station_index[home]
+    return index - 1 if is_left_out and first.station < index else index

@@ -20,6 +20,11 @@ PAPER_SETTING: Features = frozenset(
         *("line.tasks.id", "line.tasks.name", "line.tasks.time", "line.tasks.station", "line.tasks.cv"),
         *("line.tasks.predecessors", "line.tasks.shareable", "line.tasks.pinned", "line.tasks.share_cost"),
         *("line.stations.id", "line.stations.speed", "line.stations.buffer"),
+        # These only scale a station's speed, or a task's mean time.
+        *("line.stations.operators", "line.stations.mtbf", "line.stations.mttr"),
+        *("line.models", "line.models.id", "line.models.demand", "line.tasks.model_times"),
+        # These restrict nothing without `operator_count`, `max_equipment` or the line's `equipment`.
+        *("line.stations.max_operators", "line.tasks.needs", "line.stations.equipment"),
     }
 )
 """The order of tasks is kept, work goes downstream, and a move costs as much as a share."""

@@ -1,6 +1,7 @@
-"""A line: its tasks and its stations."""
+"""A line: its tasks, its stations, and what restricts them."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from math import fsum
 
@@ -14,6 +15,7 @@ class Task:
 
     id: str
     time: float
+    """The mean time, weighted by the mix of models."""
     name: str | None = None
     station: str | None = None
     predecessors: tuple[str, ...] = ()
@@ -22,6 +24,12 @@ class Task:
     share_cost: float | None = None
     move_cost: float | None = None
     cv: float | None = None
+    model_times: Mapping[str, float] | None = field(default=None, hash=False)
+    """The time of every model; None if all take `time`."""
+    away_factor: float | None = None
+    handover_time: float | None = None
+    needs: tuple[str, ...] = ()
+    allowed_stations: tuple[str, ...] | None = None
 
     @property
     def cost_if_shared(self) -> float:
@@ -37,12 +45,54 @@ class Task:
 
 
 @dataclass(frozen=True, slots=True)
+class Model:
+    """A product that the line makes. Demands are relative."""
+
+    id: str
+    demand: float
+
+
+@dataclass(frozen=True, slots=True)
+class Equipment:
+    """A kind of machine or tool, and the price of one more; None if none can be added."""
+
+    id: str
+    cost: float | None
+
+
+@dataclass(frozen=True, slots=True)
+class Worker:
+    """A person with times of their own. A time of None means that they cannot do the task."""
+
+    id: str
+    station: str | None = None
+    speed: float = 1.0
+    times: Mapping[str, float | None] = field(default_factory=dict, hash=False)
+
+    def can_do(self, task: Task) -> bool:
+        """Whether `times` leaves the task open to this worker."""
+        return self.times.get(task.id, 0) is not None
+
+
+@dataclass(frozen=True, slots=True)
 class Station:
     """A place on the line, and the buffer after it."""
 
     id: str
     speed: float = 1.0
     buffer: int | None = DEFAULT_BUFFER
+    operators: int = 1
+    max_operators: int | None = None
+    mtbf: float | None = None
+    mttr: float | None = None
+    equipment: tuple[str, ...] = ()
+    worker: Worker | None = None
+    """Set only on the stations that `Line.staffed` gives."""
+
+    @property
+    def availability(self) -> float:
+        """The part of its working time in which it is not stopped."""
+        return 1.0 if self.mtbf is None else self.mtbf / (self.mtbf + (self.mttr or 0.0))
 
 
 @dataclass(frozen=True)
@@ -54,6 +104,13 @@ class Line:
     name: str | None = None
     time_unit: str = "s"
     warnings: tuple[str, ...] = ()
+    models: tuple[Model, ...] = ()
+    away_factor: float = 1.0
+    handover_time: float = 0.0
+    equipment: tuple[Equipment, ...] = ()
+    together: tuple[tuple[str, ...], ...] = ()
+    apart: tuple[tuple[str, ...], ...] = ()
+    workers: tuple[Worker, ...] = ()
 
     @cached_property
     def task_by_id(self) -> dict[str, Task]:
@@ -84,6 +141,47 @@ class Line:
         """The work content of one unit, at speed 1."""
         return fsum(task.time for task in self.tasks)
 
+    @cached_property
+    def mix(self) -> dict[str, float]:
+        """Each model's part of the units; empty if the line lists no models."""
+        return mix_of(self.models)
+
+    @cached_property
+    def worker_by_id(self) -> dict[str, Worker]:
+        """Each worker under their id."""
+        return {worker.id: worker for worker in self.workers}
+
+    @cached_property
+    def worker_at(self) -> dict[str, Worker]:
+        """The workers who have a station, by its id."""
+        return {worker.station: worker for worker in self.workers if worker.station is not None}
+
+    @cached_property
+    def free_workers(self) -> tuple[Worker, ...]:
+        """The workers whom a plan must place."""
+        return tuple(worker for worker in self.workers if worker.station is None)
+
+    @cached_property
+    def equipment_at(self) -> dict[str, frozenset[str]]:
+        """By station id: the kinds that it lists, and all that its home tasks need."""
+        return {
+            station.id: frozenset(station.equipment).union(*(task.needs for task in tasks))
+            for station, tasks in zip(self.stations, self.station_tasks, strict=True)
+        }
+
+    @cached_property
+    def equipment_costs(self) -> dict[str, float | None]:
+        """The price of each listed kind. Any other kind is free."""
+        return {kind.id: kind.cost for kind in self.equipment}
+
+    def staffed(self, station_id: str, operators: int | None = None, worker: str | None = None) -> Station:
+        """The station with its people: those named, or else the ones that the line gives it."""
+        station = self.station_named(station_id)
+        person = self.worker_at.get(station_id) if worker is None else self.worker_by_id[worker]
+        if person is None and operators in (None, station.operators):
+            return station
+        return replace(station, operators=operators or station.operators, worker=person)
+
     def station_named(self, station_id: str) -> Station:
         """The line's station, or a default one where a plan adds a station."""
         index = self.station_index.get(station_id)
@@ -92,3 +190,9 @@ class Line:
     def units_per_hour(self, cycle_time: float) -> float:
         """The throughput at this cycle time."""
         return 3600.0 / (cycle_time * SECONDS_PER_UNIT[self.time_unit])
+
+
+def mix_of(models: tuple[Model, ...]) -> dict[str, float]:
+    """Each model's part of the whole demand."""
+    total = fsum(model.demand for model in models)
+    return {model.id: model.demand / total for model in models}

@@ -1,6 +1,7 @@
 """A plan: who does which task, for what share of the units."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 
 RELATIVE_TOLERANCE = 1e-9
 """Cycle times and costs this close count as equal, so that rounding never buys a task."""
@@ -20,6 +21,9 @@ class StationWork:
 
     id: str
     tasks: tuple[TaskShare, ...]
+    operators: int | None = field(default=None, kw_only=True)
+    """None leaves it as the line has it, and so does a `worker` of None."""
+    worker: str | None = field(default=None, kw_only=True)
 
 
 @dataclass(frozen=True, slots=True)
@@ -27,6 +31,16 @@ class LoadedStation(StationWork):
     """A station's tasks, and its mean time per unit."""
 
     load: float
+    model_loads: Mapping[str, float] = field(default_factory=dict, kw_only=True, hash=False)
+
+
+@dataclass(frozen=True, slots=True)
+class AddedEquipment:
+    """A kind that a station lacks for its tasks in a plan. The cost is None if it cannot be added."""
+
+    station: str
+    id: str
+    cost: float | None
 
 
 @dataclass(frozen=True, slots=True)
@@ -52,3 +66,4 @@ class Plan:
     boundaries: tuple[Boundary, ...]
     bottlenecks: tuple[tuple[str, ...], ...]
     profit: float | None = None
+    equipment_added: tuple[AddedEquipment, ...] = ()

@@ -1,10 +1,17 @@
-"""The one place that says how long a task takes at a station: its work there, over the station's speed."""
+"""The one place that says how long a task takes at a station: its work there, over the station's speed.
+
+A station here is one from `Line.staffed`, which knows its worker.
+"""
+
+from math import fsum, inf
 
 from lineshare.model.features import Features
-from lineshare.model.line import Line, Station, Task
+from lineshare.model.line import Line, Station, Task, Worker
 
-FEATURES: Features = frozenset({"line.tasks.time", "line.stations.speed"})
-"""The fields that this module reads. The general engine handles them all, since it asks here for times."""
+FEATURES: Features = frozenset(
+    {"line.away_factor", "line.handover_time", "line.tasks.away_factor", "line.tasks.handover_time"}
+)
+"""The fields that make a task's work depend on its slot. The general engine asks here, so it handles them."""
 
 
 def mean_work(line: Line, task: Task) -> float:
@@ -12,14 +19,68 @@ def mean_work(line: Line, task: Task) -> float:
     return task.time
 
 
-def work_at(line: Line, task: Task, station: Station, partner: Station | None = None) -> float:
-    """The task's mean time at speed 1 when `station` does it; `partner` is the one that it is shared with.
+def own_work(task: Task, worker: Worker | None = None, model: str | None = None) -> float:
+    """The time at speed 1 that a worker takes, on one model or in the mean, without a helper's extra.
 
-    On a simple line neither station matters. The checker and the general engine do not rely on that.
+    One who cannot do the task counts as if `times` did not list it, so that any plan has loads.
     """
-    return mean_work(line, task)
+    time = task.time if model is None or task.model_times is None else task.model_times[model]
+    if worker is None:
+        return time
+    own = worker.times.get(task.id)
+    if own is None:
+        return time / worker.speed
+    return own * time / task.time if time != task.time and task.time else own
+
+
+def away_factor(line: Line, task: Task) -> float:
+    """What multiplies the task's time at its helper."""
+    return line.away_factor if task.away_factor is None else task.away_factor
+
+
+def handover_time(line: Line, task: Task, model: str | None = None) -> float:
+    """What the task's helper adds, on one model or in the mean. A unit that skips the task adds nothing."""
+    time = line.handover_time if task.handover_time is None else task.handover_time
+    if not time or task.model_times is None:
+        return time
+    if model is not None:
+        return time if task.model_times[model] else 0.0
+    return time * fsum(part for name, part in line.mix.items() if task.model_times[name])
+
+
+def helper_of(line: Line, task: Task, upstream: Station, downstream: Station) -> Station:
+    """Of two stations that share a task, the one farther from its home; else the downstream one."""
+    if task.station is None:
+        return downstream
+    home, position = line.station_index[task.station], line.station_index.get
+    is_upstream = abs(position(upstream.id, inf) - home) > abs(position(downstream.id, inf) - home)
+    return upstream if is_upstream else downstream
+
+
+def work_at(
+    line: Line,
+    task: Task,
+    station: Station,
+    shared_by: tuple[Station, Station] | None = None,
+    model: str | None = None,
+) -> float:
+    """The task's time at speed 1 when `station` does it, on one model or in the mean.
+
+    `shared_by` holds the upstream and the downstream station, if the task is shared.
+    """
+    work = own_work(task, station.worker, model)
+    if shared_by is None or helper_of(line, task, *shared_by).id != station.id:
+        return work
+    return work * away_factor(line, task) + handover_time(line, task, model)
+
+
+def least_work(line: Line, task: Task) -> float:
+    """The task's mean time with the quickest worker who can do it."""
+    if not line.workers:
+        return mean_work(line, task)
+    return min(own_work(task, worker) for worker in line.workers if worker.can_do(task))
 
 
 def speed_of(line: Line, station: Station) -> float:
-    """The work that the station does in one unit of time."""
-    return station.speed
+    """The work that the station does in one unit of time, over all its operators and with its stops."""
+    return station.speed * station.operators * station.availability

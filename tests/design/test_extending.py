@@ -51,9 +51,9 @@ class ToyTask(Task):
     """Extra time at both stations when it is shared."""
 
 
-def toy_work_at(line, task, station, partner=None):
+def toy_work_at(line, task, station, shared_by=None, model=None):
     factor = task.toy_factors[int(station.id[1:]) - 1] if task.toy_factors else 1
-    return task.time * factor + (task.toy_handover if partner else 0)
+    return task.time * factor + (task.toy_handover if shared_by else 0)
 
 
 def check_apart(request, plan, spans):
