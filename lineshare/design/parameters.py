@@ -133,8 +133,9 @@ class CpSatParameters:
     """The model is built in Python, where a cancel is not noticed; this bounds that wait and the memory."""
     most_runs: int = 10_000
     """The same, for the constraints on runs of stations."""
-    linearization_with_shares: int = 0
-    """The share variables' large coefficients make CP-SAT's linear relaxation cost more than it prunes."""
+    linearizations_with_shares: tuple[int, ...] = (0, 0, 1)
+    """CP-SAT's `linearization_level`, by turns. The shares' large coefficients make its linear relaxation
+    slow, so most rounds go without; but some proofs, such as those by counting, need it."""
     poll_seconds: float = 0.05
     """How soon a running solver notices a cancel."""
 

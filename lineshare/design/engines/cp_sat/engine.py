@@ -53,7 +53,7 @@ class CpSatEngine:
         variables = Variables(self._context.problem, query, candidates)
         if hint:
             variables.suggest(hint.arrange().slots)
-        return self._solve(variables, work, seconds)
+        return self._solve(variables, work, effort)
 
     def as_it_stands(self) -> Arrangement | None:
         """The plan with every task at home, if there is one and it respects the restrictions."""
@@ -61,19 +61,20 @@ class CpSatEngine:
         homes = [[home] for home in problem.homes if home is not None and home <= problem.last_slot]
         if len(homes) < len(problem.tasks):
             return None
-        return self._solve(Variables(problem, Query(inf, inf), homes), None, self._seconds(0)).arrangement
+        return self._solve(Variables(problem, Query(inf, inf), homes), None, effort=0).arrangement
 
     def _seconds(self, effort: int) -> float:
         effort = min(effort + (self._parameters.first_effort if self._is_alone else 0), LAST_GROWING_EFFORT)
         return min(self._parameters.seconds_at_no_effort * 2.0**effort, self._context.clock.seconds_left)
 
-    def _solve(self, variables: Variables, work: WholeWork | None, seconds: float) -> Answer:
+    def _solve(self, variables: Variables, work: WholeWork | None, effort: int) -> Answer:
+        seconds, levels = self._seconds(effort), self._parameters.linearizations_with_shares
         _restrict(variables, work)
         objective, query, clock = minimise_cost(variables), variables.query, self._context.clock
         while True:
             solver = cp_model.CpSolver()
             if work is None:
-                solver.parameters.linearization_level = self._parameters.linearization_with_shares
+                solver.parameters.linearization_level = levels[effort % len(levels)]
             solver.parameters.max_time_in_seconds = max(0.0, min(seconds, clock.seconds_left))
             solver.parameters.num_workers = clock.monitor.threads
             solver.parameters.catch_sigint_signal = False

@@ -49,17 +49,23 @@ WEIGHT_ROUNDING = 1e-6
 _TIME_ROUNDING = 1e-11
 _NO_ROW = -1
 _DEAD_END = -1
-_OPTIONS: dict[str, Any] = {"cache": True, "nogil": True, "_nrt": False}
+_OPTIONS: dict[str, Any] = {"nogil": True, "_nrt": False}
+# Python never calls the inner functions, and wrappers that let it are slow to compile.
+_INNER_OPTIONS: dict[str, Any] = {**_OPTIONS, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
 
+def _entry_point(function: _Function) -> _Function:
+    return cast(_Function, njit(**_OPTIONS, cache=True)(function))
+
+
 def _compiled(function: _Function) -> _Function:
-    return cast(_Function, njit(**_OPTIONS)(function))
+    return cast(_Function, njit(**_INNER_OPTIONS)(function))
 
 
 def _inlined(function: _Function) -> _Function:
     """For the innermost loop, where a call would copy every array's header."""
-    return cast(_Function, njit(**_OPTIONS, forceinline=True)(function))
+    return cast(_Function, njit(**_INNER_OPTIONS, forceinline=True)(function))
 
 
 class _Branch(NamedTuple):
@@ -99,7 +105,7 @@ class _Successor(NamedTuple):
     shares_left: int
 
 
-@_compiled
+@_entry_point
 def extend(
     tasks: TaskTable, step: Step, plans: PartialPlans, start: int, beam: Beam, scratch: Scratch, nodes: int
 ) -> int:
