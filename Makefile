@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 PIP_INSTALL := $(BIN)/pip install --quiet --disable-pip-version-check --constraint constraints.txt
 
-.PHONY: run install test check install-all spec pins
+.PHONY: run install test test-quick check install-all spec pins
 
 run: install
 	@exec $(BIN)/lineshare up --example examples/pump.json $(UP)
@@ -13,6 +13,9 @@ install-all: .venv/installed-test,check,benchmark
 
 test: .venv/installed-test
 	$(BIN)/pytest $(TESTS)
+
+test-quick: .venv/installed-test
+	$(BIN)/pytest --quick $(TESTS)
 
 check: .venv/installed-test,check
 	$(BIN)/ruff check .

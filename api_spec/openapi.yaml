@@ -1861,6 +1861,118 @@ components:
       required:
       - tasks
       additionalProperties: false
+    DraftTaskShare:
+      type: object
+      properties:
+        id:
+          type:
+          - string
+          - integer
+          minLength: 1
+          maxLength: 200
+        share:
+          type: number
+          minimum: 0.0
+          maximum: 1.0
+          description: 'Default: all units, or for a shared task the best share.'
+      required:
+      - id
+      additionalProperties: false
+    DraftStation:
+      type: object
+      properties:
+        id:
+          type:
+          - string
+          - integer
+          minLength: 1
+          maxLength: 200
+        tasks:
+          type: array
+          minItems: 0
+          maxItems: 20000
+          description: In working order.
+          items:
+            $ref: '#/components/schemas/DraftTaskShare'
+        load:
+          type: number
+          description: Accepted so that a plan can be sent as it came; recomputed from the shares.
+        operators:
+          type:
+          - integer
+          - 'null'
+          minimum: 1
+          maximum: 100
+          description: 'Default: as in the line.'
+        worker:
+          type:
+          - string
+          - integer
+          - 'null'
+          minLength: 1
+          maxLength: 200
+          description: 'Default: the one whom the line has there.'
+        model_loads:
+          type: object
+          description: Accepted so that a plan can be sent as it came; recomputed from the shares.
+          additionalProperties:
+            type: number
+      required:
+      - id
+      - tasks
+      additionalProperties: false
+    DraftPlan:
+      type: object
+      properties:
+        stations:
+          type: array
+          minItems: 1
+          maxItems: 2000
+          items:
+            $ref: '#/components/schemas/DraftStation'
+        cycle_time:
+          type: number
+          description: Accepted so that a plan can be sent as it came; recomputed from the shares.
+        throughput_per_hour:
+          type: number
+          description: Accepted so that a plan can be sent as it came; recomputed from the shares.
+        efficiency:
+          type: number
+          description: Accepted so that a plan can be sent as it came; recomputed from the shares.
+        cost:
+          type: number
+          description: Accepted so that a plan can be sent as it came; recomputed from the shares.
+        shared_time:
+          type: number
+          description: Accepted so that a plan can be sent as it came; recomputed from the shares.
+        profit:
+          type:
+          - number
+          - 'null'
+          description: Accepted so that a plan can be sent as it came; recomputed from the shares.
+        boundaries:
+          type: array
+          minItems: 0
+          maxItems: 2000
+          description: Accepted so that a plan can be sent as it came; recomputed from the shares.
+          items:
+            type: object
+            additionalProperties: {}
+        bottlenecks:
+          type: array
+          minItems: 0
+          maxItems: 2000
+          description: Accepted so that a plan can be sent as it came; recomputed from the shares.
+          items: {}
+        equipment_added:
+          type: array
+          description: Accepted so that a plan can be sent as it came; recomputed from the shares.
+          items:
+            type: object
+            additionalProperties: {}
+      required:
+      - stations
+      additionalProperties: false
     SolveRequest:
       type: object
       properties:
@@ -1875,6 +1987,8 @@ components:
           - frontier
           - given_sharing
           - min_stations
+          - min_operators
+          - given_plan
           description: 'What to look for. Default: min_cycle_time.'
         budget:
           type: number
@@ -1884,7 +1998,7 @@ components:
         cycle_time:
           type: number
           maximum: 1.0e+18
-          description: 'With min_cost and min_stations: the target.'
+          description: 'With min_cost, min_stations and min_operators: the target.'
           exclusiveMinimum: 0.0
         unit_margin:
           type: number
@@ -1894,13 +2008,15 @@ components:
         horizon:
           type: number
           maximum: 1.0e+18
-          description: 'With max_profit: the production time, in the line''s time unit.'
+          description: 'The production time, in the line''s time unit: for max_profit, or with demand in place of
+            cycle_time.'
           exclusiveMinimum: 0.0
         demand:
           type: number
           minimum: 0.0
           maximum: 1.0e+18
-          description: 'With max_profit: the most units that can be sold.'
+          description: 'Units within the horizon: the most that max_profit can sell, or else those that set the
+            takt time.'
         shared_tasks:
           type: array
           minItems: 0
@@ -1925,7 +2041,7 @@ components:
           - resequence
           - rebalance
           description: 'keep the order of tasks, resequence them within stations, or rebalance the whole line. Default:
-            keep; rebalance with min_stations or when no task has a station.'
+            keep; rebalance with min_stations, with given_plan, or when no task has a station.'
         station_count:
           type: integer
           minimum: 1
@@ -1941,6 +2057,40 @@ components:
           maximum: 3600.0
           description: 'Seconds after which a search gives its best plan so far. Default: 30.'
           exclusiveMinimum: 0.0
+        max_model_load:
+          type: number
+          maximum: 1.0e+18
+          description: No station's load for any one model may exceed it.
+          exclusiveMinimum: 0.0
+        max_equipment:
+          type: integer
+          minimum: 0
+          maximum: 1000
+          description: The most kinds of equipment that one station's tasks may need.
+        min_share:
+          type: number
+          minimum: 0.0
+          maximum: 0.5
+          description: 'Both stations do a shared task for at least this part of the units. Default: 0.'
+        operator_count:
+          type: integer
+          minimum: 1
+          maximum: 200000
+          description: 'Choose each station''s operators: at least 1 each, and at most this many in all.'
+        closed_stations:
+          type: array
+          minItems: 0
+          maxItems: 2000
+          description: 'With layout rebalance: stations that are out of the line, with their workers.'
+          items:
+            type:
+            - string
+            - integer
+            minLength: 1
+            maxLength: 200
+        plan:
+          description: 'With given_plan: the plan to work out and check.'
+          $ref: '#/components/schemas/DraftPlan'
       required:
       - line
       additionalProperties: false
@@ -1975,7 +2125,7 @@ components:
           type:
           - number
           - 'null'
-          description: Of the line as it stands; null if a task has no station.
+          description: Of the line as it stands; null if a task or worker has no station.
         ideal_cycle_time:
           type:
           - number
@@ -2159,15 +2309,18 @@ components:
           - greedy
           - dynamic_program
           - tree_search
+          - beam_search
+          - worker_search
           - cp_sat
           - run_formula
           - bound
+          - given
           description: What found the plan; with no plan, what found the nearest one or the proof.
         bound:
           type:
           - number
           - 'null'
-          description: 'The proven bound on the goal''s figure: cycle time, cost, profit or stations.'
+          description: 'The proven bound on the goal''s figure: cycle time, cost, profit, stations or operators.'
         explanation:
           type: string
           description: What the plan gains and what holds the line back, in plain words.
@@ -2192,6 +2345,16 @@ components:
         best_cycle_time:
           type: number
           description: 'When no plan meets the target: the best cycle time that was reached.'
+        violations:
+          type: array
+          description: 'With given_plan: each rule that the plan breaks.'
+          items:
+            type: string
+        conflicts:
+          type: array
+          description: 'When no plan meets the restrictions: as few of them as rule every plan out.'
+          items:
+            type: string
       required:
       - baseline
       - bound

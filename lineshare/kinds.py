@@ -66,7 +66,7 @@ KINDS = {
             SOLVE_EXAMPLE,
             "lineshare.design.solve",
             throughput_gain=_gain_over_baseline,
-            misses_target=lambda result: result["plan"] is None,
+            misses_target=lambda result: result["plan"] is None or bool(result.get("violations")),
         ),
         Kind(
             "simulate",

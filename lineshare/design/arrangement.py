@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from lineshare.design.problem import Problem
 from lineshare.design.runs import Run
 from lineshare.design.slots import Slot
+from lineshare.model.line import Station
 from lineshare.model.plan import StationWork, TaskShare
 
 
@@ -18,6 +19,8 @@ class Arrangement:
     cycle_time: float
     cost: float
     bottleneck: Run
+    staff: tuple[Station, ...] = ()
+    """The stations with their chosen operators or workers; empty if there was no choice."""
 
 
 def station_work(problem: Problem, arrangement: Arrangement) -> list[StationWork]:
@@ -29,4 +32,9 @@ def station_work(problem: Problem, arrangement: Arrangement) -> list[StationWork
         listed[slot.station].append(TaskShare(task_id, kept.get(task, 1.0)))
         if task in kept:
             listed[slot.last_station].append(TaskShare(task_id, 1 - kept[task]))
-    return [StationWork(s.id, tuple(tasks)) for s, tasks in zip(problem.stations, listed, strict=True)]
+    return [
+        StationWork(
+            site.id, tuple(tasks), operators=site.operators, worker=site.worker.id if site.worker else None
+        )
+        for site, tasks in zip(arrangement.staff or problem.stations, listed, strict=True)
+    ]

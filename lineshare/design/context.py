@@ -1,7 +1,7 @@
 """What every part of a search is handed."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 from lineshare.design.arrangement import Arrangement
@@ -12,6 +12,7 @@ from lineshare.design.scope import Scope
 from lineshare.design.shares import run_formula
 from lineshare.design.slots import Slot
 from lineshare.design.windows import Windows, windows_of
+from lineshare.model.line import Station
 
 
 @dataclass(frozen=True)
@@ -31,11 +32,14 @@ class Context:
         """Whether a method with this scope may be used on the problem."""
         return scope.accepts(self.problem.request, self.parameters)
 
-    def arrange(self, slots: Sequence[Slot]) -> Arrangement | None:
-        """The fastest plan with these slots; None if no shares respect the restrictions."""
+    def arrange(self, slots: Sequence[Slot], staff: Sequence[Station] = ()) -> Arrangement | None:
+        """The fastest plan with these slots and this staff; None if no shares respect the restrictions."""
         if self.admits(run_formula.SCOPE):
             return run_formula.arrange(self.problem, slots)
         # Imported late: most requests never need the solver, which loads slowly.
         from lineshare.design.shares import linear_program
 
-        return linear_program.arrange(self.problem, slots)
+        if not self.problem.has_staff_choice:
+            return linear_program.arrange(self.problem, slots)
+        arrangement = linear_program.arrange(self.problem.staffed(staff), slots)
+        return arrangement and replace(arrangement, staff=tuple(staff))

@@ -1,6 +1,6 @@
 """A solution in plain words: what the plan gains, and what holds the line back."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from lineshare.design.arrangement import Arrangement
 from lineshare.design.problem import Problem
@@ -8,21 +8,26 @@ from lineshare.design.runs import Run
 from lineshare.design.shares import run_formula
 from lineshare.design.solution import Solution, profit
 from lineshare.design.tolerance import just_below, with_slack
-from lineshare.design.wording import amount, counted, duration, precise_duration
+from lineshare.design.wording import amount, counted, duration, listed, precise_duration
 from lineshare.model.errors import name_some
 from lineshare.model.features import SIMPLE_LINE
 from lineshare.model.limits import MAX_STATIONS
+from lineshare.model.plan import Plan
 from lineshare.model.solve import SolveRequest
 
+_MOST_CONFLICTS = 8
 
-def explain(request: SolveRequest, solution: Solution, before: float | None) -> str:
+
+def explain(request: SolveRequest, solution: Solution, plan: Plan | None, before: float | None) -> str:
     """The explanation of a result. `before` is the cycle time of the line as it stands."""
-    if solution.arrangement is None:
+    if solution.arrangement is None or plan is None:
         return " ".join(_without_plan(request, solution))
     sentences = [
         _gain(request, solution.problem, solution.arrangement, before),
+        *_means(request, plan),
         *_choice(request, solution, solution.arrangement),
         *_limit(request, solution, solution.arrangement),
+        *filter(None, [solution.hindrance]),
         *_doubt(request, solution),
     ]
     return " ".join(sentences)
@@ -41,17 +46,74 @@ def _without_plan(request: SolveRequest, solution: Solution) -> Iterator[str]:
         yield f"No plan {wanted}."
     else:
         yield f"The search stopped before it found a plan that {wanted}, or proved that there is none."
-    if solution.cause:
-        yield solution.cause
+    yield from _conflict(request, solution)
     if points and request.cycle_time is not None:
         best = "best reachable" if solution.limiting_run else "best found"
         reached = points[-1].cycle_time
         worded = precise_duration if amount(reached) == amount(request.cycle_time) else duration
         yield f"The {best} is {worded(line, reached)}."
-        if solution.limiting_run and request.goal != "min_stations":
+        if solution.limiting_run and request.goal != "min_stations" and not solution.conflicts:
             yield _final_limit(request, solution.problem, solution.limiting_run)
     elif points:
         yield f"The cheapest plan found costs {amount(points[0].cost)}."
+
+
+def _conflict(request: SolveRequest, solution: Solution) -> Iterator[str]:
+    named = solution.conflicts or ()
+    if not named or (len(named) == 1 and named[0].startswith(("the target", "the budget"))):
+        yield from filter(None, [solution.cause])
+        return
+    freedom = f"layout {request.chosen_layout}"
+    if request.chosen_layout != "rebalance":
+        freedom += f" and direction {request.direction or 'downstream'}"
+    more = [f"{len(named) - _MOST_CONFLICTS:,} more"] if len(named) > _MOST_CONFLICTS else []
+    which = "this alone rules" if len(named) == 1 else "these together rule"
+    yield f"With {freedom}, {which} it out: {listed([*named[:_MOST_CONFLICTS], *more])}."
+
+
+def explain_given(request: SolveRequest, plan: Plan, violations: Sequence[str], before: float | None) -> str:
+    """The explanation of a plan that was made by hand."""
+    line = request.line
+    standing = "" if before is None else f", against {duration(line, before)} as the line stands"
+    rules = (
+        f"It breaks {counted(len(violations), 'rule')}; see violations."
+        if violations
+        else "It breaks no rule."
+    )
+    sentences = [
+        (
+            f"The plan has a cycle time of {duration(line, plan.cycle_time)}{standing}, at a cost of "
+            f"{amount(plan.cost)}."
+        ),
+        f"The pace is set by {name_some([station for run in plan.bottlenecks for station in run])}.",
+        *_equipment(plan),
+        rules,
+    ]
+    return " ".join(sentences)
+
+
+def _means(request: SolveRequest, plan: Plan) -> Iterator[str]:
+    """What the plan takes, beside its shares and moves."""
+    yield from _equipment(plan)
+    if request.chooses_operators:
+        doubled = [
+            f"{station.operators} at {station.id}" for station in plan.stations if station.operators != 1
+        ]
+        total = counted(sum(station.operators or 1 for station in plan.stations), "operator")
+        others = ", and one at each other station" if len(doubled) < len(plan.stations) else ""
+        yield f"It takes {total}: {name_some(doubled) + others if doubled else 'one at each station'}."
+    if request.line.free_workers:
+        placed = [f"{s.worker} at {s.id}" for s in plan.stations if s.id not in request.line.worker_at]
+        yield from [f"It places {name_some(placed)}."] if placed else []
+
+
+def _equipment(plan: Plan) -> Iterator[str]:
+    if added := [f"{kind.id} at {kind.station}" for kind in plan.equipment_added]:
+        price = sum(kind.cost or 0.0 for kind in plan.equipment_added)
+        yield (
+            f"It needs more equipment: "
+            f"{name_some(added)}{f', for {amount(price)} of that cost' if price else ''}."
+        )
 
 
 def _gain(request: SolveRequest, problem: Problem, plan: Arrangement, before: float | None) -> str:
@@ -70,7 +132,7 @@ def _gain(request: SolveRequest, problem: Problem, plan: Arrangement, before: fl
     means = f"by {changes}, at a cost of {amount(plan.cost)}" if changes else "with no task shared"
     if before is None or len(problem.stations) != len(request.line.stations):
         return f"With {counted(len(problem.stations), 'station')} the cycle time is {after}, {means}."
-    if not changes:
+    if not changes and not plan.staff:
         return f"The line stays as it is, with a cycle time of {after}."
     if plan.cycle_time > just_below(before):
         return f"The cycle time is {after}, {means}."
@@ -92,6 +154,10 @@ def _choice(request: SolveRequest, solution: Solution, plan: Arrangement) -> Ite
         return
     if request.goal == "min_stations" and len(solution.problem.stations) > 1:
         yield f"Fewer stations cannot reach {duration(request.line, request.cycle_time or 0)}."
+    if request.goal == "min_operators" and (solution.problem.operator_count or 0) > len(
+        solution.problem.stations
+    ):
+        yield f"Fewer operators cannot reach {duration(request.line, request.cycle_time or 0)}."
     faster = next((p for p in solution.frontier if p.cycle_time <= just_below(plan.cycle_time)), None)
     if faster and not request.needs_search:
         step = f"A cycle time of {duration(request.line, faster.cycle_time)} would cost {amount(faster.cost)}"
@@ -169,6 +235,7 @@ def _doubt(request: SolveRequest, solution: Solution) -> Iterator[str]:
     proven = {
         "min_cost": f"no plan that meets the target costs less than {amount(bound)}",
         "max_profit": f"no plan earns more than {amount(bound)}",
+        "min_operators": f"no plan has fewer than {counted(int(bound), 'operator')}",
         "min_stations": f"no plan has fewer than {counted(int(bound), 'station')}",
     }.get(request.goal, f"no plan is faster than {duration(request.line, bound)}")
     unproven = "the frontier complete" if request.goal == "frontier" else "this plan the best"

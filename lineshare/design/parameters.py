@@ -21,6 +21,12 @@ class TimeParameters:
     """Loading a solver takes about a second, but a kernel's first use compiles it, which is not charged."""
     for_balanceable: float = 0.05
     """Whether the ideal can be reached is a side question, and must not starve the goal."""
+    kept_for_hindrance: float = 0.05
+    """Kept from the search, to find out which restriction of a real line holds its plan back."""
+    most_for_hindrance: float = 0.15
+    """That is a side question too, so an answer that is ready waits little for it."""
+    for_each_trial: float = 0.1
+    """One request with some restrictions dropped. If it stays open, the other trials must still have time."""
     for_ties: float = 0.15
     """Kept for the goal's second figure, so that a fast plan is not needlessly dear."""
     for_ties_on_a_new_line: float = 1 / 30
@@ -41,6 +47,12 @@ class SearchParameters:
     """Open questions that a bisection accepts in a round before it tries for the smallest gain."""
     rounds_per_cost_bisection: int = 3
     """The engines minimise cost themselves. Lower budgets mostly raise the bound, so few rounds try them."""
+    least_gain_worth_naming: float = 0.005
+    """A restriction that costs less than this part of the figure is not what holds a line back."""
+    efforts_for_hindrance: int = 3
+    """A gain that dropping a restriction brings only after a long search may be the search's own."""
+    growth_of_guessed_count: float = 1.25
+    """How fast a count rises until a quick pass finds a plan. A bisection wins the excess back."""
     station_counts_kept: int = 6
     """A bisection returns to few counts, and each holds its engines' tables in memory."""
 
@@ -117,6 +129,47 @@ class TreeParameters:
 
 
 @dataclass(frozen=True)
+class BeamParameters:
+    """The beam search for real lines. Its width is the count of partial plans kept at each station."""
+
+    first_width: int = 3
+    """In a fixed order and without costs, the plan that has got furthest is enough; staff needs more."""
+    first_width_in_order: int = 64
+    """A pass in a fixed order is cheap, and one that drops no plan is a proof, so it starts wide."""
+    most_width: int = 20_000
+    """Bounds the memory, together with `children_per_plan`."""
+    children_per_plan: int = 10
+    """The next station's plans are thinned whenever there are this many times the width."""
+    lookahead: int = 6
+    """The tasks that a station may pass over, at no effort. It grows by one with each step."""
+    first_dives: int = 4
+    """The ways to fill a station that one plan tries, at no effort."""
+    growth_of_dives: float = 1.4
+    """For each step of effort, and the same for the width, so that the work doubles."""
+    guesses: tuple[float, ...] = (1.1, 1.5, 3.0, 10.0)
+    """Multiples of the ideal at which a first plan is tried. Most lines have one at the first."""
+    bisections: int = 4
+    """Bring a first plan within a few percent of the best in its order; the search does better from there."""
+
+
+@dataclass(frozen=True)
+class WorkerParameters:
+    """The search for lines whose times depend on the worker."""
+
+    cautions: tuple[float, ...] = (0.25, 0.1, 0.4)
+    """How much a task that is left counts at its second quickest worker's time, by turns. The quickest may
+    never be at a station that can take it."""
+    first_width: int = 4
+    """The beam at no effort. It doubles with each step."""
+    nodes: int = 400
+    """For one worker at one station. The best loads come early, so a wider beam gains more."""
+    most_bytes: int = 200_000_000
+    """For the tables and for the beam, each."""
+    nodes_between_looks_at_the_clock: int = 5_000_000
+    """Often enough for a prompt stop."""
+
+
+@dataclass(frozen=True)
 class CpSatParameters:
     """The general engine. A choice is one task in one slot."""
 
@@ -152,6 +205,8 @@ class Parameters:
     greedy: GreedyParameters = GreedyParameters()
     cuts: CutParameters = CutParameters()
     tree: TreeParameters = TreeParameters()
+    beam: BeamParameters = BeamParameters()
+    workers: WorkerParameters = WorkerParameters()
     cp_sat: CpSatParameters = CpSatParameters()
 
 

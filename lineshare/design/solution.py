@@ -43,6 +43,10 @@ class Solution:
     """The stations that keep any plan the request allows from being faster, if that is proven."""
     cause: str = ""
     """Why no plan exists, or no faster one, where one cause can be named."""
+    conflicts: tuple[str, ...] | None = None
+    """Restrictions that rule out every plan together, though not if any one is dropped."""
+    hindrance: str = ""
+    """Which restrictions stand in the way of a better plan, in a sentence."""
     tie_is_open: bool = False
     """Whether a plan as good for the goal, and better on the other figure, may have been missed."""
 
@@ -75,6 +79,8 @@ def goal_figure(problem: Problem, point: TradeOff) -> float:
     request = problem.request
     if request.goal == "min_stations":
         return len(problem.stations)
+    if request.goal == "min_operators":
+        return problem.operator_count or 0
     if request.goal == "max_profit":
         return profit(request, point)
     return point.cost if request.goal == "min_cost" else point.cycle_time

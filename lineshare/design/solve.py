@@ -8,11 +8,14 @@ from lineshare.design.arrangement import Arrangement, station_work
 from lineshare.design.direct import solve_directly
 from lineshare.design.engines import sweep
 from lineshare.design.engines.portfolio import load_engines, unknown_features
-from lineshare.design.explanation import explain
+from lineshare.design.explanation import explain, explain_given
+from lineshare.design.given_plan import work_out
 from lineshare.design.parameters import DEFAULT_PARAMETERS, Parameters
 from lineshare.design.problem import Problem, problem_of
 from lineshare.design.search.goals import solve_by_search
 from lineshare.design.solution import Solution, profit
+from lineshare.design.staff import without_spare_operators
+from lineshare.design.warnings import warnings_for
 from lineshare.model import timing
 from lineshare.model.checker import checked_plan
 from lineshare.model.errors import InvalidInput, name_some
@@ -29,6 +32,8 @@ def solve(
     """Answer a request. One with a feature that no engine handles is refused, never answered without it."""
     if unknown := unknown_features(request):
         raise InvalidInput(f"Solve cannot take these into account: {name_some(sorted(unknown))}.")
+    if request.goal == "given_plan":
+        return _given_result(request, monitor, parameters)
     if sweep.SCOPE.is_exact(request, parameters):
         solution = solve_directly(problem_of(request))
     else:
@@ -63,19 +68,41 @@ def _result(request: SolveRequest, solution: Solution) -> SolveResult:
         status=solution.status,
         method=solution.method,
         bound=solution.bound,
-        explanation=explain(request, solution, before),
-        warnings=(*line.warnings, *_warnings(request, solution, plan)),
+        explanation=explain(request, solution, plan, before),
+        warnings=(*line.warnings, *_unused_offers(request, solution), *warnings_for(request, plan)),
         baseline=Baseline(before, ideal if has_station_count else None, solution.balanceable, loads),
         plan=plan,
         frontier=frontier,
         best_cycle_time=solution.frontier[-1].cycle_time if misses_target else None,
+        conflicts=solution.conflicts,
         tie_is_open=solution.tie_is_open,
+    )
+
+
+def _given_result(request: SolveRequest, monitor: Monitor, parameters: Parameters) -> SolveResult:
+    plan, broken, method, is_best = work_out(request, monitor, parameters)
+    loads = _loads_as_it_stands(request.line)
+    before = max((station.load for station in loads), default=None)
+    monitor.report(1.0)
+    return SolveResult(
+        status="infeasible" if broken else "optimal" if is_best else "feasible",
+        method=method,
+        bound=plan.cycle_time if is_best and not broken else None,
+        explanation=explain_given(request, plan, broken, before),
+        warnings=(*request.line.warnings, *warnings_for(request, plan)),
+        baseline=Baseline(before, plan.efficiency * plan.cycle_time, None, loads),
+        plan=plan,
+        violations=broken,
     )
 
 
 def _plan(request: SolveRequest, problem: Problem, arrangement: Arrangement) -> Plan:
     """The plan as the checker recomputes it. One that breaks the request is a fault of the engine."""
     plan = checked_plan(request.line, station_work(problem, arrangement), request.shared_tasks)
+    if request.chooses_operators:
+        plan = checked_plan(
+            request.line, without_spare_operators(plan, request.max_model_load), request.shared_tasks
+        )
     faults = [
         f"Its {name} is {checked}, not {found}."
         for name, checked, found in (
@@ -96,26 +123,20 @@ def _plan(request: SolveRequest, problem: Problem, arrangement: Arrangement) -> 
 
 
 def _loads_as_it_stands(line: Line) -> tuple[StationLoad, ...]:
-    if line.homeless_tasks:
+    if line.homeless_tasks or line.free_workers:
         return ()
+    sites = [line.staffed(station.id) for station in line.stations]
     return tuple(
         StationLoad(
-            station.id,
-            fsum(timing.work_at(line, task, station) for task in tasks) / timing.speed_of(line, station),
+            site.id, fsum(timing.work_at(line, task, site) for task in tasks) / timing.speed_of(line, site)
         )
-        for station, tasks in zip(line.stations, line.station_tasks, strict=True)
+        for site, tasks in zip(sites, line.station_tasks, strict=True)
     )
 
 
-def _warnings(request: SolveRequest, solution: Solution, plan: Plan | None) -> Iterator[str]:
+def _unused_offers(request: SolveRequest, solution: Solution) -> Iterator[str]:
     if request.shared_tasks and solution.arrangement:
         problem, offered = solution.problem, set(request.shared_tasks)
         placed = zip(problem.tasks, problem.homes, solution.arrangement.slots, strict=True)
         if unused := [task.id for task, home, slot in placed if task.id in offered and slot == home]:
             yield f"These tasks need not be shared, so they stay home at no cost: {name_some(unused)}."
-    if plan and (idle := [station.id for station in plan.stations if not station.tasks]):
-        yield f"The plan leaves these stations without a task: {name_some(idle)}."
-    if request.chosen_layout != "keep" and not any(task.predecessors for task in request.line.tasks):
-        yield "The line lists no predecessors, so the tasks are taken to be possible in any order."
-    if request.direction == "downstream" and request.chosen_layout == "rebalance":
-        yield "With layout rebalance a task may go to any station, whatever the direction."

@@ -30,7 +30,10 @@ def windows_of(problem: Problem) -> Windows:
 
 
 def _conflict(problem: Problem, first: list[tuple[Slot, int]], last: list[tuple[Slot, int]]) -> str:
+    closed = set(problem.request.closed_stations)
     for task, (slot, _) in zip(problem.tasks, problem.allowed, strict=True):
+        if task.pinned and task.station in closed:
+            return f"Task {task.id} is pinned to {task.station}, which is closed."
         if slot > problem.last_slot:
             return (
                 f"Task {task.id} is pinned to {task.station}, "

@@ -1,5 +1,7 @@
 """Figures as they read in a sentence."""
 
+from collections.abc import Sequence
+
 from lineshare.model.line import Line
 
 
@@ -21,3 +23,11 @@ def precise_duration(line: Line, time: float) -> str:
 def counted(count: int, noun: str) -> str:
     """A count with its noun, in the singular or the plural."""
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def listed(phrases: Sequence[str]) -> str:
+    """Phrases that may hold commas of their own, as one list."""
+    separator = "; " if any("," in phrase for phrase in phrases) else ", "
+    if len(phrases) < 3 and separator == ", ":
+        return " and ".join(phrases)
+    return separator.join([*phrases[:-1], f"and {phrases[-1]}"] if len(phrases) > 1 else phrases)

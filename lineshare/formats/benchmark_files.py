@@ -1,4 +1,4 @@
-"""The two file formats of the line balancing literature: Scholl's .IN2 and the tagged .alb."""
+"""The file formats of the line balancing literature: Scholl's .IN2, the tagged .alb, and ALWABP's."""
 
 import json
 import math
@@ -8,7 +8,7 @@ from pathlib import PurePath
 from typing import Any, NamedTuple
 
 from lineshare.model.errors import InvalidInput
-from lineshare.model.limits import MAX_NAME_LENGTH, MAX_TASKS
+from lineshare.model.limits import MAX_NAME_LENGTH, MAX_STATIONS, MAX_TASKS
 
 _COUNT, _TIMES, _ARCS, _END = "number of tasks", "task times", "precedence relations", "end"
 # These describe the experiment, not the line: a target and a station count belong to the request.
@@ -37,7 +37,13 @@ def read_benchmark_file(data: bytes, filename: str) -> dict[str, Any]:
     rows = list(_rows(data))
     if not rows:
         raise InvalidInput("The file is empty.")
-    times, arcs = _read_alb(rows) if rows[0].text.startswith("<") else _read_in2(rows)
+    workers: list[dict[str, Any]] = []
+    if rows[0].text.startswith("<"):
+        times, arcs = _read_alb(rows)
+    elif len(rows) > 1 and len(rows[1].text.split()) > 1:
+        times, workers, arcs = _read_alwabp(rows)
+    else:
+        times, arcs = _read_in2(rows)
     predecessors: dict[int, dict[str, None]] = {task: {} for task in times}
     for row in arcs:
         before, after = map(
@@ -53,7 +59,7 @@ def read_benchmark_file(data: bytes, filename: str) -> dict[str, Any]:
         for task, time in times.items()
     ]
     name = PurePath(filename).stem.encode(errors="replace").decode()
-    return {"name": name[:MAX_NAME_LENGTH], "tasks": tasks}
+    return {"name": name[:MAX_NAME_LENGTH], "tasks": tasks} | ({"workers": workers} if workers else {})
 
 
 def _rows(data: bytes) -> Iterator[_Row]:
@@ -64,8 +70,7 @@ def _rows(data: bytes) -> Iterator[_Row]:
 
 
 def _read_in2(rows: list[_Row]) -> tuple[dict[int, float], list[_Row]]:
-    count = _task_count(rows[0])
-    end = next((at for at, row in enumerate(rows) if re.match(f"-1{_SEPARATOR}-1(?![0-9])", row.text)), None)
+    count, end = _task_count(rows[0]), _end_mark(rows)
     if end is None:
         raise rows[-1].fault("the file ends without its end mark -1,-1, so it may be cut short.")
     # A decimal comma is not read here: it would let a missing time swallow the first relation.
@@ -75,6 +80,32 @@ def _read_in2(rows: list[_Row]) -> tuple[dict[int, float], list[_Row]]:
         for task, row in enumerate(rows[1 : count + 1], 1)
     }
     return times, rows[count + 1 : end]
+
+
+def _end_mark(rows: list[_Row]) -> int | None:
+    return next((at for at, row in enumerate(rows) if re.match(f"-1{_SEPARATOR}-1(?![0-9])", row.text)), None)
+
+
+def _read_alwabp(rows: list[_Row]) -> tuple[dict[int, float], list[dict[str, Any]], list[_Row]]:
+    """A row for each task with a time for each worker. A task's own time is the least of them."""
+    count, width = _task_count(rows[0]), len(rows[1].text.split())
+    if width > MAX_STATIONS:
+        raise rows[1].fault(f"it has times for {width:,} workers; the limit is {MAX_STATIONS:,}.")
+    if len(rows) <= count:
+        raise rows[-1].fault(f"the file announces {count:,} tasks, but ends after {len(rows) - 1:,}.")
+    table = []
+    for task, row in enumerate(rows[1 : count + 1], 1):
+        cells = row.text.split()
+        if len(cells) != width or not all(re.fullmatch(f"(?i)inf|{_TIME}", cell) for cell in cells):
+            raise row.fault(f"expected {width} times of task {task} of {count}, but found {row.text!r:.60}.")
+        table.append([None if cell.lower() == "inf" else _time(row, cell) for cell in cells])
+    times = {task: min((t for t in row if t is not None), default=0) for task, row in enumerate(table, 1)}
+    workers = [
+        {"id": f"W{number}", "times": {str(task): time for task, time in enumerate(column, 1)}}
+        for number, column in enumerate(zip(*table, strict=True), 1)
+    ]
+    # Some published files lack the end mark.
+    return times, workers, rows[count + 1 : _end_mark(rows)]
 
 
 def _read_alb(rows: list[_Row]) -> tuple[dict[int, float], list[_Row]]:

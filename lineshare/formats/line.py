@@ -152,7 +152,8 @@ class LineSchema(TerseSchema):
 
     defaults: ClassVar = {
         **{name: [] for name in ("models", "equipment", "together", "apart", "workers")},
-        "away_factor": 1, "handover_time": 0,
+        "away_factor": 1,
+        "handover_time": 0,
     }
 
     name = Name(allow_none=True)

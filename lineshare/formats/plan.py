@@ -1,5 +1,6 @@
 """The JSON form of a plan: as results give it, and as requests may send it back."""
 
+from math import nan
 from typing import Any
 
 from marshmallow import fields, post_load
@@ -112,3 +113,23 @@ class GivenPlanSchema(StrictSchema):
     def _stations(self, data: dict[str, Any], **_: Any) -> tuple[StationWork, ...]:
         stations: tuple[StationWork, ...] = data["stations"]
         return stations
+
+
+class DraftTaskShareSchema(GivenTaskShareSchema):
+    """A task in a plan that is made by hand."""
+
+    share = Number(
+        "Default: all units, or for a shared task the best share.", low=0, high=1, load_default=lambda: nan
+    )
+
+
+class DraftStationSchema(GivenStationSchema):
+    """A station in a plan that is made by hand."""
+
+    tasks = Items(Part(DraftTaskShareSchema), "In working order.", most=MAX_TASKS, required=True)
+
+
+class DraftPlanSchema(GivenPlanSchema):
+    """A plan whose shares may be left out. Those load as NaN."""
+
+    stations = Items(Part(DraftStationSchema), least=1, most=MAX_STATIONS, required=True)

@@ -6,13 +6,13 @@ from marshmallow import post_load, validates_schema
 
 from lineshare.formats.fields import Choice, Flag, Id, Items, Number, Part, Text, Whole
 from lineshare.formats.line import LineSchema
-from lineshare.formats.plan import PlanSchema
+from lineshare.formats.plan import DraftPlanSchema, PlanSchema
 from lineshare.formats.schema import SparseSchema, StrictSchema, refuse
 from lineshare.formats.solve_checks import solve_faults
+from lineshare.formats.takt import with_takt
 from lineshare.model import limits
+from lineshare.model.plan import with_implied_shares
 from lineshare.model.solve import Direction, Goal, Layout, Method, SolveRequest, Status
-
-_MAX_AMOUNT = 1e18
 
 SOLVE_EXAMPLE: dict[str, Any] = {
     "line": {
@@ -33,13 +33,24 @@ class SolveRequestSchema(StrictSchema):
 
     line = Part(LineSchema, required=True)
     goal = Choice(get_args(Goal), "What to look for. Default: min_cycle_time.")
-    budget = Number("With min_cycle_time: the most the plan may cost.", low=0, high=_MAX_AMOUNT)
-    cycle_time = Number("With min_cost and min_stations: the target.", positive=True, high=_MAX_AMOUNT)
+    budget = Number("With min_cycle_time: the most the plan may cost.", low=0, high=limits.MAX_AMOUNT)
+    cycle_time = Number(
+        "With min_cost, min_stations and min_operators: the target.", positive=True, high=limits.MAX_AMOUNT
+    )
     unit_margin = Number("With max_profit: what each unit sold earns.", low=0, high=limits.MAX_COST)
     horizon = Number(
-        "With max_profit: the production time, in the line's time unit.", positive=True, high=_MAX_AMOUNT
+        (
+            "The production time, in the line's time unit: for max_profit, or with demand in place "
+            "of cycle_time."
+        ),
+        positive=True,
+        high=limits.MAX_AMOUNT,
     )
-    demand = Number("With max_profit: the most units that can be sold.", low=0, high=_MAX_AMOUNT)
+    demand = Number(
+        "Units within the horizon: the most that max_profit can sell, or else those that set the takt time.",
+        low=0,
+        high=limits.MAX_AMOUNT,
+    )
     shared_tasks = Items(
         Id(),
         "With given_sharing: the tasks that may be shared; the last ones of their stations.",
@@ -49,7 +60,7 @@ class SolveRequestSchema(StrictSchema):
     layout = Choice(
         get_args(Layout),
         "keep the order of tasks, resequence them within stations, or rebalance the whole line. "
-        "Default: keep; rebalance with min_stations or when no task has a station.",
+        "Default: keep; rebalance with min_stations, with given_plan, or when no task has a station.",
     )
     station_count = Whole(
         "With layout rebalance: how many stations to use. Default: the line's own.",
@@ -66,6 +77,28 @@ class SolveRequestSchema(StrictSchema):
         positive=True,
         high=limits.MAX_TIME_LIMIT,
     )
+    max_model_load = Number(
+        "No station's load for any one model may exceed it.", positive=True, high=limits.MAX_AMOUNT
+    )
+    max_equipment = Whole(
+        "The most kinds of equipment that one station's tasks may need.",
+        low=0,
+        high=limits.MAX_EQUIPMENT_KINDS,
+    )
+    min_share = Number(
+        "Both stations do a shared task for at least this part of the units. Default: 0.", low=0, high=0.5
+    )
+    operator_count = Whole(
+        "Choose each station's operators: at least 1 each, and at most this many in all.",
+        low=1,
+        high=limits.MAX_OPERATORS * limits.MAX_STATIONS,
+    )
+    closed_stations = Items(
+        Id(),
+        "With layout rebalance: stations that are out of the line, with their workers.",
+        most=limits.MAX_STATIONS,
+    )
+    plan = Part(DraftPlanSchema, "With given_plan: the plan to work out and check.")
 
     @validates_schema(pass_original=True, skip_on_field_errors=False)
     def _check(self, data: Any, original: Any, **_: Any) -> None:
@@ -73,7 +106,9 @@ class SolveRequestSchema(StrictSchema):
 
     @post_load
     def _request(self, data: dict[str, Any], **_: Any) -> SolveRequest:
-        return SolveRequest(**data)
+        if "plan" in data:
+            data["plan"] = with_implied_shares(data["plan"])
+        return SolveRequest(**(data if data.get("goal") == "max_profit" else with_takt(data)))
 
 
 class StationLoadSchema(StrictSchema):
@@ -87,7 +122,7 @@ class BaselineSchema(StrictSchema):
     """The line as it stands, and its ideal."""
 
     cycle_time = Number(
-        "Of the line as it stands; null if a task has no station.", required=True, allow_none=True
+        "Of the line as it stands; null if a task or worker has no station.", required=True, allow_none=True
     )
     ideal_cycle_time = Number(
         "With all work spread evenly; null if min_stations finds no plan.", required=True, allow_none=True
@@ -117,7 +152,7 @@ class FrontierPointSchema(StrictSchema):
 class SolveResultSchema(SparseSchema):
     """Dumps a `SolveResult`."""
 
-    optional = ("best_cycle_time",)
+    optional = ("best_cycle_time", "violations", "conflicts")
 
     status = Choice(
         get_args(Status),
@@ -130,7 +165,7 @@ class SolveResultSchema(SparseSchema):
         required=True,
     )
     bound = Number(
-        "The proven bound on the goal's figure: cycle time, cost, profit or stations.",
+        "The proven bound on the goal's figure: cycle time, cost, profit, stations or operators.",
         required=True,
         allow_none=True,
     )
@@ -142,3 +177,5 @@ class SolveResultSchema(SparseSchema):
         Part(FrontierPointSchema), "With the goal frontier: cheapest first.", required=True, allow_none=True
     )
     best_cycle_time = Number("When no plan meets the target: the best cycle time that was reached.")
+    violations = Items(Text(), "With given_plan: each rule that the plan breaks.")
+    conflicts = Items(Text(), "When no plan meets the restrictions: as few of them as rule every plan out.")

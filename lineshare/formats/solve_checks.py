@@ -1,11 +1,16 @@
 """Checks that span several fields of a solve request."""
 
+from collections import defaultdict
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from typing import Any
 
 from lineshare.formats.fields import as_id
+from lineshare.formats.takt import takt_faults
+from lineshare.model.checker import shape_faults
 from lineshare.model.errors import Fault, name_some
 from lineshare.model.line import Line
+from lineshare.model.plan import with_implied_shares, with_shares
 from lineshare.model.solve import default_layout
 
 _SEARCH_OPTIONS = ("station_count", "max_shared_tasks")
@@ -14,6 +19,8 @@ _REQUIRED = {
     "max_profit": ("unit_margin", "horizon"),
     "given_sharing": ("shared_tasks",),
     "min_stations": ("cycle_time",),
+    "min_operators": ("cycle_time",),
+    "given_plan": ("plan",),
 }
 _OPTIONAL = {
     "min_cycle_time": ("budget", *_SEARCH_OPTIONS),
@@ -22,8 +29,13 @@ _OPTIONAL = {
     "frontier": _SEARCH_OPTIONS,
     "given_sharing": (),
     "min_stations": ("max_shared_tasks",),
+    "min_operators": _SEARCH_OPTIONS,
+    "given_plan": ("budget", "cycle_time", "max_shared_tasks"),
 }
-_FIELDS_OF = {goal: (*_REQUIRED.get(goal, ()), *optional) for goal, optional in _OPTIONAL.items()}
+_NAMED = {goal: (*_REQUIRED.get(goal, ()), *optional) for goal, optional in _OPTIONAL.items()}
+_FIELDS_OF = {
+    goal: (*own, *(("demand", "horizon") if "cycle_time" in own else ())) for goal, own in _NAMED.items()
+}
 _GOAL_FIELDS = dict.fromkeys(field for fields in _FIELDS_OF.values() for field in fields)
 _ONLY_VALUE = {
     "given_sharing": {"layout": "keep", "direction": "downstream"},
@@ -40,7 +52,13 @@ def solve_faults(data: Mapping[str, Any], original: Any) -> Iterator[Fault]:
     line = data.get("line")
     if not isinstance(line, Line) or ("layout" in original and "layout" not in data):
         return
-    if goal == "given_sharing":
+    yield from _staff_faults(line, goal, data)
+    yield from _closed_faults(line, goal, data)
+    if "max_model_load" in data and not line.models:
+        yield Fault("/max_model_load", "max_model_load needs a line that lists models.")
+    if goal == "given_plan":
+        yield from _plan_faults(line, data)
+    elif goal == "given_sharing":
         yield from _homeless_faults(line, "The goal given_sharing needs a station for every task")
         if "shared_tasks" in data and isinstance(original["shared_tasks"], list | tuple):
             yield from _shared_task_faults(line, list(map(as_id, original["shared_tasks"])))
@@ -49,9 +67,13 @@ def solve_faults(data: Mapping[str, Any], original: Any) -> Iterator[Fault]:
 
 
 def _goal_faults(goal: str, data: Mapping[str, Any], original: Mapping[str, Any]) -> Iterator[Fault]:
+    has_takt = "cycle_time" in _FIELDS_OF[goal] and ("demand" in original or "horizon" in original)
+    if has_takt:
+        yield from takt_faults(data, original)
     for field in _REQUIRED.get(goal, ()):
-        if field not in original:
-            yield Fault(f"/{field}", f"The goal {goal} needs {field}.")
+        if field not in original and not (field == "cycle_time" and has_takt):
+            other_way = ", or demand and horizon" if field == "cycle_time" else ""
+            yield Fault(f"/{field}", f"The goal {goal} needs {field}{other_way}.")
     for field in _GOAL_FIELDS:
         if field in original and field not in _FIELDS_OF[goal]:
             owners = ", ".join(owner for owner, fields in _FIELDS_OF.items() if field in fields)
@@ -73,6 +95,56 @@ def _layout_faults(line: Line, data: Mapping[str, Any], original: Mapping[str, A
     if has_homes and data.get("station_count", len(line.stations)) != len(line.stations):
         detail = f"The line has {len(line.stations)} stations; another count needs layout rebalance."
         yield Fault("/station_count", detail)
+
+
+def _staff_faults(line: Line, goal: str, data: Mapping[str, Any]) -> Iterator[Fault]:
+    open_count = len(line.station_index.keys() - set(_listed(data, "closed_stations")))
+    count = len(_listed(data, "plan")) or data.get("station_count", open_count)
+    if line.workers and (goal == "min_operators" or "operator_count" in data):
+        field = "operator_count" if "operator_count" in data else "goal"
+        yield Fault(
+            f"/{field}", "A line with workers has one operator at each station, so none can be chosen."
+        )
+    elif goal not in ("min_stations", "given_plan") and data.get("operator_count", count) < count:
+        yield Fault("/operator_count", f"Each of the {count:,} stations needs an operator.")
+    if line.workers and count > open_count and "station_count" in data:
+        yield Fault("/station_count", f"The line has workers for {open_count:,} stations only.")
+
+
+def _closed_faults(line: Line, goal: str, data: Mapping[str, Any]) -> Iterator[Fault]:
+    if not (closed := _listed(data, "closed_stations")):
+        return
+    has_homes = len(line.homeless_tasks) < len(line.tasks)
+    if (data.get("layout") or default_layout(goal, has_homes=has_homes)) != "rebalance":
+        yield Fault("/closed_stations", "closed_stations needs layout rebalance.")
+    for index, station_id in enumerate(closed):
+        if station_id not in line.station_index:
+            yield Fault(f"/closed_stations/{index}", f"The line has no station {station_id}.")
+    if line.stations and line.station_index.keys() <= set(closed):
+        yield Fault("/closed_stations", "At least one station must stay open.")
+
+
+def _plan_faults(line: Line, data: Mapping[str, Any]) -> Iterator[Fault]:
+    """Only those that leave the plan without figures. Other rules are listed in the result."""
+    if data.get("layout", "rebalance") != "rebalance":
+        yield from _homeless_faults(line, f"Layout {data['layout']} needs a station for every task")
+    if not (plan := _listed(data, "plan")):
+        return
+    halves = defaultdict[str, float](lambda: 0.5)
+    stations = list(with_shares(with_implied_shares(plan), halves, halves))
+    named = {station.worker for station in stations}
+    spare = [worker.id for worker in line.free_workers if worker.id not in named]
+    for index, station in enumerate(stations):
+        if station.worker is None and station.id not in line.worker_at and spare:
+            stations[index] = replace(station, worker=spare.pop())
+    for fault in shape_faults(line, stations):
+        yield Fault(f"/plan{fault.pointer}", fault.detail)
+
+
+def _listed(data: Mapping[str, Any], field: str) -> tuple[Any, ...]:
+    """A list that has loaded without a fault."""
+    items = data.get(field)
+    return items if isinstance(items, tuple) else ()
 
 
 def _homeless_faults(line: Line, need: str) -> Iterator[Fault]:

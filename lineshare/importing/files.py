@@ -21,7 +21,10 @@ from lineshare.model.line import Line
 
 _WORKBOOK_STARTS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _JSON_START = re.compile(r"\{|\[\s*[\[{\]]|(//|/\*|```).*\s*\{")
-_BENCHMARK_START = re.compile(r"<number of tasks>|\d+\s*[\r\n]\s*\d+\s*[\r\n]", re.IGNORECASE)
+_BENCHMARK_START = re.compile(
+    r"<number of tasks>|\d+[ \t]*[\r\n]\s*(?:inf|[\d.]+)(?:[ \t]+(?:inf|[\d.]+))*[ \t]*(?:[\r\n]|$)",
+    re.IGNORECASE,
+)
 
 
 class LeftOutRowSchema(StrictSchema):

@@ -1,5 +1,6 @@
 """The checker: does a plan fit its line, and what follows from its shares. See also `restrictions`."""
 
+import re
 from bisect import bisect_left
 from collections.abc import Collection, Iterator, Sequence
 from itertools import groupby, pairwise
@@ -148,14 +149,20 @@ def _station_faults(line: Line, stations: Sequence[StationWork]) -> Iterator[Fau
         pointer, position = f"/stations/{index}/id", line.station_index.get(station.id)
         if station.id in seen:
             yield Fault(pointer, f"Station {station.id} is listed twice.")
-        elif position is None and following < len(line.stations):
+        elif position is None and following < len(line.stations) and not _is_added(line, station.id):
             yield Fault(
                 pointer, f"The line has station {line.stations[following].id} here, not {station.id}."
             )
         elif position is not None and position < following:
             yield Fault(pointer, f"The line has station {station.id} before {stations[index - 1].id}.")
         seen.add(station.id)
-        following = following + 1 if position is None else position + 1
+        last_own = len(line.stations) - 1 if _is_added(line, station.id) else following
+        following = (last_own if position is None else position) + 1
+
+
+def _is_added(line: Line, station_id: str) -> bool:
+    """Whether the id is one that solve gives a new station. After a closed one, any other is a slip."""
+    return bool(re.fullmatch(r"S[0-9]{1,9}", station_id)) and int(station_id[1:]) > len(line.stations)
 
 
 def _staff_faults(line: Line, stations: Sequence[StationWork]) -> Iterator[Fault]:

@@ -35,6 +35,22 @@ FIXED_ORDER: Features = PAPER_SETTING | {"direction=both", "max_shared_tasks", "
 SIMPLE_LINE: Features = FIXED_ORDER | {"layout=resequence", "layout=rebalance", "goal=min_stations"}
 """Any layout and goal, on a line where a task is the same work wherever it is done."""
 
+EQUIPMENT: Features = frozenset({"line.equipment", "line.equipment.id", "line.equipment.cost"})
+WORKERS: Features = frozenset(
+    {"line.workers", *(f"line.workers.{name}" for name in ("id", "station", "speed", "times"))}
+)
+OPERATOR_CHOICE: Features = frozenset({"operator_count", "goal=min_operators"})
+HELPER_TIMES: Features = frozenset(
+    {"line.away_factor", "line.handover_time", "line.tasks.away_factor", "line.tasks.handover_time"}
+)
+
+REAL_LINE: Features = SIMPLE_LINE.union(
+    *(EQUIPMENT, WORKERS, OPERATOR_CHOICE, HELPER_TIMES),
+    {"max_model_load", "max_equipment", "min_share", "closed_stations"},
+    {"line.tasks.allowed_stations", "line.together", "line.apart"},
+)
+"""A task's work may depend on who does it, the staff may be chosen, and plans are restricted."""
+
 
 def fields_in_use(request: Any) -> Features:
     """The feature of each field that is set, on the request or on any record within it."""

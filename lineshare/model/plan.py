@@ -1,7 +1,8 @@
 """A plan: who does which task, for what share of the units."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from math import isnan, nan
 
 RELATIVE_TOLERANCE = 1e-9
 """Cycle times and costs this close count as equal, so that rounding never buys a task."""
@@ -67,3 +68,32 @@ class Plan:
     bottlenecks: tuple[tuple[str, ...], ...]
     profit: float | None = None
     equipment_added: tuple[AddedEquipment, ...] = ()
+
+
+def with_implied_shares(stations: Sequence[StationWork]) -> tuple[StationWork, ...]:
+    """Fill in each share that is NaN and follows from the others. Both stay NaN if a shared task has none."""
+    listed: dict[str, list[float]] = {}
+    for station in stations:
+        for task in station.tasks:
+            listed.setdefault(task.id, []).append(task.share)
+    implied = {}
+    for task_id, shares in listed.items():
+        if any(map(isnan, shares)):
+            given = [share for share in shares if not isnan(share)]
+            implied[task_id] = 1.0 - sum(given) if len(given) == len(shares) - 1 else nan
+    return with_shares(stations, implied, implied)
+
+
+def with_shares(
+    stations: Sequence[StationWork], first: Mapping[str, float], second: Mapping[str, float]
+) -> tuple[StationWork, ...]:
+    """Replace each NaN by the task's share in `first`, or at its second station in `second`."""
+    filled, seen = [], set[str]()
+    for station in stations:
+        tasks = tuple(
+            TaskShare(task.id, (second if task.id in seen else first)[task.id]) if isnan(task.share) else task
+            for task in station.tasks
+        )
+        seen.update(task.id for task in tasks)
+        filled.append(replace(station, tasks=tasks))
+    return tuple(filled)

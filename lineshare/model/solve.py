@@ -7,10 +7,20 @@ from typing import Literal
 
 from lineshare.model.features import PAPER_SETTING, Features, fields_in_use
 from lineshare.model.limits import DEFAULT_TIME_LIMIT
-from lineshare.model.plan import Plan
+from lineshare.model.line import Station
+from lineshare.model.plan import Plan, StationWork
 from lineshare.model.request import Request
 
-Goal = Literal["min_cycle_time", "min_cost", "max_profit", "frontier", "given_sharing", "min_stations"]
+Goal = Literal[
+    "min_cycle_time",
+    "min_cost",
+    "max_profit",
+    "frontier",
+    "given_sharing",
+    "min_stations",
+    "min_operators",
+    "given_plan",
+]
 Direction = Literal["downstream", "both"]
 Layout = Literal["keep", "resequence", "rebalance"]
 Status = Literal["optimal", "feasible", "infeasible", "unknown"]
@@ -21,18 +31,22 @@ Method = Literal[
     "greedy",
     "dynamic_program",
     "tree_search",
+    "beam_search",
+    "worker_search",
     "cp_sat",
     "run_formula",
     "bound",
+    "given",
 ]
 
 _MOST_QUICK_TASKS = 5_000
 _MOST_QUICK_STATIONS = 500
+_MOST_QUICK_MODEL_TIMES = 50_000
 
 
 def default_layout(goal: object, *, has_homes: bool) -> Layout:
     """The layout of a request that names none."""
-    return "keep" if has_homes and goal != "min_stations" else "rebalance"
+    return "keep" if has_homes and goal not in ("min_stations", "given_plan") else "rebalance"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -51,6 +65,24 @@ class SolveRequest(Request):
     station_count: int | None = None
     max_shared_tasks: int | None = None
     time_limit: float = DEFAULT_TIME_LIMIT
+    max_model_load: float | None = None
+    max_equipment: int | None = None
+    min_share: float = 0.0
+    operator_count: int | None = None
+    closed_stations: tuple[str, ...] = ()
+    plan: tuple[StationWork, ...] = ()
+    """With the goal given_plan. A share that is left to be chosen is NaN."""
+
+    @property
+    def chooses_operators(self) -> bool:
+        """Whether the plan says how many operators each station gets."""
+        return self.operator_count is not None or self.goal == "min_operators"
+
+    @cached_property
+    def open_stations(self) -> tuple[Station, ...]:
+        """The line's stations that are not closed."""
+        closed = set(self.closed_stations)
+        return tuple(station for station in self.line.stations if station.id not in closed)
 
     @property
     def chosen_layout(self) -> Layout:
@@ -88,6 +120,7 @@ class SolveRequest(Request):
         """Whether the request has a direct answer and a line of moderate size."""
         line = self.line
         is_small = len(line.tasks) <= _MOST_QUICK_TASKS and len(line.stations) <= _MOST_QUICK_STATIONS
+        is_small &= len(line.tasks) * len(line.models) <= _MOST_QUICK_MODEL_TIMES
         return is_small and not self.needs_search
 
     def revenue(self, cycle_time: float) -> float:
@@ -137,5 +170,7 @@ class SolveResult:
     plan: Plan | None
     frontier: tuple[FrontierPoint, ...] | None = None
     best_cycle_time: float | None = None
+    violations: tuple[str, ...] | None = None
+    conflicts: tuple[str, ...] | None = None
     tie_is_open: bool = False
     """Whether time ran out while choosing among plans that are equally good for the goal."""

@@ -5,12 +5,10 @@ A station here is one from `Line.staffed`, which knows its worker.
 
 from math import fsum, inf
 
-from lineshare.model.features import Features
+from lineshare.model.features import HELPER_TIMES, Features
 from lineshare.model.line import Line, Station, Task, Worker
 
-FEATURES: Features = frozenset(
-    {"line.away_factor", "line.handover_time", "line.tasks.away_factor", "line.tasks.handover_time"}
-)
+FEATURES: Features = HELPER_TIMES
 """The fields that make a task's work depend on its slot. The general engine asks here, so it handles them."""
 
 

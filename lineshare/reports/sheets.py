@@ -42,17 +42,32 @@ def _summary(study: Study) -> Rows:
 
 
 def _stations(study: Study) -> Rows:
-    yield ("station", "load_before", "load_after", "speed", "instruction")
+    yield (
+        "station",
+        "load_before",
+        "load_after",
+        "speed",
+        "instruction",
+        "operators",
+        "worker",
+        "equipment_added",
+    )
     before = {place.id: place.load for place in study.before}
-    after = {place.id: place.load for place in study.after}
+    after = {place.id: place for place in study.after}
     instructions = {card.place.id: card.instruction for card in study.cards}
-    for name in after | before:
+    for name in dict.fromkeys([*after, *before]):
+        place = after.get(name)
         yield (
             name,
             before.get(name),
-            after.get(name),
+            place.load if place else None,
             study.line.station_named(name).speed,
             instructions.get(name),
+            *(
+                (place.operators, place.worker, ", ".join(place.equipment_added) or None)
+                if place
+                else [None] * 3
+            ),
         )
 
 

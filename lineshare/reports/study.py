@@ -10,6 +10,7 @@ from lineshare.design.problem import problem_of
 from lineshare.formats.line import LineSchema
 from lineshare.formats.schema import load
 from lineshare.formats.solve import SolveRequestSchema
+from lineshare.formats.takt import target_of
 from lineshare.model.line import Line
 from lineshare.reports.work import Workplace, as_it_stands, under_plan
 from lineshare.simulation.rules import rule_named
@@ -59,7 +60,7 @@ class Study:
     @property
     def target(self) -> float | None:
         """The cycle time that was asked for, unless the plan's own would hide it in a chart."""
-        target: float | None = self.request.get("cycle_time")
+        target = target_of(self.request)
         return None if target and self.plan and math.isclose(target, self.plan["cycle_time"]) else target
 
     @cached_property

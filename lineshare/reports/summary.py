@@ -2,6 +2,8 @@
 
 from typing import NamedTuple
 
+from lineshare.formats.takt import target_of
+from lineshare.model import timing
 from lineshare.reports.study import Json, Study
 from lineshare.reports.wording import amount, buffers, figure, percent
 from lineshare.simulation.rules import rule_named
@@ -13,6 +15,8 @@ _GOALS = {
     "frontier": "every trade-off of cost and cycle time",
     "given_sharing": "the best use of given shared tasks",
     "min_stations": "the fewest stations for a cycle time",
+    "min_operators": "the fewest operators for a cycle time",
+    "given_plan": "the figures of a plan made by hand",
 }
 _STATUSES = {
     "optimal": "proven best",
@@ -23,6 +27,7 @@ _STATUSES = {
 _SETTINGS = (
     *("budget", "unit_margin", "horizon", "demand", "direction", "layout", "station_count"),
     *("max_shared_tasks", "buffer_cost", "max_buffer", "wip_limit"),
+    *("max_model_load", "max_equipment", "min_share", "operator_count"),
 )
 
 
@@ -46,7 +51,7 @@ def cycle_times(study: Study) -> tuple[float | None, float | None]:
 def headline(study: Study) -> str:
     """The finding in one sentence."""
     before, after = cycle_times(study)
-    unit, target, run = study.line.time_unit, study.request.get("cycle_time"), study.chosen_run
+    unit, target, run = study.line.time_unit, target_of(study.request), study.chosen_run
     if after is None:
         if study.result["status"] != "infeasible":
             return "The search stopped before it found a plan."
@@ -82,7 +87,7 @@ def main_figures(study: Study) -> list[Figure]:
     if after is None or plan is None:
         known = {
             f"{cycle_time} as it stands": before,
-            "Target": study.request.get("cycle_time"),
+            "Target": target_of(study.request),
             "Best reached": study.result.get("best_cycle_time"),
         }
         return [Figure(label, value) for label, value in known.items() if value is not None]
@@ -95,14 +100,19 @@ def main_figures(study: Study) -> list[Figure]:
             standing = (study.baseline_run or {}).get("wip")
             figures.append(Figure("Units in the line", run["wip"]["mean"], standing and standing["mean"]))
         return [*figures, Figure("Cost", study.result["cost"] if study.designs else run["sharing_cost"])]
-    speeds = sum(place.speed for place in study.before)
-    efficiency = line.total_time / speeds / before if before else None
+    speeds = sum(timing.speed_of(line, station) for station in line.stations)
+    efficiency = (
+        sum(timing.least_work(line, task) for task in line.tasks) / speeds / before if before else None
+    )
     figures += [
         Figure("Balance efficiency", plan["efficiency"], efficiency, True),
         Figure("Cost", plan["cost"]),
     ]
     if len(study.after) != len(study.before):
         figures.append(Figure("Stations", len(study.after), len(study.before) or None))
+    heads, heads_before = (sum(place.operators for place in places) for places in (study.after, study.before))
+    if heads != len(study.after) or heads_before != len(study.before):
+        figures.append(Figure("Operators", heads, heads_before or None))
     return figures + ([Figure("Profit", plan["profit"])] if "profit" in plan else [])
 
 
@@ -113,11 +123,17 @@ def notes(study: Study) -> list[str]:
         bound = study.result["bound"]
         limit = "" if bound is None else f" No plan can beat {amount(bound)} {_bound_unit(study)}."
         stopped.append(f"This plan is the best found, and is not proven best.{limit}")
-    return [*stopped, *study.result["warnings"]]
+    broken = [f"Breaks a rule: {violation}" for violation in study.result.get("violations", ())]
+    return [*stopped, *broken, *study.result["warnings"]]
 
 
 def _bound_unit(study: Study) -> str:
-    units = {"min_cost": "in cost", "max_profit": "in profit", "min_stations": "stations"}
+    units = {
+        "min_cost": "in cost",
+        "max_profit": "in profit",
+        "min_stations": "stations",
+        "min_operators": "operators",
+    }
     return units.get(study.request.get("goal", ""), study.line.time_unit)
 
 
@@ -129,13 +145,18 @@ def basis(study: Study) -> dict[str, str]:
     }
     if study.kind == "solve":
         facts["Goal"] = _GOALS[request.get("goal", "min_cycle_time")]
-        facts["Result"] = f"{_STATUSES[result['status']]} (method: {result['method']})"
+        verdict = "the plan breaks rules" if result.get("violations") else _STATUSES[result["status"]]
+        facts["Result"] = f"{verdict} (method: {result['method']})"
         facts["Assumes"] = "mean task times and ample buffers; a simulation shows what variation takes away"
-    if request.get("cycle_time") is not None:
-        facts["Target"] = f"{figure(request['cycle_time'])} {line.time_unit}"
+    if (target := target_of(request)) is not None:
+        facts["Target"] = f"{figure(target)} {line.time_unit}"
     for name in _SETTINGS:
         if (value := request.get(name)) is not None:
             facts[name.replace("_", " ").capitalize()] = value if isinstance(value, str) else amount(value)
+    if request.get("closed_stations"):
+        facts["Closed stations"] = ", ".join(map(str, request["closed_stations"]))
+    if line.models:
+        facts["Models"] = ", ".join(f"{model} {percent(part)}" for model, part in line.mix.items())
     if study.chosen_run:
         facts |= _simulation_basis(result, study.chosen_run)
     if all(task.share_cost is None for task in line.tasks):

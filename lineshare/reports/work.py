@@ -1,11 +1,13 @@
 """Who does what, as the line stands and under a plan."""
 
 from collections import defaultdict
+from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any, Literal
 
-from lineshare.model.line import Line, Task
+from lineshare.model import timing
+from lineshare.model.line import Line, Station, Task
 from lineshare.reports.wording import percent
 
 Change = Literal["stays", "moved", "shared", "placed"]
@@ -38,6 +40,9 @@ class Workplace:
     id: str
     speed: float
     pieces: list[Piece]
+    operators: int = 1
+    worker: str | None = None
+    equipment_added: tuple[str, ...] = ()
 
     @property
     def load(self) -> float:
@@ -69,38 +74,52 @@ def _part(share: float) -> str:
 def under_plan(line: Line, plan: dict[str, Any]) -> list[Workplace]:
     """Each station's tasks under a plan, marked with how they changed."""
     places = _places(plan)
+    sites = {s["id"]: line.staffed(s["id"], s.get("operators"), s.get("worker")) for s in plan["stations"]}
+    added = defaultdict(list)
+    for kind in plan.get("equipment_added", ()):
+        added[kind["station"]].append(kind["id"])
     workplaces = []
     for station in plan["stations"]:
         here, pieces = station["id"], []
-        speed = line.station_named(here).speed
         for entry in station["tasks"]:
             task, at = line.task_by_id[entry["id"]], places[entry["id"]]
             change = _change(task, at)
             other = next(
                 (place for place in at if place != here), task.station if change == "moved" else None
             )
-            load = task.time * entry["share"] / speed
+            shared_by = (sites[at[0]], sites[at[1]]) if change == "shared" else None
+            load = _time(line, task, sites[here], shared_by) * entry["share"]
             pieces.append(
                 Piece(task, entry["share"], load, change, other, change == "shared" and at[0] == here)
             )
-        workplaces.append(Workplace(here, speed, pieces))
+        workplaces.append(_workplace(sites[here], pieces, added[here]))
     return workplaces
 
 
 def as_it_stands(line: Line, plan: dict[str, Any] | None = None) -> list[Workplace]:
-    """With `plan`, the tasks that it changes are marked. Empty if some task has no station."""
+    """With `plan`, the tasks that it changes are marked. Empty if some task or worker has no station."""
     places = _places(plan) if plan else {}
 
-    def piece(task: Task, speed: float) -> Piece:
+    def piece(task: Task, site: Station) -> Piece:
         at = places.get(task.id) or [task.station or ""]
         other = next((place for place in at if place != task.station), None)
-        return Piece(task, 1, task.time / speed, _change(task, at), other)
+        return Piece(task, 1, _time(line, task, site), _change(task, at), other)
 
+    sites = [line.staffed(station.id) for station in line.stations]
     return [
-        Workplace(station.id, station.speed, [piece(task, station.speed) for task in tasks])
-        for station, tasks in zip(line.stations, line.station_tasks, strict=True)
-        if not line.homeless_tasks
+        _workplace(site, [piece(task, site) for task in tasks])
+        for site, tasks in zip(sites, line.station_tasks, strict=True)
+        if not line.homeless_tasks and not line.free_workers
     ]
+
+
+def _time(line: Line, task: Task, site: Station, shared_by: tuple[Station, Station] | None = None) -> float:
+    return timing.work_at(line, task, site, shared_by) / timing.speed_of(line, site)
+
+
+def _workplace(site: Station, pieces: list[Piece], added: Sequence[str] = ()) -> Workplace:
+    worker = site.worker.id if site.worker else None
+    return Workplace(site.id, site.speed, pieces, site.operators, worker, tuple(added))
 
 
 def _places(plan: dict[str, Any]) -> dict[str, list[str]]:

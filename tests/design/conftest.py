@@ -10,6 +10,7 @@ METHODS = {
     "greedy": {"greedy", "cp_sat", *_SHORTCUTS},
     "dynamic_program": {"dynamic_program", "cp_sat", *_SHORTCUTS},
     "tree_search": {"tree_search", *_SHORTCUTS},
+    "beam_search": {"beam_search", "cp_sat", *_SHORTCUTS},
     "cp_sat": {"cp_sat", *_SHORTCUTS},
     "general": {"cp_sat", "linear_program"},
 }

@@ -12,6 +12,7 @@ import pytest
 from scipy.optimize import linprog
 
 from lineshare.design.engines import cuts, greedy, sweep
+from lineshare.design.engines.beam.engine import BeamEngine
 from lineshare.design.engines.cp_sat import restrictions as general_restrictions
 from lineshare.design.engines.cp_sat import share_variables
 from lineshare.design.engines.tree import engine as tree
@@ -30,6 +31,8 @@ FAST_METHODS = [
     (greedy, "fill"),
     (cuts.CutEngine, "__init__"),
     (tree.TreeEngine, "__init__"),
+    (BeamEngine, "__init__"),
+    (bounds, "real_line_bound"),
     (run_formula, "arrange"),
     (bounds, "cycle_time_bound"),
     (bounds, "cost_bound"),

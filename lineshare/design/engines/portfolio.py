@@ -9,7 +9,8 @@ from typing import TYPE_CHECKING
 
 from lineshare.design.arrangement import Arrangement
 from lineshare.design.context import Context
-from lineshare.design.engines import cuts, greedy, sweep, tree
+from lineshare.design.engines import beam, cuts, greedy, sweep, tree, workers
+from lineshare.design.engines.beam.engine import BeamEngine
 from lineshare.design.engines.engine import Engine, Incumbent, Query
 from lineshare.design.problem import problem_of
 from lineshare.design.shares import run_formula
@@ -26,21 +27,37 @@ class Portfolio:
     def __init__(self, context: Context) -> None:
         self._context = context
         problem = context.problem
-        self._has_move_costs = any(task.cost_if_moved and not task.pinned for task in problem.tasks)
+        self._has_move_costs = bool(problem.line.equipment) or any(
+            task.cost_if_moved and not task.pinned for task in problem.tasks
+        )
         self._cuts_suffice = cuts.SCOPE.is_exact(problem.request, context.parameters)
         self._has_cuts, self._has_tree = context.admits(cuts.SCOPE), context.admits(tree.SCOPE)
+        self._has_beam = context.admits(beam.SCOPE) and not (self._has_tree or self._cuts_suffice)
+        self._has_worker_search = bool(problem.line.workers) and context.admits(workers.SCOPE)
+        # Workers can be placed in too many ways for the beam to try all.
+        self._beam_suffices = (
+            beam.SCOPE.is_exact(problem.request, context.parameters) and not problem.line.free_workers
+        )
 
     def first_plans(self, least_cycle_time: float) -> Iterator[Incumbent]:
         """Plans that take no search: the line as it stands, all that the sweep finds, and a greedy one."""
         context = self._context
         if context.admits(sweep.SCOPE):
             yield from self._swept_plans()
+        elif self._has_beam:
+            plans = (self._beam.as_it_stands(), self._beam.first_plan())
+            yield from (Incumbent.of(plan, beam.SCOPE.method) for plan in plans if plan)
         elif self._cp_sat and (standing := self._cp_sat.as_it_stands()):
             yield Incumbent.of(standing, self._cp_sat.scope.method)
         if context.admits(greedy.SCOPE) and (
             filled := context.arrange(greedy.fastest_fill(context, least_cycle_time))
         ):
             yield Incumbent.of(filled, greedy.SCOPE.method)
+
+    def guess(self, cycle_time: float) -> Incumbent | None:
+        """A plan this fast that takes no search, on a line that the greedy fill declines."""
+        plan = self._beam.guess(cycle_time) if self._has_beam else None
+        return Incumbent.of(plan, beam.SCOPE.method) if plan else None
 
     def engines(self, query: Query, effort: int) -> Iterator[Engine]:
         """The engines to ask in turn, until one settles the query."""
@@ -49,6 +66,12 @@ class Portfolio:
             yield self._cuts
         if self._cuts_suffice:
             return
+        if self._has_worker_search and not has_costs:
+            yield self._worker_search
+        elif self._has_beam:
+            yield self._beam
+            if self._beam_suffices:
+                return
         if self._has_tree:
             yield self._tree
             parameters = self._context.parameters.cp_sat
@@ -74,6 +97,18 @@ class Portfolio:
     @cached_property
     def _cuts(self) -> Engine:
         return cuts.CutEngine(self._context)
+
+    @cached_property
+    def _beam(self) -> BeamEngine:
+        return BeamEngine(self._context)
+
+    @cached_property
+    def _worker_search(self) -> Engine:
+        with self._context.clock.loading():
+            from lineshare.design.engines.workers.engine import WorkerEngine, compile_kernel
+
+            compile_kernel()
+        return WorkerEngine(self._context)
 
     @cached_property
     def _tree(self) -> Engine:
@@ -108,3 +143,4 @@ def load_engines() -> None:
     import_module("lineshare.design.shares.linear_program")
     import_module("lineshare.design.engines.cp_sat.engine").general_scope()
     import_module("lineshare.design.engines.tree.engine").compile_kernels()
+    import_module("lineshare.design.engines.workers.engine").compile_kernel()

@@ -5,15 +5,19 @@ from itertools import pairwise
 from math import fsum
 from typing import NamedTuple
 
+from lineshare.design.grid import common_unit
 from lineshare.design.problem import Problem
 from lineshare.design.scope import Scope
 from lineshare.design.windows import Windows
 from lineshare.design.wording import counted, duration
+from lineshare.model import timing
 from lineshare.model.errors import name_some
-from lineshare.model.features import SIMPLE_LINE
+from lineshare.model.features import REAL_LINE, SIMPLE_LINE
 
 SCOPE = Scope("bound", handles=SIMPLE_LINE)
-"""Covers these bounds, that on the count of stations, and the grids of cycle times and costs."""
+"""Covers the bounds that are not named below, and the grids of cycle times and costs."""
+REAL_LINE_SCOPE = Scope("bound", handles=REAL_LINE)
+"""Covers `least_total_work`, `real_line_bound` and `unit_of_whole_loads`."""
 
 
 class CycleTimeBound(NamedTuple):
@@ -29,6 +33,24 @@ def cycle_time_bound(problem: Problem, windows: Windows) -> CycleTimeBound:
     return max(
         ideal, *_long_tasks(problem), *_held_tasks(problem, windows), key=lambda bound: bound.cycle_time
     )
+
+
+def least_total_work(problem: Problem) -> float:
+    """The work of the quickest workers, less as much as a helper can be quicker than a task's own station."""
+    return fsum(problem.least_work) * problem.least_away_factor
+
+
+def real_line_bound(problem: Problem) -> CycleTimeBound:
+    """The least work, spread evenly over the best staff."""
+    return CycleTimeBound(problem.ideal_cycle_time * problem.least_away_factor, "")
+
+
+def unit_of_whole_loads(problem: Problem) -> float | None:
+    """A unit of which the work of any station that shares nothing is a multiple, if its speed is known."""
+    if problem.operator_count is not None:
+        return None
+    workers = problem.line.workers or (None,)
+    return common_unit(timing.own_work(task, worker) for task in problem.tasks for worker in workers)
 
 
 def _long_tasks(problem: Problem) -> Iterator[CycleTimeBound]:

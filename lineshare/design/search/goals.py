@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from contextlib import AbstractContextManager
+from dataclasses import replace
 from math import inf
 
 from lineshare.design.clock import Clock
@@ -9,12 +10,13 @@ from lineshare.design.context import Context
 from lineshare.design.engines.engine import Query
 from lineshare.design.parameters import Parameters
 from lineshare.design.problem import problem_of
-from lineshare.design.search import trade_off
+from lineshare.design.search import causes, trade_off
+from lineshare.design.search.counts import COUNTING_GOALS, count_of, least_count
 from lineshare.design.search.oracle import Best, Oracle
-from lineshare.design.search.stations import fewest_stations
 from lineshare.design.search.verdict import Verdict, solution_of
 from lineshare.design.solution import Solution
 from lineshare.design.tolerance import just_below, with_slack
+from lineshare.model.features import SIMPLE_LINE
 from lineshare.model.monitor import Monitor
 from lineshare.model.solve import Goal, SolveRequest
 
@@ -26,16 +28,31 @@ def solve_by_search(request: SolveRequest, monitor: Monitor, parameters: Paramet
         time.checking_seconds_per_task * len(request.line.tasks), time.most_for_checking * request.time_limit
     )
     clock = Clock(request.time_limit - for_checking, monitor, time)
-    if request.goal == "min_stations":
+    if request.features <= SIMPLE_LINE:
+        return _search(request, clock, parameters)
+    with clock.leaving(time.kept_for_hindrance):
+        solution = _search(request, clock, parameters)
+    if solution.status == "infeasible":
+        return replace(solution, conflicts=causes.conflicts(request, clock, parameters))
+    if solution.arrangement is None:
+        return solution
+    with clock.at_most(time.most_for_hindrance):
+        return replace(
+            solution, hindrance=causes.hindrance(solution.problem, solution.arrangement, clock, parameters)
+        )
+
+
+def _search(request: SolveRequest, clock: Clock, parameters: Parameters) -> Solution:
+    if request.goal in COUNTING_GOALS:
         with clock.leaving(_part_for_ties(request, parameters)):
-            oracle, bound = fewest_stations(request, clock, parameters)
+            oracle, bound = least_count(request, clock, parameters)
     else:
         oracle = Oracle(Context(problem_of(request), clock, parameters))
     if oracle.context.windows.conflict:
         return solution_of(oracle, Verdict(True, inf))
     oracle.start()
-    if request.goal == "min_stations":
-        return solution_of(oracle, _cheapest_with_these_stations(oracle, bound))
+    if request.goal in COUNTING_GOALS:
+        return solution_of(oracle, _cheapest_at_this_count(oracle, bound))
     _ask_if_balanceable(oracle)
     return solution_of(oracle, _GOALS[request.goal](oracle))
 
@@ -71,17 +88,17 @@ def _min_cost(oracle: Oracle) -> Verdict:
     return Verdict(cheapest.gap.is_closed, oracle.cheapest(target).gap.bound, not fastest.gap.is_closed)
 
 
-def _cheapest_with_these_stations(oracle: Oracle, least_count: float) -> Verdict:
+def _cheapest_at_this_count(oracle: Oracle, bound: float) -> Verdict:
     problem = oracle.context.problem
     target = with_slack(problem.request.cycle_time or 0.0)
     if oracle.cheapest(target).plan is None:
         with _time_for_ties(oracle):
             _fastest(oracle, inf)
-        return Verdict(least_count == inf, least_count)
+        return Verdict(bound == inf, bound)
     _ask_if_balanceable(oracle)
     with _time_for_ties(oracle):
         cheapest = _cheapest(oracle, target)
-    return Verdict(least_count >= len(problem.stations), least_count, not cheapest.gap.is_closed)
+    return Verdict(bound >= count_of(problem), bound, not cheapest.gap.is_closed)
 
 
 _GOALS: dict[Goal, Callable[[Oracle], Verdict]] = {

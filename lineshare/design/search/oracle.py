@@ -12,6 +12,7 @@ from lineshare.design.search.bisection import Bisection, Gap
 from lineshare.design.search.bounds import CycleTimeBound
 from lineshare.design.search.proofs import Proofs
 from lineshare.design.slots import Slot
+from lineshare.model.line import Station
 from lineshare.model.solve import Method
 
 
@@ -62,10 +63,16 @@ class Oracle:
         for plan in self._portfolio.first_plans(self._proofs.least_cycle_time(inf)):
             self._archive.add(plan)
 
-    def start_from(self, slots: Sequence[Slot], method: Method) -> None:
+    def start_from(self, slots: Sequence[Slot], method: Method, staff: Sequence[Station] = ()) -> None:
         """Take in a plan that was found elsewhere."""
-        if arrangement := self.context.arrange(slots):
+        if arrangement := self.context.arrange(slots, staff):
             self._archive.add(Incumbent.of(arrangement, method))
+
+    def guess(self, cycle_time: float) -> Incumbent | None:
+        """A plan this fast, if one is known or a quick pass finds it."""
+        if not self.decide(Query(cycle_time, inf)).is_settled and (plan := self._portfolio.guess(cycle_time)):
+            self._archive.add(plan)
+        return self._archive.cheapest(cycle_time)
 
     def decide(self, query: Query, effort: int | None = None) -> Decision:
         """Is there a plan this fast and this cheap?"""

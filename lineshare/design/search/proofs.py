@@ -1,6 +1,6 @@
 """What is proven about a problem: the queries that no plan meets, and the bounds that follow."""
 
-from functools import cache, partial
+from functools import cache
 from math import inf
 
 from lineshare.design.context import Context
@@ -23,8 +23,17 @@ class Proofs:
             self.simple_bound = bounds.CycleTimeBound(inf, context.windows.conflict)
         elif self._has_bounds:
             self.simple_bound = bounds.cycle_time_bound(problem, context.windows)
-        time_unit = problem.time_unit if self._has_bounds else None
-        self._grid_for = cache(partial(cycle_time_grid, time_unit, problem.speeds))
+        elif context.admits(bounds.REAL_LINE_SCOPE):
+            self.simple_bound = bounds.real_line_bound(problem)
+
+        @cache
+        def grid_for(most_shared: int) -> Grid:
+            unit = problem.time_unit if self._has_bounds else None
+            if not (self._has_bounds or most_shared) and context.admits(bounds.REAL_LINE_SCOPE):
+                unit = bounds.unit_of_whole_loads(problem)
+            return cycle_time_grid(unit, problem.speeds, most_shared)
+
+        self._grid_for = grid_for
         self.cost_grid = Grid((problem.cost_unit,) if self._has_bounds and problem.cost_unit else ())
         """The values that a cost can take."""
 

@@ -13,7 +13,7 @@ from lineshare.design.arrangement import Arrangement
 from lineshare.design.engines.cp_sat.restrictions import restrictions_on
 from lineshare.design.problem import Problem
 from lineshare.design.runs import Run, exact
-from lineshare.design.shares.model import Imprecise, TimeAt
+from lineshare.design.shares.model import Imprecise, WorkAt
 from lineshare.design.slots import Slot
 from lineshare.model.plan import RELATIVE_TOLERANCE
 
@@ -26,11 +26,12 @@ _GLOP_SETTINGS = "primal_feasibility_tolerance:1e-12 dual_feasibility_tolerance:
 def arrange(problem: Problem, slots: Sequence[Slot]) -> Arrangement | None:
     """The fastest plan with these slots, or None if no shares respect the restrictions.
 
-    A task that need not alternate after all goes to one station. Raises `Imprecise` rather than guess.
+    A task that need not alternate after all goes to one station, except in a given plan.
+    Raises `Imprecise` rather than guess.
     """
     arrangement = _Program(problem, slots).solve()
-    if arrangement is None:
-        return None
+    if arrangement is None or problem.request.goal == "given_plan":
+        return arrangement
     settled = list(slots)
     for task, kept in arrangement.kept.items():
         if min(kept, 1 - kept) <= _PRECISION:
@@ -61,17 +62,20 @@ class _Program:
         for restriction in restrictions_on(problem.request):
             restriction.on_shares(self)
 
-    def limit_load(self, station: int, time_at: TimeAt, limit: float | None = None) -> None:
-        load = self._solver.Sum(list(self._parts(station, time_at, self._kept))) / self._unit
+    def limit_load(self, station: int, work_at: WorkAt, limit: float | None = None) -> None:
+        load = self._solver.Sum(list(self._parts(station, work_at, self._kept))) / self._unit
         if limit is None:
             self._cycle_time_rows[station] = self._solver.Add(load <= self._cycle_time)
         else:
             self._solver.Add(load <= limit / self._unit)
 
-    def require_share(self, task: int, least: float) -> None:
+    def limit_share(self, task: int, least: float, most: float) -> None:
         if task in self._kept:
             self._solver.Add(self._kept[task] >= least)
-            self._solver.Add(self._kept[task] <= 1 - least)
+            self._solver.Add(self._kept[task] <= most)
+
+    def order_shares(self, earlier: int, later: int) -> None:
+        self._solver.Add(self._kept[later] <= self._kept[earlier])
 
     def solve(self) -> Arrangement | None:
         problem, solver = self.problem, self._solver
@@ -89,7 +93,7 @@ class _Program:
         if solver.Solve() == solver.OPTIMAL:
             kept = self._shares()
 
-        loads = [fsum(self._parts(station, problem.time_at, kept)) for station in range(len(self._tasks_at))]
+        loads = [fsum(self._parts(station, problem.work_at, kept)) for station in range(len(self._tasks_at))]
         if not isclose(max(loads), least * self._unit, rel_tol=_PRECISION):
             raise Imprecise
         work = fsum(loads[station] * problem.speeds[station] for station in binding)
@@ -97,11 +101,16 @@ class _Program:
         bottleneck = Run(binding[0], binding[-1], exact(work), speed)
         return Arrangement(self._slots, kept, max(loads), problem.cost_of(self._slots), bottleneck)
 
-    def _parts(self, station: int, time_at: TimeAt, kept: dict[int, Any]) -> Iterator[Any]:
+    def _parts(self, station: int, work_at: WorkAt, kept: dict[int, Any]) -> Iterator[Any]:
         """The terms of a station's load, given the kept shares as variables or as numbers."""
+        worker, speed = self.problem.stations[station].worker, self.problem.speeds[station]
         for task in self._tasks_at[station]:
             slot, share = self._slots[task], kept.get(task, 1.0)
-            yield time_at(task, slot, station) * (share if station == slot.station else 1 - share)
+            yield (
+                work_at(task, slot, station, worker)
+                / speed
+                * (share if station == slot.station else 1 - share)
+            )
 
     def _share_at_home(self, task: int) -> Any:
         kept = self._kept[task]

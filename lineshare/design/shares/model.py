@@ -5,9 +5,10 @@ from typing import Protocol
 
 from lineshare.design.problem import Problem
 from lineshare.design.slots import Slot
+from lineshare.model.line import Worker
 
-TimeAt = Callable[[int, Slot, int], float]
-"""The time that a task, in a slot, takes at one of that slot's stations."""
+WorkAt = Callable[[int, Slot, int, Worker | None], float]
+"""The work of a task, in a slot, at one of that slot's stations, with a worker."""
 
 
 class ShareModel(Protocol):
@@ -17,11 +18,14 @@ class ShareModel(Protocol):
     def problem(self) -> Problem:
         """The problem, which also holds the request."""
 
-    def limit_load(self, station: int, time_at: TimeAt, limit: float | None = None) -> None:
-        """The station's mean time per unit, by these times, is at most `limit`; by default the cycle time."""
+    def limit_load(self, station: int, work_at: WorkAt, limit: float | None = None) -> None:
+        """This work of the station's, over its speed, is at most `limit`; by default the cycle time."""
 
-    def require_share(self, task: int, least: float) -> None:
-        """If the task is shared, each of its two stations does it for at least this part of the units."""
+    def limit_share(self, task: int, least: float, most: float) -> None:
+        """If the task is shared, the upstream station does it for a part of the units in this range."""
+
+    def order_shares(self, earlier: int, later: int) -> None:
+        """Of two tasks that are shared at one boundary, the later is kept for no more units."""
 
 
 class Imprecise(ArithmeticError):

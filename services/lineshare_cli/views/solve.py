@@ -22,16 +22,28 @@ def show(console: Console, request: _Json, result: _Json) -> None:
     heading = f"{line.get('name') or 'Line'}: {result['status']} ({result['method'].replace('_', ' ')})"
     console.print(plain(heading, _STATUS_STYLES.get(result["status"], "bold red")))
     if plan:
-        print_table(console, ["", ">Before", ">After"], _summary(result["baseline"], plan, unit))
+        has_same_staff = "operator_count" not in request and request.get("goal") != "min_operators"
+        print_table(
+            console, ["", ">Before", ">After"], _summary(result["baseline"], plan, unit, has_same_staff)
+        )
         headers = ["Station", f">Load before ({unit})", f">Load after ({unit})", "Tasks", ""]
         _print_some(console, headers, list(_stations(result["baseline"], plan)))
+        if any(station.get("model_loads") for station in plan["stations"]):
+            _print_some(console, *_model_loads(plan, unit))
         _print_some(console, ["Task", "Home", "Change"], list(_changes(line, plan)))
+        added = [
+            [kind["station"], kind["id"], _figure_or_dash(kind["cost"])]
+            for kind in plan.get("equipment_added", ())
+        ]
+        _print_some(console, ["Station", "Equipment to add", ">Cost"], added)
     points = [
         [figure(point["cost"]), figure(point["cycle_time"]), figure(point["throughput_per_hour"])]
         for point in result["frontier"] or ()
     ]
     _print_some(console, [">Cost", f">Cycle time ({unit})", ">Units per hour"], points)
     console.print(plain(result["explanation"]))
+    for violation in result.get("violations", ()):
+        console.print(plain(f"Breaks a rule: {violation}", "red"))
     print_warnings(console, result["warnings"])
 
 
@@ -44,13 +56,15 @@ def _print_some(console: Console, headers: list[str], rows: list[list[str]]) -> 
         print_table(console, headers, rows)
 
 
-def _summary(baseline: _Json, plan: _Json, unit: str) -> Iterator[list[str]]:
+def _summary(baseline: _Json, plan: _Json, unit: str, has_same_staff: bool) -> Iterator[list[str]]:
     before = baseline["cycle_time"]
     output_before = before and plan["throughput_per_hour"] * plan["cycle_time"] / before
     is_same_size = before and len(baseline["stations"]) == len(plan["stations"])
     yield [f"Cycle time ({unit})", _figure_or_dash(before), figure(plan["cycle_time"])]
     yield ["Units per hour", _figure_or_dash(output_before), figure(plan["throughput_per_hour"])]
-    efficiency_before = f"{baseline['ideal_cycle_time'] / before:.1%}" if is_same_size else "–"
+    efficiency_before = (
+        f"{baseline['ideal_cycle_time'] / before:.1%}" if is_same_size and has_same_staff else "–"
+    )
     yield ["Efficiency", efficiency_before, f"{plan['efficiency']:.1%}"]
     if not is_same_size:
         yield ["Stations", _figure_or_dash(len(baseline["stations"]) or None), str(len(plan["stations"]))]
@@ -69,8 +83,10 @@ def _stations(baseline: _Json, plan: _Json) -> Iterator[list[str]]:
         ]
         if len(tasks) > _MOST_TASKS_IN_A_CELL:
             tasks[_MOST_TASKS_IN_A_CELL - 1 : -1] = ["…"]
+        operators = station.get("operators", 1)
+        staff = station.get("worker") or (f"{operators} operators" if operators > 1 else "")
         yield [
-            station["id"],
+            f"{station['id']} ({staff})" if staff else station["id"],
             _figure_or_dash(before.pop(station["id"], None)),
             figure(station["load"]),
             ", ".join(tasks),
@@ -78,6 +94,15 @@ def _stations(baseline: _Json, plan: _Json) -> Iterator[list[str]]:
         ]
     for station_id, load in before.items():
         yield [station_id, figure(load), "–", "", "closed"]
+
+
+def _model_loads(plan: _Json, unit: str) -> tuple[list[str], list[list[str]]]:
+    """Each model's slowest station: a column for each model would not fit a terminal."""
+    rows = []
+    for model in plan["stations"][0]["model_loads"]:
+        load, station = max((station["model_loads"][model], station["id"]) for station in plan["stations"])
+        rows.append([model, figure(load), station])
+    return ["Model", f">Largest load ({unit})", "At"], rows
 
 
 def _changes(line: _Json, plan: _Json) -> Iterator[list[str]]:

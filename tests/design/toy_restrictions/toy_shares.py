@@ -6,9 +6,13 @@ from lineshare.design.engines.cp_sat.restrictions import Restriction
 def _limit_shares(model):
     problem = model.problem
     for task in range(len(problem.tasks)):
-        model.require_share(task, problem.request.toy_least_share)
+        model.limit_share(task, problem.request.toy_least_share, 1 - problem.request.toy_least_share)
     for station in range(len(problem.stations)):
-        model.limit_load(station, lambda task, slot, station: 1.0, problem.request.toy_most_tasks)
+        model.limit_load(
+            station,
+            lambda task, slot, station, worker: problem.speeds[station],
+            problem.request.toy_most_tasks,
+        )
 
 
 RESTRICTION = Restriction(frozenset({"toy_least_share", "toy_most_tasks"}), on_shares=_limit_shares)

@@ -17,6 +17,7 @@ from lineshare.design.engines.cp_sat.share_variables import ShareVariables
 from lineshare.design.engines.cp_sat.variables import Variables
 from lineshare.design.engines.engine import Answer, Incumbent, Query, cheaper_than
 from lineshare.design.parameters import LAST_GROWING_EFFORT
+from lineshare.design.problem import Problem
 from lineshare.design.scope import Scope
 from lineshare.design.shares.model import Imprecise
 from lineshare.model import timing
@@ -44,15 +45,18 @@ class CpSatEngine:
         if work is None and not self._is_alone:
             # The model with share variables is too slow to be worth the tree search's time.
             return Answer()
-        most_choices = int(min(parameters.most_choices, seconds / parameters.seconds_per_choice))
-        candidates = self._candidates.for_query(query, most_choices)
+        most_choices = min(parameters.most_choices, seconds / parameters.seconds_per_choice)
+        candidates = self._candidates.for_query(
+            query, int(most_choices / _limits_per_station(self._context.problem))
+        )
         if candidates is None:
             return Answer()
         if not all(candidates):
             return Answer(None, query.budget)
         variables = Variables(self._context.problem, query, candidates)
         if hint:
-            variables.suggest(hint.arrange().slots)
+            plan = hint.arrange()
+            variables.suggest(plan.slots, plan.staff)
         return self._solve(variables, work, effort)
 
     def as_it_stands(self) -> Arrangement | None:
@@ -84,15 +88,14 @@ class CpSatEngine:
                 return Answer(None, query.budget)
             if status not in (cp_model.OPTIMAL, cp_model.FEASIBLE):
                 return Answer()
-            slots = variables.chosen_slots(solver)
             try:
-                plan = self._context.arrange(slots)
+                plan = self._context.arrange(variables.chosen_slots(solver), variables.chosen_staff(solver))
             except Imprecise:
                 return Answer()
             if plan and plan.cycle_time <= query.cycle_time:
                 return Answer(plan, cheaper_than(min(plan.cost, objective.least_cost(solver))))
             # Only the model's rounding let these slots pass.
-            variables.forbid(slots)
+            variables.forbid(solver)
             seconds -= solver.wall_time
             if seconds <= 0 or clock.is_up():
                 return Answer()
@@ -114,6 +117,12 @@ class CpSatEngine:
         finally:
             finished.set()
             watcher.join()
+
+
+def _limits_per_station(problem: Problem) -> int:
+    """Each limit on a load, for each worker who could be there, repeats the station's choices."""
+    models = len(problem.line.models) if problem.request.max_model_load else 0
+    return (1 + models) * max(1, len(problem.line.free_workers))
 
 
 def _restrict(variables: Variables, work: WholeWork | None) -> None:

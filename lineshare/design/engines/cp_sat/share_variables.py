@@ -10,8 +10,10 @@ from math import ceil, floor, frexp, inf
 from ortools.sat.python import cp_model
 
 from lineshare.design.engines.cp_sat.variables import LARGEST_SUM, Variables
-from lineshare.design.shares.model import TimeAt
+from lineshare.design.shares.model import WorkAt
 from lineshare.design.slots import Slot
+from lineshare.model import timing
+from lineshare.model.line import Worker
 
 _SHARE_STEPS = 2**36
 # A limit on a load is about 2 to this power of time steps, so that many rounded tasks still add up closely.
@@ -33,30 +35,42 @@ class ShareVariables:
                 self._steps[task, slot, slot.station] = kept
                 self._steps[task, slot, slot.last_station] = passed
 
-    def limit_load(self, station: int, time_at: TimeAt, limit: float | None = None) -> None:
-        """The station's mean time per unit, by these times, is at most `limit`; by default the cycle time."""
+    def limit_load(self, station: int, work_at: WorkAt, limit: float | None = None) -> None:
+        """This work of the station's, over its speed, is at most `limit`; by default the cycle time."""
         limit = self._variables.query.cycle_time if limit is None else limit
         if limit == inf:
             return
-        scale = _steps_per_time(limit)
-        room = floor(Fraction(limit) * scale)
-        parts: list[cp_model.LinearExpr] = []
-        for slot in Slot.touching(station):
-            for task, choice in self._variables.choices_in.get(slot, {}).items():
-                time = Fraction(time_at(task, slot, station)) * scale
-                if slot.is_shared:
-                    parts.append(self._part_of(time, self._steps[task, slot, station], room))
-                else:
-                    parts.append(min(floor(time), room + 1) * choice)
-        self._model.add(cp_model.LinearExpr.sum(parts) <= room)
+        capacities = self._capacities(station, limit)
+        scale = _steps_per_time(float(max(capacity for capacity, _ in capacities)))
+        rooms = [floor(capacity * scale) for capacity, _ in capacities]
+        room = cp_model.LinearExpr.weighted_sum([is_chosen for _, is_chosen in capacities], rooms)
+        for worker, if_there in self._workers(station):
+            parts: list[cp_model.LinearExpr] = []
+            for slot in Slot.touching(station):
+                for task, choice in self._variables.choices_in.get(slot, {}).items():
+                    work = Fraction(work_at(task, slot, station, worker)) * scale
+                    if slot.is_shared:
+                        parts.append(
+                            self._part_of(work, self._steps[task, slot, station], max(rooms), if_there)
+                        )
+                    else:
+                        parts.append(min(floor(work), max(rooms) + 1) * choice)
+            self._model.add(cp_model.LinearExpr.sum(parts) <= room).only_enforce_if(if_there)
 
-    def require_share(self, task: int, least: float) -> None:
-        """If the task is shared, each of its two stations does it for at least this part of the units."""
+    def limit_share(self, task: int, least: float, most: float) -> None:
+        """If the task is shared, the upstream station does it for a part of the units in this range."""
         for slot, choice in self._variables.choices[task].items():
-            for station in slot.stations if slot.is_shared else ():
+            for station, share in (
+                zip(slot.stations, (least, 1 - most), strict=True) if slot.is_shared else ()
+            ):
                 self._model.add(
-                    self._steps[task, slot, station] >= (floor(least * _SHARE_STEPS) - 1) * choice
+                    self._steps[task, slot, station] >= (floor(share * _SHARE_STEPS) - 1) * choice
                 )
+
+    def order_shares(self, earlier: int, later: int) -> None:
+        """Of two tasks that are shared at one boundary, the later is kept for no more units."""
+        (slot,) = self._variables.choices[earlier]
+        self._model.add(self._steps[later, slot, slot.station] <= self._steps[earlier, slot, slot.station])
 
     def limit_total_work(self) -> None:
         """All stations together must have room for all the work.
@@ -66,19 +80,39 @@ class ShareVariables:
         problem, cycle_time = self.problem, self._variables.query.cycle_time
         if cycle_time == inf:
             return
-        speeds = [Fraction(speed) for speed in problem.speeds]
-        capacity = Fraction(cycle_time) * sum(speeds)
-        scale = _steps_per_time(float(capacity))
-        room = floor(capacity * scale)
+        stations = range(len(problem.stations))
+        capacities = [each for station in stations for each in self._capacities(station, cycle_time)]
+        scale = _steps_per_time(float(sum(capacity for capacity, _ in capacities)))
+        rooms = [ceil(capacity * scale) for capacity, _ in capacities]
+        workers, too_much = [self._workers(station) for station in stations], sum(rooms) + 1
         parts = []
         for task, choices in enumerate(self._variables.choices):
             for slot, choice in choices.items():
-                work = min(Fraction(problem.time_at(task, slot, at)) * speeds[at] for at in slot.stations)
-                parts.append(min(floor(work * scale), room + 1) * choice)
+                work = min(
+                    problem.work_at(task, slot, at, who) for at in slot.stations for who, _ in workers[at]
+                )
+                parts.append(min(floor(Fraction(work) * scale), too_much) * choice)
+        room = cp_model.LinearExpr.weighted_sum([is_chosen for _, is_chosen in capacities], rooms)
         self._model.add(cp_model.LinearExpr.sum(parts) <= room)
 
-    def _part_of(self, time: Fraction, steps: cp_model.IntVar, room: int) -> cp_model.IntVar:
-        """A variable that is at least `time` times the share, rounded down.
+    def _capacities(self, station: int, limit: float) -> list[tuple[Fraction, cp_model.IntVar]]:
+        """The work that the station can do within the limit with each staff, and whether that is chosen."""
+        return [
+            (Fraction(limit) * Fraction(timing.speed_of(self.problem.line, site)), is_chosen)
+            for site, is_chosen in self._variables.staff[station]
+        ]
+
+    def _workers(self, station: int) -> list[tuple[Worker | None, list[cp_model.IntVar]]]:
+        """Each worker who could be at the station, and the condition under which they are."""
+        options = self._variables.staff[station]
+        if not self.problem.line.workers or len(options) == 1:
+            return [(options[0][0].worker, [])]
+        return [(site.worker, [is_chosen]) for site, is_chosen in options]
+
+    def _part_of(
+        self, time: Fraction, steps: cp_model.IntVar, room: int, condition: list[cp_model.IntVar]
+    ) -> cp_model.IntVar:
+        """A variable that, under the condition, is at least `time` times the share, rounded down.
 
         The plain product would overflow, so the time of one step becomes a ratio of smaller numbers.
         """
@@ -88,7 +122,9 @@ class ShareVariables:
         )
         rounding = ceil(max(ratio - per_step, Fraction()) * _SHARE_STEPS) + 1
         part = self._model.new_int_var(0, room, "")
-        self._model.add(ratio.denominator * (part + rounding) >= ratio.numerator * steps)
+        self._model.add(ratio.denominator * (part + rounding) >= ratio.numerator * steps).only_enforce_if(
+            condition
+        )
         return part
 
 

@@ -1,4 +1,4 @@
-"""The decisions of the CP-SAT model: a slot for each task."""
+"""The decisions of the CP-SAT model: a slot for each task, and the staff of each station."""
 
 from collections.abc import Sequence
 
@@ -7,6 +7,7 @@ from ortools.sat.python import cp_model
 from lineshare.design.engines.engine import Query
 from lineshare.design.problem import Problem
 from lineshare.design.slots import Slot
+from lineshare.model.line import Station
 
 LARGEST_SUM = 2**60
 """CP-SAT counts in 64 bits, and refuses a constraint that could overflow."""
@@ -27,6 +28,10 @@ class Variables:
         """By task: its slot, as a number."""
         self.prices: list[tuple[cp_model.IntVar, float]] = []
         """Booleans, and what each costs when true. A restriction may add to them."""
+        self.staff = [[(site, self.model.new_bool_var("")) for site in options] for options in problem.staff]
+        """By station: each way to staff it, and whether that is the one."""
+        for options in self.staff:
+            self.model.add_exactly_one(is_chosen for _, is_chosen in options)
         for task, choices in enumerate(self.choices):
             self.model.add_exactly_one(choices.values())
             number = self.model.new_int_var_from_domain(cp_model.Domain.from_values(list(choices)), "")
@@ -40,15 +45,24 @@ class Variables:
         """The choices, of which one at most is true, that have the station do the task for any units."""
         return [self.choices[task][slot] for slot in Slot.touching(station) if slot in self.choices[task]]
 
-    def suggest(self, slots: Sequence[Slot]) -> None:
-        """Have the solver start near these slots."""
+    def suggest(self, slots: Sequence[Slot], staff: Sequence[Station] = ()) -> None:
+        """Have the solver start near this plan."""
+        for options, wanted in zip(self.staff, staff, strict=False):
+            for site, is_chosen in options:
+                self.model.add_hint(is_chosen, site == wanted)
         for choices, suggested in zip(self.choices, slots, strict=True):
             for slot, choice in choices.items():
                 self.model.add_hint(choice, slot == suggested)
 
-    def forbid(self, slots: Sequence[Slot]) -> None:
-        """Rule out this one combination of slots."""
-        self.model.add_bool_or([~choices[slot] for choices, slot in zip(self.choices, slots, strict=True)])
+    def forbid(self, solver: cp_model.CpSolver) -> None:
+        """Rule out the one combination of slots and staff in the solver's solution."""
+        decisions = [choice for choices in self.choices for choice in choices.values()]
+        decisions += [is_chosen for options in self.staff for _, is_chosen in options]
+        self.model.add_bool_or([~decision for decision in decisions if solver.value(decision)])
+
+    def chosen_staff(self, solver: cp_model.CpSolver) -> list[Station]:
+        """Each station's staff in the solver's solution."""
+        return [site for options in self.staff for site, is_chosen in options if solver.value(is_chosen)]
 
     def chosen_slots(self, solver: cp_model.CpSolver) -> list[Slot]:
         """Each task's slot in the solver's solution."""

@@ -3,16 +3,14 @@
 A station's **selection** is the set of tasks that it does whole. Each plan is extended by taking or skipping
 each candidate task, depth first. A task is paid for when it is taken ahead of its home, or skipped there.
 
-The functions allocate nothing (`_nrt=False`), which spares them the counting of references to the many arrays
-that they hand each other. They share one file because numba's cache does not notice a change in another.
+The functions share one file because numba's cache does not notice a change in another.
 """
 
-from collections.abc import Callable
-from typing import Any, NamedTuple, TypeVar, cast
+from typing import NamedTuple
 
 import numpy as np
-from numba import njit
 
+from lineshare.design.engines.compiling import compiled, entry_point, inlined
 from lineshare.design.engines.graph import Floats, Integers
 from lineshare.design.engines.tree.tables import (
     BY_NODES,
@@ -49,23 +47,6 @@ WEIGHT_ROUNDING = 1e-6
 _TIME_ROUNDING = 1e-11
 _NO_ROW = -1
 _DEAD_END = -1
-_OPTIONS: dict[str, Any] = {"nogil": True, "_nrt": False}
-# Python never calls the inner functions, and wrappers that let it are slow to compile.
-_INNER_OPTIONS: dict[str, Any] = {**_OPTIONS, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
-_Function = TypeVar("_Function", bound=Callable[..., Any])
-
-
-def _entry_point(function: _Function) -> _Function:
-    return cast(_Function, njit(**_OPTIONS, cache=True)(function))
-
-
-def _compiled(function: _Function) -> _Function:
-    return cast(_Function, njit(**_INNER_OPTIONS)(function))
-
-
-def _inlined(function: _Function) -> _Function:
-    """For the innermost loop, where a call would copy every array's header."""
-    return cast(_Function, njit(**_INNER_OPTIONS, forceinline=True)(function))
 
 
 class _Branch(NamedTuple):
@@ -105,7 +86,7 @@ class _Successor(NamedTuple):
     shares_left: int
 
 
-@_entry_point
+@entry_point
 def extend(
     tasks: TaskTable, step: Step, plans: PartialPlans, start: int, beam: Beam, scratch: Scratch, nodes: int
 ) -> int:
@@ -126,7 +107,7 @@ def extend(
     return len(plans.key)
 
 
-@_compiled
+@compiled
 def _list_candidates(
     tasks: TaskTable, step: Step, plans: PartialPlans, row: int, scratch: Scratch
 ) -> tuple[int, float]:
@@ -164,17 +145,17 @@ def _list_candidates(
     return count, cost
 
 
-@_inlined
+@inlined
 def _is_due(tasks: TaskTable, step: Step, task: int) -> bool:
     return bool(tasks.latest_start[task] <= step.station)
 
 
-@_inlined
+@inlined
 def _leaving_cost(tasks: TaskTable, step: Step, task: int) -> float:
     return float(tasks.move_cost[task]) if tasks.home[task] == step.station else 0.0
 
 
-@_inlined
+@inlined
 def _sum_ahead(tasks: TaskTable, step: Step, scratch: Scratch, count: int) -> None:
     ahead = scratch.ahead
     ahead[count, TIME_AHEAD], ahead[count, LEAST_TIME_AHEAD] = 0.0, np.inf
@@ -187,7 +168,7 @@ def _sum_ahead(tasks: TaskTable, step: Step, scratch: Scratch, count: int) -> No
         ahead[at, DUE_AHEAD] = ahead[at + 1, DUE_AHEAD] + _is_due(tasks, step, task)
 
 
-@_inlined
+@inlined
 def _branch(tasks: TaskTable, scratch: Scratch, row: int, count: int, with_share: bool, heap: int) -> _Branch:
     merit_rate, most_merit = 0.0, 0.0
     for position in range(count):
@@ -198,7 +179,7 @@ def _branch(tasks: TaskTable, scratch: Scratch, row: int, count: int, with_share
     return _Branch(row, count, with_share, heap, merit_rate, most_merit if with_share else 0.0)
 
 
-@_inlined
+@inlined
 def _root(
     tasks: TaskTable, step: Step, plans: PartialPlans, scratch: Scratch, branch: _Branch, cost: float
 ) -> _Node:
@@ -215,7 +196,7 @@ def _root(
     return _Node(0, 0, room, longest, cost, score + step.share_penalty, 1.0)
 
 
-@_compiled
+@compiled
 def _try_selections(
     tasks: TaskTable,
     step: Step,
@@ -248,7 +229,7 @@ def _try_selections(
         node = _backtrack(tasks, step, scratch, branch, node.depth - 1)
 
 
-@_inlined
+@inlined
 def _descend(
     tasks: TaskTable, step: Step, scratch: Scratch, branch: _Branch, node: _Node, worst: float
 ) -> tuple[_Node, bool, int]:
@@ -281,7 +262,7 @@ def _descend(
         position += 1
 
 
-@_inlined
+@inlined
 def _remember(scratch: Scratch, node: _Node) -> None:
     trail, depth = scratch.trail, node.depth
     scratch.selection[depth] = node.position
@@ -290,7 +271,7 @@ def _remember(scratch: Scratch, node: _Node) -> None:
     trail[depth, EXCUSED_THEN] = node.excused
 
 
-@_inlined
+@inlined
 def _backtrack(tasks: TaskTable, step: Step, scratch: Scratch, branch: _Branch, depth: int) -> _Node:
     """The node that skips the task that was taken at `depth`."""
     trail, position = scratch.trail, scratch.selection[depth]
@@ -307,7 +288,7 @@ def _backtrack(tasks: TaskTable, step: Step, scratch: Scratch, branch: _Branch, 
     )
 
 
-@_inlined
+@inlined
 def _mark(tasks: TaskTable, waiting_for: Integers, task: int, change: int) -> None:
     """Take a task, with a `change` of -1, or put it back, with 1."""
     waiting_for[task] += change
@@ -315,14 +296,14 @@ def _mark(tasks: TaskTable, waiting_for: Integers, task: int, change: int) -> No
         waiting_for[tasks.successors[arc]] += change
 
 
-@_inlined
+@inlined
 def _most_work_left(step: Step, passed_work: float, shares_left: int) -> float:
     """Stations that share nothing lose their fractions of a unit; each shared task wins one unit back."""
     in_whole_units = float(np.floor(step.next_capacity - passed_work)) + step.whole_capacity_after_next
     return min(step.capacity_after - passed_work, in_whole_units + shares_left)
 
 
-@_inlined
+@inlined
 def _can_end(tasks: TaskTable, step: Step, scratch: Scratch, node: _Node, shared: int) -> bool:
     """Whether the station can end with this selection and this shared task, or with `NO_TASK`."""
     if shared == NO_TASK:
@@ -336,7 +317,7 @@ def _can_end(tasks: TaskTable, step: Step, scratch: Scratch, node: _Node, shared
     )
 
 
-@_inlined
+@inlined
 def _is_dominated(tasks: TaskTable, step: Step, scratch: Scratch, node: _Node) -> bool:
     """Jackson's rule: no need for a selection in which a free task could replace one that it dominates."""
     for taken in range(node.depth):
@@ -350,7 +331,7 @@ def _is_dominated(tasks: TaskTable, step: Step, scratch: Scratch, node: _Node) -
     return False
 
 
-@_inlined
+@inlined
 def _offer(
     tasks: TaskTable,
     step: Step,
@@ -377,7 +358,7 @@ def _offer(
             _store(beam.plans, row, scratch.placed, successor, branch.row, shared)
 
 
-@_inlined
+@inlined
 def _closing_figures(tasks: TaskTable, step: Step, node: _Node, shared: int) -> tuple[float, float, float]:
     """The work passed on, the cost and the score, once the station ends with this shared task or none."""
     if shared == NO_TASK:
@@ -387,7 +368,7 @@ def _closing_figures(tasks: TaskTable, step: Step, node: _Node, shared: int) -> 
     return tasks.time[shared] - node.room, cost, node.score - tasks.merit[shared] + step.cost_rate * cost
 
 
-@_inlined
+@inlined
 def _place(
     tasks: TaskTable, plans: PartialPlans, row: int, scratch: Scratch, depth: int, shared: int
 ) -> tuple[np.uint64, float]:
@@ -402,7 +383,7 @@ def _place(
     return key, work_left
 
 
-@_inlined
+@inlined
 def _rest_packs(tasks: TaskTable, scratch: Scratch, depth: int, shared: int, bins: int) -> bool:
     """Whether the tasks that are left pass every bin-packing bound."""
     for column in range(len(scratch.weights_left)):
@@ -414,7 +395,7 @@ def _rest_packs(tasks: TaskTable, scratch: Scratch, depth: int, shared: int, bin
     return True
 
 
-@_inlined
+@inlined
 def _store(plans: PartialPlans, row: int, placed: Words, new: _Successor, parent: int, shared: int) -> None:
     for word in range(len(placed)):
         plans.placed[row, word] = placed[word]
@@ -424,14 +405,14 @@ def _store(plans: PartialPlans, row: int, placed: Words, new: _Successor, parent
     links[row, PARENT], links[row, SHARED_TASK], links[row, SHARES_LEFT] = parent, shared, new.shares_left
 
 
-@_inlined
+@inlined
 def _worst_score(beam: Beam, heap: int) -> float:
     """The score that a plan must beat to enter the heap."""
     is_full = beam.sizes[heap] == beam.heaps.shape[1]
     return float(beam.plans.figures[beam.heaps[heap, 0], SCORE]) if is_full else np.inf
 
 
-@_compiled
+@compiled
 def _make_room(beam: Beam, heap: int, placed: Words, new: _Successor) -> int:
     """The row for a new plan, or `_NO_ROW` if the beam remembers one with the same tasks that is as good."""
     figures, rows, width = beam.plans.figures, beam.heaps[heap], beam.heaps.shape[1]
@@ -458,7 +439,7 @@ def _make_room(beam: Beam, heap: int, placed: Words, new: _Successor) -> int:
     return int(row)
 
 
-@_compiled
+@compiled
 def _sift_up(rows: Integers, figures: Floats, at: int, score: float) -> int:
     while at > 0 and figures[rows[(at - 1) >> 1], SCORE] < score:
         rows[at] = rows[(at - 1) >> 1]
@@ -466,7 +447,7 @@ def _sift_up(rows: Integers, figures: Floats, at: int, score: float) -> int:
     return at
 
 
-@_compiled
+@compiled
 def _sift_down(rows: Integers, figures: Floats, score: float) -> int:
     at = 0
     while 2 * at + 1 < len(rows):

@@ -75,6 +75,7 @@ function taskRow(task, index) {
       const old = task[field];
       task[field] = field === "predecessors" ? splitList(value ?? "") : value;
       if (field === "station") followStations(old, value);
+      if (field === "time" && task.model_times && value >= 0) scaleModelTimes(task);
     }),
   );
   const remove = button("Remove", () => {
@@ -90,6 +91,13 @@ function taskRow(task, index) {
   }, "link");
   remove.ariaLabel = `Remove task ${task.id}`;
   return make("tr", {}, ...cells, make("td", {}, remove));
+}
+
+// The time shown is the mean of the models' times, so these follow it in proportion.
+function scaleModelTimes(task) {
+  const total = (amount) => line.models.reduce((sum, model) => sum + model.demand * amount(model), 0);
+  const mean = total(({ id }) => task.model_times[id] ?? task.time) / total(() => 1);
+  for (const id in task.model_times) task.model_times[id] = mean ? (task.model_times[id] * task.time) / mean : task.time;
 }
 
 // A station that was left by its last task goes, and a new one takes its place or comes last.

@@ -6,7 +6,7 @@ from lineshare.design.shares.model import ShareModel
 
 def _limit_loads(model: ShareModel) -> None:
     for station in range(len(model.problem.stations)):
-        model.limit_load(station, model.problem.time_at)
+        model.limit_load(station, model.problem.work_at)
 
 
 RESTRICTION = Restriction(on_shares=_limit_loads)

@@ -1,0 +1,145 @@
+"""One pass down the line, which keeps the best partial plans at each station."""
+
+from collections.abc import Callable, Iterable, Sequence
+from itertools import accumulate
+from math import inf
+from typing import NamedTuple
+
+from lineshare.design.engines.beam.loading import Freedom, Partial, StationFiller, Tables
+from lineshare.design.engines.engine import Query
+from lineshare.design.slots import Slot
+from lineshare.design.staff import Staff
+from lineshare.model import timing
+from lineshare.model.line import Station
+from lineshare.model.plan import RELATIVE_TOLERANCE
+
+_AMPLE = 1e6
+
+
+class Found(NamedTuple):
+    """What a pass ends with: the cheapest plan that it saw, if any, and whether it saw them all."""
+
+    slots: list[Slot] | None
+    staff: list[Station]
+    is_complete: bool
+
+
+class Pass:
+    """`staff` may hold fewer options than the problem's. `must_stop` is asked once for each partial plan."""
+
+    def __init__(
+        self,
+        tables: Tables,
+        query: Query,
+        staff: Staff,
+        must_stop: Callable[[], bool],
+        children_per_plan: int,
+    ) -> None:
+        problem, line = tables.problem, tables.problem.line
+        self._tables, self._query, self._staff, self._must_stop = tables, query, staff, must_stop
+        self._children_per_plan = children_per_plan
+        self._operator_count = problem.operator_count or inf
+        self._counts_shares = problem.max_shared < len(problem.stations) - 1
+        self._total_work = sum(tables.least_work)
+        self._least_factor = problem.least_away_factor
+        speeds = [timing.speed_of(line, options[-1]) for options in staff]
+        self._speed_after = list(accumulate(reversed(speeds), initial=0.0))[-2::-1]
+        self._speed_of_operator = max(timing.speed_of(line, options[0]) for options in staff)
+
+    def run(self, width: int, freedom: Freedom) -> Found:
+        """Fill every station."""
+        plans, is_complete = [Partial()], True
+        for station, options in enumerate(self._staff):
+            fillers = [StationFiller(self._tables, self._query, station, site, freedom) for site in options]
+            children: list[Partial] = []
+            for parent in plans:
+                if self._must_stop():
+                    return Found(None, [], False)
+                children += self._children(parent, station, fillers)
+                if len(children) > self._children_per_plan * width:
+                    children, kept_all = self._best(children, station, width)
+                    is_complete &= kept_all
+            plans, kept_all = self._best(children, station, width)
+            is_complete &= kept_all
+            if not plans:
+                return Found(None, [], is_complete)
+        has_costs = self._query.budget < inf
+        best = min(plans, key=lambda plan: (plan.cost * has_costs, plan.operators, plan.cost))
+        return Found(*self._written_out(best), is_complete)
+
+    def _children(self, parent: Partial, station: int, fillers: Sequence[StationFiller]) -> Iterable[Partial]:
+        spare_operators = self._operator_count - parent.operators - (len(self._staff) - station - 1)
+        is_done = parent.placed == self._tables.all_tasks and parent.shared is None
+        for filler in fillers:
+            if filler.site.operators <= spare_operators and not parent.workers & filler.worker_bit:
+                yield from (child for child in filler.children(parent) if self._slack(child, station) >= 0)
+                if is_done:
+                    return
+
+    def _slack(self, plan: Partial, station: int) -> float:
+        """The room in the later stations, beyond the least that the rest of the work needs."""
+        speed = min(
+            self._speed_after[station], (self._operator_count - plan.operators) * self._speed_of_operator
+        )
+        room = self._query.cycle_time * speed if speed else 0.0
+        left = (self._total_work - plan.work_done) * self._least_factor
+        # With no limit on the cycle time, plans must still differ by their progress.
+        return min(room, _AMPLE * self._total_work) - left + RELATIVE_TOLERANCE * self._total_work
+
+    def _best(self, plans: list[Partial], station: int, width: int) -> tuple[list[Partial], bool]:
+        """At most `width` of those that no other beats, and whether that is all of them."""
+        plans = self._undominated(plans)
+        if len(plans) <= width:
+            return plans, True
+        ranked = sorted(((self._slack(plan, station), plan) for plan in plans), key=lambda pair: -pair[0])
+        if self._query.budget == inf:
+            return [plan for _, plan in ranked[:width]], False
+        # A cheap plan may have fallen too far behind, so each trade-off of cost and slack gets a place.
+        kept: list[Partial] = []
+        rest = [plan for _, plan in ranked]
+        while (places := width - len(kept)) > 0:
+            front, rest = _split_front(rest)
+            step = max(1.0, (len(front) - 1) / max(1, places - 1))
+            kept += [front[round(at * step)] for at in range(min(places, len(front)))]
+        return kept, False
+
+    def _undominated(self, plans: list[Partial]) -> list[Partial]:
+        has_costs, counts_operators = self._query.budget < inf, self._operator_count < inf
+        groups: dict[tuple[int, int | None, int], list[Partial]] = {}
+        for plan in sorted(
+            plans, key=lambda plan: (plan.passed, plan.operators, plan.cost, plan.share_count)
+        ):
+            rivals = groups.setdefault((plan.placed, plan.shared, plan.workers), [])
+            if not any(
+                (not has_costs or rival.cost <= plan.cost)
+                and (not self._counts_shares or rival.share_count <= plan.share_count)
+                and (not counts_operators or rival.operators <= plan.operators)
+                for rival in reversed(rivals)
+            ):
+                rivals.append(plan)
+        return [plan for rivals in groups.values() for plan in rivals]
+
+    def _written_out(self, plan: Partial) -> tuple[list[Slot], list[Station]]:
+        order, staff = self._tables.order, list[Station]()
+        slots = [Slot.at(0)] * len(order)
+        while plan.parent and plan.site:
+            station, new = len(self._staff) - len(staff) - 1, plan.placed & ~plan.parent.placed
+            while new:
+                place = new.bit_length() - 1
+                slots[order[place]] = Slot.after(station) if place == plan.shared else Slot.at(station)
+                new ^= 1 << place
+            staff.append(plan.site)
+            plan = plan.parent
+        return slots, staff[::-1]
+
+
+def _split_front(by_slack: list[Partial]) -> tuple[list[Partial], list[Partial]]:
+    """Those that are cheaper than every plan with more slack, and the others."""
+    front: list[Partial] = []
+    rest = []
+    for plan in by_slack:
+        if not front or plan.cost < front[-1].cost:
+            front.append(plan)
+        else:
+            rest.append(plan)
+    return front, rest

@@ -1,0 +1,171 @@
+"""The worker search: its tables, and its passes from either end of the line."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+from functools import cache
+from itertools import accumulate, pairwise
+from math import inf
+
+import numpy as np
+
+from lineshare.design.arrangement import Arrangement
+from lineshare.design.context import Context
+from lineshare.design.engines.beam.order import reach_of
+from lineshare.design.engines.engine import Answer, Incumbent, Query
+from lineshare.design.engines.workers import SCOPE, kernel
+from lineshare.design.engines.workers.kernel import Limits, Tables
+from lineshare.design.parameters import LAST_GROWING_EFFORT
+from lineshare.design.shares.model import Imprecise
+from lineshare.design.slots import Slot
+from lineshare.model import timing
+from lineshare.model.line import Worker
+
+# What a row of the beam takes beside its places, with its part of the table of plans seen.
+_BYTES_PER_ROW = 300
+_BYTES_PER_TABLE_CELL = 40
+
+
+class WorkerEngine:
+    """Looks for any plan that is fast enough."""
+
+    scope = SCOPE
+
+    def __init__(self, context: Context) -> None:
+        self._context, self._problem, self._parameters = context, context.problem, context.parameters.workers
+        problem = self._problem
+        workers = {
+            site.worker.id: site.worker for options in problem.staff for site in options if site.worker
+        }
+        self._workers = list(workers.values())
+        self._columns = len(problem.tasks) + len(workers)
+        is_too_large = _BYTES_PER_TABLE_CELL * len(problem.tasks) * len(workers) > self._parameters.most_bytes
+        self._tables = [] if is_too_large else _from_both_ends(context, self._workers)
+        self._is_work_conserved = problem.least_away_factor == 1
+
+    def answer(self, query: Query, effort: int, hint: Incumbent | None) -> Answer:
+        """A plan from the first pass that finds one. It may be over the budget."""
+        parameters = self._parameters
+        most_rows = parameters.most_bytes // (2 * (2 * self._columns + _BYTES_PER_ROW))
+        width = min(parameters.first_width * 2 ** min(effort, LAST_GROWING_EFFORT), most_rows)
+        caution = parameters.cautions[effort % len(parameters.cautions)]
+        for is_backwards, tables in enumerate(self._tables):
+            places = self._pass(tables, query, width, caution, bool(is_backwards))
+            if places is not None and (plan := self._arranged(places, bool(is_backwards))):
+                return Answer(plan if plan.cycle_time <= query.cycle_time else None)
+        return Answer()
+
+    def _pass(
+        self, tables: Tables, query: Query, width: int, caution: float, is_backwards: bool
+    ) -> list[int] | None:
+        problem, parameters = self._problem, self._parameters
+        # No station can be given more than all the work, and the kernel's sums must stay finite.
+        enough = 2 * float(
+            np.where(tables.helper_time < inf, tables.helper_time + tables.time, 0).max(axis=0).sum()
+        )
+        rooms = [min(query.cycle_time * speed, enough) for speed in problem.speeds][
+            :: -1 if is_backwards else 1
+        ]
+        rooms_from = (
+            list(accumulate(reversed(rooms)))[::-1] if self._is_work_conserved else [inf] * len(rooms)
+        )
+        most_shared = problem.most_shared_within(query.budget)
+        step = max(
+            1,
+            parameters.nodes_between_looks_at_the_clock
+            // (len(self._workers) * (parameters.nodes + self._columns)),
+        )
+        beam, scratch = (
+            kernel.new_beam(1, self._columns),
+            kernel.new_scratch(len(problem.tasks), len(self._workers)),
+        )
+        beam.size[0] = 1
+        for station, room in enumerate(rooms):
+            limits = Limits(
+                station,
+                room,
+                rooms_from[station],
+                float(problem.request.min_share),
+                most_shared,
+                caution,
+                parameters.nodes,
+            )
+            # The best go first, and raise the bar for the rest.
+            rows, children = np.argsort(beam.score[: beam.size[0]]), kernel.new_beam(width, self._columns)
+            for start in range(0, len(rows), step):
+                if self._context.clock.is_up():
+                    return None
+                kernel.extend(tables, limits, beam, rows[start : start + step], children, scratch)
+            beam = children
+        return [int(place) for place in beam.places[0]] if beam.size[0] else None
+
+    def _arranged(self, places: list[int], is_backwards: bool) -> Arrangement | None:
+        problem, count = self._problem, len(self._problem.stations)
+        slots = [Slot(place) for place in places[: len(problem.tasks)]]
+        worker_at = {
+            station: worker for worker, station in zip(self._workers, places[len(slots) :], strict=True)
+        }
+        chosen = [worker_at[station] for station in range(count)]
+        if is_backwards:
+            slots, chosen = [slot.mirrored(count) for slot in reversed(slots)], chosen[::-1]
+        staff = [
+            next(site for site in options if site.worker is worker)
+            for options, worker in zip(problem.staff, chosen, strict=True)
+        ]
+        with suppress(Imprecise):
+            return self._context.arrange(slots, staff)
+        return None
+
+
+def _from_both_ends(context: Context, workers: list[Worker]) -> list[Tables]:
+    problem, line, reach = context.problem, context.problem.line, reach_of(context)
+    tasks, stations = problem.tasks, problem.stations
+    time = np.array(
+        [[timing.own_work(task, w) if w.can_do(task) else inf for task in tasks] for w in workers], float
+    )
+    factors = np.array([timing.away_factor(line, task) for task in tasks])
+    helper_time = time * factors + np.array([timing.handover_time(line, task) for task in tasks])
+    may_do = np.array(
+        [[bits >> station & 1 for bits in reach.stations] for station in range(len(stations))], bool
+    )
+    may_share = may_do[:-1] & may_do[1:] & np.array([task.shareable for task in tasks])
+    upstream_helps = np.array(
+        [[timing.helper_of(line, task, up, down) is up for task in tasks] for up, down in pairwise(stations)],
+        bool,
+    ).reshape(may_share.shape)
+    may_staff = np.array(
+        [[w.station == site.id if site.worker else w.station is None for w in workers] for site in stations]
+    )
+    keys = np.random.default_rng(0).integers(1, 2**63, 2 * len(tasks) + len(workers), np.uint64)
+    successors: list[list[int]] = [[] for _ in tasks]
+    for task, predecessors in enumerate(problem.predecessors):
+        for other in predecessors:
+            successors[-1 - other].append(len(tasks) - 1 - task)
+
+    def tables(way: int, helps: kernel.Flags, last: list[int], before: Sequence[Sequence[int]]) -> Tables:
+        # The last station has no boundary, so it gets a row that allows nothing.
+        boundaries = (
+            np.vstack([flags[::way, ::way], np.zeros(len(tasks), bool)]) for flags in (may_share, helps)
+        )
+        arrays = (
+            *(time[:, ::way], helper_time[:, ::way], may_do[::way, ::way], *boundaries, may_staff[::way]),
+            np.array(last, np.int64),
+            np.array([0, *accumulate(map(len, before))], np.int64),
+            np.array([other for others in before for other in others], np.int64),
+            keys,
+        )
+        return Tables(*(np.array(array, order="C") for array in arrays))
+
+    last_backwards = [len(stations) - 1 - first for first in reversed(reach.first)]
+    return [
+        tables(1, upstream_helps, reach.last, problem.predecessors),
+        tables(-1, ~upstream_helps, last_backwards, successors),
+    ]
+
+
+@cache
+def compile_kernel() -> None:
+    """Compile the kernel, or load it from the cache, by running it on no rows."""
+    floats, flags, ints = np.zeros((1, 1)), np.zeros((1, 1), bool), np.zeros(0, np.int64)
+    tables = Tables(floats, floats, flags, flags, flags, flags, ints, ints, ints, np.zeros(0, np.uint64))
+    beam = kernel.new_beam(1, 2)
+    kernel.extend(tables, Limits(0, 1.0, 1.0, 0.0, 0, 0.0, 1), beam, ints, beam, kernel.new_scratch(1, 1))

@@ -1,0 +1,115 @@
+"""Which restrictions rule out every plan, or a better one: the request is tried again without some."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from math import inf
+
+from lineshare.design.arrangement import Arrangement
+from lineshare.design.clock import Clock
+from lineshare.design.context import Context
+from lineshare.design.engines.engine import Incumbent, Query
+from lineshare.design.parameters import Parameters
+from lineshare.design.problem import Problem, problem_of
+from lineshare.design.relaxing import Item, items_of, without
+from lineshare.design.search.counts import COUNTING_GOALS, count_of, least_count, problem_with
+from lineshare.design.search.oracle import Oracle
+from lineshare.design.tolerance import with_slack
+from lineshare.design.wording import amount, counted, duration, listed
+from lineshare.model.solve import SolveRequest
+
+# They are the question, or its plain circumstances, and no news as an answer.
+_NO_HINDRANCE = ("cycle_time", "budget", "closed_stations")
+_MOST_NAMED = 5
+
+
+def conflicts(request: SolveRequest, clock: Clock, parameters: Parameters) -> tuple[str, ...]:
+    """For a request that is proven to have no plan: restrictions that are proven to leave none.
+
+    None of them can be left out, unless time ran out or a trial stayed open.
+    """
+    items, parameters = items_of(request), _for_trials(parameters)
+
+    def rule_out_all(kept: list[Item]) -> bool:
+        relaxed = without(request, set(items) - set(kept))
+        with clock.at_most(parameters.time.for_each_trial):
+            if relaxed.goal in COUNTING_GOALS:
+                return least_count(relaxed, clock, parameters).bound == inf
+            oracle, query = Oracle(Context(problem_of(relaxed), clock, parameters)), _limits_of(relaxed)
+            decisions = (oracle.decide(query, effort) for effort in clock.efforts())
+            return next((each.plan is None for each in decisions if each.is_settled), False)
+
+    return tuple(item.words for item in _fewest(items, rule_out_all, clock))
+
+
+def hindrance(problem: Problem, plan: Arrangement, clock: Clock, parameters: Parameters) -> str:
+    """A sentence on restrictions without which a better plan was found; empty if there are none."""
+    request, parameters = problem.request, _for_trials(parameters)
+    items = [item for item in items_of(request) if item.field not in _NO_HINDRANCE]
+    count, query = count_of(problem) - 1, _better_than(request, plan, parameters)
+    least = len(problem.stations) if request.goal == "min_operators" else 1
+    found: list[Incumbent] = []
+
+    def allow_better(dropped: list[Item]) -> bool:
+        relaxed = without(request, dropped)
+        trial = problem_with(relaxed, count) if request.goal in COUNTING_GOALS else problem_of(relaxed)
+        oracle = Oracle(Context(trial, clock, parameters))
+        for effort in range(parameters.search.efforts_for_hindrance):
+            if (decision := oracle.decide(query, effort)).is_settled:
+                break
+        found.extend([decision.plan] if decision.plan else [])
+        return decision.plan is not None
+
+    if not items or query.budget < 0 or (request.goal in COUNTING_GOALS and count < least):
+        return ""
+    # A plan that a mere second try beats is held back by the time limit.
+    if allow_better([]) or not allow_better(items):
+        return ""
+    named = _fewest(items, allow_better, clock)
+    if request.goal in COUNTING_GOALS:
+        gain = f"{counted(count, request.goal.removeprefix('min_')[:-1])} would do"
+    elif request.goal == "min_cost":
+        gain = f"a cost of {amount(found[-1].cost)} would do"
+    else:
+        gain = f"the line could reach {duration(request.line, found[-1].cycle_time)} or less"
+    if len(named) > _MOST_NAMED:
+        fields = listed(list(dict.fromkeys(item.field for item in named)))
+        return f"Restrictions in {fields} hold the plan back: without them, {gain}."
+    return f"The plan is held back by {listed([item.words for item in named])}; otherwise {gain}."
+
+
+def _for_trials(parameters: Parameters) -> Parameters:
+    """A trial without its last restriction is a simple line, which must not wait for a kernel to compile."""
+    return replace(parameters, methods=parameters.methods - {"tree_search"})
+
+
+def _limits_of(request: SolveRequest) -> Query:
+    return Query(
+        *(inf if limit is None else with_slack(limit) for limit in (request.cycle_time, request.budget))
+    )
+
+
+def _better_than(request: SolveRequest, plan: Arrangement, parameters: Parameters) -> Query:
+    """The budget is negative if no plan can be better."""
+    limits, factor = _limits_of(request), 1 - parameters.search.least_gain_worth_naming
+    if request.goal in COUNTING_GOALS:
+        return limits
+    if request.goal == "min_cost":
+        return limits._replace(budget=plan.cost * factor or -1.0)
+    return Query(
+        plan.cycle_time * factor, with_slack(plan.cost) if request.goal == "max_profit" else limits.budget
+    )
+
+
+def _fewest(items: list[Item], suffice: Callable[[list[Item]], bool], clock: Clock) -> list[Item]:
+    """Leave out halves, then quarters and so on down to single items, for as long as the rest suffice."""
+    size = len(items)
+    while size and not clock.is_up():
+        start = 0
+        while start < len(items) and not clock.is_up():
+            rest = items[:start] + items[start + size :]
+            if suffice(rest):
+                items = rest
+            else:
+                start += size
+        size = 0 if size == 1 else (size + 1) // 2
+    return items

@@ -1,0 +1,146 @@
+"""Where a plan is right in the model, but would mislead on the floor."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import pairwise
+
+from lineshare.design.wording import amount, duration
+from lineshare.model.checker import as_it_stands, measured_plan
+from lineshare.model.errors import name_some
+from lineshare.model.features import SIMPLE_LINE
+from lineshare.model.plan import Plan
+from lineshare.model.restrictions import violations
+from lineshare.model.solve import SolveRequest
+
+# Below this an operator meets the task too seldom to stay in practice.
+_SLIVER = 0.05
+# A level sequence and a small buffer even out a model that is less than this much over the cycle time.
+_HEAVY_MODEL = 1.25
+
+
+def warnings_for(request: SolveRequest, plan: Plan | None) -> Iterator[str]:
+    """Those on the request, on the line as it stands, and on the plan if there is one."""
+    yield from _on_request(request)
+    yield from _on_line_as_it_stands(request)
+    for check in (_idle_stations, _slivers, _missing_buffers, _mixed_costs, _heavy_models, _stops):
+        if plan and (warning := check(request, plan)):
+            yield warning
+
+
+def _on_request(request: SolveRequest) -> Iterator[str]:
+    if request.chosen_layout != "keep" and not any(task.predecessors for task in request.line.tasks):
+        yield "The line lists no predecessors, so the tasks are taken to be possible in any order."
+    if request.direction == "downstream" and request.chosen_layout == "rebalance":
+        yield "With layout rebalance a task may go to any station, whatever the direction."
+
+
+def _on_line_as_it_stands(request: SolveRequest) -> Iterator[str]:
+    line = request.line
+    if request.features <= SIMPLE_LINE or line.homeless_tasks or line.free_workers:
+        return
+    limits = SolveRequest(
+        line=line, max_model_load=request.max_model_load, max_equipment=request.max_equipment
+    )
+    if broken := violations(replace(limits, layout="rebalance"), measured_plan(line, as_it_stands(line))):
+        more = f" There are {len(broken) - 3:,} more." if len(broken) > 3 else ""
+        yield (
+            f"The line as it stands breaks a restriction, so a plan may be slower or cost more. "
+            f"{' '.join(broken[:3])}{more}"
+        )
+
+
+def _idle_stations(request: SolveRequest, plan: Plan) -> str:
+    idle = [station.id for station in plan.stations if not station.tasks]
+    return f"The plan leaves these stations without a task: {name_some(idle)}." if idle else ""
+
+
+def _slivers(request: SolveRequest, plan: Plan) -> str:
+    slivers = [
+        (task.share, station.id, task.id)
+        for station in plan.stations
+        for task in station.tasks
+        if task.share < _SLIVER
+    ]
+    if not slivers or request.min_share:
+        return ""
+    share, station, task = min(slivers)
+    how_often = f"only 1 unit in {1 / share:,.0f}" if share > 1e-9 else "no unit"
+    others = (
+        f", and {len(slivers) - 1:,} more of the shares are under {_SLIVER:.0%}" if len(slivers) > 1 else ""
+    )
+    return (
+        f"{station} does task {task} for {how_often}{others}. Sharing that task costs "
+        f"{amount(request.line.task_by_id[task].cost_if_shared)}. Set min_share, such as 0.1, to "
+        f"rule out such slivers."
+    )
+
+
+def _missing_buffers(request: SolveRequest, plan: Plan) -> str:
+    bare = [
+        upstream.id
+        for upstream, downstream in pairwise(plan.stations)
+        if request.line.station_named(upstream.id).buffer == 0
+        and upstream.tasks
+        and downstream.tasks
+        and upstream.tasks[-1].id in {task.id for task in downstream.tasks}
+    ]
+    return (
+        f"The plan shares work where the line has no buffer: after {name_some(bare)}. Its cycle "
+        f"time needs room for "
+        "units to wait, and without that the line can be slower than with no sharing. Use simulate "
+        "to see what it "
+        "gives, or recommend to choose the buffers too."
+        if bare
+        else ""
+    )
+
+
+def _mixed_costs(request: SolveRequest, plan: Plan) -> str:
+    line = request.line
+    unpriced = [
+        task.id for task in line.tasks if task.share_cost is None and task.shareable and not task.pinned
+    ]
+    has_money = any(kind.cost for kind in line.equipment) or any(
+        task.share_cost or task.move_cost for task in line.tasks
+    )
+    if not (unpriced and has_money) or (
+        request.max_shared_tasks == 0 and len(line.homeless_tasks) == len(line.tasks)
+    ):
+        return ""
+    return (
+        f"Costs mix money with time: these tasks have no share_cost, so their time in "
+        f"{line.time_unit} counts as "
+        f"their cost, which may make them look cheap: {name_some(unpriced)}. Give each a share_cost."
+    )
+
+
+def _heavy_models(request: SolveRequest, plan: Plan) -> str:
+    loads = [
+        (load, s.id, model)
+        for s in plan.stations
+        for model, load in s.model_loads.items()
+        if request.line.mix[model]
+    ]
+    load, station, model = max(loads, default=(0.0, "", ""))
+    if request.max_model_load or load < _HEAVY_MODEL * plan.cycle_time:
+        return ""
+    return (
+        f"The cycle time holds for an even mix. On model {model}, {station} takes "
+        f"{duration(request.line, load)}, so "
+        "a batch of it runs at that pace. Set max_model_load to limit this."
+    )
+
+
+def _stops(request: SolveRequest, plan: Plan) -> str:
+    def outlasts_buffer(station_id: str) -> bool:
+        station = request.line.station_named(station_id)
+        return station.buffer is not None and (station.mttr or 0) > station.buffer * plan.cycle_time
+
+    stations = [station.id for station in plan.stations if outlasts_buffer(station.id)]
+    if not stations or len(plan.stations) == 1:
+        return ""
+    return (
+        f"Stops at {name_some(stations)} last longer than the buffers cover, so they halt the "
+        f"neighbours too, and the "
+        "line will be slower than this plan."
+    )
