@@ -156,12 +156,16 @@ class BeamParameters:
 class WorkerParameters:
     """The search for lines whose times depend on the worker."""
 
-    cautions: tuple[float, ...] = (0.25, 0.1, 0.4)
+    cautions: tuple[float, ...] = (0.35, 0.15)
     """How much a task that is left counts at its second quickest worker's time, by turns. The quickest may
     never be at a station that can take it."""
+    gain_of_sharing: float = 1.04
+    """A balance this much too slow may still meet a query once its workers share tasks."""
+    last_effort_for_free_sharing: int = 5
+    """Sharing and placing workers in one pass is slow, and gains over the two in turn only on small lines."""
     first_width: int = 4
     """The beam at no effort. It doubles with each step."""
-    nodes: int = 400
+    nodes: int = 1_500
     """For one worker at one station. The best loads come early, so a wider beam gains more."""
     most_bytes: int = 200_000_000
     """For the tables and for the beam, each."""
@@ -176,6 +180,8 @@ class CpSatParameters:
     first_effort: int = 7
     """The tree search settles small problems before CP-SAT has built its model, so CP-SAT joins late.
     With no tree search to wait for, it starts with the time that this effort gives."""
+    head_start_beside_beam: int = 5
+    """The beam search runs in Python, so at the same effort its turn is this many doublings longer."""
     first_effort_without_costs: int = 15
     """Where cost is no object, the tree search stays ahead until its beam outgrows the memory."""
     seconds_at_no_effort: float = 0.001

@@ -124,8 +124,13 @@ class Portfolio:
             from lineshare.design.engines.cp_sat.engine import CpSatEngine, general_scope
 
             scope = general_scope()
-        return (
-            CpSatEngine(self._context, is_alone=not self._has_tree) if self._context.admits(scope) else None
+        if not self._context.admits(scope):
+            return None
+        parameters = self._context.parameters.cp_sat
+        head_start = parameters.head_start_beside_beam if self._has_beam else parameters.first_effort
+        has_compiled_rival = self._has_tree or self._has_worker_search
+        return CpSatEngine(
+            self._context, is_alone=not self._has_tree, head_start=0 if has_compiled_rival else head_start
         )
 
 

@@ -20,6 +20,7 @@ from lineshare.model.solve import SolveRequest
 # They are the question, or its plain circumstances, and no news as an answer.
 _NO_HINDRANCE = ("cycle_time", "budget", "closed_stations")
 _MOST_NAMED = 5
+_KINDS = {"times": "what workers cannot do", "station": "where workers stand", "pinned": "pins"}
 
 
 def conflicts(request: SolveRequest, clock: Clock, parameters: Parameters) -> tuple[str, ...]:
@@ -72,8 +73,8 @@ def hindrance(problem: Problem, plan: Arrangement, clock: Clock, parameters: Par
     else:
         gain = f"the line could reach {duration(request.line, found[-1].cycle_time)} or less"
     if len(named) > _MOST_NAMED:
-        fields = listed(list(dict.fromkeys(item.field for item in named)))
-        return f"Restrictions in {fields} hold the plan back: without them, {gain}."
+        kinds = listed(list(dict.fromkeys(_KINDS.get(item.field, item.field) for item in named)))
+        return f"The plan is held back by several restrictions, in {kinds}; otherwise {gain}."
     return f"The plan is held back by {listed([item.words for item in named])}; otherwise {gain}."
 
 

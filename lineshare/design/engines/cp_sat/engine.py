@@ -31,11 +31,16 @@ def general_scope() -> Scope:
 
 
 class CpSatEngine:
-    """Answers queries for every layout and restriction. `is_alone` if no fast engine can give proofs."""
+    """Answers queries for every layout and restriction.
 
-    def __init__(self, context: Context, *, is_alone: bool = True) -> None:
+    `is_alone` if no fast engine can give proofs. `head_start` is added to every effort, which makes its turns
+    about as long as those of the engine that it takes turns with.
+    """
+
+    def __init__(self, context: Context, *, is_alone: bool = True, head_start: int = 0) -> None:
         self.scope = general_scope()
-        self._context, self._parameters, self._is_alone = context, context.parameters.cp_sat, is_alone
+        self._context, self._parameters = context, context.parameters.cp_sat
+        self._is_alone, self._head_start = is_alone, head_start
         self._candidates = Candidates(context)
 
     def answer(self, query: Query, effort: int, hint: Incumbent | None) -> Answer:
@@ -68,7 +73,7 @@ class CpSatEngine:
         return self._solve(Variables(problem, Query(inf, inf), homes), None, effort=0).arrangement
 
     def _seconds(self, effort: int) -> float:
-        effort = min(effort + (self._parameters.first_effort if self._is_alone else 0), LAST_GROWING_EFFORT)
+        effort = min(effort + self._head_start, LAST_GROWING_EFFORT)
         return min(self._parameters.seconds_at_no_effort * 2.0**effort, self._context.clock.seconds_left)
 
     def _solve(self, variables: Variables, work: WholeWork | None, effort: int) -> Answer:

@@ -1,6 +1,6 @@
 """The worker search: its tables, and its passes from either end of the line."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from functools import cache
 from itertools import accumulate, pairwise
@@ -18,7 +18,7 @@ from lineshare.design.parameters import LAST_GROWING_EFFORT
 from lineshare.design.shares.model import Imprecise
 from lineshare.design.slots import Slot
 from lineshare.model import timing
-from lineshare.model.line import Worker
+from lineshare.model.line import Station, Worker
 
 # What a row of the beam takes beside its places, with its part of the table of plans seen.
 _BYTES_PER_ROW = 300
@@ -44,31 +44,52 @@ class WorkerEngine:
 
     def answer(self, query: Query, effort: int, hint: Incumbent | None) -> Answer:
         """A plan from the first pass that finds one. It may be over the budget."""
+        plans = self._plans(query, min(effort, LAST_GROWING_EFFORT), hint)
+        return Answer(next((plan for plan in plans if plan and plan.cycle_time <= query.cycle_time), None))
+
+    def _plans(self, query: Query, effort: int, hint: Incumbent | None) -> Iterator[Arrangement | None]:
+        parameters, most_shared = self._parameters, self._problem.most_shared_within(query.budget)
+        if not (most_shared and self._problem.has_staff_choice):
+            yield self._search(query.cycle_time, most_shared, effort)
+            return
+        # Shares are cheap to find for workers who have their places, and a balance gives them good ones.
+        if hint:
+            yield self._search(query.cycle_time, most_shared, effort, hint.arrange().staff)
+        if balance := self._search(query.cycle_time * parameters.gain_of_sharing, 0, effort):
+            yield balance
+            yield self._search(query.cycle_time, most_shared, effort, balance.staff)
+            yield self._search(query.cycle_time, 0, effort)
+        yield self._search(
+            query.cycle_time, most_shared, min(effort, parameters.last_effort_for_free_sharing)
+        )
+
+    def _search(
+        self, cycle_time: float, most_shared: int, effort: int, staff: Sequence[Station] = ()
+    ) -> Arrangement | None:
+        """From each end of the line in turn. With `staff`, the workers stay as it has them."""
         parameters = self._parameters
         most_rows = parameters.most_bytes // (2 * (2 * self._columns + _BYTES_PER_ROW))
-        width = min(parameters.first_width * 2 ** min(effort, LAST_GROWING_EFFORT), most_rows)
+        width = min(parameters.first_width * 2**effort, most_rows)
         caution = parameters.cautions[effort % len(parameters.cautions)]
-        for is_backwards, tables in enumerate(self._tables):
-            places = self._pass(tables, query, width, caution, bool(is_backwards))
-            if places is not None and (plan := self._arranged(places, bool(is_backwards))):
-                return Answer(plan if plan.cycle_time <= query.cycle_time else None)
-        return Answer()
+        placed = np.array([[site.worker is worker for worker in self._workers] for site in staff])
+        for way, tables in zip((1, -1), self._tables, strict=False):
+            given = tables._replace(may_staff=placed[::way].copy()) if staff else tables
+            if (places := self._pass(given, cycle_time, most_shared, width, caution, way)) is not None:
+                return self._arranged(places, is_backwards=way < 0)
+        return None
 
     def _pass(
-        self, tables: Tables, query: Query, width: int, caution: float, is_backwards: bool
+        self, tables: Tables, cycle_time: float, most_shared: int, width: int, caution: float, way: int
     ) -> list[int] | None:
         problem, parameters = self._problem, self._parameters
         # No station can be given more than all the work, and the kernel's sums must stay finite.
         enough = 2 * float(
             np.where(tables.helper_time < inf, tables.helper_time + tables.time, 0).max(axis=0).sum()
         )
-        rooms = [min(query.cycle_time * speed, enough) for speed in problem.speeds][
-            :: -1 if is_backwards else 1
-        ]
+        rooms = [min(cycle_time * speed, enough) for speed in problem.speeds][::way]
         rooms_from = (
             list(accumulate(reversed(rooms)))[::-1] if self._is_work_conserved else [inf] * len(rooms)
         )
-        most_shared = problem.most_shared_within(query.budget)
         step = max(
             1,
             parameters.nodes_between_looks_at_the_clock
