@@ -37,7 +37,8 @@ def test_known_frontiers(number):
     assert_frontier(KNOWN[number]["request"], KNOWN[number]["frontier"])
 
 
-@pytest.mark.parametrize("seed", range(40))
+# CP-SAT's presolve gets the last one wrong.
+@pytest.mark.parametrize("seed", [*range(40), 1039])
 def test_frontiers_of_random_combinations(engines, seed):
     request = random_request(seed)
     assert_frontier(request, frontier_of(Rules(request).options()))

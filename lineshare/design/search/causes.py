@@ -17,8 +17,9 @@ from lineshare.design.tolerance import with_slack
 from lineshare.design.wording import amount, counted, duration, listed
 from lineshare.model.solve import SolveRequest
 
+_GOAL_LIMITS = ("cycle_time", "budget")
 # They are the question, or its plain circumstances, and no news as an answer.
-_NO_HINDRANCE = ("cycle_time", "budget", "closed_stations")
+_NO_HINDRANCE = (*_GOAL_LIMITS, "closed_stations")
 _MOST_NAMED = 5
 _KINDS = {"times": "what workers cannot do", "station": "where workers stand", "pinned": "pins"}
 
@@ -39,7 +40,10 @@ def conflicts(request: SolveRequest, clock: Clock, parameters: Parameters) -> tu
             decisions = (oracle.decide(query, effort) for effort in clock.efforts())
             return next((each.plan is None for each in decisions if each.is_settled), False)
 
-    return tuple(item.words for item in _fewest(items, rule_out_all, clock))
+    # Restrictions that leave no plan at any pace or price are the first thing to mend.
+    restrictions = [item for item in items if item.field not in _GOAL_LIMITS]
+    suspects = restrictions if restrictions != items and rule_out_all(restrictions) else items
+    return tuple(item.words for item in _fewest(suspects, rule_out_all, clock))
 
 
 def hindrance(problem: Problem, plan: Arrangement, clock: Clock, parameters: Parameters) -> str:

@@ -84,6 +84,8 @@ class CpSatEngine:
             solver = cp_model.CpSolver()
             if work is None:
                 solver.parameters.linearization_level = levels[effort % len(levels)]
+                # Presolve has called such a model infeasible when it was not (see google/or-tools#5274).
+                solver.parameters.cp_model_presolve = False
             solver.parameters.max_time_in_seconds = max(0.0, min(seconds, clock.seconds_left))
             solver.parameters.num_workers = clock.monitor.threads
             solver.parameters.catch_sigint_signal = False
