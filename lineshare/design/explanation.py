@@ -24,7 +24,7 @@ def explain(request: SolveRequest, solution: Solution, plan: Plan | None, before
         return " ".join(_without_plan(request, solution))
     sentences = [
         _gain(request, solution.problem, solution.arrangement, before),
-        *_means(request, plan),
+        *means(request, plan),
         *_choice(request, solution, solution.arrangement),
         *_limit(request, solution, solution.arrangement),
         *filter(None, [solution.hindrance]),
@@ -92,7 +92,7 @@ def explain_given(request: SolveRequest, plan: Plan, violations: Sequence[str], 
     return " ".join(sentences)
 
 
-def _means(request: SolveRequest, plan: Plan) -> Iterator[str]:
+def means(request: SolveRequest, plan: Plan) -> Iterator[str]:
     """What the plan takes, beside its shares and moves."""
     yield from _equipment(plan)
     if request.chooses_operators:

@@ -229,7 +229,6 @@ def _allowed_slots(
 def _stations(request: SolveRequest, wanted: int) -> tuple[Station, ...]:
     """The line's first open stations, and new ones behind them if it has too few."""
     line, own = request.line, request.open_stations[:wanted]
-    names = (f"S{number}" for number in count(len(line.stations) + 1))
-    added = (Station(name) for name in names if name not in line.station_index)
+    added = map(Station, line.new_station_ids())
     staffed = [line.staffed(station.id) for station in own] if line.workers else own
     return (*staffed, *islice(added, wanted - len(own)))

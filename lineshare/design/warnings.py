@@ -20,9 +20,11 @@ _HEAVY_MODEL = 1.25
 
 def warnings_for(request: SolveRequest, plan: Plan | None) -> Iterator[str]:
     """Those on the request, on the line as it stands, and on the plan if there is one."""
+    if plan and (idle := [station.id for station in plan.stations if not station.tasks]):
+        yield f"The plan leaves these stations without a task: {name_some(idle)}."
     yield from _on_request(request)
     yield from _on_line_as_it_stands(request)
-    for check in (_idle_stations, _slivers, _missing_buffers, _mixed_costs, _heavy_models, _stops):
+    for check in (_slivers, _missing_buffers, mixed_costs, _heavy_models, _stops):
         if plan and (warning := check(request, plan)):
             yield warning
 
@@ -38,20 +40,15 @@ def _on_line_as_it_stands(request: SolveRequest) -> Iterator[str]:
     line = request.line
     if request.features <= SIMPLE_LINE or line.homeless_tasks or line.free_workers:
         return
-    limits = SolveRequest(
-        line=line, max_model_load=request.max_model_load, max_equipment=request.max_equipment
-    )
-    if broken := violations(replace(limits, layout="rebalance"), measured_plan(line, as_it_stands(line))):
+    # The goal's limits, and the count of stations and operators, are what the plan is asked to change.
+    limits = replace(request, goal="given_plan", layout="rebalance", cycle_time=None, budget=None)
+    limits = replace(limits, operator_count=None, closed_stations=())
+    if broken := violations(limits, measured_plan(line, as_it_stands(line))):
         more = f" There are {len(broken) - 3:,} more." if len(broken) > 3 else ""
         yield (
             f"The line as it stands breaks a restriction, so a plan may be slower or cost more. "
             f"{' '.join(broken[:3])}{more}"
         )
-
-
-def _idle_stations(request: SolveRequest, plan: Plan) -> str:
-    idle = [station.id for station in plan.stations if not station.tasks]
-    return f"The plan leaves these stations without a task: {name_some(idle)}." if idle else ""
 
 
 def _slivers(request: SolveRequest, plan: Plan) -> str:
@@ -95,7 +92,8 @@ def _missing_buffers(request: SolveRequest, plan: Plan) -> str:
     )
 
 
-def _mixed_costs(request: SolveRequest, plan: Plan) -> str:
+def mixed_costs(request: SolveRequest, plan: Plan) -> str:
+    """A warning if some costs are money and others are times; else empty."""
     line = request.line
     unpriced = [
         task.id for task in line.tasks if task.share_cost is None and task.shareable and not task.pinned

@@ -8,6 +8,7 @@ from marshmallow import post_load, validates_schema
 from lineshare.formats.fields import Choice, Flag, Items, Number, Part, Whole
 from lineshare.formats.line import LineSchema
 from lineshare.formats.plan import PlanSchema
+from lineshare.formats.restrictions import RestrictionsSchema
 from lineshare.formats.schema import StrictSchema, refuse
 from lineshare.formats.simulate import (
     SIMULATE_EXAMPLE,
@@ -16,14 +17,14 @@ from lineshare.formats.simulate import (
     VariableResultSchema,
 )
 from lineshare.formats.simulate_checks import sound_fields, variability_faults, work_faults
+from lineshare.formats.solve_checks import restriction_faults
+from lineshare.formats.takt import takt_faults, with_takt
 from lineshare.model import limits
 from lineshare.model.errors import Fault, name_some
 from lineshare.model.line import Line
 from lineshare.model.recommend import CONFIRMED_RUNS, DEFAULT_MAX_BUFFER, RecommendRequest
 from lineshare.model.solve import Direction
 from lineshare.simulation.rules import RULES
-
-_MAX_AMOUNT = 1e18
 
 RECOMMEND_EXAMPLE: dict[str, Any] = {
     "line": SIMULATE_EXAMPLE["line"],
@@ -35,14 +36,20 @@ RECOMMEND_EXAMPLE: dict[str, Any] = {
 }
 
 
-class RecommendRequestSchema(VariableRequestSchema):
+class RecommendRequestSchema(RestrictionsSchema, VariableRequestSchema):
     """A request to choose the sharing, the rule and the buffers together."""
 
-    cycle_time = Number("Find the least cost that meets this in simulation.", positive=True, high=_MAX_AMOUNT)
+    cycle_time = Number(
+        "Find the least cost that meets this in simulation.", positive=True, high=limits.MAX_AMOUNT
+    )
+    demand = Number("With horizon, in place of cycle_time: the units to make.", low=0, high=limits.MAX_AMOUNT)
+    horizon = Number(
+        "With demand: the production time, in the line's time unit.", positive=True, high=limits.MAX_AMOUNT
+    )
     budget = Number(
         "Find the best simulated cycle time within this total cost. Default: no limit.",
         low=0,
-        high=_MAX_AMOUNT,
+        high=limits.MAX_AMOUNT,
     )
     buffer_cost = Number("Cost of each buffer place. Default: 0.", low=0, high=limits.MAX_COST)
     max_buffer = Whole(
@@ -66,16 +73,23 @@ class RecommendRequestSchema(VariableRequestSchema):
 
     @post_load
     def _request(self, data: dict[str, Any], **_: Any) -> RecommendRequest:
-        return RecommendRequest(**data)
+        return RecommendRequest(**with_takt(data))
 
 
 def _recommend_faults(fields: Mapping[str, Any], original: Any) -> Iterator[Fault]:
     yield from variability_faults(fields)
-    if "cycle_time" in fields and "budget" in fields:
+    if isinstance(original, Mapping):
+        yield from takt_faults(fields, original)
+    if ("cycle_time" in fields or "demand" in fields) and "budget" in fields:
         yield Fault("/budget", "Give cycle_time or budget, not both.")
     if not isinstance(line := fields.get("line"), Line):
         return
-    request = RecommendRequest(**fields)
+    if faults := list(restriction_faults(line, "min_cycle_time", {**fields, "layout": "rebalance"})):
+        yield from faults
+        return
+    request = RecommendRequest(
+        **{name: value for name, value in fields.items() if name not in ("demand", "horizon")}
+    )
     yield from work_faults(request, CONFIRMED_RUNS, request.stations_used)
     homeless = [task.id for task in line.homeless_tasks]
     if 0 < len(homeless) < len(line.tasks):
@@ -84,10 +98,13 @@ def _recommend_faults(fields: Mapping[str, Any], original: Any) -> Iterator[Faul
         )
     elif homeless and not line.stations and "station_count" not in original:
         yield Fault("/station_count", "The line has no stations: give station_count.")
-    elif not homeless and request.stations_used != len(line.stations):
+    elif not homeless and request.stations_used != len(request.steady.open_stations):
         yield Fault(
             "/station_count",
-            f"The line has {len(line.stations)} stations. For another count, leave out the tasks' stations.",
+            (
+                f"The line has {len(request.steady.open_stations)} stations. For another count, leave "
+                f"out the tasks' stations."
+            ),
         )
 
 
@@ -116,7 +133,7 @@ class RecommendResultSchema(DesignSchema, VariableResultSchema):
     search_finished = Flag("False if time_limit or a cancel cut the work short.", required=True)
     baseline = Part(
         RunSchema,
-        "The line as it stands, with its own buffers; null if its tasks have no stations.",
+        "The line as it stands, with its own buffers; null if its tasks or workers have no stations.",
         required=True,
         allow_none=True,
     )

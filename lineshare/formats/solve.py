@@ -7,6 +7,7 @@ from marshmallow import post_load, validates_schema
 from lineshare.formats.fields import Choice, Flag, Id, Items, Number, Part, Text, Whole
 from lineshare.formats.line import LineSchema
 from lineshare.formats.plan import DraftPlanSchema, PlanSchema
+from lineshare.formats.restrictions import RestrictionsSchema
 from lineshare.formats.schema import SparseSchema, StrictSchema, refuse
 from lineshare.formats.solve_checks import solve_faults
 from lineshare.formats.takt import with_takt
@@ -28,9 +29,7 @@ SOLVE_EXAMPLE: dict[str, Any] = {
 }
 
 
-class SolveRequestSchema(StrictSchema):
-    """Loads as a `SolveRequest`."""
-
+class _GoalSchema(StrictSchema):
     line = Part(LineSchema, required=True)
     goal = Choice(get_args(Goal), "What to look for. Default: min_cycle_time.")
     budget = Number("With min_cycle_time: the most the plan may cost.", low=0, high=limits.MAX_AMOUNT)
@@ -67,38 +66,16 @@ class SolveRequestSchema(StrictSchema):
         low=1,
         high=limits.MAX_STATIONS,
     )
-    max_shared_tasks = Whole(
-        "The most tasks that may alternate between two stations; moved tasks do not count.",
-        low=0,
-        high=limits.MAX_TASKS,
-    )
     time_limit = Number(
         f"Seconds after which a search gives its best plan so far. Default: {limits.DEFAULT_TIME_LIMIT:g}.",
         positive=True,
         high=limits.MAX_TIME_LIMIT,
     )
-    max_model_load = Number(
-        "No station's load for any one model may exceed it.", positive=True, high=limits.MAX_AMOUNT
-    )
-    max_equipment = Whole(
-        "The most kinds of equipment that one station's tasks may need.",
-        low=0,
-        high=limits.MAX_EQUIPMENT_KINDS,
-    )
-    min_share = Number(
-        "Both stations do a shared task for at least this part of the units. Default: 0.", low=0, high=0.5
-    )
-    operator_count = Whole(
-        "Choose each station's operators: at least 1 each, and at most this many in all.",
-        low=1,
-        high=limits.MAX_OPERATORS * limits.MAX_STATIONS,
-    )
-    closed_stations = Items(
-        Id(),
-        "With layout rebalance: stations that are out of the line, with their workers.",
-        most=limits.MAX_STATIONS,
-    )
     plan = Part(DraftPlanSchema, "With given_plan: the plan to work out and check.")
+
+
+class SolveRequestSchema(RestrictionsSchema, _GoalSchema):
+    """Loads as a `SolveRequest`."""
 
     @validates_schema(pass_original=True, skip_on_field_errors=False)
     def _check(self, data: Any, original: Any, **_: Any) -> None:

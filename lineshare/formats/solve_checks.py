@@ -52,10 +52,7 @@ def solve_faults(data: Mapping[str, Any], original: Any) -> Iterator[Fault]:
     line = data.get("line")
     if not isinstance(line, Line) or ("layout" in original and "layout" not in data):
         return
-    yield from _staff_faults(line, goal, data)
-    yield from _closed_faults(line, goal, data)
-    if "max_model_load" in data and not line.models:
-        yield Fault("/max_model_load", "max_model_load needs a line that lists models.")
+    yield from restriction_faults(line, goal, data)
     if goal == "given_plan":
         yield from _plan_faults(line, data)
     elif goal == "given_sharing":
@@ -64,6 +61,14 @@ def solve_faults(data: Mapping[str, Any], original: Any) -> Iterator[Fault]:
             yield from _shared_task_faults(line, list(map(as_id, original["shared_tasks"])))
     elif goal != "min_stations":
         yield from _layout_faults(line, data, original)
+
+
+def restriction_faults(line: Line, goal: str, data: Mapping[str, Any]) -> Iterator[Fault]:
+    """Where the fields of `RestrictionsSchema` do not fit the line."""
+    yield from _staff_faults(line, goal, data)
+    yield from _closed_faults(line, goal, data)
+    if "max_model_load" in data and not line.models:
+        yield Fault("/max_model_load", "max_model_load needs a line that lists models.")
 
 
 def _goal_faults(goal: str, data: Mapping[str, Any], original: Mapping[str, Any]) -> Iterator[Fault]:

@@ -1,6 +1,5 @@
 """The checker: does a plan fit its line, and what follows from its shares. See also `restrictions`."""
 
-import re
 from bisect import bisect_left
 from collections.abc import Collection, Iterator, Sequence
 from itertools import groupby, pairwise
@@ -144,25 +143,20 @@ def _shape_faults(line: Line, stations: Sequence[StationWork], places: _Places) 
 
 def _station_faults(line: Line, stations: Sequence[StationWork]) -> Iterator[Fault]:
     """A plan may leave out stations that are closed or not needed, and go on past the line's last one."""
-    seen, following = set(), 0
+    seen, following, first_added = set(), 0, next(line.new_station_ids())
     for index, station in enumerate(stations):
         pointer, position = f"/stations/{index}/id", line.station_index.get(station.id)
         if station.id in seen:
             yield Fault(pointer, f"Station {station.id} is listed twice.")
-        elif position is None and following < len(line.stations) and not _is_added(line, station.id):
+        elif position is None and following < len(line.stations) and station.id != first_added:
             yield Fault(
                 pointer, f"The line has station {line.stations[following].id} here, not {station.id}."
             )
         elif position is not None and position < following:
             yield Fault(pointer, f"The line has station {station.id} before {stations[index - 1].id}.")
         seen.add(station.id)
-        last_own = len(line.stations) - 1 if _is_added(line, station.id) else following
+        last_own = len(line.stations) - 1 if station.id == first_added else following
         following = (last_own if position is None else position) + 1
-
-
-def _is_added(line: Line, station_id: str) -> bool:
-    """Whether the id is one that solve gives a new station. After a closed one, any other is a slip."""
-    return bool(re.fullmatch(r"S[0-9]{1,9}", station_id)) and int(station_id[1:]) > len(line.stations)
 
 
 def _staff_faults(line: Line, stations: Sequence[StationWork]) -> Iterator[Fault]:

@@ -1,8 +1,9 @@
 """A line: its tasks, its stations, and what restricts them."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from itertools import count
 from math import fsum
 
 SECONDS_PER_UNIT = {"s": 1.0, "min": 60.0, "h": 3600.0}
@@ -186,6 +187,11 @@ class Line:
         """The line's station, or a default one where a plan adds a station."""
         index = self.station_index.get(station_id)
         return Station(station_id) if index is None else self.stations[index]
+
+    def new_station_ids(self) -> Iterator[str]:
+        """The ids that stations get when a plan adds them."""
+        ids = (f"S{number}" for number in count(len(self.stations) + 1))
+        return (each for each in ids if each not in self.station_index)
 
     def units_per_hour(self, cycle_time: float) -> float:
         """The throughput at this cycle time."""

@@ -18,14 +18,15 @@ Check = Callable[[SolveRequest, Plan, Spans], Iterator[str]]
 """Gives a sentence for each way in which the plan breaks one restriction."""
 
 
-def violations(request: SolveRequest, plan: Plan) -> list[str]:
+def violations(request: SolveRequest, plan: Plan, *, several_per_boundary: bool = False) -> list[str]:
     """Every restriction of the request that a checked plan breaks, in words."""
     spans: Spans = {}
     for index, station in enumerate(plan.stations):
         whole = index, index
         for task in station.tasks:
             spans[task.id] = (index - 1, index) if task.id in spans else whole
-    return [violation for check in CHECKS for violation in check(request, plan, spans)]
+    checks = [check for check in CHECKS if not (several_per_boundary and check is _one_per_boundary)]
+    return [violation for check in checks for violation in check(request, plan, spans)]
 
 
 def _within_reach_of_home(request: SolveRequest, plan: Plan, spans: Spans) -> Iterator[str]:
@@ -51,12 +52,16 @@ def _order_kept(request: SolveRequest, plan: Plan, spans: Spans) -> Iterator[str
                 yield f"Task {later} comes before task {earlier}, but the layout keeps their order."
 
 
-def _sharing_limited(request: SolveRequest, plan: Plan, spans: Spans) -> Iterator[str]:
+def _one_per_boundary(request: SolveRequest, plan: Plan, spans: Spans) -> Iterator[str]:
     shared_after = Counter(first for first, last in spans.values() if first != last)
     for index, count in shared_after.items():
         if count > 1:
             yield f"{plan.stations[index].id} shares {count} tasks with the next station; one is the most."
-    if request.max_shared_tasks is not None and shared_after.total() > request.max_shared_tasks:
+
+
+def _sharing_limited(request: SolveRequest, plan: Plan, spans: Spans) -> Iterator[str]:
+    shared = sum(first != last for first, last in spans.values())
+    if request.max_shared_tasks is not None and shared > request.max_shared_tasks:
         yield f"The plan shares more tasks than max_shared_tasks, {request.max_shared_tasks}."
 
 
@@ -155,6 +160,7 @@ def _operators_limited(request: SolveRequest, plan: Plan, spans: Spans) -> Itera
 CHECKS: tuple[Check, ...] = (
     _within_reach_of_home,
     _order_kept,
+    _one_per_boundary,
     _sharing_limited,
     _station_count_met,
     _budget_and_target_met,

@@ -43,8 +43,7 @@ class Candidate(NamedTuple):
         """The same design as the simulator takes it."""
         allocation, rule, counts = self.order.allocation(self.cuts), self.rule, self.shared_counts
         if not any(counts):
-            edges = self.order.home_edges
-            stands = edges is not None and self.cuts == tuple(e for e in edges[1:-1] for _ in range(2))
+            stands = self.cuts == self.order.standing_cuts
             return Policy(allocation, AS_IT_STANDS if stands else MOVES_ONLY, self.buffers, None, wip_limit)
         if not isinstance(rule, ThresholdRule):
             return Policy(allocation, rule, self.buffers, None, wip_limit)

@@ -6,8 +6,8 @@ from random import Random
 from lineshare.model.recommend import RecommendRequest
 from lineshare.recommending.candidate import Candidate
 from lineshare.recommending.parameters import NeighbourhoodParameters
-from lineshare.recommending.rule_choice import WITH_THRESHOLDS
-from lineshare.simulation.rule import ThresholdRule
+from lineshare.recommending.rule_choice import RECOMMENDED, WITH_THRESHOLDS
+from lineshare.simulation.rule import ThresholdRule, half_full
 
 _LEAST_BACKLOG = 0.25
 
@@ -50,13 +50,7 @@ class Neighbourhood:
 
     def simplifications(self, candidate: Candidate, boundary: int) -> Iterator[Candidate]:
         """Changes at a boundary that may leave the line simpler, the boldest first."""
-        first, end = candidate.cuts[2 * boundary : 2 * boundary + 2]
-        closed = [[cut, cut] for cut in _closings(candidate, boundary)]
-        narrower = [[first + 1, end], [first, end - 1]] * (first < end)
-        for window in (*closed, *narrower, [first + 1, end + 1], [first - 1, end - 1]):
-            changed = _with_cuts(candidate, 2 * boundary, window)
-            if changed.order.allows(changed.cuts):
-                yield changed
+        yield from _with_other_cuts(candidate, boundary)
         buffer = candidate.buffers[boundary]
         for smaller in dict.fromkeys(
             (min(buffer // 2, self._parameters.ample_buffer), buffer // 2, buffer * 7 // 8)
@@ -67,6 +61,42 @@ class Neighbourhood:
         for rule in WITH_THRESHOLDS:
             if rule.complexity < candidate.rule.complexity:
                 yield candidate._replace(rule=rule)
+
+    def with_fewer_places(self, candidate: Candidate) -> Iterator[Candidate]:
+        """With every buffer capped at once, the fewest places first. That is quicker than one at a time."""
+        for most in range(min(max(candidate.buffers), self._parameters.ample_buffer)):
+            if (
+                most <= self._parameters.buffer_step_divisor
+                or most % self._parameters.buffer_step_divisor == 0
+            ):
+                capped = candidate
+                for boundary, buffer in enumerate(candidate.buffers):
+                    capped = _with_buffer(capped, boundary, min(buffer, most))
+                yield capped
+
+    def savings(self, candidate: Candidate, boundary: int) -> Iterator[Candidate]:
+        """A saving at the boundary, with each way to make up for it: more sharing, another rule or threshold.
+
+        Annealing seldom draws three such changes at once.
+        """
+        buffer_cost, order = self._request.buffer_cost, candidate.order
+        for cuts in dict.fromkeys((candidate.cuts, order.with_moves_shared(candidate.cuts))):
+            base = candidate._replace(cuts=cuts)
+            for saved in (
+                _with_buffer(base, boundary, max(0, base.buffers[boundary] - 1)),
+                *_with_other_cuts(base, boundary),
+            ):
+                if saved.cost(buffer_cost) < candidate.cost(buffer_cost) and order.allows(saved.cuts):
+                    yield from self._with_each_rule(saved, boundary)
+
+    def _with_each_rule(self, candidate: Candidate, boundary: int) -> Iterator[Candidate]:
+        afresh = tuple(half_full(buffer) - 0.5 for buffer in candidate.buffers)
+        for rule in RECOMMENDED:
+            ruled = candidate._replace(rule=rule)
+            if not isinstance(candidate.canonical().rule, ThresholdRule):
+                ruled = ruled._replace(backlogs=afresh)
+            for step in (0, -1, 1) if isinstance(rule, ThresholdRule) else (0,):
+                yield _with_backlog(ruled, boundary, ruled.backlogs[boundary] + step)
 
     def _repaired(self, candidate: Candidate, ceiling: float) -> Candidate | None:
         cost = candidate.cost(self._request.buffer_cost)
@@ -112,6 +142,17 @@ class Neighbourhood:
         step = self._sign() * self._random.choice((*candidate.rule.fine_steps, 1))
         step *= self._random.randint(1, most_steps)
         return _with_backlog(candidate, boundary, backlog + step)
+
+
+def _with_other_cuts(candidate: Candidate, boundary: int) -> Iterator[Candidate]:
+    """The boundary closed, narrowed or shifted, where that is allowed."""
+    first, end = candidate.cuts[2 * boundary : 2 * boundary + 2]
+    closed = [[cut, cut] for cut in _closings(candidate, boundary)]
+    narrower = [[first + 1, end], [first, end - 1]] * (first < end)
+    for window in (*closed, *narrower, [first + 1, end + 1], [first - 1, end - 1]):
+        changed = _with_cuts(candidate, 2 * boundary, window)
+        if changed.order.allows(changed.cuts):
+            yield changed
 
 
 def _closings(candidate: Candidate, boundary: int) -> list[int]:

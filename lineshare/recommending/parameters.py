@@ -10,6 +10,8 @@ class StartParameters:
 
     solve_time: float = 0.15
     """The part of the time limit for one steady-state search, of which at most two are slow."""
+    solve_time_for_spread: float = 0.04
+    """The same for each further plan of a real line, which has no instant answers."""
     target_factors: tuple[float, ...] = (1, 0.97, 0.93, 0.88)
     """Variation costs output, so plans for a tighter target are tried too."""
     budget_factors: tuple[float, ...] = (1, 0.7, 0.4)
@@ -92,6 +94,10 @@ class SelectionParameters:
     """From along the starts' trade-off of cost and cycle time, so that there are alternatives to show."""
     finalists: int = 4
     """From each round, whose short sample cannot rank its best few."""
+    near_misses: int = 2
+    """Cheaper designs that reach the target but not its margin. They may meet it in the confirmation."""
+    units_for_descent: int = 12_000
+    """In the sample that picks, of the many designs just cheaper than the best, those worth a long run."""
     standard_errors: float = 1.65
     """The margin below a target with which the confirmation meets it 19 times in 20."""
     most_variance_ratio: float = 4.0

@@ -90,4 +90,4 @@ def spread(candidates: list[Candidate], count: int) -> list[Candidate]:
     """At most `count` of them, evenly spaced from the first to the last."""
     if len(candidates) <= count:
         return candidates
-    return [candidates[round(index * (len(candidates) - 1) / (count - 1))] for index in range(count)]
+    return [candidates[round(index * (len(candidates) - 1) / max(1, count - 1))] for index in range(count)]

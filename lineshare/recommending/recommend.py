@@ -5,9 +5,11 @@ from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 
+from lineshare.design.explanation import means
+from lineshare.design.warnings import mixed_costs
 from lineshare.design.wording import amount, counted, duration
 from lineshare.model.checker import checked_plan
-from lineshare.model.errors import Cancelled
+from lineshare.model.errors import Cancelled, name_some
 from lineshare.model.line import Line
 from lineshare.model.monitor import Monitor, Unmonitored
 from lineshare.model.recommend import (
@@ -16,9 +18,9 @@ from lineshare.model.recommend import (
     RecommendRequest,
     RecommendResult,
 )
-from lineshare.model.simulate import Estimate
+from lineshare.model.restrictions import violations
+from lineshare.recommending.choice import chosen, meets, places
 from lineshare.recommending.parameters import RecommendParameters
-from lineshare.recommending.ranking import NO_NOISE
 from lineshare.recommending.rule_choice import AS_IT_STANDS, RECOMMENDED
 from lineshare.recommending.search import DesignSearch
 from lineshare.simulation.allocation import Allocation
@@ -47,19 +49,28 @@ def recommend(request: RecommendRequest, monitor: Monitor) -> RecommendResult:
 
     candidates = [shortlist.best, *shortlist.alternatives]
     policies = [candidate.policy(request.wip_limit) for candidate in candidates]
-    if not line.homeless_tasks:
+    has_baseline = not (line.homeless_tasks or line.free_workers)
+    if has_baseline:
         standing = Allocation.standing(line)
         policies.append(Policy(standing, AS_IT_STANDS, standing.own_buffers, None, request.wip_limit))
     confirmed, measures = _confirm(request, times, policies, Phase(monitor, _SEARCHED, 1, deadline=deadline))
 
-    before = None if line.homeless_tasks else measures[-1]
-    design, *others = (
-        _design(request, policies[index], measures[index], before) for index in range(len(candidates))
-    )
+    before = measures[-1] if has_baseline else None
+    designs = [_design(request, policies[index], measures[index], before) for index in range(len(candidates))]
+    references = [
+        each for each, candidate in zip(designs, candidates, strict=True) if candidate in shortlist.references
+    ]
+    good = [
+        each
+        for each in designs
+        if meets(each.simulated.cycle_time, request.cycle_time, _FIXED_TIME_TOLERANCE)
+    ]
+    design = chosen(designs, good, [] if shortlist.is_finished else references)
+    others = sorted((each for each in designs if each is not design), key=lambda each: each.cost)
     finished = (
         shortlist.is_finished and confirmed is request and len(measures[0].elapsed) == request.replications
     )
-    met = _meets(design.simulated.cycle_time, request.cycle_time)
+    met = None if request.cycle_time is None else bool(good)
     baseline = None
     if before is not None:
         own_size = common_size(policies[-1].buffers)
@@ -79,7 +90,7 @@ def recommend(request: RecommendRequest, monitor: Monitor) -> RecommendResult:
         replications=len(measures[0].elapsed),
         explanation=" ".join(_sentences(request, design, met)),
         warnings=(
-            *run_warnings(confirmed, [design.simulated], measures[:1]),
+            *run_warnings(confirmed, [design.simulated], [measures[designs.index(design)]]),
             *_warnings(request, design, met, finished, monitor),
         ),
     )
@@ -115,6 +126,8 @@ def _confirm(
 
 def _design(request: RecommendRequest, policy: Policy, measures: Measures, before: Measures | None) -> Design:
     plan = checked_plan(request.line, policy.allocation.station_work())
+    if broken := violations(request.steady, plan, several_per_boundary=True):
+        raise RuntimeError(f"The design that was found does not respect the request. {broken[0]}")
     return Design(
         plan=plan,
         rule=policy.rule.name,
@@ -127,27 +140,22 @@ def _design(request: RecommendRequest, policy: Policy, measures: Measures, befor
     )
 
 
-def _meets(cycle_time: Estimate, target: float | None) -> bool | None:
-    if target is None:
-        return None
-    is_fixed = cycle_time.high - cycle_time.low < NO_NOISE * cycle_time.mean
-    return cycle_time.mean <= target * (1 + _FIXED_TIME_TOLERANCE * is_fixed)
-
-
 def _with_buffers(line: Line, design: Design) -> Line:
-    stations = [line.station_named(station.id) for station in design.plan.stations]
-    sized = (replace(station, buffer=size) for station, size in zip(stations, design.buffers, strict=False))
-    return replace(line, stations=(*sized, stations[-1]))
+    """Closed stations stay in it, as the homes of their tasks."""
+    sizes = dict(zip((station.id for station in design.plan.stations), design.buffers, strict=False))
+    planned = [line.station_named(station.id) for station in design.plan.stations]
+    stations = planned if line.homeless_tasks and not line.workers else line.stations
+    return replace(line, stations=tuple(replace(s, buffer=sizes.get(s.id, s.buffer)) for s in stations))
 
 
 def _sentences(request: RecommendRequest, design: Design, met: bool | None) -> Iterator[str]:
     line = request.line
     shared = sum(len(boundary.tasks) for boundary in design.simulated.rule_data)
-    places = counted(sum(buffer or 0 for buffer in design.buffers), "buffer place")
+    room = counted(places(design), "buffer place")
     if shared:
-        yield f"Share {counted(shared, 'task')} under the rule {design.rule}, with {places} in all."
+        yield f"Share {counted(shared, 'task')} under the rule {design.rule}, with {room} in all."
     else:
-        yield f"Share no task, and have {places} in all."
+        yield f"Share no task, and have {room} in all."
     moved = sum(
         line.task_by_id[task.id].station not in (None, station.id)
         for station in Allocation.of(line, design.plan.stations).stations
@@ -155,6 +163,7 @@ def _sentences(request: RecommendRequest, design: Design, met: bool | None) -> I
     )
     if moved:
         yield f"Move {counted(moved, 'task')} for good."
+    yield from means(request.steady, design.plan)
     yield f"That costs {amount(design.cost)} and gives {cycle_time_in_words(line, design.simulated)}."
     if request.cycle_time is not None:
         yield f"The target of {duration(line, request.cycle_time)} is {'met' if met else 'not met'}."
@@ -169,13 +178,38 @@ def _warnings(
     elif not finished:
         yield "The time limit cut the work short; a longer time_limit may find a better design."
     if target is not None and not met:
-        ideal = design.plan.cycle_time * design.plan.efficiency
-        advice = "More buffer places or more shareable tasks may close the gap."
-        if target < ideal:
-            advice = f"No design can beat the ideal cycle time of {duration(line, ideal)}."
-        yield f"The target of {duration(line, target)} is not met. {advice}"
+        yield f"The target of {duration(line, target)} is not met. {_why_missed(request, design, target)}"
     elif target is not None and design.simulated.cycle_time.high > target * (1 + _FIXED_TIME_TOLERANCE):
         yield "The target is met on average, but lies within the confidence interval."
-    pairs = zip(design.buffers, (station.buffer for station in line.stations), strict=False)
+    yield from filter(None, [mixed_costs(request.steady, design.plan)])
+    pairs = zip(
+        design.buffers,
+        (line.station_named(station.id).buffer for station in design.plan.stations),
+        strict=False,
+    )
     if not request.buffer_cost and any(old is not None and (new or 0) > old for new, old in pairs):
         yield "Some buffers are larger than the line's own. Places count as free unless you set buffer_cost."
+
+
+def _why_missed(request: RecommendRequest, design: Design, target: float) -> str:
+    line, plan, pace = request.line, design.plan, design.simulated.cycle_time.mean
+    if target < (ideal := plan.cycle_time * plan.efficiency):
+        return f"No design can beat the ideal cycle time of {duration(line, ideal)}."
+    if target < plan.cycle_time:
+        return (
+            f"Even with fixed times and unlimited buffers the fastest plan found takes "
+            f"{duration(line, plan.cycle_time)}. More shareable tasks or fewer restrictions may "
+            f"close the gap."
+        )
+    sites = [line.station_named(station.id) for station in plan.stations]
+    longest = max(sites, key=lambda site: site.mttr or 0)
+    if (
+        uncovered := [site.id for site in sites if (site.mttr or 0) > request.max_buffer * pace]
+    ) and longest.mttr:
+        return (
+            f"Stops at {name_some(uncovered)} outlast the largest buffer allowed, and so halt their "
+            f"neighbours. One "
+            f"at {longest.id} takes about {counted(round(longest.mttr / pace), 'place')} to cover: "
+            f"raise max_buffer."
+        )
+    return "More buffer places or more shareable tasks may close the gap."

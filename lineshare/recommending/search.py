@@ -10,7 +10,7 @@ from random import Random
 from typing import NamedTuple
 
 from lineshare.design.tolerance import with_slack
-from lineshare.model.errors import Cancelled
+from lineshare.model.errors import Cancelled, InvalidInput
 from lineshare.model.recommend import MOST_ALTERNATIVES, RecommendRequest
 from lineshare.recommending.annealing import Annealing, Schedule, Trial, Trials
 from lineshare.recommending.candidate import Candidate
@@ -30,7 +30,9 @@ class Shortlist(NamedTuple):
 
     best: Candidate
     alternatives: list[Candidate]
-    """Other trade-offs of cost and cycle time, cheapest first."""
+    """Other designs that may yet win, and then other trade-offs of cost and cycle time."""
+    references: list[Candidate]
+    """Those among them all that a user would have without a search."""
     is_finished: bool
     """Whether the clock had no say in it."""
 
@@ -53,25 +55,45 @@ class DesignSearch:
         groups = starts_of(self._request, solving, self._parameters)
         starts = self._affordable(next(groups))
         while not starts.candidates:
-            starts = starts.joined(self._affordable(next(groups)))
-        first = starts.candidates[0]
-
-        ranking = self._selection.evaluate(self._selection.empty_ranking, [first])
-        if not ranking.cycle_times:
-            return Shortlist(first, [], is_finished=False)
-        if first.buffers:
+            if (group := next(groups, None)) is None:
+                raise InvalidInput("No design within the budget was found.")
+            starts = starts.joined(self._affordable(group))
+        if self._request.stations_used > 1:
             starts = self._with_the_rest(starts, groups)
+        firsts = [*starts.references, starts.candidates[0]]
+
+        ranking = self._selection.evaluate(self._selection.empty_ranking, firsts)
+        if not ranking.cycle_times:
+            # Unranked, each plan under its first rule is as good a guess as any.
+            references = list({each.cuts: each for each in reversed(starts.references)}.values())
+            return Shortlist(starts.candidates[0], references, references, is_finished=False)
+        if self._request.stations_used > 1:
             ranking = self._improved(ranking, starts.candidates)
-        best, frontier = ranking.best, ranking.frontier(ranking.cycle_times)
-        others = [other for other in frontier if ranking.cost(other) != ranking.cost(best)]
-        is_finished = not (ranking.is_cut_short or starts.is_cut_short)
-        return Shortlist(best, spread(others, MOST_ALTERNATIVES), is_finished)
+        return self._shortlist(ranking.cut_short(starts.is_cut_short), starts.references)
+
+    def _shortlist(self, ranking: Ranking, references: list[Candidate]) -> Shortlist:
+        best, target, speed = ranking.best, self._request.cycle_time, ranking.cycle_times
+        # Of each reference plan, the rule that did best. A finished search has beaten them fairly.
+        by_speed = sorted(references, key=lambda each: -speed.get(each, inf))
+        references = list({(each.order, each.cuts): each for each in by_speed}.values())
+        rivals = references if ranking.is_cut_short else []
+        frontier = [each for each in ranking.frontier(speed) if ranking.cost(each) != ranking.cost(best)]
+        if target:
+            reach = 2 * target - ranking.safe_target
+            near = [
+                each for each in frontier if ranking.cost(each) < ranking.cost(best) and speed[each] <= reach
+            ]
+            rivals = [*rivals, *near[: self._parameters.selection.near_misses]]
+        rivals = [each for each in dict.fromkeys(rivals) if each != best]
+        others = spread([each for each in frontier if each not in rivals], MOST_ALTERNATIVES - len(rivals))
+        return Shortlist(best, [*rivals, *others], references, not ranking.is_cut_short)
 
     def _affordable(self, starts: Starts) -> Starts:
         cost = self._selection.empty_ranking.cost
-        return starts._replace(
-            candidates=[start for start in starts.candidates if cost(start) <= self._budget]
+        candidates, references = (
+            [each for each in part if cost(each) <= self._budget] for part in starts[:2]
         )
+        return Starts(candidates, references, starts.is_cut_short)
 
     def _with_the_rest(self, starts: Starts, groups: Iterator[Starts]) -> Starts:
         try:
@@ -89,7 +111,7 @@ class DesignSearch:
             if self._monitor.should_stop():
                 return ranking.cut_short()
             ranking = self._after_round(ranking, number, [ranking.best] if number else origins)
-        return self._simplified(ranking)
+        return self._descended(self._simplified(ranking))
 
     def _screened(self, ranking: Ranking, starts: list[Candidate]) -> tuple[Ranking, list[Candidate]]:
         """Also returns the best start for each order of tasks and rule, between which no change leads."""
@@ -140,6 +162,9 @@ class DesignSearch:
 
     def _simplified(self, ranking: Ranking) -> Ranking:
         """Drop the tasks and places that the goal can do without."""
+        for capped in self._neighbourhood.with_fewer_places(best := ranking.best):
+            if (ranking := self._selection.evaluate(ranking, [capped])).best != best:
+                break
         settled = None
         while (best := ranking.best) != settled:
             settled = best
@@ -152,6 +177,24 @@ class DesignSearch:
                         if ranking.best != best:
                             best = ranking.best
                             break
+        return ranking
+
+    def _descended(self, ranking: Ranking) -> Ranking:
+        """For a target that is met: try every saving near the best design, for as long as one holds."""
+        parameters, wip_limit = self._parameters.selection, self._request.wip_limit
+        sample = self._sample(len(self._parameters.annealing.rounds) + 1, parameters.units_for_descent)
+        settled = None
+        while (best := ranking.best) != settled and ranking.cycle_times[best] <= ranking.safe_target:
+            settled, on_sample = best, dict[Candidate, float]()
+            for boundary in range(len(best.buffers)):
+                for saving in map(Candidate.canonical, self._neighbourhood.savings(best, boundary)):
+                    if self._monitor.should_stop():
+                        return ranking.cut_short()
+                    if saving not in on_sample:
+                        on_sample[saving] = sample.cycle_time(saving.policy(wip_limit))
+            ranking = self._selection.evaluate(
+                ranking, sorted(on_sample, key=on_sample.__getitem__)[: parameters.finalists]
+            )
         return ranking
 
     def _sample(self, number: int, units: int) -> Sample:

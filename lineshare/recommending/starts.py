@@ -4,55 +4,90 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import NamedTuple
 
-from lineshare.design.problem import problem_of
+from lineshare.design.parameters import DEFAULT_PARAMETERS
+from lineshare.design.problem import Problem, problem_of
 from lineshare.design.solve import solve
-from lineshare.model.errors import Cancelled
+from lineshare.model.checker import as_it_stands, measured_plan
+from lineshare.model.errors import Cancelled, InvalidInput
+from lineshare.model.features import SIMPLE_LINE
 from lineshare.model.monitor import Monitor
 from lineshare.model.recommend import RecommendRequest
+from lineshare.model.restrictions import violations
 from lineshare.model.solve import SolveRequest
 from lineshare.recommending.candidate import Candidate
 from lineshare.recommending.parameters import RecommendParameters, StartParameters
-from lineshare.recommending.rule_choice import STARTING
+from lineshare.recommending.real_order import RealOrder
+from lineshare.recommending.rule_choice import RECOMMENDED, STARTING
 from lineshare.recommending.task_order import Cuts, TaskOrder, cuts_of
 from lineshare.simulation.allocation import Allocation
-from lineshare.simulation.rule import half_full
+from lineshare.simulation.rule import ThresholdRule, half_full
+
+# Nobody reads these plans' explanations.
+_UNEXPLAINED = replace(
+    DEFAULT_PARAMETERS, time=replace(DEFAULT_PARAMETERS.time, kept_for_hindrance=0, most_for_hindrance=0)
+)
 
 
 class Starts(NamedTuple):
     """Candidates to begin from."""
 
     candidates: list[Candidate]
+    references: list[Candidate]
+    """What a user would have without a search: a plan that solve gives, with the line's own buffers."""
     is_cut_short: bool
     """Whether a steady-state search was stopped by the clock, so that another run may differ."""
 
     def joined(self, other: "Starts") -> "Starts":
         """These and the other's."""
-        return Starts(self.candidates + other.candidates, self.is_cut_short or other.is_cut_short)
+        return Starts(
+            self.candidates + other.candidates,
+            self.references + other.references,
+            self.is_cut_short or other.is_cut_short,
+        )
+
+
+class _Steady(NamedTuple):
+    """A steady-state plan, if one was found."""
+
+    allocation: Allocation | None
+    is_cut_short: bool = False
+    is_reference: bool = False
 
 
 def starts_of(
     request: RecommendRequest, monitor: Monitor, parameters: RecommendParameters
 ) -> Iterator[Starts]:
-    """A group for each steady-state plan, solved only when asked for. The first plan is within the budget."""
-    steady = SolveRequest(
-        line=request.line,
-        direction=request.direction,
-        station_count=request.station_count,
-        time_limit=parameters.starts.solve_time * request.time_limit,
-    )
+    """A group for each steady-state plan, solved only when asked for. The first has a plan within the budget.
+
+    Raises `InvalidInput` if the restrictions leave no such plan.
+    """
+    steady = replace(request.steady, time_limit=parameters.starts.solve_time * request.time_limit)
     problem = problem_of(steady)
-    orders: dict[tuple[str, ...], TaskOrder] = {}
+    orders: dict[tuple[object, ...], TaskOrder] = {}
     seen = set()
-    for allocation, is_cut_short in _allocations(request, steady, monitor, parameters.starts):
+    for allocation, is_cut_short, is_reference in _steady_plans(request, steady, monitor, parameters.starts):
         candidates: list[Candidate] = []
+        references: list[Candidate] = []
         if allocation is not None:
             ids = tuple(task.id for task, _ in allocation.working_order)
-            order = orders.get(ids) or orders.setdefault(ids, TaskOrder(request.line, problem, ids))
+            key = ids, *((station.operators, station.worker) for station in allocation.stations)
+            order = orders.get(key) or orders.setdefault(key, _order_of(problem, allocation, ids))
             for cuts in _widenings(order, cuts_of(allocation), parameters.starts.shared_parts):
-                if (order, cuts) not in seen:
+                if (order, cuts) not in seen and order.allows(cuts):
                     seen.add((order, cuts))
                     candidates += _with_rules_and_buffers(request, order, cuts, parameters)
-        yield Starts(candidates, is_cut_short)
+            if is_reference:
+                references += _with_own_buffers(request, order, allocation)
+        yield Starts(candidates, references, is_cut_short)
+
+
+def _order_of(problem: Problem, allocation: Allocation, ids: tuple[str, ...]) -> TaskOrder:
+    line, request = problem.line, problem.request
+    if request.features <= SIMPLE_LINE and request.max_shared_tasks is None:
+        return TaskOrder(line, problem, ids)
+    staff = [line.staffed(s.id, s.operators, s.worker.id if s.worker else None) for s in allocation.stations]
+    has_own_staff = staff == [line.staffed(station.id) for station in line.stations]
+    return RealOrder(problem.staffed(staff), ids, has_own_staff=has_own_staff)
 
 
 def _with_rules_and_buffers(
@@ -66,44 +101,65 @@ def _with_rules_and_buffers(
             yield Candidate(order, cuts, (size,) * count, rule, (backlog,) * count)
 
 
-def _allocations(
+def _with_own_buffers(
+    request: RecommendRequest, order: TaskOrder, allocation: Allocation
+) -> Iterator[Candidate]:
+    """Under each rule as simulate would run it, as far as `max_buffer` allows."""
+    most = request.max_buffer
+    buffers = tuple(most if own is None else min(own, most) for own in allocation.own_buffers)
+    for rule in RECOMMENDED:
+        backlogs = tuple(
+            rule.default_backlog(allocation, boundary, buffer) if isinstance(rule, ThresholdRule) else 0.0
+            for boundary, buffer in enumerate(buffers)
+        )
+        yield Candidate(order, cuts_of(allocation), buffers, rule, backlogs)
+
+
+def _steady_plans(
     request: RecommendRequest, steady: SolveRequest, monitor: Monitor, parameters: StartParameters
-) -> Iterator[tuple[Allocation | None, bool]]:
-    """Each plan, if one was found, and whether the clock cut its search short."""
+) -> Iterator[_Steady]:
     line = request.line
 
-    def solved(question: SolveRequest) -> tuple[Allocation | None, bool]:
-        result = solve(question, monitor)
+    def solved(question: SolveRequest, *, is_reference: bool = False, is_needed: bool = False) -> _Steady:
+        result = solve(question, monitor, _UNEXPLAINED)
         if result.plan is None and monitor.should_stop():
             raise Cancelled
+        if result.plan is None and is_needed:
+            raise InvalidInput(result.explanation)
         allocation = None if result.plan is None else Allocation.of(line, result.plan.stations)
-        return allocation, result.status in ("feasible", "unknown") or result.tie_is_open
+        return _Steady(
+            allocation, result.status in ("feasible", "unknown") or result.tie_is_open, is_reference
+        )
 
-    yield solved(replace(steady, budget=request.budget))
+    yield solved(replace(steady, budget=request.budget), is_reference=True, is_needed=True)
     if line.homeless_tasks:
         yield solved(replace(steady, max_shared_tasks=0))
         return
-    yield Allocation.standing(line), False
-    # The paper's setting has an instant answer, so it gives the spread of cheaper plans.
-    plain = SolveRequest(line=replace(line, tasks=tuple(replace(t, move_cost=None) for t in line.tasks)))
-    for factor in parameters.target_factors if request.cycle_time else ():
-        yield solved(replace(plain, goal="min_cost", cycle_time=factor * (request.cycle_time or 0)))
+    if steady.features <= SIMPLE_LINE:
+        # The paper's setting has an instant answer, so it gives the spread of cheaper plans.
+        spread = SolveRequest(line=replace(line, tasks=tuple(replace(t, move_cost=None) for t in line.tasks)))
+    else:
+        spread = replace(steady, time_limit=parameters.solve_time_for_spread * request.time_limit)
+    for number, factor in enumerate(parameters.target_factors if request.cycle_time else ()):
+        target = factor * (request.cycle_time or 0)
+        yield solved(replace(spread, goal="min_cost", cycle_time=target), is_reference=number == 0)
+    if not line.free_workers and not violations(steady, measured_plan(line, as_it_stands(line))):
+        yield _Steady(Allocation.standing(line))
     for factor in parameters.budget_factors if request.budget else ():
-        yield solved(replace(plain, budget=factor * (request.budget or 0)))
+        yield solved(replace(spread, budget=factor * (request.budget or 0)))
 
 
 def _widenings(order: TaskOrder, cuts: Cuts, shared_parts: tuple[float, ...]) -> Iterator[Cuts]:
     """The plan; its moves made shares; a standby at each idle boundary; and a part of each station shared."""
     yield cuts
-    if homes := order.home_edges:
-        yield _widened(order, cuts, [(edge, edge) for edge in homes[1:-1]])
-    yield _widened(
-        order, cuts, [(first - (first == end), end) for first, end in zip(cuts[::2], cuts[1::2], strict=True)]
+    yield order.with_moves_shared(cuts)
+    yield order.widened(
+        cuts, [(first - (first == end), end) for first, end in zip(cuts[::2], cuts[1::2], strict=True)]
     )
     for part in shared_parts:
         starts, ends = (0, *cuts[1::2]), cuts[1::2]
-        yield _widened(
-            order, cuts, [(_last_part(order, a, b, part), b) for a, b in zip(starts, ends, strict=False)]
+        yield order.widened(
+            cuts, [(_last_part(order, a, b, part), b) for a, b in zip(starts, ends, strict=False)]
         )
 
 
@@ -112,14 +168,3 @@ def _last_part(order: TaskOrder, first: int, end: int, part: float) -> int:
     work = order.work_before
     wanted = work[end] - part * (work[end] - work[first])
     return min(range(end, first - 1, -1), key=lambda cut: abs(work[cut] - wanted))
-
-
-def _widened(order: TaskOrder, cuts: Cuts, windows: list[tuple[int, int]]) -> Cuts:
-    """Each boundary also shares the tasks of its window, where the line and its neighbours allow that."""
-    wider = [0, *cuts, len(order.tasks)]
-    for boundary, (first, end) in enumerate(windows):
-        before, old_first, old_end, after = wider[2 * boundary : 2 * boundary + 4]
-        first, end = max(before, min(first, old_first)), min(after, max(end, old_end))
-        if order.allows_at(boundary, first, end):
-            wider[2 * boundary + 1 : 2 * boundary + 3] = first, end
-    return tuple(wider[1:-1])

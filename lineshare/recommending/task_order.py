@@ -11,7 +11,7 @@ from math import fsum, inf
 
 from lineshare.design.problem import Problem
 from lineshare.model.line import Line
-from lineshare.simulation.allocation import Allocation, SharedTask, StationTasks
+from lineshare.simulation.allocation import Allocation
 
 Cuts = tuple[int, ...]
 
@@ -24,12 +24,16 @@ class TaskOrder:
         self._line, self._stations = line, problem.stations
         self.tasks = tuple(line.task_by_id[task_id] for task_id in order)
         self.work_before = [0.0, *accumulate(task.time for task in self.tasks)]
-        self._speed_before = [0.0, *accumulate(station.speed for station in problem.stations)]
+        self._speed_before = [0.0, *accumulate(problem.speeds)]
         self._share_costs = [task.cost_if_shared for task in self.tasks]
         self._move_costs = [task.cost_if_moved for task in self.tasks]
         self._unshareable_before = [0, *accumulate(not task.shareable for task in self.tasks)]
         self.home_edges = None if line.homeless_tasks else [0, *accumulate(map(len, line.station_tasks))]
         """Where each station's own tasks begin, and then their count."""
+        self.standing_cuts = self.home_edges and tuple(
+            edge for edge in self.home_edges[1:-1] for _ in range(2)
+        )
+        """Those of the line as it stands, if that is among these plans."""
 
         least, most = [0] * problem.slot_count, [len(order)] * problem.slot_count
         for position, task_id in enumerate(order):
@@ -54,6 +58,24 @@ class TaskOrder:
             and not (self.home_edges and first < self.home_edges[boundary + 1] < end)
         )
 
+    def with_moves_shared(self, cuts: Cuts) -> Cuts:
+        """Each boundary also shares the tasks that have moved across it, where it may."""
+        return self.widened(cuts, [(edge, edge) for edge in (self.home_edges or ())[1:-1]])
+
+    def widened(self, cuts: Cuts, windows: Sequence[tuple[int, int]]) -> Cuts:
+        """Each boundary also shares the tasks of its window, where the line and its neighbours allow that."""
+        wider = [0, *cuts, len(self.tasks)]
+        for boundary, (first, end) in enumerate(windows):
+            before, old_first, old_end, after = wider[2 * boundary : 2 * boundary + 4]
+            first, end = max(before, min(first, old_first)), min(after, max(end, old_end))
+            if (first, end) != (old_first, old_end) and self._may_widen(wider, boundary, first, end):
+                wider[2 * boundary + 1 : 2 * boundary + 3] = first, end
+        return tuple(wider[1:-1])
+
+    def _may_widen(self, edges: Sequence[int], boundary: int, first: int, end: int) -> bool:
+        """`edges` are allowed cuts, between a 0 and the count of tasks."""
+        return self.allows_at(boundary, first, end)
+
     def cost(self, cuts: Cuts) -> float:
         """That of the tasks that these cuts share or move."""
         costs: list[float] = []
@@ -66,12 +88,18 @@ class TaskOrder:
         return fsum(costs)
 
     def _allocation(self, cuts: Cuts) -> Allocation:
-        edges, stations = (0, *cuts, len(self.tasks), len(self.tasks)), []
-        for index, (station, done) in enumerate(zip(self._stations, self._even_work(cuts), strict=True)):
-            first, split, end = edges[2 * index : 2 * index + 3]
-            shared = tuple(SharedTask(self.tasks[at], self._share(at, done)) for at in range(split, end))
-            stations.append(StationTasks(station.id, station.speed, self.tasks[first:split], shared))
-        return Allocation(self._line, tuple(stations))
+        edges = (0, *cuts, len(self.tasks), len(self.tasks))
+        whole = [self.tasks[first:split] for first, split in zip(edges[::2], edges[1::2], strict=False)]
+        shared = [
+            zip(self.tasks[split:end], shares, strict=True)
+            for split, end, shares in zip(edges[1::2], edges[2::2], self._shares(cuts), strict=True)
+        ]
+        return Allocation.staffed(self._line, self._stations, whole, shared)
+
+    def _shares(self, cuts: Cuts) -> list[list[float]]:
+        """By station: its share of each task that it shares with the next."""
+        windows = zip((*cuts[::2], 0), (*cuts[1::2], 0), self._even_work(cuts), strict=True)
+        return [[self._share(at, done) for at in range(first, end)] for first, end, done in windows]
 
     def _share(self, position: int, done: float) -> float:
         before, after = self.work_before[position : position + 2]

@@ -1,0 +1,37 @@
+"""The last word among the confirmed designs, which the search's own runs may have ranked otherwise."""
+
+from collections.abc import Sequence
+
+from lineshare.model.recommend import Design
+from lineshare.model.simulate import Estimate
+from lineshare.recommending.ranking import NO_NOISE
+from lineshare.simulation.comparison import NEGLIGIBLE
+
+
+def meets(cycle_time: Estimate, target: float | None, fixed_time_tolerance: float) -> bool | None:
+    """None without a target."""
+    if target is None:
+        return None
+    is_fixed = cycle_time.high - cycle_time.low < NO_NOISE * cycle_time.mean
+    return cycle_time.mean <= target * (1 + fixed_time_tolerance * is_fixed)
+
+
+def places(design: Design) -> int:
+    """Its buffer places in all."""
+    return sum(buffer or 0 for buffer in design.buffers)
+
+
+def chosen(designs: Sequence[Design], good: Sequence[Design], untrimmed_against: Sequence[Design]) -> Design:
+    """The cheapest of the `good` ones, which meet the target; or else the fastest. Ties go to the first.
+
+    A search that was cut short has not trimmed its free buffers. Its designs then count only if they take no
+    more places than the best of `untrimmed_against` that is good too.
+    """
+    if not good:
+        fastest = min(design.simulated.cycle_time.mean for design in designs)
+        return next(
+            each for each in designs if each.simulated.cycle_time.mean <= fastest * (1 + 2 * NEGLIGIBLE)
+        )
+    most_places = min((places(each) for each in untrimmed_against if each in good), default=None)
+    modest = [design for design in good if most_places is None or places(design) <= most_places]
+    return min(modest, key=lambda design: (float(f"{design.cost:.12g}"), places(design)))
