@@ -2596,6 +2596,34 @@ components:
           minimum: 0.0
           maximum: 10.0
           description: 'Standard deviation over mean, for tasks without their own. Default: 0.3.'
+        sequence:
+          description: 'Order of the models: level, random, or a list of {"model", "units"} that repeats. Default:
+            level.'
+          oneOf:
+          - type: string
+            enum:
+            - level
+            - random
+          - type: array
+            items:
+              type: object
+              properties:
+                model:
+                  type:
+                  - string
+                  - integer
+                  minLength: 1
+                  maxLength: 200
+                units:
+                  type: integer
+                  minimum: 1
+                  maximum: 1000000000
+              required:
+              - model
+              - units
+              additionalProperties: false
+            minItems: 1
+            maxItems: 1000
         wip_limit:
           type:
           - integer
@@ -2607,7 +2635,7 @@ components:
           type: integer
           minimum: 1
           maximum: 1000000000
-          description: 'Units measured in each replication. Default: 10000.'
+          description: 'Units measured in each replication. Default: 10000, more if the line needs it.'
         warmup:
           type: integer
           minimum: 0
@@ -2629,8 +2657,8 @@ components:
         rules:
           type: array
           minItems: 1
-          maxItems: 6
-          description: 'Rules to compare. Default: all but bucket_brigade.'
+          maxItems: 10
+          description: 'Rules to compare. Default: all but bucket_brigade, craft, floater, chain, rotation.'
           items:
             type: string
             enum:
@@ -2640,14 +2668,18 @@ components:
             - threshold
             - workload
             - bucket_brigade
+            - craft
+            - floater
+            - chain
+            - rotation
         thresholds:
           type:
           - array
           - 'null'
           minItems: 0
           maxItems: 2000
-          description: One for each boundary; null keeps the default, the half-full buffer. In units if the rule
-            threshold is run; otherwise in time, for workload.
+          description: One for each boundary; null keeps the default. In units if the rule threshold is run; otherwise
+            in time, for workload.
           items:
             type:
             - number
@@ -2669,6 +2701,22 @@ components:
             - 'null'
             minimum: 0
             maximum: 10000
+        takeover:
+          type: string
+          enum:
+          - task_edge
+          - instant
+          description: 'bucket_brigade: between two tasks, or within one. Default: task_edge.'
+        floaters:
+          type: integer
+          minimum: 1
+          maximum: 100
+          description: 'floater: how many extra workers. Default: 1.'
+        rotation_units:
+          type: integer
+          minimum: 1
+          maximum: 1000000000
+          description: 'rotation: the units between two moves. Default: 100.'
       required:
       - line
       additionalProperties: false
@@ -2689,10 +2737,26 @@ components:
           - threshold
           - workload
           - bucket_brigade
+          - craft
+          - floater
+          - chain
+          - rotation
           description: The fastest rule at that size.
       required:
       - buffer
       - rule
+    Training:
+      type: object
+      properties:
+        tasks:
+          type: integer
+          description: Each task counts once for each person who must learn it.
+        cost:
+          type: number
+          description: The share_cost or move_cost of those, likewise.
+      required:
+      - cost
+      - tasks
     Estimate:
       type: object
       properties:
@@ -2722,10 +2786,21 @@ components:
         starved:
           type: number
           description: Part of the time spent waiting for a unit.
+        down:
+          type: number
+          description: Part of the time spent in stops.
+        load:
+          type: number
+          description: Mean time per unit that it worked or was down, over its operators.
+        kept:
+          type: array
+          description: Each task shared with the next station, with its share in this run.
+          items:
+            $ref: '#/components/schemas/TaskShare'
         share:
           type: number
-          description: Part of the work shared with the next station that this one kept; 1 if it shares none. In
-            a bucket brigade, the part of its home tasks' work that it did itself.
+          description: Part of the work shared with the next station that this one kept; 1 if it shares none. Where
+            workers move, the part of its home tasks' work that its own people did.
         instruction:
           type: string
           description: The rule as one sentence for the operator.
@@ -2786,6 +2861,10 @@ components:
           - threshold
           - workload
           - bucket_brigade
+          - craft
+          - floater
+          - chain
+          - rotation
         buffer:
           type:
           - integer
@@ -2810,6 +2889,16 @@ components:
         sharing_cost:
           type: number
           description: Cost of the tasks that this rule shares or moves.
+        training:
+          $ref: '#/components/schemas/Training'
+        heads:
+          type: integer
+          description: All who work on the line, floaters included.
+        wip_limit:
+          type:
+          - integer
+          - 'null'
+          description: The limit that it ran under, if any.
         cycle_time:
           description: Mean time between finished units.
           $ref: '#/components/schemas/Estimate'
@@ -2819,6 +2908,9 @@ components:
           - $ref: '#/components/schemas/Estimate'
           - type: 'null'
         throughput_per_hour:
+          $ref: '#/components/schemas/Estimate'
+        output_per_head:
+          description: Units per hour over heads.
           $ref: '#/components/schemas/Estimate'
         wip:
           description: Time-average count of units started and not finished; null if it grows without end.
@@ -2899,6 +2991,10 @@ components:
             - threshold
             - workload
             - bucket_brigade
+            - craft
+            - floater
+            - chain
+            - rotation
         smallest_buffer:
           description: The smallest size within 1% of the best cycle time; null unless sizes are compared.
           anyOf:
@@ -2910,6 +3006,11 @@ components:
         runs:
           type: array
           description: One for each rule and buffer size.
+          items:
+            $ref: '#/components/schemas/Run'
+        equal_wip_runs:
+          type: array
+          description: 'If a rule without buffers is run: each other rule, held to one unit a worker as well.'
           items:
             $ref: '#/components/schemas/Run'
       required:
@@ -3008,6 +3109,34 @@ components:
           minimum: 0.0
           maximum: 10.0
           description: 'Standard deviation over mean, for tasks without their own. Default: 0.3.'
+        sequence:
+          description: 'Order of the models: level, random, or a list of {"model", "units"} that repeats. Default:
+            level.'
+          oneOf:
+          - type: string
+            enum:
+            - level
+            - random
+          - type: array
+            items:
+              type: object
+              properties:
+                model:
+                  type:
+                  - string
+                  - integer
+                  minLength: 1
+                  maxLength: 200
+                units:
+                  type: integer
+                  minimum: 1
+                  maximum: 1000000000
+              required:
+              - model
+              - units
+              additionalProperties: false
+            minItems: 1
+            maxItems: 1000
         wip_limit:
           type:
           - integer
@@ -3019,7 +3148,7 @@ components:
           type: integer
           minimum: 1
           maximum: 1000000000
-          description: 'Units measured in each replication. Default: 10000.'
+          description: 'Units measured in each replication. Default: 10000, more if the line needs it.'
         warmup:
           type: integer
           minimum: 0
@@ -3089,6 +3218,10 @@ components:
           - threshold
           - workload
           - bucket_brigade
+          - craft
+          - floater
+          - chain
+          - rotation
           description: none if the tasks stay as they stand.
         thresholds:
           type:
@@ -3159,6 +3292,10 @@ components:
           - threshold
           - workload
           - bucket_brigade
+          - craft
+          - floater
+          - chain
+          - rotation
           description: none if the tasks stay as they stand.
         thresholds:
           type:

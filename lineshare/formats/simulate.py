@@ -6,8 +6,9 @@ from marshmallow import post_load, validates_schema
 
 from lineshare.formats.fields import Choice, Flag, Items, Number, Part, Text, Whole
 from lineshare.formats.line import LineSchema
-from lineshare.formats.plan import GivenPlanSchema, PlanSchema
+from lineshare.formats.plan import GivenPlanSchema, PlanSchema, TaskShareSchema
 from lineshare.formats.schema import SparseSchema, StrictSchema, refuse
+from lineshare.formats.sequence import SequenceField
 from lineshare.formats.simulate_checks import simulate_faults, simulate_request
 from lineshare.model import limits
 from lineshare.model import simulate as model
@@ -45,6 +46,9 @@ class VariableRequestSchema(StrictSchema):
         high=limits.MAX_CV,
         allow_none=True,
     )
+    sequence = SequenceField(
+        'Order of the models: level, random, or a list of {"model", "units"} that repeats. Default: level.'
+    )
     wip_limit = Whole(
         "A unit starts only while fewer than this are in the line. Default: no limit.",
         low=1,
@@ -52,7 +56,9 @@ class VariableRequestSchema(StrictSchema):
         allow_none=True,
     )
     units = Whole(
-        f"Units measured in each replication. Default: {model.DEFAULT_UNITS}.", low=1, high=model.MAX_UNITS
+        f"Units measured in each replication. Default: {model.DEFAULT_UNITS}, more if the line needs it.",
+        low=1,
+        high=model.MAX_UNITS,
     )
     warmup = Whole(
         f"Units run before measuring. Default: a tenth of units, at least {model.LEAST_DEFAULT_WARMUP}.",
@@ -84,7 +90,7 @@ class SimulateRequestSchema(VariableRequestSchema):
     )
     thresholds = Items(
         Number(low=0, high=_MAX_WORK, allow_none=True),
-        "One for each boundary; null keeps the default, the half-full buffer. In units if the rule "
+        "One for each boundary; null keeps the default. In units if the rule "
         f"{_COUNTING} is run; otherwise in time, for {_WEIGHING}.",
         most=limits.MAX_STATIONS,
         allow_none=True,
@@ -95,6 +101,17 @@ class SimulateRequestSchema(VariableRequestSchema):
         "Sizes to compare, each applied to every boundary; null is unlimited. Default: the line's own.",
         least=1,
         most=model.MAX_BUFFER_SIZES,
+    )
+    takeover = Choice(
+        model.TAKEOVERS, "bucket_brigade: between two tasks, or within one. Default: task_edge."
+    )
+    floaters = Whole(
+        f"floater: how many extra workers. Default: {model.DEFAULT_FLOATERS}.", low=1, high=model.MAX_FLOATERS
+    )
+    rotation_units = Whole(
+        f"rotation: the units between two moves. Default: {model.DEFAULT_ROTATION_UNITS}.",
+        low=1,
+        high=model.MAX_UNITS,
     )
 
     @validates_schema(pass_original=True, skip_on_field_errors=False)
@@ -121,9 +138,16 @@ class StationRunSchema(StrictSchema):
     busy = Number("Part of the time spent working.", required=True)
     blocked = Number("Part of the time spent waiting for room downstream.", required=True)
     starved = Number("Part of the time spent waiting for a unit.", required=True)
+    down = Number("Part of the time spent in stops.")
+    station_load = Number(
+        "Mean time per unit that it worked or was down, over its operators.",
+        attribute="load",
+        data_key="load",
+    )
+    kept = Items(Part(TaskShareSchema), "Each task shared with the next station, with its share in this run.")
     share = Number(
         "Part of the work shared with the next station that this one kept; 1 if it shares none. "
-        "In a bucket brigade, the part of its home tasks' work that it did itself.",
+        "Where workers move, the part of its home tasks' work that its own people did.",
         required=True,
     )
     instruction = Text("The rule as one sentence for the operator.", required=True)
@@ -154,6 +178,13 @@ class BoundaryRuleSchema(SparseSchema):
     unit_work = Number("workload: the work of a unit in the backlog, before its passed tasks.")
 
 
+class TrainingSchema(StrictSchema):
+    """What people must learn beyond their own station's tasks."""
+
+    tasks = Whole("Each task counts once for each person who must learn it.", required=True)
+    cost = Number("The share_cost or move_cost of those, likewise.", required=True)
+
+
 class RunSchema(StrictSchema):
     """The figures of one rule at one buffer size."""
 
@@ -171,6 +202,9 @@ class RunSchema(StrictSchema):
         allow_none=True,
     )
     sharing_cost = Number("Cost of the tasks that this rule shares or moves.", required=True)
+    training = Part(TrainingSchema)
+    heads = Whole("All who work on the line, floaters included.")
+    wip_limit = Whole("The limit that it ran under, if any.", allow_none=True)
     cycle_time = Part(EstimateSchema, "Mean time between finished units.", required=True)
     cycle_time_change = Part(
         EstimateSchema,
@@ -179,6 +213,7 @@ class RunSchema(StrictSchema):
         allow_none=True,
     )
     throughput_per_hour = Part(EstimateSchema, required=True)
+    output_per_head = Part(EstimateSchema, "Units per hour over heads.")
     wip = Part(
         EstimateSchema,
         "Time-average count of units started and not finished; null if it grows without end.",
@@ -232,3 +267,7 @@ class SimulateResultSchema(VariableResultSchema):
     )
     plan = Part(PlanSchema, "The plan that was simulated, with its steady-state figures.", required=True)
     runs = Items(Part(RunSchema), "One for each rule and buffer size.", required=True)
+    equal_wip_runs = Items(
+        Part(RunSchema),
+        "If a rule without buffers is run: each other rule, held to one unit a worker as well.",
+    )

@@ -4,8 +4,10 @@ They run even when some fields are faulty, and pass over those, so that one answ
 """
 
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from typing import Any
 
+from lineshare.formats.sequence import sequence_faults
 from lineshare.model.checker import plan_faults
 from lineshare.model.errors import Fault, name_some
 from lineshare.model.line import Line
@@ -14,16 +16,41 @@ from lineshare.model.simulate import (
     MAX_BACKLOG,
     MAX_RESULT_ROWS,
     MAX_STEPS,
+    MAX_STOPS_PER_UNIT,
     SimulateRequest,
     VariableRequest,
 )
+from lineshare.simulation.allocation import Allocation, stands
+from lineshare.simulation.length import fitted
 from lineshare.simulation.rule import ThresholdRule, counts_units
 from lineshare.simulation.rules import RULES, default_rules, rule_named
 
 
 def simulate_request(fields: Mapping[str, Any]) -> SimulateRequest:
-    """The request with these fields, and with the default rules if they name none."""
-    return SimulateRequest(**{"rules": default_rules(fields["line"]), **fields})
+    """The request with these fields, and with rules and a length to fit its line unless they give those."""
+    request = SimulateRequest(**{"rules": default_rules(fields["line"]), **fields})
+    rules = list(map(rule_named, request.rules))
+    on_events, buffered = (
+        [rule for rule in rules if rule.needs_events(request)],
+        sum(r.has_buffers for r in rules),
+    )
+    request = replace(
+        request,
+        may_lengthen="units" not in fields,
+        needs_events=bool(on_events),
+        moving_rules=sum(rule.movement is not None for rule in on_events),
+        equal_wip_runs=buffered if buffered < len(rules) else 0,
+    )
+    return fitted(request, fields, request.run_count, _most_units_in_line(request) if buffered else 0)
+
+
+def _most_units_in_line(request: SimulateRequest) -> int:
+    """Unlimited buffers count as none, since no length would fill them."""
+    stations = request.line.stations
+    waiting = sum(station.buffer or 0 for station in stations[:-1])
+    if request.buffers:
+        waiting = max(size or 0 for size in request.buffers) * (request.most_stations - 1)
+    return waiting + max(request.most_stations, sum(station.operators for station in stations))
 
 
 def sound_fields(data: Mapping[str, Any]) -> dict[str, Any]:
@@ -32,12 +59,22 @@ def sound_fields(data: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def variability_faults(fields: Mapping[str, Any]) -> Iterator[Fault]:
-    """A cv that the distribution cannot have."""
+    """A cv that the distribution cannot have, and a sequence or stops that the line cannot."""
     distribution, cv = fields.get("distribution", ""), fields.get("cv")
     if cv is not None and (fixed := CV_OF_DISTRIBUTION.get(distribution, cv)) != cv:
         yield Fault(
             "/cv", f"{distribution.capitalize()} times have cv {fixed:g}. Leave cv out, or choose gamma."
         )
+    if not isinstance(line := fields.get("line"), Line):
+        return
+    yield from sequence_faults(line, fields.get("sequence", "level"))
+    for index, station in enumerate(line.stations):
+        if station.mtbf and line.total_time / station.speed > MAX_STOPS_PER_UNIT * station.mtbf:
+            yield Fault(
+                f"/line/stations/{index}/mtbf",
+                f"Station {station.id} would stop more than {MAX_STOPS_PER_UNIT:,} times in one unit's work, "
+                f"which is too often to simulate. Is mtbf in {line.time_unit}?",
+            )
 
 
 def work_faults(request: VariableRequest, runs: int, stations: int) -> Iterator[Fault]:
@@ -60,6 +97,8 @@ def simulate_faults(data: Mapping[str, Any], original: Any) -> Iterator[Fault]:
             if value in values[:index]:
                 yield Fault(f"/{key}/{index}", f"{'null' if value is None else value} is listed twice.")
     yield from _threshold_faults(fields)
+    if "rules" in fields or (isinstance(original, Mapping) and "rules" not in original):
+        yield from _setting_faults(fields)
     if not isinstance(fields.get("line"), Line):
         return
 
@@ -82,6 +121,13 @@ def _threshold_faults(fields: Mapping[str, Any]) -> Iterator[Fault]:
             yield Fault(f"/thresholds/{index}", f"Must be at most {MAX_BACKLOG:,} units, not {threshold:g}.")
 
 
+def _setting_faults(fields: Mapping[str, Any]) -> Iterator[Fault]:
+    for rule in RULES.values():
+        for name in rule.settings:
+            if name in fields and not any(name in RULES[asked].settings for asked in fields.get("rules", ())):
+                yield Fault(f"/{name}", f"This is for the rule {rule.name}; add that to rules.")
+
+
 def _size_faults(request: SimulateRequest) -> Iterator[Fault]:
     yield from work_faults(request, request.run_count, request.most_stations)
     if request.result_rows > MAX_RESULT_ROWS:
@@ -92,6 +138,20 @@ def _size_faults(request: SimulateRequest) -> Iterator[Fault]:
         )
 
 
+def _rule_faults(request: SimulateRequest) -> Iterator[Fault]:
+    line = request.line
+    unplaced = name_some([each.id for each in line.homeless_tasks or line.free_workers])
+    for index, rule in enumerate(map(rule_named, request.rules)):
+        if unplaced and rule.is_baseline:
+            yield Fault(
+                f"/rules/{index}",
+                f"The rule {rule.name} runs the line as it stands, but these "
+                f"{'tasks' if line.homeless_tasks else 'workers'} have no station: {unplaced}.",
+            )
+        elif rule.movement and line.workers and stands(line):
+            yield from (Fault(f"/rules/{index}", detail) for detail in rule.faults(Allocation.standing(line)))
+
+
 def _fit_faults(request: SimulateRequest) -> Iterator[Fault]:
     homeless = name_some([task.id for task in request.line.homeless_tasks])
     if request.plan is not None:
@@ -100,12 +160,7 @@ def _fit_faults(request: SimulateRequest) -> Iterator[Fault]:
     elif homeless:
         yield Fault("/plan", f"Tasks without a station need a plan: {homeless}. Solve the line first.")
         return
-    for index, name in enumerate(request.rules):
-        if homeless and rule_named(name).is_baseline:
-            yield Fault(
-                f"/rules/{index}",
-                f"The rule {name} runs the line as it stands, but these tasks have no station: {homeless}.",
-            )
+    yield from _rule_faults(request)
     boundaries = request.station_count - 1
     if request.thresholds is not None and len(request.thresholds) != boundaries:
         yield Fault(

@@ -1,23 +1,30 @@
 """A request to simulate a line, and its result."""
 
-from dataclasses import dataclass
+from dataclasses import KW_ONLY, dataclass
 
 from lineshare.model.limits import MAX_BUFFER
-from lineshare.model.plan import Plan, StationWork
+from lineshare.model.plan import Plan, StationWork, TaskShare
 from lineshare.model.request import Request
 from lineshare.model.solve import SolveRequest
 
 DISTRIBUTIONS = ("gamma", "lognormal", "exponential", "deterministic")
 CV_OF_DISTRIBUTION = {"exponential": 1.0, "deterministic": 0.0}
+SEQUENCES = ("level", "random")
+TAKEOVERS = ("task_edge", "instant")
 DEFAULT_CV = 0.3
 DEFAULT_SEED = 1
 DEFAULT_UNITS = 10_000
 DEFAULT_REPLICATIONS = 10
 LEAST_DEFAULT_WARMUP = 1_000
+DEFAULT_FLOATERS = 1
+DEFAULT_ROTATION_UNITS = 100
 
 MAX_UNITS = 1_000_000_000
 MAX_REPLICATIONS = 1_000
 MAX_BUFFER_SIZES = 32
+MAX_BATCHES = 1_000
+MAX_FLOATERS = 100
+MAX_STOPS_PER_UNIT = 10_000
 MAX_STEPS = 200_000_000_000
 MAX_RESULT_ROWS = 50_000
 MAX_BACKLOG = MAX_BUFFER + 2
@@ -31,12 +38,25 @@ _QUICK_REPLICATION_RUNS = 1_000
 _QUICK_DISTINCT_CVS = 16
 
 
+@dataclass(frozen=True, slots=True)
+class ModelBatch:
+    """So many units of one model in a row."""
+
+    model: str
+    units: int
+
+
+ModelSequence = str | tuple[ModelBatch, ...]
+"""One of `SEQUENCES`, or batches that repeat."""
+
+
 @dataclass(frozen=True, kw_only=True)
 class VariableRequest(Request):
     """A request about a line whose task times vary."""
 
     distribution: str = "gamma"
     cv: float | None = None
+    sequence: ModelSequence = "level"
     wip_limit: int | None = None
     units: int = DEFAULT_UNITS
     warmup: int | None = None
@@ -59,9 +79,27 @@ class VariableRequest(Request):
         """The units that run before measuring starts."""
         return max(LEAST_DEFAULT_WARMUP, self.units // 10) if self.warmup is None else self.warmup
 
+    @property
+    def batch_cycle(self) -> int:
+        """The units after which the batches repeat; 1 without batches."""
+        return 1 if isinstance(self.sequence, str) else sum(batch.units for batch in self.sequence)
+
+    @property
+    def has_places(self) -> bool:
+        """Whether a station has several operators or stops, which only the general engine runs."""
+        return any(station.operators > 1 or station.mtbf for station in self.line.stations)
+
+    @property
+    def stops_per_unit(self) -> list[float]:
+        """For each station, about how often it stops during a unit: as if it had an even part of the work."""
+        stations = self.line.stations
+        work = self.line.total_time / max(1, len(stations))
+        return [work / station.speed / station.mtbf if station.mtbf else 0.0 for station in stations]
+
     def steps(self, runs: int, stations: int) -> int:
-        """The measure of simulation work: a step takes one unit through one task or one station."""
-        return (self.warmup_units + self.units) * self.replications * runs * (len(self.line.tasks) + stations)
+        """The measure of simulation work: a step takes one unit through one task, station or stop."""
+        per_unit = len(self.line.tasks) + stations + int(min(MAX_STEPS, sum(self.stops_per_unit)))
+        return (self.warmup_units + self.units) * self.replications * runs * per_unit
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -74,6 +112,30 @@ class SimulateRequest(VariableRequest):
     thresholds: tuple[float | None, ...] | None = None
     tune_thresholds: bool = False
     buffers: tuple[int | None, ...] | None = None
+    takeover: str | None = None
+    floaters: int | None = None
+    rotation_units: int | None = None
+
+    # The schema works out the rest, from the rules and from the fields that were left out.
+    may_lengthen: bool = False
+    """Whether `units` may be raised if a run proves too short."""
+    needs_events: bool = False
+    """Whether any run may take the general engine."""
+    moving_rules: int = 0
+    """How many of the rules move workers on that engine."""
+    equal_wip_runs: int = 0
+    """The most runs that are added to compare at equal WIP."""
+
+    @property
+    def has_places(self) -> bool:
+        """In the line or in the plan."""
+        return super().has_places or any((station.operators or 1) > 1 for station in self.plan or ())
+
+    def steps(self, runs: int, stations: int) -> int:
+        """Where workers move, every free one is asked where to go whenever a unit leaves a station."""
+        heads = max(stations, sum(station.operators for station in self.line.stations)) + (self.floaters or 0)
+        asked = heads * stations * self.moving_rules * len(self.buffers or (None,))
+        return super().steps(runs, stations) + (self.warmup_units + self.units) * self.replications * asked
 
     @property
     def station_count(self) -> int:
@@ -101,7 +163,8 @@ class SimulateRequest(VariableRequest):
         """Whether the work, the result and the default plan are all small."""
         return (
             not self.tune_thresholds
-            and self.steps(self.run_count, self.most_stations) <= _QUICK_STEPS
+            and not self.needs_events
+            and self.steps(self.run_count + self.equal_wip_runs, self.most_stations) <= _QUICK_STEPS
             and self.result_rows <= _QUICK_RESULT_ROWS
             and self.run_count * self.replications <= _QUICK_REPLICATION_RUNS
             and len(set(self.task_cvs)) <= _QUICK_DISTINCT_CVS
@@ -126,7 +189,11 @@ class StationRun:
     busy: float
     blocked: float
     starved: float
+    down: float
+    _: KW_ONLY
+    load: float
     share: float
+    kept: tuple[TaskShare, ...]
     instruction: str
 
 
@@ -151,6 +218,14 @@ class BoundaryRule:
     unit_work: float | None
 
 
+@dataclass(frozen=True, slots=True)
+class Training:
+    """The tasks that people must learn beyond their own station's, counted and priced for each person."""
+
+    tasks: int
+    cost: float
+
+
 @dataclass(frozen=True, kw_only=True)
 class SimulatedRun:
     """The figures of one rule at one buffer size."""
@@ -159,10 +234,14 @@ class SimulatedRun:
     buffer: int | None
     buffers: tuple[int | None, ...]
     thresholds: tuple[float | None, ...] | None
+    wip_limit: int | None
+    heads: int
     sharing_cost: float
+    training: Training
     cycle_time: Estimate
     cycle_time_change: Estimate | None
     throughput_per_hour: Estimate
+    output_per_head: Estimate
     wip: Estimate | None
     flow_time: Estimate | None
     stations: tuple[StationRun, ...]
@@ -197,6 +276,7 @@ class SimulateResult(VariableResult):
 
     plan: Plan
     runs: tuple[SimulatedRun, ...]
+    equal_wip_runs: tuple[SimulatedRun, ...]
     best_rule: str | None
     tied_rules: tuple[str, ...]
     smallest_buffer: SmallestBuffer | None

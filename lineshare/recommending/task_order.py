@@ -11,7 +11,7 @@ from math import fsum, inf
 
 from lineshare.design.problem import Problem
 from lineshare.model.line import Line
-from lineshare.simulation.allocation import Allocation, SharedTask, StationTasks
+from lineshare.simulation.allocation import Allocation
 
 Cuts = tuple[int, ...]
 
@@ -66,12 +66,12 @@ class TaskOrder:
         return fsum(costs)
 
     def _allocation(self, cuts: Cuts) -> Allocation:
-        edges, stations = (0, *cuts, len(self.tasks), len(self.tasks)), []
-        for index, (station, done) in enumerate(zip(self._stations, self._even_work(cuts), strict=True)):
+        edges, whole, shared = (0, *cuts, len(self.tasks), len(self.tasks)), [], []
+        for index, done in enumerate(self._even_work(cuts)):
             first, split, end = edges[2 * index : 2 * index + 3]
-            shared = tuple(SharedTask(self.tasks[at], self._share(at, done)) for at in range(split, end))
-            stations.append(StationTasks(station.id, station.speed, self.tasks[first:split], shared))
-        return Allocation(self._line, tuple(stations))
+            whole.append(self.tasks[first:split])
+            shared.append([(self.tasks[at], self._share(at, done)) for at in range(split, end)])
+        return Allocation.staffed(self._line, self._stations, whole, shared)
 
     def _share(self, position: int, done: float) -> float:
         before, after = self.work_before[position : position + 2]

@@ -1,13 +1,14 @@
 """A plan as the simulator sees it."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import accumulate
 from math import fsum
 
+from lineshare.model import timing
 from lineshare.model.checker import as_it_stands
-from lineshare.model.line import Line, Task
+from lineshare.model.line import Line, Station, Task, Worker
 from lineshare.model.plan import StationWork, TaskShare
 
 
@@ -18,11 +19,22 @@ class SharedTask:
     task: Task
     share: float
     """The share of the upstream station."""
+    helper_is_upstream: bool
+    kept_work: float
+    """Its mean time at speed 1 upstream, by that station's worker and with any helper's extra."""
+    passed_work: float
+    """The same downstream."""
+
+    @classmethod
+    def between(cls, line: Line, task: Task, share: float, pair: tuple[Station, Station]) -> "SharedTask":
+        """As the two stations share it, upstream first."""
+        kept, passed = (timing.work_at(line, task, site, pair) for site in pair)
+        return cls(task, share, timing.helper_of(line, task, *pair) is pair[0], kept, passed)
 
 
 @dataclass(frozen=True, slots=True)
 class StationTasks:
-    """A station and its tasks. A field with a default is a feature, which an engine must declare."""
+    """A station, its staff and its tasks. A field with a default is a feature, which an engine declares."""
 
     id: str
     speed: float
@@ -32,17 +44,27 @@ class StationTasks:
     """The tasks that it shares with the next station, in working order."""
     operators: int = 1
     """People side by side, each of whom does all of the station's work on a unit of their own."""
+    worker: Worker | None = None
+    mtbf: float | None = None
+    mttr: float | None = None
+
+    @property
+    def site(self) -> Station:
+        """The station as `model.timing` takes it."""
+        return Station(
+            self.id, self.speed, operators=self.operators, mtbf=self.mtbf, mttr=self.mttr, worker=self.worker
+        )
 
     @property
     def unit_work(self) -> float:
-        """Its mean time for a unit to which nothing was passed, if it keeps the plan's shares."""
-        kept = [shared.task.time * shared.share for shared in self.shared]
-        return fsum([*(task.time for task in self.whole), *kept]) / self.speed
+        """An operator's mean time for a unit to which nothing was passed, at the plan's shares."""
+        kept = [shared.kept_work * shared.share for shared in self.shared]
+        return fsum([*(timing.own_work(task, self.worker) for task in self.whole), *kept]) / self.speed
 
     @property
     def passed_work(self) -> float:
         """The mean time, at speed 1, that it passes on with a unit at the plan's shares."""
-        return sum(shared.task.time * (1 - shared.share) for shared in self.shared)
+        return sum(shared.passed_work * (1 - shared.share) for shared in self.shared)
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,24 +75,51 @@ class Allocation:
     stations: tuple[StationTasks, ...]
 
     @classmethod
-    def of(cls, line: Line, plan: Sequence[StationWork]) -> "Allocation":
-        """That of a checked plan."""
-        listed = [{task.id for task in station.tasks} for station in plan] + [set()]
+    def staffed(
+        cls,
+        line: Line,
+        sites: Sequence[Station],
+        whole: Sequence[Sequence[Task]],
+        shared: Sequence[Iterable[tuple[Task, float]]],
+    ) -> "Allocation":
+        """From stations of `Line.staffed`, each one's whole tasks, and those it shares onward with shares."""
         stations = []
-        for index, station in enumerate(plan):
-            own = [(line.task_by_id[t.id], t.share) for t in station.tasks if t.id not in listed[index - 1]]
-            whole = tuple(task for task, _ in own if task.id not in listed[index + 1])
-            rest = own[len(whole) :]
-            # The checker lets a share exceed the one before it by a rounding error.
-            shares = accumulate((share for _, share in rest), min)
-            shared = tuple(SharedTask(task, share) for (task, _), share in zip(rest, shares, strict=True))
-            stations.append(StationTasks(station.id, line.station_named(station.id).speed, whole, shared))
+        for index, (site, own, onward) in enumerate(zip(sites, whole, shared, strict=True)):
+            tasks = tuple(SharedTask.between(line, *each, (site, sites[index + 1])) for each in onward)
+            staff = site.operators, site.worker, site.mtbf, site.mttr
+            stations.append(StationTasks(site.id, site.speed, tuple(own), tasks, *staff))
         return cls(line, tuple(stations))
 
     @classmethod
+    def of(cls, line: Line, plan: Sequence[StationWork]) -> "Allocation":
+        """That of a checked plan."""
+        listed = [{task.id for task in station.tasks} for station in plan] + [set()]
+        whole, shared = [], []
+        for index, station in enumerate(plan):
+            own = [(line.task_by_id[t.id], t.share) for t in station.tasks if t.id not in listed[index - 1]]
+            whole.append([task for task, _ in own if task.id not in listed[index + 1]])
+            rest = own[len(whole[-1]) :]
+            # The checker lets a share exceed the one before it by a rounding error.
+            shares = accumulate((share for _, share in rest), min)
+            shared.append([(task, share) for (task, _), share in zip(rest, shares, strict=True)])
+        sites = [line.staffed(station.id, station.operators, station.worker) for station in plan]
+        return cls.staffed(line, sites, whole, shared)
+
+    @classmethod
     def standing(cls, line: Line) -> "Allocation":
-        """That of the line as it stands. Every task must have a station."""
+        """That of the line as it stands. Every task and worker must have a station."""
         return cls.of(line, as_it_stands(line))
+
+    def without_sharing(self) -> "Allocation":
+        """With each shared task wholly at the station that has the larger share."""
+        if not any(station.shared for station in self.stations):
+            return self
+        stations, passed = [], list[Task]()
+        for station in self.stations:
+            kept = [shared.task for shared in station.shared if shared.share >= 0.5]
+            stations.append(replace(station, whole=(*passed, *station.whole, *kept), shared=()))
+            passed = [shared.task for shared in station.shared[len(kept) :]]
+        return Allocation(self.line, tuple(stations))
 
     def station_work(self) -> tuple[StationWork, ...]:
         """The stations of the plan that this is the allocation of."""
@@ -83,6 +132,8 @@ class Allocation:
                     *(TaskShare(task.id, 1.0) for task in station.whole),
                     *(TaskShare(shared.task.id, shared.share) for shared in station.shared),
                 ),
+                operators=station.operators,
+                worker=station.worker.id if station.worker else None,
             )
             for station, passed in zip(self.stations, received, strict=True)
         )
@@ -93,12 +144,17 @@ class Allocation:
         return tuple(self.line.station_named(station.id).buffer for station in self.stations[:-1])
 
     @cached_property
+    def heads(self) -> int:
+        """The operators of all stations."""
+        return sum(station.operators for station in self.stations)
+
+    @cached_property
     def unit_works(self) -> tuple[float, ...]:
         """Each station's `unit_work`."""
         return tuple(station.unit_work for station in self.stations)
 
     @cached_property
-    def _loads(self) -> tuple[float, ...]:
+    def _unit_times(self) -> tuple[float, ...]:
         passed = [0.0, *(station.passed_work for station in self.stations)]
         return tuple(
             own + received / station.speed
@@ -106,14 +162,22 @@ class Allocation:
         )
 
     @cached_property
+    def loads(self) -> tuple[float, ...]:
+        """Each station's load at the plan's shares."""
+        return tuple(
+            time / (station.operators * (station.site.availability if station.mtbf else 1))
+            for station, time in zip(self.stations, self._unit_times, strict=True)
+        )
+
+    @property
     def largest_load(self) -> float:
         """The cycle time at the plan's shares, with unlimited buffers."""
-        return max(load / station.operators for station, load in zip(self.stations, self._loads, strict=True))
+        return max(self.loads)
 
     def work_after(self, boundary: int) -> float:
         """A unit's mean time at the next station; if the plan gives that none, all that could be passed."""
         shared, following = self.stations[boundary].shared, self.stations[boundary + 1]
-        return self._loads[boundary + 1] or sum(s.task.time for s in shared) / following.speed
+        return self._unit_times[boundary + 1] or sum(s.passed_work for s in shared) / following.speed
 
     @cached_property
     def working_order(self) -> tuple[tuple[Task, int], ...]:
@@ -123,3 +187,8 @@ class Allocation:
             for index, station in enumerate(self.stations)
             for task in (*station.whole, *(shared.task for shared in station.shared))
         )
+
+
+def stands(line: Line) -> bool:
+    """Whether the line can run without a plan: every task and every worker has a station."""
+    return not line.homeless_tasks and not line.free_workers

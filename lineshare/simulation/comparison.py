@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from math import inf
 
-from lineshare.design.wording import duration
+from lineshare.design.wording import counted, duration
 from lineshare.model.line import Line
 from lineshare.model.simulate import SimulatedRun, SmallestBuffer
 from lineshare.simulation.measures import Measures
@@ -52,10 +52,52 @@ def smallest_buffer(runs: Sequence[SimulatedRun], size_count: int) -> SmallestBu
 
 
 def explain(
-    line: Line, leading: Sequence[SimulatedRun], smallest: SmallestBuffer | None, rule_count: int
+    line: Line,
+    runs: Sequence[SimulatedRun],
+    leading: Sequence[SimulatedRun],
+    smallest: SmallestBuffer | None,
+    equal_wip: Sequence[SimulatedRun],
 ) -> str:
     """The comparison in plain words."""
-    return " ".join(_sentences(line, leading, smallest, rule_count))
+    return " ".join(
+        (
+            *_sentences(line, leading, smallest, len({run.rule for run in runs})),
+            *_by_head(runs, leading[0]),
+            *_by_wip(line, runs, equal_wip),
+        )
+    )
+
+
+def _by_head(runs: Sequence[SimulatedRun], fastest: SimulatedRun) -> Iterator[str]:
+    if len({run.heads for run in runs}) == 1:
+        return
+    best = max(runs, key=lambda run: run.output_per_head.mean)
+    output = f"{best.output_per_head.mean:,.4g} units an hour for each of {best.heads:,} people"
+    if best is fastest:
+        yield f"Head counts differ, and the fastest run also gives the most output per head: {output}."
+    else:
+        yield (
+            f"The fastest run takes {fastest.heads:,} people, who give {fastest.output_per_head.mean:,.4g} "
+            f"units an hour each; the most output per head is under {run_name(best)}: {output}."
+        )
+
+
+def _by_wip(line: Line, runs: Sequence[SimulatedRun], equal_wip: Sequence[SimulatedRun]) -> Iterator[str]:
+    if not equal_wip:
+        return
+    carried = min((run for run in runs if not rule_named(run.rule).has_buffers), key=_cycle_time)
+    # A rival with more people would be no fairer than one with more units.
+    rival = min(equal_wip, key=lambda run: (run.heads > carried.heads, _cycle_time(run)))
+    people = "" if rival.heads == carried.heads else f" with {rival.heads:,} people"
+    yield (
+        f"At equal WIP, at most {counted(rival.wip_limit or 0, 'unit')}, {carried.rule} gives "
+        f"{simulated_time(line, _cycle_time(carried))} and the best rule with buffers, {rival.rule}, "
+        f"{simulated_time(line, _cycle_time(rival))}{people}."
+    )
+
+
+def _cycle_time(run: SimulatedRun) -> float:
+    return run.cycle_time.mean
 
 
 def _sentences(

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from lineshare.simulation.compiling import Floats
+from lineshare.simulation.compiling import Floats, Ints
 
-BUSY, BLOCKED, STARVED = STATES = range(3)
+BUSY, BLOCKED, STARVED, DOWN = STATES = range(4)
 """How a worker spends time; the columns of `Measures.spent`."""
 
 
@@ -26,6 +26,8 @@ class Measures:
     """Counts of units, for the tasks or zones that `Rule.shares` describes."""
     overflowed: bool = False
     """Whether the line held more units than the engine can, so that new ones had to wait."""
+    hands: Ints | None = None
+    """If workers move: by zone, the first and the last of those who ever worked there."""
 
     @property
     def measured_units(self) -> float:
@@ -46,4 +48,11 @@ class Measures:
             self.spent + other.spent,
             self.kept + other.kept,
             self.overflowed or other.overflowed,
+            _widest(self.hands, other.hands),
         )
+
+
+def _widest(one: Ints | None, other: Ints | None) -> Ints | None:
+    if one is None or other is None:
+        return None
+    return np.column_stack([np.minimum(one, other)[:, 0], np.maximum(one, other)[:, 1]])

@@ -24,6 +24,15 @@ class Policy:
     thresholds: Thresholds | None = None
     """For rules that have them; `None` at a boundary where nothing is shared."""
     wip_limit: int | None = None
+    takeover: str = "task_edge"
+    """This and those after it are set only for a rule that has them among its `settings`."""
+    floaters: int = 0
+    rotation_units: int = 0
+
+    @property
+    def heads(self) -> int:
+        """All who work on the line."""
+        return self.allocation.heads + self.floaters
 
 
 def coins_per_unit(policies: Iterable[Policy]) -> int:

@@ -4,20 +4,23 @@ Schemas and reports read the rules too, so this module and they must load withou
 """
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from enum import Enum
 from itertools import pairwise
-from math import ceil
+from math import ceil, fsum
 from typing import Any, ClassVar
 
 from lineshare.model.line import Line
-from lineshare.model.simulate import BoundaryRule, TaskRule
+from lineshare.model.simulate import BoundaryRule, SimulateRequest, TaskRule, Training
 from lineshare.simulation.allocation import Allocation, StationTasks
 from lineshare.simulation.floor import Movement
 from lineshare.simulation.instructions import or_leave, station_sentence, task_names
 from lineshare.simulation.policy import Buffers, Policy, Thresholds
 
 _UNLIMITED_BUFFER_BACKLOG = 5
+
+Hands = Sequence[Sequence[int]]
+"""If workers move: by zone, the first and the last of those who ever worked there."""
 
 
 class Rule:
@@ -38,6 +41,8 @@ class Rule:
     has_buffers: ClassVar[bool] = True
     movement: ClassVar[Movement | None] = None
     """`None` if workers stay at their stations."""
+    settings: ClassVar[Mapping[str, Any]] = {}
+    """The fields that it takes from the request into its policy, with their defaults."""
 
     tosses_coins: ClassVar[bool] = False
     """Whether `keeps` reads its coin. If not, none are drawn."""
@@ -58,6 +63,22 @@ class Rule:
         """A `state_type` for each of the station's shared tasks, as a replication starts."""
         return ()
 
+    def arranged(self, allocation: Allocation) -> Allocation:
+        """The allocation as the rule runs it."""
+        return allocation
+
+    def needs_events(self, request: SimulateRequest) -> bool:
+        """Whether the request may take the general engine under this rule, and so is not quick."""
+        return request.has_places
+
+    def period(self, policy: Policy) -> int:
+        """The units that a run must hold to show the rule in full."""
+        return 1
+
+    def faults(self, allocation: Allocation) -> Iterator[str]:
+        """Why the rule cannot run on these stations."""
+        yield from ()
+
     def instructions(self, policy: Policy) -> list[str]:
         """One sentence for each station."""
         stations = policy.allocation.stations
@@ -71,15 +92,26 @@ class Rule:
         """What a reader must know about this rule on this line."""
         yield from ()
 
-    def sharing_cost(self, policy: Policy, plan_cost: float, kept: Sequence[float]) -> float:
-        """What the run's sharing costs. `kept` is as for `shares`."""
+    def sharing_cost(self, policy: Policy, plan_cost: float, hands: Hands) -> float:
+        """What the run's sharing costs."""
         return plan_cost if self.follows_plan else 0.0
+
+    def training(self, policy: Policy, hands: Hands) -> Training:
+        """Each task that is done away from home, once for each operator who does it there."""
+        stations, lessons = policy.allocation.stations, []
+        for index, station in enumerate(stations):
+            moved = [task for task in station.whole if task.station not in (None, station.id)]
+            kept = [s.task for s in station.shared if s.task.station not in (None, station.id)]
+            received = [s.task for s in stations[index - 1].shared if s.task.station != station.id]
+            costs = [task.cost_if_moved for task in moved] + [task.cost_if_shared for task in kept + received]
+            lessons += costs * station.operators
+        return Training(len(lessons), fsum(lessons))
 
     def shares(self, policy: Policy, kept: Sequence[float]) -> list[float]:
         """The part of its shared work that each station kept.
 
         `kept` has the part of the units for which each shared task was kept, in working order. If workers
-        carry their units, it has the part for which each zone's own station did the zone's work.
+        move, it has the part for which each zone's own station did the zone's work.
         """
         stations = policy.allocation.stations
         offered = [(index, s.task.time) for index, station in enumerate(stations) for s in station.shared]
@@ -160,7 +192,13 @@ class ThresholdRule(SharingRule):
         return half_full(buffer)
 
     def thresholds(
-        self, allocation: Allocation, buffers: Buffers, given: Thresholds | None, *, in_units: bool
+        self,
+        allocation: Allocation,
+        buffers: Buffers,
+        given: Thresholds | None,
+        *,
+        in_units: bool,
+        wip_limit: int | None = None,
     ) -> Thresholds:
         """The given thresholds, which count units or else are the rule's own, with defaults in the gaps."""
         thresholds: list[float | None] = []

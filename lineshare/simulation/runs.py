@@ -1,11 +1,14 @@
 """From a policy and its measures to the run that a result shows."""
 
+from collections import Counter
 from collections.abc import Iterator, Sequence
 
 from lineshare.model.errors import name_some
+from lineshare.model.plan import TaskShare
 from lineshare.model.simulate import CV_OF_DISTRIBUTION, SimulatedRun, StationRun, VariableRequest
 from lineshare.simulation.experiment import BATCHES
-from lineshare.simulation.measures import BLOCKED, BUSY, STARVED, Measures
+from lineshare.simulation.length import units_between_stops
+from lineshare.simulation.measures import BLOCKED, BUSY, DOWN, STARVED, Measures
 from lineshare.simulation.policy import Policy
 from lineshare.simulation.rules import rule_named
 from lineshare.simulation.statistics import around, cycle_time_change, flow_time_wanders, per_unit
@@ -13,6 +16,9 @@ from lineshare.simulation.statistics import around, cycle_time_change, flow_time
 _LEAST_CYCLE_TIME = 1e-12
 """Relative to the line's work. A very short run may see all its units finish at one instant."""
 _LEAST_BATCH = 10
+_LEAST_STOPS = 20
+"""Of a station, over all replications."""
+_MIX_TOLERANCE = 0.01
 
 
 def summarise(
@@ -27,15 +33,21 @@ def summarise(
     throughput, wip = line.units_per_hour(cycle_time), flow_time / cycle_time
     can_grow = None in policy.buffers and policy.wip_limit is None
     grows = measures.overflowed or (can_grow and flow_time_wanders(measures))
+    hands = [] if measures.hands is None else measures.hands.tolist()
+    hourly = cycle_times * (throughput / cycle_time)
     return SimulatedRun(
         rule=rule.name,
         buffer=buffer,
         buffers=policy.buffers,
         thresholds=policy.thresholds,
-        sharing_cost=rule.sharing_cost(policy, plan_cost, kept),
+        sharing_cost=rule.sharing_cost(policy, plan_cost, hands),
+        training=rule.training(policy, hands),
+        heads=policy.heads,
+        wip_limit=policy.wip_limit,
         cycle_time=around(cycle_time, cycle_times),
         cycle_time_change=None if baseline is None else cycle_time_change(measures, baseline),
-        throughput_per_hour=around(throughput, cycle_times * (throughput / cycle_time)),
+        throughput_per_hour=around(throughput, hourly),
+        output_per_head=around(throughput / policy.heads, hourly / policy.heads),
         wip=None if grows else around(wip, (flow_times - wip * cycle_times) / cycle_time),
         flow_time=None if grows else around(flow_time, flow_times),
         stations=_stations(policy, measures, kept),
@@ -54,10 +66,19 @@ def _stations(policy: Policy, measures: Measures, kept: list[float]) -> tuple[St
     spent[spent.sum(axis=1) == 0, STARVED] = 1
     parts = (spent / spent.sum(axis=1, keepdims=True)).tolist()
     shares = policy.rule.shares(policy, kept)
+    stations, instructions = policy.allocation.stations, policy.rule.instructions(policy)
+    of_shared = iter(() if policy.rule.movement else kept)
     return tuple(
-        StationRun(station.id, part[BUSY], part[BLOCKED], part[STARVED], share, instruction)
-        for station, part, share, instruction in zip(
-            policy.allocation.stations, parts, shares, policy.rule.instructions(policy), strict=True
+        StationRun(
+            station.id,
+            *(part[state] for state in (BUSY, BLOCKED, STARVED, DOWN)),
+            load=float(spent_here[BUSY] + spent_here[DOWN]) / measures.measured_units / station.operators,
+            share=share,
+            kept=tuple(TaskShare(s.task.id, at) for s, at in zip(station.shared, of_shared, strict=False)),
+            instruction=instruction,
+        )
+        for station, spent_here, part, share, instruction in zip(
+            stations, spent, parts, shares, instructions, strict=True
         )
     )
 
@@ -84,24 +105,46 @@ def run_warnings(
             f"With {request.distribution} times every task has cv {request.common_cv:g}, "
             f"so these tasks' own were not used: {name_some(overruled)}."
         )
+    yield from _batch_warnings(request)
     if growing := _names([run for run in runs if run.wip is None]):
         yield (
             f"WIP grows without end, as far as this run can tell, under {growing}: it has no mean, nor has "
             "the flow time. Limit the buffers or set wip_limit."
         )
-    if short := _names([r for r, m in zip(runs, measures, strict=True) if _is_too_short(request, r, m)]):
+    if short := _names([r for r, m in zip(runs, measures, strict=True) if is_too_short(request, r, m)]):
         yield f"The run is too short for its intervals to be trusted under {short}. Raise units and warmup."
+
+
+def _batch_warnings(request: VariableRequest) -> Iterator[str]:
+    if isinstance(request.sequence, str):
+        return
+    cycle, made = request.batch_cycle, Counter[str]()
+    for batch in request.sequence:
+        made[batch.model] += batch.units
+    off = [
+        f"{model} {made[model] / cycle:.0%} for {part:.0%}"
+        for model, part in request.line.mix.items()
+        if abs(made[model] / cycle - part) > _MIX_TOLERANCE
+    ]
+    if off:
+        yield f"The batches give another mix than the demands, which a plan is made for: {name_some(off)}."
+    if request.units % cycle and cycle > _MIX_TOLERANCE * request.units:
+        yield (
+            f"The batches repeat every {cycle:,} units, so the {request.units:,} that are measured hold "
+            "another mix. Make units a multiple of that."
+        )
 
 
 def _names(runs: Sequence[SimulatedRun]) -> str:
     return name_some(list(dict.fromkeys(map(run_name, runs))), 6)
 
 
-def _is_too_short(request: VariableRequest, run: SimulatedRun, measures: Measures) -> bool:
-    """The line must fill during the warm-up, turn over within each batch, and settle."""
+def is_too_short(request: VariableRequest, run: SimulatedRun, measures: Measures) -> bool:
+    """The line must fill during the warm-up, turn over within each batch, settle, and see its stops."""
     in_line = len(run.stations) if run.wip is None else run.wip.mean
     return (
         request.warmup_units < in_line - 1
         or request.units < BATCHES * max(_LEAST_BATCH, in_line)
+        or measures.measured_units < _LEAST_STOPS * units_between_stops(request.line)
         or (run.wip is not None and flow_time_wanders(measures))
     )

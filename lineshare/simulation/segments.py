@@ -5,36 +5,64 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from lineshare.simulation.allocation import Allocation
+from lineshare.model import timing
+from lineshare.simulation.allocation import Allocation, SharedTask, StationTasks
 from lineshare.simulation.compiling import Floats, Ints, compiled
+from lineshare.simulation.scaling import handovers, skill
 
 
 class Segments:
-    """An allocation as the arrays that engines work on."""
+    """An allocation as the arrays that engines work on.
+
+    Each segment has a row of times. A shared task that takes another time downstream has a second row.
+    """
 
     def __init__(self, allocation: Allocation) -> None:
-        stations = allocation.stations
+        self._line, stations = allocation.line, allocation.stations
         firsts = [0, *accumulate(1 + len(station.shared) for station in stations)]
-        self.count = firsts[-1]
+        self.count = self.rows = firsts[-1]
         self.firsts: Ints = np.array(firsts)
         """Each station's segment of whole tasks, which its shared tasks follow; then the count."""
         self.paces: Floats = np.array([1 / station.speed for station in stations])
-        self.means: Floats = np.array([x for s in stations for x in (0.0, *(t.task.time for t in s.shared))])
-        """The mean time of each segment that is a shared task; 0 for the others."""
-        shared: list[int] = []
-        segment_of = {}
-        for station, first in zip(stations, firsts, strict=False):
-            segment_of.update({task.id: first for task in station.whole})
-            segment_of.update({s.task.id: segment for segment, s in enumerate(station.shared, first + 1)})
-            shared += range(first + 1, first + 1 + len(station.shared))
+        self.means: Floats = np.array(
+            [x for s in stations for x in (0.0, *(t.passed_work for t in s.shared))]
+        )
+        """The mean time downstream of each segment that is a shared task; 0 for the others."""
+        self.passed_rows: Ints = np.arange(self.count)
+        """The row with each segment's time if it is passed."""
+        self._terms: list[tuple[str, int, float]] = []
+        self._handovers: list[tuple[int, Floats]] = []
+        shared = []
+        for index, (station, first) in enumerate(zip(stations, firsts, strict=False)):
+            self._terms += [(t.id, first, skill(self._line, t, station.worker)) for t in station.whole]
+            for segment, task in enumerate(station.shared, first + 1):
+                self._add_shared(task, segment, station, stations[index + 1])
+                shared.append(segment)
         self.shared: Ints = np.array(shared, dtype=np.int64)
         """The segments that are shared tasks."""
-        self._of_task = np.array([segment_of[task.id] for task in allocation.line.tasks])
+        row_of = {task.id: row for row, task in enumerate(self._line.tasks)}
+        self._sources = np.array([row_of[task] for task, _, _ in self._terms], dtype=np.int64)
+        self._targets = np.array([row for _, row, _ in self._terms], dtype=np.int64)
+        self._factors = np.array([factor for _, _, factor in self._terms], dtype=np.float64)
 
-    def times(self, task_times: Floats) -> Floats:
-        """From a row of times for each task to a row for each segment."""
-        times = np.zeros((self.count, task_times.shape[1]))
-        _add_rows(task_times, self._of_task, times)
+    def _add_shared(self, shared: SharedTask, segment: int, *pair: StationTasks) -> None:
+        line, task, helper = self._line, shared.task, 0 if shared.helper_is_upstream else 1
+        factors, extras = [skill(line, task, station.worker) for station in pair], handovers(line, task)
+        factors[helper] *= timing.away_factor(line, task)
+        self._terms.append((task.id, segment, factors[0]))
+        if factors[0] != factors[1] or any(extras):
+            self._terms.append((task.id, self.rows, factors[1]))
+            self.passed_rows[segment] = self.rows
+            self.rows += 1
+        if any(extras):
+            self._handovers.append((self.passed_rows[segment] if helper else segment, np.array(extras)))
+
+    def times(self, task_times: Floats, models: Ints) -> Floats:
+        """From a row of drawn times for each task to these rows, at speed 1."""
+        times = np.zeros((self.rows, task_times.shape[1]))
+        _add_rows(task_times, self._sources, self._targets, self._factors, times)
+        for row, by_model in self._handovers:
+            times[row] += by_model[models]
         return times
 
 
@@ -47,8 +75,8 @@ def segments_of(allocation: Allocation) -> Segments:
 
 
 @compiled
-def _add_rows(task_times: Floats, segment_of_task: Ints, times: Floats) -> None:
-    for task in range(len(segment_of_task)):
-        source, target = task_times[task], times[segment_of_task[task]]
+def _add_rows(task_times: Floats, sources: Ints, targets: Ints, factors: Floats, times: Floats) -> None:
+    for term in range(len(sources)):
+        source, target, factor = task_times[sources[term]], times[targets[term]], factors[term]
         for unit in range(len(source)):
-            target[unit] += source[unit]
+            target[unit] += source[unit] * factor

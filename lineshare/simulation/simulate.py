@@ -1,57 +1,62 @@
 """The simulate job: every rule at every buffer size, on the same units."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from functools import cache
+from typing import NamedTuple
 
-from lineshare.design.solve import solve
-from lineshare.model.checker import as_it_stands, checked_plan
+from lineshare.model.checker import as_it_stands
 from lineshare.model.errors import Cancelled
-from lineshare.model.line import Line, Station, Task
+from lineshare.model.line import Line, Model, Station, Task
 from lineshare.model.monitor import Monitor, Unmonitored
 from lineshare.model.plan import Plan
-from lineshare.model.simulate import SimulateRequest, SimulateResult
-from lineshare.model.solve import SolveRequest
-from lineshare.simulation.allocation import Allocation
+from lineshare.model.simulate import SimulatedRun, SimulateRequest, SimulateResult
 from lineshare.simulation.comparison import explain, leaders, smallest_buffer
 from lineshare.simulation.engines.choice import FAST_ENGINES
 from lineshare.simulation.experiment import Experiment
+from lineshare.simulation.length import lengthened
+from lineshare.simulation.measures import Measures
 from lineshare.simulation.phase import Phase
-from lineshare.simulation.policy import Buffers, Policy, Thresholds, coins_per_unit
-from lineshare.simulation.rule import Rule, ThresholdRule, counts_units
+from lineshare.simulation.planning import plan_for
+from lineshare.simulation.policies import at_equal_wip, policies_of
+from lineshare.simulation.policy import Policy, coins_per_unit
+from lineshare.simulation.rule import Rule
 from lineshare.simulation.rules import RULES, rule_named
-from lineshare.simulation.runs import common_size, run_warnings, summarise
+from lineshare.simulation.runs import common_size, is_too_short, run_warnings, summarise
 from lineshare.simulation.sample import Sample
+from lineshare.simulation.sections import slowest_section
 from lineshare.simulation.times import TaskTimes
 from lineshare.simulation.tuning import TUNING, tuned
 
 # The progress that is reported once the plan is known, and once the thresholds are tuned.
 _PLANNED = 0.05
 _TUNED = 0.7
+_EACH_TRY = 0.8
+"""The part of the remaining progress that a run takes, if a longer one may follow."""
+
+
+class _Outcome(NamedTuple):
+    """The runs at one length: those asked for, and then those at equal WIP."""
+
+    request: SimulateRequest
+    runs: list[SimulatedRun]
+    measures: list[Measures]
 
 
 def simulate(request: SimulateRequest, monitor: Monitor) -> SimulateResult:
     """Run the request's plan under each of its rules and buffer sizes, and compare the runs."""
-    plan, plan_warnings = _plan(request, monitor)
+    # One thread, so that a search among equally good plans ends on the same one every time.
+    plan, plan_warnings = plan_for(request, Phase(monitor, 0, _PLANNED, most_threads=1))
     times = TaskTimes(request)
     policies, progress = list(policies_of(request, plan)), _PLANNED
+    policies += at_equal_wip(policies)
     if request.tune_thresholds:
         policies, progress = _tune(request, policies, times, Phase(monitor, _PLANNED, _TUNED)), _TUNED
-    distinct = list(dict.fromkeys(policies))
-    measured = Experiment(request, times, distinct, Phase(monitor, progress, 1)).measure()
-    measures = [measured[distinct.index(policy)] for policy in policies]
+    request, all_runs, measures = _long_enough(request, plan, policies, times, Phase(monitor, progress, 1))
 
-    size_count = len(policies) // len(request.rules)
-    baselines = [m for policy, m in zip(policies, measures, strict=True) if policy.rule.is_baseline]
-    runs = tuple(
-        summarise(
-            policy,
-            measures[index],
-            buffer=request.buffers[index % size_count] if request.buffers else common_size(policy.buffers),
-            plan_cost=plan.cost,
-            baseline=baselines[index % size_count] if baselines and not policy.rule.is_baseline else None,
-        )
-        for index, policy in enumerate(policies)
-    )
-    leading, smallest = leaders(runs, measures, size_count), smallest_buffer(runs, size_count)
+    count, size_count = request.run_count, request.run_count // len(request.rules)
+    runs, equal_wip = all_runs[:count], all_runs[count:]
+    leading, smallest = leaders(runs, measures[:count], size_count), smallest_buffer(runs, size_count)
     rule_warnings = (text for name in request.rules for text in rule_named(name).warnings(request.line))
     return SimulateResult(
         seed=request.seed,
@@ -60,10 +65,16 @@ def simulate(request: SimulateRequest, monitor: Monitor) -> SimulateResult:
         units=request.units,
         warmup=request.warmup_units,
         replications=len(measures[0].elapsed),
-        explanation=explain(request.line, leading, smallest, len(request.rules)),
-        warnings=(*run_warnings(request, runs, measures), *plan_warnings, *rule_warnings),
+        explanation=explain(request.line, runs, leading, smallest, equal_wip),
+        warnings=(
+            *run_warnings(request, runs, measures[:count]),
+            *_period_warnings(request, policies),
+            *plan_warnings,
+            *rule_warnings,
+        ),
         plan=plan,
-        runs=runs,
+        runs=tuple(runs),
+        equal_wip_runs=tuple(equal_wip),
         best_rule=leading[0].rule if len(leading) == 1 else None,
         tied_rules=tuple(run.rule for run in leading) if len(leading) > 1 else (),
         smallest_buffer=smallest,
@@ -71,56 +82,102 @@ def simulate(request: SimulateRequest, monitor: Monitor) -> SimulateResult:
 
 
 def warm_up(*, quick_only: bool) -> None:
-    """Compile every rule's kernel; with `quick_only`, not the general engine's, which take much longer."""
-    compile_rules(
-        rule for rule in RULES.values() if not quick_only or any(engine.runs(rule) for engine in FAST_ENGINES)
+    """Compile every rule's kernels. No quick request needs the general engine's, which take much longer."""
+    compile_rules(rule for rule in RULES.values() if any(engine.runs(rule) for engine in FAST_ENGINES))
+    if not quick_only:
+        compile_rules(RULES.values(), general=True)
+
+
+def compile_rules(rules: Iterable[Rule], *, general: bool = False) -> None:
+    """Compile, or load from the cache, what these rules need on a plain line, or else on any other.
+
+    `VariableRequest.has_places` says whether a rule without a movement needs the general engine.
+    """
+    tasks = (Task("A", 1.5, station="S", model_times={"M": 1.0, "N": 2.0}),)
+    line = Line(tasks, (Station("S", operators=1 + general),), models=(Model("M", 1), Model("N", 1)))
+    names = tuple(rule.name for rule in rules)
+    simulate(
+        SimulateRequest(line=line, plan=as_it_stands(line), rules=names, units=1, warmup=0), Unmonitored()
     )
 
 
-def compile_rules(rules: Iterable[Rule]) -> None:
-    """Compile, or load from the cache, what these rules need on a plain line."""
-    line, names = Line((Task("A", 1.0, station="S"),), (Station("S"),)), tuple(rule.name for rule in rules)
-    request = SimulateRequest(line=line, plan=as_it_stands(line), rules=names, units=1, warmup=0)
-    simulate(request, Unmonitored())
+def _long_enough(
+    request: SimulateRequest, plan: Plan, policies: Sequence[Policy], times: TaskTimes, monitor: Monitor
+) -> _Outcome:
+    """Runs again with more units while a run is too short, if the request leaves that open."""
+    sections, is_quick = _slowest_sections(request, policies, times, monitor), request.is_quick
+    outcome, progress = None, 0.0
+    while True:
+        longer = lengthened(request, is_quick=is_quick)
+        phase = Phase(monitor, progress, progress := progress + _EACH_TRY * (1 - progress) if longer else 1.0)
+        try:
+            measures = _measure(request, times, policies, sections, phase)
+        except Cancelled:
+            if outcome is None:
+                raise
+            return outcome
+        is_whole = len(measures[0].elapsed) == request.replications
+        if outcome is not None and not is_whole:
+            return outcome
+        outcome = _Outcome(request, _runs(request, plan, policies, measures), measures)
+        pairs = zip(outcome.runs[: request.run_count], measures, strict=False)
+        if not (longer and is_whole and any(is_too_short(request, *pair) for pair in pairs)):
+            if is_whole:
+                monitor.report(1.0)
+            return outcome
+        request = longer
 
 
-def _plan(request: SimulateRequest, monitor: Monitor) -> tuple[Plan, list[str]]:
-    if request.plan is not None:
-        return checked_plan(request.line, request.plan), []
-    # One thread, so that a search among equally good plans ends on the same one every time.
-    solved = solve(SolveRequest(line=request.line), Phase(monitor, 0, _PLANNED, most_threads=1))
-    if solved.plan is None:
-        # The line as it stands is a plan, so only a stopped solve has none.
-        raise Cancelled
-    if solved.status == "optimal" and not solved.tie_is_open:
-        return solved.plan, []
-    return solved.plan, [
-        "The search for the default plan ran out of time. To repeat this result, send its plan."
-    ]
+def _slowest_sections(
+    request: SimulateRequest, policies: Sequence[Policy], times: TaskTimes, monitor: Monitor
+) -> dict[Policy, Policy]:
+    @cache
+    def sample() -> Sample:
+        units = min(TUNING.units, request.units * request.replications)
+        return Sample(request.line, times, 1, units, coins_per_unit(policies))
+
+    def estimate(section: Policy) -> float:
+        if monitor.should_stop():
+            raise Cancelled
+        return sample().cycle_time(section)
+
+    loads_hold = isinstance(request.sequence, str)
+    found = ((p, slowest_section(p, estimate, loads_hold=loads_hold)) for p in dict.fromkeys(policies))
+    return {policy: section for policy, section in found if section}
 
 
-def policies_of(request: SimulateRequest, plan: Plan) -> Iterator[Policy]:
-    """One for each run: by rule, then by buffer size."""
-    line = request.line
-    planned = Allocation.of(line, plan.stations)
-    unplanned = planned if line.homeless_tasks else Allocation.standing(line)
-    for rule in map(rule_named, request.rules):
-        allocation = planned if rule.follows_plan else unplanned
-        own = allocation.own_buffers
-        for asked in [(size,) * len(own) for size in request.buffers] if request.buffers else [own]:
-            buffers = asked if rule.has_buffers else (0,) * len(own)
-            thresholds = _thresholds(request, allocation, rule, buffers)
-            yield Policy(allocation, rule, buffers, thresholds, request.wip_limit)
+def _measure(
+    request: SimulateRequest,
+    times: TaskTimes,
+    policies: Sequence[Policy],
+    sections: dict[Policy, Policy],
+    monitor: Monitor,
+) -> list[Measures]:
+    distinct = [*dict.fromkeys(policies), *sections.values()]
+    measured = dict(zip(distinct, Experiment(request, times, distinct, monitor).measure(), strict=True))
+    return [replace(measured[p], elapsed=measured[sections.get(p, p)].elapsed) for p in policies]
 
 
-def _thresholds(
-    request: SimulateRequest, allocation: Allocation, rule: Rule, buffers: Buffers
-) -> Thresholds | None:
-    """Given thresholds count units if any of the request's rules does; otherwise they are the rule's own."""
-    if not isinstance(rule, ThresholdRule):
-        return None
-    in_units = any(counts_units(rule_named(name)) for name in request.rules)
-    return rule.thresholds(allocation, buffers, request.thresholds, in_units=in_units)
+def _runs(
+    request: SimulateRequest, plan: Plan, policies: Sequence[Policy], measures: Sequence[Measures]
+) -> list[SimulatedRun]:
+    count, size_count = request.run_count, request.run_count // len(request.rules)
+    baselines = [m for policy, m in zip(policies[:count], measures, strict=False) if policy.rule.is_baseline]
+    runs = []
+    for index, policy in enumerate(policies):
+        is_asked, size = index < count, index % size_count
+        buffer = request.buffers[size] if request.buffers and is_asked else common_size(policy.buffers)
+        baseline = baselines[size] if baselines and is_asked and not policy.rule.is_baseline else None
+        runs.append(summarise(policy, measures[index], buffer=buffer, plan_cost=plan.cost, baseline=baseline))
+    return runs
+
+
+def _period_warnings(request: SimulateRequest, policies: Sequence[Policy]) -> Iterable[str]:
+    return dict.fromkeys(
+        f"Under {policy.rule.name} a full round takes {period:,} units, more than are measured. Raise units."
+        for policy in policies
+        if (period := policy.rule.period(policy)) > request.units
+    )
 
 
 def _tune(

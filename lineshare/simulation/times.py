@@ -6,6 +6,7 @@ from enum import IntEnum
 import numpy as np
 from numpy.typing import NDArray
 
+from lineshare.model import timing
 from lineshare.model.simulate import VariableRequest
 from lineshare.simulation.allocation import Allocation
 from lineshare.simulation.compiling import Floats, Ints, compiled, inlined
@@ -16,14 +17,16 @@ from lineshare.simulation.quantiles import (
     lognormal_sigma,
     quantile_table,
 )
+from lineshare.simulation.scaling import drawn_mean
 from lineshare.simulation.segments import segments_of
+from lineshare.simulation.sequence import Launcher
+from lineshare.simulation.splitmix import INCREMENT, word_of
 
 MOST_TABLES = 64
 """A table takes milliseconds to build; tasks with rarer cvs than these are drawn by NumPy."""
 
 _LEAST_CV = 1e-6
 _NO_TABLE = -1
-_INCREMENT = np.uint64(0x9E3779B97F4A7C15)
 _DIGITS_BELOW_CELL = 23 - OCTAVE_BITS
 _FIRST_CELL = 127 << OCTAVE_BITS
 
@@ -42,7 +45,16 @@ class TaskTimes:
     def __init__(self, request: VariableRequest) -> None:
         self.seed = request.seed
         self.distribution = request.distribution
-        self.means = np.array([task.time for task in request.line.tasks], dtype=np.float64)
+        self.line, self.sequence = request.line, request.sequence
+        self.means = np.array([drawn_mean(self.line, task) for task in self.line.tasks], dtype=np.float64)
+        by_model = {
+            row: [timing.own_work(task, model=model) / task.time for model in self.line.mix]
+            for row, task in enumerate(self.line.tasks)
+            if task.model_times and task.time
+        }
+        self.model_rows = np.array(list(by_model), dtype=np.int64)
+        self.model_factors = np.array(list(by_model.values()))
+        """For each of `model_rows`, each model's time over the mean."""
         self.cvs = np.array(request.task_cvs, dtype=np.float64)
         varies = (self.cvs >= _LEAST_CV) & (self.means > 0)
         common = Counter(self.cvs[varies].tolist()).most_common(MOST_TABLES)
@@ -57,15 +69,21 @@ class TaskTimes:
 class UnitBlock:
     """Some consecutive units: a row of times for each task, and a row of coins for each unit."""
 
-    def __init__(self, task_times: Floats, coins: Floats) -> None:
+    def __init__(
+        self, task_times: Floats, coins: Floats, models: Ints | None = None, stop_key: int = 0
+    ) -> None:
         self.task_times, self.coins, self.units = task_times, coins, len(coins)
+        self.models = np.zeros(self.units, np.int64) if models is None else models
+        self.stop_key = stop_key
+        """Seeds the stops of the replication that these units belong to."""
         self._allocation: Allocation | None = None
         self._segment_times = task_times
 
     def segment_times(self, allocation: Allocation) -> Floats:
         """A row for each segment, added up once for as long as the same allocation asks."""
         if allocation is not self._allocation:
-            self._allocation, self._segment_times = allocation, segments_of(allocation).times(self.task_times)
+            self._segment_times = segments_of(allocation).times(self.task_times, self.models)
+            self._allocation = allocation
         return self._segment_times
 
 
@@ -74,14 +92,17 @@ class Draws:
 
     def __init__(self, times: TaskTimes, purpose: Purpose, replication: int) -> None:
         self._times = times
-        keys, rare, coins = np.random.SeedSequence(times.seed, spawn_key=(purpose, replication)).spawn(3)
+        seeds = np.random.SeedSequence(times.seed, spawn_key=(purpose, replication))
+        keys, rare, coins, models = seeds.spawn(4)
+        self._stop_key = int(seeds.generate_state(1, np.uint64)[0])
+        self._launcher = Launcher(times.line, times.sequence, np.random.default_rng(models))
         self._keys = np.random.PCG64(keys).random_raw(len(times.means))
         self._rare = np.random.default_rng(rare)
         self._coins = np.random.default_rng(coins)
         self._drawn = 0
 
     def task_times(self, units: int) -> Floats:
-        """The next units' times at speed 1: a row for each task, a column for each unit."""
+        """The next units' times at speed 1, before their models scale them: a row for each task."""
         times = self._times
         block = np.empty((len(times.means), units))
         _look_up(block, self._keys, self._drawn, times.means, times.table_of_task, times.tables)
@@ -91,8 +112,11 @@ class Draws:
         return block
 
     def block(self, units: int, coins_per_unit: int = 0) -> UnitBlock:
-        """The next units' times and coins."""
-        return UnitBlock(self.task_times(units), self._coins.random((units, coins_per_unit)))
+        """The next units' times, coins and models."""
+        task_times, models = self.task_times(units), self._launcher.models(units)
+        if self._times.model_rows.size:
+            _scale_by_model(task_times, self._times.model_rows, self._times.model_factors, models)
+        return UnitBlock(task_times, self._coins.random((units, coins_per_unit)), models, self._stop_key)
 
     def _rare_factors(self, cvs: Floats, units: int) -> Floats:
         if self._times.distribution == "lognormal":
@@ -100,6 +124,14 @@ class Draws:
             return self._rare.lognormal(-(sigma**2) / 2, sigma, (units, len(cvs)))
         shape = gamma_shape(cvs)
         return self._rare.gamma(shape, 1 / shape, (units, len(cvs)))
+
+
+@compiled
+def _scale_by_model(block: Floats, rows: Ints, factors: Floats, models: Ints) -> None:
+    for index in range(len(rows)):
+        row, by_model = block[rows[index]], factors[index]
+        for unit in range(len(row)):
+            row[unit] *= by_model[np.uint64(models[unit])]
 
 
 @compiled
@@ -127,7 +159,7 @@ def _look_up(
             for unit in range(units):
                 row[unit] = mean
             continue
-        _fill_words(words, keys[task] + np.uint64(first_unit // 2) * _INCREMENT)
+        _fill_words(words, keys[task] + np.uint64(first_unit // 2) * INCREMENT)
         _find_cells(halves, cells, fractions)
         table = tables[table_of_task[task]]
         for unit in range(units):
@@ -141,10 +173,8 @@ def _look_up(
 @inlined
 def _fill_words(words: NDArray[np.uint64], state: np.uint64) -> None:
     for index in range(len(words)):
-        state += _INCREMENT
-        mixed = (state ^ (state >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
-        mixed = (mixed ^ (mixed >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
-        words[index] = mixed ^ (mixed >> np.uint64(31))
+        state += INCREMENT
+        words[index] = word_of(state)
 
 
 @inlined

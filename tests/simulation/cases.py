@@ -7,13 +7,14 @@ import numpy as np
 from hypothesis import strategies as st
 
 from lineshare.model.checker import checked_plan
+from lineshare.simulation.policies import policies_of
 from lineshare.simulation.policy import Policy
 from lineshare.simulation.rule import ThresholdRule
 from lineshare.simulation.rules import RULES
-from lineshare.simulation.simulate import policies_of
 from lineshare.simulation.times import UnitBlock
 from tests.simulation.support import line_of, load, plan_of
 
+ON_FAST_ENGINES = [name for name, rule in RULES.items() if not rule.movement or name == "bucket_brigade"]
 NOISES = st.sampled_from(["fixed", "whole numbers", "continuous"])
 
 

@@ -5,16 +5,15 @@ import pytest
 from hypothesis import given, settings
 
 from lineshare.simulation.engines.choice import engine_for
-from lineshare.simulation.rules import RULES
 from lineshare.simulation.times import Draws, Purpose, TaskTimes
-from tests.simulation.cases import NOISES, case_of, requests
+from tests.simulation.cases import NOISES, ON_FAST_ENGINES, case_of, requests
 from tests.simulation.reference import reference
 from tests.simulation.support import FOUR_STATIONS, load, simulated
 
 UNITS = 40
 
 
-@pytest.mark.parametrize("rule", RULES)
+@pytest.mark.parametrize("rule", ON_FAST_ENGINES)
 @settings(max_examples=120, derandomize=True, deadline=None)
 @given(document=requests(), noise=NOISES)
 def test_every_unit_leaves_every_station_at_the_same_instant(rule, document, noise):
@@ -30,7 +29,7 @@ def test_every_unit_leaves_every_station_at_the_same_instant(rule, document, noi
     np.testing.assert_allclose(engine.measures().spent.sum(axis=1), model.departures[-1], rtol=1e-12)
 
 
-@pytest.mark.parametrize("rule", RULES)
+@pytest.mark.parametrize("rule", ON_FAST_ENGINES)
 def test_the_reported_figures_are_those_of_the_simpy_model(rule):
     warmup, end = 100, 1_600
     document = {"line": FOUR_STATIONS, "rules": [rule], "cv": 0.6, "wip_limit": 7, "replications": 1}

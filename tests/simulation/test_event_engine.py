@@ -13,16 +13,16 @@ from hypothesis import strategies as st
 from lineshare.model.monitor import Unmonitored
 from lineshare.simulation.engines import choice
 from lineshare.simulation.engines.choice import FAST_ENGINES, engine_for
-from lineshare.simulation.engines.events import state
-from lineshare.simulation.engines.events.engine import EventEngine
+from lineshare.simulation.engines.events import ledger
+from lineshare.simulation.engines.events.engine import MovingEngine, StayingEngine
 from lineshare.simulation.experiment import Experiment
-from lineshare.simulation.floor import NOWHERE, Movement, stations_as_zones
+from lineshare.simulation.floor import NOWHERE, Movement
 from lineshare.simulation.measures import BLOCKED, BUSY
 from lineshare.simulation.rule import Rule
 from lineshare.simulation.rules import RULES
 from lineshare.simulation.runs import summarise
 from lineshare.simulation.times import TaskTimes
-from tests.simulation.cases import NOISES, case_of, policy_of, requests, with_operators
+from tests.simulation.cases import NOISES, ON_FAST_ENGINES, case_of, policy_of, requests, with_operators
 from tests.simulation.reference import BufferedLine
 from tests.simulation.support import FOUR_STATIONS, line_of, load, plan_of, simulated
 
@@ -31,7 +31,7 @@ ONE_BY_ONE = range(WARMUP, UNITS + 1)
 
 
 def run_events(case, batch_ends):
-    engine = EventEngine(case.policy, batch_ends)
+    engine = (MovingEngine if case.policy.rule.movement else StayingEngine)(case.policy, batch_ends)
     for first, end in pairwise([0, 1, 2, 9, 30, case.times.shape[1]]):
         engine.feed(case.block(first, end))
     # Before an unlimited buffer, a station without work starts units without end.
@@ -43,11 +43,11 @@ def run_events(case, batch_ends):
 @pytest.fixture(autouse=True, scope="module")
 def little_memory():
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(state, "MOST_STORED_VALUES", 40_000)
+        patch.setattr(ledger, "MOST_STORED_VALUES", 40_000)
         yield
 
 
-@pytest.mark.parametrize("rule", RULES)
+@pytest.mark.parametrize("rule", ON_FAST_ENGINES)
 @settings(max_examples=200, derandomize=True, deadline=None)
 @given(document=requests(), noise=NOISES, scale=st.sampled_from([1, 0.1]))
 def test_on_the_same_draws_it_agrees_with_the_fast_engine_unit_for_unit(rule, document, noise, scale):
@@ -62,6 +62,7 @@ def test_on_the_same_draws_it_agrees_with_the_fast_engine_unit_for_unit(rule, do
     expected, found = fast.measures(), run_events(case, ONE_BY_ONE)
     for name in ("elapsed", "flow_time", "spent", "kept"):
         np.testing.assert_allclose(getattr(found, name), getattr(expected, name), atol=1e-9, err_msg=name)
+    np.testing.assert_array_equal(found.hands, expected.hands)
 
 
 def leaves(document):
@@ -74,9 +75,9 @@ def leaves(document):
 
 @pytest.mark.parametrize("fields", [{"buffers": [0, 3], "wip_limit": 9}, {"tune_thresholds": True}])
 def test_a_whole_job_gives_the_same_result_on_either_engine(monkeypatch, fields):
-    request = {"line": FOUR_STATIONS, "rules": list(RULES), "units": 2_000, "replications": 2, **fields}
+    request = {"line": FOUR_STATIONS, "rules": ON_FAST_ENGINES, "units": 2_000, "replications": 2, **fields}
     expected = simulated(**request)
-    monkeypatch.setattr(choice, "_ENGINES", (EventEngine,))
+    monkeypatch.setattr(choice, "_ENGINES", (StayingEngine, MovingEngine))
     assert list(leaves(simulated(**request))) == pytest.approx(list(leaves(expected)), abs=1e-6)
 
 
@@ -149,43 +150,13 @@ def test_several_operators_under_a_wip_limit_match_the_closed_queueing_network()
     assert measures.cycle_time == pytest.approx(closed_network_cycle_time(times, operators, 6), rel=0.005)
 
 
-def starts_a_unit(worker, workers, zones):
-    return 0
-
-
-class CarryThrough(Rule):
-    name = "carry_through"
-    movement = Movement(joins=starts_a_unit, carries=True)
-
-
 def test_workers_who_carry_their_units_through_every_station_match_the_closed_queueing_network():
     times, operators = (20, 9, 33), (2, 1, 2)
-    _, measures = measured(times, operators, None, CarryThrough())
+    _, measures = measured(times, operators, None, RULES["craft"])
     assert measures.cycle_time == pytest.approx(closed_network_cycle_time(times, operators, 5), rel=0.005)
 
 
-def the_extra_worker_helps_where_a_unit_waits(worker, workers, zones):
-    if worker < len(zones):
-        return worker
-    return 1 if zones[1].in_buffer else NOWHERE
-
-
-def with_an_extra_worker(policy):
-    return stations_as_zones(with_operators(policy, (1, 2)))._replace(worker_stations=(0, 1, 1))
-
-
-class ExtraWorker(Rule):
-    name = "extra_worker"
-    movement = Movement(joins=the_extra_worker_helps_where_a_unit_waits, floor=with_an_extra_worker)
-
-
-def test_an_extra_worker_who_comes_when_a_unit_waits_is_as_good_as_a_second_operator():
-    _, helped = measured((10, 22), (1, 1), 2, ExtraWorker(), units=5_000)
-    _, doubled = measured((10, 22), (1, 2), 2, units=5_000)
-    np.testing.assert_allclose(helped.elapsed, doubled.elapsed)
-
-
-def only_the_first_station_is_manned(worker, workers, zones):
+def only_the_first_station_is_manned(worker, workers, zones, line):
     return NOWHERE if worker else 0
 
 

@@ -98,7 +98,7 @@ tried, cycle_time = [], Sample.cycle_time
 Sample.cycle_time = lambda sample, policy: tried.append(policy.rule.name) or cycle_time(sample, policy)
 lineshare.recommend({PAIR}, cv=0.5, max_buffer=2, time_limit=200)
 print(tried.count("never_twice"))
-for choice._ENGINES in (choice.FAST_ENGINES, [choice.EventEngine]):
+for choice._ENGINES in (choice.FAST_ENGINES, [choice.StayingEngine]):
     (run,) = lineshare.simulate(rules=["never_twice"], thresholds=[2], **{REQUEST}).runs
     print(run.cycle_time.mean)
 """

@@ -1,1 +1,1 @@
-"""The engines: `events` runs everything, and `serial` and `brigade` run plain lines much faster."""
+"""The engines: `events` runs everything, and `serial` and `brigade` run simpler lines faster."""

@@ -1,13 +1,15 @@
 """The fast engine for a bucket brigade. Who holds a unit depends only on earlier units."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from lineshare.simulation.compiling import Floats, Records, compiled
 from lineshare.simulation.engines.engine import SAME_INSTANT
+from lineshare.simulation.engines.features import PLAIN_LINE
 from lineshare.simulation.engines.recurrence import Recurrence
-from lineshare.simulation.measures import BLOCKED, BUSY, STARVED, STATES
+from lineshare.simulation.measures import BLOCKED, BUSY, STARVED, STATES, Measures
 from lineshare.simulation.policy import Policy
 from lineshare.simulation.rule import Rule
 from lineshare.simulation.rules.bucket_brigade import BucketBrigade
@@ -27,6 +29,7 @@ _TASK = np.dtype(
         ("home", np.int64),
         ("free", np.float64),  # When the latest unit finished it.
         ("at_home", np.float64),  # The units for which its home station's worker did it.
+        ("hands", np.int64, 2),  # The first and the last worker who did it for a measured unit.
     ]
 )
 
@@ -34,13 +37,16 @@ _TASK = np.dtype(
 class BrigadeEngine(Recurrence):
     """Runs a brigade of one worker for each station."""
 
-    handles = frozenset({"station.speed", "station.buffer", "policy.wip_limit"})
+    handles = PLAIN_LINE
 
     def __init__(self, policy: Policy, batch_ends: Sequence[int]) -> None:
         super().__init__(policy, batch_ends)
         allocation = policy.allocation
         row_of = {task.id: row for row, task in enumerate(allocation.line.tasks)}
-        self._tasks = np.array([(row_of[t.id], home, 0, 0) for t, home in allocation.working_order], _TASK)
+        nobody = len(allocation.stations), -1
+        self._tasks = np.array(
+            [(row_of[t.id], home, 0, 0, nobody) for t, home in allocation.working_order], _TASK
+        )
         self._workers = np.zeros(len(allocation.stations), _WORKER)
         self._workers["pace"] = segments_of(allocation).paces
         self._finishes = np.zeros(policy.wip_limit or len(allocation.stations))
@@ -58,11 +64,18 @@ class BrigadeEngine(Recurrence):
         return len(policy.allocation.line.tasks) * _TASK.itemsize // 8
 
     def _advance(self, block: UnitBlock) -> float:
-        return _advance(self._units, block.task_times, self._tasks, self._workers, self._finishes)
+        counts = self._units >= self._batch_ends[0]
+        return _advance(self._units, counts, block.task_times, self._tasks, self._workers, self._finishes)
+
+    def measures(self) -> Measures:
+        """With the workers who did each task."""
+        return replace(super().measures(), hands=self._tasks["hands"])
 
 
 @compiled
-def _advance(first_unit: int, times: Floats, tasks: Records, workers: Records, finishes: Floats) -> float:
+def _advance(
+    first_unit: int, counts: bool, times: Floats, tasks: Records, workers: Records, finishes: Floats
+) -> float:
     """`finishes` is a ring with a place for each unit that may be in the line.
 
     Every other worker is free by the time the last task is, so the last worker finishes each unit.
@@ -87,6 +100,8 @@ def _advance(first_unit: int, times: Floats, tasks: Records, workers: Records, f
             worker.spent[BLOCKED] += start - clock
             worker.spent[BUSY] += time
             task.at_home += index == task.home
+            if counts:
+                task.hands[0], task.hands[1] = min(task.hands[0], index), max(task.hands[1], index)
             task.free = clock = start + time
         workers[last].free = finishes[place] = clock
         flow_time += clock - started

@@ -14,14 +14,26 @@ from lineshare.simulation.policy import Policy
 
 Features = frozenset[str]
 
+PLAIN_LINE: Features = frozenset({"station.speed", "station.buffer", "policy.wip_limit"})
+TIMES_BY_PERSON: Features = frozenset(
+    {"station.worker", "line.away_factor", "line.handover_time", "task.away_factor", "task.handover_time"}
+)
+"""A task's time depends on who does it."""
+PLACES: Features = frozenset({"station.operators", "station.mtbf", "station.mttr"})
+"""A station has several places, or its places stop."""
+
 _NOT_FOR_ENGINES = frozenset(
     {
         *("line.name", "line.time_unit", "line.warnings", "task.name"),
         # These are settled by the time that there is an allocation.
         *("line.stations", "task.station", "task.predecessors", "task.shareable", "task.pinned"),
         *("task.share_cost", "task.move_cost"),
-        # And this, by the time that the times are drawn.
-        "task.cv",
+        *("station.operators", "station.mtbf", "station.mttr", "line.workers"),
+        # These only restrict or price a plan.
+        *("task.needs", "task.allowed_stations", "station.equipment", "station.max_operators"),
+        *("line.equipment", "line.together", "line.apart"),
+        # And these are settled by the time that the times are drawn.
+        *("task.cv", "task.model_times", "line.models"),
     }
 )
 

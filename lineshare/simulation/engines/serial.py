@@ -16,6 +16,7 @@ from lineshare.model.simulate import MAX_BACKLOG
 from lineshare.simulation.compiling import Floats, Records, inlined, specialised
 from lineshare.simulation.engines.decisions import backlog_limits, rule_states
 from lineshare.simulation.engines.engine import SAME_INSTANT
+from lineshare.simulation.engines.features import PLAIN_LINE, TIMES_BY_PERSON
 from lineshare.simulation.engines.recurrence import Recurrence
 from lineshare.simulation.measures import BLOCKED, BUSY, STARVED, STATES
 from lineshare.simulation.policy import Policy
@@ -42,20 +43,20 @@ _STATION = np.dtype(
         ("next_unit_work", np.float64),
     ]
 )
-_SEGMENT = np.dtype([("mean", np.float64), ("kept", np.float64)])
+_SEGMENT = np.dtype([("passed_row", np.uint64), ("mean", np.float64), ("kept", np.float64)])
 
 
 class SerialEngine(Recurrence):
     """Runs any rule under which workers stay at their stations."""
 
-    handles = frozenset({"station.speed", "station.buffer", "policy.thresholds", "policy.wip_limit"})
+    handles = PLAIN_LINE | TIMES_BY_PERSON | {"policy.thresholds"}
 
     def __init__(self, policy: Policy, batch_ends: Sequence[int]) -> None:
         super().__init__(policy, batch_ends)
         segments, most_ahead = segments_of(policy.allocation), _most_ahead(policy)
         self._stations = _stations(policy, most_ahead)
         self._segments = np.zeros(segments.count, _SEGMENT)
-        self._segments["mean"] = segments.means
+        self._segments["passed_row"], self._segments["mean"] = segments.passed_rows, segments.means
         self._states = rule_states(policy.rule, policy.allocation)
         # The last station looks at one more column, which stays empty.
         self._history = np.zeros((_history_length(policy, most_ahead), len(self._stations) + 1))
@@ -156,7 +157,7 @@ def _kernel(rule: Rule) -> Callable[..., float]:
                         keeps = keeps if decide(states[row], coin, backlog_until > clock) else 0.0
                     segment, time = segments[row], times[row, column]
                     clock += keeps * (time * pace)
-                    passed += time - keeps * time
+                    passed += (1.0 - keeps) * times[segment.passed_row, column]
                     passed_mean += segment.mean - keeps * segment.mean
                     segment.kept += keeps
                     row += _ONE

@@ -6,6 +6,7 @@ from importlib import import_module
 
 from lineshare.model.errors import InvalidInput
 from lineshare.model.line import Line
+from lineshare.simulation.allocation import stands
 from lineshare.simulation.rule import Rule
 
 
@@ -36,5 +37,5 @@ def default_rules(line: Line) -> tuple[str, ...]:
     return tuple(
         rule.name
         for rule in RULES.values()
-        if rule.runs_by_default and not (rule.is_baseline and line.homeless_tasks)
+        if rule.runs_by_default and not (rule.is_baseline and not stands(line))
     )

@@ -1,18 +1,19 @@
 """A bucket brigade: whoever frees up takes over the unit of the worker before."""
 
-from collections.abc import Iterator, Sequence
-from math import fsum
-from typing import Any
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import replace
+from itertools import accumulate
+from typing import Any, ClassVar
 
-from lineshare.model.errors import name_some
-from lineshare.model.line import Line
-from lineshare.simulation.allocation import Allocation, StationTasks
+from lineshare.model.simulate import SimulateRequest
+from lineshare.simulation.allocation import Allocation
 from lineshare.simulation.floor import NOBODY, NOWHERE, Floor, Movement, stations_as_zones
+from lineshare.simulation.moving_rule import MovingRule, prices_help
 from lineshare.simulation.policy import Policy
-from lineshare.simulation.rule import Rule, weighted_shares
+from lineshare.simulation.rule import Hands, weighted_shares
 
 
-def _first_worker_starts(worker: int, workers: Any, zones: Any) -> int:
+def _first_worker_starts(worker: int, workers: Any, zones: Any, line: Any) -> int:
     return NOWHERE if worker else 0
 
 
@@ -21,9 +22,9 @@ def _from_the_worker_before(worker: int, workers: Any) -> int:
 
 
 def _tasks_as_zones(policy: Policy) -> Floor:
-    """A task holds one unit at a time, so nobody overtakes; any number can wait before it."""
+    """A task has a place for each operator of its station, and any number of units can wait before it."""
     order = policy.allocation.working_order
-    zones = tuple(StationTasks(task.id, 1.0, (task,), ()) for task, _ in order)
+    zones = tuple(replace(policy.allocation.stations[home], whole=(task,), shared=()) for task, home in order)
     return stations_as_zones(policy)._replace(
         zones=Allocation(policy.allocation.line, zones),
         buffers=(None,) * (len(zones) - 1),
@@ -31,43 +32,55 @@ def _tasks_as_zones(policy: Policy) -> Floor:
     )
 
 
-class BucketBrigade(Rule):
-    """Workers keep their order, carry units forward, and take over between two tasks."""
+class BucketBrigade(MovingRule):
+    """Workers keep their order, carry units forward, and take over between two tasks or at once."""
 
     name = "bucket_brigade"
     title = "Bucket brigade"
     summary = "workers carry units along and take over from each other"
     position = 60
     has_buffers = False
+    settings: ClassVar[Mapping[str, Any]] = {"takeover": "task_edge"}
     movement = Movement(
         joins=_first_worker_starts, takes_over=_from_the_worker_before, carries=True, floor=_tasks_as_zones
     )
 
+    def visited(self, station: int, count: int) -> Collection[int]:
+        """Chance may take anyone anywhere."""
+        return range(count)
+
+    def arranged(self, allocation: Allocation) -> Allocation:
+        """Only the order of the tasks matters."""
+        return allocation
+
+    def needs_events(self, request: SimulateRequest) -> bool:
+        """Unless the line is plain and takeovers are between tasks."""
+        line = request.line
+        return request.has_places or request.takeover == "instant" or bool(line.workers) or prices_help(line)
+
     def instructions(self, policy: Policy) -> list[str]:
         """Whom each worker hands over to, and takes over from."""
+        when = "at once" if policy.takeover == "instant" else "between two tasks"
         ids = [station.id for station in policy.allocation.stations]
+        if policy.heads > len(ids):
+            return [
+                "Carry your unit from task to task until it is finished or the next worker takes it over; "
+                f"then take over the unit of the worker before you {when}, or start one if you are the first."
+            ] * len(ids)
         ends = [*(f"{name} takes it over" for name in ids[1:]), "it is finished"]
-        starts = [
-            "start a new unit",
-            *(f"take over the unit of {name} between two tasks" for name in ids[:-1]),
-        ]
+        starts = ["start a new unit", *(f"take over the unit of {name} {when}" for name in ids[:-1])]
         return [
             f"Carry your unit from task to task, never overtaking, until {until}; then {then}."
             for until, then in zip(ends, starts, strict=True)
         ]
 
-    def warnings(self, line: Line) -> Iterator[str]:
-        """The tasks that it would not leave at home, though they must stay there."""
-        if fixed := [task.id for task in line.tasks if task.pinned or not task.shareable]:
-            yield (
-                "A bucket brigade lets any worker do any task, even those that are pinned or not shareable: "
-                f"{name_some(fixed)}."
-            )
-
-    def sharing_cost(self, policy: Policy, plan_cost: float, kept: Sequence[float]) -> float:
-        """That of every task that was ever done away from home."""
-        at_home = zip(policy.allocation.working_order, kept, strict=True)
-        return fsum(task.cost_if_shared for (task, _), part in at_home if part < 1)
+    def learners(self, policy: Policy, hands: Hands) -> list[int]:
+        """Those from the first to the last who did the task in the run, without its station's own."""
+        edges = [0, *accumulate(station.operators for station in policy.allocation.stations)]
+        return [
+            max(0, last + 1 - first) - max(0, min(last + 1, edges[home + 1]) - max(first, edges[home]))
+            for (_, home), (first, last) in zip(policy.allocation.working_order, hands, strict=True)
+        ]
 
     def shares(self, policy: Policy, kept: Sequence[float]) -> list[float]:
         """The part of its home tasks' work that each worker did."""

@@ -44,7 +44,7 @@ class Workload(ThresholdRule):
 
     def export_tasks(self, station: StationTasks, following: StationTasks) -> tuple[TaskRule, ...]:
         """What passing each task adds to a unit's work."""
-        return tuple(TaskRule(s.task.id, passed_work=s.task.time / following.speed) for s in station.shared)
+        return tuple(TaskRule(s.task.id, passed_work=s.passed_work / following.speed) for s in station.shared)
 
     def backlog_words(self, line: Line, threshold: float) -> str:
         """An amount of work, in the line's time unit."""

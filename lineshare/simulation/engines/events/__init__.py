@@ -1,1 +1,1 @@
-"""The general engine, which follows units and workers from event to event."""
+"""The general engine, which goes from event to event. Its loops are `staying` and `moving`."""

@@ -1,12 +1,19 @@
 """The general engine as an experiment sees it."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
+from lineshare.simulation.compiling import Floats, Records
 from lineshare.simulation.engines.decisions import rule_states
 from lineshare.simulation.engines.engine import SimulationEngine
-from lineshare.simulation.engines.events.kernel import kernel_for
-from lineshare.simulation.engines.events.state import empty_line, unit_capacity, values_per_unit
-from lineshare.simulation.floor import Floor, stations_as_zones
+from lineshare.simulation.engines.events.ledger import Ledger, Shape
+from lineshare.simulation.engines.events.moving import kernel as moving_kernel
+from lineshare.simulation.engines.events.moving import state as moving
+from lineshare.simulation.engines.events.places import seed_stops
+from lineshare.simulation.engines.events.staying import kernel as staying_kernel
+from lineshare.simulation.engines.events.staying import state as staying
+from lineshare.simulation.engines.features import PLACES, PLAIN_LINE, TIMES_BY_PERSON
+from lineshare.simulation.floor import Movement
 from lineshare.simulation.measures import Measures
 from lineshare.simulation.policy import Policy
 from lineshare.simulation.rule import Rule
@@ -14,52 +21,102 @@ from lineshare.simulation.segments import segments_of
 from lineshare.simulation.times import UnitBlock
 
 
-class EventEngine(SimulationEngine):
-    """Runs every rule, and lets units overtake where a station has several operators.
+class _EventEngine(SimulationEngine):
+    """A free operator takes the first unit in the buffer, so units can overtake.
 
-    A free operator takes the first unit in the buffer. Blocked operators hand over in the order in which
-    they became blocked. The backlog counts the buffer and every unit held at the next station.
+    Blocked operators hand over in the order in which they became blocked.
     """
 
-    handles = frozenset(
-        {"station.speed", "station.buffer", "station.operators", "policy.thresholds", "policy.wip_limit"}
-    )
+    _ledger: Ledger
 
-    def __init__(self, policy: Policy, batch_ends: Sequence[int]) -> None:
-        super().__init__(policy, batch_ends)
-        self._floor = _floor(policy)
-        self._state = empty_line(policy, self._floor, batch_ends)
-        self._rule_states = rule_states(policy.rule, self._floor.zones)
-
-    @staticmethod
-    def runs(rule: Rule) -> bool:
-        """Always."""
-        return True
-
-    @staticmethod
-    def stored_values(policy: Policy) -> int:
-        """The size of its records of units, if the line fills."""
-        floor = _floor(policy)
-        return unit_capacity(policy, floor) * values_per_unit(policy, floor)
-
-    def feed(self, block: UnitBlock) -> None:
-        """Run until one more unit than the block's is needed, and pause there."""
-        rule, times = self._policy.rule, block.segment_times(self._floor.zones)
-        if not kernel_for(rule)(self._state, self._rule_states, times, block.coins):
-            raise RuntimeError(f"Under the rule {rule.name} the line stands still: nobody takes up a unit.")
+    def _seed(self, places: Records, block: UnitBlock) -> None:
+        if not self._ledger.line["started"][0]:
+            seed_stops(places, block.stop_key)
 
     @property
     def is_complete(self) -> bool:
         """Once the slowest of the measured units has finished."""
-        return not self._state.line["unfinished"][0]
+        return not self._ledger.line["unfinished"][0]
+
+    def _with_kept(self, kept: Floats) -> Measures:
+        ledger = self._ledger
+        overflowed = bool(ledger.line["overflowed"][0])
+        return self._measures(ledger.clocks, ledger.flow_times, ledger.spent[:-1], kept, overflowed)
+
+
+def _stored_values(policy: Policy, shape: Shape) -> int:
+    return shape.capacity(policy) * shape.values_per_unit
+
+
+class StayingEngine(_EventEngine):
+    """Runs any rule under which workers stay at their stations, on any line."""
+
+    handles = PLAIN_LINE | TIMES_BY_PERSON | PLACES | {"policy.thresholds"}
+
+    def __init__(self, policy: Policy, batch_ends: Sequence[int]) -> None:
+        super().__init__(policy, batch_ends)
+        self._state = staying.empty_line(policy, batch_ends)
+        self._ledger, self._rule_states = self._state.ledger, rule_states(policy.rule, policy.allocation)
+
+    @staticmethod
+    def runs(rule: Rule) -> bool:
+        """If it has no movement."""
+        return rule.movement is None
+
+    @staticmethod
+    def stored_values(policy: Policy) -> int:
+        """The size of its records of units, if the line fills."""
+        return _stored_values(policy, staying.shape_of(policy))
+
+    def feed(self, block: UnitBlock) -> None:
+        """Run until one more unit than the block's is needed, and pause there."""
+        self._seed(self._state.places, block)
+        times = block.segment_times(self._policy.allocation)
+        staying_kernel.kernel_for(self._policy.rule)(self._state, self._rule_states, times, block.coins)
 
     def measures(self) -> Measures:
         """What the complete replication measured."""
-        state, segments = self._state, segments_of(self._floor.zones)
-        kept = state.kept[segments.firsts[:-1] if state.line["carries"][0] else segments.shared]
-        overflowed = bool(state.line["overflowed"][0])
-        return self._measures(state.clocks, state.flow_times, state.spent, kept, overflowed)
+        return self._with_kept(self._state.segments["kept"][segments_of(self._policy.allocation).shared])
 
 
-def _floor(policy: Policy) -> Floor:
-    return (policy.rule.movement.floor if policy.rule.movement else stations_as_zones)(policy)
+class MovingEngine(_EventEngine):
+    """Runs any rule that moves its workers, on any line."""
+
+    handles = PLAIN_LINE.union(
+        TIMES_BY_PERSON, PLACES, {"policy.takeover", "policy.floaters", "policy.rotation_units"}
+    )
+
+    def __init__(self, policy: Policy, batch_ends: Sequence[int]) -> None:
+        super().__init__(policy, batch_ends)
+        self._state = moving.empty_line(policy, _movement(policy), batch_ends)
+        self._ledger = self._state.ledger
+
+    @staticmethod
+    def runs(rule: Rule) -> bool:
+        """If it has a movement."""
+        return rule.movement is not None
+
+    @staticmethod
+    def stored_values(policy: Policy) -> int:
+        """The size of its records of units, if the line fills, and of its workers' skills."""
+        line, movement = policy.allocation.line, _movement(policy)
+        shape = moving.shape_of(policy, movement, movement.floor(policy))
+        return _stored_values(policy, shape) + len(line.workers) * len(line.tasks)
+
+    def feed(self, block: UnitBlock) -> None:
+        """Run until one more unit than the block's is needed, and pause there."""
+        self._seed(self._state.places, block)
+        name = self._policy.rule.name
+        kernel = moving_kernel.kernel_for(_movement(self._policy), name)
+        if not kernel(self._state, block.task_times, block.models):
+            raise RuntimeError(f"Under the rule {name} the line stands still: nobody takes up a unit.")
+
+    def measures(self) -> Measures:
+        """What the complete replication measured."""
+        zones, units = self._state.zones, self._batch_ends[-1] - self._batch_ends[0]
+        return replace(self._with_kept(units - zones["done_by_others"]), hands=zones["hands"])
+
+
+def _movement(policy: Policy) -> Movement:
+    assert policy.rule.movement is not None
+    return policy.rule.movement

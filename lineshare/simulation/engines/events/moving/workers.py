@@ -2,16 +2,12 @@
 
 from typing import Any
 
+import numpy as np
+
 from lineshare.simulation.compiling import inlined
-from lineshare.simulation.engines.events.state import NONE, State
+from lineshare.simulation.engines.events.ledger import NONE
+from lineshare.simulation.engines.events.moving.state import State
 from lineshare.simulation.measures import BLOCKED, STARVED
-
-
-@inlined
-def is_measured(state: State, unit: int) -> bool:
-    """Whether the unit is one of those that started after the warm-up, up to the number asked for."""
-    number: int = state.units[unit].number
-    return bool(state.batch_ends[0] <= number < state.batch_ends[-1])
 
 
 @inlined
@@ -27,7 +23,7 @@ def join(state: State, index: int, zone_index: int) -> None:
     worker, zone = state.workers[index], state.zones[zone_index]
     worker.is_free, worker.next = False, NONE
     if not zone_index:
-        switch(worker, BLOCKED, state.line[0].now)
+        switch(worker, BLOCKED, state.ledger.line[0].now)
     if zone.first_worker == NONE:
         zone.first_worker = index
     else:
@@ -36,33 +32,28 @@ def join(state: State, index: int, zone_index: int) -> None:
 
 
 @inlined
-def hand_to_first_worker(state: State, zone: Any, unit: int) -> None:
+def hand_to_first_worker(state: State, zone: Any, unit: np.uint32) -> None:
     """Give the unit to the worker who has waited longest at the zone."""
     index = zone.first_worker
     zone.first_worker = state.workers[index].next
-    _take(state, index, unit)
+    take(state, index, unit, BLOCKED)
 
 
 @inlined
-def take_over(state: State, index: int, unit: int) -> None:
-    """Give a free worker a unit that another holds."""
-    let_go(state, unit)
-    _take(state, index, unit)
-
-
-@inlined
-def let_go(state: State, unit: int) -> None:
-    """Free the unit's worker. The wait for the unit and the time with it count if the unit does."""
-    worker, counts = state.workers[state.units[unit].worker], is_measured(state, unit)
-    switch(worker, STARVED, state.line[0].now)
-    for column in range(len(worker.spent)):
-        state.spent[worker.station, column] += worker.spent[column] * counts
-        worker.spent[column] = 0.0
-    worker.unit, worker.is_free, state.units[unit].worker = NONE, True, NONE
-
-
-@inlined
-def _take(state: State, index: int, unit: int) -> None:
+def take(state: State, index: int, unit: np.uint32, new_state: int) -> None:
+    """Give the worker a unit that nobody holds."""
     worker = state.workers[index]
-    worker.unit, worker.is_free, state.units[unit].worker = unit, False, index
-    switch(worker, BLOCKED, state.line[0].now)
+    worker.unit, worker.is_free, state.ledger.units[unit].worker = unit, False, index
+    switch(worker, new_state, state.ledger.line[0].now)
+
+
+@inlined
+def let_go(state: State, unit: np.uint32) -> None:
+    """Free the unit's worker. The wait for the unit and the time with it count if the unit does."""
+    record = state.ledger.units[unit]
+    worker = state.workers[record.worker]
+    switch(worker, STARVED, state.ledger.line[0].now)
+    for column in range(len(worker.spent)):
+        state.ledger.spent[worker.station, column] += worker.spent[column] * record.counts
+        worker.spent[column] = 0.0
+    worker.unit, worker.is_free, record.worker = NONE, True, NONE

@@ -1,0 +1,1 @@
+"""The loop for rules under which workers leave their stations."""

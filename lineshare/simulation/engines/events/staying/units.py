@@ -1,0 +1,151 @@
+"""What happens to a unit: it starts, queues for each station, is worked on there, and is handed on."""
+
+from math import inf
+from typing import Any
+
+import numpy as np
+
+from lineshare.simulation.compiling import Floats, inlined
+from lineshare.simulation.engines.events.calendar import schedule
+from lineshare.simulation.engines.events.ledger import INDEX, NONE, finish, new_unit
+from lineshare.simulation.engines.events.places import stop
+from lineshare.simulation.engines.events.staying.state import State
+from lineshare.simulation.measures import BLOCKED, BUSY, DOWN
+
+_ONE = np.uint64(1)
+
+
+@inlined
+def start(state: State, times: Floats, coins: Floats, column: int) -> None:
+    """A new unit, with the draws of this column, takes a free place of the first station."""
+    ledger = state.ledger
+    unit = new_unit(ledger)
+    for row in range(len(times)):
+        ledger.times[unit, row] = times[row, column]
+    for row in range(len(times), ledger.times.shape[1]):
+        ledger.times[unit, row] = coins[column, row - len(times)]
+    ledger.units[unit].passed = ledger.units[unit].backlog_work = 0.0
+    _enter(state, state.stations[0], unit, False)
+
+
+@inlined
+def work(state: State, index: np.uint64, time: float) -> None:
+    """The place works for so long, and stops on the way as often as it is due to."""
+    place = state.places[index]
+    end = state.ledger.line[0].now + time
+    while time > place.uptime:
+        time -= place.uptime
+        down = stop(place)
+        place.down += down
+        end += down
+    place.uptime -= time
+    schedule(state.calendar, index, end)
+
+
+@inlined
+def leave(state: State, index: np.uint64, weighs: bool) -> None:
+    """The work at the place is over: its unit goes on, or blocks it until there is room downstream."""
+    place = state.places[index]
+    place.done = state.ledger.line[0].now
+    if place.zone == len(state.stations) - 1:
+        finish(state.ledger, place.unit)
+    else:
+        following = state.stations[place.zone + _ONE]
+        if following.backlog_units >= following.room:
+            _block(state, following, index)
+            return
+    # Room that is freed at one station may let a unit move up from the station before, and so on.
+    while True:
+        station = state.stations[place.zone]
+        _hand_on(state, station, index, weighs)
+        if station.first_blocked == NONE:
+            return
+        index = np.uint64(station.first_blocked)
+        place = state.places[index]
+        station.first_blocked = place.next
+
+
+@inlined
+def _block(state: State, following: Any, index: np.uint64) -> None:
+    state.places[index].next = NONE
+    if following.first_blocked == NONE:
+        following.first_blocked = index
+    else:
+        state.places[following.last_blocked].next = index
+    following.last_blocked = index
+    schedule(state.calendar, index, inf)
+
+
+@inlined
+def _hand_on(state: State, station: Any, index: np.uint64, weighs: bool) -> None:
+    """The place lets go of its unit, and takes the first in the buffer."""
+    place = state.places[index]
+    record = state.ledger.units[place.unit]
+    _book(state, station, place, record.counts)
+    station.backlog_units -= 1
+    if weighs:
+        # From nothing again whenever it empties, so that rounding errors do not add up.
+        station.backlog_work = (station.backlog_work - record.backlog_work) * (station.backlog_units > 0)
+    if place.zone < len(state.stations) - 1:
+        following = state.stations[place.zone + _ONE]
+        _pass_the_rest(state, station, following, place, weighs)
+        _enter(state, following, place.unit, weighs)
+    unit = station.first_unit
+    if unit == NONE:
+        place.next, station.free_place = station.free_place, index
+        schedule(state.calendar, index, inf)
+    else:
+        station.first_unit = state.ledger.units[unit].next
+        _begin(state, station, index, unit)
+
+
+@inlined
+def _book(state: State, station: Any, place: Any, counts: float) -> None:
+    """The wait for a unit and the time with it count if the unit does."""
+    spent, now = state.ledger.spent, state.ledger.line[0].now
+    spent[place.zone, station.waits_as] += counts * (place.began - place.freed)
+    spent[place.zone, BUSY] += counts * (place.done - place.began - place.down)
+    spent[place.zone, DOWN] += counts * place.down
+    spent[place.zone, BLOCKED] += counts * (now - place.done)
+    place.freed, place.down = now, 0.0
+
+
+@inlined
+def _pass_the_rest(state: State, station: Any, following: Any, place: Any, weighs: bool) -> None:
+    """Goes through all shared tasks, since a loop over the passed ones would be a branch on the decision."""
+    record, passed, mean = state.ledger.units[place.unit], 0.0, 0.0
+    index = station.first_segment + _ONE
+    while index < station.end_segment:
+        segment, is_passed = state.segments[index], np.float64(index >= place.segment)
+        passed += is_passed * state.ledger.times[place.unit, segment.passed_row]
+        mean += is_passed * segment.mean
+        segment.kept += record.counts - is_passed * record.counts
+        index += _ONE
+    record.passed = passed
+    if weighs:
+        record.backlog_work = following.unit_work + mean * following.pace
+
+
+@inlined
+def _enter(state: State, station: Any, unit: np.uint32, weighs: bool) -> None:
+    """The unit takes a free place, or else joins the buffer."""
+    units = state.ledger.units
+    station.backlog_units += 1
+    if weighs:
+        station.backlog_work += units[unit].backlog_work
+    index = station.free_place
+    if index != NONE:
+        station.free_place = state.places[index].next
+        _begin(state, station, np.uint64(index), unit)
+        return
+    is_first = station.first_unit == NONE
+    units[unit if is_first else station.last_unit].next = unit
+    station.first_unit = unit if is_first else station.first_unit
+    station.last_unit, units[unit].next = unit, NONE
+
+
+@inlined
+def _begin(state: State, station: Any, index: np.uint64, unit: np.uint32) -> None:
+    place, ledger = state.places[index], state.ledger
+    place.unit, place.began, place.segment = unit, ledger.line[0].now, INDEX(station.first_segment + _ONE)
+    work(state, index, (ledger.times[unit, station.first_segment] + ledger.units[unit].passed) * station.pace)
