@@ -24,7 +24,10 @@ def test_every_design_keeps_every_restriction(seed):
     result = recommended(**asked, **QUICK, buffer_cost=seed % 2)
     for design in (result, *result["alternatives"]):
         stations = design["plan"]["stations"]
-        at = [[n for n, s in enumerate(stations) for t in s["tasks"] if t["id"] == task["id"]] for task in rules.tasks]
+        at = [
+            [n for n, s in enumerate(stations) for t in s["tasks"] if t["id"] == task["id"]]
+            for task in rules.tasks
+        ]
         spans = [(places[0], places[-1]) for places in at]
         assert all(map(rules.may_take, rules.tasks, spans))
         assert design["plan"]["cost"] == pytest.approx(rules.cost(spans))
@@ -35,7 +38,9 @@ def test_every_design_keeps_every_restriction(seed):
         if len({span for span in spans if span[0] != span[1]}) == sum(first != last for first, last in spans):
             workers = {worker["id"]: worker for worker in request["line"].get("workers", ())}
             staff = [(station["operators"], workers.get(station["worker"], {})) for station in stations]
-            assert design["plan"]["cycle_time"] == pytest.approx(rules.least_cycle_time(spans, staff), rel=1e-5)
+            assert design["plan"]["cycle_time"] == pytest.approx(
+                rules.least_cycle_time(spans, staff), rel=1e-5
+            )
 
 
 def test_a_design_for_a_real_line_runs_the_same_in_simulate():
@@ -45,12 +50,16 @@ def test_a_design_for_a_real_line_runs_the_same_in_simulate():
     assert result["target_met"]
     assert sum(station["operators"] for station in result["plan"]["stations"]) == 4
     sizes = {name: result[name] for name in ("units", "warmup", "replications")}
-    again = one_run(result["rule"], line=result["line"], plan=result["plan"], thresholds=result["thresholds"], **sizes)
+    again = one_run(
+        result["rule"], line=result["line"], plan=result["plan"], thresholds=result["thresholds"], **sizes
+    )
     assert again["cycle_time"] == result["simulated"]["cycle_time"]
 
 
 def test_a_target_that_stops_put_out_of_reach_is_explained():
-    line = line_of([30, 20], [30], [40]) | {"stations": [{"id": f"S{n}", "mtbf": 11_400, "mttr": 600} for n in (1, 2, 3)]}
+    line = line_of([30, 20], [30], [40]) | {
+        "stations": [{"id": f"S{n}", "mtbf": 11_400, "mttr": 600} for n in (1, 2, 3)]
+    }
     result = recommended(line=line, cycle_time=42.5, max_buffer=2, time_limit=2)
     assert result["target_met"] is False
     assert any("Stops at S1, S2, S3 outlast the largest buffer" in warning for warning in result["warnings"])
