@@ -39,6 +39,17 @@ class Candidate(NamedTuple):
         )
         return self._replace(rule=rule, backlogs=backlogs)
 
+    def with_default_backlogs(self) -> "Candidate":
+        """With the thresholds that simulate would give its rule."""
+        allocation, rule = self.order.allocation(self.cuts), self.rule
+        backlogs = (
+            rule.default_backlog(allocation, boundary, buffer)
+            if count and isinstance(rule, ThresholdRule)
+            else 1.0
+            for boundary, (buffer, count) in enumerate(zip(self.buffers, self.shared_counts, strict=True))
+        )
+        return self._replace(backlogs=tuple(backlogs))
+
     def policy(self, wip_limit: int | None) -> Policy:
         """The same design as the simulator takes it."""
         allocation, rule, counts = self.order.allocation(self.cuts), self.rule, self.shared_counts

@@ -1,13 +1,14 @@
 """Small changes to a candidate."""
 
 from collections.abc import Iterator
+from itertools import product
 from random import Random
 
 from lineshare.model.recommend import RecommendRequest
 from lineshare.recommending.candidate import Candidate
 from lineshare.recommending.parameters import NeighbourhoodParameters
 from lineshare.recommending.rule_choice import RECOMMENDED, WITH_THRESHOLDS
-from lineshare.simulation.rule import ThresholdRule, half_full
+from lineshare.simulation.rule import ThresholdRule
 
 _LEAST_BACKLOG = 0.25
 
@@ -90,13 +91,12 @@ class Neighbourhood:
                     yield from self._with_each_rule(saved, boundary)
 
     def _with_each_rule(self, candidate: Candidate, boundary: int) -> Iterator[Candidate]:
-        afresh = tuple(half_full(buffer) - 0.5 for buffer in candidate.buffers)
+        nearby = range(max(0, boundary - 1), min(boundary + 2, len(candidate.buffers)))
         for rule in RECOMMENDED:
             ruled = candidate._replace(rule=rule)
-            if not isinstance(candidate.canonical().rule, ThresholdRule):
-                ruled = ruled._replace(backlogs=afresh)
-            for step in (0, -1, 1) if isinstance(rule, ThresholdRule) else (0,):
-                yield _with_backlog(ruled, boundary, ruled.backlogs[boundary] + step)
+            yield (ruled := ruled if rule is candidate.rule else ruled.with_default_backlogs())
+            for at, step in product(nearby, (-1, 1)) if isinstance(rule, ThresholdRule) else ():
+                yield _with_backlog(ruled, at, ruled.backlogs[at] + step)
 
     def _repaired(self, candidate: Candidate, ceiling: float) -> Candidate | None:
         cost = candidate.cost(self._request.buffer_cost)

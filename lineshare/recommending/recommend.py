@@ -35,6 +35,7 @@ from lineshare.simulation.times import TaskTimes
 
 _PARAMETERS = RecommendParameters()
 _FIXED_TIME_TOLERANCE = _PARAMETERS.selection.fixed_time_tolerance
+_SHARE_NOISE = 0.005
 _SEARCHED = 0.9
 """The progress that is reported once the search is over."""
 
@@ -181,6 +182,17 @@ def _warnings(
         yield f"The target of {duration(line, target)} is not met. {_why_missed(request, design, target)}"
     elif target is not None and design.simulated.cycle_time.high > target * (1 + _FIXED_TIME_TOLERANCE):
         yield "The target is met on average, but lies within the confidence interval."
+    rare = [
+        task.id
+        for station in design.simulated.stations
+        for task in station.kept
+        if min(task.share, 1 - task.share) < request.min_share - _SHARE_NOISE
+    ]
+    if rare:
+        yield (
+            f"The plan keeps min_share, but in the run the rule left one station less than that "
+            f"of {name_some(rare)}."
+        )
     yield from filter(None, [mixed_costs(request.steady, design.plan)])
     pairs = zip(
         design.buffers,

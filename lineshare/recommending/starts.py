@@ -20,7 +20,7 @@ from lineshare.recommending.real_order import RealOrder
 from lineshare.recommending.rule_choice import RECOMMENDED, STARTING
 from lineshare.recommending.task_order import Cuts, TaskOrder, cuts_of
 from lineshare.simulation.allocation import Allocation
-from lineshare.simulation.rule import ThresholdRule, half_full
+from lineshare.simulation.rule import half_full
 
 # Nobody reads these plans' explanations.
 _UNEXPLAINED = replace(
@@ -107,12 +107,8 @@ def _with_own_buffers(
     """Under each rule as simulate would run it, as far as `max_buffer` allows."""
     most = request.max_buffer
     buffers = tuple(most if own is None else min(own, most) for own in allocation.own_buffers)
-    for rule in RECOMMENDED:
-        backlogs = tuple(
-            rule.default_backlog(allocation, boundary, buffer) if isinstance(rule, ThresholdRule) else 0.0
-            for boundary, buffer in enumerate(buffers)
-        )
-        yield Candidate(order, cuts_of(allocation), buffers, rule, backlogs)
+    for rule in dict.fromkeys((*STARTING, *RECOMMENDED)):
+        yield Candidate(order, cuts_of(allocation), buffers, rule, ()).with_default_backlogs()
 
 
 def _steady_plans(
