@@ -114,6 +114,8 @@ class ConfirmationParameters:
     """For the statistics and the wording."""
     seconds_per_step: float = 4e-9
     """About twice what a step takes, for a slower machine."""
+    seconds_per_step_with_events: float = 2.5e-8
+    """The same on the general engine, which several operators or stops take."""
     most_time: float = 0.4
     """Of the time limit, so that the search keeps the larger part."""
     brief_steps: int = 20_000_000

@@ -6,6 +6,7 @@ from contextlib import suppress
 from dataclasses import replace
 
 from lineshare.design.explanation import means
+from lineshare.design.tolerance import with_slack
 from lineshare.design.warnings import mixed_costs
 from lineshare.design.wording import amount, counted, duration
 from lineshare.model.checker import checked_plan
@@ -67,7 +68,11 @@ def recommend(request: RecommendRequest, monitor: Monitor) -> RecommendResult:
         if meets(each.simulated.cycle_time, request.cycle_time, _FIXED_TIME_TOLERANCE)
     ]
     design = chosen(designs, good, [] if shortlist.is_finished else references)
-    others = sorted((each for each in designs if each is not design), key=lambda each: each.cost)
+    # These lost for their places alone. Among the alternatives they would read as better advice.
+    roomy = [each for each in good if with_slack(each.cost) < design.cost]
+    others = sorted(
+        (each for each in designs if each is not design and each not in roomy), key=lambda each: each.cost
+    )
     finished = (
         shortlist.is_finished and confirmed is request and len(measures[0].elapsed) == request.replications
     )
@@ -93,6 +98,7 @@ def recommend(request: RecommendRequest, monitor: Monitor) -> RecommendResult:
         warnings=(
             *run_warnings(confirmed, [design.simulated], [measures[designs.index(design)]]),
             *_warnings(request, design, met, finished, monitor),
+            *_with_more_places(roomy, design),
         ),
     )
 
@@ -105,7 +111,9 @@ def warm_up(*, quick_only: bool) -> None:
 
 def _seconds_to_confirm(request: RecommendRequest) -> float:
     parameters, steps = _PARAMETERS.confirmation, request.steps(CONFIRMED_RUNS, request.stations_used)
-    needed = parameters.least_seconds + parameters.seconds_per_step * steps
+    has_events = request.has_places or request.operator_count is not None
+    per_step = parameters.seconds_per_step_with_events if has_events else parameters.seconds_per_step
+    needed = parameters.least_seconds + per_step * steps
     return min(needed, parameters.most_time * request.time_limit)
 
 
@@ -203,13 +211,22 @@ def _warnings(
         yield "Some buffers are larger than the line's own. Places count as free unless you set buffer_cost."
 
 
+def _with_more_places(roomy: Sequence[Design], design: Design) -> Iterator[str]:
+    if cheapest := min(roomy, key=lambda each: each.cost, default=None):
+        yield (
+            f"A design that costs {amount(cheapest.cost)} also meets the target, but with "
+            f"{places(cheapest):,} buffer places in place of {places(design):,}. If the line has "
+            f"that room, give its stations those buffers, or allow a longer time_limit."
+        )
+
+
 def _why_missed(request: RecommendRequest, design: Design, target: float) -> str:
     line, plan, pace = request.line, design.plan, design.simulated.cycle_time.mean
     if target < (ideal := plan.cycle_time * plan.efficiency):
         return f"No design can beat the ideal cycle time of {duration(line, ideal)}."
     if target < plan.cycle_time:
         return (
-            f"Even with fixed times and unlimited buffers the fastest plan found takes "
+            f"Even with fixed times and unlimited buffers this design's plan takes "
             f"{duration(line, plan.cycle_time)}. More shareable tasks or fewer restrictions may "
             f"close the gap."
         )

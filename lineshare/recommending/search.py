@@ -76,7 +76,10 @@ class DesignSearch:
         # Of each reference plan, the rule that did best. A finished search has beaten them fairly.
         by_speed = sorted(references, key=lambda each: -speed.get(each, inf))
         references = list({(each.order, each.cuts): each for each in by_speed}.values())
-        rivals = references if ranking.is_cut_short else []
+        rivals = []
+        if ranking.is_cut_short:
+            modest = [each for each in speed if _has_own_buffers(each) and speed[each] <= ranking.safe_target]
+            rivals = [*references, *sorted(modest, key=ranking.preference)[:1]]
         frontier = [each for each in ranking.frontier(speed) if ranking.cost(each) != ranking.cost(best)]
         if target:
             reach = 2 * target - ranking.safe_target
@@ -84,7 +87,7 @@ class DesignSearch:
                 each for each in frontier if ranking.cost(each) < ranking.cost(best) and speed[each] <= reach
             ]
             rivals = [*rivals, *near[: self._parameters.selection.near_misses]]
-        rivals = [each for each in dict.fromkeys(rivals) if each != best]
+        rivals = [each for each in dict.fromkeys(rivals) if each != best][:MOST_ALTERNATIVES]
         others = spread([each for each in frontier if each not in rivals], MOST_ALTERNATIVES - len(rivals))
         return Shortlist(best, [*rivals, *others], references, not ranking.is_cut_short)
 
@@ -128,6 +131,8 @@ class DesignSearch:
         origins = list({(start.order, start.rule): start for start in worst_first}.values())
         trade_offs = spread(ranking.frontier(cycle_times), self._parameters.selection.starts)
         promising = [*sorted(origins, key=ranks.__getitem__), *trade_offs]
+        modest = [start for start in dict.fromkeys(starts) if _has_own_buffers(start)]
+        promising += sorted(modest, key=ranks.__getitem__)[: self._parameters.selection.near_misses]
         return self._selection.evaluate(ranking, promising), origins
 
     def _after_round(self, ranking: Ranking, number: int, origins: list[Candidate]) -> Ranking:
@@ -208,3 +213,9 @@ class DesignSearch:
         begin = part * (number + index / count)
         deadline = now + (self._monitor.deadline - now) * parameters.time_for_a_round / count
         return Phase(self._monitor, begin, begin + part / count, deadline=deadline)
+
+
+def _has_own_buffers(candidate: Candidate) -> bool:
+    """Whether it takes no more places anywhere than the line has."""
+    sizes = zip(candidate.buffers, candidate.order.own_buffers, strict=True)
+    return all(own is None or size <= own for size, own in sizes)

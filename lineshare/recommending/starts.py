@@ -76,8 +76,9 @@ def starts_of(
                 if (order, cuts) not in seen and order.allows(cuts):
                     seen.add((order, cuts))
                     candidates += _with_rules_and_buffers(request, order, cuts, parameters)
-            if is_reference:
-                references += _with_own_buffers(request, order, allocation)
+            own = list(_with_own_buffers(request, order, allocation))
+            references += own if is_reference else []
+            candidates += own[:1]
         yield Starts(candidates, references, is_cut_short)
 
 

@@ -25,6 +25,7 @@ class TaskOrder:
         self.tasks = tuple(line.task_by_id[task_id] for task_id in order)
         self.work_before = [0.0, *accumulate(task.time for task in self.tasks)]
         self._speed_before = [0.0, *accumulate(problem.speeds)]
+        self.own_buffers = [station.buffer for station in problem.stations[:-1]]
         self._share_costs = [task.cost_if_shared for task in self.tasks]
         self._move_costs = [task.cost_if_moved for task in self.tasks]
         self._unshareable_before = [0, *accumulate(not task.shareable for task in self.tasks)]

@@ -1,6 +1,7 @@
 """The command line's calls to a service."""
 
 import json
+import time
 import uuid
 from typing import Any
 
@@ -11,8 +12,16 @@ from lineshare_cli.failures import Exit, Failure
 
 # Every call is safe to repeat, a submit thanks to its idempotency key.
 _RETRIES = urllib3.Retry(
-    total=8, allowed_methods=None, status_forcelist=(429, 502, 503), backoff_factor=0.2, raise_on_status=False
+    total=8,
+    allowed_methods=None,
+    status_forcelist=(502, 503),
+    backoff_factor=0.2,
+    raise_on_status=False,
+    respect_retry_after_header=False,
 )
+_TRIES_AT_A_LIMIT = 8
+# A limit that asks for a longer wait, such as the storage quota, needs the user to act.
+_LONGEST_WAIT_AT_A_LIMIT = 5
 _WAIT = {"Prefer": "wait=1"}
 
 
@@ -48,14 +57,21 @@ class Client:
         retries: Any = _RETRIES,
     ) -> dict[str, Any]:
         try:
-            response = self._pool.request(
-                method,
-                self._url + path,
-                headers=self._headers | headers,
-                body=body,
-                retries=retries,
-                redirect=False,
-            )
+            for _ in range(_TRIES_AT_A_LIMIT):
+                response = self._pool.request(
+                    method,
+                    self._url + path,
+                    headers=self._headers | headers,
+                    body=body,
+                    retries=retries,
+                    redirect=False,
+                )
+                if (
+                    response.status != 429
+                    or (wait := _RETRIES.get_retry_after(response) or 1) > _LONGEST_WAIT_AT_A_LIMIT
+                ):
+                    break
+                time.sleep(wait)
         except urllib3.exceptions.HTTPError as error:
             reason = getattr(error, "reason", error)
             raise Failure(

@@ -1,5 +1,7 @@
 """No plant can keep the processes, or Redis's memory, from another."""
 
+import json
+
 from tests.service.cluster import Cluster
 from tests.service.stack import BRIEF, ENDLESS, PUMP, SMALL_SOLVE, eventually
 
@@ -65,6 +67,10 @@ def test_one_plant_cannot_fill_redis_and_is_told_how_to_make_room(cluster, plant
     assert "of its quota of 4 MB" in refused.json()["detail"]
     assert "DELETE /v1/jobs/{id}" in refused.json()["detail"]
     assert cluster.plant("other").post("solve", BULKY).status_code == 202
+
+    (request := cluster.folder / "bulky.json").write_text(json.dumps(BULKY))
+    by_command = cluster.command("solve", request, "--url", cluster.url, key=plant.key)
+    assert (by_command.returncode, "Make room" in by_command.stderr) == (4, True)
 
     job_ids = [job["id"] for job in plant.jobs()]
     assert plant.get(f"/v1/jobs/{job_ids[0]}/request").json() == BULKY

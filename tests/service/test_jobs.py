@@ -143,3 +143,15 @@ def test_a_recommendation_can_be_simulated_as_it_came(local):
     (run,) = local.run("simulate", {"line": advice["line"], "cv": 0.4, **fields})["result"]["runs"]
     assert advice["target_met"]
     assert run["cycle_time"]["mean"] == pytest.approx(advice["simulated"]["cycle_time"]["mean"], rel=0.01)
+
+
+def test_a_real_line_is_solved_checked_and_reported(local):
+    line = json.loads((ROOT / "examples" / "coffee_machines.json").read_text())
+    solved = local.run("solve", {"line": line, "max_model_load": 90})
+    plan = solved["result"]["plan"]
+    assert max(load for station in plan["stations"] for load in station["model_loads"].values()) < 90.000001
+    assert "Equipment to add: torque driver" in local.get(f"/v1/jobs/{solved['id']}/report").text
+
+    checked = local.run("solve", {"line": line, "goal": "given_plan", "plan": plan, "max_model_load": 70})
+    assert (checked["status"], checked["result"]["plan"]["cost"]) == ("succeeded", plan["cost"])
+    assert "over max_model_load" in local.get(f"/v1/jobs/{checked['id']}/report").text
