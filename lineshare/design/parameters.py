@@ -134,6 +134,10 @@ class BeamParameters:
 
     first_width: int = 3
     """In a fixed order and without costs, the plan that has got furthest is enough; staff needs more."""
+    first_width_with_operators: int = 8
+    """A guess must keep plans that have used few operators, and plans that have used many."""
+    most_times_the_even_part: int = 2
+    """Of the operators, for one station in a guess. The search goes on to try any count."""
     first_width_in_order: int = 64
     """A pass in a fixed order is cheap, and one that drops no plan is a proof, so it starts wide."""
     most_width: int = 20_000
@@ -142,11 +146,19 @@ class BeamParameters:
     """The next station's plans are thinned whenever there are this many times the width."""
     lookahead: int = 6
     """The tasks that a station may pass over, at no effort. It grows by one with each step."""
+    lookahead_of_a_guess: int = 40
+    """A guess tries one way to fill a station, so it can afford to pass over many tasks."""
     first_dives: int = 4
     """The ways to fill a station that one plan tries, at no effort."""
     growth_of_dives: float = 1.4
     """For each step of effort, and the same for the width, so that the work doubles."""
-    guesses: tuple[float, ...] = (1.1, 1.5, 3.0, 10.0)
+
+
+@dataclass(frozen=True)
+class GuessParameters:
+    """The first plan of a real line, which is sought whatever the time limit."""
+
+    factors: tuple[float, ...] = (1.1, 1.5, 3.0, 10.0)
     """Multiples of the ideal at which a first plan is tried. Most lines have one at the first."""
     bisections: int = 4
     """Bring a first plan within a few percent of the best in its order; the search does better from there."""
@@ -163,6 +175,8 @@ class WorkerParameters:
     """A balance this much too slow may still meet a query once its workers share tasks."""
     last_effort_for_free_sharing: int = 5
     """Sharing and placing workers in one pass is slow, and gains over the two in turn only on small lines."""
+    effort_of_a_guess: int = 2
+    """Takes a few milliseconds on a line of ordinary size."""
     first_width: int = 4
     """The beam at no effort. It doubles with each step."""
     nodes: int = 1_500
@@ -212,6 +226,7 @@ class Parameters:
     cuts: CutParameters = CutParameters()
     tree: TreeParameters = TreeParameters()
     beam: BeamParameters = BeamParameters()
+    guess: GuessParameters = GuessParameters()
     workers: WorkerParameters = WorkerParameters()
     cp_sat: CpSatParameters = CpSatParameters()
 

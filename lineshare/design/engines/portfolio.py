@@ -19,6 +19,7 @@ from lineshare.model.solve import SolveRequest
 
 if TYPE_CHECKING:
     from lineshare.design.engines.cp_sat.engine import CpSatEngine
+    from lineshare.design.engines.workers.engine import WorkerEngine
 
 
 class Portfolio:
@@ -45,8 +46,7 @@ class Portfolio:
         if context.admits(sweep.SCOPE):
             yield from self._swept_plans()
         elif self._has_beam:
-            plans = (self._beam.as_it_stands(), self._beam.first_plan())
-            yield from (Incumbent.of(plan, beam.SCOPE.method) for plan in plans if plan)
+            yield from self._guessed_plans()
         elif self._cp_sat and (standing := self._cp_sat.as_it_stands()):
             yield Incumbent.of(standing, self._cp_sat.scope.method)
         if context.admits(greedy.SCOPE) and (
@@ -80,6 +80,14 @@ class Portfolio:
         if self._cp_sat:
             yield self._cp_sat
 
+    def _guessed_plans(self) -> Iterator[Incumbent]:
+        if standing := self._beam.as_it_stands():
+            yield Incumbent.of(standing, beam.SCOPE.method)
+        if self._has_worker_search and (plan := self._worker_search.first_plan()):
+            yield Incumbent.of(plan, workers.SCOPE.method)
+        elif plan := self._beam.first_plan():
+            yield Incumbent.of(plan, beam.SCOPE.method)
+
     def _swept_plans(self) -> Iterator[Incumbent]:
         problem = self._context.problem
         if problem.line.homeless_tasks or len(problem.line.stations) > len(problem.stations):
@@ -103,7 +111,7 @@ class Portfolio:
         return BeamEngine(self._context)
 
     @cached_property
-    def _worker_search(self) -> Engine:
+    def _worker_search(self) -> "WorkerEngine":
         with self._context.clock.loading():
             from lineshare.design.engines.workers.engine import WorkerEngine, compile_kernel
 

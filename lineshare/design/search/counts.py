@@ -103,9 +103,13 @@ class _Counts(ABC):
 
     def _guessed(self, known: Count) -> Count:
         """Raise the count until a quick pass finds a plan."""
-        count, largest = int(known.bound), _count(known.oracle)
+        count, largest, clock = int(known.bound), _count(known.oracle), known.oracle.context.clock
         while (plan := self._oracle_for(count).guess(self._query.cycle_time)) is None and count < largest:
-            count = min(largest, ceil(count * self._parameters.growth_of_guessed_count))
+            count = (
+                largest
+                if clock.is_up()
+                else min(largest, ceil(count * self._parameters.growth_of_guessed_count))
+            )
         return self._with_incumbent(known, plan) if plan else known
 
     def _tried(self, known: Count, count: int, effort: int) -> Count | None:
@@ -142,25 +146,24 @@ class _Stations(_Counts):
         most = own_count if line.workers else min(own_count + 2 * len(line.tasks), MAX_STATIONS)
         widest = self._oracle_for(min(most, request.operator_count or most))
         context, known = widest.context, Count(widest, 1)
-        if request.operator_count:
-            return self._guessed(known)
-        if widest.decide(self._query).is_settled:
-            return Count(widest, inf)
-        if context.admits(bounds.REAL_LINE_SCOPE):
-            problem = context.problem
-            capacities = list(accumulate(self._query.cycle_time * speed for speed in problem.speeds))
-            too_few = bisect_left(capacities, bounds.least_total_work(problem))
-            known = Count(widest, min(too_few + 1, _count(widest)))
-        if not context.admits(greedy.SCOPE):
-            known = self._guessed(known)
-        elif slots := greedy.fill(context, Grid().limit_at(self._target)):
+        if not request.operator_count:
+            if widest.decide(self._query).is_settled:
+                return Count(widest, inf)
+            known = Count(widest, min(self._least_by_work(context), _count(widest)))
+        if context.admits(greedy.SCOPE) and (slots := greedy.fill(context, Grid().limit_at(self._target))):
             known = self._with_plan(known, slots, greedy.SCOPE.method)
-        if not line.homeless_tasks:
+        if not line.homeless_tasks and own_count <= _count(widest):
             own = self._oracle_for(own_count)
             own.start()
             if plan := self._plan_of(own):
                 known = self._with_incumbent(known, plan)
-        return known
+        return known if context.admits(greedy.SCOPE) else self._guessed(known)
+
+    def _least_by_work(self, context: Context) -> int:
+        if not context.admits(bounds.REAL_LINE_SCOPE):
+            return 1
+        capacities = list(accumulate(self._query.cycle_time * speed for speed in context.problem.speeds))
+        return bisect_left(capacities, bounds.least_total_work(context.problem)) + 1
 
     def narrowed(self, known: Count, effort: int) -> Count:
         if not self._request.operator_count:

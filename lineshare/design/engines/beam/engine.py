@@ -3,7 +3,7 @@
 from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property
-from math import inf
+from math import ceil, inf
 
 from lineshare.design.arrangement import Arrangement
 from lineshare.design.context import Context
@@ -12,6 +12,7 @@ from lineshare.design.engines.beam.loading import Freedom, Tables
 from lineshare.design.engines.beam.order import order_by, own_order, reach_of
 from lineshare.design.engines.beam.passes import Found, Pass
 from lineshare.design.engines.engine import Answer, Incumbent, Query, cheaper_than
+from lineshare.design.engines.guessing import fastest_guess
 from lineshare.design.parameters import LAST_GROWING_EFFORT
 from lineshare.design.shares.model import Imprecise
 from lineshare.design.staff import Staff
@@ -30,6 +31,8 @@ class BeamEngine:
 
     def answer(self, query: Query, effort: int, hint: Incumbent | None) -> Answer:
         """The cheapest plan that its passes find for the query."""
+        if self._reach.is_hopeless:
+            return Answer(None, query.budget)
         effort, parameters = min(effort, LAST_GROWING_EFFORT), self._parameters
         if not any(
             query.cycle_time <= each.cycle_time and query.budget <= each.budget
@@ -49,22 +52,13 @@ class BeamEngine:
 
     def guess(self, cycle_time: float) -> Arrangement | None:
         """A plan this fast from a few narrow passes, whatever the clock says."""
-        query = Query(cycle_time, inf)
-        return self._arranged(self._narrow_passes(query), query)
+        return self._arranged(self._narrow_passes(cycle_time), Query(cycle_time, inf))
 
     def first_plan(self) -> Arrangement | None:
         """A fast plan from a few narrow passes, whatever the clock says."""
-        low = ideal = self._problem.ideal_cycle_time
-        for high in (*(ideal * factor for factor in self._parameters.guesses), inf):
-            if (best := self._narrow_passes(Query(high, inf))).slots:
-                break
-            low = high
-        for _ in range(self._parameters.bisections if high < inf else 0):
-            middle = (low + high) / 2
-            if (found := self._narrow_passes(Query(middle, inf))).slots:
-                best, high = found, middle
-            else:
-                low = middle
+        best = fastest_guess(
+            self._narrow_passes, self._problem.ideal_cycle_time, self._context.parameters.guess
+        )
         return self._arranged(best, Query(inf, inf))
 
     def as_it_stands(self) -> Arrangement | None:
@@ -80,14 +74,26 @@ class BeamEngine:
     def _own_tables(self) -> Tables:
         return Tables(self._problem, self._reach, own_order(self._problem, self._reach))
 
-    def _narrow_passes(self, query: Query) -> Found:
-        parameters, staff = self._parameters, self._problem.staff
-        freedoms = [Freedom()] + [Freedom(len(self._problem.tasks))] * self._may_need_another_order
-        for freedom in freedoms:
+    def _narrow_passes(self, cycle_time: float) -> Found | None:
+        parameters, staff, query = self._parameters, self._likely_staff, Query(cycle_time, inf)
+        width = (
+            parameters.first_width_with_operators if self._problem.operator_count else parameters.first_width
+        )
+        freedoms = [Freedom()] + [Freedom(parameters.lookahead_of_a_guess)] * self._may_need_another_order
+        for freedom in [] if self._reach.is_hopeless else freedoms:
             search = Pass(self._own_tables, query, staff, lambda: False, parameters.children_per_plan)
-            if (found := search.run(parameters.first_width, freedom)).slots:
-                break
-        return found
+            if (found := search.run(width, freedom)).slots:
+                return found
+        return None
+
+    @cached_property
+    def _likely_staff(self) -> Staff:
+        """A guess gives no station many times its even part of the operators, which would be slow to try."""
+        problem = self._problem
+        if not problem.operator_count:
+            return problem.staff
+        even = ceil(problem.operator_count / len(problem.stations))
+        return [options[: self._parameters.most_times_the_even_part * even] for options in problem.staff]
 
     @cached_property
     def _may_need_another_order(self) -> bool:
@@ -113,9 +119,9 @@ class BeamEngine:
         search = Pass(tables, query, staff, self._context.clock.is_up, self._parameters.children_per_plan)
         return search.run(min(width, self._parameters.most_width), freedom)
 
-    def _arranged(self, found: Found, query: Query) -> Arrangement | None:
+    def _arranged(self, found: Found | None, query: Query) -> Arrangement | None:
         with suppress(Imprecise):
-            plan = self._context.arrange(found.slots, found.staff) if found.slots else None
+            plan = self._context.arrange(found.slots, found.staff) if found and found.slots else None
             if plan and plan.cycle_time <= query.cycle_time:
                 return plan
         return None

@@ -3,6 +3,7 @@
 import heapq
 from collections.abc import Sequence
 from itertools import accumulate, pairwise
+from operator import gt
 from typing import NamedTuple
 
 from lineshare.design.context import Context
@@ -16,17 +17,21 @@ class Reach(NamedTuple):
     first: list[int]
     last: list[int]
 
+    @property
+    def is_hopeless(self) -> bool:
+        """Whether some task has no station left."""
+        return not all(self.stations) or any(map(gt, self.first, self.last))
+
 
 def reach_of(context: Context) -> Reach:
     """From the windows, the zones, the equipment that cannot be added and the workers who have a station."""
     problem, windows = context.problem, context.windows
-    stations = []
-    for task, (first, last) in enumerate(zip(windows.first, windows.last, strict=True)):
-        within = range(first.station, last.last_station + 1)
-        if _is_choosy(problem, task):
-            stations.append(sum(1 << station for station in within if _suits(problem, task, station)))
-        else:
-            stations.append((1 << len(within)) - 1 << within.start)
+    stations = [
+        suitable & ((2 << last.last_station) - (1 << first.station)) * (first <= last)
+        for suitable, first, last in zip(
+            _suitable_stations(problem), windows.first, windows.last, strict=True
+        )
+    ]
     earliest = [(bits & -bits).bit_length() - 1 for bits in stations]
     latest = [bits.bit_length() - 1 for bits in stations]
     for task, predecessors in enumerate(problem.predecessors):
@@ -37,18 +42,22 @@ def reach_of(context: Context) -> Reach:
     return Reach(stations, earliest, latest)
 
 
-def _is_choosy(problem: Problem, task: int) -> bool:
-    own, line = problem.tasks[task], problem.line
-    return bool(own.allowed_stations or line.worker_at or (own.needs and line.equipment))
-
-
-def _suits(problem: Problem, task: int, station: int) -> bool:
-    own, site = problem.tasks[task], problem.stations[station]
-    return (
-        site.id in (own.allowed_stations or (site.id,))
-        and (site.worker is None or site.worker.can_do(own))
-        and all(problem.line.equipment_costs[kind] is not None for kind in problem.lacks(task, station))
-    )
+def _suitable_stations(problem: Problem) -> list[int]:
+    line, bit_of = problem.line, {station.id: 1 << index for index, station in enumerate(problem.stations)}
+    having = {kind.id: 0 for kind in line.equipment if kind.cost is None}
+    suitable = [(1 << len(problem.stations)) - 1] * len(problem.tasks)
+    for station in problem.stations:
+        for kind in having.keys() & line.equipment_at.get(station.id, ()):
+            having[kind] |= bit_of[station.id]
+        for task_id, time in station.worker.times.items() if station.worker else ():
+            if time is None:
+                suitable[problem.number_of[task_id]] &= ~bit_of[station.id]
+    for number, task in enumerate(problem.tasks):
+        if task.allowed_stations:
+            suitable[number] &= sum(bit_of.get(station, 0) for station in set(task.allowed_stations))
+        for kind in having.keys() & task.needs:
+            suitable[number] &= having[kind]
+    return suitable
 
 
 def own_order(problem: Problem, reach: Reach) -> list[int]:

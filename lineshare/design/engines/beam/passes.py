@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterable, Sequence
 from itertools import accumulate
 from math import inf
+from operator import attrgetter
 from typing import NamedTuple
 
 from lineshare.design.engines.beam.loading import Freedom, Partial, StationFiller, Tables
@@ -91,14 +92,16 @@ class Pass:
         plans = self._undominated(plans)
         if len(plans) <= width:
             return plans, True
-        ranked = sorted(((self._slack(plan, station), plan) for plan in plans), key=lambda pair: -pair[0])
-        if self._query.budget == inf:
-            return [plan for _, plan in ranked[:width]], False
-        # A cheap plan may have fallen too far behind, so each trade-off of cost and slack gets a place.
+        if self._query.budget < inf:
+            price, rest = attrgetter("cost"), sorted(plans, key=lambda plan: -self._slack(plan, station))
+        elif self._operator_count < inf:
+            price, rest = attrgetter("operators"), sorted(plans, key=lambda plan: -plan.work_done)
+        else:
+            return sorted(plans, key=lambda plan: -plan.work_done)[:width], False
+        # A thrifty plan may have fallen too far behind, so each trade-off of price and progress gets a place.
         kept: list[Partial] = []
-        rest = [plan for _, plan in ranked]
         while (places := width - len(kept)) > 0:
-            front, rest = _split_front(rest)
+            front, rest = _split_front(rest, price)
             step = max(1.0, (len(front) - 1) / max(1, places - 1))
             kept += [front[round(at * step)] for at in range(min(places, len(front)))]
         return kept, False
@@ -133,12 +136,14 @@ class Pass:
         return slots, staff[::-1]
 
 
-def _split_front(by_slack: list[Partial]) -> tuple[list[Partial], list[Partial]]:
-    """Those that are cheaper than every plan with more slack, and the others."""
+def _split_front(
+    by_progress: list[Partial], price: Callable[[Partial], float]
+) -> tuple[list[Partial], list[Partial]]:
+    """Those that are cheaper than every plan with more progress, and the others."""
     front: list[Partial] = []
     rest = []
-    for plan in by_slack:
-        if not front or plan.cost < front[-1].cost:
+    for plan in by_progress:
+        if not front or price(plan) < price(front[-1]):
             front.append(plan)
         else:
             rest.append(plan)

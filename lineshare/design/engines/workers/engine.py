@@ -1,8 +1,9 @@
 """The worker search: its tables, and its passes from either end of the line."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
-from functools import cache
+from copy import copy
+from functools import cache, partial
 from itertools import accumulate, pairwise
 from math import inf
 
@@ -12,6 +13,7 @@ from lineshare.design.arrangement import Arrangement
 from lineshare.design.context import Context
 from lineshare.design.engines.beam.order import reach_of
 from lineshare.design.engines.engine import Answer, Incumbent, Query
+from lineshare.design.engines.guessing import fastest_guess
 from lineshare.design.engines.workers import SCOPE, kernel
 from lineshare.design.engines.workers.kernel import Limits, Tables
 from lineshare.design.parameters import LAST_GROWING_EFFORT
@@ -32,6 +34,7 @@ class WorkerEngine:
 
     def __init__(self, context: Context) -> None:
         self._context, self._problem, self._parameters = context, context.problem, context.parameters.workers
+        self._must_stop: Callable[[], bool] = context.clock.is_up
         problem = self._problem
         workers = {
             site.worker.id: site.worker for options in problem.staff for site in options if site.worker
@@ -46,6 +49,13 @@ class WorkerEngine:
         """A plan from the first pass that finds one. It may be over the budget."""
         plans = self._plans(query, min(effort, LAST_GROWING_EFFORT), hint)
         return Answer(next((plan for plan in plans if plan and plan.cycle_time <= query.cycle_time), None))
+
+    def first_plan(self) -> Arrangement | None:
+        """A balance from a few narrow passes, whatever the clock says."""
+        unhurried = copy(self)
+        unhurried._must_stop = lambda: False
+        guess = partial(unhurried._search, most_shared=0, effort=self._parameters.effort_of_a_guess)
+        return fastest_guess(guess, self._problem.ideal_cycle_time, self._context.parameters.guess)
 
     def _plans(self, query: Query, effort: int, hint: Incumbent | None) -> Iterator[Arrangement | None]:
         parameters, most_shared = self._parameters, self._problem.most_shared_within(query.budget)
@@ -113,7 +123,7 @@ class WorkerEngine:
             # The best go first, and raise the bar for the rest.
             rows, children = np.argsort(beam.score[: beam.size[0]]), kernel.new_beam(width, self._columns)
             for start in range(0, len(rows), step):
-                if self._context.clock.is_up():
+                if self._must_stop():
                     return None
                 kernel.extend(tables, limits, beam, rows[start : start + step], children, scratch)
             beam = children
