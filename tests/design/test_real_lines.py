@@ -10,6 +10,7 @@ import pytest
 from lineshare.design.parameters import Parameters
 from lineshare.design.relaxing import items_of, without
 from lineshare.design.solve import solve
+from lineshare.model.errors import InvalidInput
 from lineshare.model.monitor import Unmonitored
 from tests.design import helpers
 from tests.design.helpers import figures, flat, request_for, solved
@@ -167,3 +168,46 @@ def test_a_large_line_has_a_good_plan_at_once(layout):
     result = solved(**LARGE["request"] | {"layout": layout}, time_limit=1e-6)
     assert result["status"] == "feasible"
     assert result["plan"]["cycle_time"] < 1.03 * LARGE["cycle_time"]
+
+
+def extreme_request(seed):
+    """A random request, with some of its figures at the ends of their ranges."""
+    rng, request = random.Random(seed), random_request(seed)
+    ends = {
+        "time": (0, 1e-9, 1e9),
+        "share_cost": (0, 1e-9, 1e12),
+        "speed": (0.01, 100),
+        "away_factor": (0.1, 100),
+        "handover_time": (1e-9, 1e9),
+        "max_model_load": (1e-9, 1e18),
+        "min_share": (1e-12, 0.5),
+        "demand": (0, 1e18),
+        "mttr": (0, 800_000),
+    }
+    line = request["line"]
+    for record in (
+        request,
+        line,
+        *line["tasks"],
+        *line["stations"],
+        *line.get("workers", ()),
+        *line.get("models", ()),
+    ):
+        record.update(
+            {name: rng.choice(ends[name]) for name in ends if name in record and rng.random() < 0.25}
+        )
+    target = {"cycle_time": rng.choice([1e-9, 20, 1e18])}
+    goals = [{}, {"budget": rng.choice([0, 1e18])}, {"goal": "frontier"}, {"goal": "min_cost", **target}]
+    goals += [{"goal": "min_stations", **target}] * (request["layout"] == "rebalance")
+    goals += [{"goal": "min_operators", **target}] * ("workers" not in line)
+    return request | rng.choice(goals)
+
+
+@pytest.mark.parametrize("seed", range(700, 740))
+def test_extreme_figures_end_in_a_checked_plan_a_proof_or_a_refusal(seed):
+    try:
+        result = solved(**extreme_request(seed), time_limit=0.5)
+    except InvalidInput as refusal:
+        assert refusal.faults[0].pointer.startswith("/line")  # noqa: PT017
+    else:
+        assert (result["plan"] is None) == (result["status"] in ("infeasible", "unknown"))
