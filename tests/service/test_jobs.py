@@ -94,6 +94,9 @@ def test_json_reads_in_any_unicode_encoding(local, encoding):
         "id": "1",
         "load": 3,
         "tasks": [{"id": "Gehäuse 台", "share": 1}],
+        "operators": 1,
+        "worker": None,
+        "model_loads": {},
     }
 
 

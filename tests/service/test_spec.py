@@ -40,6 +40,11 @@ def test_schemathesis_finds_no_departure_from_the_spec(tmp_path):
         tmp_path, "--auth", drain_seconds=0, max_unfinished_jobs=100_000, requests_per_second=100_000
     ) as up:
         plant = up.plant("fuzz")
+        # A list with too many long items is refused for the size of its body.
+        refusals = (
+            "[checks.negative_data_rejection]\nexpected-statuses = [400, 401, 404, 409, 413, 414, 415, 422]"
+        )
+        (tmp_path / "schemathesis.toml").write_text(refusals)
         run(
             *("schemathesis", "run", SPEC, "--url", up.url, "--header", f"Authorization: Bearer {plant.key}"),
             *("--checks", "all", "--max-examples", "20", "--seed", "1", "--generation-database", "none"),
@@ -49,7 +54,10 @@ def test_schemathesis_finds_no_departure_from_the_spec(tmp_path):
             cwd=tmp_path,
         )
         assert plant.jobs(status="succeeded")
-        assert plant.jobs(status="failed") == []
+        # Recommend fails a job whose restrictions leave no plan.
+        assert {job["error"]["type"] for job in plant.jobs(status="failed")} <= {
+            "urn:lineshare:invalid-input"
+        }
 
 
 def test_a_generated_client_runs_a_job(tmp_path, new_plant):
