@@ -13,11 +13,10 @@ from typing import Any, ClassVar
 from lineshare.model.line import Line
 from lineshare.model.simulate import BoundaryRule, SimulateRequest, TaskRule, Training
 from lineshare.simulation.allocation import Allocation, StationTasks
+from lineshare.simulation.default_backlog import UNLIMITED_AS, default_backlog, usable_buffer
 from lineshare.simulation.floor import Movement
 from lineshare.simulation.instructions import or_leave, station_sentence, task_names
 from lineshare.simulation.policy import Buffers, Policy, Thresholds
-
-_UNLIMITED_BUFFER_BACKLOG = 5
 
 Hands = Sequence[Sequence[int]]
 """If workers move: by zone, the first and the last of those who ever worked there."""
@@ -187,9 +186,9 @@ class ThresholdRule(SharingRule):
     def backlog_words(self, line: Line, threshold: float) -> str:
         """The subject and verb of "... at or waiting for the next station"."""
 
-    def default_backlog(self, allocation: Allocation, boundary: int, buffer: int | None) -> int:
-        """The units from which a task is kept unless a request says otherwise: the half-full buffer."""
-        return half_full(buffer)
+    def default_backlog(self, allocation: Allocation, boundary: int, buffer: int | None) -> float:
+        """The units, with any fraction, from which a task is kept unless a request says otherwise."""
+        return default_backlog(allocation, boundary, buffer)
 
     def thresholds(
         self,
@@ -206,10 +205,12 @@ class ThresholdRule(SharingRule):
             value = given[boundary] if given else None
             if not allocation.stations[boundary].shared:
                 thresholds.append(None)
-            elif value is None or in_units:
-                units = self.default_backlog(allocation, boundary, buffer) if value is None else ceil(value)
+            elif value is None:
+                units = self.default_backlog(allocation, boundary, usable_buffer(allocation, buffer, wip_limit))
+                thresholds.append(self.threshold_at(allocation, boundary, units))
+            elif in_units:
                 # Halfway to the next smaller backlog, so that passed tasks can tip it either way.
-                thresholds.append(self.threshold_at(allocation, boundary, max(0.0, units - 0.5)))
+                thresholds.append(self.threshold_at(allocation, boundary, max(0.0, ceil(value) - 0.5)))
             else:
                 thresholds.append(value)
         return tuple(thresholds)
@@ -237,7 +238,7 @@ def weighs_work(rule: Rule) -> bool:
 
 def half_full(buffer: int | None) -> int:
     """The backlog of a half-full buffer and a busy station after it."""
-    return _UNLIMITED_BUFFER_BACKLOG if buffer is None else buffer // 2 + 1
+    return (UNLIMITED_AS if buffer is None else buffer) // 2 + 1
 
 
 def weighted_shares(count: int, offered: Sequence[tuple[int, float]], kept: Sequence[float]) -> list[float]:
