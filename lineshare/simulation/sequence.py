@@ -26,9 +26,20 @@ class Launcher:
         if self._sequence == "level":
             return _level(self._mix, self._credits, units)
         if self._sequence == "random":
-            return np.searchsorted(self._mix.cumsum()[:-1], self._random.random(units), side="right")
+            return _by_chance(self._mix, self._random.random(units))
         positions = np.arange(first, self._launched) % self._batch_ends[-1]
         return np.asarray(self._batch_models[np.searchsorted(self._batch_ends, positions, side="right")])
+
+
+@compiled
+def _by_chance(mix: Floats, coins: Floats) -> Ints:
+    """Counts the edges that each coin is past. A search would branch on every coin."""
+    models, edge = np.zeros(len(coins), np.int64), 0.0
+    for part in mix[:-1]:
+        edge += part
+        for unit in range(len(coins)):
+            models[unit] += coins[unit] >= edge
+    return models
 
 
 @compiled

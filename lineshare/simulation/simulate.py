@@ -10,7 +10,7 @@ from lineshare.model.errors import Cancelled
 from lineshare.model.line import Line, Model, Station, Task
 from lineshare.model.monitor import Monitor, Unmonitored
 from lineshare.model.plan import Plan
-from lineshare.model.simulate import SimulatedRun, SimulateRequest, SimulateResult
+from lineshare.model.simulate import SEQUENCES, SimulatedRun, SimulateRequest, SimulateResult
 from lineshare.simulation.comparison import explain, leaders, smallest_buffer
 from lineshare.simulation.engines.choice import FAST_ENGINES
 from lineshare.simulation.experiment import Experiment
@@ -96,9 +96,9 @@ def compile_rules(rules: Iterable[Rule], *, general: bool = False) -> None:
     tasks = (Task("A", 1.5, station="S", model_times={"M": 1.0, "N": 2.0}),)
     line = Line(tasks, (Station("S", operators=1 + general),), models=(Model("M", 1), Model("N", 1)))
     names = tuple(rule.name for rule in rules)
-    simulate(
-        SimulateRequest(line=line, plan=as_it_stands(line), rules=names, units=1, warmup=0), Unmonitored()
-    )
+    request = SimulateRequest(line=line, plan=as_it_stands(line), rules=names, units=1, warmup=0)
+    for sequence in SEQUENCES:
+        simulate(replace(request, sequence=sequence, replications=1), Unmonitored())
 
 
 def _long_enough(

@@ -50,7 +50,7 @@ class TaskTimes:
         by_model = {
             row: [timing.own_work(task, model=model) / task.time for model in self.line.mix]
             for row, task in enumerate(self.line.tasks)
-            if task.model_times and task.time
+            if task.model_times and task.time and len(set(task.model_times.values())) > 1
         }
         self.model_rows = np.array(list(by_model), dtype=np.int64)
         self.model_factors = np.array(list(by_model.values()))

@@ -1,16 +1,12 @@
 """Keep a shared task while enough work waits for the next station."""
 
 from dataclasses import replace
-from math import ceil
 
 from lineshare.model.line import Line
 from lineshare.model.simulate import BoundaryRule, TaskRule
 from lineshare.simulation.allocation import Allocation, StationTasks
 from lineshare.simulation.policy import Policy
 from lineshare.simulation.rule import Backlog, ThresholdRule
-
-_BELOW_ROUNDING = 0.99
-"""So that a threshold is still reached once it is rounded."""
 
 
 class Workload(ThresholdRule):
@@ -32,16 +28,6 @@ class Workload(ThresholdRule):
     def keeps(state: object, coin: float, backlog_reached: bool) -> bool:
         """While the next station has enough work."""
         return backlog_reached
-
-    def default_backlog(self, allocation: Allocation, boundary: int, buffer: int | None) -> float:
-        """Without a buffer, what counts is how many operators are busy, even with the lightest units."""
-        units = super().default_backlog(allocation, boundary, buffer)
-        if buffer != 0 or not (mean := allocation.work_after(boundary)):
-            return units
-        if units > allocation.stations[boundary + 1].operators:
-            return ceil(units) + 0.5
-        lightest = ceil(units) * allocation.unit_works[boundary + 1] / mean
-        return _BELOW_ROUNDING * lightest or units
 
     def threshold_at(self, allocation: Allocation, boundary: int, units: float) -> float:
         """The next station's mean time for so many units."""

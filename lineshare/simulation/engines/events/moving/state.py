@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from lineshare.model import timing
-from lineshare.simulation.compiling import Floats, Records
+from lineshare.simulation.compiling import Floats, Ints, Records
 from lineshare.simulation.engines.events.calendar import empty_calendar
 from lineshare.simulation.engines.events.ledger import (
     INDEX,
@@ -90,7 +90,7 @@ class State(NamedTuple):
     zones: Records
     workers: Records
     places: Records
-    calendar: Records
+    calendar: Ints
     tasks: Records
     skills: Floats
     """By worker and task; empty unless the line lists workers."""

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from lineshare.model.simulate import MAX_BACKLOG
-from lineshare.simulation.compiling import Records
+from lineshare.simulation.compiling import Ints, Records
 from lineshare.simulation.engines.decisions import backlog_limits
 from lineshare.simulation.engines.events.calendar import empty_calendar
 from lineshare.simulation.engines.events.ledger import (
@@ -75,7 +75,7 @@ class State(NamedTuple):
     stations: Records
     places: Records
     segments: Records
-    calendar: Records
+    calendar: Ints
 
 
 def shape_of(policy: Policy) -> Shape:
