@@ -15,7 +15,18 @@ import resource
 import sys
 from statistics import mean, median
 
-from benchmarks.simulation import BUFFER, CV, REPLICATIONS, STATIONS, WARMUP, agree, job, task_times, timed, units_run
+from benchmarks.simulation import (
+    BUFFER,
+    CV,
+    REPLICATIONS,
+    STATIONS,
+    WARMUP,
+    agree,
+    job,
+    task_times,
+    timed,
+    units_run,
+)
 from benchmarks.simulation_real_model import Station, run_simpy
 
 OPERATORS = (1, 2, 1, 3, 1, 2, 1, 1, 2, 1)
@@ -55,7 +66,14 @@ def document(units, seed=0):
         "away_factor": AWAY_FACTOR,
     }
     length = {"units": units, "warmup": WARMUP, "replications": REPLICATIONS, "seed": seed}
-    return {"line": line, "plan": {"stations": plan}, "rules": ["threshold"], "sequence": "random", "cv": CV, **length}
+    return {
+        "line": line,
+        "plan": {"stations": plan},
+        "rules": ["threshold"],
+        "sequence": "random",
+        "cv": CV,
+        **length,
+    }
 
 
 def simpy_run(run, units, seed):
@@ -83,7 +101,12 @@ def print_race(options):
     agree("SimPy's cycle time", cycle_times[1], cycle_times[0], 0.01)
     agree("SimPy's flow time", mean(m.flow_time for m in models), runs[0]["flow_time"]["mean"], 0.02)
     for index, station in enumerate(runs[0]["stations"]):
-        agree(f"SimPy's busy time at {station['id']}", mean(m.busy[index] for m in models), station["busy"], 0.02)
+        agree(
+            f"SimPy's busy time at {station['id']}",
+            mean(m.busy[index] for m in models),
+            station["busy"],
+            0.02,
+        )
     leads = [one / other for one, other in zip(ours, theirs, strict=True)]
     lead = f"{median(leads):.0f}× ({min(leads):.0f}–{max(leads):.0f})"
     print("| Program | Units a second | lineshare's lead (range) | Mean cycle time | Time spent drawing |")
@@ -98,7 +121,9 @@ def peak_megabytes(units):
 
 
 def main():
-    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser = argparse.ArgumentParser(
+        description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
+    )
     parser.add_argument("--units", type=int, default=200_000, help="in each of lineshare's 10 replications")
     parser.add_argument("--simpy-units", type=int, default=50_000)
     parser.add_argument("--repeats", type=int, default=9)

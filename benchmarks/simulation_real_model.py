@@ -110,7 +110,9 @@ def run_simpy(stations, *, mix, buffer, mtbf, mttr, away, cv, warmup, units, see
         whole_times = [times.sums(means) for means in zip(*station.whole, strict=True)]
         shared_times = [times.sums([mean]) for mean in station.shared or ()]
         for _ in range(station.operators):
-            env.process(operator(index, *backlogs[index : index + 2], whole_times, shared_times, station.threshold))
+            env.process(
+                operator(index, *backlogs[index : index + 2], whole_times, shared_times, station.threshold)
+            )
     env.run(ended)
     elapsed = env.now - opened
     parts = [work / elapsed / station.operators for work, station in zip(busy, stations, strict=True)]

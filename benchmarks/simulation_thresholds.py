@@ -25,7 +25,11 @@ def generated_request(kind, rng):
         work = 60 * station["operators"] * rng.uniform(0.7, 1.3)
         stations.append(station)
         tasks += [
-            {"id": f"{index}.{number}", "time": round(work * weight / sum(weights), 1), "station": f"S{index}"}
+            {
+                "id": f"{index}.{number}",
+                "time": round(work * weight / sum(weights), 1),
+                "station": f"S{index}",
+            }
             for number, weight in enumerate(weights)
         ]
     line = {"tasks": tasks, "stations": stations, "away_factor": 1.2 if kind == "stops and helpers" else 1}
@@ -48,7 +52,9 @@ def losses(kind, lines, buffers=BUFFERS):
 
 
 def main():
-    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser = argparse.ArgumentParser(
+        description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
+    )
     parser.add_argument("--lines", type=int, default=20, help="of each kind")
     parser.add_argument("--kinds", nargs="+", choices=KINDS, default=KINDS)
     options = parser.parse_args()

@@ -36,7 +36,8 @@ def write_html(study: Study) -> bytes:
             ChartPoint(design["cost"], design["simulated"]["cycle_time"]["mean"]) for design in study.designs
         ]
         chosen = ChartPoint(study.result["cost"], study.result["simulated"]["cycle_time"]["mean"])
-    times = [run["cycle_time"] for run in (*study.runs, *(design["simulated"] for design in study.designs))]
+    runs = [*study.runs, *study.equal_wip_runs, *(design["simulated"] for design in study.designs)]
+    times = [run["cycle_time"] for run in runs]
     page = _template().render(
         study=study,
         unit=unit,
@@ -52,5 +53,7 @@ def write_html(study: Study) -> bytes:
         ],
         axis=Axis.over(min(t["low"] for t in times), max(t["high"] for t in times), 4) if times else None,
         rules=RULES,
+        has_heads=all("heads" in run for run in runs),
+        states=wording.states_in(runs),
     )
     return page.encode()

@@ -20,13 +20,15 @@ def _plan(study: Study) -> Rows:
     yield (
         *("station", "position", "task", "name", "time", "time_unit"),
         *("share", "load", "change", "home_station", "shared_with"),
+        *(("simulated_share", "simulated_load") if study.ran_plan else ()),
     )
-    for place in study.after:
-        for position, piece in enumerate(place.pieces, 1):
+    for place, ran in zip(study.planned, study.after, strict=True):
+        for position, (piece, done) in enumerate(zip(place.pieces, ran.pieces, strict=True), 1):
             task, partner = piece.task, piece.other if piece.change == "shared" else None
             yield (
                 *(place.id, position, task.id, task.name, task.time, study.line.time_unit),
                 *(piece.share, piece.load, piece.change, task.station, partner),
+                *((done.share, done.load) if study.ran_plan else ()),
             )
 
 
@@ -54,15 +56,15 @@ def _stations(study: Study) -> Rows:
     )
     before = {place.id: place.load for place in study.before}
     after = {place.id: place for place in study.after}
-    instructions = {card.place.id: card.instruction for card in study.cards}
+    cards = {card.place.id: card for card in study.cards}
     for name in dict.fromkeys([*after, *before]):
-        place = after.get(name)
+        place, card = after.get(name), cards.get(name)
         yield (
             name,
             before.get(name),
-            place.load if place else None,
+            card.load if card else None,
             study.line.station_named(name).speed,
-            instructions.get(name),
+            card.instruction if card else None,
             *(
                 (place.operators, place.worker, ", ".join(place.equipment_added) or None)
                 if place
@@ -78,7 +80,7 @@ def _frontier(study: Study) -> Rows:
 
 def _costed_runs(study: Study) -> list[tuple[Json, float | None]]:
     if not study.designs:
-        return [(run, run["sharing_cost"]) for run in study.runs]
+        return [(run, run["sharing_cost"]) for run in (*study.runs, *study.equal_wip_runs)]
     standing: list[tuple[Json, float | None]] = [(study.baseline_run, None)] if study.baseline_run else []
     return standing + [(design["simulated"], design["cost"]) for design in study.designs]
 
@@ -91,20 +93,34 @@ def _runs(study: Study) -> Rows:
         "cost",
         "chosen",
         *(f"{name}_{end}" for name in _ESTIMATES for end in _ENDS),
+        *("wip_limit", "heads", "output_per_head", "training_tasks", "training_cost"),
     )
     for number, (run, cost) in enumerate(_costed_runs(study), 1):
         figures = (run[name][end] if run[name] else None for name in _ESTIMATES for end in _ENDS)
-        yield (number, run["rule"], buffers(run), cost, "yes" if run is study.chosen_run else None, *figures)
+        training, per_head = run.get("training", {}), run.get("output_per_head", {}).get("mean")
+        yield (
+            *(number, run["rule"], buffers(run), cost, "yes" if run is study.chosen_run else None, *figures),
+            *(run.get("wip_limit"), run.get("heads"), per_head, training.get("tasks"), training.get("cost")),
+        )
 
 
 def _station_time(study: Study) -> Rows:
     states = ("busy", "blocked", "starved", "share")
-    yield ("run", "rule", "station", *states, "buffer", "threshold")
+    yield ("run", "rule", "station", *states, "buffer", "threshold", "down", "load")
     for number, (run, _) in enumerate(_costed_runs(study), 1):
         sizes = ["unlimited" if size is None else size for size in run["buffers"]]
         for at, station in enumerate(run["stations"]):
             after = (values[at] if at < len(values) else None for values in (sizes, run["thresholds"] or ()))
-            yield (number, run["rule"], station["id"], *(station[state] for state in states), *after)
+            parts = (station[state] for state in states)
+            yield (
+                number,
+                run["rule"],
+                station["id"],
+                *parts,
+                *after,
+                station.get("down"),
+                station.get("load"),
+            )
 
 
 _SHEETS = {

@@ -12,7 +12,7 @@ from lineshare.formats.schema import load
 from lineshare.formats.solve import SolveRequestSchema
 from lineshare.formats.takt import target_of
 from lineshare.model.line import Line
-from lineshare.reports.work import Workplace, as_it_stands, under_plan
+from lineshare.reports.work import Workplace, as_it_stands, under_plan, with_shares_of
 from lineshare.simulation.rules import rule_named
 
 Json = dict[str, Any]
@@ -32,6 +32,7 @@ class Card(NamedTuple):
     place: Workplace
     instruction: str
     given_up: list[str]
+    load: float
 
 
 @dataclass(frozen=True)
@@ -69,9 +70,26 @@ class Study:
         return as_it_stands(self.line, self.plan)
 
     @cached_property
-    def after(self) -> list[Workplace]:
-        """The stations under the plan."""
+    def planned(self) -> list[Workplace]:
+        """The stations under the plan, at its own shares."""
         return under_plan(self.line, self.plan) if self.plan else []
+
+    @cached_property
+    def after(self) -> list[Workplace]:
+        """The stations under the plan; at the shares that the chosen run gave, if that ran the plan."""
+        if self.plan and self.chosen_run and self.ran_plan:
+            return under_plan(self.line, with_shares_of(self.chosen_run, self.plan))
+        return self.planned
+
+    @property
+    def ran_plan(self) -> bool:
+        """Whether there is a chosen run that kept and passed the plan's tasks."""
+        return self.chosen_run is not None and rule_named(self.chosen_run["rule"]).follows_plan
+
+    @cached_property
+    def planned_shares(self) -> dict[tuple[str, str], float]:
+        """By the ids of the station and the task."""
+        return {(place.id, piece.task.id): piece.share for place in self.planned for piece in place.pieces}
 
     @cached_property
     def frontier(self) -> list[ChartPoint]:
@@ -92,6 +110,11 @@ class Study:
         if self.kind != "recommend":
             return list(self.result.get("runs", ()))
         return [run for run in (self.result["baseline"], self.result["simulated"]) if run]
+
+    @property
+    def equal_wip_runs(self) -> list[Json]:
+        """The rules with buffers, held to the WIP of those without."""
+        return list(self.result.get("equal_wip_runs", ()))
 
     @cached_property
     def chosen_run(self) -> Json | None:
@@ -124,15 +147,23 @@ class Study:
         run = self.chosen_run
         return run is None or not self.before or rule_named(run["rule"]).follows_plan
 
+    @property
+    def moves_workers(self) -> bool:
+        """Whether there is a chosen run in which workers left their stations."""
+        return self.chosen_run is not None and rule_named(self.chosen_run["rule"]).movement is not None
+
     @cached_property
     def cards(self) -> list[Card]:
         """A card for each station, with the chosen run's instruction if there is one."""
         places = self.after if self.follows_plan else as_it_stands(self.line)
-        said = {s["id"]: s["instruction"] for s in self.chosen_run["stations"]} if self.chosen_run else {}
+        ran = {station["id"]: station for station in self.chosen_run["stations"]} if self.chosen_run else {}
         homes = {place.id: place.pieces for place in self.before}
         cards = []
         for place in places:
             here = {piece.task.id for piece in place.pieces}
             gone = [f"{p.label} → {p.other}" for p in homes.get(place.id, ()) if p.task.id not in here]
-            cards.append(Card(place, said.get(place.id) or place.instruction, gone))
+            run = ran.get(place.id, {})
+            # Where workers move, the tasks at a station do not say what its people did.
+            load = run.get("load", place.load) if self.moves_workers else place.load
+            cards.append(Card(place, run.get("instruction") or place.instruction, gone, load))
         return cards

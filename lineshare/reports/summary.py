@@ -5,7 +5,7 @@ from typing import NamedTuple
 from lineshare.formats.takt import target_of
 from lineshare.model import timing
 from lineshare.reports.study import Json, Study
-from lineshare.reports.wording import amount, buffers, figure, percent
+from lineshare.reports.wording import amount, buffers, figure, percent, sequence
 from lineshare.simulation.rules import rule_named
 
 _GOALS = {
@@ -28,6 +28,7 @@ _SETTINGS = (
     *("budget", "unit_margin", "horizon", "demand", "direction", "layout", "station_count"),
     *("max_shared_tasks", "buffer_cost", "max_buffer", "wip_limit"),
     *("max_model_load", "max_equipment", "min_share", "operator_count"),
+    *("takeover", "floaters", "rotation_units"),
 )
 
 
@@ -76,6 +77,9 @@ def headline(study: Study) -> str:
         return f"{start} cycle time stays at {'about ' if run else ''}{reached}."
     way, more = ("down", "more") if after < before else ("up", "less")
     gain = f"{percent(abs(before / after - 1))} {more} output{' in simulation' if run else ''}"
+    heads, heads_before = ((each or {}).get("heads") for each in (run, study.baseline_run))
+    if heads and heads_before and heads != heads_before:
+        gain += f", with {heads:,} people for {heads_before:,}"
     return f"{gain}: cycle time {reached}, {way} from {figure(before)} {unit}."
 
 
@@ -99,6 +103,8 @@ def main_figures(study: Study) -> list[Figure]:
         if run["wip"]:
             standing = (study.baseline_run or {}).get("wip")
             figures.append(Figure("Units in the line", run["wip"]["mean"], standing and standing["mean"]))
+        if len({each.get("heads") for each in study.runs}) > 1:
+            figures += _staff_figures(run, study.baseline_run)
         return [*figures, Figure("Cost", study.result["cost"] if study.designs else run["sharing_cost"])]
     speeds = sum(timing.speed_of(line, station) for station in line.stations)
     efficiency = (
@@ -114,6 +120,14 @@ def main_figures(study: Study) -> list[Figure]:
     if heads != len(study.after) or heads_before != len(study.before):
         figures.append(Figure("Operators", heads, heads_before or None))
     return figures + ([Figure("Profit", plan["profit"])] if "profit" in plan else [])
+
+
+def _staff_figures(run: Json, standing: Json | None) -> list[Figure]:
+    before = (standing["heads"], standing["output_per_head"]["mean"]) if standing else (None, None)
+    return [
+        Figure("People", run["heads"], before[0]),
+        Figure("Hourly per head", run["output_per_head"]["mean"], before[1]),
+    ]
 
 
 def notes(study: Study) -> list[str]:
@@ -157,6 +171,8 @@ def basis(study: Study) -> dict[str, str]:
         facts["Closed stations"] = ", ".join(map(str, request["closed_stations"]))
     if line.models:
         facts["Models"] = ", ".join(f"{model} {percent(part)}" for model, part in line.mix.items())
+    if study.chosen_run and line.models:
+        facts["Sequence"] = sequence(request.get("sequence", "level"))
     if study.chosen_run:
         facts |= _simulation_basis(result, study.chosen_run)
     if all(task.share_cost is None for task in line.tasks):

@@ -45,3 +45,17 @@ def buffers(run: dict[str, Any]) -> str:
     if len(set(sizes)) == 1:
         return sizes[0]
     return ", ".join(sizes[:8]) + (", …" if len(sizes) > 8 else "")
+
+
+def states_in(runs: list[dict[str, Any]]) -> tuple[str, ...]:
+    """How the stations of these runs spent their time; `down` only if any ever stopped."""
+    has_stops = any(station.get("down") for run in runs for station in run["stations"])
+    return ("busy", *["down"] * has_stops, "blocked", "starved")
+
+
+def sequence(value: str | list[dict[str, Any]]) -> str:
+    """A request's order of models in a few words."""
+    if isinstance(value, str):
+        return value
+    batches = [f"{batch['units']:,.0f} × {batch['model']}" for batch in value[:8]]
+    return f"batches of {', '.join(batches)}{', …' if len(value) > 8 else ''}"

@@ -96,6 +96,23 @@ def under_plan(line: Line, plan: dict[str, Any]) -> list[Workplace]:
     return workplaces
 
 
+def with_shares_of(run: dict[str, Any], plan: dict[str, Any]) -> dict[str, Any]:
+    """The plan with the shares that the run gave. An older result has one share for all of a boundary."""
+    places, ran = _places(plan), {station["id"]: station for station in run["stations"]}
+    kept = {task["id"]: task["share"] for station in run["stations"] for task in station.get("kept", ())}
+
+    def share(task_id: str, here: str) -> float:
+        first, *others = places[task_id]
+        upstream: float = kept.get(task_id, ran[first]["share"]) if others else 1.0
+        return upstream if here == first else 1 - upstream
+
+    stations = [
+        {**s, "tasks": [{"id": task["id"], "share": share(task["id"], s["id"])} for task in s["tasks"]]}
+        for s in plan["stations"]
+    ]
+    return {**plan, "stations": stations}
+
+
 def as_it_stands(line: Line, plan: dict[str, Any] | None = None) -> list[Workplace]:
     """With `plan`, the tasks that it changes are marked. Empty if some task or worker has no station."""
     places = _places(plan) if plan else {}

@@ -15,7 +15,7 @@ _LEAN = 0.65
 
 
 def default_backlog(allocation: Allocation, boundary: int, buffer: int | None) -> float:
-    """In units: a busy next station and a half-full buffer; less if the plan keeps most, and more if little."""
+    """In units: a busy next station and a half-full buffer, and the less the more the plan keeps."""
     station, following = allocation.stations[boundary : boundary + 2]
     offered = sum(shared.kept_work for shared in station.shared)
     share = sum(shared.kept_work * shared.share for shared in station.shared) / offered if offered else 0.5

@@ -206,7 +206,9 @@ class ThresholdRule(SharingRule):
             if not allocation.stations[boundary].shared:
                 thresholds.append(None)
             elif value is None:
-                units = self.default_backlog(allocation, boundary, usable_buffer(allocation, buffer, wip_limit))
+                units = self.default_backlog(
+                    allocation, boundary, usable_buffer(allocation, buffer, wip_limit)
+                )
                 thresholds.append(self.threshold_at(allocation, boundary, units))
             elif in_units:
                 # Halfway to the next smaller backlog, so that passed tasks can tip it either way.

@@ -1,9 +1,10 @@
 """Whatever the schemas accept ends in a result that the result's schema accepts, without NaN or infinity."""
 
 import pytest
-from hypothesis import given, settings
+from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
+from lineshare.model.errors import InvalidInput
 from lineshare.simulation.rules import RULES
 from tests.simulation.support import line_of, recommended, simulated
 
@@ -41,6 +42,56 @@ def test_simulate_answers_any_request(document, threshold):
         assert 0 <= run["cycle_time"]["low"] <= run["cycle_time"]["mean"] <= run["cycle_time"]["high"]
         for station in run["stations"]:
             assert station["busy"] + station["blocked"] + station["starved"] == pytest.approx(1)
+            assert 0 <= station["share"] <= 1
+
+
+@st.composite
+def extreme_real_requests(draw):
+    document = draw(extreme_requests())
+    line, has_workers = document["line"], draw(st.booleans())
+    work = sum(task["time"] for task in line["tasks"])
+    line |= {"away_factor": draw(one_of([0.1, 1, 100])), "handover_time": draw(one_of([0, 1e9]))}
+    line["models"] = [{"id": "x", "demand": 1}, {"id": "y", "demand": draw(one_of([1e-3, 1e3]))}]
+    line["tasks"][0]["model_times"] = {"y": 0}
+    for station in line["stations"]:
+        station["operators"] = 1 if has_workers else draw(one_of([1, 2, 100]))
+        mtbf = min(work, 1e9)
+        station |= draw(one_of([{}, {"mtbf": mtbf, "mttr": mtbf}, {"mtbf": 1e9, "mttr": 0}]))
+    if has_workers:
+        times = one_of([{}, {"A": 0}, {"A": 1e9}])
+        line["workers"] = [
+            {"id": s["id"], "station": s["id"], "times": draw(times)} for s in line["stations"]
+        ]
+    plan = [
+        {
+            "id": s["id"],
+            "tasks": [{"id": t["id"], "share": 1} for t in line["tasks"] if t["station"] == s["id"]],
+        }
+        for s in line["stations"]
+    ]
+    return document | {
+        "plan": {"stations": plan},
+        "sequence": draw(one_of(["level", "random", [{"model": "y", "units": 10**9}]])),
+        "takeover": draw(one_of(["task_edge", "instant"])),
+        "floaters": draw(one_of([1, 100])),
+        "rotation_units": draw(one_of([1, 10**9])),
+    }
+
+
+@settings(max_examples=100, derandomize=True, deadline=None)
+@given(extreme_real_requests())
+def test_simulate_answers_any_real_line(document):
+    try:
+        result = simulated(**document, rules=list(RULES))
+    except InvalidInput as refusal:
+        assume(not all("work" in fault.detail for fault in refusal.faults))
+        raise
+    for run in result["runs"]:
+        assert 0 <= run["cycle_time"]["low"] <= run["cycle_time"]["mean"] <= run["cycle_time"]["high"]
+        for station in run["stations"]:
+            parts = [station[state] for state in ("busy", "down", "blocked", "starved")]
+            assert sum(parts) == pytest.approx(1)
+            assert min(parts) >= 0
             assert 0 <= station["share"] <= 1
 
 

@@ -11,12 +11,13 @@ from lineshare.simulation.policy import Policy
 
 
 def _where_most_work_waits(worker: int, workers: Any, zones: Any, line: Any) -> int:
+    """For each operator, or a station with a large crew would always seem the busiest."""
     own: int = workers[worker].station
     if own < len(zones):
         return own
     chosen, most = 0 if line.has_room else NOWHERE, 0.0
     for index in range(1, len(zones)):
-        work = zones[index].waiting * zones[index].unit_work
+        work = zones[index].waiting * zones[index].unit_work / zones[index].operators
         # The margin keeps rounding from deciding a tie, which goes downstream.
         if zones[index].waiting and work >= most * (1 - 1e-9):
             chosen, most = index, work
