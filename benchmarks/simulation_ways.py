@@ -37,7 +37,8 @@ def main():
     parser.add_argument("--units", type=int, default=10_000, help="in each of two replications")
     options = parser.parse_args()
     print(
-        "| cv | Rule | People | Tasks to learn | Cycle time | WIP | Units per hour and head | Cycle time at equal WIP |"
+        "| cv | Rule | People | Tasks to learn | Cycle time | WIP | Units per hour and head | Cycle "
+        "time at equal WIP |"
     )
     print(f"|--:|---|{'--:|' * 6}")
     for cv in CVS:

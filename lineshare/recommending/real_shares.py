@@ -1,6 +1,6 @@
 """Shares for given cuts, where a task is not the same work at both stations, or shares are limited.
 
-A boundary's **reach** says how far the upstream station gets into its shared tasks: at 1.5 it keeps the first
+A boundary's **extent** says how far the upstream station gets into its shared tasks: at 1.5 it keeps the first
 for as many units as it may, and the second halfway between the least and the most.
 """
 
@@ -53,45 +53,46 @@ class RealShares:
             middle = (low + high) / 2
             low, high = (middle, high) if self._farthest(stations, middle) is None else (low, middle)
         # From the end: each station leaves the one before it as much as it wants, if it can take the rest.
-        reaches = self._farthest(stations, high) or [0.0] * len(stations)
+        extents = self._farthest(stations, high) or [0.0] * len(stations)
         for index in reversed(range(1, len(stations))):
             station, count = stations[index], len(stations[index].entering)
-            room = self._room(station, high, station.leaving, reaches[index])
-            shortest = count - self._reach(station.entering[::-1], room)
+            room = self._room(station, high, station.leaving, extents[index])
+            shortest = count - self._extent(station.entering[::-1], room)
             wish = sum(
                 min(1.0, max(0.0, (share - self._least) / (1 - 2 * self._least or 1)))
                 for share in wanted[index - 1]
             )
-            reaches[index - 1] = min(reaches[index - 1], max(wish, shortest))
+            extents[index - 1] = min(extents[index - 1], max(wish, shortest))
         return [
-            self._kept(len(station.leaving), reach) for station, reach in zip(stations, reaches, strict=True)
+            self._kept(len(station.leaving), extent)
+            for station, extent in zip(stations, extents, strict=True)
         ]
 
     def _farthest(self, stations: Sequence[_Station], cycle_time: float) -> list[float] | None:
-        """Each boundary's reach when every station keeps all that it can; None if one is overloaded."""
-        reaches = [0.0]
+        """Each boundary's extent when every station keeps all that it can; None if one is overloaded."""
+        extents = [0.0]
         for station in stations:
-            passed = len(station.entering) - reaches[-1]
-            reach = self._reach(
+            passed = len(station.entering) - extents[-1]
+            extent = self._extent(
                 station.leaving, self._room(station, cycle_time, station.entering[::-1], passed)
             )
-            if reach < 0:
+            if extent < 0:
                 return None
-            reaches.append(reach)
-        return reaches[1:]
+            extents.append(extent)
+        return extents[1:]
 
     def _room(
-        self, station: _Station, cycle_time: float, shared: Sequence[Loads], reach: float
+        self, station: _Station, cycle_time: float, shared: Sequence[Loads], extent: float
     ) -> list[float]:
-        """What its limits leave once it does its whole tasks, and these shared ones up to the reach."""
+        """What its limits leave once it does its whole tasks, and these shared ones up to the extent."""
         room = [
             limit - load for limit, load in zip((cycle_time, *self._model_limits), station.whole, strict=True)
         ]
-        for loads, share in zip(shared, self._kept(len(shared), reach), strict=True):
+        for loads, share in zip(shared, self._kept(len(shared), extent), strict=True):
             room = [left - share * load for left, load in zip(room, loads, strict=True)]
         return room
 
-    def _reach(self, shared: Sequence[Loads], room: list[float]) -> float:
+    def _extent(self, shared: Sequence[Loads], room: list[float]) -> float:
         """The farthest that fits the room; negative if not even the least shares do."""
         for loads in shared if self._least else ():
             room = [left - self._least * load for left, load in zip(room, loads, strict=True)]
@@ -107,9 +108,9 @@ class RealShares:
             room = [left - span * load for left, load in zip(room, loads, strict=True)]
         return float(len(shared))
 
-    def _kept(self, count: int, reach: float) -> list[float]:
+    def _kept(self, count: int, extent: float) -> list[float]:
         return [
-            self._least + (1 - 2 * self._least) * min(1.0, max(0.0, reach - index)) for index in range(count)
+            self._least + (1 - 2 * self._least) * min(1.0, max(0.0, extent - index)) for index in range(count)
         ]
 
     def _stations(self, cuts: Cuts) -> list[_Station]:

@@ -21,11 +21,13 @@ def _is_loopback(host: str) -> bool:
 
 
 def bearer_token() -> str:
+    """The token in the request's Authorization header; empty if there is none."""
     scheme, _, token = request.headers.get("Authorization", "").partition(" ")
     return token.strip() if scheme.lower() == "bearer" else ""
 
 
 def unauthorized(detail: str) -> Problem:
+    """A 401 that tells how to authenticate."""
     return Problem(401, detail, headers={"WWW-Authenticate": 'Bearer realm="lineshare"'})
 
 

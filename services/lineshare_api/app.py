@@ -20,6 +20,7 @@ _CONTENT_POLICY = (
 
 
 def create_app(service: Service) -> Flask:
+    """The application, with all routes and hooks."""
     app = Flask(__package__)
     app.url_map.merge_slashes = False
     api = make_api(app)

@@ -14,6 +14,7 @@ blueprint = Blueprint(
 
 @blueprint.get("/openapi.json")
 def openapi() -> Response:
+    """The spec, with the path prefix as its server if there is one."""
     document = current_app.extensions["openapi_json"]
     if request.script_root:
         document = json.dumps({**json.loads(document), "servers": [{"url": request.script_root}]})
@@ -22,4 +23,5 @@ def openapi() -> Response:
 
 @blueprint.get("/docs")
 def docs() -> Response:
+    """The page that shows the spec."""
     return current_app.send_static_file("docs.html")

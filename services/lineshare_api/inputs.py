@@ -18,6 +18,7 @@ _TYPES_READ_AS_JSON = ("application/json", "application/x-www-form-urlencoded", 
 
 
 def body_bytes() -> bytes:
+    """The whole body, if it is within the limit."""
     too_large = Problem(413, f"The body is larger than the limit of {MAX_BODY_BYTES // 2**20} MB.")
     if (request.content_length or 0) > MAX_BODY_BYTES:
         raise too_large
@@ -55,6 +56,7 @@ def discard_unread_body(response: Response) -> Response:
 
 
 def json_bytes() -> bytes:
+    """The body, if its type may hold JSON."""
     if request.mimetype not in _TYPES_READ_AS_JSON and not request.mimetype.endswith("+json"):
         raise Problem(415, "Send the request as application/json.")
     return body_bytes()
@@ -73,6 +75,7 @@ def preferred_wait() -> float:
 
 
 def idempotency_key() -> str:
+    """The request's key; empty if it has none."""
     key = request.headers.get("Idempotency-Key")
     if key is not None and not _IDEMPOTENCY_KEY.fullmatch(key):
         raise InvalidInput("Idempotency-Key must be 1 to 255 printable ASCII characters.")

@@ -12,12 +12,16 @@ MAX_PAGE_SIZE = 1_000
 
 
 class JobErrorSchema(StrictSchema):
+    """Why a job failed."""
+
     type = Text(required=True)
     title = Text(required=True)
     detail = Text(required=True)
 
 
 class JobSummarySchema(StrictSchema):
+    """A job without its result."""
+
     id = Text(required=True)
     kind = Choice(KINDS, required=True)
     plant = Text(required=True)
@@ -50,6 +54,8 @@ ANY_JOB = {"oneOf": list(JOB_SCHEMAS.values())}
 
 
 class JobPageSchema(StrictSchema):
+    """One page of a plant's jobs."""
+
     jobs = Items(Part(JobSummarySchema), "Newest first.", required=True)
     next_cursor = Text(
         "Send it as `cursor` for the next page; null on the last.", required=True, allow_none=True
@@ -57,6 +63,8 @@ class JobPageSchema(StrictSchema):
 
 
 class JobQuerySchema(StrictSchema):
+    """Which jobs to list."""
+
     status = Choice(STATUSES)
     kind = Choice(KINDS)
     limit = fields.Integer(load_default=DEFAULT_PAGE_SIZE, validate=validate.Range(1, MAX_PAGE_SIZE))

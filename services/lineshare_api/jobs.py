@@ -44,6 +44,7 @@ _LOCATION = {"headers": {"Location": {"description": "The job's address.", "sche
 
 
 def found(job: Job | None) -> Job:
+    """The job, or a 404 if there is none."""
     if job is None:
         raise Problem(404, "The plant has no job with this id. It may have been deleted, or have expired.")
     g.job_id = job.id

@@ -35,12 +35,14 @@ _METHODS = {"GET", "HEAD", "POST", "PUT", "PATCH", "DELETE", "OPTIONS"}
 
 
 def count_request(route: str, method: str, status: int, seconds: float) -> None:
+    """Add one answered request to this replica's metrics."""
     method = method if method in _METHODS else "other"
     _REQUESTS.labels(route, method, status).inc()
     _LATENCY.labels(route, method).observe(seconds)
 
 
 def render_metrics(service: Service) -> bytes:
+    """All metrics, in Prometheus's text format."""
     registry = CollectorRegistry()
     if "PROMETHEUS_MULTIPROC_DIR" in os.environ:
         MultiProcessCollector(registry)

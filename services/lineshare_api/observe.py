@@ -20,6 +20,7 @@ log = logging.getLogger("lineshare_api.requests")
 
 
 def begin_request() -> None:
+    """Start the clock, and give the request its id."""
     g.started = time.perf_counter()
     given = request.headers.get("X-Request-ID", "")
     g.request_id = given if _REQUEST_ID.fullmatch(given) and KEY_PREFIX not in given else uuid.uuid4().hex
@@ -36,6 +37,7 @@ def waiting() -> Iterator[None]:
 
 
 def end_request(response: Response) -> Response:
+    """Count and log the request."""
     seconds = time.perf_counter() - g.started
     # The route's pattern, not the path: labels stay bounded, and nothing that a caller typed is logged.
     route = re.sub(r"<(?:\w+:)?(\w+)>", r"{\1}", request.url_rule.rule) if request.url_rule else "unmatched"

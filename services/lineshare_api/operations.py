@@ -33,6 +33,7 @@ _RETRY_AFTER = {"Retry-After": {"description": "Seconds to wait.", "schema": {"t
 
 
 def json_response(text: str, status: int = 200) -> Response:
+    """From text that is JSON already."""
     return Response(text, status, mimetype="application/json")
 
 

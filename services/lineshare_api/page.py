@@ -17,15 +17,18 @@ _LINE_SUFFIXES = (".json", ".csv", ".xlsx")
 
 @blueprint.get("/")
 def page() -> Response:
+    """The web page."""
     return current_app.send_static_file("page/index.html")
 
 
 @blueprint.get("/examples")
 def examples() -> Response:
+    """The names of the example files."""
     names = sorted(path.name for path in _EXAMPLES.glob("*") if path.suffix in _LINE_SUFFIXES)
     return json_response(json.dumps(names))
 
 
 @blueprint.get("/examples/<name>")
 def example(name: str) -> Response:
+    """One example file."""
     return send_from_directory(_EXAMPLES, name, as_attachment=True)

@@ -23,11 +23,15 @@ log = logging.getLogger(__name__)
 
 
 class FaultSchema(StrictSchema):
+    """One fault in the input, and its place."""
+
     pointer = Text("JSON pointer to the place in the body; for a query parameter, its name.", required=True)
     detail = Text(required=True)
 
 
 class ProblemSchema(StrictSchema):
+    """An error, as RFC 9457 has it."""
+
     type = Text(required=True)
     title = Text(required=True)
     status = Whole(required=True)
@@ -61,6 +65,7 @@ class Problem(Exception):
 
 
 def answer_errors_as_problems(app: Flask) -> None:
+    """Give every error of the application the same form."""
     # Flask prefers the handler of the more exact class, and flask-smorest has one for HTTPException.
     for error_class in (Exception, HTTPException):
         app.register_error_handler(error_class, _answer)

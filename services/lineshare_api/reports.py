@@ -25,6 +25,8 @@ _CONTENT_POLICY = "default-src 'none'; style-src 'unsafe-inline'; img-src data:;
 
 
 class ReportQuerySchema(StrictSchema):
+    """Which report to make."""
+
     format = Choice(FORMATS, "csv holds the plan alone.", load_default="html")
     frontier = Text(
         "For a solve: the id of a job with the goal frontier on the same line, to show the plan on it.",

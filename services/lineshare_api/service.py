@@ -20,6 +20,8 @@ _HEAVY_REQUESTS_PER_PLANT = 32
 
 
 class Service:
+    """The settings, the stores and the waiting clients of one API process."""
+
     def __init__(self, settings: Settings, *, is_open: bool = False, needs_worker: bool = False) -> None:
         """With `is_open` no key is needed. With `needs_worker` the service is not ready without one."""
         self.settings = settings
@@ -59,6 +61,7 @@ class Service:
 
 
 def service() -> Service:
+    """That of the running application."""
     current: Service = current_app.extensions["lineshare"]
     return current
 

@@ -19,10 +19,13 @@ _DESCRIPTION = (
 
 
 class JobIdConverter(BaseConverter):
+    """Matches a job's id in a route."""
+
     regex = "[0-9a-f]{32}"
 
 
 def make_api(app: Flask) -> Api:
+    """The flask-smorest API that collects the spec."""
     app.config.update(API_TITLE="lineshare", API_VERSION=version("lineshare"), OPENAPI_VERSION="3.1.0")
     api = Api(app, spec_kwargs={"info": {"description": _DESCRIPTION}})
     app.url_map.converters["job_id"] = JobIdConverter
@@ -40,6 +43,7 @@ def make_api(app: Flask) -> Api:
 
 
 def openapi_document(api: Api) -> dict[str, Any]:
+    """The spec, once every route is registered."""
     document: dict[str, Any] = api.spec.to_dict()
     schemas = document["components"]["schemas"]
     schemas.pop("PaginationMetadata", None)

@@ -21,6 +21,8 @@ _LOOK_SECONDS = 1.0
 
 
 class WaitingRoom:
+    """Where clients wait for jobs, without asking Redis again and again."""
+
     def __init__(self, jobs: JobStore) -> None:
         self.is_closing: Callable[[], bool] = lambda: False
         self._jobs = jobs
@@ -29,6 +31,7 @@ class WaitingRoom:
         self._bells: dict[str, set[Bell]] = {}
 
     def start(self) -> None:
+        """Begin to listen for endings."""
         threading.Thread(target=self._listen, name="endings", daemon=True).start()
 
     def wait(self, plant: str, job_id: str, seconds: float) -> Job | None:

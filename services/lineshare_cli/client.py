@@ -26,23 +26,29 @@ _WAIT = {"Prefer": "wait=1"}
 
 
 class Client:
+    """Calls to one service, repeated through brief failures."""
+
     def __init__(self, url: str, key: str | None = None) -> None:
         self._url = url.rstrip("/")
         self._headers = {"Authorization": f"Bearer {key.strip()}"} if key else {}
         self._pool = urllib3.PoolManager(timeout=urllib3.Timeout(connect=5, read=90))
 
     def submit(self, kind: str, document: dict[str, Any]) -> dict[str, Any]:
+        """Submit a job, and wait a moment for it."""
         headers = {**_WAIT, "Content-Type": "application/json", "Idempotency-Key": uuid.uuid4().hex}
         # A wrong address should fail at once; a job under way is worth waiting out a restart for.
         return self._call("POST", f"/v1/jobs/{kind}", headers, json.dumps(document), _RETRIES.new(connect=1))
 
     def follow(self, job_id: str) -> dict[str, Any]:
+        """The job, once it has ended or a moment has passed."""
         return self._call("GET", f"/v1/jobs/{job_id}", _WAIT)
 
     def cancel(self, job_id: str) -> dict[str, Any]:
+        """Ask the job to stop, and return it."""
         return self._call("POST", f"/v1/jobs/{job_id}/cancel", {})
 
     def is_ready(self) -> bool:
+        """Whether `/readyz` says so."""
         try:
             return self._pool.request("GET", f"{self._url}/readyz", retries=False, timeout=1).status == 200
         except urllib3.exceptions.HTTPError:

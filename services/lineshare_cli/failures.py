@@ -9,6 +9,8 @@ from lineshare_cli.printable import printable
 
 
 class Exit(IntEnum):
+    """The command's exit codes."""
+
     FAILED = 1
     BAD_INPUT = 2
     TARGET_MISSED = 3
@@ -17,6 +19,8 @@ class Exit(IntEnum):
 
 
 class Failure(click.ClickException):
+    """Ends the command with a message and an exit code."""
+
     def __init__(self, code: Exit, message: str, details: Iterable[object] = ()) -> None:
         super().__init__("\n  ".join(printable(str(line)) for line in (message, *details)))
         self.exit_code = code  # type: ignore[misc]

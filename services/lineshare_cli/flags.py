@@ -31,6 +31,7 @@ class _FieldValue(click.ParamType[Any]):
 
 
 def request_flags(schema: type[Schema]) -> list[click.Option]:
+    """A flag for each field of the request but its line."""
     return [_flag(name, field) for name, field in schema().fields.items() if name != "line"]
 
 

@@ -20,6 +20,8 @@ _REPORT_SUFFIXES = (".html", ".xlsx", ".csv")
 
 
 def job_command(kind: Kind) -> click.Command:
+    """The command for a kind of job, with the flags that its schema gives."""
+
     @click.command(
         kind.name,
         short_help=kind.summary,
@@ -78,10 +80,12 @@ def job_command(kind: Kind) -> click.Command:
 
 
 def read_request(file: IO[bytes], options: dict[str, str] | None = None) -> dict[str, Any]:
+    """The request in a user's file, which may hold just a line."""
     return read_user_file(file, options or {}).request
 
 
 def show(kind: Kind, request: dict[str, Any], result: dict[str, Any]) -> None:
+    """Print a result with its kind's view."""
     from rich.console import Console
 
     console = Console(markup=False, highlight=False, emoji=False, width=None if sys.stdout.isatty() else 120)

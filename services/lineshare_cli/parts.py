@@ -15,6 +15,7 @@ _ONE_THREAD = {"OPENBLAS_NUM_THREADS": "1"}
 
 
 def api_part(settings: Settings, listener_fd: int, *, is_open: bool) -> Part:
+    """The API, serving on a socket that the supervisor holds."""
     command = (*_RUN_PART, "api", str(listener_fd), "open" if is_open else "keys")
     return Part("api", command, settings.as_environment(), inherited_fds=[listener_fd])
 

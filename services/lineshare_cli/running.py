@@ -21,6 +21,8 @@ _BAR_AFTER_SECONDS = 1.0
 
 
 class Ending(NamedTuple):
+    """A job's result, and whether Ctrl-C cut it short."""
+
     result: dict[str, Any]
     interrupted: bool
 
@@ -63,6 +65,7 @@ class _Terminal:
 
 
 def run_here(kind: Kind, document: dict[str, Any]) -> Ending:
+    """Run the job in this process."""
     request = kind.load(document)
     outcome: Future[Any] = Future()
 
@@ -84,6 +87,7 @@ def run_here(kind: Kind, document: dict[str, Any]) -> Ending:
 
 
 def run_on_service(kind: Kind, document: dict[str, Any], url: str, key: str | None) -> Ending:
+    """Submit the job, and follow it to its end."""
     client = Client(url, key)
     with _Terminal(kind.name) as terminal:
         job = client.submit(kind.name, document)

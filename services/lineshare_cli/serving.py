@@ -48,6 +48,7 @@ _workers_option = click.option(
 
 
 def read_settings(*, needs_redis: bool = False, **flags: Any) -> Settings:
+    """From the flags and the environment; a bad one ends the command."""
     try:
         settings = Settings.from_environment(**flags)
     except SettingsError as error:

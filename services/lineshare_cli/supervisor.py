@@ -26,6 +26,8 @@ log = logging.getLogger(__name__)
 
 @dataclass
 class Part:
+    """One supervised process, and how it is started and stopped."""
+
     name: str
     command: Sequence[str]
     environment: Mapping[str, str] = field(default_factory=dict)
@@ -42,6 +44,7 @@ class Part:
     kill_at: float = math.inf
 
     def start(self) -> None:
+        """Start the process."""
         # In a session of its own, the part does not see Ctrl-C, and its children can be found by their group.
         self.process = subprocess.Popen(
             self.command,
@@ -58,6 +61,7 @@ class Part:
 
     @property
     def is_restarting(self) -> bool:
+        """Whether it has been asked to stop, and has not yet."""
         return self.kill_at < math.inf
 
     def restart(self) -> None:
@@ -84,6 +88,7 @@ class Supervisor:
         self._looks: list[Callable[[], None]] = []
 
     def add(self, *parts: Part) -> None:
+        """Start these parts, and keep them running."""
         for part in parts:
             self._parts.append(part)
             part.start()

@@ -121,6 +121,7 @@ class Address:
 
     @property
     def database(self) -> int:
+        """The number of the Redis database."""
         return int(self.options.get("db", 0))
 
     def pool(

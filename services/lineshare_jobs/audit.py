@@ -26,14 +26,18 @@ class Entry:
     format: int = FORMAT
 
     def to_json(self) -> str:
+        """As it is stored."""
         return json.dumps(asdict(self))
 
 
 class AuditLog:
+    """The operator's log, and each plant's log of deletions."""
+
     def __init__(self, connection: Connection) -> None:
         self._connection = connection
 
     def add(self, entry: Entry) -> None:
+        """Write to the operator's log."""
         self._connection.run("audit", entry.to_json(), OPERATOR_ENTRIES)
 
     def change(self, hash_name: str, field: str, before: str | None, after: Any, entry: Entry) -> bool:

@@ -54,10 +54,12 @@ class Session:
         self._min_replicas = min_replicas
 
     def call(self, *words: str | float) -> Any:
+        """Send one command, and return its answer."""
         self._connection.send_command(*words)
         return self._connection.read_response()
 
     def run(self, script: str, *arguments: str | float) -> Any:
+        """Run a script of the folder `scripts`, by its name."""
         source, digest = _script(script)
         try:
             return self.call("EVALSHA", digest, 0, *arguments)
@@ -86,6 +88,7 @@ class Connection:
 
     @classmethod
     def of(cls, settings: Settings) -> Self:
+        """To the Redis of these settings."""
         return cls(settings.redis_url, settings.min_replicas)
 
     @contextmanager
@@ -106,6 +109,7 @@ class Connection:
 
     @contextmanager
     def session(self) -> Iterator[Session]:
+        """One connection from the pool, for as long as the block runs."""
         with self.commands():
             connection = self._pool.get_connection()
             try:
@@ -114,6 +118,7 @@ class Connection:
                 self._pool.release(connection)
 
     def run(self, script: str, *arguments: str | float) -> Any:
+        """Run a script; a second time only if a replica has refused it."""
         try:
             with self.session() as session:
                 return session.run(script, *arguments)
@@ -124,6 +129,7 @@ class Connection:
             return session.run(script, *arguments)
 
     def answers(self) -> bool:
+        """Whether the server is up, and has loaded its data."""
         with suppress(StoreUnavailable), self.commands() as client:
             return bool(client.ping())
         return False

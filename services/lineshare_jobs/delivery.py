@@ -22,10 +22,12 @@ log = logging.getLogger(__name__)
 
 
 def queue_name(lane: str) -> str:
+    """The Redis list that holds a lane's Celery messages."""
     return f"{PREFIX}celery:{lane}"
 
 
 def make_celery(settings: Settings) -> Any:
+    """The Celery app, the same for senders and workers."""
     app = Celery("lineshare", set_as_current=False, fixups=[])
     app.conf.update(
         broker_transport="lineshare_jobs.transport:Transport",
@@ -64,6 +66,8 @@ def make_celery(settings: Settings) -> Any:
 
 
 class Delivery:
+    """Sends the messages that wake workers."""
+
     def __init__(self, celery: Any) -> None:
         self._celery = celery
 

@@ -14,6 +14,8 @@ Counts = dict[tuple[str, ...], float]
 
 @dataclass(frozen=True)
 class Histogram:
+    """A figure that is counted in buckets with these upper bounds."""
+
     name: str
     bounds: tuple[float, ...]
 
@@ -39,12 +41,16 @@ THROUGHPUT_GAIN = Histogram("throughput_gain", (0, 0.01, 0.025, 0.05, 0.1, 0.15,
 
 
 class Storage(NamedTuple):
+    """A plant's stored bytes, and the most that it may store."""
+
     used: int
     quota: int
 
 
 @dataclass(frozen=True)
 class Figures:
+    """All that one scrape reports from Redis."""
+
     plants: list[str]
     counts: Counts
     health: Health
@@ -55,6 +61,7 @@ class Figures:
 
 
 def read_figures(connection: Connection, default_quota: int) -> Figures:
+    """`default_quota` is that of a plant without its own."""
     health = read_health(connection)
     with connection.commands() as client:
         batch = client.pipeline(transaction=False)

@@ -29,14 +29,18 @@ class Heartbeat:
         self._processes = processes
 
     def beat(self) -> None:
+        """Count as live for another `stall_seconds`."""
         beat_ms = round(BEAT_SECONDS * 1000)
         self._connection.run("announce", *self._member, self._stall_ms, beat_ms, self._processes)
 
     def leave(self) -> None:
+        """Stop counting as live at once."""
         self._connection.run("announce", *self._member, 0, 0, 0)
 
 
 class PlantQueue(NamedTuple):
+    """One plant's queued jobs in one lane."""
+
     depth: int = 0
     oldest_seconds: float = 0
     next_job: str = ""
@@ -45,6 +49,8 @@ class PlantQueue(NamedTuple):
 
 @dataclass(frozen=True)
 class LaneState:
+    """A lane's live workers by name, its unread messages, and each plant's queue."""
+
     workers: list[str]
     stalled_workers: list[str]
     messages: int
@@ -53,18 +59,23 @@ class LaneState:
 
 @dataclass(frozen=True)
 class Health:
+    """The state of Redis, the housekeepers and the lanes at one moment."""
+
     accepts_jobs: bool
     is_past_memory_limit: bool
     housekeepers: list[str]
     lanes: dict[str, LaneState]
 
     def live(self, role: str) -> list[str]:
+        """The names of those in this role who are not silent."""
         return self.housekeepers if role == HOUSEKEEPER else self.lanes[role].workers
 
     def is_stalled(self, name: str) -> bool:
+        """Whether this worker has been idle for too long while jobs waited."""
         return any(name in lane.stalled_workers for lane in self.lanes.values())
 
     def troubles_on_this_host(self) -> list[str]:
+        """A sentence for each role that is missing here, and each stalled worker."""
         troubles = []
         for role in ROLES:
             here = [name for name in self.live(role) if name.endswith(f"@{socket.gethostname()}")]
@@ -77,6 +88,7 @@ class Health:
 
 
 def read_health(connection: Connection) -> Health:
+    """Raises `StoreUnavailable` unless a primary answers."""
     accepts_jobs, is_past_limit, housekeepers, rows = connection.run("health", connection.min_replicas)
     lanes = {
         lane: LaneState(

@@ -18,6 +18,7 @@ _PLANT_NAME = re.compile(r"\w[\w.-]{0,63}")
 
 
 def checked_plant_name(name: str) -> str:
+    """The name, if a plant may have it; else ValueError."""
     if not _PLANT_NAME.fullmatch(name):
         raise ValueError("A plant's name is 1 to 64 letters, digits, dots, hyphens or underscores.")
     return name
@@ -30,6 +31,8 @@ def _digest(key: str) -> str:
 
 @dataclass(frozen=True)
 class KeyRecord:
+    """What is kept about a key, beside its hash."""
+
     id: str
     plant: str
     created_at: str
@@ -37,6 +40,8 @@ class KeyRecord:
 
 
 class Admission(NamedTuple):
+    """Who is calling, and whether the request is within their allowance."""
+
     plant: str
     key_id: str
     requests_per_second: int
@@ -60,6 +65,7 @@ class KeyStore:
         return key
 
     def records(self) -> list[KeyRecord]:
+        """Every key, by plant and age."""
         return sorted(map(_record, self._stored().values()), key=lambda key: (key.plant, key.created_at))
 
     def revoke(self, name: str) -> list[KeyRecord]:
@@ -73,10 +79,12 @@ class KeyStore:
         return [stored[digest] for digest in chosen]
 
     def admit_key(self, key: str, default_rate: int) -> Admission | None:
+        """Count a request against the key's plant; None for an unknown key."""
         reply = self._connection.run("admit", _digest(key), "", default_rate)
         return None if reply is None else Admission(*reply)
 
     def admit_plant(self, plant: str, default_rate: int) -> Admission:
+        """Count a request that needs no key."""
         return Admission(*self._connection.run("admit", "", plant, default_rate))
 
     def _stored(self) -> dict[str, str]:

@@ -21,6 +21,8 @@ _PAGE = 500
 
 @dataclass(frozen=True)
 class Usage:
+    """What a plant has in the store, and what it may have."""
+
     plant: str
     jobs: dict[str, int]
     stored_bytes: int
@@ -31,6 +33,7 @@ class Usage:
 
 
 def default_limits(settings: Settings) -> dict[str, int]:
+    """Those of a plant without its own."""
     return {name: int(getattr(settings, name)) for name in LIMIT_NAMES}
 
 

@@ -29,6 +29,7 @@ def _check_format(version: int | str) -> None:
 
 
 def read_record(text: str) -> dict[str, Any]:
+    """A stored JSON record; raises `UnknownFormat` for a later release's."""
     record: dict[str, Any] = json.loads(text)
     _check_format(record["format"])
     return record
@@ -42,12 +43,15 @@ def compact_json(document: Any, **options: Any) -> str:
 
 
 def timestamp(milliseconds: int) -> str:
+    """A time since 1970 in UTC, as RFC 3339 spells it. Such texts sort by time."""
     moment = datetime.fromtimestamp(milliseconds / 1000, UTC)
     return moment.isoformat(timespec="milliseconds").replace("+00:00", "Z")
 
 
 @dataclass(frozen=True)
 class Job:
+    """A job as the API shows it. Its two large documents are there only if they were asked for."""
+
     id: str
     kind: str
     plant: str
@@ -64,6 +68,7 @@ class Job:
 
     @classmethod
     def from_record(cls, record: Mapping[str, str]) -> Self:
+        """From the fields of its hash in Redis."""
         _check_format(record["format"])
         started_at, finished_at = record.get("started_at"), record.get("finished_at")
         return cls(
@@ -84,6 +89,7 @@ class Job:
 
     @property
     def is_final(self) -> bool:
+        """Whether its status can no longer change."""
         return self.status in FINAL_STATUSES
 
     def before_ending(self) -> Self:
@@ -97,6 +103,7 @@ class Job:
         return {name: value for name, value in vars(self).items() if name not in hidden}
 
     def to_json(self) -> str:
+        """The summary with the result, as the API's answer."""
         # The stored result is JSON already, and may be megabytes of it.
         return f'{json.dumps(self.summary())[:-1]}, "result": {self.result_json or "null"}}}'
 

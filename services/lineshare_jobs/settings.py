@@ -24,15 +24,18 @@ _NO_SIZE, _TWO_GIGABYTES = Size(0), Size("2gb")
 
 
 class SettingsError(ValueError):
-    pass
+    """A setting cannot be used; the message names it."""
 
 
 def core_count() -> int:
+    """The cores that this process may run on."""
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 @dataclass(frozen=True)
 class Settings:
+    """All that an operator can set. docs/operations.md has the meaning of each."""
+
     redis_url: str = field(default="", repr=False)
     min_replicas: int = field(default=0, metadata=_FROM_ZERO)
     embedded_maxmemory: Size = field(default=_TWO_GIGABYTES, metadata=_FROM_ZERO)
@@ -89,10 +92,12 @@ class Settings:
         return cls(**values)
 
     def as_environment(self) -> dict[str, str]:
+        """The variables that give a child process the same settings."""
         return {_variable(setting): str(getattr(self, setting.name)) for setting in fields(self)}
 
     @property
     def threads_per_job(self) -> int:
+        """The cores that one long job may keep busy."""
         return self.solver_threads or max(1, core_count() // self.workers)
 
 

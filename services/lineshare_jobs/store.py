@@ -37,6 +37,8 @@ class IdempotencyConflict(Exception):
 
 @dataclass(frozen=True)
 class Submission:
+    """A checked request, ready to be stored."""
+
     plant: str
     kind: str
     lane: str
@@ -48,6 +50,8 @@ class Submission:
 
 
 class Announcement(NamedTuple):
+    """The news that a job has ended or was erased."""
+
     job_id: str
     summary_json: str = ""
     result_json: str = ""
@@ -110,6 +114,7 @@ class JobStore:
             return self._lasting(session, [_job(row) for row in session.run("list", json.dumps(query))])
 
     def cancel(self, plant: str, job_id: str) -> None:
+        """End a queued job at once, or ask a running one to stop."""
         self._connection.run("cancel", job_id, plant)
 
     def erase(self, plant: str, job_id: str, actor: str = "") -> None:

@@ -18,12 +18,16 @@ _KILLS_ITS_WORKER = job_error(
 
 
 class Reaped(NamedTuple):
+    """A job that was taken from a dead worker, and its new status."""
+
     job_id: str
     plant: str
     status: str
 
 
 class Upkeep:
+    """The chores that keep the store in order."""
+
     def __init__(self, connection: Connection) -> None:
         self._connection = connection
 

@@ -22,6 +22,8 @@ TryOutcome = Literal["delivered", "failed", "abandoned"]
 
 @dataclass(frozen=True)
 class Webhook:
+    """Where a plant is told of ended jobs, and what the notices are signed with."""
+
     url: str
     secret: str = field(repr=False)
     previous_secret: str = field(default="", repr=False)
@@ -32,10 +34,13 @@ class Webhook:
 
     @property
     def signing_secrets(self) -> list[str]:
+        """The secret, and the one before it for as long as that still signs."""
         return [self.secret, *([self.previous_secret] if _from_now(0) < self.previous_secret_until else [])]
 
 
 class Notice(NamedTuple):
+    """One try at telling a plant of an ended job."""
+
     plant: str
     job_id: str
     try_number: int
@@ -72,6 +77,7 @@ class WebhookStore:
                 return webhook
 
     def remove(self, plant: str) -> bool:
+        """Drop the plant's webhook and its undelivered notices; False if it has none."""
         while stored := self._stored(plant):
             if self._change(plant, stored, None, "webhook.remove"):
                 self._delete(f"outbox:{plant}")
@@ -86,9 +92,11 @@ class WebhookStore:
             self._change(plant, stored, gone, "webhook.gone", "the receiver answered 410")
 
     def get(self, plant: str) -> Webhook | None:
+        """The plant's webhook, if it has one."""
         return _webhook(stored) if (stored := self._stored(plant)) else None
 
     def by_plant(self) -> dict[str, Webhook]:
+        """Every webhook, under its plant."""
         with self._connection.commands() as client:
             return {plant: _webhook(text) for plant, text in client.hgetall(_WEBHOOKS).items()}
 

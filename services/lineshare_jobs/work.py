@@ -18,19 +18,24 @@ def job_error(name: str, title: str, detail: str) -> str:
 
 
 @dataclass(frozen=True)
-class Ending:
+class Conclusion:
+    """How a worker's run of a job came out."""
+
     status: str
     result_json: str = ""
     error_json: str = ""
 
 
 class WorkQueue:
+    """The jobs of all lanes, as one worker sees them."""
+
     def __init__(self, connection: Connection, worker: str, lease_seconds: float) -> None:
         self._connection = connection
         self._worker = worker
         self._lease_ms = round(lease_seconds * 1000)
 
     def claim(self, lane: str) -> Claim | None:
+        """Lease the job whose turn it is, if any may start."""
         # The lease names its worker, which tells how many of that worker's processes are busy.
         lease = f"{self._worker}/{uuid.uuid4().hex}"
         reply = self._connection.run("claim", lane, self._worker, lease, self._lease_ms)
@@ -40,13 +45,15 @@ class WorkQueue:
         return Claim(job_id, kind, plant, lane, lease, attempt, waited_ms / 1000, request_id, request_json)
 
     def renew(self, claim: Claim, progress: float) -> LeaseState:
+        """Extend the lease, store the progress, and learn whether to go on."""
         state: LeaseState = self._connection.run("renew", claim.job_id, claim.lease, self._lease_ms, progress)
         return state
 
-    def finish(self, claim: Claim, ending: Ending, figures: Mapping[str, float]) -> bool:
-        """Store the ending and add `figures` to the metrics; False if the lease is gone. Safe to repeat."""
-        stored = (ending.status, ending.result_json, ending.error_json, json.dumps(figures))
+    def finish(self, claim: Claim, conclusion: Conclusion, figures: Mapping[str, float]) -> bool:
+        """Store the conclusion and add `figures` to the metrics; False if the lease is gone. Safe to repeat."""
+        stored = (conclusion.status, conclusion.result_json, conclusion.error_json, json.dumps(figures))
         return bool(self._connection.run("finish", claim.job_id, claim.lease, *stored))
 
     def release(self, claim: Claim, reason: str) -> None:
+        """Queue the job again, without counting an attempt."""
         self._connection.run("release", claim.job_id, claim.lease, reason)

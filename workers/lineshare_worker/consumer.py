@@ -21,11 +21,13 @@ class SteadyConsumer(Consumer):  # type: ignore[misc]
     """Tries Redis at a short interval. Celery's own waits up to 30 s if it is down, and spins if full."""
 
     def ensure_connected(self, conn: Any) -> Any:
+        """Wait for Redis, unless the worker is told to shut down."""
         return conn.ensure_connection(
             interval_start=_RECONNECT_SECONDS, interval_step=0, callback=maybe_shutdown
         )
 
     def on_connection_error_before_connected(self, exc: Exception) -> None:
+        """Pause, since a Redis that refuses at once would be asked in a tight loop."""
         log.warning("The worker cannot use Redis: %s", exc)
         time.sleep(4 * _RECONNECT_SECONDS)
 

@@ -32,6 +32,8 @@ log = logging.getLogger(__name__)
 
 
 class Housekeeper:
+    """Does each chore twice a second."""
+
     def __init__(self, settings: Settings) -> None:
         self._settings = settings
         self._connection = Connection.of(settings)

@@ -32,11 +32,13 @@ class Lease:
     engine_is_running: bool = True
 
     def report(self, fraction: float) -> None:
+        """Record progress, for the next renewal to store."""
         # An engine that was told to stop reports that it is done, which the job is not.
         if self.stop_reason is None:
             self.progress = max(self.progress, min(fraction, 1.0))
 
     def should_stop(self) -> bool:
+        """Whether the job was cancelled, or must leave this worker."""
         return self.stop_reason is not None
 
 
@@ -51,6 +53,7 @@ class LeaseKeeper:
 
     @contextmanager
     def holding(self, claim: Claim, threads: int) -> Iterator[Lease]:
+        """Keep the job's lease for as long as the block runs."""
         # Started on first use, since a thread does not survive the fork into the pool.
         if self._thread is None or not self._thread.is_alive():
             self._thread = threading.Thread(target=self._keep, name="lease", daemon=True)

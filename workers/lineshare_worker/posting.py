@@ -15,7 +15,9 @@ from urllib3.util import parse_url
 
 
 @dataclass(frozen=True)
-class Answer:
+class Reply:
+    """What a receiver answered, or why it did not."""
+
     status: int = 0
     """0 if none came."""
     retry_after_seconds: float = 0
@@ -23,10 +25,11 @@ class Answer:
 
     @property
     def failure(self) -> str | None:
+        """Why the notice was not taken; None if it was."""
         return None if 200 <= self.status < 300 else self.error or f"HTTP {self.status}"
 
 
-def post(url: str, body: str, headers: Mapping[str, str], seconds: float) -> Answer:
+def post(url: str, body: str, headers: Mapping[str, str], seconds: float) -> Reply:
     """Redirects are not followed, and the answer's body is not read.
 
     A socket's timeout holds for each read alone, and not for looking up a name. So the call gets a thread
@@ -35,7 +38,7 @@ def post(url: str, body: str, headers: Mapping[str, str], seconds: float) -> Ans
     address = parse_url(url)
     connection_class = HTTPSConnection if address.scheme == "https" else HTTPConnection
     connection = connection_class((address.host or "").strip("[]"), address.port, timeout=seconds)
-    answers: SimpleQueue[Answer] = SimpleQueue()
+    answers: SimpleQueue[Reply] = SimpleQueue()
     too_late = threading.Event()
 
     def call() -> None:
@@ -46,10 +49,10 @@ def post(url: str, body: str, headers: Mapping[str, str], seconds: float) -> Ans
                     return
                 connection.request("POST", address.request_uri, body, headers, preload_content=False)
                 with connection.getresponse() as response:
-                    answers.put(Answer(response.status, _seconds(response.headers.get("Retry-After"))))
+                    answers.put(Reply(response.status, _seconds(response.headers.get("Retry-After"))))
         except (HTTPError, HTTPException, OSError, ValueError) as error:
             # The error's text may hold the address, and that may hold a token.
-            answers.put(Answer(error=type(error).__name__))
+            answers.put(Reply(error=type(error).__name__))
 
     threading.Thread(target=call, daemon=True).start()
     try:
@@ -59,7 +62,7 @@ def post(url: str, body: str, headers: Mapping[str, str], seconds: float) -> Ans
         with suppress(OSError):
             if open_socket := connection.sock:
                 open_socket.shutdown(socket.SHUT_RDWR)
-        return Answer(error=f"No answer within {seconds:g} s")
+        return Reply(error=f"No answer within {seconds:g} s")
 
 
 def _seconds(retry_after: str | None) -> float:

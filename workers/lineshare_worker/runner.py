@@ -14,7 +14,7 @@ from lineshare_jobs.delivery import Delivery
 from lineshare_jobs.figures import RUN_SECONDS, THROUGHPUT_GAIN, WAIT_SECONDS
 from lineshare_jobs.logs import facts
 from lineshare_jobs.records import Claim, compact_json
-from lineshare_jobs.work import Ending, WorkQueue, job_error
+from lineshare_jobs.work import Conclusion, WorkQueue, job_error
 from lineshare_worker.lease import RENEW_SECONDS, Lease, LeaseKeeper
 from lineshare_worker.shutdown import Shutdown
 
@@ -27,6 +27,8 @@ log = logging.getLogger(__name__)
 
 
 class Runner:
+    """Runs jobs in one pool process."""
+
     def __init__(self, queue: WorkQueue, delivery: Delivery, threads: int, shutdown: Shutdown) -> None:
         self._queue = queue
         self._delivery = delivery
@@ -55,21 +57,21 @@ class Runner:
         claim, started = lease.claim, time.monotonic()
         log.info("Job started", extra=_about(claim))
         figures = WAIT_SECONDS.observation(claim.lane, claim.waited_seconds)
-        ending = _execute(lease, figures)
+        conclusion = _execute(lease, figures)
         lease.engine_is_running = False
         seconds, reason = time.monotonic() - started, lease.stop_reason
         if reason and reason in _HANDED_BACK:
             self._hand_back(claim, reason)
-        elif self._store(claim, ending, figures | RUN_SECONDS.observation(claim.kind, seconds)):
-            log.info("Job ended", extra=_about(claim, status=ending.status, seconds=round(seconds, 4)))
+        elif self._store(claim, conclusion, figures | RUN_SECONDS.observation(claim.kind, seconds)):
+            log.info("Job ended", extra=_about(claim, status=conclusion.status, seconds=round(seconds, 4)))
         else:
             log.info("Job let go: it was erased, or is no longer this worker's", extra=_about(claim))
 
-    def _store(self, claim: Claim, ending: Ending, figures: dict[str, float]) -> bool:
+    def _store(self, claim: Claim, conclusion: Conclusion, figures: dict[str, float]) -> bool:
         warned = False
         while True:
             try:
-                return self._queue.finish(claim, ending, figures)
+                return self._queue.finish(claim, conclusion, figures)
             except StoreUnavailable as error:
                 if self._shutdown.is_due():
                     return False
@@ -86,7 +88,7 @@ class Runner:
             log.info(_HANDED_BACK[reason], extra=_about(claim))
 
 
-def _execute(lease: Lease, figures: dict[str, float]) -> Ending:
+def _execute(lease: Lease, figures: dict[str, float]) -> Conclusion:
     """Never raises: an exception that reached Celery could end the whole worker."""
     claim = lease.claim
     try:
@@ -96,9 +98,9 @@ def _execute(lease: Lease, figures: dict[str, float]) -> Ending:
         result_json = compact_json(result, allow_nan=False)
         if status == "succeeded" and (gain := kind.throughput_gain(result)) is not None:
             figures.update(THROUGHPUT_GAIN.observation(claim.plant, gain))
-        return Ending(status, result_json)
+        return Conclusion(status, result_json)
     except Cancelled:
-        return Ending("cancelled")
+        return Conclusion("cancelled")
     except InvalidInput as error:
         return _failed("invalid-input", "The request cannot be carried out", str(error))
     except MemoryError:
@@ -111,8 +113,8 @@ def _execute(lease: Lease, figures: dict[str, float]) -> Ending:
         )
 
 
-def _failed(name: str, title: str, detail: str) -> Ending:
-    return Ending("failed", error_json=job_error(name, title, detail))
+def _failed(name: str, title: str, detail: str) -> Conclusion:
+    return Conclusion("failed", error_json=job_error(name, title, detail))
 
 
 def _about(claim: Claim, **more: Any) -> dict[str, Any]:

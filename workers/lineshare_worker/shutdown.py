@@ -15,9 +15,11 @@ class Shutdown:
         self._leave_at.value = math.inf
 
     def begin(self, **_: object) -> None:
+        """Start the time that running jobs have to end."""
         self._leave_at.value = min(self._leave_at.value, time.monotonic() + self._drain_seconds)
 
     def has_begun(self) -> bool:
+        """Whether the worker takes no more jobs."""
         return self._leave_at.value < math.inf
 
     def is_due(self) -> bool:

@@ -11,6 +11,7 @@ from lineshare_cli.printable import printable
 
 
 def plain(text: str, style: str = "") -> Text:
+    """Text that is shown as it is, whatever a user put in it."""
     return Text(printable(text), style=style)
 
 
@@ -33,5 +34,6 @@ def print_table(console: Console, headers: Iterable[str], rows: Iterable[Iterabl
 
 
 def print_warnings(console: Console, warnings: Iterable[str]) -> None:
+    """Each on a line of its own."""
     for warning in warnings:
         console.print(plain(f"Warning: {warning}", "yellow"))
