@@ -1,7 +1,7 @@
 """Shares for given cuts, where a task is not the same work at both stations, or shares are limited.
 
-A boundary's **extent** says how far the upstream station gets into its shared tasks: at 1.5 it keeps the first
-for as many units as it may, and the second halfway between the least and the most.
+A boundary's **extent** says how far the upstream station gets into its shared tasks. At 1.5 it keeps the
+first for as many units as it may, and the second halfway between the least and the most.
 """
 
 from collections.abc import Sequence

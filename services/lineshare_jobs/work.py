@@ -50,7 +50,7 @@ class WorkQueue:
         return state
 
     def finish(self, claim: Claim, conclusion: Conclusion, figures: Mapping[str, float]) -> bool:
-        """Store the conclusion and add `figures` to the metrics; False if the lease is gone. Safe to repeat."""
+        """Store the conclusion and count `figures`; False if the lease is gone. Safe to repeat."""
         stored = (conclusion.status, conclusion.result_json, conclusion.error_json, json.dumps(figures))
         return bool(self._connection.run("finish", claim.job_id, claim.lease, *stored))
 
