@@ -1,14 +1,18 @@
 """What the default thresholds lose against tuned ones, on generated lines.
 
-A line has 2 to 8 stations of 2 to 5 tasks, with loads within 30% of each other's mean, and a cv from 0 to 1.
+A line has 2 to 8 stations of 2 to 5 tasks, with loads within 30% of 60, and a cv from 0 to 1.
 It runs its min_cycle_time plan. Both sets of thresholds are measured on units that the tuning never saw.
 """
 
 import argparse
 import random
+from dataclasses import replace
 from statistics import mean
+from unittest.mock import patch
 
 import lineshare
+from lineshare.simulation import simulate
+from lineshare.simulation.tuning import TUNING
 
 RULES = ("threshold", "workload")
 BUFFERS = (0, 1, 2, 3, 4, 8, None)
@@ -37,14 +41,15 @@ def generated_request(kind, rng):
     return {"line": line, "cv": rng.choice([0, 0.1, 0.3, 0.3, 0.5, 1]), "wip_limit": wip_limit}
 
 
-def losses(kind, lines, buffers=BUFFERS):
+def losses(kind, lines, tuning_units, buffers=BUFFERS):
     """By rule and buffer size, the relative loss on each of so many lines whose plan shares a task."""
     rng, found = random.Random(kind), []
     while len(found) < lines:
         request = generated_request(kind, rng) | {"rules": RULES, "buffers": buffers, "replications": 2}
         default = lineshare.simulate(**request, units=10_000)
         if default.runs[0].rule_data:
-            tuned = lineshare.simulate(**request, units=10_000, tune_thresholds=True)
+            with patch.object(simulate, "TUNING", replace(TUNING, units=tuning_units)):
+                tuned = lineshare.simulate(**request, units=10_000, tune_thresholds=True)
             pairs = zip(default.runs, tuned.runs, strict=True)
             found.append([own.cycle_time.mean / best.cycle_time.mean - 1 for own, best in pairs])
     keys = [(rule, size) for rule in RULES for size in buffers]
@@ -57,11 +62,12 @@ def main():
     )
     parser.add_argument("--lines", type=int, default=20, help="of each kind")
     parser.add_argument("--kinds", nargs="+", choices=KINDS, default=KINDS)
+    parser.add_argument("--tuning-units", type=int, default=4_000, help=f"a request gets {TUNING.units:,}")
     options = parser.parse_args()
     sizes = ["unlimited" if size is None else str(size) for size in BUFFERS]
     print(f"| Lines | Rule | {' | '.join(sizes)} | Worst line |\n|---|---|{'--:|' * (len(sizes) + 1)}")
     for kind in options.kinds:
-        found = losses(kind, options.lines)
+        found = losses(kind, options.lines, options.tuning_units)
         for rule in RULES:
             own = [found[rule, size] for size in BUFFERS]
             cells = [*(f"{mean(each):.2%}" for each in own), f"{max(map(max, own)):.1%}"]

@@ -1,7 +1,7 @@
 """Every way of sharing work on the lines of the recommend benchmark, with people, WIP and training.
 
 Each figure is a mean over the lines. The rules with buffers have 2 places at every boundary, and are run a
-second time at equal WIP: held to one unit a worker, as a brigade is. `threshold` runs the min_cycle_time plan.
+second time at equal WIP: held to one unit a worker, as a brigade is. `threshold` runs the default plan.
 """
 
 import argparse
@@ -37,7 +37,8 @@ def main():
     parser.add_argument("--units", type=int, default=10_000, help="in each of two replications")
     options = parser.parse_args()
     print(
-        "| cv | Rule | People | Tasks to learn | Cycle time | WIP | Units per hour and head | Cycle time at equal WIP |"
+        "| cv | Rule | People | Tasks to learn | Cycle time | WIP "
+        "| Units per hour and head | Cycle time at equal WIP |"
     )
     print(f"|--:|---|{'--:|' * 6}")
     for cv in CVS:

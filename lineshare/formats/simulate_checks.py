@@ -24,6 +24,7 @@ from lineshare.simulation.allocation import Allocation, stands
 from lineshare.simulation.length import fitted
 from lineshare.simulation.rule import ThresholdRule, counts_units
 from lineshare.simulation.rules import RULES, default_rules, rule_named
+from lineshare.simulation.scaling import longest_unit
 
 
 def simulate_request(fields: Mapping[str, Any]) -> SimulateRequest:
@@ -68,11 +69,12 @@ def variability_faults(fields: Mapping[str, Any]) -> Iterator[Fault]:
     if not isinstance(line := fields.get("line"), Line):
         return
     yield from sequence_faults(line, fields.get("sequence", "level"))
+    longest = longest_unit(line) if any(station.mtbf for station in line.stations) else 0.0
     for index, station in enumerate(line.stations):
-        if station.mtbf and line.total_time / station.speed > MAX_STOPS_PER_UNIT * station.mtbf:
+        if station.mtbf and longest > MAX_STOPS_PER_UNIT * station.mtbf:
             yield Fault(
                 f"/line/stations/{index}/mtbf",
-                f"Station {station.id} would stop more than {MAX_STOPS_PER_UNIT:,} times in one unit's work, "
+                f"Station {station.id} could stop more than {MAX_STOPS_PER_UNIT:,} times in one unit's work, "
                 f"which is too often to simulate. Is mtbf in {line.time_unit}?",
             )
 

@@ -26,7 +26,7 @@ def summarise(
 ) -> SimulatedRun:
     """The estimates, instructions and rule data of one policy. Its change is from `baseline`."""
     line, rule = policy.allocation.line, policy.rule
-    kept = (measures.kept / measures.measured_units).tolist()
+    kept = (measures.kept / measures.measured_units).clip(0, 1).tolist()
     cycle_times, flow_times = per_unit(measures, measures.elapsed), per_unit(measures, measures.flow_time)
     cycle_time = max(measures.cycle_time, _LEAST_CYCLE_TIME * line.total_time)
     flow_time = float(measures.flow_time.sum() / measures.measured_units)
@@ -61,7 +61,8 @@ def common_size(buffers: Sequence[int | None]) -> int | None:
 
 
 def _stations(policy: Policy, measures: Measures, kept: list[float]) -> tuple[StationRun, ...]:
-    spent = measures.spent.copy()
+    # Rounding may leave a sum of differences just under 0.
+    spent = measures.spent.clip(0)
     # An empty first station before an unlimited buffer never spends any time.
     spent[spent.sum(axis=1) == 0, STARVED] = 1
     parts = (spent / spent.sum(axis=1, keepdims=True)).tolist()

@@ -1,13 +1,11 @@
 """What a request leaves open: thresholds, the length of a run, and the pace under unlimited buffers."""
 
 import random
-from dataclasses import replace
 from statistics import mean
 
 import pytest
 
 from benchmarks.simulation_thresholds import losses
-from lineshare.simulation import simulate, tuning
 from tests.simulation.support import PAIR, Watcher, line_of, load, one_run, plan_of, simulated
 
 
@@ -16,9 +14,8 @@ def covers(estimate, value):
 
 
 @pytest.mark.parametrize(("kind", "buffers"), [("plain", (0, 1, 2, 4)), ("operators", (1, 3))])
-def test_default_thresholds_come_within_one_percent_of_tuned_ones(monkeypatch, kind, buffers):
-    monkeypatch.setattr(simulate, "TUNING", replace(tuning.TUNING, units=2_000))
-    assert max(map(mean, losses(kind, 12, buffers).values())) < 0.01
+def test_default_thresholds_come_within_one_percent_of_tuned_ones(kind, buffers):
+    assert max(map(mean, losses(kind, 12, 2_000, buffers).values())) < 0.01
 
 
 def test_the_more_a_plan_keeps_the_lower_the_default_threshold():

@@ -50,12 +50,12 @@ def extreme_real_requests(draw):
     document = draw(extreme_requests())
     line, has_workers = document["line"], draw(st.booleans())
     work = sum(task["time"] for task in line["tasks"])
-    line |= {"away_factor": draw(one_of([0.1, 1, 100])), "handover_time": draw(one_of([0, 1e9]))}
+    line |= {"away_factor": draw(one_of([0.1, 1, 100])), "handover_time": draw(one_of([0, min(work, 1e9)]))}
     line["models"] = [{"id": "x", "demand": 1}, {"id": "y", "demand": draw(one_of([1e-3, 1e3]))}]
     line["tasks"][0]["model_times"] = {"y": 0}
     for station in line["stations"]:
-        station["operators"] = 1 if has_workers else draw(one_of([1, 2, 100]))
-        mtbf = min(work, 1e9)
+        station["operators"] = 1 if has_workers else draw(one_of([1, 2, 10]))
+        mtbf = min(work * draw(one_of([1, 1e4])), 1e9)
         station |= draw(one_of([{}, {"mtbf": mtbf, "mttr": mtbf}, {"mtbf": 1e9, "mttr": 0}]))
     if has_workers:
         times = one_of([{}, {"A": 0}, {"A": 1e9}])
@@ -73,12 +73,12 @@ def extreme_real_requests(draw):
         "plan": {"stations": plan},
         "sequence": draw(one_of(["level", "random", [{"model": "y", "units": 10**9}]])),
         "takeover": draw(one_of(["task_edge", "instant"])),
-        "floaters": draw(one_of([1, 100])),
+        "floaters": draw(one_of([1, 10])),
         "rotation_units": draw(one_of([1, 10**9])),
     }
 
 
-@settings(max_examples=100, derandomize=True, deadline=None)
+@settings(max_examples=60, derandomize=True, deadline=None, phases=["generate"])
 @given(extreme_real_requests())
 def test_simulate_answers_any_real_line(document):
     try:

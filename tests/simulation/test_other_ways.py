@@ -45,6 +45,12 @@ def test_on_one_station_floaters_are_more_operators_who_take_a_helpers_time():
     assert run["stations"][0]["share"] == pytest.approx(0.5, abs=0.001)
 
 
+def test_a_run_ends_though_one_unit_is_overtaken_by_millions():
+    line = line_of([10]) | {"away_factor": 100, "handover_time": 1e9}
+    run = one_run("floater", line=line, units=50, warmup=0, **FIXED)
+    assert run["cycle_time"]["mean"] == pytest.approx(10)
+
+
 def test_rotation_takes_the_slow_worker_to_every_station():
     line = with_speeds(line_of([40], [10]), 0.5, 1)
     # A turn takes 80 s a unit with the slow worker at the long task, and 40 s with the other.

@@ -172,6 +172,11 @@ def test_batches_that_mislead_are_warned_of():
         ({"sequence": [{"model": "z", "units": 1}]}, "/sequence/0/model", "not in the line"),
         ({"sequence": "random", "line": PAIR}, "/sequence", "no models"),
         ({"line": line_of([30], mtbf=1e-300, mttr=1e-300)}, "/line/stations/0/mtbf", "too often"),
+        (
+            {"line": line_of([1], mtbf=9, mttr=1) | {"handover_time": 1e9}},
+            "/line/stations/0/mtbf",
+            "too often",
+        ),
     ],
 )
 def test_bad_input_names_its_place(fields, pointer, words):

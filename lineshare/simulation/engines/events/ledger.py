@@ -18,6 +18,9 @@ NONE = int(np.iinfo(INDEX).max)
 UNLIMITED = 2**62
 MOST_STORED_VALUES = 8_000_000
 """For the units in the line. Before an unlimited buffer they may pile up for as long as a run lasts."""
+_PATIENCE = 10_000
+"""A run does not wait for a unit that this many overtake, on top of its own length. Units that take no time
+could do so for ever."""
 
 UNIT_COLUMNS = [
     ("number", np.int64),  # In the order of starting.
@@ -125,6 +128,8 @@ def finish(ledger: Ledger, unit: np.uint32) -> None:
     line, record = ledger.line[0], ledger.units[unit]
     line.finished += 1
     line.unfinished -= record.number < ledger.batch_ends[-1]
+    if line.finished >= 2 * ledger.batch_ends[-1] + _PATIENCE:
+        line.unfinished = 0
     line.has_room = True
     if line.batch < len(ledger.batch_ends):
         ledger.flow_times[line.batch] += line.now - record.started
