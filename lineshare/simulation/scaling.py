@@ -5,13 +5,13 @@ from lineshare.model.line import Line, Task, Worker
 
 
 def drawn_mean(line: Line, task: Task) -> float:
-    """The mean of the task's draws. A worker may need time for a task that has none, so that gets 1."""
-    return task.time or float(bool(line.workers))
+    """The mean of the task's draws. With workers it is 1, as one may need time for a task that has none."""
+    return 1.0 if line.workers else task.time
 
 
 def skill(line: Line, task: Task, worker: Worker | None) -> float:
     """What multiplies a drawn time when this worker does the task."""
-    return timing.own_work(task, worker) / drawn_mean(line, task) if line.workers else 1.0
+    return timing.own_work(task, worker) if line.workers else 1.0
 
 
 def handovers(line: Line, task: Task) -> list[float]:

@@ -1,10 +1,13 @@
 """Whatever the schemas accept ends in a result that the result's schema accepts, without NaN or infinity."""
 
+from unittest.mock import patch
+
 import pytest
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 from lineshare.model.errors import InvalidInput
+from lineshare.simulation.engines.events import ledger
 from lineshare.simulation.rules import RULES
 from tests.simulation.support import line_of, recommended, simulated
 
@@ -82,7 +85,9 @@ def extreme_real_requests(draw):
 @given(extreme_real_requests())
 def test_simulate_answers_any_real_line(document):
     try:
-        result = simulated(**document, rules=list(RULES))
+        # So that a pile before an unlimited buffer is soon as large as it gets.
+        with patch.object(ledger, "MOST_STORED_VALUES", 40_000):
+            result = simulated(**document, rules=list(RULES))
     except InvalidInput as refusal:
         assume(not all("work" in fault.detail for fault in refusal.faults))
         raise
