@@ -157,8 +157,8 @@ def test_a_run_too_short_to_trust_is_warned_of(fields, is_short):
         ),
         (
             "workload",
-            {"tasks": [{"id": "B", "passed_work": 20}], "threshold": 63, "unit_work": 30},
-            "if at least 63 s of work is at or waiting for S2",
+            {"tasks": [{"id": "B", "passed_work": 20}], "threshold": 76.2, "unit_work": 30},
+            "if at least 76.2 s of work is at or waiting for S2",
         ),
     ],
 )

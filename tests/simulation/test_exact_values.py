@@ -31,14 +31,11 @@ def test_equal_exponential_stations_match_their_markov_chain(stations, throughpu
 
 @pytest.mark.parametrize(("rule", "cycle_times"), PAIR_CYCLE_TIMES.items())
 def test_a_shared_task_matches_its_markov_chain(rule, cycle_times):
-    runs = simulated(
-        line=PAIR,
-        plan=HALF_AND_HALF,
-        rules=[rule],
-        buffers=[0, 1, 2, 4],
-        distribution="exponential",
-        units=400_000,
-    )["runs"]
+    request = {"line": PAIR, "plan": HALF_AND_HALF, "distribution": "exponential", "units": 400_000}
+    runs = []
+    for size in (0, 1, 2, 4):
+        half_full = {"thresholds": [size // 2 + 1]} if rule == "threshold" else {}
+        runs += simulated(**request, **half_full, rules=[rule], buffers=[size])["runs"]
     assert [run["buffer"] for run in runs] == [0, 1, 2, 4]
     assert [run["cycle_time"]["mean"] for run in runs] == pytest.approx(cycle_times, rel=0.0015)
 
