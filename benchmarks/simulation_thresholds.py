@@ -60,7 +60,7 @@ def main():
     parser = argparse.ArgumentParser(
         description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
     )
-    parser.add_argument("--lines", type=int, default=20, help="of each kind")
+    parser.add_argument("--lines", type=int, default=14, help="of each kind")
     parser.add_argument("--kinds", nargs="+", choices=KINDS, default=KINDS)
     parser.add_argument("--tuning-units", type=int, default=4_000, help=f"a request gets {TUNING.units:,}")
     options = parser.parse_args()

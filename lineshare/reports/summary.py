@@ -79,7 +79,7 @@ def headline(study: Study) -> str:
     gain = f"{percent(abs(before / after - 1))} {more} output{' in simulation' if run else ''}"
     heads, heads_before = ((each or {}).get("heads") for each in (run, study.baseline_run))
     if heads and heads_before and heads != heads_before:
-        gain += f", with {heads:,} people for {heads_before:,}"
+        gain += f", with {heads:,} people instead of {heads_before:,}"
     return f"{gain}: cycle time {reached}, {way} from {figure(before)} {unit}."
 
 

@@ -49,7 +49,7 @@ def test_where_workers_move_a_card_has_the_load_of_its_people():
 def test_people_training_stops_and_equal_wip_are_shown():
     ran = study("simulate", STOPPING, rules=["none", "floater", "bucket_brigade"], floaters=2, **SHORT)
     report, printed = text(page(ran)), terminal(ran)
-    assert "with 6 people for 4" in report
+    assert "with 6 people instead of 4" in report
     for words in ("People", "Tasks to learn", "At equal WIP", "Down"):
         assert words in report
         assert words in printed
