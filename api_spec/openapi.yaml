@@ -1216,6 +1216,78 @@ paths:
           maxLength: 200
         required: false
       - in: query
+        name: model_columns
+        description: 'Where each model has a column of times: those columns, as in C,D or C:H.'
+        schema:
+          type: string
+          minLength: 0
+          maxLength: 200
+        required: false
+      - in: query
+        name: worker_columns
+        description: 'Where each worker has a column of times or skills: those columns, as C:H.'
+        schema:
+          type: string
+          minLength: 0
+          maxLength: 200
+        required: false
+      - in: query
+        name: model_mix
+        description: 'The models'' demands, in the order of their columns: 60,30,10.'
+        schema:
+          type: string
+          minLength: 0
+          maxLength: 200
+        required: false
+      - in: query
+        name: observation_columns
+        description: 'The columns of repeated timings, which give the mean and cv: C,D or C:H.'
+        schema:
+          type: string
+          minLength: 0
+          maxLength: 200
+        required: false
+      - in: query
+        name: rating_column
+        description: The column of pace ratings, which multiply the time; 100 or 1 is normal.
+        schema:
+          type: string
+          minLength: 0
+          maxLength: 200
+        required: false
+      - in: query
+        name: allowance_column
+        description: The column of allowances, which are added to the time.
+        schema:
+          type: string
+          minLength: 0
+          maxLength: 200
+        required: false
+      - in: query
+        name: operators_column
+        description: The column with the number of operators at the row's station.
+        schema:
+          type: string
+          minLength: 0
+          maxLength: 200
+        required: false
+      - in: query
+        name: needs_column
+        description: The column of machines or tools.
+        schema:
+          type: string
+          minLength: 0
+          maxLength: 200
+        required: false
+      - in: query
+        name: capacity_column
+        description: The column of units that are made at once, which divide the time.
+        schema:
+          type: string
+          minLength: 0
+          maxLength: 200
+        required: false
+      - in: query
         name: predecessors_column
         description: The column of tasks that come before.
         schema:
@@ -1352,6 +1424,49 @@ paths:
           maxLength: 200
         required: false
       - in: query
+        name: keep_rows
+        description: Rows that are tasks, though they look like totals or steps, or are struck out.
+        schema:
+          type: string
+          minLength: 0
+          maxLength: 200
+        required: false
+      - in: query
+        name: skip_sheets
+        description: 'Other sheets that are not to be read, by name: Skills,Stations.'
+        schema:
+          type: string
+          minLength: 0
+          maxLength: 200
+        required: false
+      - in: query
+        name: hidden_rows
+        description: 'Whether hidden and filtered rows are tasks. Default: skip.'
+        schema:
+          type: string
+          enum:
+          - skip
+          - read
+        required: false
+      - in: query
+        name: repeated_rows
+        description: Whether rows of one name are timings of one task, or tasks.
+        schema:
+          type: string
+          enum:
+          - mean
+          - tasks
+        required: false
+      - in: query
+        name: matrix
+        description: Which task comes first at a mark in a precedence matrix.
+        schema:
+          type: string
+          enum:
+          - row_first
+          - column_first
+        required: false
+      - in: query
         name: station_order
         description: Whether stations run as the rows have them, or by number.
         schema:
@@ -1396,6 +1511,7 @@ paths:
           - semicolon
           - tab
           - pipe
+          - space
         required: false
       - in: query
         name: filename
@@ -1405,6 +1521,83 @@ paths:
           minLength: 0
           maxLength: 200
         required: false
+      security:
+      - plantKey: []
+      - {}
+  /v1/lines/template:
+    get:
+      responses:
+        default:
+          $ref: '#/components/responses/DEFAULT_ERROR'
+        '200':
+          description: The workbook.
+          content:
+            application/vnd.openxmlformats-officedocument.spreadsheetml.sheet:
+              schema:
+                type: string
+                format: binary
+        '400':
+          description: The request, or its JSON, is broken.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '401':
+          description: The key is missing, unknown or revoked.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '403':
+          description: The service runs without keys, and the Host or Origin is foreign, or a proxy is in between.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '414':
+          description: The address is too long.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '422':
+          description: The input has faults; `errors` lists them all. Nothing was queued.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '429':
+          description: The plant is past one of its limits, which `detail` names.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+          headers:
+            Retry-After:
+              description: Seconds to wait.
+              schema:
+                type: integer
+        '431':
+          description: A header is too long.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '503':
+          description: Redis is down or full, or lacks the replicas that it must have.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+          headers:
+            Retry-After:
+              description: Seconds to wait.
+              schema:
+                type: integer
+      summary: Get a workbook with a place for every field of a line, filled with an example to type over.
+      tags:
+      - lines
+      operationId: get_line_template
       security:
       - plantKey: []
       - {}
@@ -3419,6 +3612,16 @@ components:
           - string
           - 'null'
           description: The product that was read, if the table names one.
+        takt:
+          type:
+          - number
+          - 'null'
+          description: 'A takt time that the file states, in the line''s unit. It was not applied: send it as cycle_time.'
+        other_sheets:
+          type: object
+          description: 'For each other sheet that was read: what it gave, such as precedence.'
+          additionalProperties:
+            type: string
         left_out:
           type: array
           description: Every row that holds something and is not a task.

@@ -1,7 +1,7 @@
 """The functions that `import lineshare` offers."""
 
 import os
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -21,15 +21,21 @@ from lineshare.model.simulate import SimulateResult
 from lineshare.model.solve import SolveResult
 
 LineLike = Line | Mapping[str, Any]
+Option = str | int | Sequence[str | float] | None
 
 
-def read_line(source: str | os.PathLike[str] | Mapping[str, Any], **options: str | int | None) -> Line:
+def read_line(source: str | os.PathLike[str] | Mapping[str, Any], **options: Option) -> Line:
     """Read and check a line, from a file or from its JSON form. Raises `InvalidInput` with every fault.
 
-    `options` are those of a table's import, such as `sheet` and `time_unit`. What was assumed or left out
-    is in the line's `warnings`.
+    `options` are those of a table's import, such as `sheet` and `time_unit`; one that lists columns or
+    rows takes a list too. What was assumed or left out, and a takt that the file states, is in the line's
+    `warnings`.
     """
-    given = {name: str(value) for name, value in options.items() if value is not None}
+    given = {
+        name: ",".join(map(str, value)) if isinstance(value, list | tuple) else str(value)
+        for name, value in options.items()
+        if value is not None
+    }
     if not isinstance(source, Mapping):
         return read_file(Path(source).read_bytes(), Path(source).name, given).line()
     if given:

@@ -3,6 +3,7 @@
 import codecs
 import json
 import re
+import unicodedata
 from contextlib import suppress
 
 from charset_normalizer import from_bytes
@@ -11,7 +12,7 @@ from lineshare.importing.options import Ambiguous, Options, Reading
 from lineshare.importing.vocabulary import meaning
 
 _SAMPLE = 2**16
-_WESTERN = "àáâãäçèéêëíîïñóôõöùúûüßœåæøÀÁÂÃÄÇÈÉÊÍÑÓÔÕÖÚÜØ"
+_WESTERN = "àáâãäçèéêëìíîïñòóôõöùúûüßœåæøÀÁÂÃÄÇÈÉÊÍÑÓÔÕÖÚÜØ"
 _SIGNS = "°ºªµ±×²³½¼€£§–—‘’“”«»…\xa0"
 # Each code page with its everyday letters. On a tie the earlier one wins.
 _LATIN = {
@@ -29,7 +30,9 @@ _EAST_ASIAN = {
     "cp950": rb"[\xa1\xa4-\xc6].",
     "euc_jp": rb"[\xa1\xa3-\xa5\xb0-\xcf].",
 }
-_CODE_PAGES = (*_LATIN, "cp1251", *_EAST_ASIAN)
+# These decode nearly any bytes to plausible letters, so only known headers speak for them.
+_BY_HEADERS_ONLY = ("cp1258", "koi8_r", "cp866")
+_CODE_PAGES = (*_LATIN, "cp1251", *_EAST_ASIAN, *_BY_HEADERS_ONLY)
 _CONVINCING = 0.8
 # Much Chinese is valid Korean too, byte for byte, but seldom gives these syllables.
 _COMMON_HANGUL = (
@@ -78,7 +81,7 @@ def _code_page(data: bytes) -> str | None:
             text = data.decode(encoding)
             first = re.search("[^\x00-\x7f]", text)
             start = max(0, first.start() - 1) if first else 0
-            known[encoding] = _known_foreign_headers(text[:4096])
+            known[encoding] = _known_foreign_headers(unicodedata.normalize("NFC", text[:4096]))
             familiar[encoding] = _familiar_part(text[start : start + _SAMPLE], encoding)
     best = max(known, key=lambda encoding: (known[encoding], familiar[encoding]))
     as_utf8 = data.decode(errors="replace")
@@ -87,7 +90,7 @@ def _code_page(data: bytes) -> str | None:
         return None
     if known[best] or familiar[best] >= _CONVINCING:
         return best
-    match = from_bytes(data, cp_isolation=list(known)).best()
+    match = from_bytes(data, cp_isolation=[page for page in known if page not in _BY_HEADERS_ONLY]).best()
     if match is not None and match.encoding in known and match.encoding not in _LATIN:
         return match.encoding
     return best if familiar[best] else None
@@ -96,11 +99,17 @@ def _code_page(data: bytes) -> str | None:
 def _known_foreign_headers(sample: str) -> int:
     cells = {cell.strip('" ') for cell in re.split(r"[,;|\t\r\n]", sample) if not cell.isascii()}
     # A garbled letter that reads as punctuation must not pass for a match.
-    clean = [cell for cell in cells if all(c.isascii() or c.isalpha() or c in "°（）／　" for c in cell)]
-    return sum(meaning(cell).role not in (None, "other_time", "one_station") for cell in clean)
+    clean = [cell for cell in cells if all(c.isascii() or c.isalpha() or c in "°№（）／　" for c in cell)]
+    return sum(
+        meaning(cell).role
+        not in (None, "other_time", "one_station", "observation", "one_model", "earlier", "later")
+        for cell in clean
+    )
 
 
 def _familiar_part(sample: str, encoding: str) -> float:
+    if encoding in _BY_HEADERS_ONLY:
+        return 0
     runs = re.findall("[^\x00-\x7f]+", sample)
     letters = "".join(runs)
     if encoding in _EAST_ASIAN:

@@ -1,14 +1,20 @@
 """A task's time per unit, and its other figures."""
 
 import math
+import statistics
 from typing import Any
 
+from lineshare.importing.batches import Batches
 from lineshare.importing.options import UNIT_SECONDS, quoted
-from lineshare.importing.sheet import Row
+from lineshare.importing.sheet import Row, is_error
 from lineshare.importing.table import Table, headers
 from lineshare.importing.time_column import Seconds, TimeColumn
+from lineshare.importing.time_study import Standard
 from lineshare.importing.times import Times
-from lineshare.importing.values import Unreadable
+from lineshare.importing.values import Unreadable, is_mark, split_list
+from lineshare.importing.vocabulary import WORDS, key
+
+_BLANK = "the time is blank. Enter one (0 is allowed), or leave the row out with the option skip_rows."
 
 
 def tidy(value: float) -> float:
@@ -20,54 +26,105 @@ def tidy(value: float) -> float:
 class Figures:
     """Reads each row's time per unit, cv, costs and flags from the columns that hold them."""
 
-    def __init__(self, table: Table, times: Times) -> None:
-        self.table = table
+    def __init__(self, table: Table, times: Times, models: list[str]) -> None:
+        self.table, self._times, self._models = table, times, models
         self.units: set[str] = set()
         first = times.sources[0]
-        says_quantity = first.column.meaning.quantity is not None and not table.is_named("quantity")
-        self._quantity = None if says_quantity else table.pick("quantity")
-        self._frequency = table.pick("frequency") if table.is_named("frequency") else None
+        self._batches, self._standard = Batches(table, first), Standard(table, times)
         self._cv = table.pick("cv")
         deviation = None if self._cv else table.pick("deviation")
         self._deviation = TimeColumn(table, deviation, like=first) if deviation else None
         self._variance = (
             None if self._cv or deviation or table.is_named("deviation") else table.pick("variance")
         )
-        self._costs = {role: table.pick(role) for role in ("share_cost", "move_cost")}
+        self._numbers = {role: table.pick(role) for role in ("share_cost", "move_cost", "away_factor")}
+        handover = table.pick("handover_time")
+        self._handover = TimeColumn(table, handover, like=first) if handover else None
+        self._needs = table.use_all("needs", table.candidates("needs"))
+        self._zones = table.pick("allowed_stations")
         self._flags = {role: table.pick(role) for role in ("shareable", "pinned")}
         self._cv_in_percent = bool(self._cv and "%" in self._cv.header)
-        self._warn(first)
+        self._models_are_marked = times.single is not None and all(
+            not source.column.meaning.unit and all(map(is_mark, table.entries(source.column)))
+            for source in times.by_model
+        )
+        self._warn_of_blank_models()
 
-    def _warn(self, source: TimeColumn) -> None:
-        table, per = self.table, source.column.meaning.quantity or 1
-        if self._quantity or per > 1:
-            divisor = quoted([self._quantity.header]) if self._quantity else f"{per}, as their header says,"
-            table.warn(f"Times were divided by {divisor} to give the time per unit.")
-        counts = [] if table.is_named("frequency") else table.with_role("frequency")
-        if counts := [c for c in counts if any(table.text(row, c) not in ("", "1") for row in table.rows)]:
-            table.warn(
-                f"{quoted(headers(counts))} was not applied to the times. The option frequency_column "
-                "multiplies them by a column, and quantity_column divides them."
-            )
+    def _warn_of_blank_models(self) -> None:
+        table, times = self.table, self._times
+        gapped = [source.column for source in times.by_model if any(map(source.is_blank, table.rows))]
+        if gapped and not times.single:
+            table.warn(f"A blank under {quoted(headers(gapped))} was read as: this model skips the task.")
 
     def read(self, row: Row, source: TimeColumn) -> dict[str, Any]:
-        """The task's fields, with its time in seconds."""
+        """The task's fields, with its times in seconds."""
         table = self.table
-        time = self._seconds(row, source, required=True)
-        if time is None:
-            return {"time": 0}
-        self.units.add(time.unit)
-        quantity, frequency = table.number(row, self._quantity), table.number(row, self._frequency)
-        if quantity == 0 and table.system != "ERPNext":
-            table.fault(row, self._quantity, "the quantity is 0.")
-        divisor = quantity or source.column.meaning.quantity or 1
+        handover = self._seconds(row, self._handover) if self._handover else None
+        needs = [
+            kind
+            for each in table.rows_of(row)
+            for column in self._needs
+            for kind in split_list(table.text(each, column))
+            if key(kind) not in WORDS["by_hand"] and not is_error(kind)
+        ]
         fields: dict[str, Any] = {
-            "time": time.value * (1 if frequency is None else frequency) / divisor,
-            "cv": self._read_cv(row, time),
-            **{role: table.number(row, column) for role, column in self._costs.items()},
+            **(self._model_times(row) if self._models else self._time(row, source)),
+            **{role: table.number(row, column) for role, column in self._numbers.items()},
             **{role: table.flag(row, column) for role, column in self._flags.items()},
+            "handover_time": handover and handover.value,
+            "needs": needs or None,
+            "allowed_stations": split_list(table.text(row, self._zones)) or None,
         }
         return {name: value for name, value in fields.items() if value is not None}
+
+    def _time(self, row: Row, source: TimeColumn) -> dict[str, Any]:
+        times = self._times
+        if times.by_worker:
+            # As in the benchmark files, a task's own time is that of its fastest worker.
+            timed = [(row, time) for each in times.by_worker if (time := each.peek(row))]
+            return {"time": self._per_unit(row, [min(timed, key=lambda pair: pair[1])]) if timed else 0}
+        timings = self._timings(row, [source] if times.single or times.by_station else times.observations)
+        if not timings:
+            if not self.table.has_fault(row):
+                self.table.fault(row, source.column, _BLANK)
+            return {"time": 0}
+        mean = Seconds(statistics.fmean(time.value for _, time in timings), 0, timings[0][1].unit)
+        cv = self._read_cv(row, mean)
+        if cv is None:
+            observed = self._timings(row, times.observations) if times.single else []
+            cv = _spread([time.value for _, time in observed or timings])
+        return {"time": self._per_unit(row, timings), "cv": cv}
+
+    def _model_times(self, row: Row) -> dict[str, Any]:
+        """A blank skips the task, unless the table has a time for all models."""
+        table, times = self.table, self._times
+        common = self._timings(row, [times.single]) if times.single else []
+        if all(map(times.is_blank, table.rows_of(row))):
+            table.fault(row, times.sources[0].column, _BLANK)
+        if common and not self._models_are_marked and all(each.is_blank(row) for each in times.by_model):
+            return self._time(row, times.sources[0])
+        by_model, written = {}, list(common)
+        for model, source in zip(self._models, times.by_model, strict=True):
+            if self._models_are_marked:
+                timings = common if table.flag(row, source.column) else []
+            else:
+                timings = self._timings(row, [source]) or common
+            by_model[model] = self._per_unit(row, timings) if timings else 0
+            written += timings
+        mean = statistics.fmean([time.value for _, time in common or written if time.value] or [0])
+        cv = self._read_cv(row, Seconds(mean, 0, written[0][1].unit if written else "s"))
+        return {"model_times": by_model, "cv": cv}
+
+    def _timings(self, row: Row, sources: list[TimeColumn]) -> list[tuple[Row, Seconds]]:
+        rows = self.table.rows_of(row)
+        struck = self.table.sheet.struck if sources is self._times.observations else ()
+        cells = [(each, s) for each in rows for s in sources if (each.number, s.column.index) not in struck]
+        return [(each, time) for each, source in cells if (time := self._seconds(each, source))]
+
+    def _per_unit(self, row: Row, timings: list[tuple[Row, Seconds]]) -> float:
+        self.units.update(time.unit for _, time in timings)
+        standard = statistics.fmean(self._standard.of(time.value, each, row) for each, time in timings)
+        return self._batches.per_unit(standard, row)
 
     def _read_cv(self, row: Row, time: Seconds) -> float | None:
         if (cv := self.table.number(row, self._cv)) is not None:
@@ -79,18 +136,20 @@ class Figures:
             return None
         if (variance := self.table.number(row, self._variance)) is not None:
             return tidy(math.sqrt(variance) * UNIT_SECONDS[time.unit] / time.value)
-        deviation = self._seconds(row, self._deviation, required=False) if self._deviation else None
+        deviation = self._seconds(row, self._deviation) if self._deviation else None
         return tidy(deviation.value / time.value) if deviation else None
 
-    def _seconds(self, row: Row, source: TimeColumn, *, required: bool) -> Seconds | None:
+    def _seconds(self, row: Row, source: TimeColumn) -> Seconds | None:
         try:
-            time = source.read(row)
+            return source.read(row)
         except Unreadable as problem:
             self.table.unreadable(row, source.column, problem)
             return None
-        if time is None and required:
-            detail = (
-                "the time is blank. Enter one (0 is allowed), or leave the row out with the option skip_rows."
-            )
-            self.table.fault(row, source.column, detail)
-        return time
+
+
+def _spread(values: list[float]) -> float | None:
+    """The sample's standard deviation over its mean."""
+    if len(values) < 2 or not any(values):
+        return None
+    mean = statistics.fmean(values)
+    return tidy(math.sqrt(math.fsum((value / mean - 1) ** 2 for value in values) / (len(values) - 1)))

@@ -10,7 +10,7 @@ from typing import Any
 from marshmallow import fields
 
 from lineshare.formats.benchmark_files import read_benchmark_file
-from lineshare.formats.fields import Items, Part, Text, Whole
+from lineshare.formats.fields import Items, Number, Part, Text, Whole
 from lineshare.formats.json_text import parse_json
 from lineshare.formats.line import LineSchema
 from lineshare.formats.schema import StrictSchema, dump, load
@@ -53,6 +53,15 @@ class ImportSchema(StrictSchema):
     unused_columns = Items(Text())
     time_unit = Text("The unit, or units, that the table's times were read in.")
     product = Text("The product that was read, if the table names one.", allow_none=True)
+    takt = Number(
+        "A takt time that the file states, in the line's unit. It was not applied: send it as cycle_time.",
+        allow_none=True,
+    )
+    other_sheets = fields.Dict(
+        fields.String(),
+        fields.String(),
+        metadata={"description": "For each other sheet that was read: what it gave, such as precedence."},
+    )
     left_out = Items(Part(LeftOutRowSchema), "Every row that holds something and is not a task.")
 
 

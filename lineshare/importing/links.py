@@ -1,14 +1,15 @@
-"""Precedence: from a column of predecessors, of successors, or of ERPNext's sequence ids."""
+"""Precedence: from lists of predecessors or successors, a matrix, or ERPNext's sequence ids."""
 
 import re
 from collections import Counter, defaultdict
 from collections.abc import Iterator
-from itertools import islice, pairwise
+from itertools import islice, pairwise, product
 
 from lineshare.importing.identity import Labels, canonical
+from lineshare.importing.matrix import is_link
 from lineshare.importing.options import quoted
 from lineshare.importing.sheet import DateCell, Row, TimeCell, as_text
-from lineshare.importing.table import Column, Table, headers
+from lineshare.importing.table import Column, Table
 from lineshare.importing.values import Unreadable, is_blank
 from lineshare.importing.vocabulary import WORDS, key
 from lineshare.model.errors import InvalidInput
@@ -17,7 +18,7 @@ _MAX_LINKS = 500_000
 _WRAPPING = " []{}()'\""
 
 
-class _References:
+class References:
     """Finds the tasks that a cell names, by id or else by name."""
 
     def __init__(self, table: Table, ids: list[str], labels: Labels, dropped: list[Row]) -> None:
@@ -26,18 +27,30 @@ class _References:
         self._ids, self._position = ids, {task_id: at for at, task_id in enumerate(ids)}
         self._loose = {n: i for n, i in zip(names, ids, strict=True) if n and n not in self._repeated}
         self._loose |= {canonical(task_id): task_id for task_id in ids}
-        self.dropped = {canonical(text): row for row in dropped if (text := table.text(row, labels.id))}
+        self.dropped = {
+            canonical(text): row for row in dropped if (text := table.text(row, labels.id or labels.name))
+        }
         self.ranges: list[str] = []
 
-    def _find(self, text: str) -> str | None:
+    def find(self, text: str) -> str | None:
+        """The one task that the text names."""
         if text in self._position:
             return text
         return self._loose.get(canonical(text)) or (
             canonical(text) if canonical(text) in self.dropped else None
         )
 
-    def read(self, text: str, is_number: bool) -> list[str]:
-        if found := self._find(text):
+    def in_cell(self, table: Table, row: Row, column: Column) -> list[str]:
+        """The tasks that a cell lists."""
+        cell, text = row.cell(column.index), table.text(row, column)
+        if isinstance(cell, DateCell | TimeCell):
+            raise Unreadable(
+                f"the spreadsheet made a date or time of it, {text}. Format it as text and retype it."
+            )
+        return self._read(text, isinstance(cell, float)) if text else []
+
+    def _read(self, text: str, is_number: bool) -> list[str]:
+        if found := self.find(text):
             return [found]
         if is_number and "." in text:
             return self._pair(text, lost_zeros=True)
@@ -45,7 +58,7 @@ class _References:
 
     def _listed(self, text: str) -> Iterator[str]:
         for part in re.split(r"[,;|、，；]", text):
-            if found := self._find(part.strip()) or self._find(part.strip(_WRAPPING)):
+            if found := self.find(part.strip()) or self.find(part.strip(_WRAPPING)):
                 yield found
                 continue
             if part.strip(_WRAPPING).casefold() in self._repeated:
@@ -54,7 +67,7 @@ class _References:
                 yield from self._token(token.strip(_WRAPPING), part.strip(_WRAPPING))
 
     def _token(self, token: str, part: str) -> list[str]:
-        if found := self._find(token):
+        if found := self.find(token):
             return [found]
         if is_blank(token) or canonical(token) == "0" or key(token) in WORDS["nothing"]:
             return []
@@ -62,7 +75,7 @@ class _References:
             return []
         if re.fullmatch(r"\d+\.\d+", token):
             return self._pair(token, lost_zeros=False)
-        ends = [self._find(end) for end in re.split("[-–~]", token)]
+        ends = [self.find(end) for end in re.split("[-–~]", token)]
         places = [self._position[end] for end in ends if end in self._position]
         if len(places) == len(ends) > 2:
             return [self._ids[place] for place in places]
@@ -76,9 +89,9 @@ class _References:
     def _pair(self, text: str, *, lost_zeros: bool) -> list[str]:
         """A spreadsheet with decimal commas stores a typed 4,6 as a number, and 10,20 as 10.2."""
         before, _, after = text.partition(".")
-        first = self._find(before)
+        first = self.find(before)
         seconds = [
-            found for zeros in range(4 if lost_zeros else 1) if (found := self._find(after + "0" * zeros))
+            found for zeros in range(4 if lost_zeros else 1) if (found := self.find(after + "0" * zeros))
         ]
         if first is None or not seconds:
             raise Unreadable(f"{quoted([text])} is not a task of the table.")
@@ -98,8 +111,7 @@ def link_columns(table: Table) -> dict[Column, str]:
         if len(columns) > 1 and (
             table.is_named(role) or len({re.sub(r"\d", "", c.header) for c in columns}) == 1
         ):
-            table.used.update(columns)
-            table.reading.columns[role] = "+".join(headers(columns))
+            table.use_all(role, columns, "+")
             found |= dict.fromkeys(columns, role)
         elif column := table.pick(role):
             found[column] = role
@@ -126,48 +138,100 @@ def _warn_of_likely_links(table: Table, ids: list[str]) -> None:
                 )
 
 
-def read_links(
-    table: Table, ids: list[str], labels: Labels, columns: dict[Column, str], dropped: list[Row]
-) -> dict[str, list[str]]:
-    """Each task's predecessors. A link through a row that was left out goes on to the tasks beyond it."""
-    if not columns:
-        _warn_of_likely_links(table, ids)
-        return _from_stages(table, ids)
-    references = _References(table, ids, labels, dropped)
-    kept = set(ids)
-    gone = {name: row for name, row in references.dropped.items() if name not in kept}
-    before: dict[str, list[str]] = defaultdict(list)
-    count = 0
-    for task_id, row in [*zip(ids, table.rows, strict=True), *gone.items()]:
-        for column, role in columns.items():
-            try:
-                others = _read_cell(table, row, column, references)
-            except Unreadable as problem:
-                others = []
-                if task_id not in gone:
-                    table.unreadable(row, column, problem)
-            count = _within_limit(count + len(others))
-            for other in others:
-                earlier, later = (other, task_id) if role == "predecessors" else (task_id, other)
-                if not earlier == later == "0":
-                    before[later].append(earlier)
-    if references.ranges:
-        table.warn(f"Read as ranges, with every task between their ends: {quoted(references.ranges)}.")
-    links, count = {}, 0
-    for task_id in ids:
-        reached = _reached(before, task_id, gone)
-        count = _within_limit(count + len(reached))
-        links[task_id] = [other for other in reached if other not in gone]
-    return links
+class Links:
+    """Collects precedence, from the table of tasks and from other sheets."""
 
+    def __init__(self, table: Table, ids: list[str], labels: Labels, dropped: list[Row]) -> None:
+        self._table, self._ids = table, ids
+        self.references = References(table, ids, labels, dropped)
+        kept = set(ids)
+        self._gone = {name: row for name, row in self.references.dropped.items() if name not in kept}
+        self._before: dict[str, list[str]] = defaultdict(list)
+        self._count = 0
+        self.has_matrix = False
 
-def _read_cell(table: Table, row: Row, column: Column, references: _References) -> list[str]:
-    cell, text = row.cell(column.index), table.text(row, column)
-    if isinstance(cell, DateCell | TimeCell):
-        raise Unreadable(
-            f"the spreadsheet made a date or time of it, {text}. Format it as text and retype it."
+    def add(self, earlier: str, later: str) -> None:
+        """One task comes before another."""
+        self._count = _within_limit(self._count + 1)
+        if not earlier == later == "0":
+            self._before[later].append(earlier)
+
+    def read_columns(self, columns: dict[Column, str]) -> None:
+        """Read the table's own lists, or else its sequence ids."""
+        table = self._table
+        if not columns:
+            _warn_of_likely_links(table, self._ids)
+            for later, stage in _from_stages(table, self._ids).items():
+                self._before[later] += stage
+        for task_id, first in [*zip(self._ids, table.rows, strict=True), *self._gone.items()]:
+            for row, (column, role) in product(table.rows_of(first), columns.items()):
+                try:
+                    others = self.references.in_cell(table, row, column)
+                except Unreadable as problem:
+                    others = []
+                    if task_id not in self._gone:
+                        table.unreadable(row, column, problem)
+                for other in others:
+                    self.add(*((other, task_id) if role == "predecessors" else (task_id, other)))
+
+    def read_matrix(self, table: Table, label: Column, columns: list[Column]) -> None:
+        """A mark puts its row before its column, unless the order of the tasks shows the reverse."""
+        find, place = self.references.find, {task_id: at for at, task_id in enumerate(self._ids)}
+        heads = [(column, find(column.header)) for column in columns]
+        pairs = [
+            (own, other)
+            for row in table.rows
+            if (own := find(table.text(row, label)))
+            for column, other in heads
+            if other and other != own and is_link(row.cell(column.index))
+        ]
+        backward = sum(place.get(own, 0) > place.get(other, 0) for own, other in pairs)
+        usual = "column_first" if 2 * backward > len(pairs) else "row_first"
+        is_row_first = self._table.options.get("matrix", usual) == "row_first"
+        for own, other in pairs:
+            self.add(*((own, other) if is_row_first else (other, own)))
+        table.use_all("matrix", columns)
+        self.has_matrix = True
+        first, second = ("row", "column") if is_row_first else ("column", "row")
+        self._table.warn(
+            f"In the precedence matrix, a mark was read as: the task of its {first} comes before that of "
+            f"its {second}. The option matrix can turn that round."
         )
-    return references.read(text, isinstance(cell, float)) if text else []
+
+    def pass_on(self, steps: dict[int, list[Row]]) -> None:
+        """A step that was left out for its sub-steps hands them its links, at both ends."""
+        by_row = {row.number: task_id for task_id, row in zip(self._ids, self._table.rows, strict=True)}
+        by_row |= {row.number: name for name, row in self._gone.items()}
+        for number, parts in sorted(steps.items()):
+            if step := by_row.get(number):
+                inner = [by_row[row.number] for row in parts if row.number in by_row]
+                for part, earlier in product(inner, list(self._before[step])):
+                    self.add(earlier, part)
+                self._before[step] = inner
+
+    def predecessors(self) -> dict[str, list[str]]:
+        """Of each task. A link through a row that was left out goes on to the tasks beyond it."""
+        if ranges := self.references.ranges:
+            self._table.warn(f"Read as ranges, with every task between their ends: {quoted(ranges)}.")
+        links, count = {}, 0
+        for task_id in self._ids:
+            reached = _reached(self._before, task_id, self._gone)
+            count = _within_limit(count + len(reached))
+            links[task_id] = [other for other in reached if other not in self._gone]
+        return links
+
+
+def fold_list_rows(table: Table, columns: list[Column]) -> None:
+    """Odoo writes each further value of a list on a row of its own, which holds nothing else."""
+    lists = {column.index for column in (*columns, *table.with_role("needs"))}
+    later: dict[int, list[Row]] = defaultdict(list)
+    above = None
+    for row in table.rows if lists else ():
+        if above and all(cell == "" or index in lists for index, cell in enumerate(row.cells)):
+            later[above.number].append(row)
+        else:
+            above = row
+    table.fold(later)
 
 
 def _reached(before: dict[str, list[str]], task_id: str, gone: dict[str, Row]) -> list[str]:
@@ -187,6 +251,10 @@ def _from_stages(table: Table, ids: list[str]) -> dict[str, list[str]]:
     for task_id, row in zip(ids, table.rows, strict=True):
         if stage := table.number(row, column):
             stages[stage].append(task_id)
+    for row in table.rows if stages else ():
+        if not table.number(row, column):
+            detail = "it has no sequence id, while other rows have. Give it one"
+            table.fault(row, column, f"{detail}, or set the option predecessors_column to none.")
     steps = [(stages[earlier], stages[later]) for earlier, later in pairwise(sorted(stages))]
     _within_limit(sum(len(earlier) * len(later) for earlier, later in steps))
     return {task_id: earlier for earlier, later in steps for task_id in later}

@@ -6,6 +6,7 @@ from typing import Any
 
 from lineshare.formats.fields import Choice, Text
 from lineshare.formats.schema import StrictSchema
+from lineshare.importing.sheet import shown
 from lineshare.model.errors import Fault, InvalidInput, name_some
 
 UNIT_SECONDS = {"s": 1.0, "min": 60.0, "h": 3600.0, "tmu": 0.036, "cmin": 0.6, "ms": 0.001}
@@ -30,6 +31,15 @@ class ImportOptionsSchema(StrictSchema):
     name_column = option("The column of task names.")
     station_column = option("The column of stations.")
     station_columns = option("Where each station has a column of times: those columns, as in C,D or C:H.")
+    model_columns = option("Where each model has a column of times: those columns, as in C,D or C:H.")
+    worker_columns = option("Where each worker has a column of times or skills: those columns, as C:H.")
+    model_mix = option("The models' demands, in the order of their columns: 60,30,10.")
+    observation_columns = option("The columns of repeated timings, which give the mean and cv: C,D or C:H.")
+    rating_column = option("The column of pace ratings, which multiply the time; 100 or 1 is normal.")
+    allowance_column = option("The column of allowances, which are added to the time.")
+    operators_column = option("The column with the number of operators at the row's station.")
+    needs_column = option("The column of machines or tools.")
+    capacity_column = option("The column of units that are made at once, which divide the time.")
     predecessors_column = option("The column of tasks that come before.")
     successors_column = option("The column of tasks that come after.")
     sequence_column = option("The column of numbers that put the rows in order.")
@@ -47,11 +57,18 @@ class ImportOptionsSchema(StrictSchema):
     fixed_column = option("The column that marks times spent once per order.")
     header_row = option("The number of the row that holds the headers; 0 if there is none.")
     skip_rows = option("Rows to leave out, such as 7,12-15.")
+    keep_rows = option("Rows that are tasks, though they look like totals or steps, or are struck out.")
+    skip_sheets = option("Other sheets that are not to be read, by name: Skills,Stations.")
+    hidden_rows = Choice(("skip", "read"), "Whether hidden and filtered rows are tasks. Default: skip.")
+    repeated_rows = Choice(("mean", "tasks"), "Whether rows of one name are timings of one task, or tasks.")
+    matrix = Choice(("row_first", "column_first"), "Which task comes first at a mark in a precedence matrix.")
     station_order = Choice(("rows", "numbers"), "Whether stations run as the rows have them, or by number.")
     decimal = Choice(("point", "comma"), "The decimal mark, where 1.234 could be read two ways.")
     clock = Choice(("mm:ss", "h:mm"), "What a time such as 1:30 means.")
     encoding = option("The encoding of a text file, such as cp1252 or gbk.")
-    separator = Choice(("comma", "semicolon", "tab", "pipe"), "What separates the cells of a text file.")
+    separator = Choice(
+        ("comma", "semicolon", "tab", "pipe", "space"), "What separates the cells of a text file."
+    )
 
 
 @dataclass
@@ -67,21 +84,24 @@ class Reading:
     unused_columns: list[str] = field(default_factory=list)
     time_unit: str = ""
     product: str | None = None
+    takt: float | None = None
+    other_sheets: dict[str, str] = field(default_factory=dict)
     left_out: list[dict[str, Any]] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
 
     def leave_out(self, row: int, reason: str) -> None:
         """Record that a row is not a task, and why."""
-        self.left_out.append({"row": row, "reason": reason})
+        self.left_out.append({"row": shown(row), "reason": reason})
 
 
 class Ambiguous(InvalidInput):
     """The table can be read in more than one way, and the option of this `name` settles it."""
 
-    def __init__(self, cause: str, name: str, choices: Iterable[str]) -> None:
-        self.choices = list(choices)
-        advice = f"Set the option {name}" + (f" to one of {quoted(self.choices)}" if self.choices else "")
-        super().__init__([Fault(f"/{name}", f"{cause} {advice}.")])
+    def __init__(self, cause: str, name: str, choices: Iterable[str], more: Iterable[Fault] = ()) -> None:
+        self.option, self.choices = name, list(choices)
+        among = "one of " if len(self.choices) > 1 else ""
+        advice = f"Set the option {name}" + (f" to {among}{quoted(self.choices)}" if self.choices else "")
+        super().__init__([Fault(f"/{name}", f"{cause} {advice}."), *more])
 
 
 def quoted(names: Iterable[str]) -> str:

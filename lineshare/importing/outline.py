@@ -37,9 +37,11 @@ class _Entry:
         texts = [self.id, self.name, self.station] if self.name else self.filled
         return [rest for text in texts if text and (rest := total_label(text)) is not None]
 
-    @property
+    @cached_property
     def has_summary_label(self) -> bool:
-        return not (self.id and self.name) and not self.station and key(self.label) in WORDS["summary"]
+        if (self.id and self.name) or self.station:
+            return False
+        return key(vocabulary.without_unit(self.label)) in WORDS["summary"]
 
 
 class Outline:
@@ -58,6 +60,7 @@ class Outline:
         self._stations = {key(entry.station) for entry in timed}
         self._all_time = sum(entry.time or 0 for entry in timed)
         self._ends = (timed[0], timed[-1]) if len(timed) > 3 else ()
+        self._timed = timed
         self._last_plain = plain[-1].row.number if plain else 0
         self._last_total = max((entry.row.number for entry in timed if entry.total_labels), default=0)
         self._block_time, self._block_size, self._task_count = 0.0, 0, 0
@@ -77,6 +80,8 @@ class Outline:
 
     def _reason(self, entry: _Entry, *, is_last: bool) -> str | None:
         """Why the row is no task, if it is none."""
+        if self._table.keeps(entry.row.number):
+            return None
         lacks_id = self._ids_are_usual and (not entry.id or total_label(entry.id) is not None)
         if self._is_total(entry, lacks_id):
             self._totals_lead |= not self._task_count
@@ -85,6 +90,9 @@ class Outline:
             self.totals.append(entry.row)
             self._block_time, self._block_size, self._is_after_gap = 0.0, 0, False
             return "a total"
+        if self._is_sum_of_all(entry):
+            self._totals_lead |= not self._task_count
+            return f"the sum of the other rows: {entry.label:.80}; the option keep_rows reads it as a task"
         if entry.has_summary_label and (lacks_id or self._closed_at or entry.row.number > self._last_plain):
             return f"a summary figure: {entry.label:.80}"
         if not entry.has_time and (heading := self._heading(entry)):
@@ -109,6 +117,26 @@ class Outline:
             return lacks_id or not entry.name or (adds_up and not entry.id and self._block_size != 1)
         is_bare = bool(self._labels.id or self._labels.name) and not entry.id and not entry.name
         return adds_up and (is_bare or (lacks_id and entry in self._ends))
+
+    def _is_sum_of_all(self, entry: _Entry) -> bool:
+        """A first or last row under any label. With few rows, one may equal the others by chance."""
+        if len(self._timed) < 3 or (entry is not self._timed[0] and entry is not self._timed[-1]):
+            return False
+        others = [other for other in self._timed if other is not entry and not other.total_labels]
+        time, rest = entry.time or 0, sum(other.time or 0 for other in others)
+        if not time or abs(rest - time) > 1e-6 * time or len(others) < 2:
+            return False
+        if all(other.id.startswith(f"{entry.id}.") for other in others):
+            return False
+        if any(entry.label in other.filled and other.label != entry.label != "0" for other in others):
+            return False
+        shapes = {_shape(other.id) for other in others}
+        has_odd_id = _shape(entry.id) not in shapes and len(shapes) == 1
+        lacks_station = not entry.station and all(other.station for other in others)
+        if has_odd_id or lacks_station or entry.id == "0":
+            return True
+        is_like_a_task = entry.id or (entry.station and any(entry.station == o.station for o in others))
+        return not is_like_a_task and len({other.time for other in others}) > 2
 
     def _heading(self, entry: _Entry) -> str | None:
         if len(entry.filled) > 1 or len(entry.label) > _LONGEST_HEADING:
@@ -145,6 +173,11 @@ class Outline:
         self._block_size += 1
         self._task_count += 1
         self._closed_at, self._is_after_gap = None, False
+
+
+def _shape(task_id: str) -> str:
+    """Alike for T1 and T12, and for A and B."""
+    return "A" if len(task_id) == 1 and task_id.isalpha() else re.sub(r"\d+", "0", task_id)
 
 
 def _entry(row: Row, times: Times, labels: Labels) -> _Entry:

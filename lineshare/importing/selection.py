@@ -1,12 +1,11 @@
 """Leaving out the rows of other products, and those that are no work of the cycle."""
 
-import re
 from itertools import pairwise
 
 from lineshare.importing import vocabulary
 from lineshare.importing.options import Ambiguous, quoted
-from lineshare.importing.sheet import Row, as_text
-from lineshare.importing.table import Column, Table, headers
+from lineshare.importing.sheet import Row, as_text, shown
+from lineshare.importing.table import Column, Table, headers, row_spans
 from lineshare.importing.time_column import TimeColumn
 from lineshare.importing.times import Times
 
@@ -15,15 +14,12 @@ _HEADERS_AGAIN = "the headers again"
 
 def drop_stray_rows(table: Table) -> None:
     """Rows that the options skip, repeated headers and comments. A row with too many cells is refused."""
-    spans = [re.fullmatch(r"(\d{1,9})(?:-(\d{1,9}))?", s) for s in _skip_list(table)]
-    if not all(spans):
-        raise Ambiguous("Rows to leave out are written as 7,12-15.", "skip_rows", ())
-    skipped = [range(int(span[1]), int(span[2] or span[1]) + 1) for span in spans if span]
+    skipped = row_spans(table.options, "skip_rows")
     header = [cell for cell in table.header.row.cells if cell != ""]
     reasons = {row.number: "above the headers" for row in table.header.above}
     for row in table.rows:
         filled = [cell for cell in row.cells if cell != ""]
-        if any(row.number in span for span in skipped):
+        if any(shown(row.number) in span for span in skipped):
             reasons[row.number] = "named in skip_rows"
         elif filled == header:
             reasons[row.number] = _HEADERS_AGAIN
@@ -36,10 +32,6 @@ def drop_stray_rows(table: Table) -> None:
         )
     table.leave_out(reasons)
     _check_widths(table)
-
-
-def _skip_list(table: Table) -> list[str]:
-    return table.options.get("skip_rows", "").replace(",", " ").split()
 
 
 def _check_widths(table: Table) -> None:
@@ -67,7 +59,7 @@ def choose_product(table: Table) -> None:
     if not table.is_named("product"):
         # Line 1, 2, 3 with no repeat only numbers the rows.
         columns += [
-            c for c in table.with_role("line") if 1 < len(set(_filled_down(table, c))) < len(table.rows) * 0.7
+            c for c in table.with_role("line") if 1 < len(set(table.filled_down(c))) < len(table.rows) * 0.7
         ]
     wanted = table.options.get("product")
     if not columns:
@@ -75,7 +67,7 @@ def choose_product(table: Table) -> None:
             cause = "A product was asked for, but no column of products was found."
             raise Ambiguous(cause, "product_column", headers(table.columns))
         return
-    values = {column: _filled_down(table, column) for column in columns}
+    values = {column: table.filled_down(column) for column in columns}
     telling = [column for column in columns if len(set(values[column]) - {""}) > 1] or columns[:1]
     table.use("product", telling[0])
     table.used.update(telling)
@@ -105,14 +97,24 @@ def choose_product(table: Table) -> None:
         table.leave_out({row.number: "another product" for row in others})
 
 
-def _filled_down(table: Table, column: Column) -> list[str]:
-    """Exports write a product on its first row only."""
-    values, last = [], ""
-    for row in table.rows:
-        text = table.text(row, column)
-        last = text if text and vocabulary.total_label(text) is None else last
-        values.append(last)
-    return values
+def unseen_rows(table: Table, label: Column) -> dict[int, str]:
+    """The rows that are hidden, or whose `label` is struck out, each with that reason."""
+    struck = {number for number, index in table.sheet.struck if index == label.index}
+    hidden = table.sheet.hidden if table.options.get("hidden_rows") != "read" else set()
+    reasons = dict.fromkeys(struck, "struck out; the option keep_rows reads such rows")
+    reasons |= dict.fromkeys(hidden, "hidden or filtered out; the option hidden_rows reads such rows")
+    return {row.number: reasons[row.number] for row in table.rows if row.number in reasons}
+
+
+def drop_unseen_rows(table: Table, times: Times, label: Column | None) -> None:
+    """Leave them out, and warn of single cells that are struck out."""
+    table.leave_out(unseen_rows(table, label or times.sources[0].column))
+    timings = [source.column for source in times.observations]
+    for row in (each for first in table.rows for each in table.rows_of(first)) if table.sheet.struck else ():
+        struck = [c for c in table.used if (row.number, c.index) in table.sheet.struck and table.text(row, c)]
+        for column in sorted(struck, key=lambda column: column.index):
+            done = "left out" if column in timings else "read all the same"
+            table.warn(f"Row {row.number}, column {quoted([column.header])} is struck out, and was {done}.")
 
 
 def drop_non_cycle_rows(table: Table, times: Times, name: Column | None) -> list[Row]:
@@ -144,6 +146,4 @@ def drop_non_cycle_rows(table: Table, times: Times, name: Column | None) -> list
         table.warn(
             f"Set-up times are no work of the cycle: {quoted(s.column.header for s in setups)} was not read."
         )
-    dropped = [row for row in table.rows if row.number in reasons]
-    table.leave_out(reasons)
-    return dropped
+    return table.leave_out(reasons)

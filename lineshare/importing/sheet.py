@@ -1,5 +1,6 @@
 """A grid of cells, whatever file it came from."""
 
+import re
 import unicodedata
 from dataclasses import dataclass, field
 from typing import NamedTuple
@@ -10,6 +11,9 @@ MAX_ROWS = 100_000
 MAX_COLUMNS = MAX_STATIONS + 100
 MAX_CELLS = 3_000_000
 SIZE_LIMITS = f"{MAX_ROWS:,} rows, {MAX_COLUMNS:,} columns and {MAX_CELLS:,} cells"
+
+# A formula's error, as spreadsheets in any language show and save it: #REF!, #N/A, #NAME?, Err:502.
+_ERROR = re.compile(r"#[¡¿]?[^\W\d_][^\s!?]{1,14}[!?]|#N/?[ADVB]|#Н/Д|#{3,}|Err:\d{3}")
 
 
 class TimeCell(NamedTuple):
@@ -25,6 +29,23 @@ class DateCell(NamedTuple):
 
 
 Cell = str | float | TimeCell | DateCell
+
+
+class MovedRow(int):
+    """The number of a row that was moved below others. It sorts as moved, and prints as the sheet has it."""
+
+    STRIDE = 10**7
+
+    def __str__(self) -> str:
+        return str(shown(self))
+
+    def __format__(self, specification: str) -> str:
+        return format(shown(self), specification)
+
+
+def shown(number: int) -> int:
+    """A row's number in its sheet."""
+    return number % MovedRow.STRIDE
 
 
 class Row(NamedTuple):
@@ -49,6 +70,17 @@ class Sheet:
     separator: str | None = None
     merged: dict[tuple[int, int], Cell] = field(default_factory=dict)
     """By row number and column index: the value of the merged cell that reaches down to there."""
+    hidden: set[int] = field(default_factory=set)
+    """Rows that are hidden or filtered out; not those of a folded group."""
+    struck: set[tuple[int, int]] = field(default_factory=set)
+    """Cells that are struck out, by row number and column index."""
+    indents: dict[int, int] = field(default_factory=dict)
+    """By row number: how far its text is set in."""
+
+
+def is_error(cell: Cell) -> bool:
+    """Whether the cell shows a formula's error."""
+    return isinstance(cell, str) and cell[:1] in ("#", "E") and _ERROR.fullmatch(cell) is not None
 
 
 def as_text(cell: Cell) -> str:

@@ -2,44 +2,74 @@
 
 import re
 import unicodedata
+from collections import defaultdict
+from collections.abc import Iterable
 from itertools import groupby
 from typing import Any
 
 from lineshare.importing import vocabulary
 from lineshare.importing.identity import canonical
 from lineshare.importing.options import Ambiguous, quoted
-from lineshare.importing.sheet import Row, column_letter
-from lineshare.importing.table import Column, Table
+from lineshare.importing.sheet import Row
+from lineshare.importing.table import Column, Table, headers, letters
 from lineshare.importing.time_column import TimeColumn
 from lineshare.importing.times import Times
 from lineshare.importing.values import is_blank
 from lineshare.model.errors import name_some
 from lineshare.model.precedence import find_loops, working_order
 
+_STRAY = ' .,;:!?*_"`´。、'
+
 
 def stations_by_row(
-    table: Table, column: Column | None, headings: dict[int, str], rows: list[Row]
+    table: Table,
+    column: Column | None,
+    headings: dict[int, str],
+    rows: list[Row],
+    steps: dict[int, list[Row]],
 ) -> dict[int, str]:
     """By row number. `rows` includes those left out, since a deleted row may start its station's group."""
     written = {row.number: text for row in rows if (text := table.text(row, column))} | headings
+    for step, parts in sorted(steps.items()):
+        written |= {
+            row.number: written[step] for row in parts if step in written and row.number not in written
+        }
     own = [(row.number, row.cell(column.index)) for row in rows if column and row.cell(column.index) != ""]
     repeats = any(len(list(run)) > 1 for _, run in groupby(cell for _, cell in own))
     fills_down = bool(headings) or not repeats
-    spellings: dict[str, str] = {}
+    spellings = _spellings(table, written.values())
     stations, current, filled = {}, "", 0
     for number in sorted({*written, *(row.number for row in rows)}):
         filled += number not in written and bool(current) and fills_down
         current = written.get(number, current if fills_down else "")
         if not is_blank(current):
-            stations[number] = spellings.setdefault(
-                canonical(unicodedata.normalize("NFKC", current)), current
-            )
+            stations[number] = spellings[current]
     if filled and not headings:
         table.warn("Rows with a blank station were given the station written above them.")
     homeless = [str(row.number) for row in table.rows if row.number not in stations]
     if stations and homeless:
         table.warn(f"These rows have no station: {name_some(homeless)}.")
     return stations
+
+
+def station_key(name: str) -> str:
+    """Alike for names that differ in case, spacing or stray punctuation. 1.1 and 11 stay apart."""
+    plain = unicodedata.normalize("NFKC", name).strip(_STRAY) or name
+    return canonical(re.sub(r"(?<![\d\s._-])[\s._-]+|[\s._-]+(?![\d\s._-])", "", plain) or name)
+
+
+def _spellings(table: Table, names: Iterable[str]) -> dict[str, str]:
+    """One name for all spellings of a station: the first that has no stray punctuation."""
+    alike: dict[str, list[str]] = defaultdict(list)
+    for name in dict.fromkeys(names):
+        alike[station_key(name)].append(name)
+    chosen: dict[str, str] = {}
+    for spelled in alike.values():
+        best = min(spelled, key=lambda name: name != name.strip(_STRAY))
+        chosen |= dict.fromkeys(spelled, best)
+        if len({canonical(unicodedata.normalize("NFKC", name)) for name in spelled}) > 1:
+            table.warn(f"{quoted(spelled)} were read as one station. If they are not, give them other names.")
+    return chosen
 
 
 def spread_over_station_columns(table: Table, times: Times) -> list[tuple[Row, TimeColumn]]:
@@ -55,9 +85,10 @@ def spread_over_station_columns(table: Table, times: Times) -> list[tuple[Row, T
                 f"Row {row.number} has entries under {quoted(source.column.header for source in working)}. "
                 "If each is a task of its own at that station, name the stations' columns."
             )
-            letters = [column_letter(source.column.index) for source in times.by_station]
-            listed = ",".join(letters) if len(letters) < 10 else f"{letters[0]}:{letters[-1]}"
-            raise Ambiguous(cause, "station_columns", [listed])
+            columns = [source.column for source in times.by_station]
+            if all(map(vocabulary.is_numbered_worker, headers(columns))):
+                cause += " (If each is a worker's own time, name them in the option worker_columns.)"
+            raise Ambiguous(cause, "station_columns", [letters(columns)])
         if not working:
             table.fault(row, None, "the time is blank: no station's column has an entry.")
         placed += [(row, source) for source in working]
@@ -70,20 +101,29 @@ def station_name(source: TimeColumn) -> str:
     return (re.sub(r"\s*[(\[].*[)\]]$", "", header) or header) if source.column.meaning.unit else header
 
 
-def order_stations(table: Table, tasks: list[dict[str, Any]]) -> list[str]:
-    """As the rows have them, unless their numbers or the predecessors say otherwise."""
+def order_stations(table: Table, tasks: list[dict[str, Any]], listed: list[str]) -> list[str]:
+    """As another sheet has them `listed`, or the rows, unless numbers or predecessors say otherwise."""
     homes = [task["station"] for task in tasks if "station" in task]
     by_rows = list(dict.fromkeys(homes))
     by_numbers, wanted = _by_number(by_rows), table.options.get("station_order")
     if wanted == "numbers" and by_numbers is None:
         raise Ambiguous("The stations' names are not numbered alike.", "station_order", ["rows"])
     if wanted:
-        return by_numbers if by_numbers and wanted == "numbers" else by_rows
+        order = by_numbers if by_numbers and wanted == "numbers" else by_rows
+        return list(dict.fromkeys([*order, *listed]))
     home = {task["id"]: task.get("station") for task in tasks}
-    after: dict[str, list[str]] = {station: [] for station in by_rows}
+    after: dict[str, list[str]] = {station: [] for station in (*by_rows, *listed)}
     for task in tasks:
         if station := task.get("station"):
             after[station] += [s for p in task.get("predecessors", ()) if (s := home[p]) and s != station]
+    if listed and len(listed) == len(after) and _follows(listed, after):
+        if sorted(by_rows, key={name: at for at, name in enumerate(listed)}.__getitem__) != by_rows:
+            table.warn(
+                f"The stations run as their sheet lists them: {name_some(listed)}. "
+                "The option station_order can change that."
+            )
+        return listed
+    after = {station: after[station] for station in by_rows}
     order, why = by_rows, "as they first appear"
     prefix = re.sub(r"\d+", "", by_rows[0]) if by_rows else ""
     counts_stations = not table.system and (not prefix or vocabulary.is_station_word(prefix))
@@ -98,7 +138,7 @@ def order_stations(table: Table, tasks: list[dict[str, Any]]) -> list[str]:
         table.warn(
             "The routing returns to a station that it had left; each station's tasks were put together."
         )
-    return order
+    return list(dict.fromkeys([*order, *listed]))
 
 
 def _by_number(stations: list[str]) -> list[str] | None:

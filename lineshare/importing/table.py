@@ -3,16 +3,21 @@
 import re
 from collections import Counter
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 from lineshare.formats.schema import MAX_FAULTS
 from lineshare.importing import vocabulary
 from lineshare.importing.header import find_header
 from lineshare.importing.options import NO_COLUMN, Ambiguous, Options, Reading, cell_fault, quoted
-from lineshare.importing.sheet import Row, Sheet, as_text, column_letter
-from lineshare.importing.values import EitherWay, Numbers, Unreadable, is_blank, read_flag
+from lineshare.importing.sheet import Row, Sheet, as_text, column_letter, is_error, shown
+from lineshare.importing.values import EitherWay, Numbers, Unreadable, is_blank, is_figure, read_flag
 from lineshare.model.errors import Fault, InvalidInput
+
+_FIGURE_ROLES = (
+    *("time", "other_time", "one_station", "one_model", "observation", "deviation", "cv", "quantity"),
+    *("share_cost", "move_cost", "cost", "rating", "allowance", "speed", "away_factor", "handover_time"),
+)
 
 
 @dataclass(frozen=True)
@@ -34,6 +39,10 @@ class Table:
         self.rows = self.header.below
         self.faults: list[Fault] = []
         self.used: set[Column] = set()
+        self.continued: dict[int, list[Row]] = {}
+        """By a task's row: the later rows that time it again, or go on with its lists."""
+        self._faulty: set[tuple[int, Column | None]] = set()
+        self._kept = row_spans(options, "keep_rows")
         self.system, self.headers_in_minutes = vocabulary.system_of(self.header.texts)
         self._filled = {index for row in self.rows for index, cell in enumerate(row.cells) if cell != ""}
         texts = [" ".join(text.split()) for text in self.header.texts]
@@ -56,18 +65,8 @@ class Table:
     @cached_property
     def numbers(self) -> Numbers:
         """The reader of numbers, with the decimal mark that this table uses."""
-        roles = (
-            "time",
-            "other_time",
-            "one_station",
-            "deviation",
-            "cv",
-            "quantity",
-            "share_cost",
-            "move_cost",
-        )
-        named = [column for role in roles for column in self._named.get(role, ())]
-        columns = [*self.with_role(*roles), *named]
+        named = [column for role in _FIGURE_ROLES for column in self._named.get(role, ())]
+        columns = [*self.with_role(*_FIGURE_ROLES), *named]
         cells = (row.cell(column.index) for column in columns for row in self.rows)
         return Numbers(cells, self.options.get("decimal"), self.sheet.separator)
 
@@ -91,7 +90,52 @@ class Table:
                 return matches[0]
         raise Ambiguous(f"No single column is called {quoted([name])}.", option, headers(self.columns))
 
-    def with_role(self, *roles: str) -> list[Column]:
+    def listed(self, option: str) -> list[Column]:
+        """The columns that an option lists, as C,D or C:H."""
+        listed = self.options.get(option, "")
+        if re.fullmatch("[A-Za-z]+:[A-Za-z]+", listed):
+            first, last = sorted(self.column_called(name, option).index for name in listed.split(":"))
+            return [column for column in self.columns if first <= column.index <= last]
+        names = listed.split(",") if listed and listed.lower() != NO_COLUMN else []
+        return list(dict.fromkeys(self.column_called(name, option) for name in names))
+
+    def recast(self, columns: Iterable[Column], role: str | None) -> list[Column]:
+        """Give columns the role that their cells show, whatever their headers say."""
+        named = {column for columns in self._named.values() for column in columns}
+        changed = {c: replace(c, meaning=c.meaning._replace(role=role)) for c in columns if c not in named}
+        self.columns = [changed.get(column, column) for column in self.columns]
+        return list(changed.values())
+
+    def entries(self, column: Column) -> list[str]:
+        """The column's cells that are not blank."""
+        return [as_text(cell) for row in self.rows if not is_blank(cell := row.cell(column.index))]
+
+    def is_numeric(self, column: Column) -> bool:
+        """Whether most of the column's entries are figures."""
+        entries = [entry for entry in self.entries(column) if not is_error(entry)]
+        return 2 * sum(map(is_figure, entries)) > len(entries)
+
+    def filled_down(self, column: Column) -> list[str]:
+        """For each row. Exports write what a group of rows shares on its first row only."""
+        values, last = [], ""
+        for row in self.rows:
+            text = self.text(row, column)
+            last = text if text and vocabulary.total_label(text) is None else last
+            values.append(last)
+        return values
+
+    def rows_of(self, row: Row) -> list[Row]:
+        """A task's row, and those that continue it."""
+        return [row, *self.continued.get(row.number, ())]
+
+    def fold(self, later: dict[int, list[Row]]) -> None:
+        """Make rows a part of an earlier task, whose row number is their key."""
+        for number, rows in later.items():
+            self.continued.setdefault(number, []).extend(rows)
+        folded = {row.number for rows in later.values() for row in rows}
+        self.rows = [row for row in self.rows if row.number not in folded]
+
+    def with_role(self, *roles: str | None) -> list[Column]:
         """The columns that hold something and whose headers have these roles, unless an option took them."""
         taken = {column for columns in self._named.values() for column in columns}
         free = [column for column in self.columns if column.index in self._filled and column not in taken]
@@ -124,6 +168,13 @@ class Table:
         self.reading.columns[role] = column.header
         self.used.add(column)
         return column
+
+    def use_all(self, role: str, columns: list[Column], joiner: str = ", ") -> list[Column]:
+        """As `use`, for columns that fill one role together."""
+        if columns:
+            self.reading.columns[role] = joiner.join(headers(columns))
+            self.used.update(columns)
+        return columns
 
     def text(self, row: Row, column: Column | None) -> str:
         """The cell as one line of text. A merged cell counts for every row that it reaches."""
@@ -160,24 +211,70 @@ class Table:
 
     def fault(self, row: Row, column: Column | None, detail: str) -> None:
         """Record a fault, and refuse the table once there are too many to list."""
+        if column and is_error(cell := row.cell(column.index)):
+            if (row.number, column) in self._faulty:
+                return
+            self._faulty.add((row.number, column))
+            detail = f"the cell holds the error {as_text(cell)}. Mend its formula, or type the value."
         self.faults.append(cell_fault(row.number, column.header if column else None, detail))
         if len(self.faults) >= MAX_FAULTS:
             self.refuse_faults()
 
+    def has_fault(self, row: Row) -> bool:
+        """Whether the latest fault is in one of this task's rows."""
+        pointers = [f"/rows/{each.number}" for each in self.rows_of(row)]
+        return bool(self.faults) and self.faults[-1].pointer in pointers
+
+    def fault_errors(self) -> None:
+        """An error in a column that was read is a fault, even where a blank would do."""
+        columns = sorted(self.used, key=lambda column: column.index)
+        for row in (each for first in self.rows for each in self.rows_of(first)):
+            for column in columns:
+                if not is_error(row.cell(column.index)):
+                    continue
+                if column.meaning.role == "needs":
+                    self.warn(
+                        f"Row {row.number}, column {quoted([column.header])} holds an error, read as blank."
+                    )
+                else:
+                    self.fault(row, column, "")
+
     def refuse_faults(self) -> None:
         """Raise the faults so far, if there are any, in the order of their rows."""
         if self.faults:
-            raise InvalidInput(sorted(self.faults, key=lambda f: int(re.sub(r"\D", "", f.pointer))))
+            raise InvalidInput(sorted(self.faults, key=lambda fault: int(fault.pointer.split("/")[-1])))
 
     def warn(self, warning: str) -> None:
         """Add a warning to the import's answer."""
         self.reading.warnings.append(warning)
 
-    def leave_out(self, reasons: dict[int, str]) -> None:
-        """Drop the rows with these numbers."""
+    def keeps(self, number: int) -> bool:
+        """Whether the options say that this row is a task."""
+        return any(shown(number) in span for span in self._kept)
+
+    def leave_out(self, reasons: dict[int, str]) -> list[Row]:
+        """Drop the rows with these numbers, unless the options keep them, and return those dropped."""
+        reasons = {number: reason for number, reason in reasons.items() if not self.keeps(number)}
         for number, reason in reasons.items():
             self.reading.leave_out(number, reason)
+        dropped = [row for row in self.rows if row.number in reasons]
         self.rows = [row for row in self.rows if row.number not in reasons]
+        return dropped
+
+
+def row_spans(options: Options, option: str) -> list[range]:
+    """The rows that an option lists."""
+    listed = options.get(option, "").replace(",", " ").split()
+    spans = [re.fullmatch(r"(\d{1,9})(?:-(\d{1,9}))?", each) for each in listed]
+    if not all(spans):
+        raise Ambiguous("Rows are written as 7,12-15.", option, ())
+    return [range(int(span[1]), int(span[2] or span[1]) + 1) for span in spans if span]
+
+
+def letters(columns: list[Column]) -> str:
+    """The columns as an option lists them."""
+    named = [column_letter(column.index) for column in columns]
+    return ",".join(named) if len(named) < 10 else f"{named[0]}:{named[-1]}"
 
 
 def headers(columns: Iterable[Column]) -> list[str]:

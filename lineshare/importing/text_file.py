@@ -11,6 +11,7 @@ from lineshare.importing.decoding import decode
 from lineshare.importing.header import HEADER_SEARCH_ROWS, known_headers
 from lineshare.importing.options import Options, Reading, cell_fault
 from lineshare.importing.sheet import MAX_CELLS, MAX_COLUMNS, MAX_ROWS, SIZE_LIMITS, Row, Sheet, trim
+from lineshare.importing.spaced_text import is_spaced, read_spaced_sheet
 from lineshare.model.errors import InvalidInput
 
 _SEPARATORS = {"tab": "\t", "semicolon": ";", "comma": ",", "pipe": "|"}
@@ -32,14 +33,28 @@ def read_text_sheet(data: bytes, options: Options, reading: Reading) -> Sheet:
     separator = _SEPARATORS.get(options.get("separator", ""))
     if declared := re.match(r'"?sep=([^\r\n"])"?(\r\n|\r|\n)', text, re.IGNORECASE):
         text, separator = "\n" + text[declared.end() :], separator or declared[1]
-    separator = separator or max(_SEPARATORS.values(), key=lambda s: _fit(text[:_SAMPLE], s, options))
+    if separator is None:
+        fits = {each: _fit(text[:_SAMPLE], each, options) for each in _SEPARATORS.values()}
+        separator = max(fits, key=fits.__getitem__)
+        may_be_spaced = fits[separator][0] < 2 and is_spaced(text[:_SAMPLE], options)
+        if may_be_spaced or options.get("separator") == "space":
+            return read_spaced_sheet(text, options, reading)
     try:
-        return Sheet(list(_rows(text, separator, strict=True)), separator=separator)
+        return Sheet(
+            list(_rows(text, separator, strict=True)), None, separator, indents=_indents(text, separator)
+        )
     except _BrokenQuotes:
         if separator != "\t":
             raise
         # Spreadsheets put a cell such as "Big" bolt on the clipboard without quoting it.
         return Sheet(list(_rows(text, separator, quoting=csv.QUOTE_NONE)), separator=separator)
+
+
+def _indents(text: str, separator: str) -> dict[int, int]:
+    """Spaces before a word, which the reader of cells drops."""
+    indented = re.compile(f'(?:^|{re.escape(separator)})"?( +)[^\\W\\d]')
+    lines = enumerate(io.StringIO(text, newline=None), 1)
+    return {number: len(found[1]) for number, line in lines if (found := indented.search(line))}
 
 
 class _BrokenQuotes(InvalidInput):

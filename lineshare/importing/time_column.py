@@ -1,5 +1,8 @@
 """Reading one column of times in seconds."""
 
+from collections.abc import Iterator
+from functools import lru_cache
+from itertools import pairwise
 from typing import NamedTuple
 
 from lineshare.importing import vocabulary
@@ -7,6 +10,9 @@ from lineshare.importing.options import UNIT_SECONDS, Ambiguous, quoted
 from lineshare.importing.sheet import Row, as_text
 from lineshare.importing.table import Column, Table
 from lineshare.importing.values import Time, Unreadable, is_blank
+
+_HEADINGS = ("time", "other_time", "cycle")
+_MOST_TITLE_CELLS = 20
 
 
 class Seconds(NamedTuple):
@@ -31,6 +37,8 @@ class TimeColumn:
             self.unit_column = None if column.meaning.unit else like.unit_column
         self.added: list[TimeColumn] = []
         """Columns whose times count on top of this one's."""
+        self.quantity: int | None = column.meaning.quantity or _quantity_in_title(table)
+        """The number of units that the header or the title says the times are for."""
         self.assumed_a_unit = False
         self.was_typed_as_minutes: bool = like.was_typed_as_minutes if like else False
 
@@ -38,6 +46,11 @@ class TimeColumn:
         """The row's time as its cell has it; `None` if the cell is blank."""
         cell = row.cell(self.column.index)
         return None if is_blank(cell) else self.table.numbers.time(cell)
+
+    def holds_work(self) -> bool:
+        """Whether the column is one of figures, and not all of them are 0."""
+        entries = self.table.entries(self.column)
+        return self.table.is_numeric(self.column) and any(entry.strip("0.,:- ") for entry in entries)
 
     def is_blank(self, row: Row) -> bool:
         """Whether the row has nothing in this column, nor in those added to it."""
@@ -71,6 +84,12 @@ class TimeColumn:
             cause = f"The column {quoted([self.column.header])} is in a unit that is not read."
             raise Ambiguous(f"{cause} Convert its times.", "time_unit", UNIT_SECONDS)
         factor = UNIT_SECONDS[unit]
+        if self.column.meaning.role == "rate":
+            if not time.value:
+                raise Unreadable("a rate of 0 gives no time.")
+            return Seconds(factor / time.value, 0, "s")
+        if self.unit_column:
+            factor /= _unit_in_cell(self.table.text(row, self.unit_column))[1]
         clock = self.table.options.get("clock", "h:mm" if self.unit == "h" else "mm:ss")
         if time.colons == 1 and clock == "h:mm":
             factor = 60
@@ -91,9 +110,33 @@ class TimeColumn:
             if self.unit_column and not self.unit and as_text(row.cell(self.column.index)).strip("0.,"):
                 raise Unreadable("the time has no unit. Fill it in, or set the option time_unit.")
             return "s" if self.unit_column and not self.unit else None
-        if (unit := vocabulary.unit_named(text)) is None:
+        if (unit := _unit_in_cell(text)[0]) is None:
             raise Unreadable(f"its unit {quoted([text])} is none of {', '.join(UNIT_SECONDS)}.")
         return unit
+
+
+@lru_cache(maxsize=256)
+def _unit_in_cell(text: str) -> tuple[str | None, int]:
+    """The unit in `min` or `min/dozen`, and the number of units that it is for."""
+    said = vocabulary.meaning(text)
+    if (unit := vocabulary.unit_named(text)) or not said.quantity:
+        return unit, 1
+    return said.unit if said.unit in UNIT_SECONDS else None, said.quantity
+
+
+def _titles(table: Table) -> Iterator[str]:
+    """Each row above the headers, and each label there with the cell beside it."""
+    for row in table.header.above:
+        cells = [as_text(cell) for cell in row.cells if cell != ""]
+        yield " ".join(cells)
+        yield from map(" ".join, pairwise(cells[:_MOST_TITLE_CELLS]))
+
+
+def _quantity_in_title(table: Table) -> int | None:
+    said = map(vocabulary.meaning, _titles(table))
+    return next(
+        (s.quantity for s in said if s.role in ("time", "other_time") and (s.quantity or 1) > 1), None
+    )
 
 
 def _stated_unit(table: Table, column: Column) -> str | None:
@@ -101,17 +144,16 @@ def _stated_unit(table: Table, column: Column) -> str | None:
         return column.meaning.unit
     if column.meaning.term in table.headers_in_minutes:
         return "min"
-    if column.meaning.role == "one_station":
-        # A heading such as Time (min) may span the stations' columns.
+    if column.meaning.role in ("one_station", "one_model", "observation"):
+        # A heading such as Time (min) may span the columns of a series.
         spanning = (
             vocabulary.meaning(as_text(cell))
             for row in [*table.header.above[-1:], table.header.row]
             for cell in row.cells
         )
-        if unit := next((said.unit for said in spanning if said.role == "time" and said.unit), None):
+        if unit := next((said.unit for said in spanning if said.role in _HEADINGS and said.unit), None):
             return unit
-    titles = (" ".join(map(as_text, row.cells)) for row in table.header.above)
-    return next(filter(None, map(vocabulary.unit_in_title, titles)), None)
+    return next(filter(None, map(vocabulary.unit_in_title, _titles(table))), None)
 
 
 def _unit_column(table: Table, times: Column) -> Column | None:
@@ -121,7 +163,7 @@ def _unit_column(table: Table, times: Column) -> Column | None:
     if times.meaning.term.startswith("vgw"):
         return next((c for c in columns if c.meaning.term == times.meaning.term.replace("w", "e")), None)
     # A column called Unit may as well count pieces.
-    columns = [c for c in columns if any(vocabulary.unit_named(table.text(row, c)) for row in table.rows)]
+    columns = [c for c in columns if any(_unit_in_cell(table.text(row, c))[0] for row in table.rows)]
     beside = [column for column in columns if column.index == times.index + 1]
     if beside or times.meaning.unit:
         return beside[0] if beside else None

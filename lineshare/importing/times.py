@@ -2,14 +2,13 @@
 
 import re
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from lineshare.importing import vocabulary
 from lineshare.importing.options import UNIT_SECONDS, Ambiguous, quoted
-from lineshare.importing.sheet import Row, as_text
-from lineshare.importing.table import Column, Table, headers
+from lineshare.importing.sheet import Row
+from lineshare.importing.table import Column, Table, headers, letters
 from lineshare.importing.time_column import TimeColumn
-from lineshare.importing.values import is_blank
 from lineshare.model.errors import InvalidInput
 from lineshare.model.limits import MAX_TASKS
 
@@ -19,15 +18,20 @@ _MOST_RIVALS = 12
 
 @dataclass
 class Times:
-    """One column of times, or one for each station, or both."""
+    """One column of times, or one for each station, model or observation, or both."""
 
     single: TimeColumn | None
-    by_station: list[TimeColumn]
+    by_station: list[TimeColumn] = field(default_factory=list)
+    by_model: list[TimeColumn] = field(default_factory=list)
+    observations: list[TimeColumn] = field(default_factory=list)
+    by_worker: list[TimeColumn] = field(default_factory=list)
 
     @property
     def sources(self) -> list[TimeColumn]:
         """The columns that times are read from."""
-        return [self.single] if self.single else self.by_station
+        if self.single:
+            return [self.single, *self.by_model]
+        return self.by_station or self.by_model or self.observations or self.by_worker
 
     def is_blank(self, row: Row) -> bool:
         """Whether the row has nothing in any column of times."""
@@ -40,7 +44,74 @@ class Times:
 
 
 def choose_times(table: Table) -> Times:
-    """Find the one column of times, or the column of each station."""
+    """Find the one column of times, or the column of each station, model or observation."""
+    models, observations = (_series(table, role) for role in ("one_model", "observation"))
+    if models or observations:
+        times = _times_in_series(table, models, observations)
+    else:
+        times = _single_or_by_station(table)
+    if single := times.single:
+        table.use_all("time", [source.column for source in (single, *single.added)], "+")
+        _warn_of_other_times(table, single)
+    if unit_column := times.sources[0].unit_column:
+        table.use("unit", unit_column)
+    table.use_all("stations", [source.column for source in times.by_station])
+    table.use_all("models", [source.column for source in times.by_model])
+    table.use_all("observations", [source.column for source in times.observations])
+    if times.observations:
+        table.warn(
+            f"{quoted(source.column.header for source in times.observations)} were read as repeated timings, "
+            f"which give {'cv' if times.single else 'the mean time and cv'}. If they are not, set the option "
+            "observation_columns to none, or name them in the option model_columns or in "
+            "the option worker_columns."
+        )
+    return times
+
+
+def _series(table: Table, role: str) -> list[Column]:
+    """The columns of the models or of the observations. Naming one column of times switches them off."""
+    option = "model_columns" if role == "one_model" else "observation_columns"
+    if option in table.options:
+        listed = table.listed(option)
+        if listed and "station_columns" in table.options:
+            raise InvalidInput(f"The option {option} does not go with the option station_columns.")
+        return [column for column in table.columns if column in listed]
+    # A model's column may be blank throughout, where all its times are the usual ones.
+    columns = [column for column in table.columns if column.meaning.role == role and role == "one_model"]
+    columns = columns if table.with_role("time") and all(c.meaning.unit for c in columns) else []
+    columns = columns or table.with_role(role)
+    is_overruled = table.is_named("time") or "station_columns" in table.options
+    return columns if len(columns) > 1 and not is_overruled else []
+
+
+def _times_in_series(table: Table, models: list[Column], observations: list[Column]) -> Times:
+    if models and observations:
+        cause = "The table has columns for models and for observations, and only one kind can be read."
+        raise Ambiguous(cause, "observation_columns", ["none"])
+    # Beside a series, a column such as Total or Max time only sums it up.
+    summaries = [
+        column
+        for column in table.with_role("time", "other_time")
+        if vocabulary.total_label(column.header) is not None
+        or (models and vocabulary.hints_at("average", column.header))
+        or (column.meaning.role == "other_time" and not _is_result_of_a_study(column))
+    ]
+    table.recast(summaries, "summary")
+    single = _time_column(table, may_be_empty=False)
+    if models and single and not table.is_named("time") and single.column.meaning.role == "other_time":
+        single = None
+    return Times(
+        single,
+        by_model=[TimeColumn(table, column, like=single) for column in models],
+        observations=[TimeColumn(table, column) for column in observations],
+    )
+
+
+def _is_result_of_a_study(column: Column) -> bool:
+    return bool(vocabulary.stage_of_time(column.header)) or vocabulary.hints_at("average", column.header)
+
+
+def _single_or_by_station(table: Table) -> Times:
     columns = _station_columns(table)
     entries = (row.cell(column.index) for row in table.rows for column in columns)
     if sum(entry not in ("", "-", "0", 0) for entry in entries) > 2 * MAX_TASKS:
@@ -53,33 +124,57 @@ def choose_times(table: Table) -> Times:
         # Beside the stations' own times, a column such as Total time only adds them up.
         has_times = any((time := s.peek(row)) and time.value != 1 for s in by_station for row in table.rows)
         single = None if has_times else single
+    if single is None and not by_station and (workers := table.with_role("one_worker")):
+        return Times(None, by_worker=[TimeColumn(table, column) for column in workers])
     if single is None and not by_station:
         by_station = [TimeColumn(table, column) for column in _unnumbered_station_columns(table)]
     if single is None and not by_station:
-        parts = headers(column for column in table.columns if _is_part_of_a_time(column))
-        choices = [*(["+".join(parts)] if len(parts) > 1 else []), *headers(table.columns)]
-        raise Ambiguous("No column of task times was found.", "time_column", choices)
-    if single:
-        table.use("time", single.column)
-        table.used.update(other.column for other in single.added)
-        table.reading.columns["time"] = "+".join(source.column.header for source in (single, *single.added))
-        _warn_of_other_times(table, single)
-        if single.unit_column:
-            table.use("unit", single.unit_column)
-    if by_station:
-        table.used.update(source.column for source in by_station)
-        table.reading.columns["stations"] = ", ".join(source.column.header for source in by_station)
+        raise _no_times(table)
     return Times(single, by_station)
 
 
+def _no_times(table: Table) -> Ambiguous:
+    """The likeliest columns come first."""
+    parts = [column for column in table.columns if _is_part_of_a_time(column)]
+    figures = [c for c in table.with_role(None, "rate") if TimeColumn(table, c).holds_work()]
+    are_kinds = any(column.meaning.term in vocabulary.WORDS["kind_of_work"] for column in parts)
+    cause, sums = "No column of task times was found.", ["+".join(headers(parts))] * (len(parts) > 1)
+    others = [column for column in figures if column.meaning.role is None]
+    if len(others) > 1 and not are_kinds:
+        return _several_times(cause, others, sums)
+    if rates := [column for column in figures if column.meaning.role == "rate"]:
+        cause += (
+            f" {quoted(headers(rates))} is a rate of output; if it is chosen, times are worked out from it."
+        )
+    return Ambiguous(cause, "time_column", dict.fromkeys([*sums, *headers(figures), *headers(table.columns)]))
+
+
+def _several_times(cause: str, columns: list[Column], sums: list[str]) -> Ambiguous:
+    """Columns of figures side by side are most often models; adding them up would be far off."""
+    cause += (
+        f" If {quoted(headers(columns))} are the times of several models, name them as such. (The option "
+        "observation_columns takes them for repeated timings, and the option time_column picks one"
+        f"{''.join(f', or adds them up as {quoted([each])}' for each in sums)}.)"
+    )
+    return Ambiguous(cause, "model_columns", [letters(columns)])
+
+
+def _rivals(table: Table, sources: list[TimeColumn]) -> Ambiguous:
+    columns = list(dict.fromkeys(source.column for source in sources))
+    told_apart = [set(vocabulary.words(column.header)) for column in columns]
+    own_words = {word for each in told_apart for word in each - set.intersection(*told_apart)}
+    is_known = any(
+        len(word) > 1 and (vocabulary.meaning(word).role or word in vocabulary.WORDS["kind_of_work"])
+        for word in own_words
+    )
+    if all(c.meaning.role == "other_time" and not _is_result_of_a_study(c) for c in columns) and not is_known:
+        return _several_times("More than one column could give the time.", columns, [])
+    return table.rivals("time", columns)
+
+
 def _station_columns(table: Table) -> list[Column]:
-    if listed := table.options.get("station_columns"):
-        if re.fullmatch("[A-Za-z]+:[A-Za-z]+", listed):
-            first, last = sorted(
-                table.column_called(name, "station_columns").index for name in listed.split(":")
-            )
-            return [column for column in table.columns if first <= column.index <= last]
-        return list(dict.fromkeys(table.column_called(name, "station_columns") for name in listed.split(",")))
+    if "station_columns" in table.options:
+        return table.listed("station_columns")
     columns = [column for column in table.columns if column.meaning.role == "one_station"]
     columns.sort(key=lambda column: int("0" + "".join(re.findall("[0-9]", column.header))[:9]))
     has_station_column = table.is_named("station") or table.with_role("station")
@@ -92,7 +187,7 @@ def _unnumbered_station_columns(table: Table) -> list[Column]:
     unknown = [s for s in unknown if s.column.meaning.term not in vocabulary.WORDS["total"]]
     if len(unknown) > _MOST_UNNUMBERED_STATIONS:
         return []
-    numeric = [source for source in unknown if _is_numeric(source) and _holds_work(source)]
+    numeric = [source for source in unknown if source.holds_work()]
     if table.candidates("station") or any(
         s.column.meaning.term in vocabulary.WORDS["kind_of_work"] for s in numeric
     ):
@@ -109,13 +204,7 @@ def _unnumbered_station_columns(table: Table) -> list[Column]:
 def _is_part_of_a_time(column: Column) -> bool:
     role, unit, term = column.meaning[:3]
     is_total = vocabulary.total_label(column.header) is not None
-    is_rate = re.search(r"(/|\bper )\s*(h|hr|hour|day|min)\b", column.header, re.IGNORECASE)
-    return (
-        role is None
-        and not is_total
-        and not is_rate
-        and (unit is not None or term in vocabulary.WORDS["kind_of_work"])
-    )
+    return role is None and not is_total and (unit is not None or term in vocabulary.WORDS["kind_of_work"])
 
 
 def _warn_of_other_times(table: Table, chosen: TimeColumn) -> None:
@@ -125,7 +214,7 @@ def _warn_of_other_times(table: Table, chosen: TimeColumn) -> None:
         :_MOST_RIVALS
     ]
     sources = [TimeColumn(table, column) for column in others if column != chosen.column]
-    unused = [s.column for s in sources if _is_numeric(s) and _holds_work(s) and not _agree(chosen, s)]
+    unused = [s.column for s in sources if s.holds_work() and not _agree(chosen, s)]
     if unused or chosen.column.meaning.role == "other_time":
         rivals = f", and not from {quoted(headers(unused))}" if unused else ""
         table.warn(
@@ -134,36 +223,46 @@ def _warn_of_other_times(table: Table, chosen: TimeColumn) -> None:
         )
 
 
-def _is_numeric(source: TimeColumn) -> bool:
-    cells = [as_text(row.cell(source.column.index)) for row in source.table.rows]
-    filled = [cell for cell in cells if not is_blank(cell)]
-    return 2 * sum(cell.lstrip("'+.,")[:1].isdecimal() for cell in filled) > len(filled)
+def _most_finished(table: Table, sources: list[TimeColumn]) -> list[TimeColumn]:
+    """A time study's standard time outranks its normal time, and that its observed one."""
+    stages = {source: vocabulary.stage_of_time(source.column.header) for source in sources}
+    is_study = table.with_role("rating", "allowance", "observation") or {"observed", "normal"} & {
+        *stages.values()
+    }
+    for stage in ("standard", "normal") if is_study else ():
+        if finished := [source for source in sources if stages[source] == stage]:
+            table.recast([source.column for source in sources if source not in finished], "summary")
+            return finished
+    return []
 
 
-def _time_column(table: Table) -> TimeColumn | None:
+def _time_column(table: Table, *, may_be_empty: bool = True) -> TimeColumn | None:
     sure = [TimeColumn(table, column) for column in table.candidates("time")]
     if table.is_named("time"):
         sure[0].added = sure[1:]
         return sure[0]
     others = [TimeColumn(table, column) for column in table.with_role("other_time")]
-    others = [source for source in others if _is_numeric(source) and _holds_work(source)]
+    others = [source for source in others if source.holds_work()]
     if any(vocabulary.key(column.header) == "max" for column in table.columns):
         sure = [source for source in sure if vocabulary.key(source.column.header) != "min"]
-    rivals = [source for source in sure if _is_numeric(source) and _holds_work(source)] or others or sure
+    working = [source for source in sure if source.holds_work()]
+    if finished := _most_finished(table, [*working, *others]):
+        working, others = finished, []
+    rivals = working or others or (sure if may_be_empty else [])
     if not rivals:
         # An empty column of times is still that column, and its blanks are faults of their rows.
         empty = [column for column in table.columns if column.meaning.role == "time"]
-        return TimeColumn(table, empty[0]) if empty and not table.with_role("one_station") else None
+        return (
+            TimeColumn(table, empty[0])
+            if empty and may_be_empty and not table.with_role("one_station")
+            else None
+        )
     if len(rivals) + len(others) > _MOST_RIVALS:
-        raise table.rivals("time", [source.column for source in dict.fromkeys([*rivals, *others])])
+        raise _rivals(table, [*rivals, *others])
     best = min(rivals, key=lambda source: (source.unit is None, source.unit != "s", _rounding(source)))
     if not all(_agree(best, rival) for rival in rivals if rival is not best):
-        raise table.rivals("time", [source.column for source in dict.fromkeys([*rivals, *others])])
+        raise _rivals(table, [*rivals, *others])
     return best
-
-
-def _holds_work(source: TimeColumn) -> bool:
-    return any(as_text(row.cell(source.column.index)).strip("0.,:- ") for row in source.table.rows)
 
 
 def _rounding(source: TimeColumn) -> float:

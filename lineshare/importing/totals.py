@@ -33,11 +33,12 @@ class _Sum:
 
 def check_totals(table: Table, times: Times, totals: list[Row], labels: Labels) -> None:
     """Warn of a total that is the sum neither of all tasks, nor of a station's, nor of the rows beside it."""
+    rows = sorted((each for row in table.rows for each in table.rows_of(row)), key=lambda row: row.number)
     for source in times.sources if totals else ():
         everything, blocks = _Sum(), [_Sum() for _ in range(len(totals) + 1)]
         by_station: dict[str, _Sum] = defaultdict(_Sum)
         block = 0
-        for row in table.rows:
+        for row in rows:
             while block < len(totals) and totals[block].number < row.number:
                 block += 1
             for total in (everything, blocks[block], by_station[key(table.text(row, labels.station))]):

@@ -54,6 +54,24 @@ def read_flag(text: str) -> bool | None:
     return word in WORDS["yes"]
 
 
+def is_figure(cell: Cell) -> bool:
+    """Whether a cell starts like a number, whatever follows."""
+    return as_text(cell).lstrip("'+.,")[:1].isdecimal()
+
+
+def is_mark(cell: Cell) -> bool:
+    """Whether a cell is a yes, a no or a blank."""
+    word = key(as_text(cell).removesuffix(".0"))
+    is_fraction = re.search(r"\d[.,]\d*[1-9]", as_text(cell))
+    return is_blank(cell) or (not is_fraction and (word in WORDS["yes"] or word in WORDS["no"]))
+
+
+def split_list(text: str) -> list[str]:
+    """The names in a cell. Where semicolons separate them, they may hold commas."""
+    names = re.split("[;；]" if re.search("[;；]", text) else r"[,，、|]| \+ ", text)
+    return [name.strip() for name in names if not is_blank(name) and key(name) not in WORDS["nothing"]]
+
+
 def _normal(text: str) -> str:
     return unicodedata.normalize("NFKC", text[: _LONGEST + 1]).lstrip("'")
 

@@ -1,27 +1,30 @@
-"""What a header or a word means. The words themselves are in vocabulary.toml."""
+"""What a header or a word means. The words themselves are in vocabulary.toml and languages/."""
 
 import re
 import tomllib
 import unicodedata
 from functools import lru_cache
 from importlib.resources import files
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 _LONGEST_HEADER = 200
 # In workcenter_id/name, the last step only says how the record is shown.
 _RECORD_ROLES = ("station", "product", "predecessors")
+_FIELD_ROLES = ("id", "number", "name", "demand", "frequency", "cost", "kind", "line", "unit", "product")
 _CJK = "\u1100-\u11ff\u3040-\u30ff\u3400-\u9fff\uac00-\ud7af"
 _WORD = re.compile(f"[{_CJK}]+|[^\\W_{_CJK}]+")
+_EAST_ASIAN = re.compile(f"[{_CJK}]")
+_UNACCENTED = str.maketrans("ıłđ", "ild")
 _BRACKETS = re.compile(r"[(\[{【]([^)\]}】]*)[)\]}】]")
 _CLOCK = re.compile(r"\b(?:h+[:.]mm|(?:m+|min)[:.](?:s+|se[ck]))\b", re.IGNORECASE)
 _LEAST = re.compile(r"^\s*min[\s._]+(?=\w)", re.IGNORECASE)
-_PER_QUANTITY = re.compile(r"(?:/|\b(?:per|pro|je|par|por|pour)\b)\s*(10+)\b", re.IGNORECASE)
+_PERCENTAGE = re.compile(r"\d[\d.,]* ?%")
 
 
 def words(text: str) -> list[str]:
     """Without case and accents, and split wherever Latin and East Asian letters meet."""
     letters = unicodedata.normalize("NFKD", text[:_LONGEST_HEADER].replace("º", "").replace("№", "no"))
-    bare = re.sub("[\u0300-\u036f]", "", letters).casefold().replace("ı", "i")
+    bare = re.sub("[\u0300-\u036f]", "", letters).casefold().translate(_UNACCENTED)
     return _WORD.findall(unicodedata.normalize("NFC", bare))
 
 
@@ -39,19 +42,37 @@ def _meanings(section: str) -> dict[str, str]:
 
 
 def _part_pattern(listed: str) -> re.Pattern[str]:
-    terms = [" ?".join(words(term)) for term in listed.split(",")]
-    return re.compile(
-        "|".join(t if not t.isascii() else rf"\b{t}|{t}\b" if len(t) > 3 else rf"\b{t}" for t in terms)
-    )
+    def pattern(written: str) -> str:
+        term = " ?".join(words(written))
+        if _EAST_ASIAN.search(term):
+            return term
+        return rf"\b{term}|{term}\b" if len(term) > 3 and "^" not in written else rf"\b{term}"
+
+    return re.compile("|".join(map(pattern, listed.split(","))))
 
 
-_DATA = tomllib.loads((files(__package__) / "vocabulary.toml").read_text(encoding="utf-8"))
+def _load() -> dict[str, Any]:
+    folder = files(__package__)
+    data = tomllib.loads((folder / "vocabulary.toml").read_text(encoding="utf-8"))
+    for language in sorted((folder / "languages").iterdir(), key=lambda file: file.name):
+        for section, lists in tomllib.loads(language.read_text(encoding="utf-8")).items():
+            for name, listed in lists.items():
+                data[section][name] += f", {listed}"
+    return data
+
+
+_DATA = _load()
 _ROLES, _UNITS = _meanings("headers"), _meanings("units")
 _ALL_UNITS = _UNITS | _meanings("bracketed_units")
 _PARTS = {role: _part_pattern(listed) for role, listed in _DATA["parts"].items()}
+_HINTS = {name: _part_pattern(listed) for name, listed in _DATA["hints"].items()}
+_SHEETS = {name: _part_pattern(listed) for name, listed in _DATA["sheets"].items()}
+_QUANTITIES = _meanings("quantities")
 _SYSTEMS = {name: (_terms(s["marks"]), _terms(s["times"])) for name, s in _DATA["systems"].items()}
 WORDS = {name: _terms(listed) for name, listed in _DATA["words"].items()}
-_EAST_ASIAN_TOTAL = re.compile("|".join(sorted(w for w in WORDS["total"] if not w.isascii() and len(w) > 1)))
+_EAST_ASIAN_TOTAL = re.compile(
+    "|".join(sorted(w for w in WORDS["total"] if _EAST_ASIAN.match(w) and len(w) > 1))
+)
 _STATION_WORDS = WORDS["station"] | {term for term, role in _ROLES.items() if role in ("station", "operator")}
 
 
@@ -68,6 +89,28 @@ class Meaning(NamedTuple):
     """The header says that its times are written as 1:30."""
 
 
+def hints_at(hint: str, text: str) -> bool:
+    """Whether the text holds a word of this list under [hints]."""
+    return _HINTS[hint].search(" ".join(words(text))) is not None
+
+
+def stage_of_time(header: str) -> str | None:
+    """`observed`, `normal` (rated) or `standard` (with its allowance), if the header says."""
+    if hints_at("including", header):
+        for part, stage in (("allowance", "standard"), ("rating", "normal")):
+            if _PARTS[part].search(" ".join(words(header))):
+                return stage
+    if meaning(header).term in ("std", "st") or words(header)[:1] == ["std"]:
+        return "standard"
+    return next((stage for stage in ("standard", "normal", "observed") if hints_at(stage, header)), None)
+
+
+def sheet_topic(name: str | None) -> str | None:
+    """What a sheet's name says that it holds, other than tasks."""
+    spelled = " ".join(words(name or ""))
+    return next((topic for topic, pattern in _SHEETS.items() if pattern.search(spelled)), None)
+
+
 def unit_named(text: str) -> str | None:
     """The time unit that a word stands for, if any."""
     return _ALL_UNITS.get(key(text))
@@ -77,12 +120,48 @@ def unit_named(text: str) -> str | None:
 def _meaning(header: str) -> Meaning:
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", unicodedata.normalize("NFKC", header.replace("º", "")))
     outside, inside = _BRACKETS.sub(" ", spaced), _BRACKETS.findall(spaced)
-    unit = _unit_of(outside, inside)
-    per = _PER_QUANTITY.search(spaced)
-    per_unit = not WORDS["per_unit"].isdisjoint(words(spaced)[1:])
-    quantity = int(per[1]) if per else 1 if per_unit else None
-    role, term = _role_of(header, _PER_QUANTITY.sub(" ", outside), inside)
-    return Meaning(role, unit, term, quantity, _CLOCK.search(spaced) is not None)
+    if period := _period_of_rate(spaced):
+        return Meaning("rate", period, key(outside))
+    quantity, phrase = quantity_in(spaced)
+    if phrase:
+        outside = " ".join(_tokens(outside)).replace(phrase, " ")
+    role, term = _role_of(header, outside, inside)
+    if role == "one_model" and key(model_name(outside) or "") in _UNITS:
+        # Model H is not in hours.
+        outside = ""
+    return Meaning(role, _unit_of(outside, inside), term, quantity, _CLOCK.search(spaced) is not None)
+
+
+def _tokens(text: str) -> list[str]:
+    """The words, with `per` for every way to say it."""
+    spaced = re.sub(r"(?<=\d)(?=[^\W\d])", " ", re.sub("[/每]", " per ", text))
+    return ["per" if word in WORDS["per"] else word for word in words(spaced)]
+
+
+def quantity_in(text: str) -> tuple[int | None, str]:
+    """The number of units in a text such as `min per dozen`, and the words that say it."""
+    tokens = _tokens(text)
+    for before, word, after in zip(["", *tokens], tokens, [*tokens[1:], ""], strict=False):
+        is_counted = after in WORDS["output"]
+        if re.fullmatch("[1-9][0-9]{0,5}", word) and (is_counted or (before == "per" and len(word) > 1)):
+            return int(word), " ".join([before] * (before == "per") + [word] + [after] * is_counted)
+        if word in _QUANTITIES and (before == "per" or (_QUANTITIES[word] == "12" and len(word) > 2)):
+            return int(_QUANTITIES[word]), f"per {word}" if before == "per" else word
+    return (None if WORDS["per_unit"].isdisjoint(tokens[1:]) else 1), ""
+
+
+def _period_of_rate(header: str) -> str | None:
+    """The hour in `pcs/h`. `Time/min` is a time in minutes, and `min/day` is no output."""
+    tokens = _tokens(header)
+    for at in range(1, len(tokens) - 1):
+        counted, period = tokens[:at], _ALL_UNITS.get(tokens[at + 1], tokens[at + 1])
+        is_long = period == "h" or period in WORDS["other_units"] or period in WORDS["period"]
+        if tokens[at] != "per" or not (is_long or (period == "min" and counted[-1] in WORDS["output"])):
+            continue
+        is_time = _PARTS["other_time"].search(" ".join(counted)) or _ROLES.get("".join(counted)) == "time"
+        if not is_time and counted[-1] not in _UNITS and _ROLES.get("".join(counted)) != "demand":
+            return period
+    return None
 
 
 def meaning(header: str) -> Meaning:
@@ -103,18 +182,26 @@ def _unit_of(outside: str, inside: list[str]) -> str | None:
     for word in reversed(bare):
         if word in _UNITS or (len(word) > 2 and word in WORDS["other_units"]):
             return _UNITS.get(word, word)
-    return _UNITS.get(bare[-1][-1]) if bare and not bare[-1][-1].isascii() else None
+    return _UNITS.get(bare[-1][-1]) if bare and _EAST_ASIAN.match(bare[-1][-1]) else None
 
 
 def _role_of(header: str, outside: str, inside: list[str]) -> tuple[str | None, str]:
     own = words(_LEAST.sub("least ", outside))
-    without_unit = "".join(word for word in own if word not in _UNITS and word not in WORDS["filler"])
-    for term in (key(header), key(outside), without_unit):
+    # The w of `w minutach` is filler, and that of Station W a name.
+    fillers = WORDS["filler"] - ({own[-1]} if own and len(own[-1]) == 1 else set())
+    bare = "".join(word for word in own if word not in _UNITS and word not in fillers)
+    for term in (key(header), key(outside), *([] if model_name(outside) else [bare])):
         if term in _ROLES:
             return _ROLES[term], term
     if is_numbered_station(outside):
         return "one_station", ""
     in_part = next((role for role, pattern in _PARTS.items() if pattern.search(" ".join(own))), None)
+    if model_name(outside) and in_part != "name":
+        return "one_model", bare
+    if in_part in ("allowance", "rating") and hints_at("including", outside):
+        return "other_time", bare
+    if in_part in (None, "other_time", "not_a_list") and (role := _role_in_series(outside, own, in_part)):
+        return role, bare
     if in_part is None or in_part == "other_time":
         # Two languages in one header, or an export's path such as Operations/Work Center.
         scripts = ["".join(word for word in own if word.isascii() == latin) for latin in (True, False)]
@@ -124,11 +211,58 @@ def _role_of(header: str, outside: str, inside: list[str]) -> tuple[str | None, 
         for term in (*steps, *scripts):
             if term in _ROLES and (in_part is None or _ROLES[term] == "time"):
                 return _ROLES[term], term
-    if in_part is None and not without_unit and "".join((own or words(header))[:1]) in _UNITS:
+    if in_part is None and not bare and "".join((own or words(header))[:1]) in _UNITS:
         return "time", key(header)
     if in_part is None:
         in_part = next((_ROLES[key(text)] for text in inside if _ROLES.get(key(text)) == "station"), None)
-    return (None if in_part in ("not_time", "not_a_list") else in_part), without_unit
+    return (None if in_part in ("not_time", "not_a_list") else in_part), bare
+
+
+def _role_in_series(text: str, own: list[str], in_part: str | None) -> str | None:
+    """Headers that are built of a known word and a number or a name: Obs 3, Model A, No. of workers."""
+    rest = [word for word in own if _ROLES.get(word) != "number" and word not in WORDS["of"]]
+    counts_people = in_part == "not_a_list" or len(rest) < len(own) or "#" in text
+    if counts_people and any(
+        _ROLES.get("".join(rest[-size:])) == "operators"
+        or (in_part == "not_a_list" and _ROLES.get("".join(rest[-size:])) == "operator")
+        for size in (1, 2)
+    ):
+        return "operators"
+    if in_part == "not_a_list":
+        return None
+    stem = [re.sub(r"\d", "", word) for word in rest if word not in _UNITS]
+    if len(re.findall(r"\d+", text)) == 1 and not hints_at("standard", text):
+        known = [word for word in stem if word and word not in WORDS["observation"]]
+        is_timing = _ROLES.get("".join(known)) in ("time", "cycle") or "".join(known) in WORDS["observation"]
+        if any(stem) and (not known or is_timing or all(_ROLES.get(w) in ("time", "cycle") for w in known)):
+            return "observation"
+    return "cycle" if len(rest) < len(own) and _ROLES.get("".join(rest)) == "cycle" else None
+
+
+def without_unit(header: str) -> str:
+    """A header without its unit or percentage, to name a model or a worker by."""
+
+    def kept(bracket: re.Match[str]) -> str:
+        return " " if _unit_of("", [bracket[1]]) or "%" in bracket[1] else bracket[0]
+
+    name = " ".join(_PERCENTAGE.sub(" ", _BRACKETS.sub(kept, header)).split()).strip(",:")
+    if (last := re.fullmatch(r"(.+?)(?:, ?|(?<=[ _]\w)[ _])(\w+)\.?", name)) and last[2].islower():
+        name = last[1] if key(last[2]) in _UNITS else name
+    return name or header
+
+
+def model_name(header: str) -> str | None:
+    """The A in `Model A (s)` or `Time, variant A`."""
+    parts = re.split(f"[\\s_]+|(?<=[{_CJK}])(?=[A-Za-z0-9])", without_unit(header))
+    at = next((at for at, part in enumerate(parts) if key(part) in WORDS["model"]), None)
+    if at is None or any(_ROLES.get(key(part)) != "time" for part in parts[:at]):
+        return None
+    name = [part for part in parts[at + 1 :] if len(part) < 3 or _ROLES.get(key(part)) != "time"]
+    name = name or parts[at + 1 :]
+    is_field = name and (
+        key(name[0]) in WORDS["of"] or (len(name[0]) > 1 and _ROLES.get(key(name[0])) in _FIELD_ROLES)
+    )
+    return None if is_field else " ".join(name) or None
 
 
 def is_numbered_station(text: str) -> bool:
@@ -137,7 +271,13 @@ def is_numbered_station(text: str) -> bool:
     if len(parts) == 2 and len(parts[1]) == 1 and parts[0] in _STATION_WORDS:
         return True
     numbered = re.fullmatch(r"(\D+)\d+|\d+(\D+)", "".join(parts))
-    return numbered is not None and (numbered[1] or numbered[2]) in _STATION_WORDS
+    return numbered is not None and numbered[2] != "st" and (numbered[1] or numbered[2]) in _STATION_WORDS
+
+
+def is_numbered_worker(text: str) -> bool:
+    """Such as Worker 2 or Operator B."""
+    stem = re.sub(r"\d+| .$", "", " ".join(words(without_unit(text))))
+    return is_numbered_station(without_unit(text)) and _ROLES.get(key(stem)) == "operator"
 
 
 def is_station_word(text: str) -> bool:
@@ -165,9 +305,10 @@ def unit_in_title(text: str) -> str | None:
     is_about_times = _PARTS["other_time"].search(" ".join(parts)) or any(
         _ROLES.get(word) == "unit" for word in parts
     )
-    if not is_about_times or re.search(r"\d", text) or _PARTS["not_time"].search(" ".join(parts)):
+    is_another_time = any(_PARTS[role].search(" ".join(parts)) for role in ("not_time", "takt"))
+    if not is_about_times or re.search(r"\d", text) or is_another_time:
         return None
-    return _UNITS.get(parts[-1])
+    return meaning(text).unit if quantity_in(text)[1] else _UNITS.get(parts[-1])
 
 
 def total_label(text: str) -> str | None:

@@ -25,20 +25,36 @@ _REFUSALS = {
 
 
 def read_workbook_sheets(data: bytes, options: Options, reading: Reading) -> list[grid.Sheet]:
-    """The sheet that the options name, or else all that are visible."""
-    book = _parse(data, options.get("sheet"))
-    reading.sheets = book["names"]
-    if not book["sheets"]:
-        cause = f"has no sheet {quoted([options['sheet']])}" if "sheet" in options else "shows no sheet"
+    """All sheets that are visible, and the one that the options name, whose name goes into `reading`."""
+    wanted = options.get("sheet")
+    try:
+        book = _parse(data, wanted, alone=False)
+    except InvalidInput:
+        if wanted is None:
+            raise
+        book = _parse(data, wanted, alone=True)
+        others = [name for name in book["names"] if name not in book["named"]]
+        reading.warnings.append(
+            f"Other sheets are too large or damaged, and were not read: {quoted(others)}."
+        )
+    reading.sheets, reading.sheet = book["names"], next(iter(book["named"]), None)
+    if not book["sheets" if wanted is None else "named"]:
+        cause = "shows no sheet" if wanted is None else f"has no sheet {quoted([wanted])}"
         raise Ambiguous(f"The workbook {cause}.", "sheet", book["names"])
-    if "sheet" not in options and (hidden := [name for name in book["names"] if name not in book["visible"]]):
+    if hidden := [name for name in book["names"] if name not in (*book["visible"], *book["named"])]:
         reading.warnings.append(f"Hidden sheets were not read: {quoted(hidden)}.")
-    return [_sheet(**sheet) for sheet in book["sheets"]]
+    if book["marks"] is None:
+        reading.warnings.append(
+            "The workbook's formats could not be read, so hidden and struck-out rows count as tasks, "
+            "and cells with errors as blank."
+        )
+    return [_sheet(**sheet, marks=(book["marks"] or {}).get(sheet["name"], {})) for sheet in book["sheets"]]
 
 
-def _parse(data: bytes, sheet: str | None) -> dict[str, Any]:
+def _parse(data: bytes, sheet: str | None, *, alone: bool) -> dict[str, Any]:
     task = {
         "sheet": sheet,
+        "alone": alone,
         "rows": grid.MAX_ROWS,
         "columns": grid.MAX_COLUMNS,
         "cells": grid.MAX_CELLS,
@@ -68,9 +84,26 @@ def _cell(value: Any) -> grid.Cell:
     return float(value)
 
 
-def _sheet(name: str, rows: list[Any], merged: list[Any]) -> grid.Sheet:
+def _with_errors(rows: list[Any], errors: list[Any]) -> list[Any]:
+    """calamine gives an error as an empty cell."""
+    by_number = dict(rows)
+    for number, index, text in errors:
+        if index < grid.MAX_COLUMNS and number in by_number:
+            cells = by_number[number]
+            cells += [""] * (index + 1 - len(cells))
+            cells[index] = text if grid.is_error(text) else "#VALUE!"
+    return rows
+
+
+def _sheet(name: str, rows: list[Any], merged: list[Any], marks: dict[str, Any]) -> grid.Sheet:
+    rows = _with_errors(rows, marks.get("errors", []))
     trimmed = (grid.Row(number, [_cell(value) for value in cells]) for number, cells in rows)
     sheet = grid.Sheet([row for row in trimmed if any(cell != "" for cell in row.cells)], name)
+    sheet.hidden, sheet.struck = set(marks.get("hidden", ())), set(map(tuple, marks.get("struck", ())))
+    sheet.indents = dict(marks.get("indents", ()))
+    for number, cells in rows:
+        if spaces := [len(c) - len(c.lstrip()) for c in cells if isinstance(c, str) and c[:1].isspace()]:
+            sheet.indents.setdefault(number, max(spaces))
     numbers = [row.number for row in sheet.rows]
     covered = 0
     for (top, left), (bottom, _) in merged:

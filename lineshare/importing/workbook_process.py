@@ -8,9 +8,11 @@ import datetime
 import io
 import json
 import resource
+import runpy
 import sys
 import zipfile
 from contextlib import suppress
+from pathlib import Path
 from typing import Any
 
 import python_calamine as calamine
@@ -45,10 +47,12 @@ def _read(data: bytes, task: dict[str, Any]) -> dict[str, Any]:
     book = calamine.load_workbook(io.BytesIO(data))
     listed = [s for s in book.sheets_metadata if s.typ == calamine.SheetTypeEnum.WorkSheet]
     names = [sheet.name for sheet in listed]
-    chosen = visible = [s.name for s in listed if s.visible == calamine.SheetVisibleEnum.Visible]
+    visible = [s.name for s in listed if s.visible == calamine.SheetVisibleEnum.Visible]
+    named = []
     if (wanted := task["sheet"]) is not None:
         alike = [name for name in names if name.strip().casefold() == wanted.strip().casefold()]
-        chosen = alike[:1] or [name for number, name in enumerate(names, 1) if str(number) == wanted]
+        named = alike[:1] or [name for number, name in enumerate(names, 1) if str(number) == wanted]
+    chosen = [name for name in names if name in named or (name in visible and not task["alone"])]
     sheets, cell_count = [], 0
     for name in chosen:
         sheet = book.get_sheet_by_name(name)
@@ -62,7 +66,12 @@ def _read(data: bytes, task: dict[str, Any]) -> dict[str, Any]:
             if any(value != "" for value in row)
         ]
         sheets.append({"name": name, "rows": rows, "merged": sheet.merged_cell_ranges or []})
-    return {"names": names, "visible": visible, "sheets": sheets}
+    read_marks = runpy.run_path(str(Path(__file__).with_name("workbook_marks.py")))["read_marks"]
+    try:
+        marks = read_marks(data, chosen)
+    except Exception:  # The cells were read, so the caller only warns.
+        marks = None
+    return {"names": names, "visible": visible, "named": named, "sheets": sheets, "marks": marks}
 
 
 def _cause(error: BaseException, data: bytes) -> str:

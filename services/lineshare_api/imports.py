@@ -1,4 +1,4 @@
-"""POST /v1/lines/import"""
+"""POST /v1/lines/import, and GET /v1/lines/template"""
 
 import io
 import json
@@ -10,6 +10,7 @@ from werkzeug.formparser import FormDataParser
 
 from lineshare.importing.files import ImportSchema, read_file
 from lineshare.importing.options import Ambiguous, ImportOptionsSchema, option
+from lineshare.importing.template import MEDIA_TYPE, template_workbook
 from lineshare.model.errors import Fault, InvalidInput
 from lineshare_api import inputs
 from lineshare_api.operations import json_content, json_response, operation
@@ -20,7 +21,7 @@ blueprint = Blueprint("lines", __name__, description="Turn a spreadsheet or an e
 
 _FILE = {"type": "string", "format": "binary"}
 _FORM = {"type": "object", "properties": {"file": _FILE}, "required": ["file"]}
-_MOST_FORM_PARTS = 50
+_MOST_FORM_PARTS = 60
 
 
 class ImportQuerySchema(ImportOptionsSchema):
@@ -58,6 +59,21 @@ def import_line(**options: str) -> Response:
         problem = Problem(422, error.faults[0].detail, faults=error.faults)
         problem.document["choices"] = error.choices
         raise problem from None
+
+
+@operation(
+    blueprint,
+    "GET",
+    "/v1/lines/template",
+    "get_line_template",
+    responses={200: {"description": "The workbook.", "content": {MEDIA_TYPE: {"schema": _FILE}}}},
+)
+def get_line_template() -> Response:
+    """Get a workbook with a place for every field of a line, filled with an example to type over."""
+    with service().heavy_work():
+        response = Response(template_workbook(), mimetype=MEDIA_TYPE)
+    response.headers["Content-Disposition"] = 'attachment; filename="line-template.xlsx"'
+    return response
 
 
 def _uploaded_file(body: bytes, options: dict[str, str]) -> tuple[bytes, str]:

@@ -1,4 +1,4 @@
-"""`lineshare import`, and the reading of FILE for every command."""
+"""`lineshare import` and `lineshare template`, and the reading of FILE for every command."""
 
 import json
 import re
@@ -19,7 +19,7 @@ _COMMON = ("sheet", "product", "time_unit", "time_column")
 # Keeps the options' values apart from those of a request's fields.
 _PREFIX = "import_"
 _NAMES = "|".join(rf"\b{name}\b" if "_" in name else rf"(?<=option ){name}\b" for name in _OPTIONS)
-_OPTION_IN_MESSAGE = re.compile(f"“[^”]*”|({_NAMES})")
+_OPTION_IN_MESSAGE = re.compile(rf"“[^”]*”|({_NAMES}|\bcycle_time\b)")
 
 
 def _flag(name: str) -> str:
@@ -90,3 +90,27 @@ def import_command(file: IO[bytes], full: bool, **flags: Any) -> None:
     for warning in () if user_file.reading else answer["warnings"]:
         click.echo(printable(f"Warning: {warning}"), err=True)
     click.echo(json.dumps(answer if full else answer["line"], indent=2))
+
+
+@click.command("template", short_help="Write a workbook to fill in, with every field of a line.")
+@click.argument("file", type=click.Path(dir_okay=False, path_type=Path), default="line-template.xlsx")
+def template_command(file: Path) -> None:
+    """Write a workbook with a place for every field of a line, and an example to type over.
+
+    FILE ends in .xlsx and must be new; by default it is line-template.xlsx.
+    """
+    from lineshare.importing.template import template_workbook
+
+    if file.suffix.lower() != ".xlsx":
+        raise Failure(
+            Exit.BAD_INPUT, f"The template cannot be written to {file}: its name must end in .xlsx."
+        )
+    content = template_workbook()
+    try:
+        with file.open("xb") as stream:
+            stream.write(content)
+    except OSError as error:
+        raise Failure(
+            Exit.BAD_INPUT, f"The template cannot be written to {file}: {error.strerror}."
+        ) from None
+    click.echo(printable(f"Wrote {file}"), err=True)

@@ -62,6 +62,23 @@ def test_the_command_prints_the_line_and_tells_what_it_read():
     assert "Rows 2, 3 were left out" in done.stderr
 
 
+def test_the_command_spells_advice_as_flags():
+    refused = lineshare("import", "-", input="Task,Sedan,Coupe\nSeat,10,30\nTrim,4,6\n")
+    assert "Set the option --model-columns to “B,C”" in refused.stderr
+    done = lineshare("import", "-", "--model-columns", "B,C", input="Takt,9\nTask,Sedan,Coupe\nSeat,10,30\n")
+    assert ("--model-mix" in done.stderr, "set --cycle-time" in done.stderr) == (True, True)
+
+
+def test_the_template_of_the_api_and_the_command_imports_back(local, tmp_path):
+    path = tmp_path / "line.xlsx"
+    assert lineshare("template", path).returncode == 0
+    line = upload(local, data=local.call("GET", "/v1/lines/template").content).json()["line"]
+    assert line == json.loads(lineshare("import", path).stdout)
+    assert line["workers"]
+    path.write_bytes(b"filled in")
+    assert (lineshare("template", path).returncode, path.read_bytes()) == (2, b"filled in")
+
+
 def test_every_command_takes_a_table_and_its_options():
     done = lineshare("solve", ODOO, "--product", "Table", "--json")
     assert json.loads(done.stdout)["plan"]["cycle_time"] == 8.5

@@ -102,6 +102,21 @@ def test_an_ambiguous_file_asks_and_a_dropped_one_is_read(page):
     expect(page.locator("#reading")).to_contain_text("3 tasks at 2 stations, 17 s")
 
 
+def test_advice_in_the_pages_labels_a_takt_on_request_and_the_template(page):
+    paste(page, "Takt time (s)\t25\nTask\tStation\tSedan\tCoupe\nSeat\t1\t10\t30\nTrim\t2\t4\t6")
+    expect(page.locator("#import-problem")).to_contain_text("option “Time column” picks one")
+    press(page, "C,D")
+    expect(page.locator("#warnings")).to_contain_text("option “Model mix”")
+    expect(page.locator("[name=cycle_time]")).to_have_value("")
+    press(page, "Use 25 s as the target cycle time")
+    expect(page.locator("[name=cycle_time]")).to_be_visible()
+    expect(page.locator("[name=cycle_time]")).to_have_value("25")
+    with page.expect_download() as download:
+        press(page, "Download a template with every field")
+    page.set_input_files("#file", download.value.path())
+    expect(page.locator("#reading")).to_contain_text("Table fan: 6 tasks at 3 stations")
+
+
 def test_a_correction_is_used_and_a_faulty_one_is_marked(page):
     paste(page, CELLS)
     time = page.get_by_label("Time of task B")

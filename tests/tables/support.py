@@ -11,6 +11,7 @@ from lineshare import InvalidInput
 from lineshare.importing.files import read_file
 
 SAMPLES = Path(__file__).with_name("samples")
+ROOT = Path(__file__).parents[2]
 
 
 def read(content, **options):

@@ -200,7 +200,7 @@ def test_precedence_in_several_columns_or_under_an_unknown_header():
     answer = read("id,time,Predecessor 1,Predecessor 2\n1,5,,\n2,6,1,\n3,7,1,2\n")
     assert each(answer, "predecessors") == [None, ["1"], ["1", "2"]]
     assert each(read("id,time,Precedes\nA,5,B\nB,6,\n"), "predecessors") == [None, ["A"]]
-    assert warned(read("id,time,Poprzednik\nA,5,\nB,6,A\n"), "“Poprzednik” holds ids of tasks")
+    assert warned(read("id,time,Edeltäjä\nA,5,\nB,6,A\n"), "“Edeltäjä” holds ids of tasks")
 
 
 @pytest.mark.parametrize(

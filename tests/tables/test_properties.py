@@ -86,7 +86,7 @@ def test_any_workbook_gives_the_same_line(table, write):
 
 def test_mangled_text_gives_a_valid_line_or_a_refusal():
     generator, outcomes = random.Random(1), set()
-    samples = [path.read_bytes() for path in sorted(SAMPLES.glob("*.csv"))]
+    samples = [path.read_bytes() for path in sorted(SAMPLES.parent.glob("*/*.csv"))]
     pieces = [
         *'\n\r,;\t"0-.:( ',
         "1e999",
@@ -100,8 +100,11 @@ def test_mangled_text_gives_a_valid_line_or_a_refusal():
         "time",
         "min",
         "9" * 400,
+        *("#REF!", "Model A", "Obs 1", "1.1", "  ", "/h", "per 12", "Takt: 5", "Rating", "%", "x", "Cycle"),
     ]
     options = [{}, {}, {"time_column": "C"}, {"product": "Table"}, {"header_row": "0", "time_column": "B"}]
+    options += [{}, {}, {"separator": "space"}, {"model_columns": "C:D"}, {"observation_columns": "B:C"}]
+    options += [{"worker_columns": "C:D"}, {"repeated_rows": "mean"}, {"keep_rows": "1-9"}]
     for _ in range(int(os.environ.get("FUZZ_RUNS", 2_000))):
         data = bytearray(generator.choice(samples))
         for _ in range(generator.randint(1, 6)):

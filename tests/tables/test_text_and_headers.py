@@ -15,6 +15,14 @@ LANGUAGES = [
     ("big5", "編號;工序名稱;工站;標準工時(分);緊前作業", "安裝外殼"),
     ("cp932", "番号;作業名;工程;作業時間（分）;先行作業", "カバー取付"),
     ("cp949", "번호;작업명;작업장;표준시간(분);선행작업", "커버 조립"),
+    ("cp1252", "N°;Attività;Postazione;Durata (minuti);Precedenze", "Fissare il perno più lungo"),
+    ("cp1251", "№ п/п;Наименование операции;Рабочее место;Время, мин;Предшествующие операции", "Закрепить"),
+    ("koi8_r", "Номер;Операция;Станция;Норма времени (минуты);Предшественники", "Закрепить"),
+    ("cp866", "Код;Описание;Пост;Длительность в минутах;Предыдущие", "Закрепить"),
+    ("cp1250", "Lp.;Czynność;Stanowisko;Czas w minutach;Poprzedniki", "Przykręcić śrubę"),
+    ("utf-8", "STT;Tên công đoạn;Trạm;Thời gian (phút);Công đoạn trước", "Lắp vỏ"),
+    ("utf-8", "Ma;Cong viec;Vi tri;Thoi gian chuan (phut);Cong viec truoc", "Lap vo"),
+    ("cp1252", "No;Elemen Kerja;Stasiun Kerja;Waktu Baku (menit);Operasi Pendahulu", "Pasang tutup"),
     ("utf-16-be", "序号 No.;工序名称 Operation name;工位 Station;工时 Time (min);紧前 Predecessors", "外壳"),
     ("cp1254", "id;name;station;time_min;preds", "Kapağı sıkıştır"),
     ("gbk", "id;name;station;time_min;preds", "安装外壳"),
@@ -63,7 +71,7 @@ def test_ways_to_write_one_table(table):
         ("id,time,predecessors\n1,18,\n2,9,\n3,20,1,2\n", "Row 4: it has 4 cells"),
         ('id,name,time\n1,"Seat,5\n2,Fit,6\n', "quotation mark"),
         ("1,Seat,5\n2,Fit,6\n", "header_row"),
-        ("Czynność,Czas\nA,5\nB,6\n", "time_column"),
+        ("Vaihe,Kesto\nA,5\nB,6\n", "time_column"),
         ("<html><table></table></html>", "save it as XLSX"),
         ("id,name,time\n1,Gehäuse prüfen für".encode() + b"\xff,5\n", "Line 2 is not valid utf-8"),
         (b"%PDF\x00\x01\x02\x03", "not a table"),
@@ -76,7 +84,7 @@ def test_what_cannot_be_read_is_refused_with_its_cause(table, words):
 
 
 def test_options_name_columns_by_header_or_letter():
-    assert seconds(read("Czynność,Czas\nA,5\nB,6\n", time_column="czas", time_unit="min")) == [300, 360]
+    assert seconds(read("Vaihe,Kesto\nA,5\nB,6\n", time_column="kesto", time_unit="min")) == [300, 360]
     answer = read("1,Seat,5\n2,Fit,6\n", header_row="0", time_column="C", name_column="b")
     assert (seconds(answer), each(answer, "name")) == ([5, 6], ["Seat", "Fit"])
     assert each(read("id,station,time\nA,1,5\n", station_column="none"), "station") == [None]

@@ -13,7 +13,18 @@ const OPTIONS = {
   quantity_column: ["Divide times by"], frequency_column: ["Multiply times by"],
   header_row: ["Row of headers"], skip_rows: ["Leave out rows"], station_order: ["Order stations by", "rows", "numbers"],
   decimal: ["Decimal mark", "point", "comma"], clock: ["1:30 means", "mm:ss", "h:mm"], encoding: ["Encoding"],
+  separator: ["Separator", "comma", "semicolon", "tab", "pipe", "space"], keep_rows: ["Keep rows"],
+  hidden_rows: ["Hidden rows", "skip", "read"], repeated_rows: ["Rows of one name", "mean", "tasks"],
+  skip_sheets: ["Leave out sheets"], matrix: ["Precedence matrix", "row_first", "column_first"],
+  model_columns: ["Models' columns"], model_mix: ["Model mix"], observation_columns: ["Observations' columns"],
+  station_columns: ["Stations' columns"], worker_columns: ["Workers' columns"], rating_column: ["Rating column"],
+  allowance_column: ["Allowance column"], operators_column: ["Operators column"], needs_column: ["Machine column"],
+  capacity_column: ["Capacity column"], successors_column: ["Successors column"], sequence_column: ["Sequence column"],
+  unit_column: ["Unit column"], cv_column: ["cv column"], shareable_column: ["Shareable column"],
+  pinned_column: ["Pinned column"], deleted_column: ["Deleted column"], fixed_column: ["Fixed time column"],
 };
+const LABELS = { ...OPTIONS, cycle_time: ["Target cycle time"] };
+const HINTS = { skip_rows: "such as 7, 12-15", keep_rows: "such as 2", model_mix: "such as 60, 40" };
 const UNITS = { s: "seconds", min: "minutes", h: "hours", tmu: "TMU" };
 
 let source = null;
@@ -36,8 +47,18 @@ export function start(lineHandler) {
     const kept = Object.entries({ ...source.options, ...Object.fromEntries(new FormData(event.target)) });
     read(Object.fromEntries(kept.filter(([, value]) => value.trim())));
   };
+  $("#template").onclick = () => saveTemplate().catch((error) => {
+    $("#check").hidden = false;
+    showProblem($("#import-problem"), "The download failed.", detailsOf(error));
+  });
   acceptDrops();
   offerExamples();
+}
+
+async function saveTemplate() {
+  const href = URL.createObjectURL(await (await call("v1/lines/template")).blob());
+  make("a", { href, download: "line-template.xlsx" }).click();
+  setTimeout(() => URL.revokeObjectURL(href), 60_000);
 }
 
 function acceptDrops() {
@@ -80,6 +101,7 @@ function clear(status) {
   $("#reading").textContent = status;
   $("#import-problem").replaceChildren();
   $("#warnings").replaceChildren();
+  $("#takt").replaceChildren();
 }
 
 async function read(options) {
@@ -102,11 +124,23 @@ async function read(options) {
     clear(describe(answer.line));
     if (answer.headers) $("#reading").append(...provenance(answer));
     $("#warnings").append(...listItems(answer.warnings.map(withLabels)));
+    if (answer.takt) offerTakt(answer.takt, answer.line.time_unit);
     onLine(answer.line);
   }
   $("#how").hidden = !(answer instanceof Error || answer.headers);
   offerOptions();
   reveal($("#check-title"));
+}
+
+// A takt belongs to the question, so it is applied only on request.
+function offerTakt(takt, unit) {
+  $("#takt").append(button(`Use ${takt.toLocaleString("en")} ${unit} as the target cycle time`, () => {
+    const { goal, cycle_time: target } = $("#question").elements;
+    if (goal.value !== "min_stations") goal.value = "min_cost";
+    target.value = takt;
+    goal.dispatchEvent(new Event("change", { bubbles: true }));
+    reveal($("#ask-title"));
+  }));
 }
 
 function remedies(error) {
@@ -116,7 +150,7 @@ function remedies(error) {
   const buttons = (error.choices ?? []).slice(0, 200).map((choice) => retry(choice, { [option]: choice }));
   if (option === "product") buttons.push(retry("All rows are one line", { product_column: "none" }));
   const rows = [...new Set(pointers.filter(([first]) => first === "rows").map(([, row]) => row))];
-  if (rows.length && rows.length <= 20) {
+  if (rows.length && rows.length <= 20 && !error.choices?.length) {
     const skip_rows = [source.options.skip_rows, ...rows].filter(Boolean).join(",");
     buttons.push(retry(`Leave out ${rows.length > 1 ? "rows" : "row"} ${rows.join(", ")}`, { skip_rows }));
   }
@@ -131,7 +165,7 @@ function describe(line) {
 }
 
 function provenance(answer) {
-  const columns = Object.entries(answer.columns).map(([role, header]) => `${role.replace("_", " ")} from “${header}”`);
+  const columns = Object.entries(answer.columns).map(([role, header]) => `${role.replaceAll("_", " ")} from “${header}”`);
   const unused = answer.unused_columns.length ? ` Not used: ${answer.unused_columns.join(", ")}.` : "";
   const sheet = answer.sheet ? `Sheet “${answer.sheet}”. ` : "";
   const unit = UNITS[answer.time_unit] ?? answer.time_unit;
@@ -140,13 +174,13 @@ function provenance(answer) {
 
 // The service's messages name options as programs do.
 function withLabels(message) {
-  return message.replace(/“[^”]*”|(?<=option )\w+|\b[a-z]+_[a-z_]+\b/g, (word) => (Object.hasOwn(OPTIONS, word) ? `“${OPTIONS[word][0]}”` : word));
+  return message.replace(/“[^”]*”|(?<=option )\w+|\b[a-z]+_[a-z_]+\b/g, (word) => (Object.hasOwn(LABELS, word) ? `“${LABELS[word][0]}”` : word));
 }
 
 function offerOptions() {
   const { options, answer } = source;
   const field = ([name, [label, ...fixed]]) => {
-    const [, role] = name.match(/(.*)_column/) ?? [];
+    const [, role] = name.match(/(.*)_column$/) ?? [];
     const columns = role && answer?.headers && [...answer.headers, ...(role === "time" ? [] : ["none"])];
     const choices = columns || (name === "sheet" && answer?.sheets) || fixed;
     const found = !options[name] && (role ? answer?.columns[role] : answer?.[name]);
@@ -154,9 +188,10 @@ function offerOptions() {
     const offered = [...new Set([...choices, options[name] ?? choices[0]])].map((choice) => new Option(choice, choice));
     const control = choices.length
       ? make("select", { name }, new Option(automatic, ""), ...offered)
-      : make("input", { name, placeholder: name === "skip_rows" ? "such as 7, 12-15" : automatic });
+      : make("input", { name, placeholder: HINTS[name] ?? (name.endsWith("_columns") ? "such as C,D or C:H" : automatic) });
     control.value = options[name] ?? "";
-    return make("label", { hidden: Boolean(answer) && name === (answer.sheet ? "encoding" : "sheet") }, label, control);
+    const foreign = answer?.sheet ? ["encoding", "separator"] : ["sheet", "skip_sheets"];
+    return make("label", { hidden: Boolean(answer) && foreign.includes(name) }, label, control);
   };
   $("#options .fields").replaceChildren(...Object.entries(OPTIONS).map(field));
 }

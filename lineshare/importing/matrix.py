@@ -1,0 +1,33 @@
+"""Telling a precedence matrix: columns that are headed by the table's own tasks, and hold marks."""
+
+from lineshare.importing.identity import canonical
+from lineshare.importing.sheet import Cell, as_text
+from lineshare.importing.table import Column, Table
+from lineshare.importing.values import is_mark, read_flag
+
+_MOST_LABEL_COLUMNS = 4
+# Some matrices show each link from both sides.
+_REVERSE = ("-1", "−1")
+
+
+def is_link(cell: Cell) -> bool:
+    """Whether a cell of a matrix is marked."""
+    return (
+        cell not in ("", "0", 0)
+        and as_text(cell) not in _REVERSE
+        and bool(is_mark(cell) and read_flag(as_text(cell)))
+    )
+
+
+def find_matrix(table: Table) -> tuple[Column, list[Column]] | None:
+    """The column that names the tasks, and the columns of marks, which now have no other role."""
+    for label in table.columns[:_MOST_LABEL_COLUMNS]:
+        names = set(map(canonical, table.entries(label)))
+        columns = [c for c in table.columns if c != label and canonical(c.header) in names]
+        if len(columns) < 2 or 2 * len(columns) <= len(names):
+            continue
+        rows = [row for row in table.rows if row.cell(label.index) != ""]
+        cells = {row.cell(column.index) for row in rows for column in columns}
+        if all(is_mark(cell) or as_text(cell) in _REVERSE for cell in cells):
+            return label, table.recast(columns, "matrix")
+    return None

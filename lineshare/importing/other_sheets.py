@@ -1,0 +1,373 @@
+"""Sheets that go with the table of tasks. Each recogniser adds to the draft, or passes the sheet on."""
+
+from collections.abc import Callable
+from typing import Any
+
+from lineshare.importing import vocabulary
+from lineshare.importing.draft import Draft
+from lineshare.importing.facts import facts_in
+from lineshare.importing.header import HEADER_SEARCH_ROWS, TASK_ROLES
+from lineshare.importing.matrix import find_matrix
+from lineshare.importing.options import Ambiguous, Options, Reading, quoted
+from lineshare.importing.sheet import Row, Sheet, as_text
+from lineshare.importing.staffing import Skill, read_skills
+from lineshare.importing.stations import station_key
+from lineshare.importing.table import Column, Table, headers
+from lineshare.importing.takt import find_takts, seconds_of
+from lineshare.importing.time_column import TimeColumn
+from lineshare.importing.values import Unreadable, is_blank, is_mark, split_list
+from lineshare.importing.vocabulary import WORDS, key, meaning, sheet_topic
+from lineshare.model.errors import Fault, InvalidInput
+
+_STATION_FIELDS = ("operators", "max_operators", "speed", "buffer", "mtbf", "mttr", "needs")
+_LABELS = ("id", "name", "number")
+# Which end of a pair comes first. Beside Before, After is the later task, though alone it lists predecessors.
+_ENDS = {"earlier": -1, "predecessors": 0, "later": 2, "successors": 2}
+
+
+def open_sheet(sheet: Sheet, options: Options) -> Table:
+    """Its headers are the first row that is nearly as wide as any. Hidden rows and totals are left out."""
+    widths = [sum(cell != "" for cell in row.cells) for row in sheet.rows[:HEADER_SEARCH_ROWS]]
+    at = next(at for at, width in enumerate(widths) if width >= max(max(widths) - 1, min(2, max(widths))))
+    own = {"header_row": str(sheet.rows[at].number)} | {n: options[n] for n in ("decimal",) if n in options}
+    side = Table(sheet, own, Reading())
+    hidden = sheet.hidden if options.get("hidden_rows") != "read" else set()
+    struck = {
+        row.number for row in side.rows if sheet.struck and (row.number, _first_filled(row)) in sheet.struck
+    }
+    if unseen := side.leave_out(dict.fromkeys(hidden | struck, "")):
+        side.warn(
+            f"Hidden or struck-out rows were left out: {', '.join(str(r.number) for r in unseen[:12])}."
+        )
+    side.rows = [r for r in side.rows if vocabulary.total_label(as_text(r.cell(_first_filled(r)))) != ""]
+    return side
+
+
+def _first_filled(row: Row) -> int:
+    return next((at for at, cell in enumerate(row.cells) if cell != ""), 0)
+
+
+def listed_demands(side: Table) -> dict[str, float]:
+    """The demand of each model, if the sheet lists them: a row for each, or a column."""
+    names, demands = (
+        side.with_role("product", "item", *_LABELS),
+        side.with_role("demand", "rate", "frequency"),
+    )
+    try:
+        if names and demands:
+            pairs = [(side.text(row, names[0]), row.cell(demands[0].index)) for row in side.rows]
+        else:
+            rows = [row for row in side.rows if meaning(as_text(row.cell(0))).role == "demand"]
+            pairs = [
+                (column.header, row.cell(column.index)) for row in rows[:1] for column in side.columns[1:]
+            ]
+        return {name: side.numbers.amount(cell) for name, cell in pairs if name}
+    except Unreadable:
+        return {}
+
+
+def _names_tasks(side: Table, draft: Draft, column: Column) -> bool:
+    rows = [row for row in side.rows[:200] if not is_blank(row.cell(column.index))]
+    return 2 * sum(bool(_tasks_in(side, draft, row, column, quietly=True)) for row in rows) > len(rows)
+
+
+def _tasks_in(side: Table, draft: Draft, row: Row, column: Column, *, quietly: bool = False) -> list[str]:
+    try:
+        return draft.links.references.in_cell(side, row, column)
+    except Unreadable as problem:
+        if not quietly:
+            side.fault(row, column, str(problem).replace("of the table", "of the line"))
+        return []
+
+
+def _kept(draft: Draft, tasks: list[str]) -> list[str]:
+    return [task for task in tasks if task in draft.tasks]
+
+
+def _matrix(side: Table, draft: Draft) -> bool:
+    found = find_matrix(side)
+    if found is None or not _names_tasks(side, draft, found[0]):
+        return False
+    side.use("id", found[0])
+    draft.links.read_matrix(side, *found)
+    return True
+
+
+def _pairs(side: Table, draft: Draft) -> bool:
+    """From and To, or a task and its predecessors, or two columns of tasks with no headers."""
+    first = [as_text(cell) for cell in side.header.row.cells if cell != ""]
+    if len(first) == 2 and all(map(draft.links.references.find, first)):
+        side.rows = [side.header.row, *side.rows]
+        side.use_all("pairs", side.recast(side.columns, None))
+        ends = side.columns[:2]
+    else:
+        ends = side.with_role("earlier", "predecessors", "later", "successors")[:2]
+        free = side.with_role("id", "task", "name", "number", "process", None)[:10]
+        ends += [column for column in free if _names_tasks(side, draft, column)]
+        is_stated = any(c.meaning.role not in (*TASK_ROLES[:5], None) for c in ends)
+        is_bare = len(side.columns) == 2 and not any(
+            c.meaning.role in ("name", "number") for c in side.columns
+        )
+        if not (
+            is_stated
+            or sheet_topic(side.sheet.name) == "precedence"
+            or (is_bare and _is_forward(side, draft))
+        ):
+            return False
+        ends = sorted(ends[:2], key=lambda column: column.index)
+    if len(ends) < 2 or not any(_names_tasks(side, draft, column) for column in ends):
+        return False
+    ends.sort(key=lambda c: _ENDS.get(c.meaning.role or "", 1))
+    earlier, later = side.use_all("pairs", ends)
+    last: dict[Column, list[str]] = {}
+    for row in side.rows:
+        for column in ends:
+            # A task that is written once may have several rows of predecessors.
+            if side.text(row, column) or column.meaning.role in _ENDS:
+                last[column] = _tasks_in(side, draft, row, column)
+        for before in last.get(earlier, ()):
+            for after in last.get(later, ()):
+                draft.links.add(before, after)
+    side.warn(f"A task under {quoted([earlier.header])} comes before the one under {quoted([later.header])}.")
+    return True
+
+
+def _is_forward(side: Table, draft: Draft) -> bool:
+    """Under unknown headers, pairs are precedence only if a task comes in more than one of them."""
+    cells = [side.text(row, column) for row in side.rows for column in side.columns]
+    is_chained = set(cells[::2]) & set(cells[1::2]) and all(map(draft.links.references.find, cells))
+    return bool(is_chained) and all(
+        c.meaning.role in (None, "task") and not c.meaning.unit for c in side.columns
+    )
+
+
+def _groups(side: Table, draft: Draft) -> bool:
+    """A column for each rule, with a group of tasks in each cell."""
+    columns = side.with_role("together", "apart")
+    for column in side.use_all("groups", columns):
+        groups = (_kept(draft, _tasks_in(side, draft, row, column)) for row in side.rows)
+        draft.line.setdefault(column.meaning.role or "", []).extend(group for group in groups if group)
+    return bool(columns)
+
+
+def _stations(side: Table, draft: Draft) -> bool:
+    """A row for each station, in line order."""
+    is_called_so = sheet_topic(side.sheet.name) == "stations"
+    labels = side.with_role("station", *(_LABELS if is_called_so else ()))
+    fields = side.with_role(*_STATION_FIELDS)
+    has_workers = side.with_role("operator") and not is_called_so and fields == side.with_role("speed")
+    if not labels or has_workers or not (fields or is_called_so):
+        return False
+    known = draft.station_names()
+    label = max(labels, key=lambda c: sum(station_key(name) in known for name in side.entries(c)))
+    keys = [station_key(name) for name in side.entries(label)]
+    if len(set(keys)) < len(keys) or (known and known.keys().isdisjoint(keys)) or not (known or fields):
+        return False
+    rows = [row for row in side.rows if side.text(row, side.use("station", label))]
+    if known and len(rows) > 2 * len(known):
+        # A list of the whole plant's stations.
+        rows = [row for row in rows if station_key(side.text(row, label)) in known]
+    if order := side.pick("sequence"):
+        rows.sort(key=lambda row: side.number(row, order) or 0)
+    side.use_all("fields", fields)
+    for row in rows:
+        name = known.get(station_key(side.text(row, label)), side.text(row, label))
+        draft.listed_stations.append(name)
+        for column in fields:
+            draft.stations.setdefault(name, {}).update(_station_field(side, draft, row, column))
+    if known and (idle := [name for name in draft.listed_stations if station_key(name) not in known]):
+        side.warn(f"These stations have no task: {quoted(idle)}.")
+    return True
+
+
+def _station_field(side: Table, draft: Draft, row: Row, column: Column) -> dict[str, Any]:
+    role, text = column.meaning.role or "", side.text(row, column)
+    if is_blank(text):
+        return {}
+    if role == "needs":
+        return {"equipment": split_list(text)}
+    if role == "buffer" and key(text) in WORDS["cannot"]:
+        return {"buffer": None}
+    if role in ("mtbf", "mttr"):
+        source = TimeColumn(side, column)
+        source.unit = source.unit or draft.written_unit
+        try:
+            time = source.read(row)
+        except Unreadable as problem:
+            side.unreadable(row, column, problem)
+            return {}
+        return {role: time and time.value}
+    value = side.number(row, column)
+    return {} if value is None else {role: value / 100 if "%" in column.header and value > 5 else value}
+
+
+def _assignment(side: Table, draft: Draft) -> bool:
+    """Which tasks each station does, where the table of tasks does not say."""
+    stations = side.with_role("station")
+    tasks = [column for column in side.with_role("id", "task", "name") if _names_tasks(side, draft, column)]
+    if not stations or not tasks or any("station" in task for task in draft.tasks.values()):
+        return False
+    side.use_all("assignment", [stations[0], tasks[0]])
+    for row, station in zip(side.rows, side.filled_down(stations[0]), strict=True):
+        for task in _kept(draft, _tasks_in(side, draft, row, tasks[0])) if station else ():
+            if draft.tasks[task].setdefault("station", station) != station:
+                side.fault(row, tasks[0], f"the task {quoted([task])} has a station already.")
+    _stations(side, draft)
+    return True
+
+
+def _equipment(side: Table, draft: Draft) -> bool:
+    """The price of each kind."""
+    kinds, costs = side.with_role("needs"), [c for c in side.columns if c.meaning.role == "cost"]
+    if not kinds or not costs or side.with_role("task", "station"):
+        return False
+    side.use_all("equipment", [kinds[0], costs[0]])
+    for row in side.rows:
+        kind, price = side.text(row, kinds[0]), side.text(row, costs[0])
+        if kind and not is_blank(price):
+            cannot = key(price) in WORDS["cannot"] or key(price) in WORDS["nothing"]
+            cost = None if cannot else side.number(row, costs[0])
+            draft.line.setdefault("equipment", []).append({"id": kind, "cost": cost})
+    return True
+
+
+def _workers(side: Table, draft: Draft) -> bool:
+    """A row for each worker: a station, a speed, and perhaps a column for each task or station."""
+    is_called_so = sheet_topic(side.sheet.name) == "workers"
+    labels = side.with_role("operator", "operators") or side.columns[: int(is_called_so)]
+    if not labels or (_names_tasks(side, draft, labels[0]) and labels[0].meaning.role != "operator"):
+        return False
+    targets = {c: tasks for c in side.columns if c != labels[0] and (tasks := _target(draft, c.header))}
+    side.recast(targets, "skill")
+    station, speed = side.pick("station"), side.pick("speed")
+    names, known = side.entries(labels[0]), draft.station_names()
+    if not (targets or speed or (station and is_called_so)) or len(set(names)) < len(names):
+        return False
+    side.use_all(
+        "workers", [labels[0], *(column for column in side.columns if column.meaning.role == "skill")]
+    )
+    skills = []
+    for row in (row for row in side.rows if side.text(row, labels[0])):
+        name, home = side.text(row, labels[0]), side.text(row, station)
+        fields = {"station": known.get(station_key(home), home), "speed": side.number(row, speed)}
+        draft.workers.setdefault(name, {}).update({field: value for field, value in fields.items() if value})
+        skills += [Skill(name, tasks, row, column) for column, tasks in targets.items()]
+    if skills:
+        _take_skills(side, draft, skills, [labels[0].header])
+    return True
+
+
+def _skills(side: Table, draft: Draft) -> bool:
+    """A row for each task or station, and a column for each worker."""
+    labels = [
+        c
+        for c in side.columns[:3]
+        if 2 * sum(bool(_target(draft, t)) for t in side.entries(c)) > len(side.rows)
+    ]
+    names = {c: vocabulary.without_unit(c.header) for c in side.columns if c not in labels}
+    is_called_so = sheet_topic(side.sheet.name) == "workers"
+    unknown = [c for c in names if c.meaning.role is None or len(names[c]) == 1]
+    are_marks = all(is_mark(entry) for column in unknown for entry in side.entries(column))
+    workers = [
+        column
+        for column, name in names.items()
+        if name in draft.workers
+        or vocabulary.is_numbered_worker(name)
+        or (is_called_so and column.meaning.role in ("one_station", "observation"))
+        or (
+            column in unknown and (is_called_so or (are_marks and len(unknown) == len(draft.station_names())))
+        )
+    ]
+    if not labels or len(workers) < (1 if is_called_so else 2):
+        return False
+    side.use_all("skills", [*labels, *workers])
+    skills = []
+    for row in side.rows:
+        if tasks := _target(draft, side.text(row, labels[0])):
+            skills += [Skill(names[column], tasks, row, column) for column in workers]
+        elif not draft.links.references.find(side.text(row, labels[0])):
+            side.fault(row, labels[0], f"{quoted([side.text(row, labels[0])])} is not a task of the line.")
+    _take_skills(side, draft, skills, headers(workers))
+    return True
+
+
+def _target(draft: Draft, text: str) -> list[str]:
+    """The task that a skill is for, or the tasks of its station."""
+    find = draft.links.references.find
+    if task := find(text) or find(vocabulary.without_unit(text)):
+        return _kept(draft, [task])
+    return draft.tasks_by_station.get(station_key(text), [])
+
+
+def _take_skills(side: Table, draft: Draft, skills: list[Skill], heads: list[str]) -> None:
+    above = [as_text(cell) for row in side.header.above for cell in row.cells if cell != ""]
+    heads = [head for head in (*heads, *{skill.column.header for skill in skills}) if len(head) > 1]
+    side.warn(f"The cells were read as {read_skills(side, draft, skills, [*above, *heads])}.")
+
+
+def _settings(side: Table, draft: Draft) -> bool:
+    """Labels with their values: the takt, the line's name and the price of sharing."""
+    rows = side.sheet.rows
+    is_form = any(meaning(as_text(row.cell(0))).role in ("away_factor", "handover_time") for row in rows)
+    is_called_so = sheet_topic(side.sheet.name) == "targets"
+    has_takt = find_takts(rows, side, draft) or (is_called_so and find_takts(rows, side, draft, ("time",)))
+    if not has_takt and not is_form:
+        return False
+    for fact in facts_in(rows if is_form else [], ("away_factor", "handover_time")):
+        try:
+            is_time = fact.role == "handover_time"
+            draft.line[fact.role] = (
+                seconds_of(fact, side, draft) if is_time else side.numbers.amount(fact.value)
+            )
+        except Unreadable as problem:
+            side.fault(Row(fact.row, []), None, str(problem))
+    for row in rows if is_form else ():
+        label, value = (as_text(row.cell(at)) for at in (0, 1))
+        if key(label) in WORDS["line_name"] and value:
+            draft.line["name"] = value
+    if matters := [
+        f.label for f in facts_in(rows, ("rating", "allowance", "operators", "quantity", "capacity"))
+    ]:
+        side.warn(f"{quoted(matters)} was not used.")
+    side.used.update(side.columns)
+    return True
+
+
+# In this order, since stations come before their workers, and workers before their skills.
+_RECOGNISERS: tuple[tuple[str, Callable[[Table, Draft], bool]], ...] = (
+    ("precedence", _matrix),
+    ("groups", _groups),
+    ("stations", _assignment),
+    ("precedence", _pairs),
+    ("stations", _stations),
+    ("equipment", _equipment),
+    ("workers", _workers),
+    ("skills", _skills),
+    ("settings", _settings),
+)
+
+
+def read_other_sheets(sides: list[Table], draft: Draft, reading: Reading) -> None:
+    """Give each sheet to the first recogniser that knows it, and note what it gave in `reading`."""
+    for topic, recognise in _RECOGNISERS:
+        for side in sides:
+            name = side.sheet.name or ""
+            if name in reading.other_sheets:
+                continue
+            try:
+                if recognise(side, draft):
+                    reading.other_sheets[name] = topic
+                    side.fault_errors()
+                    side.refuse_faults()
+            except Ambiguous as error:
+                if error.option == "decimal":
+                    raise
+                raise _on_sheet(name, [Fault("", error.faults[0].detail.partition(" Set the")[0])]) from None
+            except InvalidInput as error:
+                raise _on_sheet(name, list(error.faults)) from None
+
+
+def _on_sheet(name: str, faults: list[Fault]) -> InvalidInput:
+    placed = [Fault("/sheets", f"Sheet {quoted([name])}: {fault.detail}") for fault in faults]
+    way_out = f"To read the line without that sheet, set the option skip_sheets to {quoted([name])}."
+    return InvalidInput([*placed, Fault("/skip_sheets", way_out)])

@@ -1,0 +1,151 @@
+"""Operators at a station, and workers with their skills."""
+
+from collections import defaultdict
+from collections.abc import Callable
+from typing import NamedTuple
+
+from lineshare.importing import vocabulary
+from lineshare.importing.draft import Draft
+from lineshare.importing.options import UNIT_SECONDS, quoted
+from lineshare.importing.sheet import Row, as_text
+from lineshare.importing.table import Column, Table, headers
+from lineshare.importing.values import Unreadable, is_blank, is_figure, is_mark, read_flag
+from lineshare.importing.vocabulary import WORDS, key
+from lineshare.model.limits import MAX_OPERATORS
+
+_HIGHEST_LEVEL = 5
+
+
+def read_operators(table: Table, draft: Draft, homes: list[str | None]) -> None:
+    """A station's head count may stand on any of its rows."""
+    columns = table.candidates("operators")
+    if not columns:
+        return
+    name, counts = quoted([columns[0].header]), defaultdict(set)
+    for row, home in zip(table.rows, homes, strict=True):
+        if count := table.number(row, columns[0]):
+            counts[home].add(count)
+    stated = {count for each in counts.values() for count in each}
+    if stated - {1} and not any(homes):
+        table.warn(f"{name} was not used: operators belong to stations, and the table has none.")
+    elif any(count % 1 or count > MAX_OPERATORS for count in stated):
+        table.warn(f"{name} was not used: a station has a whole number of operators, up to {MAX_OPERATORS}.")
+    else:
+        table.use("operators", columns[0])
+        draft.stations |= {home: {"operators": int(max(each))} for home, each in counts.items() if home}
+        if differing := [home for home, each in counts.items() if home and len(each) > 1]:
+            table.warn(
+                f"{name} differs within the stations {quoted(differing)}; each got its largest number."
+            )
+
+
+class Skill(NamedTuple):
+    """One cell of a skill matrix."""
+
+    worker: str
+    tasks: list[str]
+    row: Row
+    column: Column
+
+    @property
+    def text(self) -> str:
+        """The cell as it is written."""
+        return as_text(self.row.cell(self.column.index))
+
+
+def read_skills(table: Table, draft: Draft, skills: list[Skill], titles: list[str]) -> str:
+    """Give the workers their times, and return how the cells were understood. `titles` head the matrix."""
+    said = [vocabulary.meaning(title) for title in titles]
+    unit = next((each.unit for each in said if each.unit in UNIT_SECONDS), None)
+    figures = [skill for skill in skills if is_figure(skill.text)]
+    names_times = unit or any(each.role in ("time", "other_time") for each in said)
+    factor: Callable[[Skill], float] | None = None
+    if not names_times and any("%" in text for text in (*titles, *(skill.text for skill in figures))):
+        how, factor = "efficiencies, which divide a task's time", lambda skill: _efficiency(table, skill)
+    elif not figures or (not names_times and _are_levels(figures)):
+        how, factor = "marks or levels: any but 0, no or a blank means that the worker can", _mark
+    else:
+        how = f"times in {unit or draft.written_unit}"
+    # Where the matrix has a word for cannot, a blank is not one.
+    blank_is_usual = factor is None and any(key(skill.text) in WORDS["cannot"] for skill in skills)
+    for skill in skills:
+        times = draft.workers.setdefault(skill.worker, {}).setdefault("times", {})
+        if factor:
+            speed = factor(skill)
+            times |= {t: _mean_time(draft, t) / speed if speed else None for t in skill.tasks if speed != 1}
+        elif is_figure(skill.text):
+            times |= dict.fromkeys(skill.tasks, _seconds(table, skill, unit or draft.written_unit))
+        elif key(skill.text) in WORDS["yes"] - {"x"} or (blank_is_usual and not skill.text):
+            continue
+        elif is_mark(skill.text) or _says_cannot(skill.text):
+            times |= dict.fromkeys(skill.tasks)
+        else:
+            table.fault(skill.row, skill.column, f"{quoted([skill.text])} is no time, nor “cannot”.")
+    if factor is None and any(not skill.text for skill in skills):
+        how += f", and a blank as {'the usual time' if blank_is_usual else 'cannot'}"
+    return how
+
+
+def read_worker_columns(table: Table, draft: Draft, ids: list[str]) -> None:
+    """Workers' own times or skills, in the table of tasks."""
+    if columns := table.use_all("workers", [c for c in table.columns if c.meaning.role == "one_worker"]):
+        skills = [
+            Skill(vocabulary.without_unit(column.header), [task_id], row, column)
+            for task_id, row in zip(ids, table.rows, strict=True)
+            for column in columns
+        ]
+        how = read_skills(table, draft, skills, headers(columns))
+        table.warn(f"The workers' columns were read as {how}.")
+
+
+def _are_levels(figures: list[Skill]) -> bool:
+    return all(len(s.text) == 1 and s.text.isdecimal() and int(s.text) <= _HIGHEST_LEVEL for s in figures)
+
+
+def _says_cannot(text: str) -> bool:
+    return is_blank(text) or key(text) in WORDS["cannot"] or key(text) in WORDS["nothing"]
+
+
+def _mark(skill: Skill) -> float:
+    if _says_cannot(skill.text):
+        return 0
+    return float(bool(read_flag(skill.text))) if is_mark(skill.text) else 1
+
+
+def _efficiency(table: Table, skill: Skill) -> float:
+    value = 0 if _says_cannot(skill.text) else table.number(skill.row, skill.column) or 0
+    return value / 100 if value > _HIGHEST_LEVEL and "%" not in skill.text else value
+
+
+def _seconds(table: Table, skill: Skill, unit: str) -> float | None:
+    try:
+        time = table.numbers.time(skill.row.cell(skill.column.index))
+    except Unreadable as problem:
+        table.unreadable(skill.row, skill.column, problem)
+        return None
+    return time.value * UNIT_SECONDS[time.unit or unit]
+
+
+def _mean_time(draft: Draft, task_id: str) -> float:
+    task, models = draft.tasks[task_id], draft.line.get("models", ())
+    if "model_times" not in task:
+        return float(task["time"])
+    work = sum(model["demand"] * task["model_times"][model["id"]] for model in models)
+    return float(work / (sum(model["demand"] for model in models) or 1))
+
+
+def check_workers(table: Table, draft: Draft, stations: list[str]) -> None:
+    """Workers that do not fit the stations are left out with a warning, since the tasks are still of use."""
+    if not draft.workers:
+        return
+    if any(fields.get("operators", 1) > 1 for fields in draft.stations.values()):
+        why = "a line with workers has one operator at each station"
+    elif stations and len(stations) != len(draft.workers):
+        why = (
+            f"a line has one worker for each station, and these are {len(draft.workers)} for {len(stations)}"
+        )
+    else:
+        return
+    sheets = [name for name, topic in table.reading.other_sheets.items() if topic in ("workers", "skills")]
+    table.warn(f"The workers{f' of {quoted(sheets)}' if sheets else ''} were not used: {why}.")
+    draft.workers.clear()

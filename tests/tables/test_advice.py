@@ -1,0 +1,82 @@
+"""What was not used is named, and a refusal's first advice leads to the right reading."""
+
+import re
+from pathlib import Path
+
+import pytest
+
+import lineshare_api
+from lineshare.importing.options import Ambiguous, ImportOptionsSchema
+from tests.tables.support import each, read, refusal, seconds, warned, xlsx
+
+
+@pytest.mark.parametrize(
+    ("header", "cells"),
+    [
+        ("Scrap factor", (1.1, 1)),
+        ("Efficiency", ("80%", "90%")),
+        ("Kerroin", (2, 3)),
+        ("Walk time (s)", (2, 3)),
+        ("Sequence", (2, "")),
+        ("Operator", ("Ana", "Ben")),
+        ("Skill rating", ("B1", "C2")),
+        ("Status", ("current", "withdrawn")),
+        ("MTBF", (100, 200)),
+        ("Parallel with", ("", "Seat")),
+    ],
+)
+def test_an_unused_column_that_may_matter_is_named_in_a_warning(header, cells):
+    answer = read("Task,Station,Time (s),{}\nSeat,1,5,{}\nBox,2,6,{}\n".format(header, *cells))
+    assert (seconds(answer), warned(answer, f"“{header}”")) == ([5, 6], True)
+
+
+def test_remarks_and_columns_that_were_switched_off_get_no_warning():
+    table = "Task,Station,Time (s),Remarks,Price,Operators\nSeat,1,5,careful,3,2\nBox,2,6,,4,1\n"
+    assert read(table, operators_column="none")["warnings"] == []
+
+
+def test_an_unused_sheet_that_may_matter_is_named_in_a_warning():
+    answer = read(xlsx([["Task", "Time (s)"], ["A", 5]], Shifts=[["Shift", "Heads"], ["Early", 4]]))
+    assert warned(answer, "may change the times, the head count or the order: “Shifts”")
+
+
+def following_advice(content):
+    with pytest.raises(Ambiguous) as caught:
+        read(content)
+    return caught.value.option, read(content, **{caught.value.option: caught.value.choices[0]})
+
+
+@pytest.mark.parametrize(
+    ("content", "option"),
+    [
+        (
+            "Operation,Duration,Station,Name\nKettle,2 weeks,all,Kim\n\nTask,Time\nSeat,5\nBox,6\n",
+            "header_row",
+        ),
+        ("Task,Time,Kesto\nSeat,early,5\nBox,late,6\n", "time_column"),
+        ("Task,Huomautus,Kesto\nSeat,ok,5\nBox,ok,6\n", "time_column"),
+        ("Code,Tunnus,Time,Predecessors\nX1,a,5,\nX2,b,6,a\nX3,c,0,b\n", "id_column"),
+        ("Task,Time,Batch\nSeat,5,early\nBox,6,late\n", "quantity_column"),
+        (
+            xlsx(
+                [["Task", "Time"], ["Plan", "May"], ["Buy", "June"]],
+                Work=[["Station", "Time"], [1, 5], [2, 6]],
+            ),
+            "sheet",
+        ),
+    ],
+    ids=range(6),
+)
+def test_where_many_cells_fail_the_first_advice_is_another_reading(content, option):
+    advised, answer = following_advice(content)
+    assert (advised, each(answer, "time")[:2]) == (option, [5, 6])
+
+
+def test_where_few_cells_fail_they_are_the_advice():
+    assert refusal("Task,Time,Kesto\nSeat,5,1\nGlue,ten,1\nBox,6,1\n").startswith("/rows/3")
+
+
+def test_the_page_has_a_label_for_every_option():
+    script = (Path(lineshare_api.__file__).parent / "static/page/source.js").read_text()
+    listed = script[script.index("const OPTIONS") : script.index("};")]
+    assert set(re.findall(r'(\w+): \["', listed)) == set(ImportOptionsSchema().fields)
