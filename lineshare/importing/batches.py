@@ -4,6 +4,7 @@ from lineshare.importing.options import quoted
 from lineshare.importing.sheet import Row
 from lineshare.importing.table import Column, Table, headers
 from lineshare.importing.time_column import TimeColumn
+from lineshare.importing.vocabulary import meaning
 
 
 class Batches:
@@ -15,7 +16,9 @@ class Batches:
         self._per = source.quantity or 1
         self._quantity = None if is_stated else table.pick("quantity")
         self._frequency = table.pick("frequency") if table.is_named("frequency") else None
-        is_odoo = table.system == "Odoo" or table.is_named("capacity")
+        # Odoo names the field by its path, Work Center/Capacity, in any language.
+        owners = (meaning(column.header.rpartition("/")[0]).role for column in table.with_role("capacity"))
+        is_odoo = table.system == "Odoo" or "station" in owners or table.is_named("capacity")
         self._capacity = table.pick("capacity") if is_odoo else None
         self._bill = None if is_stated else _bill_quantity(table)
         self._bill_rows = _rows_in_force(table, self._bill)

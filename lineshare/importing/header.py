@@ -114,7 +114,7 @@ def find_header(sheet: Sheet, options: Options) -> Header:
     below = rows[at + 1 :]
     if below and _continues_header(below[0], texts):
         lower = [as_text(below[0].cell(index)) for index in range(width)]
-        spanning: list[str] = list(accumulate(texts, lambda left, text: text or left))
+        spanning = accumulate(texts, _own_or_left)
         is_series = _spanning_role(below[0], texts) is not None
         texts = [
             _in_series(span, under) if is_series and under else _joined(text, under)
@@ -127,6 +127,10 @@ def find_header(sheet: Sheet, options: Options) -> Header:
             text or (over if meaning(over).role else "") for text, over in zip(texts, upper, strict=True)
         ]
     return Header(rows[at], texts, rows[:at], below)
+
+
+def _own_or_left(left: str, own: str) -> str:
+    return own or left
 
 
 def _position(rows: list[Row], options: Options) -> int:

@@ -16,7 +16,7 @@ _MATTERS: dict[tuple[str, ...], tuple[str, str | None]] = {
     ("quantity", "bill_quantity"): ("the times", "quantity_column"),
     ("grade", "speed", "mtbf", "mttr", "demand", "cycle", "takt", "level"): ("the times", None),
     ("operators", "operator"): ("the head count", "operators_column"),
-    ("max_operators",): ("the head count", None),
+    ("max_operators", "staff_note"): ("the head count", None),
     ("predecessors", "earlier", "stage"): ("the order", "predecessors_column"),
     ("successors", "later"): ("the order", "successors_column"),
     ("sequence",): ("the order", "sequence_column"),

@@ -224,10 +224,12 @@ class Links:
 def fold_list_rows(table: Table, columns: list[Column]) -> None:
     """Odoo writes each further value of a list on a row of its own, which holds nothing else."""
     lists = {column.index for column in (*columns, *table.with_role("needs"))}
+    products = {column.index for column in table.with_role("product", "item")}
     later: dict[int, list[Row]] = defaultdict(list)
     above = None
     for row in table.rows if lists else ():
-        if above and all(cell == "" or index in lists for index, cell in enumerate(row.cells)):
+        filled = {index for index, cell in enumerate(row.cells) if cell != ""} - products
+        if above and filled and filled <= lists:
             later[above.number].append(row)
         else:
             above = row

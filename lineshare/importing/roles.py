@@ -26,12 +26,16 @@ def _listed_by_options(table: Table) -> None:
 def _pace(table: Table) -> None:
     """Activité is a task in one sheet and the pace in the next: figures near 1 or 100, beside the tasks."""
     labels = table.with_role("task", "name")
+    lists = table.with_role("predecessors", "successors")
+    referred = {number for c in lists for entry in table.entries(c) for number in re.findall(r"\d+", entry)}
     for column in table.with_role("task") if len(labels) > 1 else ():
         entries = table.entries(column)
         if len(entries) > 1 and all(map(_PACE.fullmatch, entries)):
             values = [float(entry.strip("% ").replace(",", ".")) for entry in entries]
             counts_up = values == sorted(set(values)) and all(entry.isdecimal() for entry in entries)
-            if not counts_up and (max(values) < 2 or min(values) >= 50):
+            if (not counts_up or (referred and referred.isdisjoint(entries))) and (
+                max(values) < 2 or min(values) >= 50
+            ):
                 table.recast([column], "pace")
 
 
@@ -46,13 +50,25 @@ def _figures_or_words(table: Table) -> None:
             table.recast([column], None)
         elif is_prose or is_flag or len(kinds) > MAX_EQUIPMENT_KINDS:
             table.recast([column], "equipment_note")
-    table.recast([c for c in table.with_role("operators") if not table.is_numeric(c)], "operator")
+    table.recast([c for c in table.with_role("operators") if not table.is_numeric(c)], "staff_note")
+    table.recast([c for c in table.with_role("handover_time") if not table.is_numeric(c)], None)
     table.recast(
         [c for c in table.with_role("rating", "pace", "allowance") if not table.is_numeric(c)], "grade"
     )
     table.recast([c for c in table.with_role("observation") if not table.is_numeric(c)], None)
     if not table.with_role("time", "other_time"):
         table.recast([c for c in table.with_role("cycle", "needs") if c.meaning.unit], None)
+
+
+def _head_count(table: Table) -> None:
+    """Mitarbeiter names a worker or counts them. It counts where stations share a small number."""
+    stations = table.with_role("station")
+    for column in table.with_role("operator") if stations else ():
+        entries = table.entries(column)
+        if column.meaning.term in vocabulary.WORDS["one_or_many"] and set(entries) <= set("123456789"):
+            pairs = set(zip(table.filled_down(stations[0]), table.filled_down(column), strict=True))
+            if len(set(entries)) < len(pairs) == len({station for station, _ in pairs}):
+                table.recast([column], "operators")
 
 
 def _false_series(table: Table) -> None:
@@ -74,7 +90,7 @@ def _lone_member(table: Table) -> None:
     """Time 1 with no Time 2 is just a time."""
     for role, option in (("observation", "observation_columns"), ("one_model", "model_columns")):
         if len(columns := table.with_role(role)) == 1 and option not in table.options:
-            is_time = table.is_numeric(columns[0]) and not table.with_role("time")
+            is_time = table.is_numeric(columns[0]) and not table.with_role("time", "other_time")
             table.recast(columns, "other_time" if is_time else None)
 
 
@@ -101,6 +117,7 @@ def _id_of_the_bill(table: Table) -> None:
 _RECOGNISERS: tuple[Callable[[Table], None], ...] = (
     _pace,
     _figures_or_words,
+    _head_count,
     _false_series,
     _listed_by_options,
     _numbered_observations,

@@ -1,13 +1,15 @@
 """Stations side by side, each with its own columns of tasks and times, restacked as one table."""
 
+import re
 from itertools import pairwise
 
 from lineshare.importing.header import HEADER_SEARCH_ROWS, TASK_ROLES
 from lineshare.importing.options import Options, Reading, quoted
 from lineshare.importing.sheet import Cell, MovedRow, Row, Sheet, as_text
-from lineshare.importing.vocabulary import key, meaning
+from lineshare.importing.vocabulary import is_numbered_station, key, meaning
 
 _STATION = "Station"
+_TAG = re.compile(r"[^\W\d_]+ ?(\d+)")
 
 
 def restack(sheet: Sheet, options: Options, reading: Reading) -> Sheet:
@@ -18,14 +20,12 @@ def restack(sheet: Sheet, options: Options, reading: Reading) -> Sheet:
     if header is None:
         return sheet
     blocks, at = _blocks(header), sheet.rows.index(header)
-    heads = [header.cell(index) for index in blocks[0]]
+    heads = [_untagged(header.cell(index))[0] for index in blocks[0]]
     named = options.get("time_column")
-    if (named and key(named) not in map(key, map(as_text, heads))) or _repeat_tasks(
-        sheet.rows[at + 1 :], blocks
-    ):
+    if (named and key(named) not in map(key, heads)) or _repeat_tasks(sheet.rows[at + 1 :], blocks):
         return sheet
     stacked = Sheet([], sheet.name, sheet.separator and "\t")
-    roles = [meaning(as_text(head)).role for head in heads]
+    roles = [meaning(head).role for head in heads]
     is_titled, place = False, 0
     for above, band_header, rows in _bands(sheet.rows, at):
         for block in _blocks(band_header):
@@ -45,15 +45,27 @@ def restack(sheet: Sheet, options: Options, reading: Reading) -> Sheet:
         stacked.rows[0].cells.append(stacked.merged[stacked.rows[0].number, len(heads)] or "-")
     stacked.rows[:0] = [*sheet.rows[:at], Row(header.number, [*heads, *[_STATION] * has_titles])]
     reading.warnings.append(
-        f"The groups of columns {quoted(map(as_text, heads))} were read from left to right"
+        f"The groups of columns {quoted(filter(None, heads))} were read from left to right"
         + (", each as a station." if has_titles else ".")
     )
     return stacked
 
 
+def _untagged(cell: Cell) -> tuple[str, str]:
+    """A header without the station that it names, and that station: S1 task, Time 2."""
+    text = as_text(cell)
+    if len(text) < 60 and not is_numbered_station(text) and (tag := _TAG.search(text)):
+        rest = f"{text[: tag.start()]} {text[tag.end() :]}".strip(" -:_")
+        if is_numbered_station(tag[0]) and meaning(rest).role:
+            return rest, tag[0]
+        if meaning(rest := re.sub(r" ?\d+", "", text)).role:
+            return rest, f"{_STATION} {tag[1]}"
+    return text, ""
+
+
 def _blocks(row: Row) -> list[range]:
     """The columns of each group, if the row has several groups alike that each name tasks and times."""
-    roles = {at: meaning(cell).role for at, cell in enumerate(row.cells) if isinstance(cell, str) and cell}
+    roles = {at: meaning(_untagged(cell)[0]).role for at, cell in enumerate(row.cells) if _is_word(cell)}
     first = next((role for role in roles.values() if role in (*TASK_ROLES, "station", "one_station")), None)
     starts = [at for at, role in roles.items() if role == first] if first else []
     if len(starts) < 2 or any(role in ("time", "other_time") for at, role in roles.items() if at < starts[0]):
@@ -106,7 +118,9 @@ def _has_titles(above: Row, header: Row) -> bool:
 def _title(above: Row | None, header: Row, block: range) -> str:
     if meaning(own := as_text(header.cell(block[0]))).role == "one_station":
         return own
-    return " ".join(as_text(above.cell(at)) for at in block if above.cell(at) != "") if above else ""
+    if not above:
+        return _untagged(own)[1]
+    return " ".join(as_text(above.cell(at)) for at in block if above.cell(at) != "")
 
 
 def _move_marks(sheet: Sheet, stacked: Sheet, number: int, moved: int, block: range) -> None:

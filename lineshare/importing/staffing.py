@@ -1,5 +1,6 @@
 """Operators at a station, and workers with their skills."""
 
+import re
 from collections import defaultdict
 from collections.abc import Callable
 from typing import NamedTuple
@@ -7,7 +8,7 @@ from typing import NamedTuple
 from lineshare.importing import vocabulary
 from lineshare.importing.draft import Draft
 from lineshare.importing.options import UNIT_SECONDS, quoted
-from lineshare.importing.sheet import Row, as_text
+from lineshare.importing.sheet import Row, as_text, is_error
 from lineshare.importing.table import Column, Table, headers
 from lineshare.importing.values import Unreadable, is_blank, is_figure, is_mark, read_flag
 from lineshare.importing.vocabulary import WORDS, key
@@ -18,21 +19,26 @@ _HIGHEST_LEVEL = 5
 
 def read_operators(table: Table, draft: Draft, homes: list[str | None]) -> None:
     """A station's head count may stand on any of its rows."""
-    columns = table.candidates("operators")
+    # Beside the people that are there, a table may work out a need such as 1.4.
+    columns = sorted(
+        table.candidates("operators"), key=lambda c: not all(map(str.isdecimal, table.entries(c)))
+    )
     if not columns:
         return
     name, counts = quoted([columns[0].header]), defaultdict(set)
     for row, home in zip(table.rows, homes, strict=True):
-        if count := table.number(row, columns[0]):
+        text = table.text(row, columns[0])
+        figure = re.fullmatch(r"([0-9]{1,9})(?:[.,]0+)?(?: ?[^\W\d_]+\.?)?", text)
+        if not is_blank(text) and not is_error(text) and (count := int(figure[1]) if figure else -1):
             counts[home].add(count)
     stated = {count for each in counts.values() for count in each}
     if stated - {1} and not any(homes):
         table.warn(f"{name} was not used: operators belong to stations, and the table has none.")
-    elif any(count % 1 or count > MAX_OPERATORS for count in stated):
+    elif any(not 1 <= count <= MAX_OPERATORS for count in stated):
         table.warn(f"{name} was not used: a station has a whole number of operators, up to {MAX_OPERATORS}.")
     else:
         table.use("operators", columns[0])
-        draft.stations |= {home: {"operators": int(max(each))} for home, each in counts.items() if home}
+        draft.stations |= {home: {"operators": max(each)} for home, each in counts.items() if home}
         if differing := [home for home, each in counts.items() if home and len(each) > 1]:
             table.warn(
                 f"{name} differs within the stations {quoted(differing)}; each got its largest number."

@@ -18,7 +18,7 @@ from lineshare.importing.values import is_blank
 from lineshare.model.errors import name_some
 from lineshare.model.precedence import find_loops, working_order
 
-_STRAY = ' .,;:!?*_"`´。、'
+_STRAY = ' -.,;:!?*_"`´。、'
 
 
 def stations_by_row(

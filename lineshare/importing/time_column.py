@@ -40,12 +40,17 @@ class TimeColumn:
         self.quantity: int | None = column.meaning.quantity or _quantity_in_title(table)
         """The number of units that the header or the title says the times are for."""
         self.assumed_a_unit = False
+        self._unknown_unit = vocabulary.unknown_unit(column.header)
         self.was_typed_as_minutes: bool = like.was_typed_as_minutes if like else False
 
     def written(self, row: Row) -> Time | None:
         """The row's time as its cell has it; `None` if the cell is blank."""
         cell = row.cell(self.column.index)
         return None if is_blank(cell) else self.table.numbers.time(cell)
+
+    def has_readable_unit(self) -> bool:
+        """Whether its unit is known, or may be assumed."""
+        return self.unit in UNIT_SECONDS if self.unit else not self._unknown_unit
 
     def holds_work(self) -> bool:
         """Whether the column is one of figures, and not all of them are 0."""
@@ -78,6 +83,11 @@ class TimeColumn:
                 f"{time.value:g} is not written as 1:30. Retype it, or set the option time_unit."
             )
         unit = time.unit or self._row_unit(row) or self.unit
+        if unit is None and (word := self._unknown_unit):
+            cause = (
+                f"The column {quoted([self.column.header])} is in {quoted([word])}, which is no known unit."
+            )
+            raise Ambiguous(cause, "time_unit", UNIT_SECONDS)
         if unit is None:
             unit, self.assumed_a_unit = "s", True
         if unit not in UNIT_SECONDS:

@@ -29,7 +29,9 @@ def fold_repeated_timings(table: Table, times: Times) -> None:
     unseen = unseen_rows(table, labels[0])
     timed = [at for at, row in enumerate(table.rows) if not times.is_blank(row) and row.number not in unseen]
     columns = [table.filled_down(column) for column in (*labels, *table.candidates("station"))]
-    keys = {at: tuple(column[at] for column in columns) for at in timed if not _is_summary(table.rows[at])}
+    keys = {at: tuple(column[at] for column in columns) for at in timed}
+    if len(set(keys.values())) < len(keys):
+        keys = {at: task for at, task in keys.items() if not _is_summary(table.rows[at])}
     counts = Counter(keys.values())
     if len(counts) == len(keys):
         return

@@ -169,7 +169,9 @@ def _rivals(table: Table, sources: list[TimeColumn]) -> Ambiguous:
     )
     if all(c.meaning.role == "other_time" and not _is_result_of_a_study(c) for c in columns) and not is_known:
         return _several_times("More than one column could give the time.", columns, [])
-    return table.rivals("time", columns)
+    cause = "More than one column could give the time, and they disagree."
+    hint = "(If they are the times of several models, name them in the option model_columns.)"
+    return Ambiguous(f"{cause} {hint}", "time_column", headers(columns))
 
 
 def _station_columns(table: Table) -> list[Column]:
@@ -187,7 +189,7 @@ def _unnumbered_station_columns(table: Table) -> list[Column]:
     unknown = [s for s in unknown if s.column.meaning.term not in vocabulary.WORDS["total"]]
     if len(unknown) > _MOST_UNNUMBERED_STATIONS:
         return []
-    numeric = [source for source in unknown if source.holds_work()]
+    numeric = [source for source in unknown if source.has_readable_unit() and source.holds_work()]
     if table.candidates("station") or any(
         s.column.meaning.term in vocabulary.WORDS["kind_of_work"] for s in numeric
     ):
@@ -204,7 +206,9 @@ def _unnumbered_station_columns(table: Table) -> list[Column]:
 def _is_part_of_a_time(column: Column) -> bool:
     role, unit, term = column.meaning[:3]
     is_total = vocabulary.total_label(column.header) is not None
-    return role is None and not is_total and (unit is not None or term in vocabulary.WORDS["kind_of_work"])
+    return (
+        role is None and not is_total and (unit in UNIT_SECONDS or term in vocabulary.WORDS["kind_of_work"])
+    )
 
 
 def _warn_of_other_times(table: Table, chosen: TimeColumn) -> None:
@@ -214,7 +218,7 @@ def _warn_of_other_times(table: Table, chosen: TimeColumn) -> None:
         :_MOST_RIVALS
     ]
     sources = [TimeColumn(table, column) for column in others if column != chosen.column]
-    unused = [s.column for s in sources if s.holds_work() and not _agree(chosen, s)]
+    unused = [s.column for s in sources if s.has_readable_unit() and s.holds_work() and not _agree(chosen, s)]
     if unused or chosen.column.meaning.role == "other_time":
         rivals = f", and not from {quoted(headers(unused))}" if unused else ""
         table.warn(
@@ -226,9 +230,8 @@ def _warn_of_other_times(table: Table, chosen: TimeColumn) -> None:
 def _most_finished(table: Table, sources: list[TimeColumn]) -> list[TimeColumn]:
     """A time study's standard time outranks its normal time, and that its observed one."""
     stages = {source: vocabulary.stage_of_time(source.column.header) for source in sources}
-    is_study = table.with_role("rating", "allowance", "observation") or {"observed", "normal"} & {
-        *stages.values()
-    }
+    is_unfinished = not {"observed", "normal"}.isdisjoint(stages.values())
+    is_study = is_unfinished or table.with_role("rating", "allowance", "observation")
     for stage in ("standard", "normal") if is_study else ():
         if finished := [source for source in sources if stages[source] == stage]:
             table.recast([source.column for source in sources if source not in finished], "summary")
@@ -246,6 +249,7 @@ def _time_column(table: Table, *, may_be_empty: bool = True) -> TimeColumn | Non
     if any(vocabulary.key(column.header) == "max" for column in table.columns):
         sure = [source for source in sure if vocabulary.key(source.column.header) != "min"]
     working = [source for source in sure if source.holds_work()]
+    working = [source for source in working if (source.column.meaning.quantity or 1) == 1] or working
     if finished := _most_finished(table, [*working, *others]):
         working, others = finished, []
     rivals = working or others or (sure if may_be_empty else [])

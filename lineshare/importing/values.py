@@ -86,6 +86,7 @@ class Numbers:
                 found = re.findall("[.,]", figure[0])
                 if not _EITHER_WAY.fullmatch(figure[0]) and found.count(found[-1]) == 1:
                     marks.add(found[-1])
+        self._times: dict[Cell, Time] = {}
         self._is_stated = decimal is not None
         if decimal:
             marks = {"." if decimal == "point" else ","}
@@ -102,6 +103,12 @@ class Numbers:
 
     def time(self, cell: Cell) -> Time:
         """A cell's time: a bare number, a clock reading, or numbers with units."""
+        # Every recogniser looks at the times.
+        if (known := self._times.get(cell)) is None:
+            known = self._times[cell] = self._time(cell)
+        return known
+
+    def _time(self, cell: Cell) -> Time:
         if isinstance(cell, TimeCell):
             return Time(self._number(cell.seconds), "s", 1.0, colons=2)
         if isinstance(cell, str):

@@ -105,6 +105,16 @@ def stage_of_time(header: str) -> str | None:
     return next((stage for stage in ("standard", "normal", "observed") if hints_at(stage, header)), None)
 
 
+def unknown_unit(header: str) -> str | None:
+    """A lone word in brackets, where a unit would stand, that no list has."""
+    for word in (text.strip(" .") for text in _BRACKETS.findall(header)):
+        is_known = meaning(word).role or any(key(word) in listed for listed in WORDS.values())
+        is_hint = any(hints_at(hint, word) for hint in _HINTS)
+        if word.isalpha() and word.islower() and not is_known and not is_hint:
+            return str(word)
+    return None
+
+
 def sheet_topic(name: str | None) -> str | None:
     """What a sheet's name says that it holds, other than tasks."""
     spelled = " ".join(words(name or ""))
@@ -145,6 +155,8 @@ def quantity_in(text: str) -> tuple[int | None, str]:
         is_counted = after in WORDS["output"]
         if re.fullmatch("[1-9][0-9]{0,5}", word) and (is_counted or (before == "per" and len(word) > 1)):
             return int(word), " ".join([before] * (before == "per") + [word] + [after] * is_counted)
+        if re.fullmatch("[1-9][0-9]{0,3}", word) and before in WORDS["of"] and "per" in tokens:
+            return int(word), " ".join(tokens[tokens.index("per") : tokens.index(word) + 1])
         if word in _QUANTITIES and (before == "per" or (_QUANTITIES[word] == "12" and len(word) > 2)):
             return int(_QUANTITIES[word]), f"per {word}" if before == "per" else word
     return (None if WORDS["per_unit"].isdisjoint(tokens[1:]) else 1), ""
@@ -190,6 +202,8 @@ def _role_of(header: str, outside: str, inside: list[str]) -> tuple[str | None, 
     # The w of `w minutach` is filler, and that of Station W a name.
     fillers = WORDS["filler"] - ({own[-1]} if own and len(own[-1]) == 1 else set())
     bare = "".join(word for word in own if word not in _UNITS and word not in fillers)
+    if _ROLES.get(bare) == "time" and any(map(model_name, inside)):
+        return "one_model", bare
     for term in (key(header), key(outside), *([] if model_name(outside) else [bare])):
         if term in _ROLES:
             return _ROLES[term], term
@@ -230,6 +244,11 @@ def _role_in_series(text: str, own: list[str], in_part: str | None) -> str | Non
         return "operators"
     if in_part == "not_a_list":
         return None
+    core = [word for word in rest if word not in WORDS["head_count"] and _ROLES.get(word) != "station"]
+    if _ROLES.get("".join(core)) == "operators":
+        return "operators"
+    if len(own) == 2 and len(own[1]) == 1 and own[1] not in _UNITS and _ROLES.get(own[0]) == "cycle":
+        return "observation"
     stem = [re.sub(r"\d", "", word) for word in rest if word not in _UNITS]
     if len(re.findall(r"\d+", text)) == 1 and not hints_at("standard", text):
         known = [word for word in stem if word and word not in WORDS["observation"]]
@@ -253,7 +272,8 @@ def without_unit(header: str) -> str:
 
 def model_name(header: str) -> str | None:
     """The A in `Model A (s)` or `Time, variant A`."""
-    parts = re.split(f"[\\s_]+|(?<=[{_CJK}])(?=[A-Za-z0-9])", without_unit(header))
+    spaced = re.sub(r"^(\w+) ?(?:[-–:,/] | ?\((.*)\)$)", r"\1 \2", without_unit(header))
+    parts = re.split(f"[\\s_]+|(?<=[{_CJK}])(?=[A-Za-z0-9])", spaced.strip())
     at = next((at for at, part in enumerate(parts) if key(part) in WORDS["model"]), None)
     if at is None or any(_ROLES.get(key(part)) != "time" for part in parts[:at]):
         return None
@@ -311,6 +331,7 @@ def unit_in_title(text: str) -> str | None:
     return meaning(text).unit if quantity_in(text)[1] else _UNITS.get(parts[-1])
 
 
+@lru_cache(maxsize=4096)
 def total_label(text: str) -> str | None:
     """What stands beside a word for a total, if there is one: nothing in `Total time`, `s1` in `S1 Total`."""
     parts = words(text)

@@ -67,6 +67,15 @@ def test_side_by_side_keeps_the_sheets_row_numbers():
     assert (each(answer, "station"), answer["left_out"][0]["row"]) == (["Station 1", "Station 2"], 3)
 
 
+@pytest.mark.parametrize(
+    ("headers", "first"),
+    [("S1 task,S1 time (s),S2 task,S2 time (s)", "S1"), ("Task 1,Time 1,Task 2,Time 2", "Station 1")],
+)
+def test_side_by_side_with_the_station_in_each_header(headers, first):
+    answer = read(f"{headers}\nCut,5,Seat,7\nBend,6,,\n")
+    assert (seconds(answer), each(answer, "station")[:2]) == ([5, 6, 7], [first, first])
+
+
 def test_a_line_before_and_after_is_not_two_stations():
     assert "time_column" in refusal("Now,,New,\nTask,Time,Task,Time\nCut,5,Cut,4\nBox,6,Box,6\n")
 

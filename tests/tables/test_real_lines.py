@@ -19,6 +19,7 @@ def mix(answer):
     "headers",
     [
         "Task;Model A;Model H",
+        "Task;Time (Model A);Time - Model H",
         "Task;Time model A (s);Time model H (s)",
         "Vorgang;Variante A [s];Variante H [s]",
         "Операция;Модель A, с;Модель H, с",
@@ -78,6 +79,7 @@ def test_marks_say_which_models_take_a_task():
     [
         "Operators",
         "Manpower",
+        "Workers per station",
         "# of workers",
         "Anzahl Mitarbeiter",
         "Nº de operarios",
@@ -92,6 +94,17 @@ def test_marks_say_which_models_take_a_task():
 def test_operators_at_a_station(header):
     answer = read(f"Task;Station;Time (s);{header}\nCut;S1;20;1\nSew;S2;40;3\nHem;S2;26;\n")
     assert [station.get("operators") for station in answer["line"]["stations"]] == [None, 3]
+
+
+def test_a_word_for_one_worker_or_several_counts_where_stations_share_a_number():
+    def operators(*counts):
+        rows = "".join(f"T{at};{at};5;{count}\n" for at, count in enumerate(counts, 1))
+        return [
+            s.get("operators", 1)
+            for s in read(f"Vorgang;Station;Zeit;Mitarbeiter\n{rows}")["line"]["stations"]
+        ]
+
+    assert (operators(1, 3, 1), operators(1, 2, 3)) == ([1, 3, 1], [1, 1, 1])
 
 
 def test_head_counts_that_cannot_be_used_get_a_warning():

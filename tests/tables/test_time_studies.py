@@ -13,6 +13,7 @@ from tests.tables.support import each, read, refusal, saved, seconds, warned, xl
         "Element;Obs. 1;Obs. 2;Obs. 3",
         "Task;T1;T2;T3",
         "Task;1;2;3",
+        "Task;Reading A;Reading B;Reading C",
         "Task;1st;2nd;3rd",
         "Task;Cycle #1 (s);Cycle #2 (s);Cycle #3 (s)",
         "Task;Observed time 1;Observed time 2;Observed time 3",
@@ -168,6 +169,7 @@ def test_rows_that_only_look_like_steps_stay():
 @pytest.mark.parametrize(
     "table",
     [
+        "Task,Time per box of 12 (min)\nHem,6",
         "Task,SAM/dz\nHem,6",
         "Task,Minutes per dozen\nHem,6",
         "Task,Time (min/doz)\nHem,6",
@@ -196,6 +198,7 @@ def test_a_time_per_dozen(table):
         "шт/час",
         "Pezzi all'ora",
         "UPH",
+        "Units a day",
         "Units/min",
     ],
 )
@@ -212,7 +215,7 @@ def test_a_rate_gives_times_only_when_asked():
 
 @pytest.mark.parametrize(
     ("header", "paces"),
-    [("Actividad", (100, 90, 110)), ("Attività", ("80%", "95%", "100%")), ("Activity", (1, 1, 0.9))],
+    [("Actividad", (100, 105, 110)), ("Attività", ("80%", "95%", "100%")), ("Activity", (1, 1, 0.9))],
 )
 def test_a_pace_is_no_id(header, paces):
     table = "{};Operation;Time (s);Predecessors\n{};Cut;5;\n{};Sew;6;1\n{};Bag;7;2\n".format(header, *paces)
