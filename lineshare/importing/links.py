@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from itertools import islice, pairwise, product
 
 from lineshare.importing.identity import Labels, canonical
-from lineshare.importing.matrix import is_link
+from lineshare.importing.matrix import is_link, task_of
 from lineshare.importing.options import quoted
 from lineshare.importing.sheet import DateCell, Row, TimeCell, as_text
 from lineshare.importing.table import Column, Table
@@ -177,7 +177,7 @@ class Links:
     def read_matrix(self, table: Table, label: Column, columns: list[Column]) -> None:
         """A mark puts its row before its column, unless the order of the tasks shows the reverse."""
         find, place = self.references.find, {task_id: at for at, task_id in enumerate(self._ids)}
-        heads = [(column, find(column.header)) for column in columns]
+        heads = [(column, find(task_of(column))) for column in columns]
         pairs = [
             (own, other)
             for row in table.rows

@@ -19,14 +19,21 @@ def is_link(cell: Cell) -> bool:
     )
 
 
+def task_of(column: Column) -> str:
+    """The task that heads a column, without what a row of units added."""
+    return column.header.removesuffix(" (-)")
+
+
 def find_matrix(table: Table) -> tuple[Column, list[Column]] | None:
     """The column that names the tasks, and the columns of marks, which now have no other role."""
-    for label in table.columns[:_MOST_LABEL_COLUMNS]:
+    headed = table.with_role("id", "task", "name", "number")[:_MOST_LABEL_COLUMNS]
+    for label in dict.fromkeys([*headed, *table.columns[:_MOST_LABEL_COLUMNS]]):
         names = set(map(canonical, table.entries(label)))
-        columns = [c for c in table.columns if c != label and canonical(c.header) in names]
+        columns = [c for c in table.columns if c != label and canonical(task_of(c)) in names]
         if len(columns) < 2 or 2 * len(columns) <= len(names):
             continue
-        rows = [row for row in table.rows if row.cell(label.index) != ""]
+        heads = {canonical(task_of(column)) for column in columns}
+        rows = [row for row in table.rows if canonical(table.text(row, label)) in heads]
         cells = {row.cell(column.index) for row in rows for column in columns}
         if all(is_mark(cell) or as_text(cell) in _REVERSE for cell in cells):
             return label, table.recast(columns, "matrix")

@@ -9,6 +9,8 @@ from lineshare.importing.sheet import Cell, MovedRow, Row, Sheet, as_text
 from lineshare.importing.vocabulary import is_numbered_station, key, meaning
 
 _STATION = "Station"
+_TIME_ROLES = ("time", "other_time")
+_FIRST_ROLES = (*TASK_ROLES, *_TIME_ROLES, "station", "one_station")
 _TAG = re.compile(r"[^\W\d_]+ ?(\d+)")
 
 
@@ -66,14 +68,16 @@ def _untagged(cell: Cell) -> tuple[str, str]:
 def _blocks(row: Row) -> list[range]:
     """The columns of each group, if the row has several groups alike that each name tasks and times."""
     roles = {at: meaning(_untagged(cell)[0]).role for at, cell in enumerate(row.cells) if _is_word(cell)}
-    first = next((role for role in roles.values() if role in (*TASK_ROLES, "station", "one_station")), None)
+    first = next((role for role in roles.values() if role in _FIRST_ROLES), None)
     starts = [at for at, role in roles.items() if role == first] if first else []
-    if len(starts) < 2 or any(role in ("time", "other_time") for at, role in roles.items() if at < starts[0]):
+    if len(starts) < 2:
         return []
     width = min(later - earlier for earlier, later in pairwise(starts))
     groups = {tuple(roles.get(at) for at in range(start, start + width)) for start in starts}
     units = {tuple(meaning(as_text(row.cell(at))).unit for at in range(s, s + width)) for s in starts}
-    is_alike = len(groups) == len(units) == 1 and not {"time", "other_time"}.isdisjoint(*groups)
+    is_alike = len(groups) == len(units) == 1 and all(
+        not set(wanted).isdisjoint(*groups) for wanted in (_TIME_ROLES, (*TASK_ROLES, "one_station"))
+    )
     return [range(start, start + width) for start in starts] if is_alike else []
 
 

@@ -71,7 +71,8 @@ def _cycle_column(table: Table, keys: dict[int, _Key]) -> Column | None:
         values = table.filled_down(column)
         cycles, pairs = {values[at] for at in keys}, {(task, values[at]) for at, task in keys.items()}
         is_complete = tasks > 1 and len(pairs) == len(keys) == tasks * len(cycles)
-        is_counted = column.meaning.role == "cycle" and all(any(map(str.isdecimal, c)) for c in cycles)
+        numbered = sum(any(map(str.isdecimal, cycle)) for cycle in cycles)
+        is_counted = column.meaning.role == "cycle" and 2 * numbered > len(cycles)
         if len(cycles) > 1 and (is_complete or (is_counted and len(pairs) > tasks)):
             return column
     return None

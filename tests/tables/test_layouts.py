@@ -51,6 +51,7 @@ def test_a_task_that_equals_the_others_by_chance_stays():
         "Prep;;;Fit;;;Pack;;\nNr;Vorgang;Zeit (s);Nr;Vorgang;Zeit (s);Nr;Vorgang;Zeit (s)\n"
         "1;Cut;5;1;Seat;7;1;Box;8\n2;Bend;6\n",
         "Prep,,Fit,\nTask,Time,Task,Time\nCut,5,Seat,7\nBend,6,,\n\nPack,,,\nTask,Time,,\nBox,8,,\n",
+        "Prep,,Fit,,Pack,\nTime,Task,Time,Task,Time,Task\n5,Cut,7,Seat,8,Box\n6,Bend\n",
         "Station,Task,Time,Station,Task,Time\nPrep,Cut,5,Fit,Seat,7\nPrep,Bend,6,Pack,Box,8\n",
     ],
 )

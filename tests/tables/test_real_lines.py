@@ -160,6 +160,7 @@ def test_a_fault_on_another_sheet_names_it_and_a_way_round():
     "table",
     [
         "Task,Time,{0},{1},{2}\n{0},5,,X,X\n{1},6,,,X\n{2},7,,,\n",
+        "{2},{1},{0},Time,Note,Task\n1,1,0,5,,{0}\n1,0,0,6,,{1}\n0,0,0,7,,{2}\n2,1,0,18,,Total\n",
         "Task,{0},{1},{2},Time\n{0},-,1,1,5\n{1},-1,-,1,6\n{2},-1,-1,-,7\n",
         "Task,Time,{0},{1},{2}\n{0},5,0,0,0\n{1},6,1,0,0\n{2},7,1,1,0\n",
     ],
