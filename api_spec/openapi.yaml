@@ -1536,6 +1536,10 @@ paths:
               schema:
                 type: string
                 format: binary
+            application/octet-stream:
+              schema:
+                type: string
+                format: binary
         '400':
           description: The request, or its JSON, is broken.
           content:

@@ -21,6 +21,8 @@ blueprint = Blueprint("lines", __name__, description="Turn a spreadsheet or an e
 
 _FILE = {"type": "string", "format": "binary"}
 _FORM = {"type": "object", "properties": {"file": _FILE}, "required": ["file"]}
+# Client generators know no spreadsheet type, and take the second for plain bytes.
+_WORKBOOK = {MEDIA_TYPE: {"schema": _FILE}, "application/octet-stream": {"schema": _FILE}}
 _MOST_FORM_PARTS = 60
 
 
@@ -66,7 +68,7 @@ def import_line(**options: str) -> Response:
     "GET",
     "/v1/lines/template",
     "get_line_template",
-    responses={200: {"description": "The workbook.", "content": {MEDIA_TYPE: {"schema": _FILE}}}},
+    responses={200: {"description": "The workbook.", "content": _WORKBOOK}},
 )
 def get_line_template() -> Response:
     """Get a workbook with a place for every field of a line, filled with an example to type over."""
