@@ -54,6 +54,24 @@ def read_flag(text: str) -> bool | None:
     return word in WORDS["yes"]
 
 
+def is_figure(cell: Cell) -> bool:
+    """Whether a cell starts like a number, whatever follows."""
+    return as_text(cell).lstrip("'+.,")[:1].isdecimal()
+
+
+def is_mark(cell: Cell) -> bool:
+    """Whether a cell is a yes, a no or a blank."""
+    word = key(as_text(cell).removesuffix(".0"))
+    is_fraction = re.search(r"\d[.,]\d*[1-9]", as_text(cell))
+    return is_blank(cell) or (not is_fraction and (word in WORDS["yes"] or word in WORDS["no"]))
+
+
+def split_list(text: str) -> list[str]:
+    """The names in a cell. Where semicolons separate them, they may hold commas."""
+    names = re.split("[;；]" if re.search("[;；]", text) else r"[,，、|]| \+ ", text)
+    return [name.strip() for name in names if not is_blank(name) and key(name) not in WORDS["nothing"]]
+
+
 def _normal(text: str) -> str:
     return unicodedata.normalize("NFKC", text[: _LONGEST + 1]).lstrip("'")
 
@@ -68,6 +86,7 @@ class Numbers:
                 found = re.findall("[.,]", figure[0])
                 if not _EITHER_WAY.fullmatch(figure[0]) and found.count(found[-1]) == 1:
                     marks.add(found[-1])
+        self._times: dict[Cell, Time] = {}
         self._is_stated = decimal is not None
         if decimal:
             marks = {"." if decimal == "point" else ","}
@@ -84,6 +103,12 @@ class Numbers:
 
     def time(self, cell: Cell) -> Time:
         """A cell's time: a bare number, a clock reading, or numbers with units."""
+        # Every recogniser looks at the times.
+        if (known := self._times.get(cell)) is None:
+            known = self._times[cell] = self._time(cell)
+        return known
+
+    def _time(self, cell: Cell) -> Time:
         if isinstance(cell, TimeCell):
             return Time(self._number(cell.seconds), "s", 1.0, colons=2)
         if isinstance(cell, str):

@@ -34,6 +34,8 @@ def test_a_mark_that_may_group_thousands_is_not_guessed():
 def test_an_unstated_unit_is_a_warning_and_an_unread_one_a_refusal():
     assert warned(read("Task,Time\nA,5\n"), "seconds were assumed")
     assert "time_unit" in refusal("Task,Duration (days)\nA,5\n")
+    assert "“timmar”, which is no known unit" in refusal("Task,Time (timmar)\nA,5\n")
+    assert seconds(read("Task,Time (estimated),Curing duration (days)\nA,5,2\n")) == [5]
 
 
 def test_minutes_that_a_spreadsheet_took_for_hours():
@@ -200,7 +202,7 @@ def test_precedence_in_several_columns_or_under_an_unknown_header():
     answer = read("id,time,Predecessor 1,Predecessor 2\n1,5,,\n2,6,1,\n3,7,1,2\n")
     assert each(answer, "predecessors") == [None, ["1"], ["1", "2"]]
     assert each(read("id,time,Precedes\nA,5,B\nB,6,\n"), "predecessors") == [None, ["A"]]
-    assert warned(read("id,time,Poprzednik\nA,5,\nB,6,A\n"), "“Poprzednik” holds ids of tasks")
+    assert warned(read("id,time,Edeltäjä\nA,5,\nB,6,A\n"), "“Edeltäjä” holds ids of tasks")
 
 
 @pytest.mark.parametrize(
