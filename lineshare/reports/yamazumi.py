@@ -82,7 +82,7 @@ class Yamazumi:
             (self._labels(place, _LEFT + (at + 0.5) * pitch, pitch, peak) for at, place in enumerate(places)),
             viewBox=f"0 0 {self._width} {self._height}",
             role="img",
-            aria_label=f"{title}: the load of each station. The cycle time is {figure(peak)} {self._unit}.",
+            aria_label=f"{title}: the load of each station. The largest is {figure(peak)} {self._unit}.",
         )
         return Panel(title, peak, svg)
 

@@ -59,7 +59,7 @@ def test_from_a_spreadsheet_to_a_downloaded_report(page, tmp_path):
 
     press(page, "Simulate this plan")
     expect(page.locator("#report .runs tbody tr")).to_have_count(4)
-    expect(page.locator("#report #loads")).to_contain_text("After · cycle time 82 s")
+    expect(page.locator("#report #loads")).to_contain_text("After · largest load 82")
 
 
 def test_by_keyboard_alone_and_with_markup_kept_as_text(page):
