@@ -100,6 +100,8 @@ def _known_foreign_headers(sample: str) -> int:
     cells = {cell.strip('" ') for cell in re.split(r"[,;|\t\r\n]", sample) if not cell.isascii()}
     # A garbled letter that reads as punctuation must not pass for a match.
     clean = [cell for cell in cells if all(c.isascii() or c.isalpha() or c in "°№（）／　" for c in cell)]
+    # Nor must an accent that reads as a Cyrillic letter within a Latin word.
+    clean = [cell for cell in clean if not re.search("[A-Za-z][А-я№]|[А-я][A-Za-z]", cell)]
     return sum(
         meaning(cell).role
         not in (None, "other_time", "one_station", "observation", "one_model", "earlier", "later")

@@ -74,7 +74,8 @@ def _is_title(row: Row, below: list[Row], options: Options) -> bool:
     """Labels and their values above the table: the true headers follow before any figure does."""
     texts = list(map(as_text, row.cells))
     for lower in below:
-        if any(map(is_figure, lower.cells)) and _figures(lower):
+        figures = [as_text(cell) for cell in lower.cells if is_figure(cell)]
+        if figures and not _counts_up(figures):
             return False
         if _continues_header(lower, texts) or _texts(lower) == _texts(row):
             return False

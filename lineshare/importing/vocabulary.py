@@ -261,10 +261,12 @@ def _role_in_series(text: str, own: list[str], in_part: str | None) -> str | Non
 def without_unit(header: str) -> str:
     """A header without its unit or percentage, to name a model or a worker by."""
 
+    plain = header.replace("（", "(").replace("）", ")")
+
     def kept(bracket: re.Match[str]) -> str:
         return " " if _unit_of("", [bracket[1]]) or "%" in bracket[1] else bracket[0]
 
-    name = " ".join(_PERCENTAGE.sub(" ", _BRACKETS.sub(kept, header)).split()).strip(",:")
+    name = " ".join(_PERCENTAGE.sub(" ", _BRACKETS.sub(kept, plain)).split()).strip(",:")
     if (last := re.fullmatch(r"(.+?)(?:, ?|(?<=[ _]\w)[ _])(\w+)\.?", name)) and last[2].islower():
         name = last[1] if key(last[2]) in _UNITS else name
     return name or header

@@ -38,6 +38,10 @@ def test_a_total_on_top_under_any_label(content):
     assert seconds(read(content, keep_rows="2")) == [18, 5, 6, 7]
 
 
+def test_a_task_with_its_unit_in_the_cell_is_not_the_headers():
+    assert seconds(read("Task,Time,Station,Note\nOperation,22 s,Station,Name\nBox,5 s,Pack,\n")) == [22, 5]
+
+
 def test_a_task_that_equals_the_others_by_chance_stays():
     assert seconds(read("ID,Time\n1,18\n2,5\n3,6\n4,7\n")) == [18, 5, 6, 7]
     assert seconds(read("Task,Time\nSeat,10\nGlue,4\nBox,6\n")) == [10, 4, 6]
