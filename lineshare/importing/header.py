@@ -39,8 +39,14 @@ class Header(NamedTuple):
     below: list[Row]
 
 
+def _is_amount(text: str) -> bool:
+    """Such as 22 or 22 s."""
+    figure = _FIGURE.match(text)
+    return figure is not None and (figure.end() == len(text) or bool(unit_named(text[figure.end() :])))
+
+
 def _texts(row: Row) -> list[str]:
-    return [cell for cell in row.cells if isinstance(cell, str) and cell and not _FIGURE.fullmatch(cell)]
+    return [cell for cell in row.cells if isinstance(cell, str) and cell and not _is_amount(cell)]
 
 
 def known_headers(row: Row, options: Options) -> int:
@@ -66,7 +72,7 @@ def _counts_up(cells: list[str]) -> bool:
 
 def _figures(row: Row) -> int:
     """Headers may count 1, 2, 3: observations, or the tasks of a matrix."""
-    figures = [as_text(c) for c in row.cells if c != "" and (not isinstance(c, str) or _FIGURE.fullmatch(c))]
+    figures = [as_text(c) for c in row.cells if c != "" and (not isinstance(c, str) or _is_amount(c))]
     return 0 if _counts_up(figures) and _texts(row._replace(cells=row.cells[:1])) else len(figures)
 
 
