@@ -3,10 +3,9 @@
 Lines are generated: 4 to 8 stations of 3 to 6 tasks. Half are perfectly balanced; in the others the loads
 differ by up to 15%. A task costs its time to share or move. Times are gamma, at each of three cvs.
 
-The simple designs have buffers of 2: no sharing; the steady-state min_cycle_time plan under the half-full
-rule; and the last tasks that come nearest to 30% of each station, under the same rule. For each, recommend
-gets its cost as the budget. A bucket brigade is shown beside them; it pays for every task that is ever done
-away from home, and has no buffers.
+The simple designs have buffers of 2: no sharing; the steady-state min_cycle_time plan under `threshold`
+with its defaults; and the last tasks that come nearest to 30% of each station, under the same rule. For each, recommend
+gets its cost as the budget.
 
 There are two settings. With free buffers, recommend may use no more than 2 places either, so all that it
 gains comes from what it shares and how; against a design that costs nothing it can only draw. With priced
@@ -45,7 +44,6 @@ class Case(NamedTuple):
     cv: float
     pairs: dict[str, tuple[Figures, Figures]]
     """For each simple design, its figures and recommend's."""
-    brigade: Figures
     seconds: list[float]
     unfinished: int
 
@@ -106,7 +104,7 @@ def run_case(number, cv, buffer_cost, time_limit):
         by_budget[budget] = simulated(result["rule"], **setting | design)
     pairs = {name: (own, by_budget[own.cost]) for name, own in zip(SIMPLE_DESIGNS, simple, strict=True)}
     name = f"{number + 1} ({len(stations)}{'' if number % 2 else ', balanced'})"
-    return Case(name, cv, pairs, simulated("bucket_brigade", **setting), seconds, unfinished)
+    return Case(name, cv, pairs, seconds, unfinished)
 
 
 def row(*cells):
@@ -131,7 +129,6 @@ def print_summary(cases):
             cells = [cell(*side) for side in zip(*pairs, strict=True)]
             spread = f"{min(gains):.2%} to {max(gains):.2%}"
             row(cv, name, *cells, f"{mean(gains):.2%}", spread, f"{worse} of {len(own)}")
-        row(cv, "Bucket brigade", cell(*(case.brigade for case in own)), *[""] * 4)
     seconds = [each for case in cases for each in case.seconds]
     print(
         f"\n{len(seconds)} recommend jobs took {mean(seconds):.1f} s on average and {max(seconds):.1f} s at "
@@ -146,14 +143,13 @@ def print_setting(buffer_cost, options):
         "Line (stations)",
         "cv",
         *(h for name in SIMPLE_DESIGNS for h in (name, "recommend")),
-        "Bucket brigade",
     )
-    row("---", *["--:"] * 8)
+    row("---", *["--:"] * 7)
     cases = []
     for number in range(options.lines):
         for cv in CVS:
             cases.append(case := run_case(number, cv, buffer_cost, options.time_limit))
-            row(case.name, cv, *(cell(f) for pair in case.pairs.values() for f in pair), cell(case.brigade))
+            row(case.name, cv, *(cell(f) for pair in case.pairs.values() for f in pair))
     print_summary(cases)
 
 

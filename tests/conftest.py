@@ -3,8 +3,12 @@
 from collections import Counter
 
 CASES_OF_EACH_TEST = 2
-# These start servers, or spend their time in long searches and simulations.
-SLOW_FOLDERS = ("service", "recommending")
+# These start servers, compile, or spend their time on many random examples.
+SLOW = (
+    *("service", "recommending", "test_against_simpy.py", "test_defaults.py", "test_engine_choice.py"),
+    *("test_exact_values.py", "test_extremes.py", "test_new_rule.py", "test_properties.py"),
+    *("test_real_properties.py", "test_runs.py"),
+)
 
 
 def pytest_addoption(parser):
@@ -12,7 +16,7 @@ def pytest_addoption(parser):
 
 
 def pytest_ignore_collect(collection_path, config):
-    return (config.getoption("--quick") and collection_path.name in SLOW_FOLDERS) or None
+    return (config.getoption("--quick") and collection_path.name in SLOW) or None
 
 
 def pytest_collection_modifyitems(config, items):
@@ -21,7 +25,6 @@ def pytest_collection_modifyitems(config, items):
     seen, kept, dropped = Counter(), [], []
     for item in items:
         seen[test := item.nodeid.partition("[")[0]] += 1
-        is_kept = seen[test] <= CASES_OF_EACH_TEST and not item.get_closest_marker("slow")
-        (kept if is_kept else dropped).append(item)
+        (kept if seen[test] <= CASES_OF_EACH_TEST else dropped).append(item)
     config.hook.pytest_deselected(items=dropped)
     items[:] = kept

@@ -50,6 +50,11 @@ class RecommendRequest(VariableRequest):
         )
 
     @property
+    def has_places(self) -> bool:
+        """In the line, or through a choice of operators."""
+        return super().has_places or self.operator_count is not None
+
+    @property
     def stations_used(self) -> int:
         """The stations of every design."""
         return self.station_count or len(self.steady.open_stations)

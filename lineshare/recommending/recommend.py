@@ -44,7 +44,7 @@ _SEARCHED = 0.9
 def recommend(request: RecommendRequest, monitor: Monitor) -> RecommendResult:
     """The best design that the search finds in time, with its figures on fresh random numbers."""
     # On a first use the kernels compile, which must not eat the search's time.
-    warm_up(quick_only=False)
+    compile_rules([AS_IT_STANDS, *RECOMMENDED], general=request.has_places)
     deadline, line, times = time.monotonic() + request.time_limit, request.line, TaskTimes(request)
     searching = Phase(monitor, 0, _SEARCHED, deadline=deadline - _seconds_to_confirm(request))
     shortlist = DesignSearch(request, times, searching, _PARAMETERS).run()
@@ -111,8 +111,7 @@ def warm_up(*, quick_only: bool) -> None:
 
 def _seconds_to_confirm(request: RecommendRequest) -> float:
     parameters, steps = _PARAMETERS.confirmation, request.steps(CONFIRMED_RUNS, request.stations_used)
-    has_events = request.has_places or request.operator_count is not None
-    per_step = parameters.seconds_per_step_with_events if has_events else parameters.seconds_per_step
+    per_step = parameters.seconds_per_step_with_events if request.has_places else parameters.seconds_per_step
     needed = parameters.least_seconds + per_step * steps
     return min(needed, parameters.most_time * request.time_limit)
 
