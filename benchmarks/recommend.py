@@ -4,8 +4,8 @@ Lines are generated: 4 to 8 stations of 3 to 6 tasks. Half are perfectly balance
 differ by up to 15%. A task costs its time to share or move. Times are gamma, at each of three cvs.
 
 The simple designs have buffers of 2: no sharing; the steady-state min_cycle_time plan under `threshold`
-with its defaults; and the last tasks that come nearest to 30% of each station, under the same rule. For each, recommend
-gets its cost as the budget.
+with its defaults; and the last tasks that come nearest to 30% of each station, under the same rule. For
+each, recommend gets its cost as the budget.
 
 There are two settings. With free buffers, recommend may use no more than 2 places either, so all that it
 gains comes from what it shares and how; against a design that costs nothing it can only draw. With priced
