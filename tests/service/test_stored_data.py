@@ -15,7 +15,10 @@ from tests.service.cluster import Cluster
 from tests.service.stack import FINAL, Plant, eventually
 
 
-def restore(client, stored):
+def restore(redis, stored):
+    """Replaces all that Redis holds. One transaction, since the running API adds to the audit log."""
+    client = redis.pipeline(transaction=True)
+    client.flushall()
     for key, (kind, content) in stored.items():
         if kind == "hash":
             client.hset(key, mapping=content)
@@ -26,13 +29,13 @@ def restore(client, stored):
                 client.xadd(key, fields, entry_id)
         else:
             client.rpush(key, *content)
+    client.execute()
 
 
 @pytest.mark.parametrize("version", range(1, FORMAT + 1))
 def test_every_released_format_opens_whole(tmp_path, version):
     sample = json.loads((Path(__file__).parent / "formats" / f"{version}.json").read_text())
     with Cluster(tmp_path, retention_seconds=1e10) as cluster:
-        cluster.client.flushall()
         restore(cluster.client, sample["redis"])
         plant = Plant(cluster.url, sample["sample_key"])
         assert [job["id"] for job in plant.jobs()] == [job["id"] for job in sample["jobs"]]
@@ -66,7 +69,6 @@ def test_the_messages_of_every_released_format_run(tmp_path, version):
     """Without a housekeeper, which would send new ones."""
     sample = json.loads((Path(__file__).parent / "formats" / f"{version}.json").read_text())
     with Cluster(tmp_path) as cluster:
-        cluster.client.flushall()
         restore(cluster.client, sample["redis"])
         queued = cluster.client.zrange("lineshare:queue:quick:north", 0, -1)
         cluster.start([sys.executable, "-P", "-m", "lineshare_cli.parts", "worker", "quick"], "worker")
