@@ -46,8 +46,7 @@ def as_it_stands(line: Line) -> tuple[StationWork, ...]:
 
 def plan_faults(line: Line, stations: Sequence[StationWork]) -> list[Fault]:
     """Every way in which `stations` does not fit `line`, with pointers into the plan."""
-    places = _places(stations)
-    return [*_shape_faults(line, stations, places), *_rule_faults(line, stations, places)]
+    return _faults(line, stations, _places(stations))
 
 
 def shape_faults(line: Line, stations: Sequence[StationWork]) -> list[Fault]:
@@ -60,14 +59,22 @@ def checked_plan(line: Line, stations: Sequence[StationWork], offered: Collectio
 
     `offered` names tasks that count towards their station's downstream boundary even if they stay home.
     """
-    if faults := plan_faults(line, stations):
-        raise InvalidInput(faults)
-    return measured_plan(line, stations, offered)
-
-
-def measured_plan(line: Line, stations: Sequence[StationWork], offered: Collection[str] = ()) -> Plan:
-    """The figures of a plan that has no `shape_faults`, whatever rules it breaks."""
     places = _places(stations)
+    if faults := _faults(line, stations, places):
+        raise InvalidInput(faults)
+    return _measured(line, stations, places, offered)
+
+
+def measured_plan(line: Line, stations: Sequence[StationWork]) -> Plan:
+    """The figures of a plan that has no `shape_faults`, whatever rules it breaks."""
+    return _measured(line, stations, _places(stations), ())
+
+
+def _faults(line: Line, stations: Sequence[StationWork], places: _Places) -> list[Fault]:
+    return [*_shape_faults(line, stations, places), *_rule_faults(line, stations, places)]
+
+
+def _measured(line: Line, stations: Sequence[StationWork], places: _Places, offered: Collection[str]) -> Plan:
     sites = [line.staffed(station.id, station.operators, station.worker) for station in stations]
     speeds = [timing.speed_of(line, site) for site in sites]
     loaded = tuple(_loaded(line, sites, index, station, places) for index, station in enumerate(stations))

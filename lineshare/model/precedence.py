@@ -12,6 +12,8 @@ def working_order(predecessors: Predecessors) -> list[str]:
     Predecessors that are not keys are ignored. Ids in or behind a loop are left out.
     """
     ids = list(predecessors)
+    if not any(predecessors.values()):
+        return ids
     successors: dict[str, list[int]] = {task_id: [] for task_id in ids}
     waiting_for = [0] * len(ids)
     for position, task_id in enumerate(ids):
@@ -32,6 +34,8 @@ def working_order(predecessors: Predecessors) -> list[str]:
 
 def find_loops(predecessors: Predecessors) -> list[list[str]]:
     """Loops that have no task in common; in each, a task is followed by one of its predecessors."""
+    # A task without predecessors is in no loop.
+    predecessors = {task_id: earlier for task_id, earlier in predecessors.items() if earlier}
     settled = set(working_order(predecessors))
     loops = []
     for start in predecessors:
