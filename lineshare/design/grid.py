@@ -21,7 +21,8 @@ def common_unit(values: Iterable[float]) -> float | None:
     positive = set(values) - {0}
     numerator, denominator = 0, 1
     for value in positive:
-        fraction = Fraction(value).limit_denominator(_MOST_DENOMINATOR)
+        # Whole numbers are the usual case, and the search for a fraction is slow.
+        fraction = int(value) if value % 1 == 0 else Fraction(value).limit_denominator(_MOST_DENOMINATOR)
         numerator, denominator = gcd(numerator, fraction.numerator), lcm(denominator, fraction.denominator)
         if not isclose(fraction, value, rel_tol=1e-14) or value * denominator > _MOST_UNITS * numerator:
             return None
