@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from importlib import import_module
-from typing import Any
+from typing import Any, NamedTuple
 
 from marshmallow import Schema
 
@@ -13,6 +13,14 @@ from lineshare.formats.simulate import SIMULATE_EXAMPLE, SimulateRequestSchema, 
 from lineshare.formats.solve import SOLVE_EXAMPLE, SolveRequestSchema, SolveResultSchema
 from lineshare.model.monitor import Monitor
 from lineshare.model.request import Request
+
+
+class Headline(NamedTuple):
+    """The figures by which a list tells one result from another. Each is None if there is no plan."""
+
+    cycle_time: float | None = None
+    cost: float | None = None
+    stations: int | None = None
 
 
 @dataclass(frozen=True)
@@ -26,6 +34,8 @@ class Kind:
     example: dict[str, Any]
     module: str
     """Holds a function called `name`, and `warm_up`. Named, not imported: solvers load slowly."""
+    headline: Callable[[dict[str, Any]], Headline] = lambda result: Headline()
+    """From a dumped result."""
     throughput_gain: Callable[[dict[str, Any]], float | None] = lambda result: None
     """From a dumped result: the fraction of throughput that its plan adds to the line."""
     misses_target: Callable[[dict[str, Any]], bool] = lambda result: False
@@ -55,6 +65,20 @@ def _gain_over_baseline(result: dict[str, Any]) -> float | None:
     return max(0.0, before / result["plan"]["cycle_time"] - 1) if before and result["plan"] else None
 
 
+def _plan_headline(result: dict[str, Any]) -> Headline:
+    plan = result["plan"]
+    return Headline(plan["cycle_time"], plan["cost"], len(plan["stations"])) if plan else Headline()
+
+
+def _fastest_run_headline(result: dict[str, Any]) -> Headline:
+    run = min(result["runs"], key=lambda run: run["cycle_time"]["mean"], default=None)
+    return _run_headline(run, run["sharing_cost"]) if run else Headline()
+
+
+def _run_headline(run: dict[str, Any], cost: float) -> Headline:
+    return Headline(run["cycle_time"]["mean"], cost, len(run["stations"]))
+
+
 KINDS = {
     kind.name: kind
     for kind in (
@@ -65,6 +89,7 @@ KINDS = {
             SolveResultSchema,
             SOLVE_EXAMPLE,
             "lineshare.design.solve",
+            headline=_plan_headline,
             throughput_gain=_gain_over_baseline,
             misses_target=lambda result: result["plan"] is None or bool(result.get("violations")),
         ),
@@ -75,6 +100,7 @@ KINDS = {
             SimulateResultSchema,
             SIMULATE_EXAMPLE,
             "lineshare.simulation.simulate",
+            headline=_fastest_run_headline,
         ),
         Kind(
             "recommend",
@@ -83,6 +109,7 @@ KINDS = {
             RecommendResultSchema,
             RECOMMEND_EXAMPLE,
             "lineshare.recommending.recommend",
+            headline=lambda result: _run_headline(result["simulated"], result["cost"]),
             misses_target=lambda result: result["target_met"] is False,
         ),
     )

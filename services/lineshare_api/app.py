@@ -6,6 +6,7 @@ from flask import Flask, Response, request
 
 from lineshare_api import docs, health, imports, jobs, page, reports
 from lineshare_api.access import check_access
+from lineshare_api.compression import compress
 from lineshare_api.inputs import discard_unread_body
 from lineshare_api.observe import begin_request, end_request
 from lineshare_api.prefix import under_prefix
@@ -34,6 +35,7 @@ def create_app(service: Service) -> Flask:
     app.before_request(begin_request)
     app.before_request(check_access)
     app.after_request(end_request)
+    app.after_request(compress)
     app.after_request(_add_safety_headers)
     app.after_request(discard_unread_body)
     app.wsgi_app = under_prefix(app.wsgi_app, service.settings.path_prefix)  # type: ignore[assignment]

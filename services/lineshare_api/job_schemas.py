@@ -1,14 +1,38 @@
 """Jobs as the spec describes them."""
 
+from datetime import UTC
+
 from marshmallow import Schema, fields, validate
 
-from lineshare.formats.fields import Choice, Items, Number, Part, Text, Whole
+from lineshare.formats.fields import Choice, Flag, Items, Number, Part, Text, Whole
 from lineshare.formats.schema import StrictSchema
 from lineshare.kinds import KINDS
 from lineshare_jobs.records import STATUSES
 
 DEFAULT_PAGE_SIZE = 50
 MAX_PAGE_SIZE = 1_000
+MAX_LABEL_LENGTH = 200
+
+
+class LabelSchema(StrictSchema):
+    """What a submit may carry beside its request."""
+
+    label = Text("A name for the job, such as a scenario's.", longest=MAX_LABEL_LENGTH, allow_none=True)
+
+
+class JobChangeSchema(LabelSchema):
+    """What can be changed about a job. A field that is left out stays as it is."""
+
+    keep = Flag("Whether the job is spared from expiry. It counts against the plant's quota for as long.")
+
+
+class HeadlineSchema(StrictSchema):
+    """A result's main figures: those of its plan, its fastest run or its recommendation."""
+
+    cycle_time = Number("Null if no plan meets the request.", required=True, allow_none=True)
+    time_unit = Text(required=True)
+    cost = Number(required=True, allow_none=True)
+    stations = Whole(required=True, allow_none=True)
 
 
 class JobErrorSchema(StrictSchema):
@@ -32,8 +56,17 @@ class JobSummarySchema(StrictSchema):
     progress = Number("How much of the work is done.", low=0, high=1, required=True)
     attempts = Whole("How often a worker has started it.", required=True)
     error = Part(JobErrorSchema, "Why a failed job failed.", required=True, allow_none=True)
+    label = Text(required=True, allow_none=True)
+    keep = Flag("Whether it is spared from expiry.", required=True)
+    line_name = Text(required=True, allow_none=True)
+    headline = Part(HeadlineSchema, "Null while there is no result.", required=True, allow_none=True)
 
 
+# Named as the requests are, since generated clients name their classes after the spec.
+SUBMIT_SCHEMAS: dict[str, type[Schema]] = {
+    kind.name: type(kind.request_schema.__name__, (LabelSchema, kind.request_schema), {})
+    for kind in KINDS.values()
+}
 JOB_SCHEMAS: dict[str, type[Schema]] = {
     kind.name: type(
         f"{kind.name.title()}JobSchema",
@@ -67,6 +100,13 @@ class JobQuerySchema(StrictSchema):
 
     status = Choice(STATUSES)
     kind = Choice(KINDS)
+    keep = fields.Boolean(truthy={"true", "True"}, falsy={"false", "False"})
+    label = Text("Only jobs with exactly this label.", shortest=1, longest=MAX_LABEL_LENGTH)
+    since = fields.AwareDateTime(
+        default_timezone=UTC,
+        error_messages={"invalid": "Must be a time such as 2026-03-01T08:00:00Z, or a date. Send + as %2B."},
+        metadata={"description": "Only jobs created at this time or later; UTC unless it says otherwise."},
+    )
     limit = fields.Integer(load_default=DEFAULT_PAGE_SIZE, validate=validate.Range(1, MAX_PAGE_SIZE))
     cursor = Text(
         "The `next_cursor` of the page before.",

@@ -2,23 +2,35 @@
 
 import json
 from contextlib import nullcontext, suppress
+from typing import Any
 
 from flask import Response, g, request
 from flask_smorest import Blueprint
 
 from lineshare.formats.json_text import parse_json
+from lineshare.formats.schema import load
 from lineshare.kinds import KINDS, Kind
-from lineshare.model.errors import InvalidInput
+from lineshare.model.errors import Fault, InvalidInput
 from lineshare_api import inputs
-from lineshare_api.job_schemas import ANY_JOB, JOB_SCHEMAS, JobPageSchema, JobQuerySchema
+from lineshare_api.job_schemas import (
+    ANY_JOB,
+    JOB_SCHEMAS,
+    SUBMIT_SCHEMAS,
+    JobChangeSchema,
+    JobPageSchema,
+    JobQuerySchema,
+    JobSummarySchema,
+    LabelSchema,
+)
 from lineshare_api.observe import waiting
 from lineshare_api.operations import json_content, json_response, operation
 from lineshare_api.problems import Problem
 from lineshare_api.service import plant, service
 from lineshare_jobs.connection import StoreUnavailable
+from lineshare_jobs.listing import JobFilter
 from lineshare_jobs.records import STATUSES, Job
 from lineshare_jobs.sizes import size_in_words
-from lineshare_jobs.store import IdempotencyConflict, OverQuota, QueueFull, Submission
+from lineshare_jobs.store import IdempotencyConflict, Marks, OverQuota, QueueFull, Submission
 
 blueprint = Blueprint("jobs", __name__, description="Submit work, and fetch its result.")
 
@@ -60,8 +72,24 @@ def _submission(kind: Kind) -> Submission:
     idempotency_key, body = inputs.idempotency_key(), inputs.json_bytes()
     with service().heavy_work() if len(body) > _LIGHT_BODY_BYTES else nullcontext():
         document = parse_json(body)
-        lane = "quick" if kind.load(document).is_quick else "long"
-    return Submission(plant(), kind.name, lane, document, g.request_id, idempotency_key)
+        label, label_faults = _take_label(document)
+        try:
+            lane = "quick" if kind.load(document).is_quick else "long"
+        except InvalidInput as error:
+            raise InvalidInput([*label_faults, *error.faults]) from None
+    if label_faults:
+        raise InvalidInput(label_faults)
+    return Submission(plant(), kind.name, lane, document, g.request_id, idempotency_key, label)
+
+
+def _take_label(document: Any) -> tuple[str, tuple[Fault, ...]]:
+    """The label belongs to the job, and can change, so the stored request goes without it."""
+    if not isinstance(document, dict) or "label" not in document:
+        return "", ()
+    try:
+        return load(LabelSchema, {"label": document.pop("label")})["label"] or "", ()
+    except InvalidInput as error:
+        return "", error.faults
 
 
 def _store(submission: Submission) -> Job:
@@ -86,10 +114,11 @@ def _how_to_make_room(over: OverQuota) -> str:
         return (
             f"This job needs {needed}, more than the plant's quota of {quota}. Ask the operator to raise it."
         )
+    cause = f"and this job needs {needed}" if over.needed else "so it cannot keep another job"
     return (
-        f"The plant stores {stored} of its quota of {quota}, and this job needs {needed}. Make room with "
-        "DELETE /v1/jobs/{id} on jobs that you no longer need, wait until old ones expire, or ask the "
-        "operator to raise the quota."
+        f"The plant stores {stored} of its quota of {quota}, {cause}. Make room with DELETE /v1/jobs/{{id}} "
+        "on jobs that you no longer need, wait until those that are not kept expire, or ask the operator "
+        "to raise the quota."
     )
 
 
@@ -119,7 +148,7 @@ def _add_submit_route(kind: Kind) -> None:
         summary=kind.summary,
         parameters=[_PREFER, _IDEMPOTENCY_KEY],
         requestBody={
-            **json_content("The request.", kind.request_schema, example=kind.example),
+            **json_content("The request.", SUBMIT_SCHEMAS[kind.name], example=kind.example),
             "required": True,
         },
         responses={
@@ -144,10 +173,11 @@ for _kind in KINDS.values():
     query=JobQuerySchema,
     responses={200: json_content("A page of jobs.", JobPageSchema)},
 )
-def list_jobs(limit: int, status: str = "", kind: str = "", cursor: str = "") -> Response:
+def list_jobs(limit: int, status: str = "", kind: str = "", cursor: str = "", **filters: Any) -> Response:
     """List the plant's jobs, newest first, without their results."""
     kinds, statuses = [kind] if kind else list(KINDS), [status] if status else STATUSES
-    jobs = service().jobs.newest(plant(), kinds, statuses, limit + 1, int(cursor) if cursor else None)
+    wanted = JobFilter(kinds=kinds, statuses=statuses, **filters)
+    jobs = service().jobs.newest(plant(), wanted, limit + 1, int(cursor) if cursor else None)
     next_cursor = str(jobs[limit - 1].sequence) if len(jobs) > limit else None
     return json_response(
         json.dumps({"jobs": [job.summary() for job in jobs[:limit]], "next_cursor": next_cursor})
@@ -166,6 +196,29 @@ def list_jobs(limit: int, status: str = "", kind: str = "", cursor: str = "") ->
 def get_job(id: str) -> Response:
     """Get a job, with its result once it has one."""
     return json_response(found(_wait_for(id, inputs.preferred_wait())).to_json())
+
+
+@operation(
+    blueprint,
+    "PATCH",
+    JOB_RULE,
+    "change_job",
+    requestBody={**json_content("What to change.", JobChangeSchema), "required": True},
+    responses={200: json_content("The job, without its result.", JobSummarySchema)},
+    problems=(404, 413, 415),
+)
+def change_job(id: str) -> Response:
+    """Label a job, or keep it from expiring."""
+    body = inputs.json_bytes()
+    with service().heavy_work() if len(body) > _LIGHT_BODY_BYTES else nullcontext():
+        marks: Marks = load(JobChangeSchema, parse_json(body))
+    if "label" in marks:
+        marks["label"] = marks["label"] or ""
+    try:
+        service().jobs.mark(plant(), id, marks, service().settings.max_stored_bytes)
+    except OverQuota as over:
+        raise Problem(429, _how_to_make_room(over), headers={"Retry-After": "60"}) from None
+    return json_response(json.dumps(found(service().jobs.get(plant(), id)).summary()))
 
 
 @operation(

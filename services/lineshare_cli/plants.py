@@ -7,13 +7,13 @@ from typing import Any
 
 import click
 
-from lineshare.kinds import KINDS
 from lineshare_cli.failures import Exit, Failure
 from lineshare_cli.printable import printable
 from lineshare_cli.serving import read_settings
 from lineshare_cli.store_commands import operator, with_connection
 from lineshare_jobs.audit import AuditLog
 from lineshare_jobs.connection import Connection
+from lineshare_jobs.listing import JobFilter
 from lineshare_jobs.plants import PlantStore, Usage, default_limits
 from lineshare_jobs.records import FINAL_STATUSES, STATUSES
 from lineshare_jobs.sizes import Size, size_in_words
@@ -49,7 +49,7 @@ def list_plants(connection: Connection, as_json: bool) -> None:
 def list_jobs(connection: Connection, plant: str, status: str | None, limit: int, as_json: bool) -> None:
     """List PLANT's jobs, newest first."""
     _store_with(connection, plant)
-    jobs = JobStore(connection).newest(plant, list(KINDS), [status] if status else STATUSES, limit, None)
+    jobs = JobStore(connection).newest(plant, JobFilter(statuses=[status] if status else STATUSES), limit)
     rows = ([job.id, job.kind, job.status, job.created_at, f"{job.progress:.0%}"] for job in jobs)
     _print(
         [job.summary() for job in jobs] if as_json else None,

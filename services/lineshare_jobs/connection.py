@@ -21,7 +21,7 @@ REPLICA_WAIT_SECONDS = 2.0
 # What a server says while it cannot write: it is full, its disk fails, or it lacks replicas.
 _PASSING_REFUSALS = ("OOM", "maxmemory", "MISCONF", "BUSY", "NOREPLICAS")
 # Each may call those before it.
-_SHARED_SCRIPTS = ("basics", "limits", "indexes", "turns", "lifecycle")
+_SHARED_SCRIPTS = ("basics", "limits", "indexes", "marks", "turns", "lifecycle")
 
 
 class StoreUnavailable(Exception):

@@ -3,10 +3,10 @@
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
-from lineshare.kinds import KINDS
 from lineshare_jobs.audit import AuditLog, Entry
 from lineshare_jobs.connection import PREFIX, Connection
 from lineshare_jobs.keys import KeyStore
+from lineshare_jobs.listing import JobFilter
 from lineshare_jobs.records import FINAL_STATUSES, FORMAT, STATUSES, Job, read_record
 from lineshare_jobs.settings import Settings
 from lineshare_jobs.store import JobStore
@@ -115,7 +115,7 @@ class PlantStore:
 
     def _newest_first(self, plant: str, statuses: Sequence[str]) -> Iterator[Job]:
         below = None
-        while page := self._jobs.newest(plant, list(KINDS), statuses, _PAGE, below):
+        while page := self._jobs.newest(plant, JobFilter(statuses=statuses), _PAGE, below):
             yield from page
             below = page[-1].sequence
 

@@ -6,6 +6,8 @@ from dataclasses import dataclass, replace
 from datetime import UTC, datetime
 from typing import Any, Self
 
+from lineshare.kinds import KINDS
+
 FORMAT = 2
 """Version of every stored record and queued message. A later release must read all earlier ones."""
 
@@ -16,6 +18,7 @@ LANES = ("quick", "long")
 SUMMARY_FIELDS = (
     *("format", "id", "kind", "plant", "status", "sequence"),
     *("created_at", "started_at", "finished_at", "progress", "attempts", "error"),
+    *("label", "keep", "line_name", "headline"),
 )
 
 
@@ -42,6 +45,17 @@ def compact_json(document: Any, **options: Any) -> str:
     return text if text.isascii() else text.encode(errors="backslashreplace").decode()
 
 
+def line_name_in(request: Mapping[str, Any]) -> str:
+    """The record's `line_name`, from a checked request's JSON."""
+    return request["line"].get("name") or ""
+
+
+def headline_json(kind: str, request: Mapping[str, Any], result: dict[str, Any]) -> str:
+    """The record's `headline`, from the JSON of the job's request and result."""
+    unit = request["line"].get("time_unit") or "s"
+    return compact_json({**KINDS[kind].headline(result)._asdict(), "time_unit": unit})
+
+
 def timestamp(milliseconds: int) -> str:
     """A time since 1970 in UTC, as RFC 3339 spells it. Such texts sort by time."""
     moment = datetime.fromtimestamp(milliseconds / 1000, UTC)
@@ -63,6 +77,10 @@ class Job:
     progress: float
     attempts: int
     error: dict[str, Any] | None
+    label: str | None
+    keep: bool
+    line_name: str | None
+    headline: dict[str, Any] | None
     result_json: str | None
     request_json: str | None
 
@@ -83,6 +101,10 @@ class Job:
             progress=float(record["progress"]),
             attempts=int(record["attempts"]),
             error=json.loads(record.get("error") or "null"),
+            label=record.get("label") or None,
+            keep=bool(record.get("keep")),
+            line_name=record.get("line_name") or None,
+            headline=json.loads(record.get("headline") or "null"),
             result_json=record.get("result") or None,
             request_json=record.get("request"),
         )
@@ -95,7 +117,7 @@ class Job:
     def before_ending(self) -> Self:
         """The job as it showed before it ended."""
         status = "running" if self.started_at else "queued"
-        return replace(self, status=status, finished_at=None, error=None, result_json=None)
+        return replace(self, status=status, finished_at=None, error=None, headline=None, result_json=None)
 
     def summary(self) -> dict[str, Any]:
         """The job as the API shows it, less its result."""

@@ -5,14 +5,15 @@ import json
 import uuid
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
-from itertools import product
-from typing import Any, Literal, NamedTuple
+from typing import Any, Literal, NamedTuple, TypedDict
 
 from lineshare_jobs.audit import DELETIONS_PER_PLANT, Entry
 from lineshare_jobs.connection import PREFIX, Connection, Session, StoreUnavailable
-from lineshare_jobs.records import SUMMARY_FIELDS, Job, compact_json, timestamp
+from lineshare_jobs.listing import JobFilter
+from lineshare_jobs.records import SUMMARY_FIELDS, Job, compact_json, headline_json, line_name_in, timestamp
 
 _QUIET_SECONDS = 5.0
+_LEAST_LOOKED_AT = 50
 
 
 @dataclass
@@ -45,8 +46,16 @@ class Submission:
     document: Any
     request_id: str = ""
     idempotency_key: str = ""
+    label: str = ""
     job_id: str = field(default_factory=lambda: uuid.uuid4().hex)
     """The id that the job gets, if it is new."""
+
+
+class Marks(TypedDict, total=False):
+    """What a plant may change about a job. An empty label takes the label away."""
+
+    label: str
+    keep: bool
 
 
 class Announcement(NamedTuple):
@@ -78,6 +87,7 @@ class JobStore:
                 "submit",
                 *(submission.job_id, submission.plant, submission.kind, submission.lane, request),
                 *(submission.request_id, submission.idempotency_key, _fingerprint(submission)),
+                *(submission.label, line_name_in(submission.document)),
                 *(max_unfinished, int(max_stored_bytes), self._connection.min_replicas),
             )
             match outcome:
@@ -91,27 +101,38 @@ class JobStore:
                     raise IdempotencyConflict(_job(row).id)
             if outcome == "no_replica" or not session.wait_for_replicas():
                 raise StoreUnavailable("Too few replicas of Redis confirm the job.")
-        return _job(row)
+            return _described(session, _record(row))
 
     def get(self, plant: str, job_id: str, *documents: Literal["request", "result"]) -> Job | None:
         """The job, with those of its two large `documents` that are named."""
         names = (*SUMMARY_FIELDS, *documents)
         with self._connection.session() as session:
             record = dict(zip(names, session.call("HMGET", f"{PREFIX}job:{job_id}", *names), strict=True))
-            return self._lasting(session, [Job.from_record(record)])[0] if record["plant"] == plant else None
+            return (
+                self._lasting(session, [_described(session, record)])[0] if record["plant"] == plant else None
+            )
 
-    def newest(
-        self, plant: str, kinds: Sequence[str], statuses: Sequence[str], limit: int, below: int | None
-    ) -> list[Job]:
+    def newest(self, plant: str, wanted: JobFilter, limit: int, below: int | None = None) -> list[Job]:
         """Up to `limit` jobs whose sequence number is under `below`, without their results."""
-        query = {
-            "plant": plant,
-            "indexes": [":".join(index) for index in product(kinds, statuses)],
-            "below": "+inf" if below is None else str(below),
-            "limit": limit,
-        }
+        rows: list[Sequence[str]] = []
         with self._connection.session() as session:
-            return self._lasting(session, [_job(row) for row in session.run("list", json.dumps(query))])
+            # In steps, so that a filter which few jobs pass keeps no other plant waiting for Redis.
+            while len(rows) < limit:
+                look_at = max(limit - len(rows), _LEAST_LOOKED_AT)
+                found, below = session.run("list", wanted.query(plant, below, look_at))
+                rows += found
+                if below is None:
+                    break
+            return self._lasting(session, [_described(session, _record(row)) for row in rows[:limit]])
+
+    def mark(self, plant: str, job_id: str, marks: Marks, max_stored_bytes: int) -> None:
+        """Set the job's label, or whether it is kept. A plant that is past its quota can keep no more."""
+        with self._connection.session() as session:
+            outcome, figures = session.run("mark", job_id, plant, json.dumps(marks), int(max_stored_bytes))
+            if outcome == "over_quota":
+                raise OverQuota(*figures)
+            if not session.wait_for_replicas():
+                raise StoreUnavailable("Too few replicas of Redis confirm the change.")
 
     def cancel(self, plant: str, job_id: str) -> None:
         """End a queued job at once, or ask a running one to stop."""
@@ -152,8 +173,28 @@ def _fingerprint(submission: Submission) -> str:
     if not submission.idempotency_key:
         return ""
     request = json.dumps(submission.document, sort_keys=True, separators=(",", ":"))
-    return hashlib.sha256(f"{submission.kind}:{request}".encode()).hexdigest()
+    return hashlib.sha256(f"{submission.kind}:{request}{submission.label}".encode()).hexdigest()
+
+
+def _record(summary_row: Sequence[str]) -> dict[str, str]:
+    # A worker of format 1 announces the first fields only.
+    return dict(zip(SUMMARY_FIELDS, summary_row, strict=False))
 
 
 def _job(summary_row: Sequence[str], **documents: str) -> Job:
-    return Job.from_record(dict(zip(SUMMARY_FIELDS, summary_row, strict=True), **documents))
+    return Job.from_record(_record(summary_row) | documents)
+
+
+def _described(session: Session, record: dict[str, str]) -> Job:
+    """The job. Format 1 stored no line name and no headline, so those are worked out once and stored."""
+    job = Job.from_record(record)
+    if record["line_name"] is not None and (record["headline"] is not None or not job.is_final):
+        return job
+    request_json, result_json = session.call("HMGET", f"{PREFIX}job:{job.id}", "request", "result")
+    if request_json is None:
+        return job
+    request = json.loads(request_json)
+    headline = headline_json(job.kind, request, json.loads(result_json)) if result_json else ""
+    described = {"line_name": line_name_in(request), **({"headline": headline} if job.is_final else {})}
+    session.run("describe", job.id, *described.values())
+    return Job.from_record(record | described)

@@ -3,7 +3,7 @@
 import json
 import uuid
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import astuple, dataclass
 from typing import Literal
 
 from lineshare_jobs.connection import Connection
@@ -24,6 +24,7 @@ class Conclusion:
     status: str
     result_json: str = ""
     error_json: str = ""
+    headline_json: str = ""
 
 
 class WorkQueue:
@@ -51,7 +52,7 @@ class WorkQueue:
 
     def finish(self, claim: Claim, conclusion: Conclusion, figures: Mapping[str, float]) -> bool:
         """Store the conclusion and count `figures`; False if the lease is gone. Safe to repeat."""
-        stored = (conclusion.status, conclusion.result_json, conclusion.error_json, json.dumps(figures))
+        stored = (*astuple(conclusion), json.dumps(figures))
         return bool(self._connection.run("finish", claim.job_id, claim.lease, *stored))
 
     def release(self, claim: Claim, reason: str) -> None:

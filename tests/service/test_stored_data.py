@@ -39,6 +39,8 @@ def test_every_released_format_opens_whole(tmp_path, version):
         restore(cluster.client, sample["redis"])
         plant = Plant(cluster.url, sample["sample_key"])
         assert [job["id"] for job in plant.jobs()] == [job["id"] for job in sample["jobs"]]
+        described = [(job["line_name"] is not None, job["headline"] is not None) for job in plant.jobs()]
+        assert described == [(True, bool(job["result"])) for job in sample["jobs"]]
         for job in sample["jobs"]:
             assert job.items() <= plant.job(job["id"]).items()
             assert plant.get(f"/v1/jobs/{job['id']}/report").ok == bool(job["result"])

@@ -13,7 +13,7 @@ from lineshare_jobs.connection import StoreUnavailable
 from lineshare_jobs.delivery import Delivery
 from lineshare_jobs.figures import RUN_SECONDS, THROUGHPUT_GAIN, WAIT_SECONDS
 from lineshare_jobs.logs import facts
-from lineshare_jobs.records import Claim, compact_json
+from lineshare_jobs.records import Claim, compact_json, headline_json
 from lineshare_jobs.work import Conclusion, WorkQueue, job_error
 from lineshare_worker.lease import RENEW_SECONDS, Lease, LeaseKeeper
 from lineshare_worker.shutdown import Shutdown
@@ -92,13 +92,13 @@ def _execute(lease: Lease, figures: dict[str, float]) -> Conclusion:
     """Never raises: an exception that reached Celery could end the whole worker."""
     claim = lease.claim
     try:
-        kind = KINDS[claim.kind]
-        result = kind.dump(kind.run(kind.load(json.loads(claim.request_json)), lease))
+        kind, request = KINDS[claim.kind], json.loads(claim.request_json)
+        result = kind.dump(kind.run(kind.load(request), lease))
         status = "cancelled" if lease.should_stop() else "succeeded"
         result_json = compact_json(result, allow_nan=False)
         if status == "succeeded" and (gain := kind.throughput_gain(result)) is not None:
             figures.update(THROUGHPUT_GAIN.observation(claim.plant, gain))
-        return Conclusion(status, result_json)
+        return Conclusion(status, result_json, headline_json=headline_json(kind.name, request, result))
     except Cancelled:
         return Conclusion("cancelled")
     except InvalidInput as error:

@@ -5,6 +5,11 @@ local retention_ms, batch = unpack(ARGV)
 local expired = redis.call('ZRANGE', key('finished'), '-inf', now_ms() - retention_ms, 'BYSCORE', 'LIMIT', 0, batch)
 for _, id in ipairs(expired) do
   local job = indexed_job(id)
-  if job and erase(job) then count(1, 'webhooks', job.plant, 'expired') end
+  if job and job.keep then
+    -- A worker of format 1 ended it.
+    await_expiry(job)
+  elseif job and erase(job) then
+    count(1, 'webhooks', job.plant, 'expired')
+  end
 end
 return #expired

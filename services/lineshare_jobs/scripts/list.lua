@@ -1,25 +1,36 @@
 #!lua flags=allow-oom
--- The newest jobs, below a sequence number, among some of a plant's indexes.
+-- Look at a plant's newest jobs below a sequence number, and return those that pass the filters.
+-- Also returns the number to go on below, unless there is nothing more to find.
 local query = cjson.decode(ARGV[1])
 
-local function newest(below, limit)
-  local found = {}
-  for _, index in ipairs(query.indexes) do
-    local page = redis.call('ZRANGE', key('jobs', query.plant, index), '(' .. below, '-inf',
-      'BYSCORE', 'REV', 'LIMIT', 0, limit, 'WITHSCORES')
-    for at = 1, #page, 2 do found[#found + 1] = {id = page[at], sequence = tonumber(page[at + 1])} end
+local function narrowest_indexes()
+  if query.label then return {label_index(query.plant, query.label)} end
+  if query.keep then return {key('kept', query.plant)} end
+  local indexes = {}
+  for kind in pairs(query.kinds) do
+    for status in pairs(query.statuses) do indexes[#indexes + 1] = key('jobs', query.plant, kind, status) end
   end
-  table.sort(found, function(a, b) return a.sequence > b.sequence end)
-  return {unpack(found, 1, math.min(#found, limit))}
+  return indexes
 end
 
--- A missing record leaves a gap, which older jobs fill: a short page would read as the last.
-local rows, below = {}, query.below
-repeat
-  local found = newest(below, query.limit - #rows)
-  for _, entry in ipairs(found) do
-    if indexed_job(entry.id, query.plant) then rows[#rows + 1] = summary(entry.id) end
-    below = entry.sequence
+local found = {}
+for _, index in ipairs(narrowest_indexes()) do
+  local page = redis.call('ZRANGE', index, '(' .. query.below, '-inf', 'BYSCORE', 'REV', 'LIMIT', 0, query.look_at,
+    'WITHSCORES')
+  for at = 1, #page, 2 do found[#found + 1] = {id = page[at], sequence = tonumber(page[at + 1]), index = index} end
+end
+table.sort(found, function(a, b) return a.sequence > b.sequence end)
+
+local rows = {}
+for at = 1, math.min(#found, query.look_at) do
+  local job = indexed_job(found[at].id, query.plant)
+  if not job then
+    redis.call('ZREM', found[at].index, found[at].id)
+  elseif tonumber(job.created_at) < query.since then
+    return {rows, false}
+  elseif query.kinds[job.kind] and query.statuses[job.status] and not (query.keep == false and job.keep) and
+      not (query.keep and not job.keep) then
+    rows[#rows + 1] = summary(job.id)
   end
-until #found == 0 or #rows == query.limit
-return rows
+end
+return {rows, #found >= query.look_at and found[query.look_at].sequence}

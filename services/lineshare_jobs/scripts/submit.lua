@@ -1,6 +1,6 @@
 #!lua flags=allow-oom
 -- Store a job and queue it. Returns the outcome, and the job that answers the request or the figures of a refusal.
-local id, plant, kind, lane, request, request_id, idempotency_key, fingerprint,
+local id, plant, kind, lane, request, request_id, idempotency_key, fingerprint, label, line_name,
   default_unfinished, default_quota, replicas = unpack(ARGV)
 
 if not has_replicas(replicas) then return {'no_replica', {}} end
@@ -13,14 +13,17 @@ if idempotency_key ~= '' then
 end
 local most_unfinished = own_limit(plant, 'max_unfinished_jobs') or tonumber(default_unfinished)
 if unfinished_jobs(plant) >= most_unfinished then return {'queue_full', {most_unfinished}} end
-local stored, needed, allowed = stored_bytes(plant), record_bytes + #request, quota(plant, default_quota)
+local stored, allowed = stored_bytes(plant), quota(plant, default_quota)
+local needed = record_bytes + #request + #label + #line_name
 if not has_room(needed) then return {'full', {}} end
 if stored + needed > allowed then return {'over_quota', {stored, needed, allowed}} end
 
 local job = {id = id, key = key('job', id), plant = plant, kind = kind, lane = lane}
 job.sequence = redis.call('HINCRBY', key('sequence'), plant, 1)
 redis.call('HSET', job.key, 'format', format, 'id', id, 'plant', plant, 'kind', kind, 'lane', lane,
-  'sequence', job.sequence, 'created_at', now_ms(), 'attempts', 0, 'request', request, 'request_id', request_id)
+  'sequence', job.sequence, 'created_at', now_ms(), 'attempts', 0, 'request', request, 'request_id', request_id,
+  'line_name', line_name)
+if label ~= '' then set_mark(job, 'label', label) end
 if idempotency_key ~= '' then
   redis.call('HSET', job.key, 'idempotency_key', idempotency_key, 'fingerprint', fingerprint)
   redis.call('HSET', key('idempotency', plant), idempotency_key, id)

@@ -22,7 +22,8 @@ def main():
         cluster.admin("plants", "limit", "north", "--max-stored-bytes", "100mb")
         plant.call("DELETE", f"/v1/jobs/{plant.run()['id']}")
         for kind in KINDS.values():
-            plant.run(kind.name, kind.example)
+            job = plant.run(kind.name, {**kind.example, "label": f"First {kind.name}"})
+        plant.call("PATCH", f"/v1/jobs/{job['id']}", json={"keep": True})
         plant.until_running(plant.submit("simulate", BRIEF))
         worker.kill_all()
         plant.cancel(plant.submit())

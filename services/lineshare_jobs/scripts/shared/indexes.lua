@@ -1,7 +1,7 @@
 -- Finding jobs. No index is trusted: Redis may have evicted a record, or someone deleted it.
 
 local job_fields = {'plant', 'format', 'kind', 'lane', 'status', 'sequence', 'created_at', 'started_at', 'finished_at',
-  'lease', 'attempts', 'cancel', 'make_way', 'idempotency_key'}
+  'lease', 'attempts', 'cancel', 'make_way', 'idempotency_key', 'label', 'keep'}
 
 local function load_job(id)
   local values = redis.call('HMGET', key('job', id), unpack(job_fields))
@@ -51,6 +51,7 @@ local function forget(id, plant)
     end
     for _, lane in ipairs(lanes) do leave_queue(lane, owner, id) end
     redis.call('ZREM', key('outbox', owner), id)
+    redis.call('ZREM', key('kept', owner), id)
     store_unfinished_count(owner)
   end
   redis.call('ZREM', key('leases'), id)

@@ -33,13 +33,13 @@ local function withdraw_message(job)
   if job.status == 'queued' then redis.call('LPOP', key('celery', job.lane)) end
 end
 
-local function finish(job, status, result, problem)
+local function finish(job, status, result, problem, headline)
   local now = now_ms()
   withdraw_message(job)
   set_status(job, status)
-  redis.call('HSET', job.key, 'finished_at', now, 'result', result, 'error', problem)
+  redis.call('HSET', job.key, 'finished_at', now, 'result', result, 'error', problem, 'headline', headline or '')
   if status == 'succeeded' then redis.call('HSET', job.key, 'progress', 1) end
-  redis.call('ZADD', key('finished'), now, job.id)
+  await_expiry(job, now)
   count_size(job)
   count(1, 'finished', job.plant, job.kind, status)
   if redis.call('HEXISTS', key('webhooks'), job.plant) == 1 then
@@ -63,6 +63,7 @@ local function erase(job)
   leave_status(job)
   store_unfinished_count(job.plant)
   uncount_size(job.id)
+  unindex_marks(job)
   if job.idempotency_key then redis.call('HDEL', key('idempotency', job.plant), job.idempotency_key) end
   redis.call('DEL', job.key)
   return redis.call('ZREM', key('outbox', job.plant), job.id) == 1

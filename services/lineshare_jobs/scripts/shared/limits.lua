@@ -29,7 +29,10 @@ local function counted_size(id)
 end
 
 local function count_size(job)
-  local bytes = record_bytes + redis.call('HSTRLEN', job.key, 'request') + redis.call('HSTRLEN', job.key, 'result')
+  local bytes = record_bytes
+  for _, field in ipairs({'request', 'result', 'label', 'line_name'}) do
+    bytes = bytes + redis.call('HSTRLEN', job.key, field)
+  end
   local before = counted_size(job.id)
   if bytes == before then return end
   redis.call('HSET', key('sizes'), job.id, bytes .. ' ' .. job.plant)
