@@ -3,7 +3,28 @@
 The names below are the public interface. Submodules are not, and may change.
 """
 
-from lineshare.library import read_line, recommend, simulate, solve, to_dict
+from lineshare.library.calls import recommend, simulate, solve
+from lineshare.library.documents import to_dict
+from lineshare.library.results import RecommendResult, SimulateResult, SolveResult, report
+from lineshare.library.sources import read_line
 from lineshare.model.errors import InvalidInput
+from lineshare.model.line import Line
+from lineshare.model.plan import Plan
 
-__all__ = ["InvalidInput", "read_line", "recommend", "simulate", "solve", "to_dict"]
+__version__ = "0.1.0"
+
+__all__ = [
+    "InvalidInput",
+    "Line",
+    "Plan",
+    "RecommendResult",
+    "SimulateResult",
+    "SolveResult",
+    "__version__",
+    "read_line",
+    "recommend",
+    "report",
+    "simulate",
+    "solve",
+    "to_dict",
+]

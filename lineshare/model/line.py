@@ -113,6 +113,11 @@ class Line:
     apart: tuple[tuple[str, ...], ...] = ()
     workers: tuple[Worker, ...] = ()
 
+    def __repr__(self) -> str:
+        name = f"{self.name!r:.60}, " if self.name else ""
+        warnings = f", warnings={len(self.warnings)}" if self.warnings else ""
+        return f"<Line {name}tasks={len(self.tasks)}, stations={len(self.stations)}{warnings}>"
+
     @cached_property
     def task_by_id(self) -> dict[str, Task]:
         """Each task under its id."""

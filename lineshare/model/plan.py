@@ -69,6 +69,9 @@ class Plan:
     profit: float | None = None
     equipment_added: tuple[AddedEquipment, ...] = ()
 
+    def __repr__(self) -> str:
+        return f"<Plan cycle_time={self.cycle_time:g}, cost={self.cost:g}, stations={len(self.stations)}>"
+
 
 def with_implied_shares(stations: Sequence[StationWork]) -> tuple[StationWork, ...]:
     """Fill in each share that is NaN and follows from the others. Both stay NaN if a shared task has none."""

@@ -247,6 +247,9 @@ class SimulatedRun:
     stations: tuple[StationRun, ...]
     rule_data: tuple[BoundaryRule, ...]
 
+    def __repr__(self) -> str:
+        return f"<SimulatedRun {self.rule}, buffer={self.buffer}, cycle_time={self.cycle_time.mean:g}>"
+
 
 @dataclass(frozen=True, kw_only=True)
 class VariableResult:

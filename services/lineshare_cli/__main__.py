@@ -1,3 +1,31 @@
-from lineshare_cli.main import main
+"""Starts the command. Nothing slow is imported before Ctrl-C is taken care of."""
 
-main(prog_name="lineshare")
+import signal
+import sys
+
+_INTERRUPTED = 130
+
+
+def start() -> None:
+    """Run the `lineshare` command. Ctrl-C ends it without a traceback, wherever it has no use of its own."""
+    interrupts = []
+
+    def leave(number: int, frame: object) -> None:
+        interrupts.append(number)
+        sys.exit(_INTERRUPTED)
+
+    if signal.getsignal(signal.SIGINT) is not signal.SIG_IGN:
+        signal.signal(signal.SIGINT, leave)
+    try:
+        from lineshare_cli.main import main
+
+        main(prog_name="lineshare")
+    except Exception:
+        # A module that is interrupted while it loads may raise an error of its own.
+        if not interrupts:
+            raise
+        sys.exit(_INTERRUPTED)
+
+
+if __name__ == "__main__":
+    start()

@@ -1,0 +1,1 @@
+"""What `import lineshare` offers. Only the names that it exports are public."""

@@ -1,0 +1,51 @@
+"""The functions that run a job."""
+
+from collections.abc import Mapping
+from dataclasses import fields as dataclass_fields
+from dataclasses import replace
+from typing import Any, TypeVar, Unpack
+
+from lineshare.kinds import KINDS
+from lineshare.library.documents import PlanLike, plan_document
+from lineshare.library.keywords import RecommendFields, SimulateFields, SolveFields, with_keywords
+from lineshare.library.results import Answer, RecommendResult, SimulateResult, SolveResult
+from lineshare.library.sources import LineLike, request_in
+from lineshare.model.monitor import Unmonitored
+
+_Result = TypeVar("_Result", bound=Answer)
+
+
+@with_keywords("solve", SolveFields)
+def solve(line: LineLike, **fields: Unpack[SolveFields]) -> SolveResult:
+    """Choose which tasks to share, and for what share of the units."""
+    return _run(SolveResult, line, fields)
+
+
+@with_keywords("simulate", SimulateFields)
+def simulate(
+    line: LineLike, plan: PlanLike | None = None, **fields: Unpack[SimulateFields]
+) -> SimulateResult:
+    """Run a plan, or the plan of a result, with variable times and finite buffers."""
+    return _run(SimulateResult, line, {"plan": plan, **fields})
+
+
+@with_keywords("recommend", RecommendFields)
+def recommend(line: LineLike, **fields: Unpack[RecommendFields]) -> RecommendResult:
+    """Choose the sharing, the rule and the buffers together."""
+    return _run(RecommendResult, line, fields)
+
+
+def _run(result_type: type[_Result], line: LineLike, fields: Mapping[str, Any]) -> _Result:
+    # Typed values go through the schema too, so that the library refuses exactly what the API does.
+    document, warnings = request_in(line)
+    for name, value in fields.items():
+        if value is not None:
+            document[name] = plan_document(value) if name == "plan" else value
+    kind = KINDS[result_type.kind]
+    request = kind.load(document)
+    if warnings is not None:
+        request = replace(request, line=replace(request.line, warnings=warnings))
+    result = kind.run(request, Unmonitored())
+    answer = result_type(**{field.name: getattr(result, field.name) for field in dataclass_fields(result)})
+    answer._remember(request.line, document)
+    return answer

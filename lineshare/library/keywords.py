@@ -1,0 +1,97 @@
+"""The fields of each request as keywords, for type checkers and for `help()`. None leaves a field out."""
+
+import inspect
+import textwrap
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any, Literal, TypedDict, TypeVar, get_type_hints
+
+from lineshare.kinds import KINDS
+from lineshare.library.documents import PlanLike
+from lineshare.model.solve import Direction, Goal, Layout
+
+_Function = TypeVar("_Function", bound=Callable[..., Any])
+_LINE = """`line` is a `Line`, anything that `read_line` reads, or the JSON form of a whole request, whose
+fields the keywords override. Bad input raises `InvalidInput`."""
+
+
+class _DesignFields(TypedDict, total=False):
+    cycle_time: float | None
+    demand: float | None
+    horizon: float | None
+    budget: float | None
+    direction: Direction | None
+    station_count: int | None
+    time_limit: float | None
+    max_shared_tasks: int | None
+    max_model_load: float | None
+    max_equipment: int | None
+    min_share: float | None
+    operator_count: int | None
+    closed_stations: Sequence[str | int] | None
+
+
+class _VariableFields(TypedDict, total=False):
+    distribution: Literal["gamma", "lognormal", "exponential", "deterministic"] | None
+    cv: float | None
+    sequence: Literal["level", "random"] | Sequence[Mapping[str, Any]] | None
+    wip_limit: int | None
+    units: int | None
+    warmup: int | None
+    replications: int | None
+    seed: int | None
+
+
+class SolveFields(_DesignFields, total=False):
+    """The keywords of `solve`."""
+
+    goal: Goal | None
+    layout: Layout | None
+    unit_margin: float | None
+    shared_tasks: Sequence[str | int] | None
+    plan: PlanLike | None
+
+
+class SimulateFields(_VariableFields, total=False):
+    """The keywords of `simulate`."""
+
+    rules: Sequence[str] | None
+    buffers: Sequence[int | None] | None
+    thresholds: Sequence[float | None] | None
+    tune_thresholds: bool | None
+    takeover: Literal["task_edge", "instant"] | None
+    floaters: int | None
+    rotation_units: int | None
+
+
+class RecommendFields(_DesignFields, _VariableFields, total=False):
+    """The keywords of `recommend`."""
+
+    buffer_cost: float | None
+    max_buffer: int | None
+
+
+def with_keywords(kind: str, keywords: type) -> Callable[[_Function], _Function]:
+    """Lists the keywords in a function's signature, and their meanings in its docstring.
+
+    The function itself still takes any, so that a mistyped one is reported with the request's other faults.
+    """
+
+    def describe(function: _Function) -> _Function:
+        signature, types = inspect.signature(function), get_type_hints(keywords)
+        schema = KINDS[kind].request_schema._declared_fields
+        named = [
+            inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=types[name])
+            for name in schema
+            if name in types
+        ]
+        *positional, _ = signature.parameters.values()
+        vars(function)["__signature__"] = signature.replace(parameters=[*positional, *named])
+        meanings = (
+            textwrap.fill(f"{name}: {field.metadata['description']}", 100, subsequent_indent="    ")
+            for name, field in schema.items()
+            if name != "line"
+        )
+        function.__doc__ = "\n\n".join([function.__doc__ or "", _LINE, "\n".join(meanings)])
+        return function
+
+    return describe

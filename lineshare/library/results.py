@@ -1,0 +1,95 @@
+"""Results as the library hands them out: short to print, drawn in a notebook, and ready for a report."""
+
+import os
+from copy import deepcopy
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, ClassVar, Literal
+
+from lineshare.kinds import KINDS
+from lineshare.library.documents import to_dict
+from lineshare.model import recommend, simulate, solve
+from lineshare.model.line import Line
+
+if TYPE_CHECKING:
+    from lineshare.reports.study import Study
+
+
+class Answer:
+    """A result that remembers its request, without making it one of its fields."""
+
+    kind: ClassVar[str]
+
+    def _remember(self, line: Line, document: dict[str, Any]) -> None:
+        # A copy, since the caller may go on to change theirs.
+        vars(self)["_request"] = line, deepcopy({**document, "line": None})
+
+    def _study(self) -> "Study":
+        from lineshare.reports.study import Study
+
+        if "_request" not in vars(self):
+            raise TypeError("Only a result as solve, simulate or recommend gave it has a report.")
+        line, document = vars(self)["_request"]
+        return Study(self.kind, {**document, "line": to_dict(line)}, to_dict(self))
+
+    def _repr_html_(self) -> str | None:
+        from lineshare.reports.notebook import notebook_html
+
+        return notebook_html(self._study()) if "_request" in vars(self) else None
+
+    def _short(self, verdict: str) -> str:
+        headline = KINDS[self.kind].headline(to_dict(self))
+        figures = [f"{name}={value:g}" for name, value in headline._asdict().items() if value is not None]
+        if warnings := vars(self)["warnings"]:
+            figures.append(f"warnings={len(warnings)}")
+        return f"<{type(self).__name__} {', '.join([verdict, *figures])}>"
+
+
+class SolveResult(Answer, solve.SolveResult):
+    """What `solve` answers: a checked plan, if there is one, with what is proven about it."""
+
+    kind = "solve"
+
+    def __repr__(self) -> str:
+        return self._short(self.status if self.plan else f"{self.status}, no plan")
+
+
+class SimulateResult(Answer, simulate.SimulateResult):
+    """What `simulate` answers: every run, and which comes out ahead."""
+
+    kind = "simulate"
+
+    def __repr__(self) -> str:
+        fastest = min(self.runs, key=lambda run: run.cycle_time.mean)
+        return self._short(f"runs={len(self.runs)}, fastest={fastest.rule}")
+
+
+class RecommendResult(Answer, recommend.RecommendResult):
+    """What `recommend` answers: a design, beside the line as it stands and the alternatives."""
+
+    kind = "recommend"
+
+    def __repr__(self) -> str:
+        return self._short(self.rule + ("" if self.target_met is None else f", target_met={self.target_met}"))
+
+
+def report(
+    result: SolveResult | SimulateResult | RecommendResult,
+    path: str | os.PathLike[str] | None = None,
+    *,
+    format: Literal["html", "cards", "xlsx", "csv"] | None = None,
+) -> bytes:
+    """A result's report, which is also written to `path` if one is given.
+
+    `format` is by default the path's ending, or else html. `cards` is an HTML file of the station cards.
+    """
+    from lineshare.reports.formats import FORMATS
+
+    if not isinstance(result, Answer):
+        raise TypeError(f"Expected a result of solve, simulate or recommend, not {type(result).__name__}.")
+    name = format or ("html" if path is None else Path(path).suffix.lower().removeprefix("."))
+    if name not in FORMATS:
+        raise ValueError(f"The format must be one of {', '.join(FORMATS)}, not {name!r}.")
+    content = FORMATS[name].write(result._study())
+    if path is not None:
+        Path(path).write_bytes(content)
+    return content
