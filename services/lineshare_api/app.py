@@ -4,7 +4,7 @@ import json
 
 from flask import Flask, Response, request
 
-from lineshare_api import docs, health, imports, jobs, page, reports
+from lineshare_api import checks, docs, health, imports, jobs, page, reports
 from lineshare_api.access import check_access
 from lineshare_api.compression import compress
 from lineshare_api.inputs import discard_unread_body
@@ -25,7 +25,7 @@ def create_app(service: Service) -> Flask:
     app = Flask(__package__)
     app.url_map.merge_slashes = False
     api = make_api(app)
-    for blueprint in (jobs.blueprint, reports.blueprint, imports.blueprint, health.blueprint):
+    for blueprint in (jobs.blueprint, reports.blueprint, imports.blueprint, checks.blueprint, health.blueprint):
         api.register_blueprint(blueprint)
     app.register_blueprint(docs.blueprint)
     app.register_blueprint(page.blueprint)

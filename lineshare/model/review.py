@@ -1,0 +1,178 @@
+"""A plan under review while someone edits it: its loads task by task, and where it breaks a rule.
+
+Nothing is chosen here, so no solver is needed and the answer comes at once.
+"""
+
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from math import fsum
+
+from lineshare.model import timing
+from lineshare.model.checker import as_it_stands, measured_plan, plan_faults, shape_faults
+from lineshare.model.errors import Fault, name_some
+from lineshare.model.limits import MAX_ID_LENGTH
+from lineshare.model.line import Line, Station
+from lineshare.model.plan import AddedEquipment, Plan, StationWork, TaskShare
+from lineshare.model.restrictions import violations
+from lineshare.model.solve import SolveRequest
+
+_BEFORE_A_TASK = re.compile(r"\b[Tt]asks? ")
+_BEFORE_A_STATION = re.compile(r"^|\b(?:at|uses) ")
+_END_OF_A_NAME = re.compile(r"[ ,.]")
+
+
+@dataclass(frozen=True, slots=True)
+class ReviewedTask:
+    """What a task adds to one station. `work` is at speed 1, and `load` at the station's pace."""
+
+    id: str
+    share: float
+    load: float
+    work: float
+    model_work: Mapping[str, float] | None
+    """Only for a shared task on a line with models."""
+
+
+@dataclass(frozen=True, slots=True)
+class ReviewedStation:
+    """A station's load, and the tasks that make it up."""
+
+    id: str
+    load: float
+    operators: int
+    worker: str | None
+    availability: float
+    model_loads: Mapping[str, float]
+    tasks: tuple[ReviewedTask, ...]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Review:
+    """The figures of the whole line are None while a task has no place."""
+
+    stations: tuple[ReviewedStation, ...]
+    unplaced: tuple[str, ...]
+    violations: tuple[Fault, ...]
+    warnings: tuple[str, ...]
+    cost: float
+    equipment_added: tuple[AddedEquipment, ...]
+    baseline_cycle_time: float | None
+    cycle_time: float | None
+    throughput_per_hour: float | None
+    efficiency: float | None
+
+
+def faults_in_shape(line: Line, stations: Sequence[StationWork]) -> list[Fault]:
+    """What leaves a plan without loads. Tasks and workers that have no station may be left out."""
+    return _despite_open_posts(shape_faults(_placed_part(line, stations), stations), stations)
+
+
+def review(request: SolveRequest) -> Review:
+    """Measure the request's plan, or without one the line as it stands."""
+    whole = request.line
+    stations = request.plan or as_it_stands(whole)
+    line = _placed_part(whole, stations)
+    sites = [line.staffed(station.id, station.operators, station.worker) for station in stations]
+    tasks = list(_reviewed_tasks(line, stations, sites))
+    plan = measured_plan(line, stations) if any(task.load for own in tasks for task in own) else None
+    unplaced = tuple(task.id for task in whole.tasks if task.id not in line.task_by_id)
+    complete = None if unplaced else plan
+    return Review(
+        stations=tuple(
+            ReviewedStation(
+                site.id,
+                fsum(task.load for task in own),
+                site.operators,
+                site.worker.id if site.worker else None,
+                site.availability,
+                plan.stations[index].model_loads if plan else {},
+                own,
+            )
+            for index, (site, own) in enumerate(zip(sites, tasks, strict=True))
+        ),
+        unplaced=unplaced,
+        violations=tuple(_broken_rules(replace(request, line=line), stations, plan)),
+        warnings=(*whole.warnings, *_open_posts(line, sites)),
+        cost=plan.cost if plan else 0.0,
+        equipment_added=plan.equipment_added if plan else (),
+        baseline_cycle_time=_cycle_time_as_it_stands(whole),
+        cycle_time=complete.cycle_time if complete else None,
+        throughput_per_hour=complete.throughput_per_hour if complete else None,
+        efficiency=complete.efficiency if complete else None,
+    )
+
+
+def _placed_part(line: Line, stations: Sequence[StationWork]) -> Line:
+    """The line without those tasks that have neither a home nor a place in the plan."""
+    listed = {task.id for station in stations for task in station.tasks}
+    if not (absent := {task.id for task in line.homeless_tasks} - listed):
+        return line
+
+    def present(groups: tuple[tuple[str, ...], ...]) -> tuple[tuple[str, ...], ...]:
+        return tuple(tuple(task for task in group if task not in absent) for group in groups)
+
+    tasks = tuple(task for task in line.tasks if task.id not in absent)
+    return replace(line, tasks=tasks, together=present(line.together), apart=present(line.apart))
+
+
+def _despite_open_posts(faults: list[Fault], stations: Sequence[StationWork]) -> list[Fault]:
+    unnamed = {f"/stations/{index}/worker" for index, each in enumerate(stations) if each.worker is None}
+    return [fault for fault in faults if fault.pointer not in unnamed]
+
+
+def _open_posts(line: Line, sites: Sequence[Station]) -> Iterator[str]:
+    if line.workers and (unstaffed := [site.id for site in sites if site.worker is None]):
+        yield f"No worker is placed at {name_some(unstaffed)}, so the loads there are by the tasks' own times."
+
+
+def _cycle_time_as_it_stands(line: Line) -> float | None:
+    stands = not line.homeless_tasks and not line.free_workers
+    return measured_plan(line, as_it_stands(line)).cycle_time if stands else None
+
+
+def _reviewed_tasks(
+    line: Line, stations: Sequence[StationWork], sites: Sequence[Station]
+) -> Iterator[tuple[ReviewedTask, ...]]:
+    sites_of: dict[str, list[Station]] = {}
+    for station, site in zip(stations, sites, strict=True):
+        for task in station.tasks:
+            sites_of.setdefault(task.id, []).append(site)
+
+    def reviewed(part: TaskShare, site: Station) -> ReviewedTask:
+        task, at = line.task_by_id[part.id], sites_of[part.id]
+        shared_by = (at[0], at[1]) if len(at) == 2 else None
+        work = part.share * timing.work_at(line, task, site, shared_by)
+        models = line.mix if shared_by else {}
+        by_model = {
+            model: part.share * timing.work_at(line, task, site, shared_by, model) for model in models
+        }
+        return ReviewedTask(part.id, part.share, work / timing.speed_of(line, site), work, by_model or None)
+
+    for station, site in zip(stations, sites, strict=True):
+        yield tuple(reviewed(part, site) for part in station.tasks)
+
+
+def _broken_rules(
+    request: SolveRequest, stations: Sequence[StationWork], plan: Plan | None
+) -> Iterator[Fault]:
+    yield from _despite_open_posts(plan_faults(request.line, stations), stations)
+    of_station = {station.id: f"/stations/{index}" for index, station in enumerate(stations)}
+    of_task = {
+        task.id: f"{of_station[station.id]}/tasks/{position}"
+        for station in stations
+        for position, task in enumerate(station.tasks)
+    }
+    for sentence in violations(request, plan) if plan else ():
+        pointer = _named(sentence, _BEFORE_A_TASK, of_task) or _named(sentence, _BEFORE_A_STATION, of_station)
+        yield Fault(pointer, sentence)
+
+
+def _named(sentence: str, lead: re.Pattern[str], pointers: Mapping[str, str]) -> str:
+    """The pointer of the first name that follows `lead`. Names may hold spaces, so the longest counts."""
+    for start in lead.finditer(sentence):
+        rest = sentence[start.end() :][: MAX_ID_LENGTH + 1]
+        for end in reversed(list(_END_OF_A_NAME.finditer(rest))):
+            if pointer := pointers.get(rest[: end.start()]):
+                return pointer
+    return ""
