@@ -123,7 +123,7 @@ def _despite_open_posts(faults: list[Fault], stations: Sequence[StationWork]) ->
 
 def _open_posts(line: Line, sites: Sequence[Station]) -> Iterator[str]:
     if line.workers and (unstaffed := [site.id for site in sites if site.worker is None]):
-        yield f"No worker is placed at {name_some(unstaffed)}, so the loads there are by the tasks' own times."
+        yield f"No worker is placed at {name_some(unstaffed)}, so the tasks' own times count there."
 
 
 def _cycle_time_as_it_stands(line: Line) -> float | None:

@@ -25,8 +25,8 @@ def create_app(service: Service) -> Flask:
     app = Flask(__package__)
     app.url_map.merge_slashes = False
     api = make_api(app)
-    for blueprint in (jobs.blueprint, reports.blueprint, imports.blueprint, checks.blueprint, health.blueprint):
-        api.register_blueprint(blueprint)
+    for routes in (jobs, reports, imports, checks, health):
+        api.register_blueprint(routes.blueprint)
     app.register_blueprint(docs.blueprint)
     app.register_blueprint(page.blueprint)
     app.extensions.update(lineshare=service, openapi_json=json.dumps(openapi_document(api)))
