@@ -1,6 +1,7 @@
 // Calls to the public API. A 401 asks for the key and tries again.
 
-import { $ } from "./dom.js";
+import { $, saveFile } from "./dom.js";
+import { redraw } from "./screen.js";
 
 const KEY = "lineshare-key";
 let asking = null;
@@ -9,6 +10,8 @@ export class Refusal extends Error {
   constructor(status, problem) {
     super(problem.detail ?? `The service answered ${status}.`);
     Object.assign(this, { status, errors: problem.errors, choices: problem.choices });
+    // Whether the same call may work a little later.
+    this.isPassing = [0, 429, 502, 503, 504].includes(status);
   }
 }
 
@@ -22,7 +25,7 @@ export function askForKey(reason = "") {
     dialog.onclose = () => {
       const given = dialog.returnValue === "use";
       if (given) sessionStorage.setItem(KEY, $("#key").value.trim());
-      $("#change-key").hidden = !hasKey();
+      redraw();
       asking = null;
       resolve(given);
     };
@@ -44,3 +47,12 @@ export async function call(path, options = {}) {
 }
 
 export const callJson = async (path, options) => (await call(path, options)).json();
+
+export const sending = (method, body, headers = {}) =>
+  ({ method, body: JSON.stringify(body), headers: { ...headers, "Content-Type": "application/json" } });
+
+export async function download(path, options) {
+  const response = await call(path, options);
+  const [, name] = response.headers.get("Content-Disposition").match(/filename="(.*?)"/);
+  saveFile(await response.blob(), name);
+}

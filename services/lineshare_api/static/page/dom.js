@@ -1,26 +1,62 @@
-// Elements are built from nodes and never from markup, so users' text stays text.
+// Views describe their elements with h(), and draw() brings the document in line with that. Elements stay in
+// place between two drawings, and with them the focus and what is being typed. Users' text is never markup.
 
 export const $ = (selector) => document.querySelector(selector);
 
-export function make(tag, properties = {}, ...children) {
-  const element = Object.assign(document.createElement(tag), properties);
-  element.append(...children);
-  return element;
+export const h = (tag, properties = {}, ...children) => ({ tag, properties, children: children.flat(Infinity) });
+
+export const button = (label, onclick, properties = {}) => h("button", { type: "button", onclick, ...properties }, label);
+
+export const bullets = (items, properties = {}) => items.length > 0 && h("ul", properties, items.map((item) => h("li", {}, item)));
+
+export const options = (pairs) => pairs.map(([value, label]) => h("option", { value }, label));
+
+const drawn = new WeakMap();
+
+export function draw(parent, children) {
+  children.forEach((child, index) => {
+    const old = parent.childNodes[index];
+    const node = child?.tag ? element(old, child) : text(old, child);
+    if (!old) parent.append(node);
+    else if (node !== old) old.replaceWith(node);
+  });
+  while (parent.childNodes.length > children.length) parent.lastChild.remove();
 }
 
-export const button = (label, onclick, className = "") => make("button", { type: "button", onclick, className }, label);
-
-export const listItems = (texts) => texts.map((text) => make("li", {}, text));
-
-export const splitList = (text) => text.split(/[,;]/).map((item) => item.trim()).filter(Boolean);
-
-export const detailsOf = (error) => error.errors?.map((fault) => fault.detail) ?? [error.message];
-
-export function showProblem(box, title, details, ...more) {
-  box.replaceChildren(make("b", {}, title), make("ul", {}, ...listItems(details)), ...more);
+// What is left out still takes a place, so that the elements after it keep theirs.
+function text(old, value) {
+  const node = old instanceof Text ? old : new Text();
+  const content = value == null || value === false ? "" : String(value);
+  if (node.data !== content) node.data = content;
+  return node;
 }
 
-export function reveal(element) {
-  element.focus({ preventScroll: true });
-  element.scrollIntoView({ block: "start" });
+function element(old, { tag, properties, children }) {
+  const fits = old?.localName === tag && ["key", "type"].every((name) => drawn.get(old)[name] === properties[name]);
+  const node = fits ? old : document.createElement(tag);
+  const before = drawn.get(node) ?? {};
+  drawn.set(node, properties);
+  const isControl = ["input", "select", "textarea"].includes(tag);
+  for (const name of Object.keys({ ...before, ...properties })) {
+    const value = properties[name];
+    if (value === before[name] || ["key", "checked", "shadow"].includes(name) || (name === "value" && isControl)) continue;
+    if (name.startsWith("on")) node[name] = value;
+    else if (value == null || (value === false && !name.startsWith("aria-"))) node.removeAttribute(name);
+    else node.setAttribute(name, value === true && !name.startsWith("aria-") ? "" : value);
+  }
+  draw(node, children);
+  if ("checked" in properties) node.checked = properties.checked;
+  if (isControl && "value" in properties) {
+    const value = String(properties.value ?? "");
+    const isBeingTyped = tag !== "select" && node === document.activeElement && properties.value === before.value;
+    if (node.value !== value && !isBeingTyped) node.value = value;
+  }
+  if (properties.shadow !== before.shadow) (node.shadowRoot ?? node.attachShadow({ mode: "open" })).replaceChildren(...properties.shadow);
+  return node;
+}
+
+export function saveFile(blob, name) {
+  const href = URL.createObjectURL(blob);
+  Object.assign(document.createElement("a"), { href, download: name }).click();
+  setTimeout(() => URL.revokeObjectURL(href), 60_000);
 }

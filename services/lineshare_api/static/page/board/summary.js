@@ -1,0 +1,58 @@
+// The board's main figures, and the takt that it is held against.
+
+import { h } from "../dom.js";
+import { board, hasChanges } from "../draft/arrangement.js";
+import { checked } from "../draft/checking.js";
+import { Refused, draft, edit } from "../draft/draft.js";
+import { taktOf, unitOf } from "../draft/takt.js";
+import { count, figure, gain, percent, sum, trimmed } from "../figures.js";
+import { LABELS } from "../words.js";
+import { loads } from "./loads.js";
+
+export function describe(line) {
+  const stations = line.stations.length ? `at ${count(line.stations.length, "station")}` : "with no stations yet";
+  return `${count(line.tasks.length, "task")} ${stations}, ${figure(sum(line.tasks.map(({ time }) => time)))} ${unitOf(line)} of work per unit`;
+}
+
+const tile = (id, title, value, note, mood) => h("div", { id, class: mood }, h("dt", {}, title), h("dd", {}, h("b", {}, value), h("small", { title: note }, note)));
+
+export function summary() {
+  const { work } = draft;
+  const { review, error } = checked();
+  const { cycle_time: cycle, baseline_cycle_time: before, throughput_per_hour: output, efficiency, cost } = (!error && review) || {};
+  const unit = unitOf(work.line);
+  const { columns, takt } = loads();
+  const over = columns.filter(({ isOver }) => isOver).length;
+  const peaks = columns.filter(({ isPeak }) => isPeak);
+  const pace = cycle ? `set by ${peaks.length === 1 ? peaks[0].station.id : count(peaks.length, "station")}` : board().unplaced.length ? "once every task has a station" : "";
+  const shared = work.places.filter(({ share }) => share != null).length;
+  const isChanged = hasChanges(work);
+  const against = cycle && before && (isChanged ? `${gain(before, cycle)}; was ${figure(before)} ${unit}` : "as the line stands");
+  return h("div", { class: "summary" },
+    h("dl", { class: "tiles" },
+      tile("cycle", `Cycle time (${unit})`, figure(cycle), pace),
+      tile("output", "Units per hour", figure(output), against),
+      tile("balance", "Balance efficiency", percent(efficiency), cycle && takt && (over ? `${count(over, "station")} over the takt` : "the takt is met"), cycle && over ? "over" : null),
+      tile("cost", "Cost of the changes", figure(cost), isChanged ? `${work.places.length - shared} moved, ${shared} shared` : "no changes yet"),
+    ),
+    h("div", { class: "takt", role: "group", "aria-label": "Takt" },
+      taktField("demand", `${LABELS.demand} (units)`, work.takt.demand, { time: undefined }),
+      taktField("hours", `${LABELS.horizon} (h)`, work.takt.hours, { time: undefined }),
+      taktField("time", `Takt (${unit})`, takt && Number(takt.toPrecision(5)), { demand: undefined }),
+      h("small", {}, "Demand and net working time of one shift or day give the takt."),
+    ),
+  );
+}
+
+function taktField(name, label, value, displaced) {
+  const onchange = ({ target }) => {
+    const typed = target.value ? target.valueAsNumber : undefined;
+    const isSet = edit("the takt", (work) => {
+      if (typed <= 0 || !target.validity.valid) throw new Refused(`“${label}” must be a number above 0.`);
+      Object.assign(work.takt, displaced, { [name]: typed });
+      if (taktOf(work) === Infinity) throw new Refused("That takt is too large.");
+    });
+    if (!isSet) target.value = value ?? "";
+  };
+  return h("label", {}, label, h("input", { id: `takt-${name}`, type: "number", min: 0, step: "any", value: trimmed(value), onchange }));
+}

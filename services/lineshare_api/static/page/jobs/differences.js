@@ -1,0 +1,130 @@
+// What scenarios have in common and where they differ, as rows of {title, cells, differs}.
+// A scenario is {job, request, line}, with the line in the import's one form.
+
+import { byId } from "../draft/arrangement.js";
+import { targetOf, unitOf, unitsPerHour } from "../draft/takt.js";
+import { figure, gain, percent, sum, taskTitle, trimmed } from "../figures.js";
+import { CHOICES, KINDS, LABELS } from "../words.js";
+
+const USUAL = { goal: "min_cycle_time", direction: "downstream", distribution: "gamma", shareable: true, pinned: false, operators: 1, speed: 1 };
+const NOUNS = { stations: "Station", tasks: "Task", models: "Model", equipment: "Equipment", workers: "Worker" };
+const PROOF = { optimal: "proven best", feasible: "not proven best", infeasible: "no plan meets the request", unknown: "no plan was found" };
+
+const union = (lists) => [...new Set(lists.flat())];
+
+function row(title, items, cell) {
+  const cells = items.map((item, index) => cell(item, index) ?? "–");
+  return { title, cells, differs: cells.some((text) => text !== cells[0]) };
+}
+
+const fastest = (runs) => runs.reduce((best, run) => (run.cycle_time.mean < best.cycle_time.mean ? run : best));
+
+// The plan, and for a simulation the run, that a job's headline speaks of.
+function outcome({ job: { kind, result, headline }, request, line }) {
+  const run = kind === "recommend" ? result.simulated : result.runs?.length ? fastest(result.runs) : undefined;
+  const standing = kind === "simulate" ? result.runs.find(({ rule, buffer }) => rule === "none" && buffer === run.buffer) : result.baseline;
+  const before = standing?.cycle_time?.mean ?? standing?.cycle_time;
+  return { ...headline, kind, result, request, line, run, before, plan: result.plan, places: placesIn(result.plan), time: (value) => value && `${figure(value)} ${unitOf(line)}` };
+}
+
+function placesIn(plan) {
+  const places = new Map();
+  for (const { id: station, tasks } of plan?.stations ?? []) for (const { id, share } of tasks) places.set(id, [...(places.get(id) ?? []), { station, share }]);
+  return places;
+}
+
+function verdict({ request, result }) {
+  if (request.goal !== "given_plan") return PROOF[result.status];
+  return result.violations.length ? `breaks ${result.violations.length} of the rules` : "breaks no rule";
+}
+
+const RESULTS = {
+  "Cycle time": ({ time, cycle_time }) => time(cycle_time),
+  "95% interval": ({ run, time }) => run && `${figure(run.cycle_time.low)} to ${time(run.cycle_time.high)}`,
+  "As the line stands": ({ time, before }) => time(before),
+  "Gain": ({ before, cycle_time }) => before && cycle_time && gain(before, cycle_time),
+  "Units per hour": ({ line, cycle_time }) => cycle_time && figure(unitsPerHour(line) / cycle_time),
+  "Cost": ({ cost }) => figure(cost),
+  "Balance efficiency": ({ plan }) => percent(plan?.efficiency),
+  "Stations": ({ stations }) => figure(stations),
+  "Operators": ({ plan, run }) => figure(run?.heads ?? (plan && sum(plan.stations.map(({ operators = 1 }) => operators)))),
+  "Shared tasks": ({ plan, places }) => plan && figure([...places.values()].filter((at) => at.length === 2).length),
+  "Moved tasks": ({ plan, places, line }) => plan && figure(line.tasks.filter(({ id, station }) => station && places.get(id).length === 1 && places.get(id)[0].station !== station).length),
+  "Equipment to add": ({ plan }) => plan && figure(plan.equipment_added?.length ?? 0),
+  "Rule": ({ run }) => run && CHOICES.rules[run.rule],
+  "Units in the line": ({ run }) => figure(run?.wip?.mean),
+  "Verdict": verdict,
+};
+
+export function resultRows(scenarios) {
+  const outcomes = scenarios.map(outcome);
+  return Object.entries(RESULTS).map(([title, cell]) => row(title, outcomes, cell)).filter(({ cells }) => cells.some((text) => text !== "–"));
+}
+
+// Each also has `loads`, for drawing.
+export function loadRows(scenarios) {
+  const stations = scenarios.map(({ job }) => byId(job.result.plan?.stations));
+  return union(stations.map((each) => [...each.keys()])).map((id) => ({
+    ...row(id, stations, (each, at) => (each.has(id) ? `${figure(each.get(id).load)} ${unitOf(scenarios[at].line)}` : undefined)),
+    loads: stations.map((each, at) => (each.get(id)?.load ?? 0) / unitsPerHour(scenarios[at].line)),
+  }));
+}
+
+export function placeRows(scenarios) {
+  const places = scenarios.map(({ job }) => placesIn(job.result.plan));
+  const tasks = byId(scenarios.flatMap(({ line }) => line.tasks));
+  const where = (at) => at?.map(({ station, share }) => (at.length === 1 ? station : `${station} ${percent(share)}`)).join(", ");
+  return [...tasks.values()].map((task) => row(taskTitle(task), places, (each) => where(each.get(task.id)))).filter(({ differs }) => differs);
+}
+
+function written(field, value = USUAL[field]) {
+  if (value === undefined) return undefined;
+  if (value === null) return { times: "cannot", cost: "cannot be added", thresholds: "auto" }[field] ?? "unlimited";
+  if (Array.isArray(value)) return value.map((item) => written(field, item)).join(typeof value[0] === "object" ? "; " : ", ");
+  if (typeof value === "object") return Object.entries(value).map(([key, item]) => (field === "sequence" ? item : `${key}: ${written(field, item)}`)).join(" ");
+  if (typeof value === "boolean") return value ? "yes" : "no";
+  return CHOICES[field]?.[value] ?? String(trimmed(value));
+}
+
+function fieldRows(owner, records, leftOut) {
+  const fields = union(records.map(Object.keys)).filter((field) => !leftOut.includes(field));
+  return fields.map((field) => row(owner + (LABELS[field] ?? field.replaceAll("_", " ")), records, (record) => written(field, record[field])));
+}
+
+function itemRows(list, lines) {
+  const items = lines.map((line) => byId(line[list]));
+  return union(items.map((each) => [...each.keys()])).flatMap((id) => {
+    const [title, records] = [`${NOUNS[list]} ${id}`, items.map((each) => each.get(id))];
+    const present = records.find(Boolean);
+    const fields = fieldRows(`${title}: `, records.map((record) => record ?? present), ["id"]);
+    return [row(title, records, (record) => (record ? "in the line" : "not in the line")), ...fields.map((each) => ({ ...each, cells: each.cells.map((text, at) => (records[at] ? text : "–")) }))];
+  });
+}
+
+// Of those that all the lines have, so that one more station or task is one difference.
+function orderRows(lines) {
+  const order = (title, lists) => {
+    const sets = lists.map((ids) => new Set(ids));
+    return row(title, lists, (ids) => ids.filter((id) => sets.every((set) => set.has(id))).join(", "));
+  };
+  const homes = lines.map(({ tasks }) => Map.groupBy(tasks, ({ station }) => station));
+  return [
+    order("Order of stations", lines.map(({ stations }) => stations.map(({ id }) => id))),
+    ...lines[0].stations.map(({ id }) => order(`Order of tasks at ${id}`, homes.map((each) => each.get(id)?.map((task) => task.id) ?? []))),
+  ];
+}
+
+export function inputRows(scenarios) {
+  const lines = scenarios.map(({ line }) => line);
+  const requests = scenarios.map(({ job, request, line }) => ({
+    ...request, goal: job.kind === "solve" ? request.goal : "–", cycle_time: targetOf(request) ? `${figure(targetOf(request))} ${unitOf(line)}` : undefined,
+    horizon: request.horizon && `${figure(request.horizon / unitsPerHour(line))} h`,
+  }));
+  return [
+    row("Kind", scenarios, ({ job }) => KINDS[job.kind]),
+    ...fieldRows("", requests, ["line", "plan"]),
+    ...fieldRows("Line: ", lines, Object.keys(NOUNS)),
+    ...Object.keys(NOUNS).flatMap((list) => itemRows(list, lines)),
+    ...orderRows(lines),
+  ].filter(({ differs }) => differs);
+}

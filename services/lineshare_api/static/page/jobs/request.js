@@ -1,0 +1,133 @@
+// The fields of the next job: which belong to which question, and how what is typed becomes a request.
+
+import { byId } from "../draft/arrangement.js";
+import { draft } from "../draft/draft.js";
+import { taktFields, taktOf, unitsPerHour } from "../draft/takt.js";
+import { figure, trimmed } from "../figures.js";
+import { joinList, splitList } from "../lists.js";
+import { CHOICES, KINDS } from "../words.js";
+
+const FREE = "min_cycle_time min_cost frontier max_profit min_operators";
+export const NEED_A_TARGET = ["min_cost", "min_stations", "min_operators"];
+export const LIMITS = ["max_shared_tasks", "min_share", "max_model_load", "max_equipment", "operator_count", "closed_stations"];
+
+export const kind = () => draft.question.kind ?? "solve";
+export const topic = () => (kind() === "solve" ? draft.question.goal ?? "min_cycle_time" : kind());
+
+// Those tasks that neither the line nor the board gives a station.
+export function homeless() {
+  const placed = byId(draft.work.places);
+  return draft.work.line.tasks.filter((task) => !task.station && !placed.has(task.id));
+}
+
+export const rules = () => draft.question.rules ?? [...(stands() ? ["none"] : []), "cyclic", "threshold", "workload"];
+const stands = () => [...draft.work.line.tasks, ...(draft.work.line.workers ?? [])].every(({ station }) => station);
+const closed = () => (draft.question.closed_stations ?? []).filter((id) => byId(draft.work.line.stations).has(id));
+export const usualLayout = () => (homeless().length || closed().length ? "rebalance" : "keep");
+const layout = () => draft.question.layout || usualLayout();
+const hasModels = () => draft.work.line.models?.length > 0;
+const runs = (...names) => () => names.some((name) => rules().includes(name));
+const taktHint = () => (taktOf(draft.work) ? `the takt, ${figure(taktOf(draft.work))}` : "");
+
+// What is no number goes as typed, for the service to refuse by name.
+const numberOrText = (text) => (Number.isFinite(Number(text)) ? Number(text) : text);
+const numbers = (blank) => ({
+  type: "text", read: (text) => splitList(text.replace(/\s+/g, ",")).map((item) => (item === blank ? null : numberOrText(item))),
+  write: (items) => joinList(items.map((item) => item ?? blank)),
+});
+const batches = {
+  type: "text", write: (items) => (Array.isArray(items) ? joinList(items.map(({ model, units }) => `${model} ${units}`)) : ""),
+  read: (text) => splitList(text).map((batch) => batch.match(/^(.*?)\s*(\S*)$/)).map(([, model, units]) => ({ model, units: numberOrText(units) })),
+};
+
+// `for` lists the kinds and goals that a field belongs to, and `when` may narrow that. Those with `more` are folded away.
+// A field is a number unless it has choices or a type. `of` names the request's field where that differs.
+export const FIELDS = [
+  { name: "goal", for: "solve", wide: true },
+  { name: "cycle_time", for: `${NEED_A_TARGET.join(" ")} recommend`, unit: "time", hint: taktHint },
+  { name: "budget", for: "min_cycle_time given_plan recommend", hint: "no limit" },
+  { name: "unit_margin", for: "max_profit", required: true },
+  { name: "horizon", for: "max_profit", unit: "h", hint: () => draft.work.takt.hours, read: (text) => text * unitsPerHour(draft.work.line) },
+  { name: "demand", for: "max_profit", unit: "units", hint: () => draft.work.takt.demand ?? "no limit" },
+  {
+    name: "shared_tasks", for: "given_sharing", type: "text", wide: true, required: true, hint: "ids of tasks that end their stations",
+    read: (text) => splitList(text, draft.work.line.tasks.map(({ id }) => id)), write: joinList,
+  },
+  { name: "layout", for: FREE, wide: true },
+  { name: "direction", for: `${FREE} recommend`, when: () => kind() === "recommend" || layout() !== "rebalance" },
+  {
+    name: "station_count", for: `${FREE} recommend`, hint: () => draft.work.line.stations.length || "", required: () => !draft.work.line.stations.length,
+    when: () => (kind() === "recommend" ? homeless().length > 0 : layout() === "rebalance"),
+  },
+  { name: "cv", for: "simulate recommend", unit: "for tasks without one", hint: 0.3 },
+  { name: "buffers", for: "simulate", wide: true, hint: "such as 1, 2, unlimited; blank for the line's own", ...numbers("unlimited") },
+  { name: "buffer_cost", for: "recommend", hint: 0 },
+  { name: "rules", for: "simulate", type: "ticks", ticked: rules, choices: () => Object.entries(CHOICES.rules) },
+  { name: "takeover", for: "simulate", when: runs("bucket_brigade") },
+  { name: "floaters", for: "simulate", when: runs("floater"), hint: 1 },
+  { name: "rotation_units", for: "simulate", when: runs("rotation"), hint: 100 },
+  ...[
+    { name: "max_shared_tasks", for: `${FREE} min_stations given_plan recommend`, hint: "no limit" },
+    { name: "min_share", for: "solve recommend", unit: "0 to 0.5", hint: 0 },
+    { name: "operator_count", for: "solve recommend", hint: "as they are", when: () => !draft.work.line.workers?.length },
+    { name: "max_model_load", for: "solve recommend", unit: "time", hint: "no limit", when: hasModels },
+    { name: "max_equipment", for: "solve recommend", hint: "no limit" },
+    { name: "time_limit", for: "solve recommend", unit: "s", hint: 30 },
+    { name: "max_buffer", for: "recommend", hint: 10 },
+    { name: "distribution", for: "simulate recommend" },
+    { name: "sequence", for: "simulate recommend", when: () => hasModels() && !draft.question.batches },
+    { name: "batches", of: "sequence", label: "Order of models, in batches", for: "simulate recommend", when: hasModels, hint: "such as A 50, B 20", wide: true, ...batches },
+    { name: "wip_limit", for: "simulate recommend", hint: "no limit" },
+    { name: "units", for: "simulate recommend", hint: "10,000 or more" },
+    { name: "warmup", for: "simulate recommend", hint: "1,000 or more" },
+    { name: "replications", for: "simulate recommend", hint: 10 },
+    { name: "seed", for: "simulate recommend", hint: 1 },
+    { name: "thresholds", for: "simulate", when: runs("threshold", "workload"), wide: true, hint: "one for each boundary, such as 2, auto, 3", ...numbers("auto") },
+    { name: "tune_thresholds", for: "simulate", when: runs("threshold", "workload"), type: "checkbox", read: Boolean, write: Boolean },
+    {
+      name: "closed_stations", for: `${FREE} min_stations given_plan recommend`, type: "ticks", ticked: closed,
+      choices: () => draft.work.line.stations.map(({ id }) => [id, id]), when: () => draft.work.line.stations.length > 1,
+    },
+  ].map((field) => ({ ...field, more: true })),
+];
+
+export const shownFields = () => FIELDS.filter((field) => field.for.split(" ").some((each) => [kind(), topic()].includes(each)) && (field.when?.() ?? true));
+
+function valuesOf(fields) {
+  const values = {};
+  for (const { name, of = name, ticked, read = CHOICES[name] ? String : Number } of fields) {
+    const typed = ticked?.() ?? draft.question[name];
+    if (name === "rules" || (ticked ? typed.length : typed)) values[of] = ticked ? typed : read(typed);
+  }
+  return values;
+}
+
+// Those that the board is checked against, too.
+export const limits = () => valuesOf(shownFields().filter(({ name }) => LIMITS.includes(name)));
+
+// The request without its line and plan. The takt stands in for what is left blank.
+export function requestFields() {
+  const fields = valuesOf(shownFields());
+  const { takt, line } = draft.work;
+  if (FREE.split(" ").includes(topic()) && usualLayout() === "rebalance") fields.layout ??= "rebalance";
+  if (topic() === "max_profit") return { demand: takt.demand, horizon: takt.hours && takt.hours * unitsPerHour(line), ...fields };
+  const takesTakt = [...NEED_A_TARGET, "given_plan"].includes(topic()) || (kind() === "recommend" && fields.budget === undefined);
+  return { ...(takesTakt && fields.cycle_time === undefined && taktFields(draft.work)), ...fields };
+}
+
+export function usualLabel() {
+  const { budget } = requestFields();
+  const what = kind() === "solve" ? CHOICES.goal[topic()] : KINDS[kind()];
+  return budget === undefined ? what : `${what}, budget ${figure(budget)}`;
+}
+
+// The form that asks what a request did. Its target becomes the takt.
+export function questionOf(requestKind, request) {
+  const question = { kind: requestKind };
+  const isTakt = (name) => name === "cycle_time" || (["demand", "horizon"].includes(name) && request.goal !== "max_profit");
+  for (const { name, of = name, ticked, write = String } of FIELDS.filter((field) => !isTakt(field.name))) {
+    const value = name === "horizon" && request.horizon ? trimmed(request.horizon / unitsPerHour(request.line)) : request[of];
+    if (value != null && !(name === "sequence" && Array.isArray(value))) question[name] = ticked ? value.map(String) : write(value);
+  }
+  return question;
+}

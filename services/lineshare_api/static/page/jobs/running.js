@@ -1,0 +1,68 @@
+// Starting jobs, and following them to their end.
+
+import { callJson, sending } from "../api.js";
+import { board, hasChanges, planOf } from "../draft/arrangement.js";
+import { Refused, answer, draft } from "../draft/draft.js";
+import { lineLike, withShares } from "../draft/settling.js";
+import { targetOf } from "../draft/takt.js";
+import { count } from "../figures.js";
+import { go, say } from "../screen.js";
+import { searchFrom } from "./improving.js";
+import { keepNote } from "./notes.js";
+import { NEED_A_TARGET, kind, requestFields, topic, usualLabel } from "./request.js";
+
+const WAIT = { Prefer: "wait=1" };
+const RETRY_SECONDS = 2;
+
+export const submit = (jobKind, request, headers = {}) => callJson(`v1/jobs/${jobKind}`, sending("POST", request, headers));
+
+export const isUnderWay = (job) => ["queued", "running"].includes(job.status);
+
+// Tells `onStep` of the job until it ends or `isWanted` says no more, and gives it as it last was.
+export async function follow(id, onStep, isWanted) {
+  let job;
+  do {
+    try {
+      job = await callJson(`v1/jobs/${id}`, { headers: WAIT });
+      onStep({ job, isSilent: false });
+    } catch (error) {
+      if (!error.isPassing) throw error;
+      onStep({ isSilent: true });
+      await new Promise((resolve) => setTimeout(resolve, RETRY_SECONDS * 1000));
+    }
+  } while (isWanted() && (!job || isUnderWay(job)));
+  return job;
+}
+
+// Submits what the form asks about the board, and turns to the job.
+export async function runQuestion() {
+  const { work, question, id: draftId } = draft;
+  const [jobKind, fields, label] = [kind(), requestFields(), question.label?.trim() || usualLabel()];
+  const { request, search } = await requestFor(work, fields);
+  const job = await submit(jobKind, { ...request, label: search ? `Searching: ${label}`.slice(0, 200) : label });
+  const pins = work.places.filter(({ pinned }) => pinned).map(({ id }) => id);
+  keepNote({ id: job.id, pins, search: search && { ...search, label } });
+  if (draft?.id !== draftId) return;
+  answer({ label: "" });
+  say("");
+  go(job.id);
+}
+
+async function requestFor(work, fields) {
+  if (NEED_A_TARGET.includes(topic()) && targetOf(fields) === null) {
+    throw new Refused("This goal needs a takt: fill in “Demand” and “Working time” above the board, or “Target cycle time” here.");
+  }
+  if (topic() === "max_profit" && !fields.horizon) throw new Refused("This goal needs “Working time”.");
+  if (["simulate", "given_plan"].includes(topic())) {
+    const { unplaced } = board();
+    if (unplaced.length) throw new Refused(`The board has ${count(unplaced.length, "task")} with no station. Place them by hand, or run “Plan” and edit its result on the board.`);
+    const isOwnPlan = topic() === "given_plan" || hasChanges(work);
+    return { request: isOwnPlan ? { line: work.line, plan: planOf(board()), ...fields } : { line: lineLike(work, {}), ...fields } };
+  }
+  const start = withShares(work, ({ pinned }) => pinned);
+  if (!hasChanges(start)) return { request: { line: lineLike(start, {}), ...fields } };
+  if (["frontier", "given_sharing", "recommend"].includes(topic())) {
+    throw new Refused("This starts from the line as it stands, and would lose the board's changes. First press “Make this the line as it stands”, or “Put all back”.");
+  }
+  return searchFrom(start, fields);
+}

@@ -1,0 +1,20 @@
+// Each option of an import: its label, and its choices where they are fixed.
+export const IMPORT_OPTIONS = {
+  sheet: ["Sheet"], product: ["Product"], time_unit: ["Time unit", "s", "min", "h", "tmu", "cmin", "ms"],
+  time_column: ["Time column"], id_column: ["Id column"], name_column: ["Name column"],
+  station_column: ["Station column"], predecessors_column: ["Predecessors column"],
+  deviation_column: ["Deviation column"], share_cost_column: ["Share cost column"],
+  move_cost_column: ["Move cost column"], product_column: ["Product column"],
+  quantity_column: ["Divide times by"], frequency_column: ["Multiply times by"],
+  header_row: ["Row of headers"], skip_rows: ["Leave out rows"], station_order: ["Order stations by", "rows", "numbers"],
+  decimal: ["Decimal mark", "point", "comma"], clock: ["1:30 means", "mm:ss", "h:mm"], encoding: ["Encoding"],
+  separator: ["Separator", "comma", "semicolon", "tab", "pipe", "space"], keep_rows: ["Keep rows"],
+  hidden_rows: ["Hidden rows", "skip", "read"], repeated_rows: ["Rows of one name", "mean", "tasks"],
+  skip_sheets: ["Leave out sheets"], matrix: ["Precedence matrix", "row_first", "column_first"],
+  model_columns: ["Models' columns"], model_mix: ["Model mix"], observation_columns: ["Observations' columns"],
+  station_columns: ["Stations' columns"], worker_columns: ["Workers' columns"], rating_column: ["Rating column"],
+  allowance_column: ["Allowance column"], operators_column: ["Operators column"], needs_column: ["Machine column"],
+  capacity_column: ["Capacity column"], successors_column: ["Successors column"], sequence_column: ["Sequence column"],
+  unit_column: ["Unit column"], cv_column: ["cv column"], shareable_column: ["Shareable column"],
+  pinned_column: ["Pinned column"], deleted_column: ["Deleted column"], fixed_column: ["Fixed time column"],
+};

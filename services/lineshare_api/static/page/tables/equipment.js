@@ -1,0 +1,39 @@
+// The table of equipment and its prices.
+
+import { button, h } from "../dom.js";
+import { byId } from "../draft/arrangement.js";
+import { draft, edit } from "../draft/draft.js";
+import { equipmentKinds, freeName, removeEquipment, renameEquipment } from "../draft/line_edits.js";
+import { count } from "../figures.js";
+import { focusOn } from "../screen.js";
+import { action, grid, number } from "./grid.js";
+
+export function equipmentTable() {
+  const { line } = draft.work;
+  const priced = byId(line.equipment);
+  // A kind that tasks need is listed even while it has no price.
+  const kinds = equipmentKinds(line).map((id) => priced.get(id) ?? { id });
+  const columns = [
+    { field: "id", label: "Name", width: 16, set: (work, _, name, { id }) => renameEquipment(work, id, name) },
+    number("cost", { unit: "of one more", hint: ({ cost }) => (cost === null ? "" : 0), set: (work, _, cost, { id }) => price(work, id, cost ?? 0) }),
+    { field: "addable", label: "Can be added", type: "checkbox", get: ({ cost }) => cost !== null, set: (work, _, isOn, { id }) => price(work, id, isOn ? 0 : null) },
+    { label: "Needed by", show: ({ id }) => h("span", {}, count(line.tasks.filter(({ needs }) => needs?.includes(id)).length, "task")) },
+    action("Remove", "equipment", ({ id }) => edit(`${id} removed`, (work) => removeEquipment(work, id))),
+  ];
+  const add = () => {
+    const id = freeName("Tool ", kinds);
+    edit("equipment added", (work) => price(work, id, 0));
+    focusOn(`#equipment [aria-label="Name of equipment ${id}"]`);
+  };
+  return [
+    h("p", { class: "hint" }, "A station that takes on a task must get what the task needs, at this price. Say what a task needs under Tasks."),
+    grid({ name: "equipment", noun: "equipment", items: kinds, columns }),
+    h("p", {}, button("Add equipment", add)),
+  ];
+}
+
+function price({ line }, id, cost) {
+  const kind = byId(line.equipment).get(id);
+  if (kind) kind.cost = cost;
+  else (line.equipment ??= []).push({ id, cost });
+}

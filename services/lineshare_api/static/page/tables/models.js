@@ -1,0 +1,39 @@
+// The table of models and their mix.
+
+import { button, h } from "../dom.js";
+import { Refused, draft, edit } from "../draft/draft.js";
+import { freeName, renameModel, settleModels } from "../draft/line_edits.js";
+import { percent, sum } from "../figures.js";
+import { action, grid, number } from "./grid.js";
+import { showField } from "./tabs.js";
+
+export function modelTable() {
+  const { models = [] } = draft.work.line;
+  const total = sum(models.map(({ demand }) => demand));
+  const columns = [
+    { field: "id", label: "Name", width: 14, set: (work, _, name, { id }) => renameModel(work, id, name) },
+    number("demand", { set: setDemand }),
+    { label: "Part of the mix", show: ({ demand }) => h("span", {}, percent(total ? demand / total : null)) },
+    action("Remove", "model", ({ id }, index) => change(`model ${id} removed`, (all) => all.splice(index, 1))),
+  ];
+  const add = () => {
+    change("a model added", (all) => all.push({ id: freeName("Model ", all), demand: all.at(-1)?.demand ?? 100 }));
+    showField(`/line/models/${models.length}/id`);
+  };
+  return [
+    h("p", { class: "hint" }, "The products that the line makes. Demands give the mix. Each model gets a column of times under Tasks, where 0 skips a task."),
+    grid({ name: "models", noun: "model", items: models, columns }),
+    h("p", {}, button("Add a model", add)),
+  ];
+}
+
+const change = (what, alter) => edit(what, ({ line }) => {
+  alter((line.models ??= []));
+  settleModels(line);
+});
+
+function setDemand({ line }, index, demand) {
+  if (!(demand >= 0)) throw new Refused("A model's demand is a number, 0 or more.");
+  line.models[index].demand = demand;
+  settleModels(line);
+}
