@@ -57,6 +57,8 @@ class ImportSchema(StrictSchema):
         "A takt time that the file states, in the line's unit. It was not applied: send it as cycle_time.",
         allow_none=True,
     )
+    demand = Number("With horizon: what a saved line's takt comes from.", allow_none=True)
+    horizon = Number("The production time for that demand, in the line's unit.", allow_none=True)
     other_sheets = fields.Dict(
         fields.String(),
         fields.String(),

@@ -85,6 +85,8 @@ class Reading:
     time_unit: str = ""
     product: str | None = None
     takt: float | None = None
+    demand: float | None = None
+    horizon: float | None = None
     other_sheets: dict[str, str] = field(default_factory=dict)
     left_out: list[dict[str, Any]] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)

@@ -8,8 +8,10 @@ from lineshare.formats.line import LineSchema
 from lineshare.formats.schema import load
 from lineshare.importing import leftovers
 from lineshare.importing.assembly import line_document
+from lineshare.importing.layout import IN_A_REPORT
 from lineshare.importing.options import Options, Reading, cell_fault, quoted
 from lineshare.importing.other_sheets import open_sheet
+from lineshare.importing.saved_line import Reshaped, read_saved_line, saved_sheets
 from lineshare.importing.second_guess import with_best_advice
 from lineshare.importing.sheet import Row, Sheet
 from lineshare.importing.sheet_choice import choose_sheet, read_sheets
@@ -20,13 +22,32 @@ from lineshare.model.limits import MAX_NAME_LENGTH
 from lineshare.model.line import Line
 
 _MOST_WARNINGS = 100
+_FROM_A_REPORT = (
+    "This workbook is a report. The line is the one that it was made for, without the plan's changes."
+)
 
 
 def read_table(data: bytes, is_workbook: bool, name: str, options: Options) -> tuple[Line, Reading]:
     """The checked line in a table, and how the table was read."""
     opened = Reading()
     sheets = read_sheets(data, is_workbook, options, opened)
+    saved = saved_sheets(sheets)
+    if saved and opened.sheet in (None, saved["Tasks"].name):
+        opened.sheet = saved["Tasks"].name
+        if opened.sheet == IN_A_REPORT["Tasks"]:
+            sheets = list(saved.values())
+            opened.warnings.append(_FROM_A_REPORT)
+        if len(sheets) == len(saved) and options.keys() <= {"sheet"}:
+            try:
+                return read_saved_line(saved, opened), opened
+            except Reshaped as change:
+                opened.warnings.append(f"{change}, so the saved line was read like any other table.")
+    return _read_any_table(sheets, name, options, opened)
 
+
+def _read_any_table(
+    sheets: list[Sheet], name: str, options: Options, opened: Reading
+) -> tuple[Line, Reading]:
     def read_with(option: str, value: str) -> Line:
         reading = Reading(sheet=value if option == "sheet" else opened.sheet)
         return _read_line(_find_table(sheets, options | {option: value}, reading), sheets, name)

@@ -59,4 +59,9 @@ def report_takt(table: Table, draft: Draft, unit: str) -> None:
     if takts:
         table.reading.takt = next(iter(takts)) if len(takts) == 1 else None
         stated = name_some([f"{takt:g} {unit} ({where})" for takt, where in takts.items()])
-        table.warn(f"The file states a takt of {stated}. It was not applied; to plan for it, set cycle_time.")
+        table.warn(takt_warning(stated))
+
+
+def takt_warning(stated: str) -> str:
+    """What an import says of the takts that it found."""
+    return f"The file states a takt of {stated}. It was not applied; to plan for it, set cycle_time."

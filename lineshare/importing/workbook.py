@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from lineshare.importing import sheet as grid
+from lineshare.importing.layout import IN_A_REPORT
 from lineshare.importing.options import Ambiguous, Options, Reading, quoted
 from lineshare.model.errors import InvalidInput
 from lineshare.model.limits import MAX_UNPACKED_BYTES
@@ -55,6 +56,11 @@ def _parse(data: bytes, sheet: str | None, *, alone: bool) -> dict[str, Any]:
     task = {
         "sheet": sheet,
         "alone": alone,
+        # A report hides the sheets of its line, which keeps them off paper.
+        "with_hidden": {
+            "if": [IN_A_REPORT["Tasks"], IN_A_REPORT["Line"]],
+            "then": list(IN_A_REPORT.values()),
+        },
         "rows": grid.MAX_ROWS,
         "columns": grid.MAX_COLUMNS,
         "cells": grid.MAX_CELLS,

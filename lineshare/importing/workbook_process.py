@@ -48,6 +48,8 @@ def _read(data: bytes, task: dict[str, Any]) -> dict[str, Any]:
     listed = [s for s in book.sheets_metadata if s.typ == calamine.SheetTypeEnum.WorkSheet]
     names = [sheet.name for sheet in listed]
     visible = [s.name for s in listed if s.visible == calamine.SheetVisibleEnum.Visible]
+    if set(task["with_hidden"]["if"]) <= set(names):
+        visible += task["with_hidden"]["then"]
     named = []
     if (wanted := task["sheet"]) is not None:
         alike = [name for name in names if name.strip().casefold() == wanted.strip().casefold()]

@@ -4,10 +4,13 @@ import math
 import unicodedata
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import cache
+from itertools import accumulate
 from typing import Self
 
 from markupsafe import Markup, escape
 
+FONT_SIZE = 11
 _LETTER_WIDTH = 6.0
 
 
@@ -21,26 +24,37 @@ def element(tag: str, *children: str | Iterable[str], **attributes: float | str)
     return Markup(f"<{tag}{written}>{''.join(map(escape, parts))}</{tag}>")
 
 
+def chart(*children: str | Iterable[str], **attributes: float | str) -> Markup:
+    """An SVG element that chart.css styles."""
+    return element("svg", *children, class_="lineshare-chart", **attributes)
+
+
+def text_width(text: str) -> float:
+    """In pixels, at the charts' font size and in a wide font."""
+    return _LETTER_WIDTH * sum(map(_letter_width, text))
+
+
+@cache
+def _letter_width(letter: str) -> float:
+    if unicodedata.east_asian_width(letter) in "WF":
+        return 1.9
+    return 1.7 if letter in "mwMW%@" else 1.3 if letter.isupper() else 0.6 if letter in "fijlrt .," else 1.15
+
+
 def fitted(text: str, width: float) -> str:
-    """The text, cut with an ellipsis if it is wider than `width` pixels."""
-    used = 0.0
-    for at, letter in enumerate(text):
-        is_wide = unicodedata.east_asian_width(letter) in "WF"
-        used += _LETTER_WIDTH * (
-            1.9 if is_wide else 1.25 if letter.isupper() else 0.6 if letter in "fijlrt ." else 1.1
-        )
-        if used > width:
-            return f"{text[: max(0, at - 1)].rstrip()}…"
-    return text
+    """The text, cut with an ellipsis if it is wider than `width` pixels; if possible, after a word."""
+    if text_width(text) <= width:
+        return text
+    used = accumulate(map(text_width, text), initial=text_width("…"))
+    kept = text[: max(0, sum(each <= width for each in used) - 1)]
+    return f"{kept if text[len(kept)] == ' ' else kept.rpartition(' ')[0] or kept}…"
 
 
 def wrapped(text: str, width: float, most_lines: int) -> list[str]:
     """Broken between words; what does not fit is cut."""
     lines: list[str] = []
     for word in text.split():
-        if lines and (
-            len(lines) == most_lines or fitted(f"{lines[-1]} {word}", width) == f"{lines[-1]} {word}"
-        ):
+        if lines and (len(lines) == most_lines or text_width(f"{lines[-1]} {word}") <= width):
             lines[-1] += f" {word}"
         else:
             lines.append(word)

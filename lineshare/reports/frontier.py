@@ -4,7 +4,7 @@ import math
 
 from markupsafe import Markup
 
-from lineshare.reports.drawing import Axis, element
+from lineshare.reports.drawing import Axis, chart, element
 from lineshare.reports.study import ChartPoint
 from lineshare.reports.wording import amount, figure
 
@@ -93,4 +93,4 @@ def frontier_chart(
             ),
         ]
     label = f"Cycle time against cost, for {len(points):,} plans."
-    return element("svg", parts, viewBox=f"0 0 {_WIDTH} {_HEIGHT}", role="img", aria_label=label)
+    return chart(parts, viewBox=f"0 0 {_WIDTH} {_HEIGHT}", role="img", aria_label=label)

@@ -1,10 +1,12 @@
-"""The report as one HTML file that needs nothing else."""
+"""The report and the station cards, each as one HTML file that needs nothing else."""
 
 from functools import cache
+from itertools import groupby
 
 from jinja2 import Environment, PackageLoader, StrictUndefined, Template
 
-from lineshare.reports import frontier, summary, wording
+from lineshare.reports import cards, frontier, summary, wording
+from lineshare.reports.changes import changes_of
 from lineshare.reports.drawing import Axis
 from lineshare.reports.study import ChartPoint, Study
 from lineshare.reports.yamazumi import Yamazumi
@@ -14,7 +16,8 @@ _MOST_LISTED_POINTS = 12
 
 
 @cache
-def _template() -> Template:
+def template(name: str) -> Template:
+    """One of the folder templates, which escapes all text."""
     environment = Environment(
         loader=PackageLoader("lineshare.reports"),
         autoescape=True,
@@ -24,7 +27,14 @@ def _template() -> Template:
     )
     for function in (wording.figure, wording.amount, wording.percent, wording.estimate, wording.buffers):
         environment.filters[function.__name__] = function
-    return environment.get_template("report.html")
+    environment.globals.update(steps_of=cards.steps_of, facts_of=cards.facts_of, pages_of=cards.pages_of)
+    return environment.get_template(name)
+
+
+def write_cards(study: Study) -> bytes:
+    """The station cards alone, one to a printed page."""
+    page = template("cards.html")
+    return page.render(study=study, headline=summary.headline(study), notes=summary.notes(study)).encode()
 
 
 def write_html(study: Study) -> bytes:
@@ -38,14 +48,16 @@ def write_html(study: Study) -> bytes:
         chosen = ChartPoint(study.result["cost"], study.result["simulated"]["cycle_time"]["mean"])
     runs = [*study.runs, *study.equal_wip_runs, *(design["simulated"] for design in study.designs)]
     times = [run["cycle_time"] for run in runs]
-    page = _template().render(
+    changes = changes_of(study)
+    page = template("report.html").render(
         study=study,
         unit=unit,
         headline=summary.headline(study),
         figures=summary.main_figures(study),
         notes=summary.notes(study),
         basis=summary.basis(study),
-        changes={piece.change for place in study.after for piece in place.pieces},
+        changes={topic: list(listed) for topic, listed in groupby(changes, lambda change: change.topic)},
+        total_cost=sum(change.cost or 0 for change in changes),
         yamazumi=Yamazumi(study),
         chart=frontier.frontier_chart(points, chosen, unit, study.target) if len(points) > 1 else None,
         listed=[

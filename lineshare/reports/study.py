@@ -1,7 +1,8 @@
 """A job's request and result, with what every kind of report needs from them."""
 
+import datetime
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -12,7 +13,7 @@ from lineshare.formats.schema import load
 from lineshare.formats.solve import SolveRequestSchema
 from lineshare.formats.takt import target_of
 from lineshare.model.line import Line
-from lineshare.reports.work import Workplace, as_it_stands, under_plan, with_shares_of
+from lineshare.reports.work import Piece, Workplace, as_it_stands, under_plan, with_shares_of, without_sharing
 from lineshare.simulation.rules import rule_named
 
 Json = dict[str, Any]
@@ -31,7 +32,7 @@ class Card(NamedTuple):
 
     place: Workplace
     instruction: str
-    given_up: list[str]
+    given_up: list[Piece]
     load: float
 
 
@@ -46,12 +47,24 @@ class Study:
     """The job was cancelled, and the result is its best so far."""
     other_frontier: list[Json] | None = None
     """The frontier of another job on the same line."""
+    date: datetime.date = field(default_factory=datetime.date.today)
+    """The day of the result."""
 
     @cached_property
     def line(self) -> Line:
         """The request's line."""
         line: Line = load(LineSchema, self.request["line"])
         return line
+
+    @property
+    def title(self) -> str:
+        """The line's name."""
+        return self.line.name or "Line"
+
+    @property
+    def subject(self) -> str:
+        """The kind of job, in a reader's word."""
+        return {"solve": "Plan", "simulate": "Simulation", "recommend": "Recommendation"}[self.kind]
 
     @property
     def plan(self) -> Json | None:
@@ -153,15 +166,25 @@ class Study:
         return self.chosen_run is not None and rule_named(self.chosen_run["rule"]).movement is not None
 
     @cached_property
+    def buffers(self) -> dict[str, int | None]:
+        """The places after each station in the chosen run, if there is one and it has buffers."""
+        run = self.chosen_run
+        if run is None or not rule_named(run["rule"]).has_buffers:
+            return {}
+        return {station["id"]: size for station, size in zip(run["stations"], run["buffers"], strict=False)}
+
+    @cached_property
     def cards(self) -> list[Card]:
         """A card for each station, with the chosen run's instruction if there is one."""
         places = self.after if self.follows_plan else as_it_stands(self.line)
+        if self.plan and self.moves_workers and not self.before:
+            places = under_plan(self.line, without_sharing(self.plan))
         ran = {station["id"]: station for station in self.chosen_run["stations"]} if self.chosen_run else {}
         homes = {place.id: place.pieces for place in self.before}
         cards = []
         for place in places:
             here = {piece.task.id for piece in place.pieces}
-            gone = [f"{p.label} → {p.other}" for p in homes.get(place.id, ()) if p.task.id not in here]
+            gone = [piece for piece in homes.get(place.id, ()) if piece.task.id not in here]
             run = ran.get(place.id, {})
             # Where workers move, the tasks at a station do not say what its people did.
             load = run.get("load", place.load) if self.moves_workers else place.load

@@ -1,14 +1,15 @@
 """Who does what, as the line stands and under a plan."""
 
 from collections import defaultdict
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Any, Literal
 
 from lineshare.model import timing
 from lineshare.model.line import Line, Station, Task
 from lineshare.reports.wording import percent
+from lineshare.simulation.instructions import in_turn, keep_or_pass, station_sentence
 
 Change = Literal["stays", "moved", "shared", "placed"]
 _LONGEST_COUNTED_PATTERN = 20
@@ -26,6 +27,7 @@ class Piece:
     """The station that a shared task is shared with, or the other end of a move."""
     decides: bool = False
     """Whether this is the upstream station of a shared task, where it is kept or passed."""
+    shared_by: tuple[Station, Station] | None = None
 
     @property
     def label(self) -> str:
@@ -43,6 +45,8 @@ class Workplace:
     operators: int = 1
     worker: str | None = None
     equipment_added: tuple[str, ...] = ()
+    availability: float = 1.0
+    model_loads: Mapping[str, float] = field(default_factory=dict)
 
     @property
     def load(self) -> float:
@@ -50,18 +54,22 @@ class Workplace:
         return sum(piece.load for piece in self.pieces)
 
     @property
+    def crew(self) -> str:
+        """Its worker or its count of operators; empty for one operator without a name."""
+        return self.worker or (f"{self.operators} operators" if self.operators > 1 else "")
+
+    @property
     def instruction(self) -> str:
         """For the steady state; a simulated run has sentences of its own."""
-        sentences = []
-        for piece in self.pieces:
-            if piece.change == "shared" and piece.decides:
-                sentences.append(
-                    f"Keep {piece.label} for {_part(piece.share)}; pass the rest to {piece.other}."
-                )
-            elif piece.change == "shared":
-                sentences.append(f"Do {piece.label} when {piece.other} passes it on: {_part(piece.share)}.")
-        plain = "Do every task below for every unit." if self.pieces else "Hand every unit on as it comes."
-        return " ".join(sentences) or plain
+        shared = [piece for piece in self.pieces if piece.change == "shared"]
+        kept, received = [p for p in shared if p.decides], [p for p in shared if not p.decides]
+        turns = in_turn([(piece.task, _part(piece.share)) for piece in kept])
+        return station_sentence(
+            keep_or_pass(turns, len(kept), kept[0].other or "") if kept else None,
+            [piece.task for piece in received],
+            received[0].other or "" if received else "",
+            has_tasks=bool(self.pieces),
+        )
 
 
 def _part(share: float) -> str:
@@ -89,10 +97,9 @@ def under_plan(line: Line, plan: dict[str, Any]) -> list[Workplace]:
             )
             shared_by = (sites[at[0]], sites[at[1]]) if change == "shared" else None
             load = _time(line, task, sites[here], shared_by) * entry["share"]
-            pieces.append(
-                Piece(task, entry["share"], load, change, other, change == "shared" and at[0] == here)
-            )
-        workplaces.append(_workplace(sites[here], pieces, added[here]))
+            decides = change == "shared" and at[0] == here
+            pieces.append(Piece(task, entry["share"], load, change, other, decides, shared_by))
+        workplaces.append(_workplace(line, sites[here], pieces, added[here]))
     return workplaces
 
 
@@ -113,6 +120,20 @@ def with_shares_of(run: dict[str, Any], plan: dict[str, Any]) -> dict[str, Any]:
     return {**plan, "stations": stations}
 
 
+def without_sharing(plan: dict[str, Any]) -> dict[str, Any]:
+    """The plan as moving workers run it: a shared task is at the station with the larger share."""
+    home: dict[str, str] = {}
+    for station in plan["stations"]:
+        for task in station["tasks"]:
+            if task["share"] >= 0.5:
+                home.setdefault(task["id"], station["id"])
+    stations = [
+        {**s, "tasks": [{"id": task["id"], "share": 1} for task in s["tasks"] if home[task["id"]] == s["id"]]}
+        for s in plan["stations"]
+    ]
+    return {**plan, "stations": stations}
+
+
 def as_it_stands(line: Line, plan: dict[str, Any] | None = None) -> list[Workplace]:
     """With `plan`, the tasks that it changes are marked. Empty if some task or worker has no station."""
     places = _places(plan) if plan else {}
@@ -124,7 +145,7 @@ def as_it_stands(line: Line, plan: dict[str, Any] | None = None) -> list[Workpla
 
     sites = [line.staffed(station.id) for station in line.stations]
     return [
-        _workplace(site, [piece(task, site) for task in tasks])
+        _workplace(line, site, [piece(task, site) for task in tasks])
         for site, tasks in zip(sites, line.station_tasks, strict=True)
         if not line.homeless_tasks and not line.free_workers
     ]
@@ -134,9 +155,16 @@ def _time(line: Line, task: Task, site: Station, shared_by: tuple[Station, Stati
     return timing.work_at(line, task, site, shared_by) / timing.speed_of(line, site)
 
 
-def _workplace(site: Station, pieces: list[Piece], added: Sequence[str] = ()) -> Workplace:
+def _workplace(line: Line, site: Station, pieces: list[Piece], added: Sequence[str] = ()) -> Workplace:
     worker = site.worker.id if site.worker else None
-    return Workplace(site.id, site.speed, pieces, site.operators, worker, tuple(added))
+    model_loads = {
+        model: sum(p.share * timing.work_at(line, p.task, site, p.shared_by, model) for p in pieces)
+        / timing.speed_of(line, site)
+        for model in line.mix
+    }
+    return Workplace(
+        site.id, site.speed, pieces, site.operators, worker, tuple(added), site.availability, model_loads
+    )
 
 
 def _places(plan: dict[str, Any]) -> dict[str, list[str]]:

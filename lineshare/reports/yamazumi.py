@@ -1,137 +1,243 @@
 """Each station's tasks stacked to its load, before and after, on one scale."""
 
+import hashlib
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from markupsafe import Markup
 
-from lineshare.reports.drawing import Axis, element, fitted, wrapped
+from lineshare.reports.bars import MODEL_PITCH, Bars, Lane, model_loads, model_mark
+from lineshare.reports.drawing import Axis, chart, element, fitted, text_width, wrapped
 from lineshare.reports.study import Study
 from lineshare.reports.wording import figure, percent
-from lineshare.reports.work import Piece, Workplace
+from lineshare.reports.work import Workplace
 
+_MOST_UPRIGHT = 10
 _MOST_SIDE_BY_SIDE = 6
-_MOST_IN_A_PANEL = 16
-_LEFT, _TOP, _BOTTOM = 42, 26, 40
-_LABEL_HEIGHT = 13
+_WIDTH, _HALF_WIDTH = 980, 480
+_BOLD = 1.14
+_TEXT_ROW = 13
+# Upright bars.
+_LEFT, _TOP, _FLOOR = 42, 26, 300
+# Lying bars.
+_WIDEST_NAME, _BAR, _ROOM_FOR_LOAD, _PAGE_HEIGHT = 230, 18, 44, 1180
 
 
 class Panel(NamedTuple):
-    """One chart: a stretch of the line, before or after."""
+    """One chart: a stretch of the line before or after, or both beside each other."""
 
     title: str
-    cycle_time: float
+    caption: str
     svg: Markup
 
 
 class Yamazumi:
-    """The stacked charts of a study's station loads."""
+    """The charts of a study's station loads. Bars stand while the names fit under them, and else lie."""
 
     def __init__(self, study: Study) -> None:
-        self._unit, self._target = study.line.time_unit, study.target
-        sides = (
-            {"Before": study.before, "After": study.after} if study.plan else {"As it stands": study.before}
-        )
+        self._study, self._unit, self._target = study, study.line.time_unit, study.target
+        sides = {"Before": study.before, "After": study.after}
+        if not (study.before and study.after):
+            sides = {"As it stands": study.before, "The plan": study.after}
         self._sides = {title: places for title, places in sides.items() if places}
+        self._places = [*study.before, *study.after]
         self._count = max(map(len, self._sides.values()), default=0)
-        self.side_by_side = len(self._sides) == 2 and self._count <= _MOST_SIDE_BY_SIDE
-        self._width = 480 if self.side_by_side else 980
-        self._height = 340 if self._count <= _MOST_IN_A_PANEL else 270
+        self._models = list(model_loads(self._places[0])) if self._places else []
         self._peaks = {title: max(place.load for place in places) for title, places in self._sides.items()}
-        highest = max(self._peaks.values(), default=1)
+        self._peak_name = "largest load" if study.runs else "cycle time"
+        highest = max((max([p.load, *model_loads(p).values()]) for p in self._places), default=1)
         if self._target and self._target > 2 * highest:
             self._target = None
         self._axis = Axis.over(0, max(highest, self._target or 0), 8)
+        self.side_by_side = (
+            len(self._sides) == 2 and self._count <= _MOST_SIDE_BY_SIDE and self._names_fit(_HALF_WIDTH)
+        )
+        self._is_upright = self._count <= _MOST_UPRIGHT and self._names_fit(_WIDTH)
+
+    def legend(self) -> list[Markup]:
+        """A small picture and its meaning, for each kind of mark that the charts have."""
+        changes = {piece.change for place in self._study.after for piece in place.pieces}
+        blocks = {
+            "stays": "Task that stays" if len(self._sides) == 2 else "Task",
+            "moved": "moved" in changes and "Moved for good",
+            "shared": "shared" in changes and "Shared with a neighbour (% of units)",
+            "down": any(place.availability < 1 for place in self._places) and "Stops",
+        }
+        name = self._hatching_name("legend")
+        marks = []
+        for style, words in blocks.items():
+            fill = {"fill": _fill(name)} if style == "shared" else {}
+            block = element("rect", x=1, y=1, width=24, height=12, class_=style, **fill)
+            marks += [(_hatching(name) + block if fill else block, words)] if words else []
+        for style, words in (
+            ("cycle", self._peak_name.capitalize()),
+            ("target", bool(self._target) and "Target"),
+        ):
+            marks += [(element("line", x1=0, x2=26, y1=7, y2=7, class_=style), words)] if words else []
+        mix = self._study.line.mix
+        for number, model in enumerate(self._models):
+            words = (
+                f"{model} alone ({percent(mix[model])} of units)" if len(mix) == len(self._models) else model
+            )
+            marks.append((model_mark(number, (1, 7), (20, 7)), words))
+        return [
+            element("span", chart(mark, width=26, height=14, aria_hidden="true"), f" {words}")
+            for mark, words in marks
+        ]
 
     def groups(self) -> Iterator[list[Panel]]:
-        """A long line is cut into stretches, each with its panels."""
-        if not self._count:
+        """The panels that belong on one page. A long line is cut into stretches."""
+        if self._is_upright:
+            yield [self._upright(side, places) for side, places in self._sides.items()]
             return
-        size = math.ceil(self._count / math.ceil(self._count / _MOST_IN_A_PANEL))
-        for start in range(0, self._count, size):
-            yield [
-                self._panel(side, part, start, size)
-                for side, places in self._sides.items()
-                if (part := places[start : start + size])
-            ]
+        ids = list(dict.fromkeys(place.id for place in self._places))
+        by_id = {side: {place.id: place for place in places} for side, places in self._sides.items()}
+        width = min(_WIDEST_NAME, max(text_width(name) for name in ids) * _BOLD + 1)
+        names = {name: _name_lines(name, width) for name in ids}
+        pitch = max(_BAR + 7 + MODEL_PITCH * len(self._models), _TEXT_ROW * max(map(len, names.values())) + 4)
+        size = math.ceil(len(ids) / math.ceil(len(ids) / (_PAGE_HEIGHT // pitch)))
+        for start in range(0, len(ids), size):
+            stretch = {name: names[name] for name in ids[start : start + size]}
+            part = f", stations {start + 1} to {start + len(stretch)}" if size < len(ids) else ""
+            yield [self._lying(by_id, stretch, width + 10, pitch, part)]
 
-    def _y(self, load: float) -> float:
-        return self._height - _BOTTOM - self._axis.part(load) * (self._height - _BOTTOM - _TOP)
+    def _pitch(self, width: int) -> float:
+        return min(200.0, (width - _LEFT) / max(1, self._count))
 
-    def _rule(self, value: float, style: str) -> Markup:
-        return element("line", x1=_LEFT, x2=self._width, y1=self._y(value), y2=self._y(value), class_=style)
+    def _names_fit(self, width: int) -> bool:
+        room = (self._pitch(width) - 2) / _BOLD
+        texts = [" ".join(text.split()) for place in self._places for text in (place.id, place.crew)]
+        is_wide_enough = self._pitch(width) - MODEL_PITCH * len(self._models) >= 64
+        return is_wide_enough and all(" ".join(wrapped(text, room, 2)) == text for text in texts)
 
-    def _panel(self, side: str, places: list[Workplace], start: int, size: int) -> Panel:
-        title = side if len(self._sides) == 2 or side != "After" else "The plan"
-        if size < self._count:
-            title += f", stations {start + 1} to {start + len(places)}"
-        peak, pitch = self._peaks[side], min(200.0, (self._width - _LEFT) / size)
-        ticks = (
-            self._rule(tick, "grid")
-            + element("text", figure(tick), x=_LEFT - 6, y=self._y(tick) + 4, class_="end")
-            for tick in self._axis.ticks
-        )
-        svg = element(
-            "svg",
-            ticks,
-            element("text", self._unit, x=_LEFT - 6, y=11, class_="end"),
-            (self._stack(place, _LEFT + at * pitch, pitch, side) for at, place in enumerate(places)),
-            self._rule(peak, "cycle"),
-            self._rule(self._target, "target") if self._target else "",
-            (self._labels(place, _LEFT + (at + 0.5) * pitch, pitch, peak) for at, place in enumerate(places)),
-            viewBox=f"0 0 {self._width} {self._height}",
+    def _hatching_name(self, title: str) -> str:
+        """Charts of several results may stand in one document, and none may depend on another's."""
+        mark = f"{title} {self._peaks} {self._study.result['explanation']}"
+        return f"lineshare-{hashlib.sha256(mark.encode()).hexdigest()[:8]}"
+
+    def _rules(self, lane: Lane, side: str) -> tuple[list[Markup], list[Markup]]:
+        """Across a lane as broad as the chart: the lines behind the bars, and those in front."""
+
+        def rule(load: float, style: str) -> Markup:
+            (x1, y1), (x2, y2) = lane.point(0, load), lane.point(lane.breadth, load)
+            return element("line", x1=x1, x2=x2, y1=y1, y2=y2, class_=style)
+
+        in_front = [
+            rule(self._peaks[side], "cycle"),
+            *([rule(self._target, "target")] if self._target else []),
+        ]
+        return [rule(tick, "grid") for tick in self._axis.ticks], in_front
+
+    def _bars(self, side: str, hatching: str) -> Bars:
+        return Bars(self._unit, self._sides[side] is self._study.after, _fill(hatching))
+
+    def _load(self, place: Workplace, side: str, x: float, y: float, style: str = "") -> Markup:
+        strong = " strong" if place.load >= self._peaks[side] * (1 - 1e-9) else ""
+        return element("text", figure(place.load, 3), x=x, y=y, class_=f"{style}halo{strong}")
+
+    def _panel(
+        self, title: str, sides: Sequence[str], parts: list[Markup], width: int, height: float
+    ) -> Panel:
+        peaks = " and ".join(f"{figure(self._peaks[side])} {self._unit}" for side in sides)
+        svg = chart(
+            _hatching(self._hatching_name(title)),
+            parts,
+            viewBox=f"0 0 {width} {height:g}",
             role="img",
-            aria_label=f"{title}: the load of each station. The largest is {figure(peak)} {self._unit}.",
+            aria_label=f"{title}: the load of each station. The largest is {peaks}.",
         )
-        return Panel(title, peak, svg)
+        return Panel(title, f"{self._peak_name} {peaks}", svg)
 
-    def _stack(self, place: Workplace, left: float, pitch: float, side: str) -> Markup:
-        x, width, below, blocks = left + pitch * 0.06, pitch * 0.88, 0.0, []
-        for piece in place.pieces:
-            top, bottom = self._y(below + piece.load), self._y(below)
-            below += piece.load
-            hint = f"{piece.label}: {figure(piece.load)} {self._unit}{_note(piece, side)}"
-            size = {"width": width, "height": bottom - top}
-            blocks.append(element("rect", element("title", hint), x=x, y=top, class_=piece.change, **size))
-            if bottom - top >= _LABEL_HEIGHT:
-                blocks += _piece_labels(piece, x + width / 2, (top + bottom) / 2 + 4, width - 4, bottom - top)
-        return element("g", blocks)
+    def _upright(self, side: str, places: list[Workplace]) -> Panel:
+        width = _HALF_WIDTH if self.side_by_side else _WIDTH
+        pitch, bars = self._pitch(width), self._bars(side, self._hatching_name(side))
+        whole = Lane(_LEFT, width - _LEFT, _FLOOR, (_FLOOR - _TOP) / self._axis.ticks[-1], True)
+        parts, in_front = self._rules(whole, side)
+        parts.append(element("text", self._unit, x=_LEFT - 6, y=11, class_="end"))
+        for tick in self._axis.ticks:
+            parts.append(
+                element("text", figure(tick), x=_LEFT - 6, y=whole.point(0, tick)[1] + 4, class_="end")
+            )
+        most_rows, room = 1, (pitch - 2) / _BOLD
+        for at, place in enumerate(places):
+            breadth = pitch * 0.88 - MODEL_PITCH * len(self._models)
+            lane = whole._replace(edge=_LEFT + (at + 0.06) * pitch, breadth=breadth)
+            x, top = lane.point(breadth / 2, place.load)
+            parts.append(bars.bar(place, lane))
+            in_front.append(self._load(place, side, x, top - 5, "mid "))
+            rows = [(text, "mid strong") for text in wrapped(place.id, room, 2)]
+            rows += [(text, "mid") for text in wrapped(place.crew, room, 2)]
+            for row, (text, style) in enumerate(rows):
+                x = _LEFT + (at + 0.5) * pitch
+                parts.append(element("text", text, x=x, y=_FLOOR + 16 + _TEXT_ROW * row, class_=style))
+            most_rows = max(most_rows, len(rows))
+        return self._panel(side, [side], parts + in_front, width, _FLOOR + 10 + _TEXT_ROW * most_rows)
 
-    def _labels(self, place: Workplace, x: float, pitch: float, peak: float) -> Markup:
-        style = "mid halo strong" if place.load >= peak * (1 - 1e-9) else "mid halo"
-        name, room = place.id, (pitch - 2) / 1.12
-        lines = wrapped(name, room, 2)
-        if " ".join(lines) != name and len(name) > 8:
-            # Stations' names tend to differ at their ends, so a long one keeps its end.
-            lines = [fitted(name, room), fitted(name[::-1], room)[::-1]]
-        return element(
-            "g",
-            element("title", name),
-            element("text", figure(place.load, 3), x=x, y=self._y(place.load) - 5, class_=style),
-            (
-                element("text", text, x=x, y=self._y(0) + 16 + 13 * row, class_="mid strong")
-                for row, text in enumerate(lines)
-            ),
-        )
+    def _lying(
+        self,
+        sides: dict[str, dict[str, Workplace]],
+        names: dict[str, list[str]],
+        left: float,
+        pitch: int,
+        part: str,
+    ) -> Panel:
+        title, top, span = " and ".join(sides).capitalize() + part, 38, (_WIDTH - left) / len(sides)
+        crew_room = min(110.0, max(text_width(place.crew) for place in self._places))
+        scale = (span - _ROOM_FOR_LOAD - crew_room - 6 * bool(crew_room)) / self._axis.ticks[-1]
+        parts = [
+            element("rect", x=0, y=top + at * pitch, width=_WIDTH, height=pitch, class_="band")
+            for at in range(0, len(names), 2)
+        ]
+        for at, (name, lines) in enumerate(names.items()):
+            first = top + (at + 0.5) * pitch + 4 - _TEXT_ROW * (len(lines) - 1) / 2
+            texts = (
+                element("text", t, x=4, y=first + _TEXT_ROW * n, class_="strong") for n, t in enumerate(lines)
+            )
+            parts.append(element("g", element("title", name), texts))
+        for column, (side, places) in enumerate(sides.items()):
+            whole = Lane(top, pitch * len(names), left + column * span, scale, False)
+            behind, in_front = self._rules(whole, side)
+            parts += [element("text", f"{side} ({self._unit})", x=whole.zero, y=13, class_="strong"), *behind]
+            for tick in self._axis.ticks:
+                parts.append(
+                    element("text", figure(tick), x=whole.point(0, tick)[0], y=top - 6, class_="mid")
+                )
+            bars = self._bars(side, self._hatching_name(title))
+            for at, name in enumerate(names):
+                margin = (pitch - _BAR - MODEL_PITCH * len(self._models)) / 2
+                lane = whole._replace(edge=top + at * pitch + margin, breadth=_BAR)
+                if place := places.get(name):
+                    x, y = lane.point(_BAR - 5, place.load)
+                    parts.append(bars.bar(place, lane))
+                    in_front.append(self._load(place, side, x + 4, y))
+                    if place.crew:
+                        crew = fitted(place.crew, crew_room)
+                        parts.append(element("text", crew, x=whole.zero + span - 10, y=y, class_="end"))
+                else:
+                    gap = "closed" if column else "not there yet"
+                    parts.append(element("text", gap, x=whole.zero + 4, y=lane.edge + _BAR - 5))
+            parts += in_front
+        return self._panel(title, list(sides), parts, _WIDTH, top + pitch * len(names) + 2)
 
 
-def _note(piece: Piece, side: str) -> str:
-    if piece.change == "moved":
-        return f", moved {'from' if side == 'After' else 'to'} {piece.other}"
-    part = f" ({percent(piece.share)} of units here)" if side == "After" else ""
-    return f", shared with {piece.other}{part}" if piece.change == "shared" else ""
+def _name_lines(name: str, width: float) -> list[str]:
+    room = width / _BOLD
+    lines = wrapped(name, room, 3)
+    if " ".join(lines) == " ".join(name.split()):
+        return lines
+    # Stations' names tend to differ at their ends, so a long one keeps its end.
+    return [*wrapped(name, room, 2), fitted(name[::-1], room)[::-1]]
 
 
-def _piece_labels(piece: Piece, x: float, y: float, width: float, height: float) -> list[Markup]:
-    name = piece.task.name if piece.task.name and width > 60 else piece.task.id
-    share, room = f"{piece.share:.0%}" if piece.share < 1 else "", min(3, int(height // _LABEL_HEIGHT))
-    if share and room == 1:
-        lines = [f"{fitted(name, width - 28)} {share}" if width > 80 else share]
-    else:
-        lines = [*wrapped(name, width, room - bool(share)), *([share] if share else [])]
-    first = y - 6 * (len(lines) - 1)
-    return [
-        element("text", text, x=x, y=first + 12 * row, class_=f"mid on-{piece.change}")
-        for row, text in enumerate(lines)
+def _fill(name: str) -> str:
+    return f"url(#{name}) #ffe2b5"
+
+
+def _hatching(name: str) -> Markup:
+    stripes = [
+        element("path", d="M0 0h7v7h-7z", fill="#ffe2b5"),
+        element("path", d="M0 0h2v7h-2z", fill="#eea033"),
     ]
+    tilted = {"patternUnits": "userSpaceOnUse", "patternTransform": "rotate(45)"}
+    return element("defs", element("pattern", stripes, id=name, width=7, height=7, **tilted))

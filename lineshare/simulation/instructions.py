@@ -1,31 +1,51 @@
 """The parts that operators' instructions have in common, whatever the rule."""
 
 from collections.abc import Iterable, Sequence
+from itertools import groupby
 
-from lineshare.model.errors import name_some
+from lineshare.design.wording import listed
 from lineshare.model.line import Task
 from lineshare.simulation.allocation import StationTasks
 
+_LONGEST_SPOKEN_NAME = 30
+_MOST_NAMED_TASKS = 4
+
 
 def task_names(tasks: Iterable[Task]) -> str:
-    """The tasks as an operator knows them."""
-    return name_some([f"{task.name:.40} ({task.id})" if task.name else task.id for task in tasks])
+    """Tasks that follow each other, in a few words. A card has their names in full, so none is ever cut."""
+    first, *others = tasks
+    if len(others) >= _MOST_NAMED_TASKS:
+        return f"the {len(others) + 1:,} tasks from {first.id} to {others[-1].id}"
+    if others:
+        return f"tasks {listed([task.id for task in (first, *others)])}"
+    if first.name and len(first.name) <= _LONGEST_SPOKEN_NAME:
+        return f"{first.name} ({first.id})"
+    return f"task {first.id}"
+
+
+def in_turn(turns: Sequence[tuple[Task, str]]) -> str:
+    """Each task with the units that it is kept for; tasks in a row with the same words are named together."""
+    groups = [(list(same), units) for units, same in groupby(turns, key=lambda turn: turn[1])]
+    return listed([f"{task_names(task for task, _ in same)} for {units}" for same, units in groups])
+
+
+def keep_or_pass(keeping: str, count: int, receiver: str) -> str:
+    """From the words for what to keep and when, the whole clause on so many shared tasks."""
+    return f"keep {keeping}, otherwise pass {'it' if count == 1 else 'the rest'} to {receiver}"
 
 
 def or_leave(keeping: str, station: StationTasks, following: StationTasks) -> str:
-    """From the words for what to keep and when, the whole clause on a station's shared tasks."""
-    rest = "it" if len(station.shared) == 1 else "the rest"
-    return f"do {keeping}, otherwise leave {rest} to {following.id}"
+    """`keep_or_pass` for a station of an allocation."""
+    return keep_or_pass(keeping, len(station.shared), following.id)
 
 
-def station_sentence(stations: Sequence[StationTasks], index: int, shared_clause: str | None) -> str:
-    """All that a station does for a unit, in order: passed tasks, whole tasks, shared tasks."""
-    parts = []
-    if index and (received := stations[index - 1].shared):
-        parts.append(f"do {task_names(s.task for s in received)} if left undone by {stations[index - 1].id}")
-    if stations[index].whole:
-        parts.append(f"do {task_names(stations[index].whole)} for every unit")
-    if shared_clause:
-        parts.append(shared_clause)
-    text = "; then ".join(parts) or "hand every unit on as it comes"
+def station_sentence(keeping: str | None, received: Sequence[Task], sender: str, *, has_tasks: bool) -> str:
+    """The clause on keeping and passing, and then what comes from `sender`. It lists no other task."""
+    parts = [keeping] if keeping else []
+    if received:
+        it = "it" if len(received) == 1 else "them"
+        when = "when passed to you" if keeping else f"when {sender} passes {it} on"
+        parts.append(f"do {task_names(received)} {when}")
+    plain = "do all your tasks for every unit" if has_tasks else "hand every unit on as it comes"
+    text = "; ".join(parts) or plain
     return f"{text[0].upper()}{text[1:]}."

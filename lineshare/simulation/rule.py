@@ -81,7 +81,7 @@ class Rule:
     def instructions(self, policy: Policy) -> list[str]:
         """One sentence for each station."""
         stations = policy.allocation.stations
-        return [station_sentence(stations, index, None) for index in range(len(stations))]
+        return [_sentence(stations, index, None) for index in range(len(stations))]
 
     def export(self, policy: Policy) -> tuple[BoundaryRule, ...]:
         """The rule as data for an MES."""
@@ -141,10 +141,10 @@ class SharingRule(Rule, ABC):
         return tuple(TaskRule(shared.task.id) for shared in station.shared)
 
     def instructions(self, policy: Policy) -> list[str]:
-        """One sentence for each station, which ends in its `clause`."""
+        """One sentence for each station, which starts with its `clause`."""
         stations = policy.allocation.stations
         return [
-            station_sentence(stations, index, self.clause(policy, index) if station.shared else None)
+            _sentence(stations, index, self.clause(policy, index) if station.shared else None)
             for index, station in enumerate(stations)
         ]
 
@@ -222,10 +222,16 @@ class ThresholdRule(SharingRule):
         station, following = policy.allocation.stations[boundary : boundary + 2]
         names = task_names(shared.task for shared in station.shared)
         if not (threshold := (policy.thresholds or ())[boundary]):
-            return f"do {names} for every unit"
+            return f"keep {names} for every unit"
         each = "each of " * (len(station.shared) > 1)
         backlog = self.backlog_words(policy.allocation.line, threshold)
         return or_leave(f"{each}{names} if {backlog} at or waiting for {following.id}", station, following)
+
+
+def _sentence(stations: Sequence[StationTasks], index: int, keeping: str | None) -> str:
+    sender = stations[index - 1]
+    received = [shared.task for shared in sender.shared] if index else []
+    return station_sentence(keeping, received, sender.id, has_tasks=bool(stations[index].whole))
 
 
 def counts_units(rule: Rule) -> bool:

@@ -1,23 +1,32 @@
-"""POST /v1/lines/import, and GET /v1/lines/template"""
+"""POST /v1/lines/import and /v1/lines/export, and GET /v1/lines/template"""
 
 import io
 import json
+from typing import Any
 
 from flask import Response, request
 from flask_smorest import Blueprint
+from marshmallow import validates_schema
 from werkzeug.exceptions import RequestEntityTooLarge
 from werkzeug.formparser import FormDataParser
 
+from lineshare.formats.fields import Number, Part
+from lineshare.formats.json_text import parse_json
+from lineshare.formats.line import LineSchema
+from lineshare.formats.schema import StrictSchema, dump, load, refuse
+from lineshare.formats.takt import takt_faults
 from lineshare.importing.files import ImportSchema, read_file
 from lineshare.importing.options import Ambiguous, ImportOptionsSchema, option
-from lineshare.importing.template import MEDIA_TYPE, template_workbook
+from lineshare.importing.template import MEDIA_TYPE, template_workbook, write_workbook
 from lineshare.model.errors import Fault, InvalidInput
+from lineshare.model.limits import MAX_AMOUNT
 from lineshare_api import inputs
+from lineshare_api.downloads import file_name
 from lineshare_api.operations import json_content, json_response, operation
 from lineshare_api.problems import Problem
 from lineshare_api.service import service
 
-blueprint = Blueprint("lines", __name__, description="Turn a spreadsheet or an export into a line.")
+blueprint = Blueprint("lines", __name__, description="Turn a spreadsheet or an export into a line, and back.")
 
 _FILE = {"type": "string", "format": "binary"}
 _FORM = {"type": "object", "properties": {"file": _FILE}, "required": ["file"]}
@@ -28,6 +37,20 @@ _MOST_FORM_PARTS = 60
 
 class ImportQuerySchema(ImportOptionsSchema):
     filename = option("The file's name, which names the line. The content tells the format.")
+
+
+class ExportRequestSchema(StrictSchema):
+    """A line to save, and what its takt time comes from."""
+
+    line = Part(LineSchema, required=True)
+    demand = Number("With horizon: the units to make.", low=0, high=MAX_AMOUNT)
+    horizon = Number(
+        "With demand: the production time, in the line's time unit.", positive=True, high=MAX_AMOUNT
+    )
+
+    @validates_schema(pass_original=True, skip_on_field_errors=False)
+    def _check(self, data: dict[str, Any], original: Any, **_: Any) -> None:
+        refuse(takt_faults(data, original) if isinstance(original, dict) else ())
 
 
 @operation(
@@ -61,6 +84,26 @@ def import_line(**options: str) -> Response:
         problem = Problem(422, error.faults[0].detail, faults=error.faults)
         problem.document["choices"] = error.choices
         raise problem from None
+
+
+@operation(
+    blueprint,
+    "POST",
+    "/v1/lines/export",
+    "export_line",
+    requestBody={"required": True, **json_content("The line.", ExportRequestSchema)},
+    responses={200: {"description": "The workbook.", "content": _WORKBOOK}},
+    problems=(413, 415),
+)
+def export_line() -> Response:
+    """Get a line as a workbook, which imports back to exactly that line. Nothing is stored."""
+    body = inputs.json_bytes()
+    with service().heavy_work():
+        target = load(ExportRequestSchema, parse_json(body))
+        line = target.pop("line")
+        response = Response(write_workbook(dump(LineSchema, line), target), mimetype=MEDIA_TYPE)
+    response.headers["Content-Disposition"] = f'attachment; filename="{file_name(line.name, "line.xlsx")}"'
+    return response
 
 
 @operation(

@@ -1,7 +1,7 @@
 """GET /v1/jobs/{id}/report"""
 
 import json
-import re
+from datetime import datetime
 from typing import Any
 
 from flask import Response
@@ -13,6 +13,7 @@ from lineshare.formats.schema import StrictSchema
 from lineshare.model.errors import Fault, InvalidInput
 from lineshare.reports.formats import FORMATS
 from lineshare.reports.study import Study
+from lineshare_api.downloads import file_name
 from lineshare_api.jobs import JOB_RULE, found
 from lineshare_api.operations import operation
 from lineshare_api.problems import Problem
@@ -27,7 +28,11 @@ _CONTENT_POLICY = "default-src 'none'; style-src 'unsafe-inline'; img-src data:;
 class ReportQuerySchema(StrictSchema):
     """Which report to make."""
 
-    format = Choice(FORMATS, "csv holds the plan alone.", load_default="html")
+    format = Choice(
+        FORMATS,
+        "csv holds the plan alone, and cards the station cards, as HTML to print.",
+        load_default="html",
+    )
     frontier = Text(
         "For a solve: the id of a job with the goal frontier on the same line, to show the plan on it.",
         validate=validate.Regexp(f"^{JobIdConverter.regex}$", error="Must be the id of a job."),
@@ -52,7 +57,7 @@ class ReportQuerySchema(StrictSchema):
     problems=(404, 409),
 )
 def get_job_report(id: str, format: str, frontier: str | None = None) -> Response:
-    """Get a job's report: one self-contained HTML file, a workbook, or the plan as CSV."""
+    """Get a job's report: one self-contained HTML file, a workbook, the plan as CSV, or station cards."""
     job = found(service().jobs.get(plant(), id, "request", "result"))
     if job.result_json is None:
         state = (
@@ -64,11 +69,12 @@ def get_job_report(id: str, format: str, frontier: str | None = None) -> Respons
     with service().heavy_work():
         request, result = json.loads(job.request_json or ""), json.loads(job.result_json)
         points = _frontier_of(frontier, job.kind, request) if frontier else None
-        study = Study(job.kind, request, result, job.status == "cancelled", points)
+        day = datetime.fromisoformat(job.finished_at or job.created_at).astimezone().date()
+        study = Study(job.kind, request, result, job.status == "cancelled", points, day)
         response = Response(FORMATS[format].write(study), mimetype=FORMATS[format].media_type)
-    name = "-".join([*re.findall("[A-Za-z0-9]+", study.line.name or "")[:8], job.kind]).lower()[-80:]
-    disposition = "inline" if format == "html" else "attachment"
-    response.headers["Content-Disposition"] = f'{disposition}; filename="{name}.{format}"'
+    name = file_name(study.line.name, job.kind + FORMATS[format].ending)
+    disposition = "inline" if response.mimetype == "text/html" else "attachment"
+    response.headers["Content-Disposition"] = f'{disposition}; filename="{name}"'
     response.headers["Content-Security-Policy"] = _CONTENT_POLICY
     return response
 

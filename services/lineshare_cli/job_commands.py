@@ -40,6 +40,11 @@ def job_command(kind: Kind) -> click.Command:
         help=f"Write a report, whose name ends in {', '.join(_REPORT_SUFFIXES)}. May be repeated.",
     )
     @click.option(
+        "--cards",
+        type=click.Path(dir_okay=False, writable=True, path_type=Path),
+        help="Write the station cards, one to a printed page, to a file whose name ends in .html.",
+    )
+    @click.option(
         "--url", envvar="LINESHARE_URL", help="Run on the service at this address.", show_envvar=True
     )
     @click.option("--key", envvar="LINESHARE_KEY", help="The plant's key for that service.", show_envvar=True)
@@ -47,14 +52,14 @@ def job_command(kind: Kind) -> click.Command:
         file: IO[bytes],
         as_json: bool,
         reports: tuple[Path, ...],
+        cards: Path | None,
         url: str | None,
         key: str | None,
         **flags: Any,
     ) -> None:
         from lineshare_cli.running import run_here, run_on_service
 
-        for path in reports:
-            _check_report_path(path, file)
+        formats = _report_formats(reports, cards, file)
         options = take_import_options(flags)
         given = {name: value for name, value in flags.items() if _was_given(name)}
         try:
@@ -68,8 +73,8 @@ def job_command(kind: Kind) -> click.Command:
             click.echo(json.dumps(result, indent=2))
         else:
             show(kind, document, result)
-        for path in reports:
-            _write_report(path, kind, document, result, interrupted)
+        for path, name in formats.items():
+            _write_report(path, name, kind, document, result, interrupted)
         if interrupted:
             click.echo("Stopped early; this is the best result so far.", err=True)
             sys.exit(Exit.INTERRUPTED)
@@ -92,11 +97,23 @@ def show(kind: Kind, request: dict[str, Any], result: dict[str, Any]) -> None:
     import_module(f"lineshare_cli.views.{kind.name}").show(console, request, result)
 
 
-def _check_report_path(path: Path, source: IO[bytes]) -> None:
-    """Before the work, which may take long."""
+def _report_formats(reports: tuple[Path, ...], cards: Path | None, source: IO[bytes]) -> dict[Path, str]:
+    """The format of each file to write. Faults are refused before the work, which may take long."""
+    for path in reports:
+        _check_report_path(path, _REPORT_SUFFIXES, source)
+    formats = {path: path.suffix.lower()[1:] for path in reports}
+    if cards:
+        _check_report_path(cards, (".html",), source)
+        if cards.resolve() in {path.resolve() for path in reports}:
+            raise Failure(Exit.BAD_INPUT, f"The cards and the report cannot both be written to {cards}.")
+        formats[cards] = "cards"
+    return formats
+
+
+def _check_report_path(path: Path, suffixes: tuple[str, ...], source: IO[bytes]) -> None:
     problem = None
-    if path.suffix.lower() not in _REPORT_SUFFIXES:
-        problem = f"its name must end in {', '.join(_REPORT_SUFFIXES)}"
+    if path.suffix.lower() not in suffixes:
+        problem = f"its name must end in {', '.join(suffixes)}"
     elif not path.parent.is_dir():
         problem = f"there is no folder {path.parent}"
     elif path.exists() and os.path.samestat(path.stat(), os.fstat(source.fileno())):
@@ -106,12 +123,12 @@ def _check_report_path(path: Path, source: IO[bytes]) -> None:
 
 
 def _write_report(
-    path: Path, kind: Kind, request: dict[str, Any], result: dict[str, Any], stopped: bool
+    path: Path, format: str, kind: Kind, request: dict[str, Any], result: dict[str, Any], stopped: bool
 ) -> None:
     from lineshare.reports.formats import FORMATS
     from lineshare.reports.study import Study
 
-    content = FORMATS[path.suffix.lower()[1:]].write(Study(kind.name, request, result, stopped))
+    content = FORMATS[format].write(Study(kind.name, request, result, stopped))
     try:
         path.write_bytes(content)
     except OSError as error:

@@ -17,8 +17,8 @@ def cards(report):
 def test_the_finding_comes_first_and_the_cards_say_what_to_do():
     report = page(study())
     assert text(report.find(".//h1")) == "22.7% more output: cycle time 44 s, down from 54 s."
-    assert "Keep E for 2 in 3 units; pass the rest to S3." in cards(report)[1]
-    assert "Do E when S2 passes it on: 1 in 3 units. Keep H for 10 in 13 units" in cards(report)[2]
+    assert "Keep task E for 2 in 3 units, otherwise pass it to S3." in cards(report)[1]
+    assert "10 in 13 units, otherwise pass it to S4; do task E when passed to you." in cards(report)[2]
     assert "No longer here: C → S2" in cards(report)[0]
 
 

@@ -79,6 +79,28 @@ def test_the_template_of_the_api_and_the_command_imports_back(local, tmp_path):
     assert (lineshare("template", path).returncode, path.read_bytes()) == (2, b"filled in")
 
 
+def test_an_exported_line_imports_back(local):
+    response = local.call("POST", "/v1/lines/export", json={"line": PUMP, "demand": 600, "horizon": 27_000})
+    assert response.headers["Content-Disposition"] == 'attachment; filename="circulation-pump-line.xlsx"'
+    answer = upload(local, data=response.content).json()
+    assert answer["line"] == upload(local, json=PUMP).json()["line"]
+    assert (answer["demand"], answer["horizon"], answer["takt"]) == (600, 27_000, 45)
+
+
+@pytest.mark.parametrize(
+    ("body", "pointer"),
+    [
+        ({"line": PUMP, "demand": 600}, "/horizon"),
+        ({"line": PUMP, "goal": "frontier"}, "/goal"),
+        ({"line": {"tasks": [{"id": "A"}]}}, "/line/tasks/0/time"),
+        ([], ""),
+    ],
+)
+def test_a_faulty_export_is_refused(local, body, pointer):
+    response = local.call("POST", "/v1/lines/export", json=body)
+    assert (response.status_code, response.json()["errors"][0]["pointer"]) == (422, pointer)
+
+
 def test_every_command_takes_a_table_and_its_options():
     done = lineshare("solve", ODOO, "--product", "Table", "--json")
     assert json.loads(done.stdout)["plan"]["cycle_time"] == 8.5

@@ -12,6 +12,15 @@ def test_the_route_and_the_command_give_the_same_report(local, tmp_path, format,
     assert response.content == (tmp_path / f"plan.{format}").read_bytes()
 
 
+def test_the_route_and_the_command_give_the_same_cards(local, tmp_path):
+    response = local.get(f"/v1/jobs/{local.run()['id']}/report?format=cards")
+    assert response.headers["Content-Disposition"] == 'inline; filename="circulation-pump-solve-cards.html"'
+    assert lineshare("solve", PUMP_FILE, "--cards", path := tmp_path / "cards.html").returncode == 0
+    assert response.content == path.read_bytes()
+    assert lineshare("solve", PUMP_FILE, "--cards", path, "--report", path).returncode == 2
+    assert lineshare("solve", PUMP_FILE, "--cards", tmp_path / "cards.xlsx").returncode == 2
+
+
 def test_a_job_without_a_result_has_no_report(local):
     job_id = local.submit("simulate", ENDLESS)
     status = local.get(f"/v1/jobs/{job_id}/report").status_code

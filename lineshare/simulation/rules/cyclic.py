@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from fractions import Fraction
 
-from lineshare.model.errors import name_some
+from lineshare.design.wording import listed
 from lineshare.model.simulate import TaskRule
 from lineshare.simulation.allocation import StationTasks
 from lineshare.simulation.instructions import or_leave, task_names
@@ -58,7 +58,7 @@ class Cyclic(SharingRule):
             f"{task_names([shared.task])} for {_spoken(ratio, 'of those' if position else 'units')}"
             for position, (shared, ratio) in enumerate(zip(station.shared, _ratios(station), strict=True))
         ]
-        return or_leave(name_some(turns), station, following)
+        return or_leave(listed(turns), station, following)
 
 
 def _ratios(station: StationTasks) -> list[Fraction]:
@@ -82,7 +82,7 @@ def _spoken(ratio: Fraction, units: str) -> str:
         return f"{'all' if ratio else 'none' if units != 'units' else 'no'} {units}"
     order = "spread evenly"
     if ratio.denominator <= _LONGEST_SPOKEN_PATTERN:
-        order = ", ".join("do" if letter == "K" else "leave" for letter in _letters(ratio))
+        order = ", ".join("keep" if letter == "K" else "pass" for letter in _letters(ratio))
     return f"{ratio.numerator} in {ratio.denominator} {units} ({order})"
 
 

@@ -2,10 +2,9 @@
 
 from dataclasses import dataclass
 
-from lineshare.model.errors import name_some
 from lineshare.model.simulate import TaskRule
 from lineshare.simulation.allocation import StationTasks
-from lineshare.simulation.instructions import or_leave, task_names
+from lineshare.simulation.instructions import in_turn, or_leave
 from lineshare.simulation.policy import Policy
 from lineshare.simulation.rule import SharingRule
 
@@ -44,10 +43,8 @@ class AtRandom(SharingRule):
     def clause(self, policy: Policy, boundary: int) -> str:
         """Each task with its percentage."""
         station, following = policy.allocation.stations[boundary : boundary + 2]
-        turns = [
-            f"{task_names([s.task])} for {s.share:.0%} of units, picked at random" for s in station.shared
-        ]
-        return or_leave(name_some(turns), station, following)
+        turns = in_turn([(shared.task, f"{shared.share:.0%} of units") for shared in station.shared])
+        return or_leave(f"{turns}, picked at random", station, following)
 
 
 RULE = AtRandom()
