@@ -42,7 +42,7 @@ export function chart() {
       ),
       h("div", { id: "columns", onscroll: markView, style: `--grid: ${scene.up(ticks[1] ?? top)}; --takt: ${scene.up(takt)}`, class: classes({ "with-takt": takt && takt <= top }) },
         stretch.map((each) => column(each, scene)),
-        !columns.length && h("p", { class: "hint" }, "The line has no stations yet. Let solve balance it below, or add stations and drag the tasks there."),
+        !columns.length && h("p", { class: "hint" }, "The line has no stations yet. Give their number under Improve and press Run, or add them under Stations and drag the tasks there."),
       ),
     ),
     legend(scene),

@@ -44,7 +44,7 @@ function boardButtons() {
   const disabled = !hasChanges(draft.work);
   const putAllBack = () => edit("all tasks put back", (work) => Object.assign(work, { places: [], order: [], staff: [] }));
   return [
-    button("Put all back", putAllBack, { disabled }),
+    button("Put all back", putAllBack, { disabled: disabled && !draft.work.order.length }),
     button("Make this the line as it stands", settle, { disabled, title: "Gains and costs are then measured from here" }),
   ];
 }

@@ -23,17 +23,15 @@ export function checked() {
 const isLatest = ({ work, within }) => work === draft?.work && within === JSON.stringify(limits());
 
 async function check() {
-  if (isWaiting || !draft || (isLatest(latest) && !isPassing(latest.error))) return;
+  if (isWaiting || !draft || (isLatest(latest) && !latest.error?.isPassing)) return;
   isWaiting = true;
   const asked = { id: draft.id, work: draft.work, within: JSON.stringify(limits()) };
   const answer = await measure(asked.work, limits()).then((review) => ({ review }), (error) => ({ error }));
   isWaiting = false;
   if (!isLatest(asked)) return check();
   latest = { review: checked().review, ...asked, ...answer };
-  if (isPassing(answer.error)) setTimeout(check, RETRY_SECONDS * 1000);
+  if (answer.error?.isPassing) setTimeout(check, RETRY_SECONDS * 1000);
   redraw();
 }
-
-const isPassing = (error) => error?.isPassing;
 
 export const start = () => onChange(check);

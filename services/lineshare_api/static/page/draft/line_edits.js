@@ -1,7 +1,7 @@
 // Edits that reach beyond one field: each keeps every reference to a task, station, model or kind of equipment.
 
 import { sum } from "../figures.js";
-import { byId } from "./arrangement.js";
+import { arrange, byId } from "./arrangement.js";
 import { Refused } from "./draft.js";
 
 const folded = (name) => name.normalize("NFKC").toLowerCase().replace(/\s+/g, " ").trim();
@@ -85,8 +85,6 @@ export function removeStation(work, id) {
   const heir = heirOf(line, id);
   if (!heir) throw new Refused("The line's only station cannot be removed.");
   for (const items of [line.tasks, work.places]) inField(items, "station", id, heir);
-  const tasks = byId(line.tasks);
-  work.places = work.places.filter((place) => place.share != null || place.station !== tasks.get(place.id).station);
   for (const task of line.tasks) {
     const others = inList(task.allowed_stations, id, undefined);
     task.allowed_stations = others?.length === 0 ? [heir] : others;
@@ -95,6 +93,20 @@ export function removeStation(work, id) {
   if (leaver) line.workers = without(line.workers, leaver.id);
   if (leaver) inField(work.staff, "worker", leaver.id, undefined);
   [line.stations, work.staff] = [without(line.stations, id), without(work.staff, id)];
+  dropIdlePlaces(work);
+}
+
+export function shiftStation(work, index, step) {
+  const { stations } = work.line;
+  stations.splice(index + step, 0, ...stations.splice(index, 1));
+  dropIdlePlaces(work);
+}
+
+// The last station has nobody to share with, and a whole task at its home needs no place.
+function dropIdlePlaces(work) {
+  const { piecesOf } = arrange(work);
+  for (const place of work.places) if (piecesOf.get(place.id).length === 1) delete place.share;
+  work.places = work.places.filter(({ id, station, share }) => share != null || station !== piecesOf.get(id)[0].task.station);
 }
 
 export function renameWorker(work, old, name) {

@@ -10,6 +10,7 @@ import { redraw } from "../screen.js";
 import { problemsOf } from "../words.js";
 import { inputRows, loadRows, placeRows, resultRows } from "./differences.js";
 import { titleOf } from "./labels.js";
+import { noteOn } from "./notes.js";
 
 const FIRST_ROWS = 12;
 let shown;
@@ -33,7 +34,7 @@ export async function enter(...ids) {
 async function scenario(id) {
   const [job, request] = await Promise.all([callJson(`v1/jobs/${id}`), callJson(`v1/jobs/${id}/request`)]);
   if (!job.result) throw new Refused(`“${titleOf(job)}” has no result.`);
-  return { job, request, line: await inOneForm(request.line) };
+  return { job, request, line: await inOneForm(request.line), found: noteOn(id).found };
 }
 
 export function view() {
@@ -49,7 +50,7 @@ export function view() {
       h("a", { href: "#scenarios" }, "All scenarios"),
     ),
     error && problemBox("job-problem", "These cannot be compared.", problemsOf(error)),
-    parts && h("div", { class: "scroll tall" }, h("table", { id: "comparison", class: "list", style: `min-width: ${10 * (scenarios.length + 1)}em` },
+    parts && h("div", { class: "scroll tall" }, h("table", { id: "comparison", class: "list", style: `min-width: ${8.5 * (scenarios.length + 1)}em` },
       h("thead", {}, h("tr", {}, h("th", { scope: "col" }, "Scenario"), scenarios.map(heading))),
       parts.map(part),
     )),

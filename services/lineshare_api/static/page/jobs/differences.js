@@ -1,12 +1,12 @@
 // What scenarios have in common and where they differ, as rows of {title, cells, differs}.
-// A scenario is {job, request, line}, with the line in the import's one form.
+// A scenario is {job, request, line, found}: the line in the import's one form, and any search behind its plan.
 
 import { byId } from "../draft/arrangement.js";
 import { targetOf, unitOf, unitsPerHour } from "../draft/takt.js";
 import { figure, gain, percent, sum, taskTitle, trimmed } from "../figures.js";
 import { CHOICES, KINDS, LABELS } from "../words.js";
 
-const USUAL = { goal: "min_cycle_time", direction: "downstream", distribution: "gamma", shareable: true, pinned: false, operators: 1, speed: 1 };
+const USUAL = { goal: "min_cycle_time", distribution: "gamma", shareable: true, pinned: false, operators: 1, speed: 1 };
 const NOUNS = { stations: "Station", tasks: "Task", models: "Model", equipment: "Equipment", workers: "Worker" };
 const PROOF = { optimal: "proven best", feasible: "not proven best", infeasible: "no plan meets the request", unknown: "no plan was found" };
 
@@ -116,12 +116,14 @@ function orderRows(lines) {
 
 export function inputRows(scenarios) {
   const lines = scenarios.map(({ line }) => line);
-  const requests = scenarios.map(({ job, request, line }) => ({
-    ...request, goal: job.kind === "solve" ? request.goal : "–", cycle_time: targetOf(request) ? `${figure(targetOf(request))} ${unitOf(line)}` : undefined,
+  const requests = scenarios.map(({ job, request, line, found }) => ({
+    ...request, ...found?.asked, ...(job.kind !== "solve" && { goal: "–" }),
+    cycle_time: targetOf(request) ? `${figure(targetOf(request))} ${unitOf(line)}` : undefined,
     horizon: request.horizon && `${figure(request.horizon / unitsPerHour(line))} h`,
   }));
   return [
     row("Kind", scenarios, ({ job }) => KINDS[job.kind]),
+    row("Starts from", scenarios, ({ request, found }) => (found ? `the board, at a cost of ${figure(found.cost)}` : request.plan ? "a given plan" : "the line as it stands")),
     ...fieldRows("", requests, ["line", "plan"]),
     ...fieldRows("Line: ", lines, Object.keys(NOUNS)),
     ...Object.keys(NOUNS).flatMap((list) => itemRows(list, lines)),

@@ -33,7 +33,9 @@ export async function searchFrom(work, fields) {
 
   const carried = [...LIMITS, "budget", ...(fields.goal === "max_profit" ? [] : ["cycle_time", "demand", "horizon"])];
   const measured = { line: work.line, goal: "given_plan", ...Object.fromEntries(carried.map((name) => [name, fields[name]])) };
-  return { request, search: { measured, shares, start: { cycleTime: review.cycle_time, cost: review.cost } } };
+  const { goal, layout, direction, station_count, time_limit, unit_margin } = fields;
+  const asked = { goal: goal ?? "min_cycle_time", layout, direction, station_count, time_limit, unit_margin };
+  return { request, search: { measured, shares, start: { cycleTime: review.cycle_time, cost: review.cost, asked } } };
 }
 
 // Solve has no way to hold a share, so a shared task becomes two pinned ones, each with its station's part of the work.

@@ -79,13 +79,13 @@ function control(field) {
   return h("label", { key: name, class: wide && "wide" }, h("span", {}, label, unit && ` (${unit === "time" ? unitOf(draft.work.line) : unit})`), input);
 }
 
-function ticks({ name, choices, ticked }, common) {
+function ticks({ name, choices, ticked, about }, common) {
   const chosen = ticked();
   const tick = ([value, label]) => {
     const onchange = ({ target }) => answer({ [name]: choices().map(([each]) => each).filter((each) => (each === value ? target.checked : chosen.includes(each))) });
     return h("label", {}, h("input", { ...common, type: "checkbox", checked: chosen.includes(value), onchange }), ` ${label}`);
   };
-  return h("fieldset", { key: name, class: "ticks" }, h("legend", {}, LABELS[name]), h("div", {}, choices().map(tick)));
+  return h("fieldset", { key: name, class: "ticks" }, h("legend", {}, LABELS[name]), h("div", {}, choices().map(tick)), h("small", {}, about));
 }
 
 async function onsubmit(event) {

@@ -19,7 +19,7 @@ export async function shownDocument(response) {
   const report = new DOMParser().parseFromString(await response.text(), "text/html");
   for (const main of report.querySelectorAll("main")) main.replaceWith(...main.childNodes);
   // The finding and the warnings are worded for programs too.
-  for (const passage of report.querySelectorAll("header > p:not(.subject), .notes li, .basis dd")) {
+  for (const passage of report.querySelectorAll("header > p:not(.subject), header li, .basis dd")) {
     for (const node of passage.childNodes) if (node instanceof Text) node.data = inWords(node.data);
   }
   for (const row of report.querySelectorAll("#frontier tr[data-cycle-time]:not(.picked)")) {

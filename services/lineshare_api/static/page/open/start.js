@@ -71,9 +71,10 @@ function keptLines() {
       go("line");
     };
     return h("tr", {},
-      h("th", { scope: "row", class: "name" }, name, id === draft?.id && h("small", {}, " (on the board)")),
-      h("td", { class: "name" }, describe(line)),
-      h("td", {}, `${isEdited ? "edited" : "opened"} ${moment(savedAt)}`),
+      h("th", { scope: "row" },
+        h("b", {}, name), id === draft?.id && " (on the board)",
+        h("small", {}, `${describe(line)} · ${isEdited ? "edited" : "opened"} ${moment(savedAt)}`),
+      ),
       h("td", {},
         button("Continue", goOn, { class: "link", "aria-label": `Continue ${name}` }),
         button("Discard", () => (!isEdited || confirm(`Discard your edits to “${name}”?`)) && discard(id), { class: "link", "aria-label": `Discard ${name}` }),

@@ -24,7 +24,7 @@ export function generalFields() {
       h("label", {}, LABELS.away_factor, number("away_factor", 1)),
       h("label", {}, `${LABELS.handover_time} (${unitOf(line)})`, number("handover_time", 0)),
     ),
-    h("p", { class: "hint" }, "Another unit leaves the figures as they are. A neighbour who helps with a shared task takes its time times the factor, plus the handover."),
+    h("p", { class: "hint" }, "Changing the unit does not convert the figures. A neighbour who helps with a shared task takes the task's time multiplied by the factor, plus the handover."),
   ];
 }
 

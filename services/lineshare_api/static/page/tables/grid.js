@@ -58,7 +58,7 @@ export function grid({ name, noun, items, columns, isShown = () => true }) {
 const labelOf = (column) => column.label ?? LABELS[column.field];
 
 function heading(column) {
-  const style = `min-width: ${column.width ?? (column.type === "number" ? 6.5 : 0)}em`;
+  const style = `min-width: ${column.width ?? (column.type === "checkbox" ? 5.5 : 7.5)}em`;
   if (!labelOf(column)) return h("th", {}, h("span", { class: "unseen" }, "Action"));
   return h("th", { style }, labelOf(column), column.unit && ` (${column.unit})`);
 }

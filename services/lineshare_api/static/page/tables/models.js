@@ -13,7 +13,7 @@ export function modelTable() {
   const columns = [
     { field: "id", label: "Name", width: 14, set: (work, _, name, { id }) => renameModel(work, id, name) },
     number("demand", { set: setDemand }),
-    { label: "Part of the mix", show: ({ demand }) => h("span", {}, percent(total ? demand / total : null)) },
+    { label: "Part of the mix", width: 10, show: ({ demand }) => h("span", {}, percent(total ? demand / total : null)) },
     action("Remove", "model", ({ id }, index) => change(`model ${id} removed`, (all) => all.splice(index, 1))),
   ];
   const add = () => {

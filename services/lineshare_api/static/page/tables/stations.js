@@ -2,7 +2,7 @@
 
 import { h, options } from "../dom.js";
 import { answer, draft, edit } from "../draft/draft.js";
-import { addStation, equipmentKinds, heirOf, removeStation, renameStation } from "../draft/line_edits.js";
+import { addStation, equipmentKinds, heirOf, removeStation, renameStation, shiftStation } from "../draft/line_edits.js";
 import { count } from "../figures.js";
 import { focusOn, say } from "../screen.js";
 import { action, grid, names, number, time } from "./grid.js";
@@ -15,10 +15,10 @@ export function stationTable() {
     number("max_operators"),
     number("speed", { hint: 1 }),
     number("buffer", {
-      unit: "places after it", hint: "unlimited", get: ({ buffer = 2 }) => buffer,
+      unit: "places after it", width: 9.5, hint: "unlimited", get: ({ buffer = 2 }) => buffer,
       set: (work, index, places) => (work.line.stations[index].buffer = places ?? null),
     }),
-    time("mtbf", { hint: "no stops" }),
+    time("mtbf", { width: 9.5, hint: "no stops" }),
     time("mttr"),
     names("stations", "equipment", equipmentKinds(line), { unit: "besides its tasks' needs" }),
     action("Earlier", "station", (station, index) => shift(station, index, -1), (index) => index === 0),
@@ -49,7 +49,7 @@ function setOperators(work, index, operators, { id }) {
 }
 
 function shift(station, index, step) {
-  edit(`station ${station.id} moved`, ({ line: { stations } }) => stations.splice(index + step, 0, ...stations.splice(index, 1)));
+  edit(`station ${station.id} moved`, (work) => shiftStation(work, index, step));
   focusOn(`#stations button[aria-label="${step < 0 ? "Earlier" : "Later"}: station ${CSS.escape(station.id)}"]`);
 }
 

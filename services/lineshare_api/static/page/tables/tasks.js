@@ -17,7 +17,7 @@ export function taskTable() {
   const columns = [
     { field: "id", width: 5, set: (work, _, id, task) => renameTask(work, task.id, id) },
     { field: "name", width: 24 },
-    time("time", { set: (work, index, value) => setTime(work.line.tasks[index], value) }),
+    time("time", { width: 6, set: (work, index, value) => setTime(work.line.tasks[index], value) }),
     ...(line.models ?? []).map(modelColumn),
     { field: "station", width: 13, choices: stationChoices(line), set: setHome },
     names("tasks", "predecessors", line.tasks.map(({ id }) => id), { width: 8 }),
@@ -28,7 +28,7 @@ export function taskTable() {
     names("tasks", "needs", equipmentKinds(line)),
     names("tasks", "allowed_stations", line.stations.map(({ id }) => id), { hint: "any" }),
     number("cv"),
-    number("away_factor", { hint: line.away_factor ?? 1 }),
+    number("away_factor", { width: 9, hint: line.away_factor ?? 1 }),
     time("handover_time", { hint: line.handover_time ?? 0 }),
     action("Show", "task", ({ id }) => reveal(id)),
     action("Remove", "task", ({ id }) => edit(`task ${id} removed`, (work) => removeTask(work, id)) && say(`Task ${id} removed. Undo brings it back.`)),

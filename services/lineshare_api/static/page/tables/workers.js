@@ -50,7 +50,7 @@ function ownTimes({ workers, tasks }) {
   const own = ({ id }) => (Object.hasOwn(times, id) ? times[id] : undefined);
   const set = (work, _, value, { id }) => (work.line.workers[at].times = { ...times, [id]: value });
   const columns = [
-    { label: "Task", width: 12, show: (task) => h("span", {}, taskTitle(task)) },
+    { label: "Task", width: 22, show: (task) => h("span", {}, taskTitle(task)) },
     time("times", { label: "Own time", get: own, set, hint: (task) => (own(task) === null ? "" : figure(task.time / speed)) }),
     { field: "can", label: "Can do", type: "checkbox", get: (task) => own(task) !== null, set: (work, _, can, task) => set(work, _, can ? undefined : null, task) },
   ];

@@ -1,40 +1,17 @@
+"""Opening a line, running each kind of job, keys and proxies."""
+
 import re
 
 import openpyxl
 import pytest
 from playwright.sync_api import expect
 
-from tests.service.browser import chromium, visit
+from tests.service.browser import assert_accessible, enter, follow, headline, paste, press, tab, visit
 from tests.service.proxies import http_proxy
 from tests.service.stack import ENDLESS, ROOT
 from tests.tables.support import SAMPLES
 
 CELLS = "Task\tTime (s)\tStation\n<img src=x onerror=boom()>\t30\tS1\nB\t20\tS1\nC\t30\tS2"
-
-
-@pytest.fixture(scope="module")
-def browser():
-    with chromium() as launched:
-        yield launched
-
-
-@pytest.fixture
-def page(browser, open_service):
-    with visit(browser, open_service.url) as opened:
-        yield opened
-
-
-def press(page, name):
-    page.get_by_role("button", name=name, exact=True).click()
-
-
-def paste(page, cells):
-    page.get_by_label("Or paste cells").fill(cells)
-    press(page, "Read cells")
-
-
-def headline(page):
-    return page.locator("#report h1")
 
 
 def test_from_a_spreadsheet_to_a_downloaded_report(page, tmp_path):
@@ -64,7 +41,7 @@ def test_from_a_spreadsheet_to_a_downloaded_report(page, tmp_path):
 
 def test_by_keyboard_alone_and_with_markup_kept_as_text(page):
     def tab_to(selector):
-        for _ in range(20):
+        for _ in range(40):
             page.keyboard.press("Tab")
             if page.locator(f"{selector}:focus").count():
                 return
@@ -74,13 +51,13 @@ def test_by_keyboard_alone_and_with_markup_kept_as_text(page):
     page.keyboard.insert_text(CELLS)
     tab_to("#paste button")
     page.keyboard.press("Enter")
-    expect(page.locator("#check-title")).to_be_focused()
-    tab_to("#to-goal")
+    expect(page.get_by_role("heading", name="Pasted cells")).to_be_focused()
+    tab_to(".heading .primary")
     page.keyboard.press("Enter")
     tab_to("#run")
     page.keyboard.press("Enter")
     expect(headline(page)).to_contain_text("cycle time 40 s")
-    expect(page.locator("#report .card").first).to_contain_text("<img src=x")
+    expect(page.locator("#report")).to_contain_text("<img src=x")
     assert page.locator("img").count() == 0
     tab_to("#frontier button")
     page.keyboard.press("Enter")
@@ -94,8 +71,10 @@ def test_an_ambiguous_file_asks_and_a_dropped_one_is_read(page):
     )
     page.dispatch_event("body", "drop", {"dataTransfer": dropped})
     expect(page.locator("#import-problem")).to_contain_text("holds 2 products")
+    assert_accessible(page)
     press(page, "Table")
     expect(page.locator("#reading")).to_contain_text("3 tasks at 2 stations, 17 min")
+    page.locator("#how").evaluate("details => details.open = true")
     page.get_by_text("Change the sheet, columns or unit").click()
     page.get_by_label("Time unit").select_option("s")
     press(page, "Read again")
@@ -107,24 +86,30 @@ def test_advice_in_the_pages_labels_a_takt_on_request_and_the_template(page):
     expect(page.locator("#import-problem")).to_contain_text("option “Time column” picks one")
     press(page, "C,D")
     expect(page.locator("#warnings")).to_contain_text("option “Model mix”")
-    expect(page.locator("[name=cycle_time]")).to_have_value("")
-    press(page, "Use 25 s as the target cycle time")
-    expect(page.locator("[name=cycle_time]")).to_be_visible()
-    expect(page.locator("[name=cycle_time]")).to_have_value("25")
+    expect(page.get_by_label("Takt (s)")).to_have_value("")
+    press(page, "Use 25 s as the takt")
+    expect(page.get_by_label("Takt (s)")).to_have_value("25")
+    follow(page, "Open")
     with page.expect_download() as download:
         press(page, "Download a template with every field")
     page.set_input_files("#file", download.value.path())
-    expect(page.locator("#reading")).to_contain_text("Table fan: 6 tasks at 3 stations")
+    expect(page.locator("#reading")).to_contain_text("6 tasks at 3 stations")
 
 
 def test_a_correction_is_used_and_a_faulty_one_is_marked(page):
     paste(page, CELLS)
-    time = page.get_by_label("Time of task B")
-    time.fill("-1")
+    tab(page, "Tasks")
+    enter(page, "Time of task B", -1)
+    expect(page.locator("#findings")).to_contain_text("Task B, “Time”: Must be at least 0")
+    tab(page, "Improve")
     press(page, "Run")
-    expect(page.locator("#job-problem")).to_contain_text("Task B: Must be at least 0")
+    page.locator("#job-problem").get_by_role("button", name="Show").click()
+    time = page.get_by_label("Time of task B", exact=True)
+    expect(time).to_be_focused()
     expect(time).to_have_attribute("aria-invalid", "true")
+    assert_accessible(page)
     time.fill("40")
+    tab(page, "Improve")
     press(page, "Run")
     expect(headline(page)).to_contain_text("cycle time 50 s, down from 70 s")
 
@@ -138,10 +123,17 @@ def test_an_example_is_recommended_for_and_reopened(page):
     expect(page.locator("#report")).to_contain_text("The design and its alternatives")
     found = headline(page).inner_text()
 
-    page.goto(page.url.partition("#")[0])
-    page.get_by_text("Recent jobs").click()
-    page.get_by_role("link", name="Circulation pump: Recommendation").first.click()
+    assert_accessible(page)
+
+    follow(page, "Open")
+    press(page, "Desk lamp")
+    expect(page.locator("#reading")).to_be_visible()
+    follow(page, "Scenarios")
+    follow(page, "Open Recommendation")
     expect(headline(page)).to_have_text(found)
+    expect(page.locator("#stale")).to_be_visible()
+    press(page, "Edit on the board")
+    expect(page.locator("#title")).to_have_text("Circulation pump")
     expect(page.get_by_label("Time limit")).to_have_value("2")
 
 
@@ -150,6 +142,7 @@ def test_a_running_job_is_watched_and_cancelled(page, local):
     try:
         page.goto(f"{local.url}/#{job_id}")
         expect(page.locator("#state")).to_have_text(re.compile("under way"))
+        assert_accessible(page)
         press(page, "Cancel")
         expect(page.locator("#working")).to_be_hidden()
         assert local.job(job_id)["status"] == "cancelled"
@@ -162,6 +155,7 @@ def test_the_key_is_asked_for_until_it_is_right(browser, keyed_service):
         page.get_by_label("Key", exact=True).fill("wrong")
         press(page, "Use this key")
         expect(page.locator("#key-problem")).to_contain_text("unknown")
+        assert_accessible(page)
         page.get_by_label("Key", exact=True).fill(keyed_service.plant("page").key)
         press(page, "Use this key")
         press(page, "Pump")
@@ -179,6 +173,8 @@ def test_the_page_and_the_docs_work_behind_a_proxy_with_a_path_prefix(browser, k
             press(page, "Pump")
             press(page, "Run")
             expect(headline(page)).to_contain_text("cycle time 44 s")
+            follow(page, "Station cards")
+            expect(page.locator("#cards")).to_contain_text("Seat housing")
 
             page.get_by_role("link", name="API").click()
             page.get_by_text("Whether this API process is alive.").click()
@@ -201,3 +197,7 @@ def test_a_line_without_stations_is_balanced_and_a_searched_frontier_stays(page)
     assert points.count() == count
     press(page, "Simulate this plan")
     expect(headline(page)).to_contain_text("In simulation")
+    assert_accessible(page)
+    press(page, "Edit on the board")
+    expect(page.locator("#reading")).to_contain_text("5 tasks at 3 stations")
+    expect(page.locator("#unplaced")).to_be_hidden()

@@ -1,0 +1,133 @@
+"""Keeping, listing and comparing scenarios, and handing one on."""
+
+import re
+import uuid
+
+from playwright.sync_api import expect
+
+import lineshare
+from tests.service.browser import (
+    assert_accessible,
+    board,
+    drag,
+    enter,
+    follow,
+    headline,
+    press,
+    run,
+    saved,
+    tab,
+)
+from tests.service.stack import ROOT, SMALL_SOLVE
+
+WASHER = ROOT / "tests" / "tables" / "kinds" / "washer_45_stations.xlsx"
+SECOND = "ST020 Cabinet prep"
+
+
+def row(page, part, title):
+    """Its cells after the title."""
+    return page.locator(f"#{part} tr", has=page.get_by_role("rowheader", name=title, exact=True)).locator(
+        "td"
+    )
+
+
+def keep(page):
+    with page.expect_response(lambda response: response.request.method == "PATCH"):
+        page.get_by_label("Keep", exact=True).check()
+
+
+def test_from_the_washer_file_to_two_scenarios_side_by_side_and_the_cards(page, local):
+    page.set_input_files("#file", WASHER)
+    expect(page.locator("#cycle b")).to_have_text("60.9")
+    drag(page, "50", SECOND)
+    expect(page.locator("#cycle")).to_contain_text(f"62.9set by {SECOND}")
+    enter(page, "Demand (units)", 500)
+    enter(page, "Working time (h)", 7.5)
+    expect(page.locator("#balance")).to_contain_text("stations over the takt")
+    assert_accessible(page)
+
+    page.locator("[name=goal]").select_option("min_cost")
+    page.get_by_label("Label").fill("Day shift")
+    first = run(page)
+    expect(headline(page)).to_contain_text("down from 60.9 s")
+    keep(page)
+    assert_accessible(page)
+    plan = local.job(first)["result"]["plan"]
+    assert plan["stations"][1]["tasks"][0] == {"id": "50", "share": 1}
+    assert plan["cycle_time"] <= 54
+
+    follow(page, "Line")
+    press(page, "Put all back")
+    enter(page, "Demand (units)", 480)
+    second = run(page)
+    enter(page, "Label", "Less demand")
+    expect(page.locator("#notice")).to_have_text("The label is saved.")
+    keep(page)
+    assert {job["id"] for job in local.jobs(keep="true")} >= {first, second}
+
+    follow(page, "Scenarios")
+    page.get_by_label("Kept only").check()
+    page.get_by_label("Compare Day shift").check()
+    page.get_by_label("Compare Less demand").check()
+    assert_accessible(page)
+    press(page, "Compare 2")
+    cheapest = lineshare.solve(lineshare.read_line(WASHER), goal="min_cost", cycle_time=56.25).plan
+    expect(row(page, "results", "Cost")).to_have_text([f"{plan['cost']:g}", f"{cheapest.cost:g}"])
+    expect(row(page, "results", "As the line stands")).to_have_text(["60.9 s", "60.9 s"])
+    expect(row(page, "inputs", "Demand")).to_have_text(["500", "480"])
+    expect(page.locator("#inputs th[scope=row]")).to_have_text(["Starts from", "Demand", "Target cycle time"])
+    expect(page.locator("#places td").first).to_have_text(SECOND)
+    assert_accessible(page)
+
+    follow(page, "Station cards of Day shift")
+    expect(page.locator("#cards")).to_contain_text("ST450 Final trim")
+    assert_accessible(page)
+    assert len(re.findall(rb"/Type /Page\b", page.pdf())) == 45
+    assert page.locator("img").count() == 0
+
+    follow(page, "Back to the result")
+    press(page, "Edit on the board")
+    expect(page.locator("#cycle b")).to_have_text(f"{round(plan['cycle_time'], 2):g}")
+    assert board(page)[SECOND][0] == "50"
+
+
+def test_the_downloaded_report_and_cards_are_accessible(pump, browser):
+    run(pump)
+    report = saved(pump, "Download report")
+    follow(pump, "Station cards")
+    for file in (report, saved(pump, "Download")):
+        with browser.new_page() as paper:
+            paper.set_content(file.read_text())
+            assert_accessible(paper)
+
+
+def test_all_jobs_are_listed_a_page_at_a_time_and_one_is_deleted(page, local):
+    label = uuid.uuid4().hex
+    ids = [local.submit("solve", {**SMALL_SOLVE, "label": label}) for _ in range(27)]
+    follow(page, "Scenarios")
+    enter(page, "With exactly this label", label)
+    links = page.locator("#jobs a")
+    expect(links).to_have_count(25)
+    press(page, "Older")
+    expect(links).to_have_count(2)
+    expect(links.last).to_have_attribute("href", f"#{ids[0]}")
+    page.once("dialog", lambda dialog: dialog.accept())
+    page.get_by_role("button", name="Delete").last.click()
+    expect(links).to_have_count(1)
+    assert local.get(f"/v1/jobs/{ids[0]}").status_code == 404
+    enter(page, "Since", "2999-01-01")
+    expect(page.locator("main")).to_contain_text("No scenario fits")
+
+
+def test_a_comparison_names_the_edits_to_the_line(pump):
+    first = run(pump)
+    follow(pump, "Line")
+    tab(pump, "Tasks")
+    enter(pump, "Time of task 20", 18)
+    tab(pump, "Stations")
+    enter(pump, "Operators of station Pack", 2)
+    tab(pump, "Improve")
+    second = run(pump)
+    pump.goto(f"{pump.url.partition('#')[0]}#compare/{first}/{second}")
+    expect(pump.locator("#inputs th[scope=row]")).to_have_text(["Station Pack: Operators", "Task 20: Time"])
+    expect(pump.locator("#inputs td")).to_have_text(["1", "2", "14", "18"])
