@@ -8,7 +8,8 @@ SLOW = (
     *("service", "recommending", "test_against_simpy.py", "test_defaults.py", "test_engine_choice.py"),
     *("test_exact_values.py", "test_extremes.py", "test_new_rule.py", "test_properties.py"),
     *("test_event_engine.py", "test_real_against_simpy.py", "test_real_properties.py", "test_runs.py"),
-    "test_search.py",
+    *("test_search.py", "test_on_paper.py", "test_changes.py", "test_workbook.py"),
+    "test_cards_and_charts.py",
 )
 
 
