@@ -28,4 +28,9 @@ def test_the_walkthroughs_commands_print_what_it_shows(open_service, tmp_path):
     for (_, *shown), printed in zip(steps, done.stdout.split(_END)[:-1], strict=True):
         for line in shown:
             assert line in " ".join(printed.split())
-    assert {path.name for path in tmp_path.glob("*.html")} == {"plan.html", "runs.html", "design.html"}
+    assert {path.name for path in tmp_path.glob("*.html")} == {
+        "plan.html",
+        "runs.html",
+        "design.html",
+        "cards.html",
+    }

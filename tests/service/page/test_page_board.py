@@ -117,7 +117,7 @@ def test_solve_keeps_a_move_and_a_share_and_is_measured_against_the_line_as_it_s
     )
     assert (plan["cycle_time"], plan["cost"]) == (pytest.approx(47), 950)
     expect(headline(pump)).to_contain_text("47 s, down from 54 s")
-    expect(pump.locator("#searched")).to_contain_text("at 53 s and a cost of 750, and kept the 2 changes")
+    expect(pump.locator("#searched")).to_contain_text("at 53 s and a cost of 750, and kept 2 pinned changes")
     expect(pump.locator("#searched")).to_contain_text("perhaps in the way: 30")
     assert len({job["id"] for job in local.jobs()} - before) == 2
 

@@ -17,6 +17,7 @@ from tests.service.browser import (
     run,
     saved,
     tab,
+    task,
 )
 from tests.service.stack import ROOT, SMALL_SOLVE
 
@@ -40,7 +41,7 @@ def test_from_the_washer_file_to_two_scenarios_side_by_side_and_the_cards(page, 
     page.set_input_files("#file", WASHER)
     expect(page.locator("#cycle b")).to_have_text("60.9")
     drag(page, "50", SECOND)
-    expect(page.locator("#cycle")).to_contain_text(f"62.9set by {SECOND}")
+    expect(page.locator("#cycle dd > *")).to_have_text(["62.9", "was 60.9", f"set by {SECOND}"])
     enter(page, "Demand (units)", 500)
     enter(page, "Working time (h)", 7.5)
     expect(page.locator("#balance")).to_contain_text("stations over the takt")
@@ -91,6 +92,20 @@ def test_from_the_washer_file_to_two_scenarios_side_by_side_and_the_cards(page, 
     assert board(page)[SECOND][0] == "50"
 
 
+def test_a_drag_scrolls_a_long_line_and_escape_calls_it_off(page):
+    page.set_input_files("#file", WASHER)
+    before = task(page, "50").get_attribute("aria-label")
+    task(page, "50").hover()
+    page.mouse.down()
+    box = page.locator("#columns").bounding_box()
+    page.mouse.move(box["x"] + box["width"] - 5, box["y"] + 100)
+    expect(page.locator("[data-station='ST450 Final trim']")).to_be_in_viewport()
+    page.keyboard.press("Escape")
+    page.mouse.up()
+    expect(page.locator("#ghost")).to_be_hidden()
+    expect(task(page, "50")).to_have_attribute("aria-label", before)
+
+
 def test_the_downloaded_report_and_cards_are_accessible(pump, browser):
     run(pump)
     report = saved(pump, "Download report")
@@ -131,3 +146,23 @@ def test_a_comparison_names_the_edits_to_the_line(pump):
     pump.goto(f"{pump.url.partition('#')[0]}#compare/{first}/{second}")
     expect(pump.locator("#inputs th[scope=row]")).to_have_text(["Station Pack: Operators", "Task 20: Time"])
     expect(pump.locator("#inputs td")).to_have_text(["1", "2", "14", "18"])
+
+
+def test_the_walkthroughs_steps_give_its_figures(page):
+    text = " ".join((ROOT / "docs" / "walkthrough.md").read_text().split())
+    press(page, "Scooter (XLSX)")
+    enter(page, "Demand (units)", 360)
+    enter(page, "Working time (h)", 7.5)
+    expect(page.locator("#balance")).to_contain_text("2 stations over the takt")
+    drag(page, "100", "Cockpit")
+    expect(page.locator("#cost b")).to_have_text("600")
+    page.locator("[name=goal]").select_option("min_cost")
+    first = run(page)
+    follow(page, "Line")
+    press(page, "Put all back")
+    enter(page, "Demand (units)", 380)
+    second = run(page)
+    page.goto(f"{page.url.partition('#')[0]}#compare/{first}/{second}")
+    expect(row(page, "results", "Shared tasks").first).to_have_text("3")
+    times, costs = (row(page, "results", title).all_inner_texts() for title in ("Cycle time", "Cost"))
+    assert [f"{time}, for {cost}" in text for time, cost in zip(times, costs, strict=True)] == [True, True]

@@ -6,7 +6,7 @@ import { redraw } from "./screen.js";
 const KEY = "lineshare-key";
 let asking = null;
 
-export class Refusal extends Error {
+class Refusal extends Error {
   constructor(status, problem) {
     super(problem.detail ?? `The service answered ${status}.`);
     Object.assign(this, { status, errors: problem.errors, choices: problem.choices });
@@ -48,8 +48,11 @@ export async function call(path, options = {}) {
 
 export const callJson = async (path, options) => (await call(path, options)).json();
 
-export const sending = (method, body, headers = {}) =>
-  ({ method, body: JSON.stringify(body), headers: { ...headers, "Content-Type": "application/json" } });
+export const sending = (method, body, headers = {}) => ({
+  method,
+  body: JSON.stringify(body),
+  headers: { ...headers, "Content-Type": "application/json" },
+});
 
 export async function download(path, options) {
   const response = await call(path, options);

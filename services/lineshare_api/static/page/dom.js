@@ -7,7 +7,13 @@ export const h = (tag, properties = {}, ...children) => ({ tag, properties, chil
 
 export const button = (label, onclick, properties = {}) => h("button", { type: "button", onclick, ...properties }, label);
 
-export const bullets = (items, properties = {}) => items.length > 0 && h("ul", properties, items.map((item) => h("li", {}, item)));
+export const bullets = (items, properties = {}) =>
+  items.length > 0 &&
+  h(
+    "ul",
+    properties,
+    items.map((item) => h("li", {}, item)),
+  );
 
 export const options = (pairs) => pairs.map(([value, label]) => h("option", { value }, label));
 
@@ -51,7 +57,8 @@ function element(old, { tag, properties, children }) {
     const isBeingTyped = tag !== "select" && node === document.activeElement && properties.value === before.value;
     if (node.value !== value && !isBeingTyped) node.value = value;
   }
-  if (properties.shadow !== before.shadow) (node.shadowRoot ?? node.attachShadow({ mode: "open" })).replaceChildren(...properties.shadow);
+  if (properties.shadow !== before.shadow)
+    (node.shadowRoot ?? node.attachShadow({ mode: "open" })).replaceChildren(...properties.shadow);
   return node;
 }
 

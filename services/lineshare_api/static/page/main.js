@@ -28,11 +28,19 @@ const VIEWS = [
 let current;
 
 function page() {
-  const menu = { Open: "open", Line: drafts.draft && "line", Result: shown && [shown.id, shown.frontier].filter(Boolean).join("/"), Scenarios: "scenarios" };
-  const entry = ([name, address]) => address && h("a", { href: `#${address}`, "aria-current": name === current.menu && "page" }, name);
+  const menu = {
+    Open: "open",
+    Line: drafts.draft && "line",
+    Result: shown && [shown.id, shown.frontier].filter(Boolean).join("/"),
+    Scenarios: "scenarios",
+  };
+  const entry = ([name, address]) =>
+    address && h("a", { href: `#${address}`, "aria-current": name === current.menu && "page" }, name);
   const changeKey = async () => (await askForKey()) && location.reload();
   return [
-    h("header", {},
+    h(
+      "header",
+      {},
       h("h1", {}, "lineshare"),
       h("nav", { "aria-label": "Views" }, Object.entries(menu).map(entry)),
       h("div", {}, hasKey() && button("Change key", changeKey, { class: "link" }), h("a", { href: "docs" }, "API")),

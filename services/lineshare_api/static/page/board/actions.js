@@ -62,12 +62,14 @@ export function toggleSharing(piece) {
   if (piece.other) return stopSharing(piece);
   const [before, after] = neighbours(piece);
   const isEarly = piece.station && piece.station.pieces.indexOf(piece) < (piece.station.pieces.length - 1) / 2;
-  const other = isEarly ? before ?? after : after ?? before;
+  const other = isEarly ? (before ?? after) : (after ?? before);
   if (other) share(piece, other);
 }
 
 export function togglePin({ task, station, isPinned }) {
-  act(task, station?.id, `task ${task.id} ${isPinned ? "unpinned" : "pinned"}`, (work) => arrangement.pin(work, task.id, !isPinned));
+  act(task, station?.id, `task ${task.id} ${isPinned ? "unpinned" : "pinned"}`, (work) =>
+    arrangement.pin(work, task.id, !isPinned),
+  );
 }
 
 export function putBack({ task }) {

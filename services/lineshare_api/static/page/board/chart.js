@@ -19,7 +19,10 @@ const FEW_STATIONS = 8;
 let first = 0;
 let followed;
 
-const classes = (flags) => Object.keys(flags).filter((name) => flags[name]).join(" ");
+const classes = (flags) =>
+  Object.keys(flags)
+    .filter((name) => flags[name])
+    .join(" ");
 
 export function chart() {
   const scene = { ...loads(), picked: picked(), unit: unitOf(draft.work.line) };
@@ -32,17 +35,36 @@ export function chart() {
   const pieces = [...board().unplaced, ...stretch.flatMap(({ station }) => station.pieces)];
   scene.tabStop = pieces.includes(scene.picked) ? scene.picked : pieces[0];
   const { isCurrent, error } = checked();
-  return h("div", { id: "board", class: classes({ outdated: error }), "aria-busy": !isCurrent, onkeydown: onKey },
+  return h(
+    "div",
+    { id: "board", class: classes({ outdated: error }), "aria-busy": !isCurrent, onkeydown: onKey },
     columns.length > FEW_STATIONS && overview(scene),
-    h("div", { class: "plot" },
+    h(
+      "div",
+      { class: "plot" },
       board().unplaced.length > 0 && tray(scene),
-      columns.length > 0 && h("div", { class: "axis", "aria-hidden": true },
-        ticks.map((tick) => h("span", { style: `bottom: ${scene.up(tick)}` }, figure(tick))),
-        h("span", { style: "top: 0" }, scene.unit),
-      ),
-      h("div", { id: "columns", onscroll: markView, style: `--grid: ${scene.up(ticks[1] ?? top)}; --takt: ${scene.up(takt)}`, class: classes({ "with-takt": takt && takt <= top }) },
+      columns.length > 0 &&
+        h(
+          "div",
+          { class: "axis", "aria-hidden": true },
+          ticks.map((tick) => h("span", { style: `bottom: ${scene.up(tick)}` }, figure(tick))),
+          h("span", { style: "top: 0" }, scene.unit),
+        ),
+      h(
+        "div",
+        {
+          id: "columns",
+          onscroll: markView,
+          style: `--grid: ${scene.up(ticks[1] ?? top)}; --takt: ${scene.up(takt)}`,
+          class: classes({ "with-takt": takt && takt <= top }),
+        },
         stretch.map((each) => column(each, scene)),
-        !columns.length && h("p", { class: "hint" }, "The line has no stations yet. Give their number under Improve and press Run, or add them under Stations and drag the tasks there."),
+        !columns.length &&
+          h(
+            "p",
+            { class: "hint" },
+            "The line has no stations yet. Give their number under Improve and press Run, or add them under Stations and drag the tasks there.",
+          ),
       ),
     ),
     legend(scene),
@@ -71,15 +93,30 @@ function column({ station, known, heights, load, heaviest, isOver, isPeak, isBro
     known?.worker,
     known?.availability < 1 && `stopped ${percent(1 - known.availability)}`,
     heaviest?.[1] > load * 1.001 && `◂ ${heaviest[0]} ${figure(heaviest[1])}`,
-  ].filter(Boolean).join(" · ");
+  ]
+    .filter(Boolean)
+    .join(" · ");
   const label = `${station.id}, load ${figure(load)} ${scene.unit}${isOver ? ", over the takt" : ""}`;
-  return h("div", { class: classes({ column: true, over: isOver, peak: isPeak, broken: isBroken }), "data-station": station.id, role: "group", "aria-label": label },
-    h("div", { class: "stack" },
+  return h(
+    "div",
+    {
+      class: classes({ column: true, over: isOver, peak: isPeak, broken: isBroken }),
+      "data-station": station.id,
+      role: "group",
+      "aria-label": label,
+    },
+    h(
+      "div",
+      { class: "stack" },
       h("b", { class: "load", style: `bottom: ${scene.up(load)}` }, figure(load)),
       heaviest?.[1] > load * 1.001 && h("i", { class: "model", style: `bottom: ${scene.up(heaviest[1])}` }),
       blocks,
     ),
-    button(station.id, () => showField(`/line/stations/${station.index}/id`), { class: "name", title: `Edit ${station.id}`, tabindex: -1 }),
+    button(station.id, () => showField(`/line/stations/${station.index}/id`), {
+      class: "name",
+      title: `Edit ${station.id}`,
+      tabindex: -1,
+    }),
     h("small", { title: facts }, facts),
   );
 }
@@ -87,26 +124,55 @@ function column({ station, known, heights, load, heaviest, isOver, isPeak, isBro
 function block(piece, { picked, tabStop, brokenTasks, unit }, load, style) {
   const { task, station, other, share, isPinned, isChanged } = piece;
   const state = {
-    moved: isChanged && !other && Boolean(task.station), shared: other, pinned: isPinned, broken: brokenTasks.has(task.id), found: matches()?.has(task.id),
-    needed: picked?.task.predecessors?.includes(task.id), waiting: picked && task.predecessors?.includes(picked.task.id),
+    moved: isChanged && !other && Boolean(task.station),
+    shared: other,
+    pinned: isPinned,
+    broken: brokenTasks.has(task.id),
+    found: matches()?.has(task.id),
+    needed: picked?.task.predecessors?.includes(task.id),
+    waiting: picked && task.predecessors?.includes(picked.task.id),
   };
   const about = [
-    taskTitle(task), `${figure(load)} ${unit}`, other && `${percent(share)} here, shared with ${other.id}`,
-    state.moved && `moved from ${task.station}`, isPinned && "pinned", state.broken && "breaks a rule",
-  ].filter(Boolean).join(", ");
+    taskTitle(task),
+    `${figure(load)} ${unit}`,
+    other && `${percent(share)} here, shared with ${other.id}`,
+    state.moved && `moved from ${task.station}`,
+    isPinned && "pinned",
+    state.broken && "breaks a rule",
+  ]
+    .filter(Boolean)
+    .join(", ");
   const choose = () => pick(task.id, station?.id);
-  const marks = [state.broken && "⚠", state.needed && "↑", state.waiting && "↓", other && percent(share)].filter(Boolean).join(" ");
-  return h("button", {
-    type: "button", id: piece === picked ? "picked" : null, class: `task ${classes(state)}`, style, title: about, "aria-label": about,
-    "aria-current": piece === picked, "aria-describedby": "board-keys", "data-task": task.id, tabindex: piece === tabStop ? 0 : -1,
-    onfocus: choose, onclick: ({ currentTarget }) => currentTarget.focus(), onpointerdown: (event) => beginDrag(event, piece),
-  }, h("span", {}, marks && h("b", {}, `${marks} `), taskTitle(task)));
+  const marks = [state.broken && "⚠", state.needed && "↑", state.waiting && "↓", other && percent(share)]
+    .filter(Boolean)
+    .join(" ");
+  return h(
+    "button",
+    {
+      type: "button",
+      id: piece === picked ? "picked" : null,
+      class: `task ${classes(state)}`,
+      style,
+      title: about,
+      "aria-label": about,
+      "aria-current": piece === picked,
+      "aria-describedby": "board-keys",
+      "data-task": task.id,
+      tabindex: piece === tabStop ? 0 : -1,
+      onfocus: choose,
+      onclick: ({ currentTarget }) => currentTarget.focus(),
+      onpointerdown: (event) => beginDrag(event, piece),
+    },
+    h("span", {}, marks && h("b", {}, `${marks} `), taskTitle(task)),
+  );
 }
 
 function tray(scene) {
   const all = board().unplaced;
   const start = Math.max(0, all.indexOf(scene.picked) - MOST_UNPLACED + 1);
-  return h("div", { id: "unplaced", role: "group", "aria-label": "Tasks with no station" },
+  return h(
+    "div",
+    { id: "unplaced", role: "group", "aria-label": "Tasks with no station" },
     h("b", {}, `No station (${all.length})`),
     all.slice(start, start + MOST_UNPLACED).map((piece) => block(piece, scene, piece.task.time, null)),
     all.length > MOST_UNPLACED && h("small", {}, "Search for the others."),
@@ -115,11 +181,28 @@ function tray(scene) {
 
 // The keyboard has the arrows and the search for this, so the strip is for the eye and the mouse only.
 function overview({ columns, takt, top, up }) {
-  const bars = columns.map(({ station, load, isOver, isPeak, isBroken }) => h("div", {
-    title: `${station.id}: ${figure(load)}`, onclick: () => showStation(station.index),
-    class: classes({ over: isOver, peak: isPeak, broken: isBroken, found: matches() && station.pieces.some(({ task }) => matches().has(task.id)) }),
-  }, h("i", { style: `height: ${up(load)}` })));
-  return h("div", { id: "overview", "aria-hidden": true, style: `--takt: ${up(takt)}`, class: classes({ "with-takt": takt && takt <= top }) }, h("span", { id: "in-view" }), bars);
+  const bars = columns.map(({ station, load, isOver, isPeak, isBroken }) =>
+    h(
+      "div",
+      {
+        title: `${station.id}: ${figure(load)}`,
+        onclick: () => showStation(station.index),
+        class: classes({
+          over: isOver,
+          peak: isPeak,
+          broken: isBroken,
+          found: matches() && station.pieces.some(({ task }) => matches().has(task.id)),
+        }),
+      },
+      h("i", { style: `height: ${up(load)}` }),
+    ),
+  );
+  return h(
+    "div",
+    { id: "overview", "aria-hidden": true, style: `--takt: ${up(takt)}`, class: classes({ "with-takt": takt && takt <= top }) },
+    h("span", { id: "in-view" }),
+    bars,
+  );
 }
 
 // Frames the part of the strip that the chart shows.
@@ -132,8 +215,13 @@ export function markView() {
 
 function legend({ takt, unit, columns }) {
   const key = (name, words) => h("span", {}, h("i", { class: `key ${name}` }), words);
-  return h("p", { class: "legend" },
-    key("moved", "Moved"), key("shared", "Shared"), key("pinned", "Pinned"), key("broken", "Breaks a rule"),
+  return h(
+    "p",
+    { class: "legend" },
+    key("moved", "Moved"),
+    key("shared", "Shared"),
+    key("pinned", "Pinned"),
+    key("broken", "Breaks a rule"),
     takt && key("takt", `Takt ${figure(takt)} ${unit}`),
     columns.some(({ heaviest }) => heaviest) && h("span", {}, "◂ Heaviest model"),
   );

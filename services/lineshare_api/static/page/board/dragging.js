@@ -47,7 +47,10 @@ function spotAt({ x, y }, piece) {
   const column = document.elementFromPoint(x, y)?.closest("[data-station]");
   if (!column) return null;
   const { station } = column.dataset;
-  const blocks = [...column.querySelectorAll(".task")].map((block) => ({ id: block.dataset.task, box: block.getBoundingClientRect() }));
+  const blocks = [...column.querySelectorAll(".task")].map((block) => ({
+    id: block.dataset.task,
+    box: block.getBoundingClientRect(),
+  }));
   const others = blocks.filter(({ id }) => id !== piece.task.id);
   const next = others.find(({ box }) => y > box.top + box.height / 2);
   const own = blocks.findIndex(({ id }) => id === piece.task.id);

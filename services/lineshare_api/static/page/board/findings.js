@@ -22,12 +22,28 @@ function list(title, kind, items) {
 
 export function findings() {
   const { review, error } = checked();
-  const parts = error ? [faults(error)] : review ? [brokenRules(review), list("Note", "warnings", notes(review).map((note) => item(note)))] : [];
+  const parts = error
+    ? [faults(error)]
+    : review
+      ? [
+          brokenRules(review),
+          list(
+            "Note",
+            "warnings",
+            notes(review).map((note) => item(note)),
+          ),
+        ]
+      : [];
   return h("div", { id: "findings", role: "status" }, parts);
 }
 
 function faults(error) {
-  if (!error.errors) return list("The loads cannot be worked out", "problem", problemsOf(error).map((text) => item(text)));
+  if (!error.errors)
+    return list(
+      "The loads cannot be worked out",
+      "problem",
+      problemsOf(error).map((text) => item(text)),
+    );
   const items = error.errors.map((fault) => item(faultInWords(fault), () => showField(fault.pointer)));
   return list("The loads wait until this is mended", "problem", items);
 }
@@ -46,7 +62,9 @@ function notes(review) {
   const homes = new Set(tasks.map(({ station }) => station));
   const empty = homes.has(undefined) ? [] : stations.filter(({ id }) => !homes.has(id));
   return [
-    ...review.equipment_added.filter(({ cost }) => cost !== null).map(({ station, id, cost }) => `${station} must get: ${id}${cost ? `, for ${figure(cost)}` : ""}.`),
+    ...review.equipment_added
+      .filter(({ cost }) => cost !== null)
+      .map(({ station, id, cost }) => `${station} must get: ${id}${cost ? `, for ${figure(cost)}` : ""}.`),
     ...empty.map(({ id }) => `${id} has no task as the line stands, so a gain includes putting it to work.`),
     ...review.warnings.map(inWords),
   ];

@@ -13,26 +13,55 @@ const MOST_LINKS = 12;
 
 export function inspector() {
   const piece = picked();
-  if (!piece) return h("div", { id: "inspector" }, h("h3", {}, "Balance by hand"), h("p", {}, "Drag a task to another station or place. Click one to share or pin it."));
+  if (!piece)
+    return h(
+      "div",
+      { id: "inspector" },
+      h("h3", {}, "Balance by hand"),
+      h("p", {}, "Drag a task to another station or place. Click one to share or pin it."),
+    );
   const { task, station, isPinned, isChanged } = piece;
   const { line } = draft.work;
-  const facts = [`${figure(task.time)} ${unitOf(line)}`, isChanged && task.station && `its home is ${task.station}`, task.needs?.length && `needs ${task.needs.join(", ")}`];
-  return h("div", { id: "inspector" },
+  const facts = [
+    `${figure(task.time)} ${unitOf(line)}`,
+    isChanged && task.station && `its home is ${task.station}`,
+    task.needs?.length && `needs ${task.needs.join(", ")}`,
+  ];
+  return h(
+    "div",
+    { id: "inspector" },
     h("h3", {}, taskTitle(task)),
     h("p", {}, facts.filter(Boolean).join(" · ")),
-    h("div", { class: "links" },
+    h(
+      "div",
+      { class: "links" },
       links("↑ Waits for", task.predecessors ?? []),
-      links("↓ Comes before", line.tasks.filter((other) => other.predecessors?.includes(task.id)).map(({ id }) => id)),
+      links(
+        "↓ Comes before",
+        line.tasks.filter((other) => other.predecessors?.includes(task.id)).map(({ id }) => id),
+      ),
     ),
-    h("div", { class: "controls" },
+    h(
+      "div",
+      { class: "controls" },
       h("label", { for: "place" }, "Do it at"),
-      h("select", { id: "place", value: station?.index ?? "", onchange: ({ target }) => actions.moveTo(piece, board().stations[target.value]) },
+      h(
+        "select",
+        {
+          id: "place",
+          value: station?.index ?? "",
+          onchange: ({ target }) => actions.moveTo(piece, board().stations[target.value]),
+        },
         options([...(station ? [] : [["", "no station"]]), ...board().stations.map(({ id, index }) => [index, id])]),
       ),
       station ? sharing(piece) : [],
     ),
-    h("div", { class: "row" },
-      button(isPinned ? "Unpin" : "Pin", () => actions.togglePin(piece), { title: "Solve leaves a pinned task as it is on the board" }),
+    h(
+      "div",
+      { class: "row" },
+      button(isPinned ? "Unpin" : "Pin", () => actions.togglePin(piece), {
+        title: "Solve leaves a pinned task as it is on the board",
+      }),
       button("Earlier", () => actions.shift(piece, -1)),
       button("Later", () => actions.shift(piece, 1)),
       button("Edit", () => showField(`/line/tasks/${line.tasks.indexOf(task)}/time`)),
@@ -57,8 +86,16 @@ function sharing(piece) {
   };
   return [
     h("label", { for: "partner" }, "Share with"),
-    h("select", { id: "partner", value: other?.index ?? "", onchange: choose },
-      options([["", "nobody"], ...actions.neighbours(piece).filter(Boolean).map(({ id, index }) => [index, id])]),
+    h(
+      "select",
+      { id: "partner", value: other?.index ?? "", onchange: choose },
+      options([
+        ["", "nobody"],
+        ...actions
+          .neighbours(piece)
+          .filter(Boolean)
+          .map(({ id, index }) => [index, id]),
+      ]),
     ),
     other && h("label", { for: "share" }, "Units here (%)"),
     other && h("input", { id: "share", type: "number", min: 0, max: 100, step: "any", value, onchange: setShare }),

@@ -19,7 +19,7 @@ export function placeOf({ pointer }, review) {
 export function loads() {
   const { review, error } = checked();
   const [reviewed, takt] = [byId(review?.stations), taktOf(draft.work)];
-  const broken = error ? [] : review?.violations.map((violation) => placeOf(violation, review)) ?? [];
+  const broken = error ? [] : (review?.violations.map((violation) => placeOf(violation, review)) ?? []);
   const brokenStations = new Set(broken.map(({ station }) => station));
   const columns = board().stations.map((station) => {
     const known = reviewed.get(station.id);
@@ -27,7 +27,15 @@ export function loads() {
     const heights = station.pieces.map(({ task, share }) => tasks.get(task.id)?.load ?? Math.max(0, task.time * share));
     const load = sum(heights);
     const [heaviest] = Object.entries(known?.model_loads ?? {}).sort((a, b) => b[1] - a[1]);
-    return { station, known, heights, load, heaviest, isOver: takt !== null && load > takt * TOLERANCE, isBroken: brokenStations.has(station.id) };
+    return {
+      station,
+      known,
+      heights,
+      load,
+      heaviest,
+      isOver: takt !== null && load > takt * TOLERANCE,
+      isBroken: brokenStations.has(station.id),
+    };
   });
   const peak = Math.max(0, ...columns.map(({ load }) => load));
   for (const column of columns) column.isPeak = peak > 0 && column.load * TOLERANCE >= peak;

@@ -13,7 +13,7 @@ let found = {};
 // The piece that is picked; of a shared task, that at the station where it was picked.
 export function picked() {
   const pieces = chosen.draft === draft.id && board().piecesOf.get(chosen.id);
-  return pieces ? pieces.find((piece) => piece.station?.id === chosen.station) ?? pieces[0] : undefined;
+  return pieces ? (pieces.find((piece) => piece.station?.id === chosen.station) ?? pieces[0]) : undefined;
 }
 
 export function pick(id, station) {
@@ -62,10 +62,24 @@ export function searchBox() {
     searchFor(target.value);
     showMatch(0);
   };
-  const onkeydown = ({ key }) => key === "Enter" && showMatch(1) || undefined;
+  const onkeydown = ({ key }) => (key === "Enter" && showMatch(1)) || undefined;
   const size = matches()?.size;
-  return h("div", { class: "row search", role: "search" },
-    h("input", { id: "search", type: "search", "aria-label": "Search tasks", placeholder: "Search tasks", value: searchText(), oninput, onkeydown }),
-    h("small", { id: "found", role: "status" }, size === undefined ? "" : `${count(size, "task")} found${size > 1 ? "; Enter shows the next" : ""}`),
+  return h(
+    "div",
+    { class: "row search", role: "search" },
+    h("input", {
+      id: "search",
+      type: "search",
+      "aria-label": "Search tasks",
+      placeholder: "Search tasks",
+      value: searchText(),
+      oninput,
+      onkeydown,
+    }),
+    h(
+      "small",
+      { id: "found", role: "status" },
+      size === undefined ? "" : `${count(size, "task")} found${size > 1 ? "; Enter shows the next" : ""}`,
+    ),
   );
 }

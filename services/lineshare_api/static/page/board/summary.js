@@ -14,28 +14,58 @@ export function describe(line) {
   return `${count(line.tasks.length, "task")} ${stations}, ${figure(sum(line.tasks.map(({ time }) => time)))} ${unitOf(line)} of work per unit`;
 }
 
-const tile = (id, title, value, note, mood) => h("div", { id, class: mood }, h("dt", {}, title), h("dd", {}, h("b", {}, value), h("small", { title: note }, note)));
+function tile(id, title, value, note, { was, isBad } = {}) {
+  const figures = h("dd", {}, h("b", {}, value), was && h("span", {}, ` was ${figure(was)}`), h("small", { title: note }, note));
+  return h("div", { id, class: isBad && "over" }, h("dt", {}, title), figures);
+}
 
 export function summary() {
   const { work } = draft;
   const { review, error } = checked();
-  const { cycle_time: cycle, baseline_cycle_time: before, throughput_per_hour: output, efficiency, cost } = (!error && review) || {};
+  const {
+    cycle_time: cycle,
+    baseline_cycle_time: before,
+    throughput_per_hour: output,
+    efficiency,
+    cost,
+  } = (!error && review) || {};
   const unit = unitOf(work.line);
   const { columns, takt } = loads();
   const over = columns.filter(({ isOver }) => isOver).length;
   const peaks = columns.filter(({ isPeak }) => isPeak);
-  const pace = cycle ? `set by ${peaks.length === 1 ? peaks[0].station.id : count(peaks.length, "station")}` : board().unplaced.length ? "once every task has a station" : "";
+  const pace = cycle
+    ? `set by ${peaks.length === 1 ? peaks[0].station.id : count(peaks.length, "station")}`
+    : board().unplaced.length
+      ? "once every task has a station"
+      : "";
   const shared = work.places.filter(({ share }) => share != null).length;
   const isChanged = hasChanges(work);
-  const against = cycle && before && (isChanged ? `${gain(before, cycle)}; was ${figure(before)} ${unit}` : "as the line stands");
-  return h("div", { class: "summary" },
-    h("dl", { class: "tiles" },
-      tile("cycle", `Cycle time (${unit})`, figure(cycle), pace),
+  const against = cycle && before && (isChanged ? gain(before, cycle) : "as the line stands");
+  return h(
+    "div",
+    { class: "summary" },
+    h(
+      "dl",
+      { class: "tiles" },
+      tile("cycle", `Cycle time (${unit})`, figure(cycle), pace, { was: isChanged && before }),
       tile("output", "Units per hour", figure(output), against),
-      tile("balance", "Balance efficiency", percent(efficiency), cycle && takt && (over ? `${count(over, "station")} over the takt` : "the takt is met"), cycle && over ? "over" : null),
-      tile("cost", "Cost of the changes", figure(cost), isChanged ? `${work.places.length - shared} moved, ${shared} shared` : "no changes yet"),
+      tile(
+        "balance",
+        "Balance efficiency",
+        percent(efficiency),
+        cycle && takt && (over ? `${count(over, "station")} over the takt` : "the takt is met"),
+        { isBad: over > 0 },
+      ),
+      tile(
+        "cost",
+        "Cost of the changes",
+        figure(cost),
+        isChanged ? `${work.places.length - shared} moved, ${shared} shared` : "no changes yet",
+      ),
     ),
-    h("div", { class: "takt", role: "group", "aria-label": "Takt" },
+    h(
+      "div",
+      { class: "takt", role: "group", "aria-label": "Takt" },
       taktField("demand", `${LABELS.demand} (units)`, work.takt.demand, { time: undefined }),
       taktField("hours", `${LABELS.horizon} (h)`, work.takt.hours, { time: undefined }),
       taktField("time", `Takt (${unit})`, takt && Number(takt.toPrecision(5)), { demand: undefined }),
@@ -54,5 +84,10 @@ function taktField(name, label, value, displaced) {
     });
     if (!isSet) target.value = value ?? "";
   };
-  return h("label", {}, label, h("input", { id: `takt-${name}`, type: "number", min: 0, step: "any", value: trimmed(value), onchange }));
+  return h(
+    "label",
+    {},
+    label,
+    h("input", { id: `takt-${name}`, type: "number", min: 0, step: "any", value: trimmed(value), onchange }),
+  );
 }

@@ -18,23 +18,43 @@ import { describe, summary } from "./summary.js";
 export function workbench() {
   const { line } = draft.work;
   return [
-    h("section", { key: draft.id },
-      h("div", { class: "row heading" },
-        h("div", {}, h("h2", { id: "title", tabindex: -1 }, line.name ?? "Unnamed line"), h("p", { id: "reading" }, describe(line))),
+    h(
+      "section",
+      { key: draft.id },
+      h(
+        "div",
+        { class: "row heading" },
+        h(
+          "div",
+          {},
+          h("h2", { id: "title", tabindex: -1 }, line.name ?? "Unnamed line"),
+          h("p", { id: "reading" }, describe(line)),
+        ),
         button("Undo", undo, { disabled: !nextUndo(), title: nextUndo() && `Undo: ${nextUndo()}` }),
         button("Redo", redo, { disabled: !nextRedo(), title: nextRedo() && `Redo: ${nextRedo()}` }),
         button("Save workbook", () => saveWorkbook().catch(complain("The workbook cannot be saved yet."))),
         button("Save JSON", saveJson),
         button("Improve…", showQuestion, { class: "primary" }),
       ),
-      !isOnShelf && h("p", { class: "problem", role: "alert" }, "The browser has no room to keep this line. Save it as a file, or discard other lines under Open."),
+      !isOnShelf &&
+        h(
+          "p",
+          { class: "problem", role: "alert" },
+          "The browser has no room to keep this line. Save it as a file, or discard other lines under Open.",
+        ),
       readingNotes(),
       summary(),
-      h("div", { class: "bench" },
+      h(
+        "div",
+        { class: "bench" },
         h("div", {}, h("div", { class: "row tools" }, searchBox(), boardButtons()), chart()),
         h("div", { class: "side" }, inspector(), findings()),
       ),
-      h("small", { id: "board-keys" }, "On a task: arrows go to another, Shift and arrows move it, S shares it, P pins it. Ctrl+Z undoes."),
+      h(
+        "small",
+        { id: "board-keys" },
+        "On a task: arrows go to another, Shift and arrows move it, S shares it, P pins it. Ctrl+Z undoes.",
+      ),
     ),
     tabs(),
   ];
@@ -52,7 +72,9 @@ function boardButtons() {
 function settle() {
   const hadShares = draft.work.places.some(({ share }) => share != null);
   edit("the board made the line", (work) => Object.assign(work, workOn(boardAsLine(work)), { takt: work.takt }));
-  say(`Gains and costs are now measured from here.${hadShares ? " A line has no shares, so each shared task went to one of its stations." : ""}`);
+  say(
+    `Gains and costs are now measured from here.${hadShares ? " A line has no shares, so each shared task went to one of its stations." : ""}`,
+  );
 }
 
 // Within a field, these keys undo the typing.

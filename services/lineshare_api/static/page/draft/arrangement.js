@@ -67,14 +67,22 @@ export function move(work, id, station, beforeId) {
   const now = arrange(work);
   const [{ task, station: from, other }] = now.piecesOf.get(id);
   const own = now.stations.find((each) => each.id === station).pieces.filter((piece) => piece.task !== task);
-  const before = own.slice(Math.max(0, own.findIndex((piece) => piece.task.id === beforeId))).find((piece) => !piece.isRest);
+  const before = own
+    .slice(
+      Math.max(
+        0,
+        own.findIndex((piece) => piece.task.id === beforeId),
+      ),
+    )
+    .find((piece) => !piece.isRest);
   reorder(work, now, id, beforeId && before?.task.id);
   if (other || from?.id !== station) setPlace(work, task, { station, pinned: true });
 }
 
 // `upstream` does `share` of the units, and the station after it the rest.
 export function share(work, id, upstream, share) {
-  if (!(share > 0 && share < 1)) throw new Refused("A share lies between 0 and 100%. To give one station all units, stop sharing.");
+  if (!(share > 0 && share < 1))
+    throw new Refused("A share lies between 0 and 100%. To give one station all units, stop sharing.");
   const now = arrange(work);
   const [piece] = now.piecesOf.get(id);
   if (!piece.other || piece.station.id !== upstream) reorder(work, now, id);
@@ -97,7 +105,9 @@ export function putBack(work, id) {
   const now = arrange(work);
   const { tasks } = work.line;
   const at = tasks.findIndex((task) => task.id === id);
-  const follower = tasks.slice(at + 1).find((task) => task.station === tasks[at].station && !now.piecesOf.get(task.id)[0].isChanged);
+  const follower = tasks
+    .slice(at + 1)
+    .find((task) => task.station === tasks[at].station && !now.piecesOf.get(task.id)[0].isChanged);
   reorder(work, now, id, follower?.id);
   setPlace(work, tasks[at], { station: tasks[at].station });
 }
@@ -125,12 +135,16 @@ export function takePlan(work, plan, isPinned) {
     }
   }
   work.order = [...firsts.keys()];
-  work.places = [...firsts].filter(([id, { station, share }]) => tasks.has(id) && (share != null || station !== tasks.get(id).station))
+  work.places = [...firsts]
+    .filter(([id, { station, share }]) => tasks.has(id) && (share != null || station !== tasks.get(id).station))
     .map(([id, { station, share }]) => ({ id, station, share, pinned: isPinned(id) }));
   work.staff = line.stations.flatMap(({ id, operators: own = 1 }) => {
     if (!planned.has(id)) return { id, unused: true };
     const { operators, worker } = planned.get(id);
-    const changes = { ...(operators && operators !== own && { operators }), ...(worker && worker !== workerAt.get(id) && { worker }) };
+    const changes = {
+      ...(operators && operators !== own && { operators }),
+      ...(worker && worker !== workerAt.get(id) && { worker }),
+    };
     return Object.keys(changes).length ? { id, ...changes } : [];
   });
 }

@@ -26,7 +26,10 @@ async function check() {
   if (isWaiting || !draft || (isLatest(latest) && !latest.error?.isPassing)) return;
   isWaiting = true;
   const asked = { id: draft.id, work: draft.work, within: JSON.stringify(limits()) };
-  const answer = await measure(asked.work, limits()).then((review) => ({ review }), (error) => ({ error }));
+  const answer = await measure(asked.work, limits()).then(
+    (review) => ({ review }),
+    (error) => ({ error }),
+  );
   isWaiting = false;
   if (!isLatest(asked)) return check();
   latest = { review: checked().review, ...asked, ...answer };

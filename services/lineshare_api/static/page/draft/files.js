@@ -31,15 +31,20 @@ export const inOneForm = async (line) => (await callJson("v1/lines/import", { me
 
 export function workFrom(line, request, plan, isPinned) {
   const work = { ...workOn(line), takt: taktIn({ ...request, line }) };
-  const asText = ({ id, tasks, worker, operators }) =>
-    ({ id: String(id), operators, worker: worker == null ? null : String(worker), tasks: tasks.map((task) => ({ ...task, id: String(task.id) })) });
+  const asText = ({ id, tasks, worker, operators }) => ({
+    id: String(id),
+    operators,
+    worker: worker == null ? null : String(worker),
+    tasks: tasks.map((task) => ({ ...task, id: String(task.id) })),
+  });
   if (plan) takePlan(work, { stations: plan.stations.map(asText) }, isPinned);
   return work;
 }
 
 // Whatever the order of their tasks and fields.
 export function isSameLine(one, other) {
-  const sorted = (_, value) => (value?.constructor === Object ? Object.fromEntries(Object.entries(value).sort(([a], [b]) => (a < b ? -1 : 1))) : value);
+  const sorted = (_, value) =>
+    value?.constructor === Object ? Object.fromEntries(Object.entries(value).sort(([a], [b]) => (a < b ? -1 : 1))) : value;
   const text = (line) => JSON.stringify({ ...line, tasks: line.tasks.toSorted((a, b) => (a.id < b.id ? -1 : 1)) }, sorted);
   return text(one) === text(other);
 }

@@ -23,11 +23,15 @@ export function freeName(stem, items = []) {
 }
 
 // In these three, a name of undefined removes the reference.
-const inList = (list, old, name) => list && [...new Set(list.flatMap((each) => (each === old ? name ?? [] : each)))];
+const inList = (list, old, name) => list && [...new Set(list.flatMap((each) => (each === old ? (name ?? []) : each)))];
 
-const inKeys = (record, old, name) => record && Object.fromEntries(
-  Object.entries(record).map(([key, value]) => [key === old ? name : key, value]).filter(([key]) => key !== undefined),
-);
+const inKeys = (record, old, name) =>
+  record &&
+  Object.fromEntries(
+    Object.entries(record)
+      .map(([key, value]) => [key === old ? name : key, value])
+      .filter(([key]) => key !== undefined),
+  );
 
 function inField(items = [], field, old, name) {
   for (const item of items) if (item[field] === old) item[field] = name;

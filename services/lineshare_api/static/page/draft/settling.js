@@ -7,7 +7,10 @@ import { removeStation } from "./line_edits.js";
 // A copy of the work in which only those tasks are still shared for whose places `stays` holds.
 export function withShares(work, stays) {
   const copy = structuredClone(work);
-  stopSharing(copy, work.places.filter((place) => place.share != null && !stays(place)).map(({ id }) => id));
+  stopSharing(
+    copy,
+    work.places.filter((place) => place.share != null && !stays(place)).map(({ id }) => id),
+  );
   return copy;
 }
 
@@ -16,7 +19,9 @@ export function lineLike(work, { withWorkers }) {
   const line = structuredClone(work.line);
   const now = arrange({ ...work, line });
   const [tasks, workers] = [byId(line.tasks), byId(line.workers)];
-  for (const { task, station, isPinned } of [...now.piecesOf.values()].map(([first]) => first).filter((piece) => piece.isChanged)) {
+  for (const { task, station, isPinned } of [...now.piecesOf.values()]
+    .map(([first]) => first)
+    .filter((piece) => piece.isChanged)) {
     // Its equipment stays behind.
     const home = line.stations.find(({ id }) => id === task.station);
     if (home && home.id !== station.id && task.needs) home.equipment = [...new Set([...(home.equipment ?? []), ...task.needs])];
@@ -33,4 +38,8 @@ export function lineLike(work, { withWorkers }) {
 }
 
 // A line knows no shares, so each shared task goes to one of its stations.
-export const boardAsLine = (work) => lineLike(withShares(work, () => false), { withWorkers: true });
+export const boardAsLine = (work) =>
+  lineLike(
+    withShares(work, () => false),
+    { withWorkers: true },
+  );

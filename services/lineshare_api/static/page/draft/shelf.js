@@ -10,8 +10,11 @@ export function shelf(name) {
     get: (id) => JSON.parse(localStorage.getItem(start + id)),
     remove: (id) => localStorage.removeItem(start + id),
     // Newest first.
-    all: () => Object.keys(localStorage).filter((key) => key.startsWith(start))
-      .map((key) => JSON.parse(localStorage.getItem(key))).sort((a, b) => b.savedAt - a.savedAt),
+    all: () =>
+      Object.keys(localStorage)
+        .filter((key) => key.startsWith(start))
+        .map((key) => JSON.parse(localStorage.getItem(key)))
+        .sort((a, b) => b.savedAt - a.savedAt),
     // False if the browser has no room.
     put(record) {
       try {

@@ -13,7 +13,7 @@ export function taktFields({ takt: { demand, hours, time }, line }) {
 }
 
 export function targetOf({ goal, demand, horizon, cycle_time }) {
-  return demand && goal !== "max_profit" ? horizon / demand : cycle_time ?? null;
+  return demand && goal !== "max_profit" ? horizon / demand : (cycle_time ?? null);
 }
 
 export const taktOf = (work) => targetOf(taktFields(work));

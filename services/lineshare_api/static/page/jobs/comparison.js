@@ -39,22 +39,44 @@ async function scenario(id) {
 
 export function view() {
   const { scenarios, parts, error } = shown;
-  const heading = ({ job }) => h("th", { scope: "col" },
-    h("a", { href: `#${job.id}` }, titleOf(job)),
-    h("small", {}, `${job.line_name ?? "Unnamed line"} · ${moment(job.created_at)}`),
-    job.result.plan && h("a", { href: `#cards/${job.id}`, class: "minor", "aria-label": `Station cards of ${titleOf(job)}` }, "Station cards"),
-  );
-  return [h("section", {},
-    h("div", { class: "row heading" },
-      h("div", {}, h("h2", { id: "title", tabindex: -1 }, "Side by side"), h("p", {}, "What differs from the first column is in bold, on a tint.")),
-      h("a", { href: "#scenarios" }, "All scenarios"),
+  const heading = ({ job }) =>
+    h(
+      "th",
+      { scope: "col" },
+      h("a", { href: `#${job.id}` }, titleOf(job)),
+      h("small", {}, `${job.line_name ?? "Unnamed line"} · ${moment(job.created_at)}`),
+      job.result.plan &&
+        h("a", { href: `#cards/${job.id}`, class: "minor", "aria-label": `Station cards of ${titleOf(job)}` }, "Station cards"),
+    );
+  return [
+    h(
+      "section",
+      {},
+      h(
+        "div",
+        { class: "row heading" },
+        h(
+          "div",
+          {},
+          h("h2", { id: "title", tabindex: -1 }, "Side by side"),
+          h("p", {}, "What differs from the first column is in bold, on a tint."),
+        ),
+        h("a", { href: "#scenarios" }, "All scenarios"),
+      ),
+      error && problemBox("job-problem", "These cannot be compared.", problemsOf(error)),
+      parts &&
+        h(
+          "div",
+          { class: "scroll tall" },
+          h(
+            "table",
+            { id: "comparison", class: "list", style: `min-width: ${8.5 * (scenarios.length + 1)}em` },
+            h("thead", {}, h("tr", {}, h("th", { scope: "col" }, "Scenario"), scenarios.map(heading))),
+            parts.map(part),
+          ),
+        ),
     ),
-    error && problemBox("job-problem", "These cannot be compared.", problemsOf(error)),
-    parts && h("div", { class: "scroll tall" }, h("table", { id: "comparison", class: "list", style: `min-width: ${8.5 * (scenarios.length + 1)}em` },
-      h("thead", {}, h("tr", {}, h("th", { scope: "col" }, "Scenario"), scenarios.map(heading))),
-      parts.map(part),
-    )),
-  )];
+  ];
 }
 
 function part([id, title, rows, most]) {
@@ -65,13 +87,28 @@ function part([id, title, rows, most]) {
     shown.unfolded.add(id);
     redraw();
   };
-  const row = ({ title: name, cells, loads }) => h("tr", {}, h("th", { scope: "row" }, name), cells.map((text, at) => h("td", { class: text !== cells[0] && "differs" },
-    loads ? h("div", { class: "bar" }, h("span", {}, text), h("i", { style: `width: ${(65 * loads[at]) / highest}%` })) : text,
-  )));
-  return h("tbody", { id },
+  const row = ({ title: name, cells, loads }) =>
+    h(
+      "tr",
+      {},
+      h("th", { scope: "row" }, name),
+      cells.map((text, at) =>
+        h(
+          "td",
+          { class: text !== cells[0] && "differs" },
+          loads
+            ? h("div", { class: "bar" }, h("span", {}, text), h("i", { style: `width: ${(65 * loads[at]) / highest}%` }))
+            : text,
+        ),
+      ),
+    );
+  return h(
+    "tbody",
+    { id },
     h("tr", { class: "part" }, h("th", { scope: "rowgroup", colspan }, title)),
     listed.map(row),
     !rows.length && h("tr", {}, h("td", { colspan }, "None.")),
-    listed.length < rows.length && h("tr", {}, h("td", { colspan }, button(`Show all ${rows.length}`, unfold, { class: "link" }))),
+    listed.length < rows.length &&
+      h("tr", {}, h("td", { colspan }, button(`Show all ${rows.length}`, unfold, { class: "link" }))),
   );
 }

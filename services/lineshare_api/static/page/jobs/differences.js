@@ -8,7 +8,12 @@ import { CHOICES, KINDS, LABELS } from "../words.js";
 
 const USUAL = { goal: "min_cycle_time", distribution: "gamma", shareable: true, pinned: false, operators: 1, speed: 1 };
 const NOUNS = { stations: "Station", tasks: "Task", models: "Model", equipment: "Equipment", workers: "Worker" };
-const PROOF = { optimal: "proven best", feasible: "not proven best", infeasible: "no plan meets the request", unknown: "no plan was found" };
+const PROOF = {
+  optimal: "proven best",
+  feasible: "not proven best",
+  infeasible: "no plan meets the request",
+  unknown: "no plan was found",
+};
 
 const union = (lists) => [...new Set(lists.flat())];
 
@@ -22,14 +27,27 @@ const fastest = (runs) => runs.reduce((best, run) => (run.cycle_time.mean < best
 // The plan, and for a simulation the run, that a job's headline speaks of.
 function outcome({ job: { kind, result, headline }, request, line }) {
   const run = kind === "recommend" ? result.simulated : result.runs?.length ? fastest(result.runs) : undefined;
-  const standing = kind === "simulate" ? result.runs.find(({ rule, buffer }) => rule === "none" && buffer === run.buffer) : result.baseline;
+  const standing =
+    kind === "simulate" ? result.runs.find(({ rule, buffer }) => rule === "none" && buffer === run.buffer) : result.baseline;
   const before = standing?.cycle_time?.mean ?? standing?.cycle_time;
-  return { ...headline, kind, result, request, line, run, before, plan: result.plan, places: placesIn(result.plan), time: (value) => value && `${figure(value)} ${unitOf(line)}` };
+  return {
+    ...headline,
+    kind,
+    result,
+    request,
+    line,
+    run,
+    before,
+    plan: result.plan,
+    places: placesIn(result.plan),
+    time: (value) => value && `${figure(value)} ${unitOf(line)}`,
+  };
 }
 
 function placesIn(plan) {
   const places = new Map();
-  for (const { id: station, tasks } of plan?.stations ?? []) for (const { id, share } of tasks) places.set(id, [...(places.get(id) ?? []), { station, share }]);
+  for (const { id: station, tasks } of plan?.stations ?? [])
+    for (const { id, share } of tasks) places.set(id, [...(places.get(id) ?? []), { station, share }]);
   return places;
 }
 
@@ -42,23 +60,30 @@ const RESULTS = {
   "Cycle time": ({ time, cycle_time }) => time(cycle_time),
   "95% interval": ({ run, time }) => run && `${figure(run.cycle_time.low)} to ${time(run.cycle_time.high)}`,
   "As the line stands": ({ time, before }) => time(before),
-  "Gain": ({ before, cycle_time }) => before && cycle_time && gain(before, cycle_time),
+  Gain: ({ before, cycle_time }) => before && cycle_time && gain(before, cycle_time),
   "Units per hour": ({ line, cycle_time }) => cycle_time && figure(unitsPerHour(line) / cycle_time),
-  "Cost": ({ cost }) => figure(cost),
+  Cost: ({ cost }) => figure(cost),
   "Balance efficiency": ({ plan }) => percent(plan?.efficiency),
-  "Stations": ({ stations }) => figure(stations),
-  "Operators": ({ plan, run }) => figure(run?.heads ?? (plan && sum(plan.stations.map(({ operators = 1 }) => operators)))),
+  Stations: ({ stations }) => figure(stations),
+  Operators: ({ plan, run }) => figure(run?.heads ?? (plan && sum(plan.stations.map(({ operators = 1 }) => operators)))),
   "Shared tasks": ({ plan, places }) => plan && figure([...places.values()].filter((at) => at.length === 2).length),
-  "Moved tasks": ({ plan, places, line }) => plan && figure(line.tasks.filter(({ id, station }) => station && places.get(id).length === 1 && places.get(id)[0].station !== station).length),
+  "Moved tasks": ({ plan, places, line }) =>
+    plan &&
+    figure(
+      line.tasks.filter(({ id, station }) => station && places.get(id).length === 1 && places.get(id)[0].station !== station)
+        .length,
+    ),
   "Equipment to add": ({ plan }) => plan && figure(plan.equipment_added?.length ?? 0),
-  "Rule": ({ run }) => run && CHOICES.rules[run.rule],
+  Rule: ({ run }) => run && CHOICES.rules[run.rule],
   "Units in the line": ({ run }) => figure(run?.wip?.mean),
-  "Verdict": verdict,
+  Verdict: verdict,
 };
 
 export function resultRows(scenarios) {
   const outcomes = scenarios.map(outcome);
-  return Object.entries(RESULTS).map(([title, cell]) => row(title, outcomes, cell)).filter(({ cells }) => cells.some((text) => text !== "–"));
+  return Object.entries(RESULTS)
+    .map(([title, cell]) => row(title, outcomes, cell))
+    .filter(({ cells }) => cells.some((text) => text !== "–"));
 }
 
 // Each also has `loads`, for drawing.
@@ -74,21 +99,28 @@ export function placeRows(scenarios) {
   const places = scenarios.map(({ job }) => placesIn(job.result.plan));
   const tasks = byId(scenarios.flatMap(({ line }) => line.tasks));
   const where = (at) => at?.map(({ station, share }) => (at.length === 1 ? station : `${station} ${percent(share)}`)).join(", ");
-  return [...tasks.values()].map((task) => row(taskTitle(task), places, (each) => where(each.get(task.id)))).filter(({ differs }) => differs);
+  return [...tasks.values()]
+    .map((task) => row(taskTitle(task), places, (each) => where(each.get(task.id))))
+    .filter(({ differs }) => differs);
 }
 
 function written(field, value = USUAL[field]) {
   if (value === undefined) return undefined;
   if (value === null) return { times: "cannot", cost: "cannot be added", thresholds: "auto" }[field] ?? "unlimited";
   if (Array.isArray(value)) return value.map((item) => written(field, item)).join(typeof value[0] === "object" ? "; " : ", ");
-  if (typeof value === "object") return Object.entries(value).map(([key, item]) => (field === "sequence" ? item : `${key}: ${written(field, item)}`)).join(" ");
+  if (typeof value === "object")
+    return Object.entries(value)
+      .map(([key, item]) => (field === "sequence" ? item : `${key}: ${written(field, item)}`))
+      .join(" ");
   if (typeof value === "boolean") return value ? "yes" : "no";
   return CHOICES[field]?.[value] ?? String(trimmed(value));
 }
 
 function fieldRows(owner, records, leftOut) {
   const fields = union(records.map(Object.keys)).filter((field) => !leftOut.includes(field));
-  return fields.map((field) => row(owner + (LABELS[field] ?? field.replaceAll("_", " ")), records, (record) => written(field, record[field])));
+  return fields.map((field) =>
+    row(owner + (LABELS[field] ?? field.replaceAll("_", " ")), records, (record) => written(field, record[field])),
+  );
 }
 
 function itemRows(list, lines) {
@@ -96,8 +128,15 @@ function itemRows(list, lines) {
   return union(items.map((each) => [...each.keys()])).flatMap((id) => {
     const [title, records] = [`${NOUNS[list]} ${id}`, items.map((each) => each.get(id))];
     const present = records.find(Boolean);
-    const fields = fieldRows(`${title}: `, records.map((record) => record ?? present), ["id"]);
-    return [row(title, records, (record) => (record ? "in the line" : "not in the line")), ...fields.map((each) => ({ ...each, cells: each.cells.map((text, at) => (records[at] ? text : "–")) }))];
+    const fields = fieldRows(
+      `${title}: `,
+      records.map((record) => record ?? present),
+      ["id"],
+    );
+    return [
+      row(title, records, (record) => (record ? "in the line" : "not in the line")),
+      ...fields.map((each) => ({ ...each, cells: each.cells.map((text, at) => (records[at] ? text : "–")) })),
+    ];
   });
 }
 
@@ -109,21 +148,33 @@ function orderRows(lines) {
   };
   const homes = lines.map(({ tasks }) => Map.groupBy(tasks, ({ station }) => station));
   return [
-    order("Order of stations", lines.map(({ stations }) => stations.map(({ id }) => id))),
-    ...lines[0].stations.map(({ id }) => order(`Order of tasks at ${id}`, homes.map((each) => each.get(id)?.map((task) => task.id) ?? []))),
+    order(
+      "Order of stations",
+      lines.map(({ stations }) => stations.map(({ id }) => id)),
+    ),
+    ...lines[0].stations.map(({ id }) =>
+      order(
+        `Order of tasks at ${id}`,
+        homes.map((each) => each.get(id)?.map((task) => task.id) ?? []),
+      ),
+    ),
   ];
 }
 
 export function inputRows(scenarios) {
   const lines = scenarios.map(({ line }) => line);
   const requests = scenarios.map(({ job, request, line, found }) => ({
-    ...request, ...found?.asked, ...(job.kind !== "solve" && { goal: "–" }),
+    ...request,
+    ...found?.asked,
+    ...(job.kind !== "solve" && { goal: "–" }),
     cycle_time: targetOf(request) ? `${figure(targetOf(request))} ${unitOf(line)}` : undefined,
     horizon: request.horizon && `${figure(request.horizon / unitsPerHour(line))} h`,
   }));
   return [
     row("Kind", scenarios, ({ job }) => KINDS[job.kind]),
-    row("Starts from", scenarios, ({ request, found }) => (found ? `the board, at a cost of ${figure(found.cost)}` : request.plan ? "a given plan" : "the line as it stands")),
+    row("Starts from", scenarios, ({ request, found }) =>
+      found ? `the board, at a cost of ${figure(found.cost)}` : request.plan ? "a given plan" : "the line as it stands",
+    ),
     ...fieldRows("", requests, ["line", "plan"]),
     ...fieldRows("Line: ", lines, Object.keys(NOUNS)),
     ...Object.keys(NOUNS).flatMap((list) => itemRows(list, lines)),

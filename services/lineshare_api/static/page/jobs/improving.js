@@ -24,7 +24,10 @@ export async function searchFrom(work, fields) {
     throw new Refused(`A pinned share holds only under layout keep. Unpin task ${shares[0].id}, or keep the order of tasks.`);
   }
   if (fields.budget !== undefined) request.budget -= review.cost;
-  if (request.budget < 0) throw new Refused(`The board's changes cost ${figure(review.cost)}, which is over the budget already.`);
+  if (request.budget < 0)
+    throw new Refused(
+      `The board's changes cost ${figure(review.cost)}, which is over the budget already. “Put all back” starts afresh.`,
+    );
   if (fields.max_shared_tasks !== undefined) request.max_shared_tasks -= shares.length;
   if (request.max_shared_tasks < 0) throw new Refused("The board has more pinned shares than max_shared_tasks.");
   const slight = shares.find(({ share }) => Math.min(share, 1 - share) < fields.min_share - 1e-9);
@@ -51,9 +54,22 @@ function splitSharedTasks(line, work, review) {
         const canDo = byId(work.line.workers).get(worker.id).times?.[id] !== null;
         worker.times = { ...worker.times, [partId]: canDo ? time : null };
       }
-      return { id: partId, station: station.id, time, model_times: model_work, needs, pinned: true, share_cost: first.task.share_cost };
+      return {
+        id: partId,
+        station: station.id,
+        time,
+        model_times: model_work,
+        needs,
+        pinned: true,
+        share_cost: first.task.share_cost,
+      };
     };
-    line.tasks.splice(line.tasks.findIndex((task) => task.id === id), 1, part(first, id), part(second, restId));
+    line.tasks.splice(
+      line.tasks.findIndex((task) => task.id === id),
+      1,
+      part(first, id),
+      part(second, restId),
+    );
     for (const group of line.apart ?? []) if (group.includes(id)) group.push(restId);
     return { id, restId, share: first.share };
   });
@@ -61,7 +77,17 @@ function splitSharedTasks(line, work, review) {
 
 // The second job's request, from the plan of the first.
 export function planRequest({ measured, shares, label }, plan) {
-  const parts = new Map(shares.flatMap(({ id, restId, share }) => [[id, { id, share }], [restId, { id, share: 1 - share }]]));
-  const stations = plan.stations.map(({ id, operators, worker, tasks }) => ({ id, operators, worker, tasks: tasks.map((task) => parts.get(task.id) ?? task) }));
+  const parts = new Map(
+    shares.flatMap(({ id, restId, share }) => [
+      [id, { id, share }],
+      [restId, { id, share: 1 - share }],
+    ]),
+  );
+  const stations = plan.stations.map(({ id, operators, worker, tasks }) => ({
+    id,
+    operators,
+    worker,
+    tasks: tasks.map((task) => parts.get(task.id) ?? task),
+  }));
   return { ...measured, plan: { stations }, label };
 }

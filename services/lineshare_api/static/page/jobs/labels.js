@@ -21,12 +21,23 @@ async function change(job, field, value, success) {
   redraw();
 }
 
-export const labelInput = (job, name = "Label") => h("input", {
-  type: "text", class: "label", "aria-label": name, placeholder: "Label", maxlength: 200, value: job.label, title: job.label,
-  onchange: ({ target }) => change(job, "label", target.value.trim() || null, "The label is saved."),
-});
+export const labelInput = (job, name = "Label") =>
+  h("input", {
+    type: "text",
+    class: "label",
+    "aria-label": name,
+    placeholder: "Label",
+    maxlength: 200,
+    value: job.label,
+    title: job.label,
+    onchange: ({ target }) => change(job, "label", target.value.trim() || null, "The label is saved."),
+  });
 
-export const keepBox = (job, name) => h("input", {
-  type: "checkbox", "aria-label": name, checked: job.keep,
-  onchange: ({ target: { checked } }) => change(job, "keep", checked, checked ? "Kept: it will not expire." : "No longer kept: it will expire."),
-});
+export const keepBox = (job, name) =>
+  h("input", {
+    type: "checkbox",
+    "aria-label": name,
+    checked: job.keep,
+    onchange: ({ target: { checked } }) =>
+      change(job, "keep", checked, checked ? "Kept: it will not expire." : "No longer kept: it will expire."),
+  });

@@ -23,7 +23,10 @@ export async function load(id, frontier, onReady) {
     if (job.error) throw new Refused(job.error.detail);
     if (!job.result) throw new Refused("It was cancelled before it had a result.");
     if (noteOn(id).search) return await turnToPlanOf(job, own);
-    const [request, report] = await Promise.all([callJson(`v1/jobs/${id}/request`), call(reportPath(own, "html")).then(shownDocument)]);
+    const [request, report] = await Promise.all([
+      callJson(`v1/jobs/${id}/request`),
+      call(reportPath(own, "html")).then(shownDocument),
+    ]);
     update({ request, report });
     if (shown === own) onReady();
   } catch (error) {

@@ -27,20 +27,39 @@ const valueOf = (setting) => (typeof setting === "function" ? setting() : settin
 export function questionForm() {
   const fields = shownFields();
   const error = refused();
-  const kinds = Object.entries(KINDS).map(([value, [title, about]]) => h("label", {},
-    h("input", { type: "radio", name: "kind", checked: value === kind(), onchange: () => answer({ kind: value }) }), " ", h("b", {}, title), " ", h("small", {}, about),
-  ));
-  return [h("form", { id: "question", onsubmit },
-    h("fieldset", { class: "kinds" }, h("legend", { class: "unseen" }, "Kind of job"), kinds),
-    h("div", { class: "fields" }, fields.filter(({ more }) => !more).map(control)),
-    h("details", {}, h("summary", {}, "More options", inUse(fields)), h("div", { class: "fields" }, fields.filter(({ more }) => more).map(control))),
-    h("p", { id: "basis", class: "hint" }, basis()),
-    h("div", { class: "fields" },
-      control({ name: "label", type: "text", wide: true, hint: usualLabel, unit: "to find it under Scenarios" }),
-      h("button", { id: "run", class: "primary" }, isSending ? "Sending…" : "Run"),
+  const kinds = Object.entries(KINDS).map(([value, [title, about]]) =>
+    h(
+      "label",
+      {},
+      h("input", { type: "radio", name: "kind", checked: value === kind(), onchange: () => answer({ kind: value }) }),
+      " ",
+      h("b", {}, title),
+      " ",
+      h("small", {}, about),
     ),
-    error && problemBox("job-problem", "This cannot be run.", error.errors?.map(located) ?? problemsOf(error)),
-  )];
+  );
+  return [
+    h(
+      "form",
+      { id: "question", onsubmit },
+      h("fieldset", { class: "kinds" }, h("legend", { class: "unseen" }, "Kind of job"), kinds),
+      h("div", { class: "fields" }, fields.filter(({ more }) => !more).map(control)),
+      h(
+        "details",
+        {},
+        h("summary", {}, "More options", inUse(fields)),
+        h("div", { class: "fields" }, fields.filter(({ more }) => more).map(control)),
+      ),
+      h("p", { id: "basis", class: "hint" }, basis()),
+      h(
+        "div",
+        { class: "fields" },
+        control({ name: "label", type: "text", wide: true, hint: usualLabel, unit: "to find it under Scenarios" }),
+        h("button", { id: "run", class: "primary" }, isSending ? "Sending…" : "Run"),
+      ),
+      error && problemBox("job-problem", "This cannot be run.", error.errors?.map(located) ?? problemsOf(error)),
+    ),
+  ];
 }
 
 function inUse(fields) {
@@ -54,11 +73,16 @@ const located = (fault) => [faultInWords(fault), " ", button("Show", () => showF
 function basis() {
   const { work } = draft;
   const pins = new Set([...work.places, ...work.line.tasks].filter(({ pinned }) => pinned).map(({ id }) => id)).size;
-  const pinned = pins ? ` It leaves the ${count(pins, "pinned task")} as the board has ${pins === 1 ? "it" : "them"}.` : "";
+  const pinned = pins ? ` Pinned, and so left as on the board: ${count(pins, "task")}.` : "";
   const measured = "Gain, cost and the list of changes are against the line as it stands, so they include the board's changes.";
-  if (topic() === "simulate") return hasChanges(work) ? "Simulates the board as it is." : "The board has no changes, so this simulates the plan with the shortest cycle time.";
+  if (topic() === "simulate")
+    return hasChanges(work)
+      ? "Simulates the board as it is."
+      : "The board has no changes, so this simulates the plan with the shortest cycle time.";
   if (topic() === "given_plan") return `Makes a scenario of the board, with its report and cards. ${measured}`;
-  return hasChanges(work) ? `Goes on from the board, where what is moved counts as done.${pinned} ${measured}` : `Starts from the line as it stands.${pinned}`;
+  return hasChanges(work)
+    ? `Goes on from the board, where what is moved counts as done.${pinned} ${measured}`
+    : `Starts from the line as it stands.${pinned}`;
 }
 
 function control(field) {
@@ -69,23 +93,52 @@ function control(field) {
   if (type === "ticks") return ticks(field, common);
   if (type === "checkbox") {
     const onchange = ({ target }) => answer({ [name]: target.checked });
-    return h("label", { key: name, class: "check" }, h("input", { ...common, type, checked: Boolean(typed), onchange }), ` ${label}`);
+    return h(
+      "label",
+      { key: name, class: "check" },
+      h("input", { ...common, type, checked: Boolean(typed), onchange }),
+      ` ${label}`,
+    );
   }
   const oninput = ({ target }) => answer({ [name]: target.value });
   const choices = CHOICES[name] && Object.entries(CHOICES[name]);
   const input = choices
     ? h("select", { ...common, value: typed || (name === "layout" ? usualLayout() : choices[0][0]), oninput }, options(choices))
-    : h("input", { ...common, type, value: typed, oninput, placeholder: valueOf(field.hint), required: valueOf(field.required), step: type === "number" && "any" });
-  return h("label", { key: name, class: wide && "wide" }, h("span", {}, label, unit && ` (${unit === "time" ? unitOf(draft.work.line) : unit})`), input);
+    : h("input", {
+        ...common,
+        type,
+        value: typed,
+        oninput,
+        placeholder: valueOf(field.hint),
+        required: valueOf(field.required),
+        step: type === "number" && "any",
+      });
+  return h(
+    "label",
+    { key: name, class: wide && "wide" },
+    h("span", {}, label, unit && ` (${unit === "time" ? unitOf(draft.work.line) : unit})`),
+    input,
+  );
 }
 
 function ticks({ name, choices, ticked, about }, common) {
   const chosen = ticked();
   const tick = ([value, label]) => {
-    const onchange = ({ target }) => answer({ [name]: choices().map(([each]) => each).filter((each) => (each === value ? target.checked : chosen.includes(each))) });
+    const onchange = ({ target }) =>
+      answer({
+        [name]: choices()
+          .map(([each]) => each)
+          .filter((each) => (each === value ? target.checked : chosen.includes(each))),
+      });
     return h("label", {}, h("input", { ...common, type: "checkbox", checked: chosen.includes(value), onchange }), ` ${label}`);
   };
-  return h("fieldset", { key: name, class: "ticks" }, h("legend", {}, LABELS[name]), h("div", {}, choices().map(tick)), h("small", {}, about));
+  return h(
+    "fieldset",
+    { key: name, class: "ticks" },
+    h("legend", {}, LABELS[name]),
+    h("div", {}, choices().map(tick)),
+    h("small", {}, about),
+  );
 }
 
 async function onsubmit(event) {

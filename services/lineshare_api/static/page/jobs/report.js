@@ -12,7 +12,8 @@ const ADDED_STYLE = `
 
 const make = (tag, properties) => Object.assign(document.createElement(tag), properties);
 
-export const reportPath = ({ id, frontier }, format) => `v1/jobs/${id}/report?${new URLSearchParams({ format, ...(frontier && { frontier }) })}`;
+export const reportPath = ({ id, frontier }, format) =>
+  `v1/jobs/${id}/report?${new URLSearchParams({ format, ...(frontier && { frontier }) })}`;
 
 // The nodes for a shadow root, which keeps the document's style to itself.
 export async function shownDocument(response) {

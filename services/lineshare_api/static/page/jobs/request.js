@@ -12,10 +12,10 @@ export const NEED_A_TARGET = ["min_cost", "min_stations", "min_operators"];
 export const LIMITS = ["max_shared_tasks", "min_share", "max_model_load", "max_equipment", "operator_count", "closed_stations"];
 
 export const kind = () => draft.question.kind ?? "solve";
-export const topic = () => (kind() === "solve" ? draft.question.goal ?? "min_cycle_time" : kind());
+export const topic = () => (kind() === "solve" ? (draft.question.goal ?? "min_cycle_time") : kind());
 
 // Those tasks that neither the line nor the board gives a station.
-export function homeless() {
+function homeless() {
   const placed = byId(draft.work.places);
   return draft.work.line.tasks.filter((task) => !task.station && !placed.has(task.id));
 }
@@ -26,18 +26,26 @@ const closed = () => (draft.question.closed_stations ?? []).filter((id) => byId(
 export const usualLayout = () => (homeless().length || closed().length ? "rebalance" : "keep");
 const layout = () => draft.question.layout || usualLayout();
 const hasModels = () => draft.work.line.models?.length > 0;
-const runs = (...names) => () => names.some((name) => rules().includes(name));
+const runs =
+  (...names) =>
+  () =>
+    names.some((name) => rules().includes(name));
 const taktHint = () => (taktOf(draft.work) ? `the takt, ${figure(taktOf(draft.work))}` : "");
 
 // What is no number goes as typed, for the service to refuse by name.
 const numberOrText = (text) => (Number.isFinite(Number(text)) ? Number(text) : text);
 const numbers = (blank) => ({
-  type: "text", read: (text) => splitList(text.replace(/\s+/g, ",")).map((item) => (item === blank ? null : numberOrText(item))),
+  type: "text",
+  read: (text) => splitList(text.replace(/\s+/g, ",")).map((item) => (item === blank ? null : numberOrText(item))),
   write: (items) => joinList(items.map((item) => item ?? blank)),
 });
 const batches = {
-  type: "text", write: (items) => (Array.isArray(items) ? joinList(items.map(({ model, units }) => `${model} ${units}`)) : ""),
-  read: (text) => splitList(text).map((batch) => batch.match(/^(.*?)\s*(\S*)$/)).map(([, model, units]) => ({ model, units: numberOrText(units) })),
+  type: "text",
+  write: (items) => (Array.isArray(items) ? joinList(items.map(({ model, units }) => `${model} ${units}`)) : ""),
+  read: (text) =>
+    splitList(text)
+      .map((batch) => batch.match(/^(.*?)\s*(\S*)$/))
+      .map(([, model, units]) => ({ model, units: numberOrText(units) })),
 };
 
 // `for` lists the kinds and goals that a field belongs to, and `when` may narrow that. Those with `more` are folded away.
@@ -47,23 +55,52 @@ export const FIELDS = [
   { name: "cycle_time", for: `${NEED_A_TARGET.join(" ")} recommend`, unit: "time", hint: taktHint },
   { name: "budget", for: "min_cycle_time given_plan recommend", hint: "no limit" },
   { name: "unit_margin", for: "max_profit", required: true },
-  { name: "horizon", for: "max_profit", unit: "h", hint: () => draft.work.takt.hours, read: (text) => text * unitsPerHour(draft.work.line) },
+  {
+    name: "horizon",
+    for: "max_profit",
+    unit: "h",
+    hint: () => draft.work.takt.hours,
+    read: (text) => text * unitsPerHour(draft.work.line),
+  },
   { name: "demand", for: "max_profit", unit: "units", hint: () => draft.work.takt.demand ?? "no limit" },
   {
-    name: "shared_tasks", for: "given_sharing", type: "text", wide: true, required: true, hint: "ids of tasks that end their stations",
-    read: (text) => splitList(text, draft.work.line.tasks.map(({ id }) => id)), write: joinList,
+    name: "shared_tasks",
+    for: "given_sharing",
+    type: "text",
+    wide: true,
+    required: true,
+    hint: "ids of tasks that end their stations",
+    read: (text) =>
+      splitList(
+        text,
+        draft.work.line.tasks.map(({ id }) => id),
+      ),
+    write: joinList,
   },
   { name: "layout", for: FREE, wide: true },
   { name: "direction", for: `${FREE} recommend`, when: () => kind() === "recommend" || layout() !== "rebalance" },
   {
-    name: "station_count", for: `${FREE} recommend`, hint: () => draft.work.line.stations.length || "", required: () => !draft.work.line.stations.length,
+    name: "station_count",
+    for: `${FREE} recommend`,
+    hint: () => draft.work.line.stations.length || "",
+    required: () => !draft.work.line.stations.length,
     when: () => (kind() === "recommend" ? homeless().length > 0 : layout() === "rebalance"),
   },
   { name: "cv", for: "simulate recommend", hint: "0.3, where a task has none", wide: true },
-  { name: "buffers", for: "simulate", wide: true, hint: "such as 1, 2, unlimited; blank for the line's own", ...numbers("unlimited") },
+  {
+    name: "buffers",
+    for: "simulate",
+    wide: true,
+    hint: "such as 1, 2, unlimited; blank for the line's own",
+    ...numbers("unlimited"),
+  },
   { name: "buffer_cost", for: "recommend", hint: 0 },
   {
-    name: "rules", for: "simulate", type: "ticks", ticked: rules, choices: () => Object.entries(CHOICES.rules),
+    name: "rules",
+    for: "simulate",
+    type: "ticks",
+    ticked: rules,
+    choices: () => Object.entries(CHOICES.rules),
     about: "Random to Workload keep or pass the plan's shared tasks. From Bucket brigade on, the people move instead.",
   },
   { name: "takeover", for: "simulate", when: runs("bucket_brigade") },
@@ -79,22 +116,50 @@ export const FIELDS = [
     { name: "max_buffer", for: "recommend", hint: 10 },
     { name: "distribution", for: "simulate recommend" },
     { name: "sequence", for: "simulate recommend", when: () => hasModels() && !draft.question.batches },
-    { name: "batches", of: "sequence", label: "Order of models, in batches", for: "simulate recommend", when: hasModels, hint: "such as A 50, B 20", wide: true, ...batches },
+    {
+      name: "batches",
+      of: "sequence",
+      label: "Order of models, in batches",
+      for: "simulate recommend",
+      when: hasModels,
+      hint: "such as A 50, B 20",
+      wide: true,
+      ...batches,
+    },
     { name: "wip_limit", for: "simulate recommend", hint: "no limit" },
     { name: "units", for: "simulate recommend", hint: "10,000 or more" },
     { name: "warmup", for: "simulate recommend", hint: "1,000 or more" },
     { name: "replications", for: "simulate recommend", hint: 10 },
     { name: "seed", for: "simulate recommend", hint: 1 },
-    { name: "thresholds", for: "simulate", when: runs("threshold", "workload"), wide: true, hint: "one for each boundary, such as 2, auto, 3", ...numbers("auto") },
-    { name: "tune_thresholds", for: "simulate", when: runs("threshold", "workload"), type: "checkbox", read: Boolean, write: Boolean },
     {
-      name: "closed_stations", for: `${FREE} min_stations given_plan recommend`, type: "ticks", ticked: closed,
-      choices: () => draft.work.line.stations.map(({ id }) => [id, id]), when: () => draft.work.line.stations.length > 1,
+      name: "thresholds",
+      for: "simulate",
+      when: runs("threshold", "workload"),
+      wide: true,
+      hint: "one for each boundary, such as 2, auto, 3",
+      ...numbers("auto"),
+    },
+    {
+      name: "tune_thresholds",
+      for: "simulate",
+      when: runs("threshold", "workload"),
+      type: "checkbox",
+      read: Boolean,
+      write: Boolean,
+    },
+    {
+      name: "closed_stations",
+      for: `${FREE} min_stations given_plan recommend`,
+      type: "ticks",
+      ticked: closed,
+      choices: () => draft.work.line.stations.map(({ id }) => [id, id]),
+      when: () => draft.work.line.stations.length > 1,
     },
   ].map((field) => ({ ...field, more: true })),
 ];
 
-export const shownFields = () => FIELDS.filter((field) => field.for.split(" ").some((each) => [kind(), topic()].includes(each)) && (field.when?.() ?? true));
+export const shownFields = () =>
+  FIELDS.filter((field) => field.for.split(" ").some((each) => [kind(), topic()].includes(each)) && (field.when?.() ?? true));
 
 function valuesOf(fields) {
   const values = {};
@@ -130,7 +195,8 @@ export function questionOf(requestKind, request) {
   const isTakt = (name) => name === "cycle_time" || (["demand", "horizon"].includes(name) && request.goal !== "max_profit");
   for (const { name, of = name, ticked, write = String } of FIELDS.filter((field) => !isTakt(field.name))) {
     const value = name === "horizon" && request.horizon ? trimmed(request.horizon / unitsPerHour(request.line)) : request[of];
-    if (value != null && !(name === "sequence" && Array.isArray(value))) question[name] = ticked ? value.map(String) : write(value);
+    if (value != null && !(name === "sequence" && Array.isArray(value)))
+      question[name] = ticked ? value.map(String) : write(value);
   }
   return question;
 }

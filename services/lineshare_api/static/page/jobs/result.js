@@ -32,34 +32,73 @@ function focusResult() {
 export function view() {
   const { job, report, error } = shown;
   const title = h("h2", { id: "title", tabindex: -1 }, "Result");
-  if (error) return [h("section", {}, title, problemBox("job-problem", "This job has no result to show.", problemsOf(error)), draft && h("a", { href: "#line" }, "Back to the line"))];
+  if (error)
+    return [
+      h(
+        "section",
+        {},
+        title,
+        problemBox("job-problem", "This job has no result to show.", problemsOf(error)),
+        draft && h("a", { href: "#line" }, "Back to the line"),
+      ),
+    ];
   if (!report) return [h("section", {}, title, progress(shown))];
-  const save = (label, format) => button(label, () => download(reportPath(shown, format)).catch(complain("The download failed.")));
+  const save = (label, format) =>
+    button(label, () => download(reportPath(shown, format)).catch(complain("The download failed.")));
   const { plan } = job.result;
-  return [h("section", { key: job.id },
-    h("div", { class: "row heading" }, title, h("div", { class: "row" }, labelInput(job), h("label", {}, keepBox(job), " Keep"))),
-    h("div", { class: "row actions" },
-      button("Edit on the board", () => editOnBoard(shown).catch(complain("The line cannot be opened."))),
-      plan && job.kind === "solve" && button("Simulate this plan", () => simulate(shown).catch(complain("This cannot be simulated."))),
-      plan && h("a", { class: "button", href: `#cards/${job.id}` }, "Station cards"),
-      save("Download report", "html"), save("Workbook", "xlsx"), save("CSV", "csv"),
+  return [
+    h(
+      "section",
+      { key: job.id },
+      h(
+        "div",
+        { class: "row heading" },
+        title,
+        h("div", { class: "row" }, labelInput(job), h("label", {}, keepBox(job), " Keep")),
+      ),
+      h(
+        "div",
+        { class: "row actions" },
+        button("Edit on the board", () => editOnBoard(shown).catch(complain("The line cannot be opened."))),
+        plan &&
+          job.kind === "solve" &&
+          button("Simulate this plan", () => simulate(shown).catch(complain("This cannot be simulated."))),
+        plan && h("a", { class: "button", href: `#cards/${job.id}` }, "Station cards"),
+        save("Download report", "html"),
+        save("Workbook", "xlsx"),
+        save("CSV", "csv"),
+      ),
+      basis(shown),
+      h("div", { id: "report", shadow: report, onclick: showPoint }),
     ),
-    basis(shown),
-    h("div", { id: "report", shadow: report, onclick: showPoint }),
-  )];
+  ];
 }
 
 function progress(own) {
   const { job, isSilent, isStopping } = own;
   const running = isStopping ? "Stopping…" : job?.status === "running" ? `${KINDS[job.kind]} under way…` : "Fetching the result…";
-  const state = isSilent ? "The service does not answer; trying again…" : job?.status === "queued" ? "Waiting for a worker…" : running;
+  const state = isSilent
+    ? "The service does not answer; trying again…"
+    : job?.status === "queued"
+      ? "Waiting for a worker…"
+      : running;
   const cancel = () => {
     own.isStopping = true;
     redraw();
-    callJson(`v1/jobs/${own.id}/cancel`, { method: "POST" }).catch(complain("The job cannot be stopped.")).finally(() => (own.isStopping = false));
+    callJson(`v1/jobs/${own.id}/cancel`, { method: "POST" })
+      .catch(complain("The job cannot be stopped."))
+      .finally(() => (own.isStopping = false));
   };
-  return h("div", { id: "working" },
-    h("p", { class: "row" }, h("span", { id: "state", role: "status" }, state), h("progress", { max: 1, value: job?.progress, "aria-label": "Progress" }), button("Cancel", cancel, { disabled: isStopping })),
+  return h(
+    "div",
+    { id: "working" },
+    h(
+      "p",
+      { class: "row" },
+      h("span", { id: "state", role: "status" }, state),
+      h("progress", { max: 1, value: job?.progress, "aria-label": "Progress" }),
+      button("Cancel", cancel, { disabled: isStopping }),
+    ),
     h("p", { class: "hint" }, "Cancel keeps the best result so far. The job goes on if you leave: it is under Scenarios."),
   );
 }
@@ -67,14 +106,25 @@ function progress(own) {
 function basis({ id, job, request: { line } }) {
   const { found, pins } = noteOn(id);
   const start = found?.cycleTime ? `, at ${figure(found.cycleTime)} ${unitOf(line)} and a cost of ${figure(found.cost)}` : "";
-  const held = pins?.length ? `, and kept the ${count(pins.length, "change")} pinned there` : "";
-  return h("div", { class: "actions" },
-    found && h("p", { id: "searched", class: "note" },
-      `Solve went on from the board${start}${held}. ${found.isProven ? "From there, no plan meets the goal better." : "It stopped before it proved this plan the best."} `,
-      "Gain, cost and changes below are against the line as it stands, and include those made by hand.",
-      pinsAtBottleneck(job.result.plan, pins),
-    ),
-    draft && !isSameLine(line, draft.work.line) && h("p", { id: "stale", class: "hint" }, "This result is not for the line on the board: that is another line, or has been edited since."),
+  const held = pins?.length ? `, and kept ${count(pins.length, "pinned change")}` : "";
+  return h(
+    "div",
+    { class: "actions" },
+    found &&
+      h(
+        "p",
+        { id: "searched", class: "note" },
+        `Solve went on from the board${start}${held}. ${found.isProven ? "From there, no plan meets the goal better." : "It stopped before it proved this plan the best."} `,
+        "Gain, cost and changes below are against the line as it stands, and include those made by hand.",
+        found.asked.goal === "min_cycle_time" && pinsAtBottleneck(job.result.plan, pins),
+      ),
+    draft &&
+      !isSameLine(line, draft.work.line) &&
+      h(
+        "p",
+        { id: "stale", class: "hint" },
+        "This result is not for the line on the board: that is another line, or has been edited since.",
+      ),
   );
 }
 
@@ -90,7 +140,8 @@ async function editOnBoard({ id, job, request }) {
   const isPinned = (task) => pins.includes(task);
   const { plan } = job.result;
   if (draft && isSameLine(request.line, draft.work.line)) {
-    if (plan && edit("a result's plan put on the board", (work) => takePlan(work, plan, isPinned))) say("The plan is on the board. Undo brings back what was there.");
+    if (plan && edit("a result's plan put on the board", (work) => takePlan(work, plan, isPinned)))
+      say("The plan is on the board. Undo brings back what was there.");
   } else if (!begin(workFrom(await inOneForm(request.line), request, plan, isPinned), questionOf(job.kind, request))) return;
   go("line");
 }
@@ -109,7 +160,9 @@ async function showPoint(event) {
   const cycleTime = Number(point.dataset.cycleTime);
   const kept = Object.fromEntries(SEARCH_OPTIONS.map((name) => [name, own.request[name]]));
   const label = `Least cost for ${figure(cycleTime)} ${unitOf(own.request.line)}`;
-  const job = await submit("solve", { ...kept, goal: "min_cost", cycle_time: cycleTime, label }).catch(complain("This point's plan cannot be made."));
+  const job = await submit("solve", { ...kept, goal: "min_cost", cycle_time: cycleTime, label }).catch(
+    complain("This point's plan cannot be made."),
+  );
   if (!job || shown !== own || !$("#report")) return;
   const frontier = own.job.result.frontier ? own.id : own.frontier;
   history.replaceState({ isPoint: true }, "", `#${[job.id, frontier].filter(Boolean).join("/")}`);

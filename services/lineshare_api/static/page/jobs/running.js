@@ -50,19 +50,28 @@ export async function runQuestion() {
 
 async function requestFor(work, fields) {
   if (NEED_A_TARGET.includes(topic()) && targetOf(fields) === null) {
-    throw new Refused("This goal needs a takt: fill in “Demand” and “Working time” above the board, or “Target cycle time” here.");
+    throw new Refused(
+      "This goal needs a takt: fill in “Demand” and “Working time” above the board, or “Target cycle time” here.",
+    );
   }
   if (topic() === "max_profit" && !fields.horizon) throw new Refused("This goal needs “Working time”.");
   if (["simulate", "given_plan"].includes(topic())) {
     const { unplaced } = board();
-    if (unplaced.length) throw new Refused(`The board has ${count(unplaced.length, "task")} with no station. Place them by hand, or run “Plan” and edit its result on the board.`);
+    if (unplaced.length)
+      throw new Refused(
+        `The board has ${count(unplaced.length, "task")} with no station. Place them by hand, or run “Plan” and edit its result on the board.`,
+      );
     const isOwnPlan = topic() === "given_plan" || hasChanges(work);
-    return { request: isOwnPlan ? { line: work.line, plan: planOf(board()), ...fields } : { line: lineLike(work, {}), ...fields } };
+    return {
+      request: isOwnPlan ? { line: work.line, plan: planOf(board()), ...fields } : { line: lineLike(work, {}), ...fields },
+    };
   }
   const start = withShares(work, ({ pinned }) => pinned);
   if (!hasChanges(start)) return { request: { line: lineLike(start, {}), ...fields } };
   if (["frontier", "given_sharing", "recommend"].includes(topic())) {
-    throw new Refused("This starts from the line as it stands, and would lose the board's changes. First press “Make this the line as it stands”, or “Put all back”.");
+    throw new Refused(
+      "This starts from the line as it stands, and would lose the board's changes. First press “Make this the line as it stands”, or “Put all back”.",
+    );
   }
   return searchFrom(start, fields);
 }

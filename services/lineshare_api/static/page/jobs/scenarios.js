@@ -32,7 +32,8 @@ async function list() {
   if (own !== turn) return;
   page = answer;
   redraw();
-  if (page.jobs?.some(isUnderWay)) setTimeout(() => own === turn && location.hash === "#scenarios" && list(), REFRESH_SECONDS * 1000);
+  if (page.jobs?.some(isUnderWay))
+    setTimeout(() => own === turn && location.hash === "#scenarios" && list(), REFRESH_SECONDS * 1000);
 }
 
 function turnTo(path, changes = {}) {
@@ -43,37 +44,90 @@ function turnTo(path, changes = {}) {
 
 export function view() {
   const { jobs, error, next_cursor: next } = page;
-  const filter = (name, type) => ({ type, value: filters[name], onchange: ({ target }) => turnTo([], { [name]: target.value.trim() }) });
+  const filter = (name, type) => ({
+    type,
+    value: filters[name],
+    onchange: ({ target }) => turnTo([], { [name]: target.value.trim() }),
+  });
   const untick = () => {
     ticked.clear();
     redraw();
   };
-  return [h("section", {},
-    h("div", { class: "row heading" },
-      h("div", {}, h("h2", { id: "title", tabindex: -1 }, "Scenarios"), h("p", {}, "Every job is one. Tick two or more to compare them. Those that you do not keep expire.")),
-      ticked.size > 0 && button("Untick all", untick),
-      button(`Compare${ticked.size ? ` ${ticked.size}` : ""}`, () => go(`compare/${[...ticked].join("/")}`), { id: "compare", class: "primary", disabled: ticked.size < 2 }),
+  return [
+    h(
+      "section",
+      {},
+      h(
+        "div",
+        { class: "row heading" },
+        h(
+          "div",
+          {},
+          h("h2", { id: "title", tabindex: -1 }, "Scenarios"),
+          h("p", {}, "Every job is one. Tick two or more to compare them. Those that you do not keep expire."),
+        ),
+        ticked.size > 0 && button("Untick all", untick),
+        button(`Compare${ticked.size ? ` ${ticked.size}` : ""}`, () => go(`compare/${[...ticked].join("/")}`), {
+          id: "compare",
+          class: "primary",
+          disabled: ticked.size < 2,
+        }),
+      ),
+      h(
+        "div",
+        { class: "fields" },
+        h("label", {}, "With exactly this label", h("input", filter("label", "text"))),
+        h("label", {}, "Since", h("input", filter("since", "date"))),
+        h(
+          "label",
+          { class: "check" },
+          h("input", { type: "checkbox", checked: filters.keep, onchange: ({ target }) => turnTo([], { keep: target.checked }) }),
+          " Kept only",
+        ),
+      ),
+      error && problemBox("job-problem", "The scenarios cannot be listed.", problemsOf(error)),
+      jobs &&
+        (jobs.length
+          ? table(jobs)
+          : h(
+              "p",
+              {},
+              Object.values(filters).some(Boolean)
+                ? "No scenario fits these filters."
+                : "There are none yet. Open a line, and press Run.",
+            )),
+      (cursors.length > 0 || next) &&
+        h(
+          "p",
+          { class: "row" },
+          button("Newer", () => turnTo(cursors.slice(0, -1)), { disabled: !cursors.length }),
+          `Page ${cursors.length + 1}`,
+          button("Older", () => turnTo([...cursors, next]), { disabled: !next }),
+        ),
     ),
-    h("div", { class: "fields" },
-      h("label", {}, "With exactly this label", h("input", filter("label", "text"))),
-      h("label", {}, "Since", h("input", filter("since", "date"))),
-      h("label", { class: "check" }, h("input", { type: "checkbox", checked: filters.keep, onchange: ({ target }) => turnTo([], { keep: target.checked }) }), " Kept only"),
-    ),
-    error && problemBox("job-problem", "The scenarios cannot be listed.", problemsOf(error)),
-    jobs && (jobs.length ? table(jobs) : h("p", {}, Object.values(filters).some(Boolean) ? "No scenario fits these filters." : "There are none yet. Open a line, and press Run.")),
-    (cursors.length > 0 || next) && h("p", { class: "row" },
-      button("Newer", () => turnTo(cursors.slice(0, -1)), { disabled: !cursors.length }), `Page ${cursors.length + 1}`,
-      button("Older", () => turnTo([...cursors, next]), { disabled: !next }),
-    ),
-  )];
+  ];
 }
 
 function table(jobs) {
   const headings = ["Compare", "Label", "Line", "Kind", "Cycle time", "Cost", "Stations", "Made", "Keep", "Actions"];
-  return h("div", { class: "scroll tall" }, h("table", { id: "jobs", class: "list" },
-    h("thead", {}, h("tr", {}, headings.map((heading) => h("th", { class: ["Cycle time", "Cost", "Stations"].includes(heading) && "n" }, heading)))),
-    h("tbody", {}, jobs.map(row)),
-  ));
+  return h(
+    "div",
+    { class: "scroll tall" },
+    h(
+      "table",
+      { id: "jobs", class: "list" },
+      h(
+        "thead",
+        {},
+        h(
+          "tr",
+          {},
+          headings.map((heading) => h("th", { class: ["Cycle time", "Cost", "Stations"].includes(heading) && "n" }, heading)),
+        ),
+      ),
+      h("tbody", {}, jobs.map(row)),
+    ),
+  );
 }
 
 function row(job) {
@@ -83,17 +137,32 @@ function row(job) {
     ticked[target.checked ? "add" : "delete"](id);
     redraw();
   };
-  return h("tr", { key: id },
-    h("td", {}, h("input", { type: "checkbox", "aria-label": `Compare ${title}`, checked: ticked.has(id), disabled: !headline, onchange })),
+  return h(
+    "tr",
+    { key: id },
+    h(
+      "td",
+      {},
+      h("input", { type: "checkbox", "aria-label": `Compare ${title}`, checked: ticked.has(id), disabled: !headline, onchange }),
+    ),
     h("td", {}, labelInput(job, `Label of ${title}`)),
     h("td", { class: "name" }, job.line_name ?? "Unnamed line"),
     h("td", {}, KINDS[job.kind], STATES[job.status] && `, ${STATES[job.status]}`),
-    h("td", { class: "n" }, headline?.cycle_time ? `${figure(headline.cycle_time)} ${headline.time_unit}` : headline ? "no plan" : "–"),
+    h(
+      "td",
+      { class: "n" },
+      headline?.cycle_time ? `${figure(headline.cycle_time)} ${headline.time_unit}` : headline ? "no plan" : "–",
+    ),
     h("td", { class: "n" }, figure(headline?.cost)),
     h("td", { class: "n" }, figure(headline?.stations)),
     h("td", {}, moment(job.created_at)),
     h("td", {}, keepBox(job, `Keep ${title}`)),
-    h("td", {}, h("a", { href: `#${id}`, "aria-label": `Open ${title}` }, "Open"), button("Delete", () => erase(job), { class: "link", "aria-label": `Delete ${title}` })),
+    h(
+      "td",
+      {},
+      h("a", { href: `#${id}`, "aria-label": `Open ${title}` }, "Open"),
+      button("Delete", () => erase(job), { class: "link", "aria-label": `Delete ${title}` }),
+    ),
   );
 }
 

@@ -27,7 +27,11 @@ async function read({ body, filename, answer }, options) {
   go("open");
   const query = new URLSearchParams({ ...options, filename });
   try {
-    own.answer = await callJson(`v1/lines/import?${query}`, { method: "POST", body, headers: { "Content-Type": "application/octet-stream" } });
+    own.answer = await callJson(`v1/lines/import?${query}`, {
+      method: "POST",
+      body,
+      headers: { "Content-Type": "application/octet-stream" },
+    });
     const request = own.answer.headers ? null : await requestIn(body);
     if (own === source && beginWith(own.answer.line, request)) {
       own.draftId = draft.id;
@@ -42,14 +46,21 @@ async function read({ body, filename, answer }, options) {
 }
 
 // A JSON file may hold a whole request, with a plan and a takt.
-const requestIn = (body) => new Response(body).json().then((content) => content.line && content, () => null);
+const requestIn = (body) =>
+  new Response(body).json().then(
+    (content) => content.line && content,
+    () => null,
+  );
 
 function beginWith(line, request) {
   if (!request) return begin(workOn(line));
   const kind = "rules" in request ? "simulate" : "solve";
   // Its plan and its target are on the board now, and the next question starts afresh from there.
   const question = questionOf(kind, { ...request, goal: request.goal === "given_plan" ? undefined : request.goal });
-  return begin(workFrom(line, request, request.plan, () => true), question);
+  return begin(
+    workFrom(line, request, request.plan, () => true),
+    question,
+  );
 }
 
 // For the view Open.
@@ -59,7 +70,17 @@ export function readingState() {
   const { error, filename } = source;
   const asks = error.choices?.length;
   const details = problemsOf(error).map((text) => (asks ? text.replace(/Set the option .*/, "Choose one:") : text));
-  return h("div", {}, problemBox("import-problem", `${filename}: ${asks ? "a choice is needed" : "this cannot be read yet"}.`, details, remedies(error)), optionsForm());
+  return h(
+    "div",
+    {},
+    problemBox(
+      "import-problem",
+      `${filename}: ${asks ? "a choice is needed" : "this cannot be read yet"}.`,
+      details,
+      remedies(error),
+    ),
+    optionsForm(),
+  );
 }
 
 function remedies(error) {
@@ -83,13 +104,18 @@ export function readingNotes() {
   const { warnings, takt, headers } = answer;
   // A takt belongs to the question, so it is applied only on request.
   const useTakt = () => edit("the takt", (work) => (work.takt = { time: takt }));
-  return h("div", {},
-    (headers || warnings.length > 0) && h("details", { id: "how", open: source.isOpen ?? warnings.length > 0, ontoggle: ({ target }) => (source.isOpen = target.open) },
-      h("summary", {}, `How ${filename} was read`, warnings.length > 0 && `: ${count(warnings.length, "note")}`),
-      bullets(warnings.map(inWords), { id: "warnings", class: "warnings" }),
-      headers && h("p", {}, h("small", {}, provenance(answer))),
-      headers && optionsForm(),
-    ),
+  return h(
+    "div",
+    {},
+    (headers || warnings.length > 0) &&
+      h(
+        "details",
+        { id: "how", open: source.isOpen ?? warnings.length > 0, ontoggle: ({ target }) => (source.isOpen = target.open) },
+        h("summary", {}, `How ${filename} was read`, warnings.length > 0 && `: ${count(warnings.length, "note")}`),
+        bullets(warnings.map(inWords), { id: "warnings", class: "warnings" }),
+        headers && h("p", {}, h("small", {}, provenance(answer))),
+        headers && optionsForm(),
+      ),
     takt && !taktOf(draft.work) && h("p", {}, button(`Use ${figure(takt)} ${unitOf(answer.line)} as the takt`, useTakt)),
   );
 }
@@ -108,11 +134,27 @@ function optionsForm() {
   };
   const oninput = ({ target }) => (source.options = { ...source.options, [target.name]: target.value });
   const foreign = !source.answer ? [] : source.answer.sheet ? ["encoding", "separator"] : ["sheet", "skip_sheets"];
-  return h("details", {},
+  return h(
+    "details",
+    {},
     h("summary", {}, "Change the sheet, columns or unit"),
-    h("form", { id: "options", onsubmit, oninput },
-      h("div", { class: "fields" }, Object.entries(IMPORT_OPTIONS).filter(([name]) => !foreign.includes(name)).map(optionField)),
-      h("p", {}, h("button", {}, "Read again"), " ", h("small", {}, "This opens the file afresh. A line that you have edited stays under Open.")),
+    h(
+      "form",
+      { id: "options", onsubmit, oninput },
+      h(
+        "div",
+        { class: "fields" },
+        Object.entries(IMPORT_OPTIONS)
+          .filter(([name]) => !foreign.includes(name))
+          .map(optionField),
+      ),
+      h(
+        "p",
+        {},
+        h("button", {}, "Read again"),
+        " ",
+        h("small", {}, "This opens the file afresh. A line that you have edited stays under Open."),
+      ),
     ),
   );
 }
@@ -124,8 +166,20 @@ function optionField([name, [label, ...fixed]]) {
   const choices = columns || (name === "sheet" && answer?.sheets) || fixed;
   const found = !options[name] && (role ? answer?.columns[role] : answer?.[name]);
   const automatic = found ? `${found} (found)` : "automatic";
-  const offered = [...new Set([...choices, options[name] || choices[0]])].map((choice) => [choice, fixed.length ? choice.replace("_", " ") : choice]);
-  return h("label", {}, label, choices.length
-    ? h("select", { name, value: options[name] }, choicesOf([["", automatic], ...offered]))
-    : h("input", { name, value: options[name], placeholder: HINTS[name] ?? (name.endsWith("_columns") ? "such as C,D or C:H" : automatic) }));
+  const offered = [...new Set([...choices, options[name] || choices[0]])].map((choice) => [
+    choice,
+    fixed.length ? choice.replace("_", " ") : choice,
+  ]);
+  return h(
+    "label",
+    {},
+    label,
+    choices.length
+      ? h("select", { name, value: options[name] }, choicesOf([["", automatic], ...offered]))
+      : h("input", {
+          name,
+          value: options[name],
+          placeholder: HINTS[name] ?? (name.endsWith("_columns") ? "such as C,D or C:H" : automatic),
+        }),
+  );
 }

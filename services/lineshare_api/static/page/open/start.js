@@ -36,31 +36,56 @@ export function view() {
     open(cells, "Pasted cells");
   };
   const placeholder = "Task\tTime (s)\tStation\nFit seal\t12\tS1\nBox\t20\tS2";
-  return [h("section", { key: "open" },
-    h("h2", { id: "title", tabindex: -1 }, "Bring your line"),
-    h("p", {}, "Speed up an assembly line by sharing tasks between neighbouring stations."),
-    h("div", { class: "sources" },
-      h("div", { class: "drop" },
-        h("p", {}, "Drop a file anywhere, or"),
-        button("Choose a file", () => $("#file").click(), { class: "primary" }),
-        h("small", {}, "XLSX, XLS, ODS, CSV or JSON, with a row for each task and a column of times."),
-        button("Download a template with every field", () => download("v1/lines/template").catch(complain("The download failed.")), { class: "link" }),
+  return [
+    h(
+      "section",
+      { key: "open" },
+      h("h2", { id: "title", tabindex: -1 }, "Bring your line"),
+      h("p", {}, "Speed up an assembly line by sharing tasks between neighbouring stations."),
+      h(
+        "div",
+        { class: "sources" },
+        h(
+          "div",
+          { class: "drop" },
+          h("p", {}, "Drop a file anywhere, or"),
+          button("Choose a file", () => $("#file").click(), { class: "primary" }),
+          h("small", {}, "XLSX, XLS, ODS, CSV or JSON, with a row for each task and a column of times."),
+          button(
+            "Download a template with every field",
+            () => download("v1/lines/template").catch(complain("The download failed.")),
+            { class: "link" },
+          ),
+        ),
+        h(
+          "form",
+          { id: "paste", onsubmit },
+          h("label", { for: "cells" }, "Or paste cells, with their headers"),
+          h("textarea", {
+            id: "cells",
+            rows: 5,
+            wrap: "off",
+            required: true,
+            placeholder,
+            value: cells,
+            oninput: ({ target }) => (cells = target.value),
+          }),
+          h("button", {}, "Read cells"),
+        ),
+        h("div", {}, h("p", {}, "Or try an example"), h("div", { id: "examples" }, examples.map(example))),
       ),
-      h("form", { id: "paste", onsubmit },
-        h("label", { for: "cells" }, "Or paste cells, with their headers"),
-        h("textarea", { id: "cells", rows: 5, wrap: "off", required: true, placeholder, value: cells, oninput: ({ target }) => (cells = target.value) }),
-        h("button", {}, "Read cells"),
-      ),
-      h("div", {}, h("p", {}, "Or try an example"), h("div", { id: "examples" }, examples.map(example))),
+      readingState(),
     ),
-    readingState(),
-  ), keptLines()];
+    keptLines(),
+  ];
 }
 
 function example(name) {
   const [stem, suffix] = name.replaceAll("_", " ").split(".");
   const label = stem[0].toUpperCase() + stem.slice(1) + (suffix === "json" ? "" : ` (${suffix.toUpperCase()})`);
-  return button(label, () => call(`examples/${name}`).then(async (file) => open(await file.blob(), name), complain("The example cannot be fetched.")));
+  return button(label, () =>
+    call(`examples/${name}`).then(async (file) => open(await file.blob(), name), complain("The example cannot be fetched.")),
+  );
 }
 
 function keptLines() {
@@ -70,20 +95,35 @@ function keptLines() {
       resume(id);
       go("line");
     };
-    return h("tr", {},
-      h("th", { scope: "row" },
-        h("b", {}, name), id === draft?.id && " (on the board)",
+    return h(
+      "tr",
+      {},
+      h(
+        "th",
+        { scope: "row" },
+        h("b", {}, name),
+        id === draft?.id && " (on the board)",
         h("small", {}, `${describe(line)} · ${isEdited ? "edited" : "opened"} ${moment(savedAt)}`),
       ),
-      h("td", {},
+      h(
+        "td",
+        {},
         button("Continue", goOn, { class: "link", "aria-label": `Continue ${name}` }),
-        button("Discard", () => (!isEdited || confirm(`Discard your edits to “${name}”?`)) && discard(id), { class: "link", "aria-label": `Discard ${name}` }),
+        button("Discard", () => (!isEdited || confirm(`Discard your edits to “${name}”?`)) && discard(id), {
+          class: "link",
+          "aria-label": `Discard ${name}`,
+        }),
       ),
     );
   };
   const rows = savedDrafts().map(row);
-  return rows.length > 0 && h("section", {},
-    h("h2", {}, "Your lines in this browser"),
-    h("div", { class: "scroll" }, h("table", { id: "drafts", class: "list" }, h("tbody", {}, rows))),
+  return (
+    rows.length > 0 &&
+    h(
+      "section",
+      {},
+      h("h2", {}, "Your lines in this browser"),
+      h("div", { class: "scroll" }, h("table", { id: "drafts", class: "list" }, h("tbody", {}, rows))),
+    )
   );
 }

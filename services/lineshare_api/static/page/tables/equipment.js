@@ -15,9 +15,24 @@ export function equipmentTable() {
   const kinds = equipmentKinds(line).map((id) => priced.get(id) ?? { id });
   const columns = [
     { field: "id", label: "Name", width: 16, set: (work, _, name, { id }) => renameEquipment(work, id, name) },
-    number("cost", { unit: "of one more", width: 12, hint: ({ cost }) => (cost === null ? "" : 0), set: (work, _, cost, { id }) => price(work, id, cost ?? 0) }),
-    { field: "addable", label: "Can be added", width: 9, type: "checkbox", get: ({ cost }) => cost !== null, set: (work, _, isOn, { id }) => price(work, id, isOn ? 0 : null) },
-    { label: "Needed by", show: ({ id }) => h("span", {}, count(line.tasks.filter(({ needs }) => needs?.includes(id)).length, "task")) },
+    number("cost", {
+      unit: "of one more",
+      width: 12,
+      hint: ({ cost }) => (cost === null ? "" : 0),
+      set: (work, _, cost, { id }) => price(work, id, cost ?? 0),
+    }),
+    {
+      field: "addable",
+      label: "Can be added",
+      width: 9,
+      type: "checkbox",
+      get: ({ cost }) => cost !== null,
+      set: (work, _, isOn, { id }) => price(work, id, isOn ? 0 : null),
+    },
+    {
+      label: "Needed by",
+      show: ({ id }) => h("span", {}, count(line.tasks.filter(({ needs }) => needs?.includes(id)).length, "task")),
+    },
     action("Remove", "equipment", ({ id }) => edit(`${id} removed`, (work) => removeEquipment(work, id))),
   ];
   const add = () => {
@@ -26,7 +41,11 @@ export function equipmentTable() {
     focusOn(`#equipment [aria-label="Name of equipment ${id}"]`);
   };
   return [
-    h("p", { class: "hint" }, "A station that takes on a task must get what the task needs, at this price. Say what a task needs under Tasks."),
+    h(
+      "p",
+      { class: "hint" },
+      "A station that takes on a task must get what the task needs, at this price. Say what a task needs under Tasks.",
+    ),
     grid({ name: "equipment", noun: "equipment", items: kinds, columns }),
     h("p", {}, button("Add equipment", add)),
   ];

@@ -26,32 +26,64 @@ export const number = (field, more) => ({ field, type: "number", ...more });
 export const time = (field, more) => number(field, { unit: unitOf(draft.work.line), ...more });
 
 export const names = (list, field, known, more) => ({
-  field, width: 13, get: (item) => joinList(item[field]), ...more,
+  field,
+  width: 13,
+  get: (item) => joinList(item[field]),
+  ...more,
   set: (work, index, text) => (work.line[list][index][field] = text && [...new Set(splitList(text, known))]),
 });
 
 export const action = (label, noun, act, isOff = () => false) => ({
-  show: (item, index) => button(label, () => act(item, index), { class: "link", "aria-label": `${label}: ${noun} ${item.id}`, disabled: isOff(index) }),
+  show: (item, index) =>
+    button(label, () => act(item, index), {
+      class: "link",
+      "aria-label": `${label}: ${noun} ${item.id}`,
+      disabled: isOff(index),
+    }),
 });
 
 export function grid({ name, noun, items, columns, isShown = () => true }) {
   const rows = [...items.entries()].filter(([, item]) => isShown(item));
-  const size = Math.max(5, Math.min(MOST_ROWS, Math.floor(MOST_CHOICES / Math.max(1, ...columns.map((column) => column.choices?.length ?? 0)))));
+  const size = Math.max(
+    5,
+    Math.min(MOST_ROWS, Math.floor(MOST_CHOICES / Math.max(1, ...columns.map((column) => column.choices?.length ?? 0)))),
+  );
   const wanted = Math.min(firstRows.get(name) ?? 0, Math.max(0, rows.length - 1));
   const first = wanted - (wanted % size);
-  const faulty = new Set(checked().error?.errors?.flatMap(({ pointer }) => [5, 6].map((steps) => pointer.split("/", steps).join("/"))));
-  const row = ([index, item]) => h("tr", {}, columns.map((column) => h("td", {},
-    column.show ? column.show(item, index) : control({ name, noun, item, index, faulty }, column),
-  )));
+  const faulty = new Set(
+    checked().error?.errors?.flatMap(({ pointer }) => [5, 6].map((steps) => pointer.split("/", steps).join("/"))),
+  );
+  const row = ([index, item]) =>
+    h(
+      "tr",
+      {},
+      columns.map((column) =>
+        h("td", {}, column.show ? column.show(item, index) : control({ name, noun, item, index, faulty }, column)),
+      ),
+    );
   const turn = (label, to) => button(label, () => turnToRow(name, to), { disabled: to < 0 || to >= rows.length });
-  return h("div", { key: name },
-    rows.length > 0 && h("div", { class: "scroll" }, h("table", { id: name, class: "grid" },
-      h("thead", {}, h("tr", {}, columns.map(heading))),
-      h("tbody", {}, rows.slice(first, first + size).map(row)),
-    )),
-    rows.length > size && h("p", { class: "row" },
-      turn("Previous", first - size), `${first + 1} to ${Math.min(first + size, rows.length)} of ${rows.length}`, turn("Next", first + size),
-    ),
+  return h(
+    "div",
+    { key: name },
+    rows.length > 0 &&
+      h(
+        "div",
+        { class: "scroll" },
+        h(
+          "table",
+          { id: name, class: "grid" },
+          h("thead", {}, h("tr", {}, columns.map(heading))),
+          h("tbody", {}, rows.slice(first, first + size).map(row)),
+        ),
+      ),
+    rows.length > size &&
+      h(
+        "p",
+        { class: "row" },
+        turn("Previous", first - size),
+        `${first + 1} to ${Math.min(first + size, rows.length)} of ${rows.length}`,
+        turn("Next", first + size),
+      ),
   );
 }
 
@@ -73,7 +105,8 @@ function control({ name, noun, item, index, faulty }, column) {
     const text = choices ? target.value : target.value.trim();
     const typed = type === "checkbox" ? target.checked : text === "" ? undefined : type === "number" ? Number(text) : text;
     // What is refused gives way to the old value.
-    const isEdited = !target.validity.badInput && edit(label[0].toLowerCase() + label.slice(1), (work) => set(work, index, typed, item));
+    const isEdited =
+      !target.validity.badInput && edit(label[0].toLowerCase() + label.slice(1), (work) => set(work, index, typed, item));
     if (!isEdited && type !== "checkbox") target.value = value;
   };
   const common = { "aria-label": label, "data-pointer": pointer, "aria-invalid": faulty.has(pointer) || null, onchange };

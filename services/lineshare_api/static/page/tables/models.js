@@ -21,16 +21,21 @@ export function modelTable() {
     showField(`/line/models/${models.length}/id`);
   };
   return [
-    h("p", { class: "hint" }, "The products that the line makes. Demands give the mix. Each model gets a column of times under Tasks, where 0 skips a task."),
+    h(
+      "p",
+      { class: "hint" },
+      "The products that the line makes. Demands give the mix. Each model gets a column of times under Tasks, where 0 skips a task.",
+    ),
     grid({ name: "models", noun: "model", items: models, columns }),
     h("p", {}, button("Add a model", add)),
   ];
 }
 
-const change = (what, alter) => edit(what, ({ line }) => {
-  alter((line.models ??= []));
-  settleModels(line);
-});
+const change = (what, alter) =>
+  edit(what, ({ line }) => {
+    alter((line.models ??= []));
+    settleModels(line);
+  });
 
 function setDemand({ line }, index, demand) {
   if (!(demand >= 0)) throw new Refused("A model's demand is a number, 0 or more.");

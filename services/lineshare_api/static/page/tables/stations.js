@@ -15,21 +15,45 @@ export function stationTable() {
     number("max_operators"),
     number("speed", { hint: 1 }),
     number("buffer", {
-      unit: "places after it", width: 9.5, hint: "unlimited", get: ({ buffer = 2 }) => buffer,
+      unit: "places after it",
+      width: 9.5,
+      hint: "unlimited",
+      get: ({ buffer = 2 }) => buffer,
       set: (work, index, places) => (work.line.stations[index].buffer = places ?? null),
     }),
     time("mtbf", { width: 9.5, hint: "no stops" }),
     time("mttr"),
     names("stations", "equipment", equipmentKinds(line), { unit: "besides its tasks' needs" }),
-    action("Earlier", "station", (station, index) => shift(station, index, -1), (index) => index === 0),
-    action("Later", "station", (station, index) => shift(station, index, 1), (index) => index === line.stations.length - 1),
+    action(
+      "Earlier",
+      "station",
+      (station, index) => shift(station, index, -1),
+      (index) => index === 0,
+    ),
+    action(
+      "Later",
+      "station",
+      (station, index) => shift(station, index, 1),
+      (index) => index === line.stations.length - 1,
+    ),
     action("Remove", "station", remove),
   ];
   return [
     grid({ name: "stations", noun: "station", items: line.stations, columns }),
-    h("form", { class: "fields", onsubmit: add },
+    h(
+      "form",
+      { class: "fields", onsubmit: add },
       h("label", {}, "New station's name", h("input", { name: "station", required: true, maxlength: 200 })),
-      h("label", {}, "Its place", h("select", { name: "place" }, options([["", "at the end"], ...line.stations.map(({ id }, index) => [index, `before ${id}`])]))),
+      h(
+        "label",
+        {},
+        "Its place",
+        h(
+          "select",
+          { name: "place" },
+          options([["", "at the end"], ...line.stations.map(({ id }, index) => [index, `before ${id}`])]),
+        ),
+      ),
       h("button", {}, "Add the station"),
     ),
   ];
@@ -57,7 +81,8 @@ function remove({ id }) {
   const { line } = draft.work;
   const own = line.tasks.filter(({ station }) => station === id).length;
   const handed = own ? ` Its ${count(own, "task")} went to ${heirOf(line, id)}.` : "";
-  if (edit(`station ${id} removed`, (work) => removeStation(work, id))) say(`Station ${id} removed.${handed} Undo brings it back.`);
+  if (edit(`station ${id} removed`, (work) => removeStation(work, id)))
+    say(`Station ${id} removed.${handed} Undo brings it back.`);
 }
 
 function add(event) {

@@ -14,9 +14,14 @@ import { taskTable } from "./tasks.js";
 import { workerTable } from "./workers.js";
 
 const TABS = {
-  question: ["Improve", questionForm], tasks: ["Tasks", taskTable], stations: ["Stations", stationTable],
-  models: ["Models", modelTable], equipment: ["Equipment", equipmentTable], workers: ["Workers", workerTable],
-  groups: ["Together and apart", groupTables], general: ["General", generalFields],
+  question: ["Improve", questionForm],
+  tasks: ["Tasks", taskTable],
+  stations: ["Stations", stationTable],
+  models: ["Models", modelTable],
+  equipment: ["Equipment", equipmentTable],
+  workers: ["Workers", workerTable],
+  groups: ["Together and apart", groupTables],
+  general: ["General", generalFields],
 };
 let chosen = {};
 
@@ -34,20 +39,37 @@ function onkeydown({ key }) {
 }
 
 export function tabs() {
-  const tab = ([name, [label]]) => h("button", {
-    type: "button", role: "tab", id: `tab-${name}`, "aria-selected": name === current(), "aria-controls": "panel",
-    tabindex: name === current() ? 0 : -1, onclick: () => turnTo(name),
-  }, label);
-  return h("section", { class: "tabs" },
+  const tab = ([name, [label]]) =>
+    h(
+      "button",
+      {
+        type: "button",
+        role: "tab",
+        id: `tab-${name}`,
+        "aria-selected": name === current(),
+        "aria-controls": "panel",
+        tabindex: name === current() ? 0 : -1,
+        onclick: () => turnTo(name),
+      },
+      label,
+    );
+  return h(
+    "section",
+    { class: "tabs" },
     h("div", { role: "tablist", "aria-label": "Work on the line", onkeydown }, Object.entries(TABS).map(tab)),
-    h("div", { id: "panel", key: `${draft.id} ${current()}`, role: "tabpanel", "aria-labelledby": `tab-${current()}` }, TABS[current()][1]()),
+    h(
+      "div",
+      { id: "panel", key: `${draft.id} ${current()}`, role: "tabpanel", "aria-labelledby": `tab-${current()}` },
+      TABS[current()][1](),
+    ),
   );
 }
 
-export const showQuestion = () => turnTo("question", () => {
-  $("#question [name=kind]:checked").focus({ preventScroll: true });
-  $("#question").scrollIntoView({ block: "nearest" });
-});
+export const showQuestion = () =>
+  turnTo("question", () => {
+    $("#question [name=kind]:checked").focus({ preventScroll: true });
+    $("#question").scrollIntoView({ block: "nearest" });
+  });
 
 export function showField(pointer) {
   const [, root, list, index] = pointer.split("/");
@@ -56,8 +78,9 @@ export function showField(pointer) {
   if (root === "line" && index) turnToRow(list, Number(index));
   turnTo(root === "line" ? ofLine : "question", () => {
     const controls = [...document.querySelectorAll("#panel [data-pointer]")];
-    const control = controls.find(({ dataset }) => `${pointer}/`.startsWith(`${dataset.pointer}/`))
-      ?? controls.find(({ dataset }) => dataset.pointer.startsWith(`${pointer.split("/", 4).join("/")}/`));
+    const control =
+      controls.find(({ dataset }) => `${pointer}/`.startsWith(`${dataset.pointer}/`)) ??
+      controls.find(({ dataset }) => dataset.pointer.startsWith(`${pointer.split("/", 4).join("/")}/`));
     control?.closest("details")?.setAttribute("open", "");
     (control ?? $(`#tab-${current()}`)).focus();
   });

@@ -20,24 +20,58 @@ export function taskTable() {
     time("time", { width: 6, set: (work, index, value) => setTime(work.line.tasks[index], value) }),
     ...(line.models ?? []).map(modelColumn),
     { field: "station", width: 13, choices: stationChoices(line), set: setHome },
-    names("tasks", "predecessors", line.tasks.map(({ id }) => id), { width: 8 }),
+    names(
+      "tasks",
+      "predecessors",
+      line.tasks.map(({ id }) => id),
+      { width: 8 },
+    ),
     number("share_cost", { hint: (task) => figure(task.time) }),
     number("move_cost", { hint: (task) => figure(task.share_cost ?? task.time) }),
     { field: "shareable", type: "checkbox", get: (task) => task.shareable ?? true },
-    { field: "pinned", type: "checkbox", get: ({ id }) => board().piecesOf.get(id)[0].isPinned, set: (work, _, isOn, { id }) => pin(work, id, isOn) },
+    {
+      field: "pinned",
+      type: "checkbox",
+      get: ({ id }) => board().piecesOf.get(id)[0].isPinned,
+      set: (work, _, isOn, { id }) => pin(work, id, isOn),
+    },
     names("tasks", "needs", equipmentKinds(line)),
-    names("tasks", "allowed_stations", line.stations.map(({ id }) => id), { hint: "any" }),
+    names(
+      "tasks",
+      "allowed_stations",
+      line.stations.map(({ id }) => id),
+      { hint: "any" },
+    ),
     number("cv"),
     number("away_factor", { width: 9, hint: line.away_factor ?? 1 }),
     time("handover_time", { hint: line.handover_time ?? 0 }),
     action("Show", "task", ({ id }) => reveal(id)),
-    action("Remove", "task", ({ id }) => edit(`task ${id} removed`, (work) => removeTask(work, id)) && say(`Task ${id} removed. Undo brings it back.`)),
+    action(
+      "Remove",
+      "task",
+      ({ id }) => edit(`task ${id} removed`, (work) => removeTask(work, id)) && say(`Task ${id} removed. Undo brings it back.`),
+    ),
   ];
   return [
-    h("p", { class: "hint" }, "This is the line as it stands, which gains are measured against. Correct it here; try changes on the board."),
-    matches() && h("p", {}, "Only the tasks that the search found are listed. ", button("List all", () => searchFor(""), { class: "link" })),
+    h(
+      "p",
+      { class: "hint" },
+      "This is the line as it stands, which gains are measured against. Correct it here; try changes on the board.",
+    ),
+    matches() &&
+      h(
+        "p",
+        {},
+        "Only the tasks that the search found are listed. ",
+        button("List all", () => searchFor(""), { class: "link" }),
+      ),
     grid({ name: "tasks", noun: "task", items: line.tasks, columns, isShown: ({ id }) => matches()?.has(id) ?? true }),
-    h("p", { class: "row" }, button("Add a task", addTask), h("small", {}, "Commas part the names in a list. A grey figure is what counts while its cell is blank.")),
+    h(
+      "p",
+      { class: "row" },
+      button("Add a task", addTask),
+      h("small", {}, "Commas part the names in a list. A grey figure is what counts while its cell is blank."),
+    ),
   ];
 }
 
@@ -56,6 +90,8 @@ function setHome(work, index, station, { id }) {
 }
 
 function addTask() {
-  edit("a task added", ({ line }) => line.tasks.push({ id: freeName("", line.tasks), time: 0, station: line.tasks.at(-1).station }));
+  edit("a task added", ({ line }) =>
+    line.tasks.push({ id: freeName("", line.tasks), time: 0, station: line.tasks.at(-1).station }),
+  );
   showField(`/line/tasks/${draft.work.line.tasks.length - 1}/name`);
 }

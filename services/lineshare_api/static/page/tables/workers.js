@@ -13,8 +13,13 @@ let chosen = 0;
 
 export function workerTable() {
   const { line } = draft.work;
-  const hint = h("p", { class: "hint" }, "Name workers where people differ in speed or skill. Each station then has one; solve places those without a station.");
-  if (!line.workers?.length) return [hint, h("p", {}, button("Name a worker for each station", addAll, { disabled: !line.stations.length }))];
+  const hint = h(
+    "p",
+    { class: "hint" },
+    "Name workers where people differ in speed or skill. Each station then has one; solve places those without a station.",
+  );
+  if (!line.workers?.length)
+    return [hint, h("p", {}, button("Name a worker for each station", addAll, { disabled: !line.stations.length }))];
   const columns = [
     { field: "id", label: "Name", width: 12, set: (work, _, name, { id }) => renameWorker(work, id, name) },
     { field: "station", width: 14, choices: stationChoices(line), set: place },
@@ -23,11 +28,19 @@ export function workerTable() {
   return [
     hint,
     h("div", { class: "beside" }, grid({ name: "workers", noun: "worker", items: line.workers, columns }), ownTimes(line)),
-    h("p", {}, button("Remove all workers", () => edit("the workers removed", removeAll))),
+    h(
+      "p",
+      {},
+      button("Remove all workers", () => edit("the workers removed", removeAll)),
+    ),
   ];
 }
 
-const addAll = () => edit("workers added", ({ line }) => (line.workers = line.stations.map(({ id }, index) => ({ id: `W${index + 1}`, station: id }))));
+const addAll = () =>
+  edit(
+    "workers added",
+    ({ line }) => (line.workers = line.stations.map(({ id }, index) => ({ id: `W${index + 1}`, station: id }))),
+  );
 
 function removeAll(work) {
   delete work.line.workers;
@@ -52,14 +65,27 @@ function ownTimes({ workers, tasks }) {
   const columns = [
     { label: "Task", width: 22, show: (task) => h("span", {}, taskTitle(task)) },
     time("times", { label: "Own time", get: own, set, hint: (task) => (own(task) === null ? "" : figure(task.time / speed)) }),
-    { field: "can", label: "Can do", type: "checkbox", get: (task) => own(task) !== null, set: (work, _, can, task) => set(work, _, can ? undefined : null, task) },
+    {
+      field: "can",
+      label: "Can do",
+      type: "checkbox",
+      get: (task) => own(task) !== null,
+      set: (work, _, can, task) => set(work, _, can ? undefined : null, task),
+    },
   ];
   const choose = ({ target }) => {
     chosen = Number(target.value);
     redraw();
   };
-  return h("div", {},
-    h("label", { class: "row" }, "Own times of", h("select", { value: at, onchange: choose }, options(workers.map(({ id }, index) => [index, id])))),
+  return h(
+    "div",
+    {},
+    h(
+      "label",
+      { class: "row" },
+      "Own times of",
+      h("select", { value: at, onchange: choose }, options(workers.map(({ id }, index) => [index, id]))),
+    ),
     grid({ name: "own-times", noun: "task", items: tasks, columns, isShown: ({ id }) => matches()?.has(id) ?? true }),
   );
 }
