@@ -11,6 +11,7 @@ from lineshare.importing.assembly import line_document
 from lineshare.importing.layout import IN_A_REPORT
 from lineshare.importing.options import Options, Reading, cell_fault, quoted
 from lineshare.importing.other_sheets import open_sheet
+from lineshare.importing.plan_sheet import plan_header, station_speeds, with_each_task_once
 from lineshare.importing.saved_line import Reshaped, read_saved_line, saved_sheets
 from lineshare.importing.second_guess import with_best_advice
 from lineshare.importing.sheet import Row, Sheet
@@ -64,12 +65,17 @@ def _read_any_table(
 def _find_table(sheets: list[Sheet], options: Options, reading: Reading) -> Table:
     sheet = choose_sheet(sheets, options, reading.sheet)
     reading.sheet = sheet.name
+    if header := plan_header(sheet, options):
+        sheet, options = with_each_task_once(sheet, header, options, reading)
     return Table(restack(sheet, options, reading), options, reading)
 
 
 def _read_line(table: Table, sheets: list[Sheet], name: str) -> Line:
     reading = table.reading
-    sides = [open_sheet(sheet, table.options) for sheet in sheets if sheet.name != table.sheet.name]
+    others = [sheet for sheet in sheets if sheet.name != table.sheet.name]
+    if plan_header(table.sheet, table.options):
+        others = station_speeds(table.sheet, others)
+    sides = [open_sheet(sheet, table.options) for sheet in others]
     document, rows = line_document(table, sides)
     if name := (document.get("name") or reading.product or name)[:MAX_NAME_LENGTH]:
         document["name"] = name

@@ -2,8 +2,10 @@
 
 import math
 from collections.abc import Iterator
+from itertools import groupby
 from typing import NamedTuple
 
+from lineshare.design.wording import counted
 from lineshare.model import timing
 from lineshare.reports.drawing import FONT_SIZE, text_width
 from lineshare.reports.study import Card, Study
@@ -21,7 +23,6 @@ _SETTINGS = ((15, 1), (13, 1), (12, 1), (11, 1), (10, 1), (9, 1), (9, 2), (8, 2)
 class Step(NamedTuple):
     """A task on a card."""
 
-    number: int
     piece: Piece
     time: str
     """What it takes one of this station's people, when they do it."""
@@ -42,7 +43,7 @@ def steps_of(study: Study, place: Workplace) -> list[Step]:
     """A station's tasks in working order."""
     line, unit = study.line, study.line.time_unit
     site, steps = line.staffed(place.id, place.operators, place.worker), []
-    for number, piece in enumerate(place.pieces, 1):
+    for piece in place.pieces:
         task = piece.task
         mean, *by_model = (
             timing.work_at(line, task, site, piece.shared_by, model) / site.speed
@@ -54,7 +55,7 @@ def steps_of(study: Study, place: Workplace) -> list[Step]:
         ]
         details += [f"With {', '.join(task.needs)}"] if task.needs else []
         time = f"{figure(mean, 3)} {unit}"
-        steps.append(Step(number, piece, time, _change(study, place, piece), " · ".join(details)))
+        steps.append(Step(piece, time, _change(study, place, piece), " · ".join(details)))
     return steps
 
 
@@ -70,8 +71,15 @@ def _change(study: Study, place: Workplace, piece: Piece) -> str:
 def facts_of(study: Study, card: Card) -> dict[str, str]:
     """What else the station's people must know, by label."""
     place, facts = card.place, {}
+    if broken := len(study.result.get("violations", ())):
+        facts["Caution"] = f"This plan breaks {counted(broken, 'rule')} of the line; its report says which."
+    if weights := _weights(study, place):
+        facts["To count the work"] = weights
     if card.given_up:
-        facts["No longer here"] = "; ".join(f"{piece.label} → {piece.other}" for piece in card.given_up)
+        groups = groupby(card.given_up, lambda piece: piece.other)
+        facts["No longer here"] = "; ".join(
+            f"{', '.join(p.label for p in gone)} → {to}" for to, gone in groups
+        )
     if place.equipment_added:
         facts["Equipment to add"] = ", ".join(place.equipment_added)
     if place.id in study.buffers:
@@ -81,6 +89,17 @@ def facts_of(study: Study, card: Card) -> dict[str, str]:
     crew = f", over {place.operators} operators" if place.operators > 1 else ""
     facts["Load"] = f"{figure(card.load)} {study.line.time_unit} per unit{crew}{speed}"
     return facts
+
+
+def _weights(study: Study, place: Workplace) -> str:
+    """A threshold in time is of no use on the floor without what each unit counts for."""
+    unit, rule = study.line.time_unit, study.boundary_rules.get(place.id, {})
+    if "unit_work" not in rule or not rule["threshold"]:
+        return ""
+    extras = (
+        f"{figure(task['passed_work'], 3)} {unit} if task {task['id']} was passed" for task in rule["tasks"]
+    )
+    return f"each unit counts {figure(rule['unit_work'], 3)} {unit}, plus {', plus '.join(extras)}"
 
 
 def pages_of(study: Study, card: Card) -> list[Page]:
@@ -105,7 +124,7 @@ def pages_of(study: Study, card: Card) -> list[Page]:
 
 def _filled(steps: list[Step], size: int, columns: int, room: float) -> Iterator[list[Step]]:
     """The steps that each column takes."""
-    width = (_PAGE_WIDTH - _GUTTER * (columns - 1)) / columns - size * 9
+    width = (_PAGE_WIDTH - _GUTTER * (columns - 1)) / columns - size * 6
     column: list[Step] = []
     used = 0.0
     for step in steps:
@@ -120,6 +139,4 @@ def _filled(steps: list[Step], size: int, columns: int, room: float) -> Iterator
 
 
 def _height(text: str, size: float, width: float) -> float:
-    lines = text_width(text) * size / FONT_SIZE / width
-    # A broken line is seldom full.
-    return math.ceil(lines if lines <= 1 else lines * 1.12) * size * _LINE_HEIGHT
+    return math.ceil(text_width(text) * size / FONT_SIZE / width) * size * _LINE_HEIGHT

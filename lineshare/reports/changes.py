@@ -91,7 +91,8 @@ def _tasks(study: Study, places: list[Workplace]) -> Iterator[Change]:
                 yield _lesson(place, piece, is_paid=piece.task.id in charged)
                 charged.add(piece.task.id)
         stood = line.station_tasks[line.station_index[place.id]] if own else ()
-        if own != [task.id for task in stood if task.id in own]:
+        staying = set(own)
+        if own != [task.id for task in stood if task.id in staying]:
             order = ", ".join(piece.task.id for piece in place.pieces)
             yield Change(TASKS, "Reorder", place.id, f"the tasks to {order}", None, _people(place))
 
@@ -138,7 +139,7 @@ def _flow(study: Study) -> Iterator[Change]:
     if (run := study.chosen_run) is None:
         return
     rule = rule_named(run["rule"])
-    if study.moves_workers or run["rule_data"]:
+    if study.moves_workers or study.boundary_rules:
         what = f"the rule “{rule.title}”: {rule.summary}"
         if study.moves_workers and "training" in run:
             what += f"; it takes {counted(run['training']['tasks'], 'task')} to learn in all"

@@ -4,8 +4,9 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from lineshare.reports.html import write_cards, write_html
-from lineshare.reports.sheets import write_csv, write_xlsx
+from lineshare.reports.sheets import write_csv
 from lineshare.reports.study import Study
+from lineshare.reports.workbook import write_xlsx
 
 
 class Format(NamedTuple):

@@ -1,9 +1,8 @@
-"""The report as a workbook, and its plan as CSV. Text is never read as a formula in either."""
+"""The tables that programs read, and the plan as CSV. Their names, columns and values stay as they are."""
 
 import csv
 import io
 from collections.abc import Iterator, Sequence
-from typing import Any
 
 from lineshare.reports import summary
 from lineshare.reports.study import Json, Study
@@ -11,7 +10,6 @@ from lineshare.reports.wording import buffers
 
 Rows = Iterator[Sequence[str | float | None]]
 _FORMULA_STARTS = (*"=+-@＝＋－＠",)
-_WIDEST_COLUMN = 70
 _ESTIMATES = ("cycle_time", "cycle_time_change", "throughput_per_hour", "wip", "flow_time")
 _ENDS = ("mean", "low", "high")
 
@@ -32,7 +30,8 @@ def _plan(study: Study) -> Rows:
             )
 
 
-def _summary(study: Study) -> Rows:
+def summary_rows(study: Study) -> Rows:
+    """Labels with their values."""
     yield (study.line.name or "Line", summary.headline(study))
     yield ("Explanation", study.result["explanation"])
     for item in summary.main_figures(study):
@@ -78,7 +77,8 @@ def _frontier(study: Study) -> Rows:
     yield from ((*point, study.line.units_per_hour(point.cycle_time)) for point in study.frontier)
 
 
-def _costed_runs(study: Study) -> list[tuple[Json, float | None]]:
+def costed_runs(study: Study) -> list[tuple[Json, float | None]]:
+    """Every run with its cost, which the line as it stands lacks beside a recommendation."""
     if not study.designs:
         return [(run, run["sharing_cost"]) for run in (*study.runs, *study.equal_wip_runs)]
     standing: list[tuple[Json, float | None]] = [(study.baseline_run, None)] if study.baseline_run else []
@@ -95,7 +95,7 @@ def _runs(study: Study) -> Rows:
         *(f"{name}_{end}" for name in _ESTIMATES for end in _ENDS),
         *("wip_limit", "heads", "output_per_head", "training_tasks", "training_cost"),
     )
-    for number, (run, cost) in enumerate(_costed_runs(study), 1):
+    for number, (run, cost) in enumerate(costed_runs(study), 1):
         figures = (run[name][end] if run[name] else None for name in _ESTIMATES for end in _ENDS)
         training, per_head = run.get("training", {}), run.get("output_per_head", {}).get("mean")
         yield (
@@ -107,7 +107,7 @@ def _runs(study: Study) -> Rows:
 def _station_time(study: Study) -> Rows:
     states = ("busy", "blocked", "starved", "share")
     yield ("run", "rule", "station", *states, "buffer", "threshold", "down", "load")
-    for number, (run, _) in enumerate(_costed_runs(study), 1):
+    for number, (run, _) in enumerate(costed_runs(study), 1):
         sizes = ["unlimited" if size is None else size for size in run["buffers"]]
         for at, station in enumerate(run["stations"]):
             after = (values[at] if at < len(values) else None for values in (sizes, run["thresholds"] or ()))
@@ -123,8 +123,7 @@ def _station_time(study: Study) -> Rows:
             )
 
 
-_SHEETS = {
-    "Summary": _summary,
+TABLES = {
     "Plan": _plan,
     "Stations": _stations,
     "Frontier": _frontier,
@@ -145,36 +144,3 @@ def _csv_cell(value: str | float | None) -> str:
     if not isinstance(value, str):
         return "" if value is None else f"{value:.12g}"
     return f"'{value}" if value.lstrip().startswith(_FORMULA_STARTS) or value[:1] in ("\t", "\r") else value
-
-
-def write_xlsx(study: Study) -> bytes:
-    """The report as a workbook, without the sheets that would be empty."""
-    import xlsxwriter
-
-    stream = io.BytesIO()
-    with xlsxwriter.Workbook(stream, {"in_memory": True}) as book:
-        heading = book.add_format({"bold": True, "bottom": 1, "bg_color": "#E4E9EF", "text_wrap": True})
-        wrapped = book.add_format({"text_wrap": True, "valign": "top", "align": "left"})
-        for name, rows_of in _SHEETS.items():
-            rows = list(rows_of(study))
-            if len(rows) == 1 and name != "Plan":
-                continue
-            sheet = book.add_worksheet(name)
-            sheet.freeze_panes(1, 0)
-            for index, column in enumerate(zip(*rows, strict=True)):
-                longest = max(len(cell) if isinstance(cell, str) else 8 for cell in column)
-                style = wrapped if longest > _WIDEST_COLUMN else None
-                sheet.set_column(index, index, min(longest, _WIDEST_COLUMN) + 3)
-                for number, cell in enumerate(column):
-                    _write_cell(sheet, number, index, cell, style if number else heading)
-    return stream.getvalue()
-
-
-def _write_cell(sheet: Any, row: int, column: int, value: str | float | None, style: Any) -> None:
-    if isinstance(value, str) and value.startswith("<r>") and value.endswith("</r>"):
-        # XlsxWriter would take such a string for its own rich text, and write it as raw XML.
-        sheet.write_rich_string(row, column, value[0], value[1], value[2:], *([style] if style else []))
-    elif isinstance(value, str):
-        sheet.write_string(row, column, value, style)
-    elif value is not None:
-        sheet.write_number(row, column, value, style)

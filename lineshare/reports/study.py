@@ -154,6 +154,13 @@ class Study:
         others = [design for design in self.result["alternatives"] if design["simulated"] != self.chosen_run]
         return sorted([self.result, *others], key=lambda design: design["cost"])
 
+    def rule_title(self, run: Json) -> str:
+        """A design that shares nothing is not the line as it stands, since its buffers may differ."""
+        rule = rule_named(run["rule"])
+        return (
+            "No sharing" if rule.is_baseline and self.designs and run is not self.baseline_run else rule.title
+        )
+
     @property
     def follows_plan(self) -> bool:
         """False if the chosen run has no use for the plan."""
@@ -172,6 +179,11 @@ class Study:
         if run is None or not rule_named(run["rule"]).has_buffers:
             return {}
         return {station["id"]: size for station, size in zip(run["stations"], run["buffers"], strict=False)}
+
+    @cached_property
+    def boundary_rules(self) -> dict[str, Json]:
+        """The chosen run's rule data, by the station that decides."""
+        return {rule["from"]: rule for rule in self.chosen_run["rule_data"]} if self.chosen_run else {}
 
     @cached_property
     def cards(self) -> list[Card]:

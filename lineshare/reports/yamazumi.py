@@ -21,7 +21,7 @@ _TEXT_ROW = 13
 # Upright bars.
 _LEFT, _TOP, _FLOOR = 42, 26, 300
 # Lying bars.
-_WIDEST_NAME, _BAR, _ROOM_FOR_LOAD, _PAGE_HEIGHT = 230, 18, 44, 1180
+_WIDEST_NAME, _BAR, _ROOM_FOR_LOAD, _PAGE_HEIGHT = 230, 18, 56, 1180
 
 
 class Panel(NamedTuple):
@@ -49,9 +49,13 @@ class Yamazumi:
         highest = max((max([p.load, *model_loads(p).values()]) for p in self._places), default=1)
         if self._target and self._target > 2 * highest:
             self._target = None
-        self._axis = Axis.over(0, max(highest, self._target or 0), 8)
+        self._reach = max(highest, self._target or 0)
+        self._axis = Axis.over(0, self._reach, 8)
         self.side_by_side = (
-            len(self._sides) == 2 and self._count <= _MOST_SIDE_BY_SIDE and self._names_fit(_HALF_WIDTH)
+            len(self._sides) == 2
+            and self._count <= _MOST_SIDE_BY_SIDE
+            and not self._models
+            and self._names_fit(_HALF_WIDTH)
         )
         self._is_upright = self._count <= _MOST_UPRIGHT and self._names_fit(_WIDTH)
 
@@ -116,7 +120,7 @@ class Yamazumi:
         mark = f"{title} {self._peaks} {self._study.result['explanation']}"
         return f"lineshare-{hashlib.sha256(mark.encode()).hexdigest()[:8]}"
 
-    def _rules(self, lane: Lane, side: str) -> tuple[list[Markup], list[Markup]]:
+    def _rules(self, lane: Lane, side: str, ticks: list[float]) -> tuple[list[Markup], list[Markup]]:
         """Across a lane as broad as the chart: the lines behind the bars, and those in front."""
 
         def rule(load: float, style: str) -> Markup:
@@ -127,7 +131,7 @@ class Yamazumi:
             rule(self._peaks[side], "cycle"),
             *([rule(self._target, "target")] if self._target else []),
         ]
-        return [rule(tick, "grid") for tick in self._axis.ticks], in_front
+        return [rule(tick, "grid") for tick in ticks], in_front
 
     def _bars(self, side: str, hatching: str) -> Bars:
         return Bars(self._unit, self._sides[side] is self._study.after, _fill(hatching))
@@ -153,7 +157,7 @@ class Yamazumi:
         width = _HALF_WIDTH if self.side_by_side else _WIDTH
         pitch, bars = self._pitch(width), self._bars(side, self._hatching_name(side))
         whole = Lane(_LEFT, width - _LEFT, _FLOOR, (_FLOOR - _TOP) / self._axis.ticks[-1], True)
-        parts, in_front = self._rules(whole, side)
+        parts, in_front = self._rules(whole, side, self._axis.ticks)
         parts.append(element("text", self._unit, x=_LEFT - 6, y=11, class_="end"))
         for tick in self._axis.ticks:
             parts.append(
@@ -167,7 +171,7 @@ class Yamazumi:
             parts.append(bars.bar(place, lane))
             in_front.append(self._load(place, side, x, top - 5, "mid "))
             rows = [(text, "mid strong") for text in wrapped(place.id, room, 2)]
-            rows += [(text, "mid") for text in wrapped(place.crew, room, 2)]
+            rows += [(text, "mid") for text in wrapped(place.crew, pitch - 2, 2)]
             for row, (text, style) in enumerate(rows):
                 x = _LEFT + (at + 0.5) * pitch
                 parts.append(element("text", text, x=x, y=_FLOOR + 16 + _TEXT_ROW * row, class_=style))
@@ -184,7 +188,8 @@ class Yamazumi:
     ) -> Panel:
         title, top, span = " and ".join(sides).capitalize() + part, 38, (_WIDTH - left) / len(sides)
         crew_room = min(110.0, max(text_width(place.crew) for place in self._places))
-        scale = (span - _ROOM_FOR_LOAD - crew_room - 6 * bool(crew_room)) / self._axis.ticks[-1]
+        scale = (span - _ROOM_FOR_LOAD - crew_room - 6 * bool(crew_room)) / self._reach
+        ticks = [tick for tick in self._axis.ticks if tick <= self._reach]
         parts = [
             element("rect", x=0, y=top + at * pitch, width=_WIDTH, height=pitch, class_="band")
             for at in range(0, len(names), 2)
@@ -197,9 +202,9 @@ class Yamazumi:
             parts.append(element("g", element("title", name), texts))
         for column, (side, places) in enumerate(sides.items()):
             whole = Lane(top, pitch * len(names), left + column * span, scale, False)
-            behind, in_front = self._rules(whole, side)
+            behind, in_front = self._rules(whole, side, ticks)
             parts += [element("text", f"{side} ({self._unit})", x=whole.zero, y=13, class_="strong"), *behind]
-            for tick in self._axis.ticks:
+            for tick in ticks:
                 parts.append(
                     element("text", figure(tick), x=whole.point(0, tick)[0], y=top - 6, class_="mid")
                 )
@@ -208,9 +213,9 @@ class Yamazumi:
                 margin = (pitch - _BAR - MODEL_PITCH * len(self._models)) / 2
                 lane = whole._replace(edge=top + at * pitch + margin, breadth=_BAR)
                 if place := places.get(name):
-                    x, y = lane.point(_BAR - 5, place.load)
+                    x, y = lane.point(_BAR - 5, self._reach)
                     parts.append(bars.bar(place, lane))
-                    in_front.append(self._load(place, side, x + 4, y))
+                    in_front.append(self._load(place, side, x + 7, y))
                     if place.crew:
                         crew = fitted(place.crew, crew_room)
                         parts.append(element("text", crew, x=whole.zero + span - 10, y=y, class_="end"))

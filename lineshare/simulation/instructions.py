@@ -31,7 +31,8 @@ def in_turn(turns: Sequence[tuple[Task, str]]) -> str:
 
 def keep_or_pass(keeping: str, count: int, receiver: str) -> str:
     """From the words for what to keep and when, the whole clause on so many shared tasks."""
-    return f"keep {keeping}, otherwise pass {'it' if count == 1 else 'the rest'} to {receiver}"
+    where = "on" if keeping.endswith(f" for {receiver}") else f"to {receiver}"
+    return f"keep {keeping}, otherwise pass {'it' if count == 1 else 'the rest'} {where}"
 
 
 def or_leave(keeping: str, station: StationTasks, following: StationTasks) -> str:
@@ -40,12 +41,11 @@ def or_leave(keeping: str, station: StationTasks, following: StationTasks) -> st
 
 
 def station_sentence(keeping: str | None, received: Sequence[Task], sender: str, *, has_tasks: bool) -> str:
-    """The clause on keeping and passing, and then what comes from `sender`. It lists no other task."""
-    parts = [keeping] if keeping else []
-    if received:
-        it = "it" if len(received) == 1 else "them"
-        when = "when passed to you" if keeping else f"when {sender} passes {it} on"
-        parts.append(f"do {task_names(received)} {when}")
-    plain = "do all your tasks for every unit" if has_tasks else "hand every unit on as it comes"
-    text = "; ".join(parts) or plain
+    """What a station has to decide; or else what `sender` may pass to it. It lists no other task."""
+    if keeping:
+        text = keeping
+    elif received:
+        text = f"do {task_names(received)} when {sender} passes {'it' if len(received) == 1 else 'them'} on"
+    else:
+        text = "do all your tasks for every unit" if has_tasks else "hand every unit on as it comes"
     return f"{text[0].upper()}{text[1:]}."

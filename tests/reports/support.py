@@ -1,4 +1,5 @@
 import io
+import random
 from html.parser import HTMLParser
 from xml.etree.ElementTree import TreeBuilder
 
@@ -25,6 +26,22 @@ LINE = {
 SHORT = {"units": 300, "replications": 3}
 
 
+def long_line(stations, tasks_at_each=5):
+    generator = random.Random(stations)
+    return {
+        "name": "Washing machines, final assembly in hall 3",
+        "tasks": [
+            {
+                "id": f"{10 * number + 10}",
+                "name": "Torque to 24 Nm in cross pattern drum rear bearing housing",
+                "time": round(generator.uniform(4, 18), 1),
+                "station": f"ST{number // tasks_at_each + 1:02}0 Tub sub-assembly",
+            }
+            for number in range(stations * tasks_at_each)
+        ],
+    }
+
+
 def study(kind="solve", line=LINE, **fields):
     request = {"line": line, **fields}
     return Study(kind, request, KINDS[kind].dump(KINDS[kind].run(KINDS[kind].load(request), Unmonitored())))
@@ -47,9 +64,9 @@ class _Tree(HTMLParser):
         self.builder.data(data)
 
 
-def page(of):
+def page(of, format="html"):
     parser = _Tree()
-    parser.feed(FORMATS["html"].write(of).decode())
+    parser.feed(FORMATS[format].write(of).decode())
     return parser.builder.close()
 
 

@@ -18,7 +18,7 @@ def test_the_finding_comes_first_and_the_cards_say_what_to_do():
     report = page(study())
     assert text(report.find(".//h1")) == "22.7% more output: cycle time 44 s, down from 54 s."
     assert "Keep task E for 2 in 3 units, otherwise pass it to S3." in cards(report)[1]
-    assert "10 in 13 units, otherwise pass it to S4; do task E when passed to you." in cards(report)[2]
+    assert "Only if S2 passes it on: 33.3% of units here" in cards(report)[2]
     assert "No longer here: C → S2" in cards(report)[0]
 
 

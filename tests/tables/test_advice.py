@@ -77,6 +77,6 @@ def test_where_few_cells_fail_they_are_the_advice():
 
 
 def test_the_page_has_a_label_for_every_option():
-    script = (Path(lineshare_api.__file__).parent / "static/page/source.js").read_text()
-    listed = script[script.index("const OPTIONS") : script.index("};")]
+    script = (Path(lineshare_api.__file__).parent / "static/page/open/options.js").read_text()
+    listed = script[script.index("const IMPORT_OPTIONS") : script.index("};")]
     assert set(re.findall(r'(\w+): \["', listed)) == set(ImportOptionsSchema().fields)

@@ -1,0 +1,155 @@
+"""The workbook's tables for people, with headers in words. A column that would be empty is left out."""
+
+from collections.abc import Iterable
+from typing import NamedTuple
+
+from lineshare.reports import frontier
+from lineshare.reports.cells import Row, Value
+from lineshare.reports.changes import changes_of
+from lineshare.reports.sheets import costed_runs
+from lineshare.reports.study import ChartPoint, Study
+from lineshare.reports.wording import buffers, states_in
+from lineshare.reports.work import Workplace
+
+_MOST_LISTED_POINTS = 8
+SHARE = "Share of units"
+PERCENTS = (SHARE, "Busy", "Down", "Blocked", "Starved")
+
+
+class LoadHeaders(NamedTuple):
+    """Those of the table of loads that its chart draws."""
+
+    before: str
+    after: str
+    parts: dict[str, str]
+    """By the kind of block in a yamazumi."""
+    peak: str
+    target: str
+    models: dict[str, str]
+
+
+def load_headers(study: Study) -> LoadHeaders:
+    """In the line's unit."""
+    unit = f" ({study.line.time_unit})"
+    parts = {
+        "stays": "Tasks that stay" if study.before and study.after else "Tasks",
+        "moved": "Moved here",
+        "shared": "Shared",
+        "down": "Stops",
+    }
+    return LoadHeaders(
+        f"Load before{unit}",
+        f"{'Load after' if study.after else 'Load as it stands'}{unit}",
+        {kind: words + unit for kind, words in parts.items()},
+        f"{'Largest load' if study.runs else 'Cycle time'}{unit}",
+        f"Target{unit}",
+        {model: f"Model {model} alone{unit}" for model in study.line.mix if len(study.line.mix) > 1},
+    )
+
+
+def changes(study: Study) -> list[Row]:
+    """Everything to do, with a row for each change."""
+    return _table(
+        {
+            "Station": change.station or "Whole line",
+            "Change": change.action,
+            "What": change.what,
+            "From or with": change.other,
+            "Who learns it": change.learner,
+            "Cost": change.cost,
+        }
+        for change in changes_of(study)
+    )
+
+
+def loads(study: Study) -> list[Row]:
+    """A row for each station: its people, what its load is made of, and how it ran."""
+    headers, places = load_headers(study), {place.id: place for place in study.after or study.before}
+    before = {place.id: place.load for place in study.before if study.after}
+    peak = max((place.load for place in places.values()), default=None)
+    has_crews = any(place.operators > 1 for place in (*study.before, *study.after))
+    run = study.chosen_run if study.ran_plan else None
+    ran = {station["id"]: station for station in run["stations"]} if run else {}
+    states = states_in([run]) if run else ()
+
+    def row(name: str, place: Workplace | None) -> dict[str, Value]:
+        parts = _parts(place) if place else {}
+        return {
+            "Station": name,
+            "Operators": place.operators if place and has_crews else None,
+            "Worker": place.worker if place else None,
+            headers.before: before.get(name),
+            headers.after: place.load if place else None,
+            **{header: parts.get(kind) or None for kind, header in headers.parts.items()},
+            headers.peak: peak,
+            headers.target: study.target,
+            **{header: place.model_loads[m] if place else None for m, header in headers.models.items()},
+            **{state.capitalize(): ran[name][state] if place else None for state in states},
+        }
+
+    return _table(row(name, places.get(name)) for name in dict.fromkeys([*before, *places]))
+
+
+def _parts(place: Workplace) -> dict[str, float]:
+    parts = {"stays": 0.0, "moved": 0.0, "shared": 0.0, "down": place.load * (1 - place.availability)}
+    for piece in place.pieces:
+        parts["stays" if piece.change == "placed" else piece.change] += piece.load * place.availability
+    return parts
+
+
+def work(study: Study) -> list[Row]:
+    """A row for each task at each station, as the cards have it."""
+    unit = study.line.time_unit
+    return _table(
+        {
+            "Station": card.place.id,
+            "Id": piece.task.id,
+            "Task": piece.task.name,
+            f"Time ({unit})": piece.task.time,
+            SHARE: piece.share,
+            f"Load ({unit})": piece.load,
+            "Change": piece.change if piece.change in ("moved", "shared") else None,
+        }
+        for card in study.cards
+        for piece in card.place.pieces
+    )
+
+
+def runs(study: Study) -> list[Row]:
+    """A simulation's runs, or a recommendation among its alternatives."""
+    unit = study.line.time_unit
+    return _table(
+        {
+            "Rule": study.rule_title(run)
+            + (f", at most {run['wip_limit']:,} units" if run.get("wip_limit") else "")
+            + (" ◆" if run is study.chosen_run else ""),
+            "Buffer size": buffers(run),
+            "Cost": cost,
+            f"Cycle time ({unit})": run["cycle_time"]["mean"],
+            "± at 95%": float(f"{(run['cycle_time']['high'] - run['cycle_time']['low']) / 2:.2g}"),
+            "Units per hour": run["throughput_per_hour"]["mean"],
+            "Units in the line": run["wip"]["mean"] if run["wip"] else "no limit",
+        }
+        for run, cost in costed_runs(study)
+    )
+
+
+def trade_offs(study: Study) -> list[Row]:
+    """Some points of the frontier."""
+    chosen = ChartPoint(study.plan["cost"], study.plan["cycle_time"]) if study.plan else None
+    return _table(
+        {
+            "Plan": "This plan ◆" if frontier.is_same(point, chosen) else "Another plan",
+            "Cost": point.cost,
+            f"Cycle time ({study.line.time_unit})": point.cycle_time,
+            "Units per hour": study.line.units_per_hour(point.cycle_time),
+        }
+        for point in frontier.some_of(study.frontier, chosen, _MOST_LISTED_POINTS)
+    )
+
+
+def _table(records: Iterable[dict[str, Value]]) -> list[Row]:
+    if not (rows := list(records)):
+        return []
+    headers = [header for header in rows[0] if any(row[header] is not None for row in rows)]
+    return [headers, *([row[header] for header in headers] for row in rows)]
