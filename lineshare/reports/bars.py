@@ -95,7 +95,7 @@ class Bars:
 
 
 def _labels(piece: Piece, x: float, y: float, width: float, height: float) -> Iterator[Markup]:
-    lines = _words(piece, width - 4, min(3, int((height - 1) // _LINE_HEIGHT)))
+    lines = _words(piece, width - 4, min(5, int((height - 1) // _LINE_HEIGHT)))
     first = y + height / 2 + 4 - _LINE_HEIGHT * (len(lines) - 1) / 2
     for row, text in enumerate(lines):
         yield element(

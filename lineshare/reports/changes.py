@@ -116,7 +116,7 @@ def _lesson(place: Workplace, piece: Piece, *, is_paid: bool) -> Change:
         "placed": ("Assign", None),
     }[piece.change]
     is_also_moved = piece.change == "shared" and task.station not in (None, piece.other)
-    what = f"{piece.label}, which leaves {task.station}" if is_also_moved else piece.label
+    what = f"{piece.label}, until now at {task.station}" if is_also_moved else piece.label
     return Change(TASKS, action, place.id, what, cost, _people(place), piece.other)
 
 

@@ -4,7 +4,7 @@ import math
 import unicodedata
 from collections.abc import Iterable
 from dataclasses import dataclass
-from functools import cache
+from functools import lru_cache
 from itertools import accumulate
 from typing import Self
 
@@ -29,12 +29,13 @@ def chart(*children: str | Iterable[str], **attributes: float | str) -> Markup:
     return element("svg", *children, class_="lineshare-chart", **attributes)
 
 
+@lru_cache(maxsize=4096)
 def text_width(text: str) -> float:
     """In pixels, at the charts' font size and in a wide font."""
     return _LETTER_WIDTH * sum(map(_letter_width, text))
 
 
-@cache
+@lru_cache(maxsize=4096)
 def _letter_width(letter: str) -> float:
     if unicodedata.east_asian_width(letter) in "WF":
         return 1.9

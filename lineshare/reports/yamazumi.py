@@ -44,7 +44,7 @@ class Yamazumi:
         self._places = [*study.before, *study.after]
         self._count = max(map(len, self._sides.values()), default=0)
         self._models = list(model_loads(self._places[0])) if self._places else []
-        self._peaks = {title: max(place.load for place in places) for title, places in self._sides.items()}
+        self._peaks = {title: _peak(study, places) for title, places in self._sides.items()}
         self._peak_name = "largest load" if study.runs else "cycle time"
         highest = max((max([p.load, *model_loads(p).values()]) for p in self._places), default=1)
         if self._target and self._target > 2 * highest:
@@ -218,12 +218,20 @@ class Yamazumi:
                     in_front.append(self._load(place, side, x + 7, y))
                     if place.crew:
                         crew = fitted(place.crew, crew_room)
-                        parts.append(element("text", crew, x=whole.zero + span - 10, y=y, class_="end"))
+                        parts.append(element("text", crew, x=x + _ROOM_FOR_LOAD - 12, y=y))
                 else:
                     gap = "closed" if column else "not there yet"
                     parts.append(element("text", gap, x=whole.zero + 4, y=lane.edge + _BAR - 5))
             parts += in_front
         return self._panel(title, list(sides), parts, _WIDTH, top + pitch * len(names) + 2)
+
+
+def _peak(study: Study, places: list[Workplace]) -> float:
+    """The result's own figure if it is the same but for rounding, so that both are shown alike."""
+    peak = max(place.load for place in places)
+    stated = (study.plan, study.result.get("baseline") if study.kind == "solve" else None)
+    times = (plan["cycle_time"] for plan in stated if plan and plan["cycle_time"])
+    return next((time for time in times if math.isclose(time, peak)), peak)
 
 
 def _name_lines(name: str, width: float) -> list[str]:

@@ -38,7 +38,7 @@ def test_carrying_out_the_changes_gives_the_plan_at_its_cost(kind, line, fields)
     crews = {station.id: station.operators for station in found.line.stations}
     for action, station, what, other in said(found):
         if action in ("Move", "Share", "Assign"):
-            task = by_label[what.partition(", which leaves")[0]]
+            task = by_label[what.partition(", until now")[0]]
             places[task] = {station, other} if action == "Share" else {station}
         elif action == "Close":
             del crews[station]
