@@ -55,6 +55,15 @@ class SearchParameters:
     """How fast a count rises until a quick pass finds a plan. A bisection wins the excess back."""
     station_counts_kept: int = 6
     """A bisection returns to few counts, and each holds its engines' tables in memory."""
+    capacities_kept: int = 8
+    """The same for cycle times, each with its linear bound and its annealed balance."""
+    least_turn: int = 200_000
+    """Tasks times stations, doubled for each step of effort. Below it a pass of the tree search takes some
+    hundredths of a second, and settles most questions before the linear bound or annealing has loaded."""
+    most_shared_in_a_balance: float = 0.1
+    """As a part of the stations. With more shared tasks, bin packing neither bounds nor finds good plans."""
+    bisections_of_bound: int = 8
+    """In one round, for the cycle time that bin packing rules out. Each takes a linear program."""
 
 
 @dataclass(frozen=True)
@@ -92,6 +101,10 @@ class Style(NamedTuple):
     """For placing long tasks, which pack badly later."""
     tail_merit: float
     """For placing tasks that hold up much work."""
+    filler_cost: float
+    """For using up short tasks, which later stations may need to fill their gaps."""
+    weight_merit: float
+    """For placing tasks that weigh more in the linear bin-packing bound than their time says."""
     thrift: float
     """The weight of spending the whole budget, against that of using up all idle time."""
 
@@ -101,15 +114,27 @@ class TreeParameters:
     """The tree search. A node is one decision to take or skip a task at a station."""
 
     styles: tuple[Style, ...] = (
-        Style("time", 0.05, 0.0, 16.0),
-        Style("tail", 0.0, 0.05, 1.0),
-        Style("tail", 0.005, 0.0, 4.0),
+        Style("time", 0.05, 0.0, 0.0, 0.9, 16.0),
+        Style("tail", 0.0, 0.05, 0.0, 0.5, 1.0),
+        Style("tail", 0.005, 0.0, 0.0, 0.9, 4.0),
     )
     """No style suits every line, so they take turns."""
     first_width: int = 4
     """The beam at no effort. Easy questions, which are most, then cost next to nothing."""
     most_bytes: int = 200_000_000
     """For the beam and its history, so that several searches fit on a small machine."""
+    lag_of_other_end: int = 2
+    """The end that found the last plan tends to find the next. The other may be this many efforts behind."""
+    part_for_other_end: float = 0.3
+    """It widens until it has had this part of the first end's nodes, for it may hold a quick proof."""
+    first_effort_with_restarts: int = 5
+    """From here a restart is narrower than the round's own pass, and easy questions are out of the way."""
+    part_for_restarts: float = 0.7
+    """Of an end's nodes. Restarts find plans, but delay proofs."""
+    filler_costs_of_restarts: tuple[float, float] = (0.02, 0.2)
+    """The range that they draw from. The best cost differs from line to line."""
+    noise_of_restarts: float = 0.5
+    """Enough to make each save other fillers."""
     most_heaps: int = 4
     """Plans with more shares left compete apart, or early spenders would crowd them out."""
     first_nodes_per_plan: int = 1_000
@@ -126,6 +151,60 @@ class TreeParameters:
     """Often enough for a prompt stop, and seldom enough that leaving the kernel costs nothing."""
     least_idle: float = 0.01
     """As a part of a station. Keeps cost and shares in the score when there is no idle time to spend."""
+
+
+@dataclass(frozen=True)
+class PackingParameters:
+    """The linear bin-packing bound."""
+
+    most_tasks: int = 2_000
+    """The conflicts of tasks take memory and time that grow with the square of their count."""
+    most_tasks_at_a_station: int = 16
+    """Shorter tasks get no weight. They fill gaps, so they slow the program and seldom raise its bound."""
+    work_per_turn: float = 20.0
+    """Lets the program finish in its first turn where tasks are long, which is where it helps."""
+    smoothing: float = 0.8
+    """The part of the best weights in those that are tried next. The duals alone swing widely."""
+    precision: float = 1e-4
+    """In stations. What the weights fall short by is slack that the tree search cannot prune."""
+    tilt: float = 0.01
+    """How much more the tasks at one end count, to choose among the best weights without giving much up."""
+    bits_of_room: int = 10
+    """The knapsack's table of bounds tells this many bits of a station's room apart."""
+    nodes_per_task: int = 20_000
+    """For the sets that one task leads. Past it the table's bound stands in, which is valid but weaker."""
+    most_seconds: float = 1.0
+    """For one solve, during which a cancel is not noticed. A program that takes longer is given up."""
+
+
+@dataclass(frozen=True)
+class AnnealingParameters:
+    """Annealing. Temperatures are in the merit of a full station."""
+
+    moves_when_leading: float = 16.0
+    """For each unit of a turn (see `least_turn`). Most of the time, while annealing finds the best plans."""
+    moves_otherwise: float = 1.0
+    """A small part of the time, until it finds a plan and after the tree search has beaten it."""
+    widths: tuple[int, ...] = (2_000, 100, 100)
+    """The stations of a window, by turns. Wide ones let tasks travel; narrow ones keep each local gain."""
+    first_moves_per_task: int = 300
+    """Enough for a plan within a few percent."""
+    growth_of_moves: float = 1.5
+    """From sweep to sweep along the line."""
+    most_moves_per_task: int = 10_000
+    """Beyond this, more windows gain more than slower cooling."""
+    hottest: float = 0.09
+    """Hot enough to take stations apart, and not so hot that many more are needed."""
+    coldest: float = 0.006
+    """Below this hardly a station falls away."""
+    temperatures: int = 30
+    """The steps from one to the other. The clock is read after each."""
+    spare_stations: float = 0.03
+    """Empty ones for each of a window's own, through which tasks can regroup."""
+    shifts: float = 0.125
+    """The part of the moves that shift a whole station. They are slower, and gain nothing by themselves."""
+    longest_shift: int = 8
+    """In stations. A shift takes time for each one that it passes."""
 
 
 @dataclass(frozen=True)
@@ -225,6 +304,8 @@ class Parameters:
     greedy: GreedyParameters = GreedyParameters()
     cuts: CutParameters = CutParameters()
     tree: TreeParameters = TreeParameters()
+    packing: PackingParameters = PackingParameters()
+    annealing: AnnealingParameters = AnnealingParameters()
     beam: BeamParameters = BeamParameters()
     guess: GuessParameters = GuessParameters()
     workers: WorkerParameters = WorkerParameters()

@@ -11,7 +11,7 @@ from pathlib import Path
 import pytest
 from scipy.optimize import linprog
 
-from lineshare.design.engines import cuts, greedy, sweep
+from lineshare.design.engines import cuts, greedy, sweep, whole_tasks
 from lineshare.design.engines.beam.engine import BeamEngine
 from lineshare.design.engines.cp_sat import restrictions as general_restrictions
 from lineshare.design.engines.cp_sat import share_variables
@@ -32,6 +32,7 @@ FAST_METHODS = [
     (cuts.CutEngine, "__init__"),
     (tree.TreeEngine, "__init__"),
     (BeamEngine, "__init__"),
+    (whole_tasks, "whole_tasks"),
     (bounds, "real_line_bound"),
     (run_formula, "arrange"),
     (bounds, "cycle_time_bound"),

@@ -12,6 +12,7 @@ from lineshare.design.windows import Windows
 Floats = NDArray[np.float64]
 Integers = NDArray[np.int64]
 Flags = NDArray[np.bool_]
+Words = NDArray[np.uint64]
 
 # The closure takes n² bytes. Larger lines make do with chains of tasks, and without dominance.
 _MOST_TASKS_FOR_CLOSURE = 2_000

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING
 from lineshare.design.arrangement import Arrangement
 from lineshare.design.context import Context
 from lineshare.design.engines import beam, cuts, greedy, sweep, tree, workers
+from lineshare.design.engines.balances import Balances
 from lineshare.design.engines.beam.engine import BeamEngine
 from lineshare.design.engines.engine import Engine, Incumbent, Query
 from lineshare.design.problem import problem_of
@@ -25,8 +26,8 @@ if TYPE_CHECKING:
 class Portfolio:
     """The engines that accept a problem, fast ones first."""
 
-    def __init__(self, context: Context) -> None:
-        self._context = context
+    def __init__(self, context: Context, balances: Balances) -> None:
+        self._context, self._balances = context, balances
         problem = context.problem
         self._has_move_costs = bool(problem.line.equipment) or any(
             task.cost_if_moved and not task.pinned for task in problem.tasks
@@ -58,6 +59,13 @@ class Portfolio:
         """A plan this fast that takes no search, on a line that the greedy fill declines."""
         plan = self._beam.guess(cycle_time) if self._has_beam else None
         return Incumbent.of(plan, beam.SCOPE.method) if plan else None
+
+    def cannot_pack(self, query: Query, effort: int) -> bool:
+        """Whether bin packing alone rules the query out. Not asked where the dynamic program is quicker."""
+        stations = len(self._context.problem.stations)
+        return (
+            not self._cuts_suffice and self._balances.least_stations(self._context, query, effort) > stations
+        )
 
     def engines(self, query: Query, effort: int) -> Iterator[Engine]:
         """The engines to ask in turn, until one settles the query."""
@@ -121,10 +129,11 @@ class Portfolio:
     @cached_property
     def _tree(self) -> Engine:
         with self._context.clock.loading():
-            from lineshare.design.engines.tree.engine import TreeEngine, compile_kernels
+            from lineshare.design.engines.balancing import BalancingEngine
+            from lineshare.design.engines.tree.engine import compile_kernels
 
             compile_kernels()
-        return TreeEngine(self._context)
+        return BalancingEngine(self._context, self._balances)
 
     @cached_property
     def _cp_sat(self) -> "CpSatEngine | None":
@@ -156,4 +165,6 @@ def load_engines() -> None:
     import_module("lineshare.design.shares.linear_program")
     import_module("lineshare.design.engines.cp_sat.engine").general_scope()
     import_module("lineshare.design.engines.tree.engine").compile_kernels()
+    import_module("lineshare.design.engines.packing.linear_bound").compile_kernel()
+    import_module("lineshare.design.engines.annealing.annealer").compile_kernel()
     import_module("lineshare.design.engines.workers.engine").compile_kernel()

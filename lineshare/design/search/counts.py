@@ -10,7 +10,8 @@ from typing import NamedTuple
 
 from lineshare.design.clock import Clock
 from lineshare.design.context import Context
-from lineshare.design.engines import greedy
+from lineshare.design.engines import annealing, greedy
+from lineshare.design.engines.balances import Balances
 from lineshare.design.engines.engine import Incumbent, Query
 from lineshare.design.grid import Grid
 from lineshare.design.parameters import Parameters
@@ -69,10 +70,11 @@ class _Counts(ABC):
         self._request, self._parameters = request, parameters.search
         self._target = request.cycle_time or 0.0
         self._query = Query(with_slack(self._target), inf)
+        self._balances = Balances()
 
         @lru_cache(parameters.search.station_counts_kept)
         def oracle_for(count: int) -> Oracle:
-            return Oracle(Context(problem_with(request, count), clock, parameters))
+            return Oracle(Context(problem_with(request, count), clock, parameters), self._balances)
 
         self._oracle_for = oracle_for
 
@@ -167,7 +169,7 @@ class _Stations(_Counts):
 
     def narrowed(self, known: Count, effort: int) -> Count:
         if not self._request.operator_count:
-            return super().narrowed(known, effort)
+            return super().narrowed(self._balanced(known, effort), effort)
         # An idle station takes an operator too, so a count that fails says nothing of smaller ones.
         count = int(known.bound)
         while count < self.gap(known).best and not known.oracle.context.clock.is_up():
@@ -176,6 +178,17 @@ class _Stations(_Counts):
                 known = learned
             count += 1
         return known
+
+    def _balanced(self, known: Count, effort: int) -> Count:
+        """Bin packing and annealing each give a count outright, which a bisection would only feel for."""
+        context = known.oracle.context
+        if self.gap(known).is_closed or context.clock.is_up():
+            return known
+        least = self._balances.least_stations(context, self._query, effort)
+        known = known._replace(bound=max(known.bound, min(least, _count(known.oracle) + 1)))
+        counts = range(int(known.bound), int(self.gap(known).best))
+        slots = self._balances.annealed(context, self._query, effort, counts) if counts else None
+        return self._with_plan(known, slots, annealing.SCOPE.method) if slots else known
 
     def _used(self, slots: Sequence[Slot], staff: Sequence[Station]) -> tuple[int, Sequence[Station]]:
         used = max(slots).last_station + 1

@@ -5,6 +5,7 @@ from math import inf
 from typing import NamedTuple
 
 from lineshare.design.context import Context
+from lineshare.design.engines.balances import Balances
 from lineshare.design.engines.engine import Engine, Incumbent, Query
 from lineshare.design.engines.portfolio import Portfolio
 from lineshare.design.search.archive import Archive
@@ -12,6 +13,7 @@ from lineshare.design.search.bisection import Bisection, Gap
 from lineshare.design.search.bounds import CycleTimeBound
 from lineshare.design.search.proofs import Proofs
 from lineshare.design.slots import Slot
+from lineshare.design.tolerance import just_below, with_slack
 from lineshare.model.line import Station
 from lineshare.model.solve import Method
 
@@ -36,10 +38,11 @@ class Oracle:
     A question with an `effort` is searched for one round. One without is answered from what is known.
     """
 
-    def __init__(self, context: Context) -> None:
+    def __init__(self, context: Context, balances: Balances | None = None) -> None:
         self.context = context
         self._parameters = context.parameters.search
-        self._archive, self._proofs, self._portfolio = Archive(), Proofs(context), Portfolio(context)
+        self._archive, self._proofs = Archive(), Proofs(context)
+        self._portfolio = Portfolio(context, balances or Balances())
         self._effort_spent: dict[Query, int] = {}
         self._last_method: Method = "bound"
 
@@ -88,6 +91,7 @@ class Oracle:
         if effort is not None and (
             self._archive.fastest(budget) or self.decide(Query(inf, budget), effort).is_settled
         ):
+            self._raise_cycle_time_bound(budget, effort)
             grid = self._proofs.cycle_time_grid(budget)
             bisection = Bisection(self.fastest(budget).gap, grid, self._parameters.patience)
             while not bisection.is_over:
@@ -110,6 +114,20 @@ class Oracle:
                 bisection = bisection.after(self.cheapest(cycle_time).gap, was_settled=decision.is_settled)
         plan = self._archive.cheapest(cycle_time)
         return Best(plan, Gap(self._proofs.least_cost(cycle_time), plan.cost if plan else inf))
+
+    def _raise_cycle_time_bound(self, budget: float, effort: int) -> None:
+        """Bisect by bin packing alone. The search passes upwards over what stays open, and would miss it."""
+        grid, gap = self._proofs.cycle_time_grid(budget), self.fastest(budget).gap
+        limit = grid.limit_at(with_slack(gap.bound))
+        for _ in range(self._parameters.bisections_of_bound):
+            if gap.is_closed or self.context.clock.is_up():
+                return
+            if self._portfolio.cannot_pack(self._proofs.tightened(Query(limit, budget)), effort):
+                self._proofs.add(Query(limit, budget))
+                gap = gap._replace(bound=self._proofs.least_cycle_time(budget))
+            else:
+                gap = gap._replace(best=limit)
+            limit = grid.limit_at(with_slack((gap.bound + just_below(gap.best)) / 2))
 
     def _search(self, query: Query, effort: int) -> None:
         tight, clock = self._proofs.tightened(query), self.context.clock

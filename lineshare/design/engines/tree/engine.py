@@ -14,11 +14,12 @@ import numpy as np
 from lineshare.design.clock import Clock
 from lineshare.design.context import Context
 from lineshare.design.engines.engine import Answer, Incumbent, Query, cheaper_than
-from lineshare.design.engines.graph import Floats, Integers, graph_of, latest_starts
+from lineshare.design.engines.graph import Floats, Integers, Words, graph_of, latest_starts
+from lineshare.design.engines.packing import WEIGHT_ROUNDING
+from lineshare.design.engines.packing.rounding import packing_weights
 from lineshare.design.engines.tree import SCOPE
-from lineshare.design.engines.tree.kernel import WEIGHT_ROUNDING, extend
+from lineshare.design.engines.tree.kernel import extend
 from lineshare.design.engines.tree.numbering import Numbering, numbering_of
-from lineshare.design.engines.tree.packing import packing_weights
 from lineshare.design.engines.tree.tables import (
     COST,
     NO_TASK,
@@ -29,12 +30,12 @@ from lineshare.design.engines.tree.tables import (
     PartialPlans,
     Step,
     TaskTable,
-    Words,
     empty_beam,
     empty_scratch,
     first_plan,
 )
-from lineshare.design.parameters import LAST_GROWING_EFFORT, Style
+from lineshare.design.engines.tree.turns import Pass, Turns
+from lineshare.design.parameters import Style
 from lineshare.design.problem import problem_of
 from lineshare.design.slots import Slot
 from lineshare.model.line import Line, Task
@@ -50,10 +51,12 @@ class _Setting(NamedTuple):
     most_shared: int
     prices_moves: bool
     weights: Floats
+    worth: Floats
+    """The part of a station that each task takes up in effect, as a time."""
 
 
 class TreeEngine:
-    """Answers a query with one pass from the start of the line, and failing that one from its end."""
+    """Answers a query with passes from the start of the line and from its end."""
 
     scope = SCOPE
 
@@ -73,45 +76,62 @@ class TreeEngine:
         self._graphs = [
             graph_of(problem, context.windows, self._times, backwards=end) for end in (False, True)
         ]
-        self._keys = np.random.default_rng(0).integers(2**64, size=len(times), dtype=np.uint64)
+        self._random = np.random.default_rng(0)
+        self._keys = self._random.integers(2**64, size=len(times), dtype=np.uint64)
         self._words = (len(times) + 63) // 64
         self._numberings: dict[tuple[bool, str], Numbering] = {}
+        self._turns: dict[Query, Turns] = {}
+        self._found_backwards = False
 
     def answer(self, query: Query, effort: int, hint: Incumbent | None) -> Answer:
         """The cheapest plan in a beam as wide as the effort allows."""
-        setting, styles = self._setting(query), self._parameters.styles
+        return self.answer_with(None, query, effort)
+
+    def answer_with(self, weights: Floats | None, query: Query, effort: int) -> Answer:
+        """The same, pruned and guided by the weights of a bin-packing bound."""
+        setting = self._setting(query, weights)
         if setting.weights.sum(axis=0).max() > len(setting.capacity) + setting.most_shared + WEIGHT_ROUNDING:
             return Answer(None, query.budget)
-        for backwards in (False, True):
-            answer = self._pass(
-                setting, styles[effort % len(styles)], min(effort, LAST_GROWING_EFFORT), backwards
-            )
-            if answer != Answer():
+        turns = self._turns.pop(query, None) or Turns(self._parameters, has_budget=query.budget < inf)
+        backwards_first = self._found_backwards and query.budget == inf
+        for turn in turns.passes(effort, self._random, backwards_first=backwards_first):
+            answer = self._pass(setting, turn)
+            if answer.arrangement:
+                self._found_backwards = turn.series.backwards
+            if answer != Answer() or self._context.clock.is_up():
                 return answer
+        self._turns[query] = turns
         return Answer()
 
-    def _setting(self, query: Query) -> _Setting:
+    def _setting(self, query: Query, best_weights: Floats | None) -> _Setting:
         most_shared = self._problem.most_shared_within(query.budget)
         capacity = self._speeds * (query.cycle_time / (self._unit or 1))
         if self._unit and not most_shared:
             capacity = np.floor(capacity)
         prices_moves = query.budget < inf and bool(self._move_costs.any())
-        weights = packing_weights(self._times, max(capacity.max(), 1e-300))
-        return _Setting(capacity, query.budget, most_shared, prices_moves, weights)
+        weights, worth = packing_weights(self._times, max(capacity.max(), 1e-300)), self._times
+        if best_weights is not None:
+            weights, worth = (
+                np.column_stack([best_weights, weights]),
+                best_weights.mean(axis=1) * capacity.max(),
+            )
+        return _Setting(capacity, query.budget, most_shared, prices_moves, weights, worth)
 
-    def _pass(self, setting: _Setting, style: Style, effort: int, backwards: bool) -> Answer:
+    def _pass(self, setting: _Setting, turn: Pass) -> Answer:
+        style, effort, backwards = turn.style, turn.effort, turn.series.backwards
         capacity = setting.capacity[::-1] if backwards else setting.capacity
-        order, tasks = self._tasks(setting, capacity, style, backwards)
+        order, tasks = self._tasks(setting, capacity, turn)
         beam = self._beam(setting, effort)
         scratch = empty_scratch(len(order), self._words, setting.weights.shape[1])
         plans, history = first_plan(self._words, self._times.sum(), setting.most_shared), []
         nodes = self._parameters.nodes_between_looks_at_the_clock
         for step in self._steps(setting, capacity, style, effort):
-            beam.sizes[:], beam.row_by_key[:], row = 0, -1, 0
+            beam.sizes[:], beam.row_by_key[:], scratch.nodes[0], row = 0, -1, 0, 0
             while row < len(plans.key):
                 if self._context.clock.is_up():
                     return Answer()
                 row = extend(tasks, step, plans, row, beam, scratch, nodes)
+            turn.series.nodes += int(scratch.nodes[0])
             if not beam.sizes.any():
                 return Answer(None, None if beam.is_truncated.any() else setting.budget)
             plans = _best_first(beam)
@@ -165,18 +185,22 @@ class TreeEngine:
                 uses_dominance=not setting.prices_moves and not (has_budget and setting.most_shared),
                 most_nodes=most_nodes,
                 most_nodes_without_successor=with_patience,
+                nodes_for_proof=min(most_nodes * (parameters.first_width << effort), 2**62),
+                most_nodes_for_proof=parameters.most_nodes_per_plan,
             )
             for station in range(count)
         ]
 
-    def _tasks(
-        self, setting: _Setting, capacity: Floats, style: Style, backwards: bool
-    ) -> tuple[Integers, TaskTable]:
+    def _tasks(self, setting: _Setting, capacity: Floats, turn: Pass) -> tuple[Integers, TaskTable]:
+        style, backwards = turn.style, turn.series.backwards
         graph, times = self._graphs[backwards], self._times
         numbering = self._numbering(backwards, "home" if setting.prices_moves else style.priority)
         order = numbering.order
         size, tail = times / max(capacity.max(), times.max()), graph.tail / times.sum()
-        merit = times * (style.size_merit * size + style.tail_merit * tail) * (not setting.prices_moves)
+        merit = times * (style.size_merit * size + style.tail_merit * tail)
+        as_filler = np.sqrt(times * np.maximum(times, capacity.max())) - times
+        merit -= style.filler_cost * as_filler * (1 + turn.noise * self._random.uniform(-1, 1, len(times)))
+        merit = (merit + style.weight_merit * (setting.worth - times)) * (not setting.prices_moves)
         # A task whose home is closed, or that has none, counts as taken ahead of its home wherever it goes.
         is_at_home = (self._homes >= 0) & (self._homes < len(capacity))
         homes = np.where(

@@ -6,12 +6,15 @@ each candidate task, depth first. A task is paid for when it is taken ahead of i
 The functions share one file because numba's cache does not notice a change in another.
 """
 
-from typing import NamedTuple
+from collections.abc import Callable
+from typing import NamedTuple, cast
 
 import numpy as np
+from numba.cpython.unsafe import numbers
 
 from lineshare.design.engines.compiling import compiled, entry_point, inlined
-from lineshare.design.engines.graph import Floats, Integers
+from lineshare.design.engines.graph import Floats, Integers, Words
+from lineshare.design.engines.packing import WEIGHT_ROUNDING
 from lineshare.design.engines.tree.tables import (
     BY_NODES,
     BY_WIDTH,
@@ -21,6 +24,8 @@ from lineshare.design.engines.tree.tables import (
     EXCUSED_THEN,
     LEAST_TIME_AHEAD,
     LEAVING_COST_AHEAD,
+    LOST_TIME_THEN,
+    MERIT_RATE_AHEAD,
     MOST_IDLE_THEN,
     NO_TASK,
     PARENT,
@@ -32,21 +37,20 @@ from lineshare.design.engines.tree.tables import (
     SHARED_TASK,
     SHARES_LEFT,
     TIME_AHEAD,
+    TRACKED,
     WORK_LEFT,
     Beam,
     PartialPlans,
     Scratch,
     Step,
     TaskTable,
-    Words,
 )
 
-WEIGHT_ROUNDING = 1e-6
-"""Sums of bin-packing weights may exceed a whole number by this much through rounding alone."""
 # The part of a station by which sums of times may be off; pruning must not rest on it.
 _TIME_ROUNDING = 1e-11
 _NO_ROW = -1
 _DEAD_END = -1
+_lowest_bit = cast(Callable[[int], int], numbers.trailing_zeros)
 
 
 class _Branch(NamedTuple):
@@ -56,8 +60,6 @@ class _Branch(NamedTuple):
     candidate_count: int
     with_share: bool
     heap: int
-    merit_rate: float
-    """The most merit that a unit of time can bring."""
     share_merit: float
     """The most merit that the shared task can bring."""
 
@@ -73,6 +75,10 @@ class _Node(NamedTuple):
     score: float
     excused: float
     """How many more tasks that are due may stay out of the selection. Only the shared one may."""
+    lost: int
+    """A bit for each candidate that follows a skipped one, and so cannot be taken."""
+    lost_time: float
+    """The time of those from `position` on."""
 
 
 class _Successor(NamedTuple):
@@ -91,11 +97,12 @@ def extend(
     tasks: TaskTable, step: Step, plans: PartialPlans, start: int, beam: Beam, scratch: Scratch, nodes: int
 ) -> int:
     """Extend the plans from `start` on, until about `nodes` are spent. Returns the next plan's row."""
+    most_nodes = scratch.nodes[0] + nodes
     for row in range(start, len(plans.key)):
-        if nodes < 0:
+        if scratch.nodes[0] > most_nodes:
             return row
         count, cost = _list_candidates(tasks, step, plans, row, scratch)
-        nodes -= len(tasks.time)
+        scratch.nodes[0] += len(tasks.time)
         if count == _DEAD_END:
             continue
         _sum_ahead(tasks, step, scratch, count)
@@ -103,7 +110,7 @@ def extend(
             heap = min(plans.links[row, SHARES_LEFT] - shares, step.stations_after - 1) % len(beam.sizes)
             branch = _branch(tasks, scratch, row, count, shares == 1, heap)
             root = _root(tasks, step, plans, scratch, branch, cost)
-            nodes -= _try_selections(tasks, step, plans, beam, scratch, branch, root)
+            scratch.nodes[0] += _try_selections(tasks, step, plans, beam, scratch, branch, root)
     return len(plans.key)
 
 
@@ -130,8 +137,9 @@ def _list_candidates(
         can_begin = not blocked[task] and tasks.first_station[task] <= step.station
         end = chain[task] + tasks.time[task]
         fits = can_begin and end <= room
+        scratch.position[task] = TRACKED
         if fits or (can_begin and may_share and tasks.shareable[task]):
-            scratch.candidates[count] = task
+            scratch.candidates[count], scratch.position[task] = task, count
             count += 1
         elif _is_due(tasks, step, task):
             return _DEAD_END, 0.0
@@ -160,23 +168,30 @@ def _sum_ahead(tasks: TaskTable, step: Step, scratch: Scratch, count: int) -> No
     ahead = scratch.ahead
     ahead[count, TIME_AHEAD], ahead[count, LEAST_TIME_AHEAD] = 0.0, np.inf
     ahead[count, LEAVING_COST_AHEAD], ahead[count, DUE_AHEAD] = 0.0, 0.0
+    # Time that is not used is idle, so down to this rate the fullest selection has the best score.
+    ahead[count, MERIT_RATE_AHEAD] = -1.0
     for at in range(count - 1, -1, -1):
         task = scratch.candidates[at]
         ahead[at, TIME_AHEAD] = ahead[at + 1, TIME_AHEAD] + tasks.time[task]
         ahead[at, LEAST_TIME_AHEAD] = min(ahead[at + 1, LEAST_TIME_AHEAD], tasks.time[task])
         ahead[at, LEAVING_COST_AHEAD] = ahead[at + 1, LEAVING_COST_AHEAD] + _leaving_cost(tasks, step, task)
         ahead[at, DUE_AHEAD] = ahead[at + 1, DUE_AHEAD] + _is_due(tasks, step, task)
+        rate = tasks.merit[task] / tasks.time[task] if tasks.time[task] > 0 else -1.0
+        ahead[at, MERIT_RATE_AHEAD] = max(ahead[at + 1, MERIT_RATE_AHEAD], rate)
+        followers = 0
+        for arc in range(tasks.successors_from[task], tasks.successors_from[task + 1]):
+            position = scratch.position[tasks.successors[arc]]
+            if position < TRACKED:
+                followers |= 1 << position | scratch.followers[position]
+        scratch.followers[at] = followers
 
 
 @inlined
 def _branch(tasks: TaskTable, scratch: Scratch, row: int, count: int, with_share: bool, heap: int) -> _Branch:
-    merit_rate, most_merit = 0.0, 0.0
-    for position in range(count):
-        task = scratch.candidates[position]
-        most_merit = max(most_merit, tasks.merit[task])
-        if tasks.time[task] > 0:
-            merit_rate = max(merit_rate, tasks.merit[task] / tasks.time[task])
-    return _Branch(row, count, with_share, heap, merit_rate, most_merit if with_share else 0.0)
+    share_merit = 0.0
+    for position in range(count if with_share else 0):
+        share_merit = max(share_merit, tasks.merit[scratch.candidates[position]])
+    return _Branch(row, count, with_share, heap, share_merit)
 
 
 @inlined
@@ -189,11 +204,11 @@ def _root(
     score = figures[row, SCORE] - step.cost_rate * figures[row, COST]
     if not branch.with_share:
         least_work = figures[row, WORK_LEFT] - _most_work_left(step, 0.0, plans.links[row, SHARES_LEFT])
-        return _Node(0, 0, room, room - least_work + _TIME_ROUNDING * step.capacity, cost, score, 0.0)
+        return _Node(0, 0, room, room - least_work + _TIME_ROUNDING * step.capacity, cost, score, 0.0, 0, 0.0)
     longest = 0.0
     for position in range(branch.candidate_count):
         longest = max(longest, tasks.time[scratch.candidates[position]])
-    return _Node(0, 0, room, longest, cost, score + step.share_penalty, 1.0)
+    return _Node(0, 0, room, longest, cost, score + step.share_penalty, 1.0, 0, 0.0)
 
 
 @compiled
@@ -208,6 +223,7 @@ def _try_selections(
 ) -> int:
     """Offer the beam each selection that could enter it. Returns the nodes spent."""
     worst, nodes, most_nodes = _worst_score(beam, branch.heap), 0, step.most_nodes_without_successor
+    for_proof = min(step.most_nodes_for_proof, step.nodes_for_proof - scratch.nodes[0])
     while True:
         node, is_complete, spent = _descend(tasks, step, scratch, branch, node, worst)
         nodes += spent
@@ -221,7 +237,9 @@ def _try_selections(
             worst = _worst_score(beam, branch.heap)
         if node.depth == 0:
             return nodes
-        if nodes > most_nodes:
+        if nodes > most_nodes and (
+            nodes > for_proof or beam.is_truncated[BY_WIDTH] or beam.is_truncated[BY_NODES]
+        ):
             beam.is_truncated[BY_NODES] = True
             for taken in range(node.depth - 1, -1, -1):
                 _mark(tasks, scratch.waiting_for, scratch.candidates[scratch.selection[taken]], 1)
@@ -235,7 +253,7 @@ def _descend(
 ) -> tuple[_Node, bool, int]:
     """Take each candidate that fits. Gives the last node, whether it is a selection worth offering, and the
     nodes spent."""
-    position, depth, room, most_idle, cost, score, excused = node
+    position, depth, room, most_idle, cost, score, excused, lost, lost_time = node
     ahead, nodes = scratch.ahead, 0
     while True:
         nodes += 1
@@ -243,10 +261,11 @@ def _descend(
             cost += ahead[position, LEAVING_COST_AHEAD]
             excused -= ahead[position, DUE_AHEAD]
             position = branch.candidate_count
-        node = _Node(position, depth, room, most_idle, cost, score, excused)
-        idle = max(0.0, room - ahead[position, TIME_AHEAD])
-        best_score = score + step.cost_rate * cost - branch.merit_rate * (room - idle)
-        best_score += -branch.share_merit if branch.with_share else idle
+        node = _Node(position, depth, room, most_idle, cost, score, excused, lost, lost_time)
+        idle = min(room, max(0.0, room - ahead[position, TIME_AHEAD] + lost_time))
+        merit = ahead[position, MERIT_RATE_AHEAD] * (room - idle)
+        best_score = score + step.cost_rate * cost
+        best_score += -max(merit, 0.0) - branch.share_merit if branch.with_share else idle - merit
         is_alive = idle <= most_idle and cost <= step.budget and excused >= 0 and best_score < worst
         if position == branch.candidate_count or not is_alive:
             return node, is_alive, nodes
@@ -259,7 +278,22 @@ def _descend(
         else:
             cost += _leaving_cost(tasks, step, task)
             excused -= _is_due(tasks, step, task)
+            if position < TRACKED and lost >> position & 1:
+                lost_time -= tasks.time[task]
+            else:
+                lost, lost_time = _lose_followers(tasks, scratch, position, lost, lost_time)
         position += 1
+
+
+@inlined
+def _lose_followers(
+    tasks: TaskTable, scratch: Scratch, position: int, lost: int, lost_time: float
+) -> tuple[int, float]:
+    newly_lost = scratch.followers[position] & ~lost
+    while newly_lost:
+        lost_time += tasks.time[scratch.candidates[_lowest_bit(newly_lost)]]
+        newly_lost &= newly_lost - 1
+    return lost | scratch.followers[position], lost_time
 
 
 @inlined
@@ -268,7 +302,8 @@ def _remember(scratch: Scratch, node: _Node) -> None:
     scratch.selection[depth] = node.position
     trail[depth, ROOM_THEN], trail[depth, MOST_IDLE_THEN] = node.room, node.most_idle
     trail[depth, COST_THEN], trail[depth, SCORE_THEN] = node.cost, node.score
-    trail[depth, EXCUSED_THEN] = node.excused
+    trail[depth, EXCUSED_THEN], trail[depth, LOST_TIME_THEN] = node.excused, node.lost_time
+    scratch.lost_then[depth] = node.lost
 
 
 @inlined
@@ -283,9 +318,11 @@ def _backtrack(tasks: TaskTable, step: Step, scratch: Scratch, branch: _Branch, 
         most_idle = min(most_idle, tasks.time[task] * (1 - 1e-15) - 1e-300)
     cost = trail[depth, COST_THEN] + _leaving_cost(tasks, step, task)
     excused = trail[depth, EXCUSED_THEN] - _is_due(tasks, step, task)
-    return _Node(
-        position + 1, depth, trail[depth, ROOM_THEN], most_idle, cost, trail[depth, SCORE_THEN], excused
+    lost, lost_time = _lose_followers(
+        tasks, scratch, position, scratch.lost_then[depth], trail[depth, LOST_TIME_THEN]
     )
+    room, score = trail[depth, ROOM_THEN], trail[depth, SCORE_THEN]
+    return _Node(position + 1, depth, room, most_idle, cost, score, excused, lost, lost_time)
 
 
 @inlined

@@ -3,15 +3,14 @@
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from lineshare.design.engines.graph import Flags, Floats, Integers
-
-Words = NDArray[np.uint64]
+from lineshare.design.engines.graph import Flags, Floats, Integers, Words
 
 NO_TASK = -1
 PLACED = -1
 """In `Scratch.waiting_for`."""
+TRACKED = 63
+"""The candidates that have a bit in a signed word. Later ones are just pruned less."""
 
 # The columns of `PartialPlans.figures` and `PartialPlans.links`.
 WORK_LEFT, PASSED_WORK, COST, SCORE = FIGURE_COLUMNS = range(4)
@@ -19,10 +18,10 @@ PARENT, SHARED_TASK, SHARES_LEFT = LINK_COLUMNS = range(3)
 # The entries of `Beam.is_truncated`: a plan was dropped for want of room; a plan ran out of nodes.
 BY_WIDTH, BY_NODES = TRUNCATIONS = range(2)
 # The columns of `Scratch.ahead`: their time, the least of their times, the cost of leaving them all out,
-# and how many of them are due.
-TIME_AHEAD, LEAST_TIME_AHEAD, LEAVING_COST_AHEAD, DUE_AHEAD = AHEAD_COLUMNS = range(4)
+# how many of them are due, and the most merit that a unit of their time can bring.
+TIME_AHEAD, LEAST_TIME_AHEAD, LEAVING_COST_AHEAD, DUE_AHEAD, MERIT_RATE_AHEAD = AHEAD_COLUMNS = range(5)
 # The columns of `Scratch.trail`: the figures of the node at which a task was taken.
-ROOM_THEN, MOST_IDLE_THEN, COST_THEN, SCORE_THEN, EXCUSED_THEN = TRAIL_COLUMNS = range(5)
+ROOM_THEN, MOST_IDLE_THEN, COST_THEN, SCORE_THEN, EXCUSED_THEN, LOST_TIME_THEN = TRAIL_COLUMNS = range(6)
 
 
 class TaskTable(NamedTuple):
@@ -71,6 +70,10 @@ class Step(NamedTuple):
     most_nodes: int
     """For each plan, once it has a successor."""
     most_nodes_without_successor: int
+    nodes_for_proof: int
+    """For the whole station. Until these are spent, a pass that has dropped nothing lets any plan go on."""
+    most_nodes_for_proof: int
+    """For each plan."""
 
 
 class PartialPlans(NamedTuple):
@@ -106,13 +109,21 @@ class Scratch(NamedTuple):
     """Whether a predecessor cannot be finished at this station."""
     candidates: Integers
     """The tasks that the station could begin."""
+    position: Integers
+    """Each task's place in `candidates`; past their end if it is none."""
+    followers: Integers
+    """For each position, a bit for each of the first `TRACKED` candidates that must come after it."""
     ahead: Floats
     """For each position in `candidates`, figures of the candidates from there on."""
     selection: Integers
     """The positions of the candidates that the station has taken."""
     trail: Floats
+    lost_then: Integers
+    """One more column of the trail, in whole numbers."""
     weights_left: Floats
     placed: Words
+    nodes: Integers
+    """One entry: the nodes spent at this station."""
 
 
 def first_plan(words: int, work: float, shares: int) -> PartialPlans:
@@ -143,11 +154,15 @@ def empty_scratch(count: int, words: int, weightings: int) -> Scratch:
         chain=np.empty(count),
         blocked=np.empty(count, np.bool_),
         candidates=np.empty(count, np.int64),
+        position=np.empty(count, np.int64),
+        followers=np.empty(count, np.int64),
+        lost_then=np.empty(count, np.int64),
         ahead=np.empty((count + 1, len(AHEAD_COLUMNS))),
         selection=np.empty(count, np.int64),
         trail=np.empty((count, len(TRAIL_COLUMNS))),
         weights_left=np.empty(weightings),
         placed=np.empty(words, np.uint64),
+        nodes=np.zeros(1, np.int64),
     )
 
 

@@ -1,4 +1,4 @@
-"""Bin-packing bounds: weights of the tasks such that no station holds a weight above 1.
+"""Quick weights, by rounding the times of tasks.
 
 These are the dual feasible functions of Fekete and Schepers. The best known counts the tasks that take more
 than half a station.
