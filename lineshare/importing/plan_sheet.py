@@ -1,6 +1,7 @@
 """A report's sheet Plan, or its CSV. It has a shared task at both stations, so a row is not a task."""
 
 import math
+import re
 from collections import defaultdict
 from dataclasses import replace
 
@@ -8,7 +9,9 @@ from lineshare.importing.header import HEADER_SEARCH_ROWS
 from lineshare.importing.options import Options, Reading
 from lineshare.importing.sheet import Cell, Row, Sheet, as_text, column_letter
 
-_TELLING = {"station", "task", "time", "share"}
+_NEEDED = {"station", "task", "time", "share"}
+_TELLING = {"position", "time_unit", "load", "change", "home_station", "shared_with"}
+"""Two of these tell a plan from a user's own table with a column Share."""
 _ABOUT_THE_PLAN = (
     "share",
     "load",
@@ -26,8 +29,9 @@ _GUARDED = tuple(f"'{start}" for start in "=+-@＝＋－＠")
 def plan_header(sheet: Sheet, options: Options) -> Row | None:
     """The row of headers, if the sheet is a plan whose times are to be read; its loads add up rightly."""
     for row in sheet.rows[:HEADER_SEARCH_ROWS]:
-        if set(row.cells) >= _TELLING:
-            return row if _names(options.get("time_column", "time"), row, "time") else None
+        at = _columns(row)
+        if at.keys() >= _NEEDED and len(at.keys() & _TELLING) >= 2:
+            return row if _names(options.get("time_column", "time"), at, "time") else None
     return None
 
 
@@ -35,8 +39,8 @@ def with_each_task_once(
     sheet: Sheet, header: Row, options: Options, reading: Reading
 ) -> tuple[Sheet, Options]:
     """The line as it stood, with the options that read it. Where the plan's stations are asked for, those."""
-    at = {as_text(cell): index for index, cell in enumerate(header.cells)}
-    goes_home = "home_station" in at and not _names(options.get("station_column", ""), header, "station")
+    at = _columns(header)
+    goes_home = "home_station" in at and not _names(options.get("station_column", ""), at, "station")
     below = [row for row in sheet.rows if row.number > header.number]
     order = {name: rank for rank, name in enumerate(dict.fromkeys(row.cell(at["station"]) for row in below))}
     ranks: dict[Cell, float] = dict(order)
@@ -61,12 +65,12 @@ def with_each_task_once(
         f"This is a report's plan, so each task was read once, at {where}. It has no predecessors, costs, "
         "operators or other restrictions; import the line's own file for those."
     )
-    roles = {f"{role}_column": name for role, name in _ROLES.items() if name in at}
+    roles = {f"{role}_column": column_letter(at[name]) for role, name in _ROLES.items() if name in at}
     # Whatever its name says, a row with a share is no total.
     if tasks := [row.number for row in below if _share(row.cell(at["share"])) <= 1]:
         roles["keep_rows"] = f"{tasks[0]}-{tasks[-1]}"
     given = dict(options)
-    if "home_station" in at and _names(given.get("station_column", ""), header, "home_station"):
+    if "home_station" in at and _names(given.get("station_column", ""), at, "home_station"):
         del given["station_column"]
     return replace(sheet, rows=[header, *(row for _, row in rows if any(row.cells))]), roles | given
 
@@ -74,9 +78,10 @@ def with_each_task_once(
 def station_speeds(plan: Sheet, others: list[Sheet]) -> list[Sheet]:
     """Of a report's other sheets, the one thing that is about the line: the speeds of its stations."""
     header, *tasks = plan.rows
-    if "position" in header.cells:
-        tasks.sort(key=lambda row: as_text(row.cell(header.cells.index("position"))).zfill(9))
-    stations = dict.fromkeys(row.cell(header.cells.index("station")) for row in tasks)
+    at = _columns(header)
+    if "position" in at:
+        tasks.sort(key=lambda row: as_text(row.cell(at["position"])).zfill(9))
+    stations = dict.fromkeys(row.cell(at["station"]) for row in tasks)
     for sheet in others:
         if sheet.rows[0].cells[:4] == ["station", "load_before", "load_after", "speed"]:
             speeds = {row.cell(0): row.cell(3) for row in sheet.rows}
@@ -85,8 +90,16 @@ def station_speeds(plan: Sheet, others: list[Sheet]) -> list[Sheet]:
     return []
 
 
-def _names(option: str, header: Row, name: str) -> bool:
-    return option.strip().lower() in (name, column_letter(header.cells.index(name)).lower())
+def _plain(header: str) -> str:
+    return re.sub(r"[\s_-]+", "_", header.strip().casefold())
+
+
+def _columns(header: Row) -> dict[str, int]:
+    return {_plain(as_text(cell)): index for index, cell in enumerate(header.cells)}
+
+
+def _names(option: str, at: dict[str, int], name: str) -> bool:
+    return _plain(option) in (name, column_letter(at[name]).lower())
 
 
 def _without_second_rows(rows: list[Row], at: dict[str, int], reading: Reading) -> list[Row]:

@@ -114,5 +114,12 @@ def test_a_csv_keeps_the_work_and_the_names(line, fields):
     assert {t["id"]: t["time"] for t in tasks} == {t["id"]: t["time"] for t in line["tasks"]}
 
 
+def test_a_plan_is_known_under_retyped_headers_and_a_users_column_share_is_no_plan():
+    table = FORMATS["csv"].write(study()).replace(b"home_station", b"Home Station").replace(b"task", b"TASK")
+    assert homes(read(table)["line"]) == homes(LINE)
+    own = read("Station,Task,Time,Share\nS1,Seat,5,0.5\nS2,Seat,5,0.5\n")
+    assert len(own["line"]["tasks"]) == 2
+
+
 def test_the_sheet_work_is_refused_for_its_repeated_tasks():
     assert "id" in refusal(FORMATS["xlsx"].write(study()), sheet="Work", time_column="Time (s)")
