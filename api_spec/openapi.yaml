@@ -532,6 +532,26 @@ paths:
           - recommend
         required: false
       - in: query
+        name: keep
+        schema:
+          type: boolean
+        required: false
+      - in: query
+        name: label
+        description: Only jobs with exactly this label.
+        schema:
+          type: string
+          minLength: 1
+          maxLength: 200
+        required: false
+      - in: query
+        name: since
+        description: Only jobs created at this time or later; UTC unless it says otherwise.
+        schema:
+          type: string
+          format: date-time
+        required: false
+      - in: query
         name: limit
         schema:
           type: integer
@@ -648,6 +668,106 @@ paths:
       schema:
         type: string
         pattern: ^[0-9a-f]{32}$
+    patch:
+      responses:
+        default:
+          $ref: '#/components/responses/DEFAULT_ERROR'
+        '200':
+          description: The job, without its result.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/JobSummary'
+        '400':
+          description: The request, or its JSON, is broken.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '401':
+          description: The key is missing, unknown or revoked.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '403':
+          description: The service runs without keys, and the Host or Origin is foreign, or a proxy is in between.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '404':
+          description: The plant has no such job.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '413':
+          description: The body is too large.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '414':
+          description: The address is too long.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '415':
+          description: The body is of a type that is not read.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '422':
+          description: The input has faults; `errors` lists them all. Nothing was queued.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '429':
+          description: The plant is past one of its limits, which `detail` names.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+          headers:
+            Retry-After:
+              description: Seconds to wait.
+              schema:
+                type: integer
+        '431':
+          description: A header is too long.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '503':
+          description: Redis is down or full, or lacks the replicas that it must have.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+          headers:
+            Retry-After:
+              description: Seconds to wait.
+              schema:
+                type: integer
+      summary: Label a job, or keep it from expiring.
+      tags:
+      - jobs
+      operationId: change_job
+      requestBody:
+        description: What to change.
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/JobChange'
+        required: true
+      security:
+      - plantKey: []
+      - {}
     delete:
       responses:
         default:
@@ -1005,14 +1125,14 @@ paths:
               description: Seconds to wait.
               schema:
                 type: integer
-      summary: 'Get a job''s report: one self-contained HTML file, a workbook, or the plan as CSV.'
+      summary: 'Get a job''s report: one self-contained HTML file, a workbook, the plan as CSV, or station cards.'
       tags:
       - reports
       operationId: get_job_report
       parameters:
       - in: query
         name: format
-        description: csv holds the plan alone.
+        description: csv holds the plan alone, and cards the station cards, as HTML to print.
         schema:
           type: string
           default: html
@@ -1020,6 +1140,7 @@ paths:
           - html
           - xlsx
           - csv
+          - cards
         required: false
       - in: query
         name: frontier
@@ -1524,6 +1645,106 @@ paths:
       security:
       - plantKey: []
       - {}
+  /v1/lines/export:
+    post:
+      responses:
+        default:
+          $ref: '#/components/responses/DEFAULT_ERROR'
+        '200':
+          description: The workbook.
+          content:
+            application/vnd.openxmlformats-officedocument.spreadsheetml.sheet:
+              schema:
+                type: string
+                format: binary
+            application/octet-stream:
+              schema:
+                type: string
+                format: binary
+        '400':
+          description: The request, or its JSON, is broken.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '401':
+          description: The key is missing, unknown or revoked.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '403':
+          description: The service runs without keys, and the Host or Origin is foreign, or a proxy is in between.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '413':
+          description: The body is too large.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '414':
+          description: The address is too long.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '415':
+          description: The body is of a type that is not read.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '422':
+          description: The input has faults; `errors` lists them all. Nothing was queued.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '429':
+          description: The plant is past one of its limits, which `detail` names.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+          headers:
+            Retry-After:
+              description: Seconds to wait.
+              schema:
+                type: integer
+        '431':
+          description: A header is too long.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '503':
+          description: Redis is down or full, or lacks the replicas that it must have.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+          headers:
+            Retry-After:
+              description: Seconds to wait.
+              schema:
+                type: integer
+      summary: Get a line as a workbook, which imports back to exactly that line. Nothing is stored.
+      tags:
+      - lines
+      operationId: export_line
+      requestBody:
+        required: true
+        description: The line.
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/ExportRequest'
+      security:
+      - plantKey: []
+      - {}
   /v1/lines/template:
     get:
       responses:
@@ -1602,6 +1823,118 @@ paths:
       tags:
       - lines
       operationId: get_line_template
+      security:
+      - plantKey: []
+      - {}
+  /v1/lines/check:
+    post:
+      responses:
+        default:
+          $ref: '#/components/responses/DEFAULT_ERROR'
+        '200':
+          description: The loads, and the rules that are broken.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Review'
+        '400':
+          description: The request, or its JSON, is broken.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '401':
+          description: The key is missing, unknown or revoked.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '403':
+          description: The service runs without keys, and the Host or Origin is foreign, or a proxy is in between.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '413':
+          description: The body is too large.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '414':
+          description: The address is too long.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '415':
+          description: The body is of a type that is not read.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '422':
+          description: The input has faults; `errors` lists them all. Nothing was queued.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '429':
+          description: The plant is past one of its limits, which `detail` names.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+          headers:
+            Retry-After:
+              description: Seconds to wait.
+              schema:
+                type: integer
+        '431':
+          description: A header is too long.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '503':
+          description: Redis is down or full, or lacks the replicas that it must have.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+          headers:
+            Retry-After:
+              description: Seconds to wait.
+              schema:
+                type: integer
+      summary: Get the loads of a line or of a plan for it, and each rule that it breaks.
+      description: Nothing is chosen and nothing is stored, so an editor can call it after every change.
+      tags:
+      - checks
+      operationId: check_line
+      requestBody:
+        description: What to check.
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/ReviewRequest'
+            example:
+              line:
+                name: Pump
+                tasks:
+                - id: A
+                  time: 30
+                  station: S1
+                - id: B
+                  time: 20
+                  station: S1
+                  share_cost: 900
+                - id: C
+                  time: 30
+                  station: S2
+                  predecessors:
+                  - A
+        required: true
       security:
       - plantKey: []
       - {}
@@ -1690,7 +2023,9 @@ tags:
 - name: reports
   description: A job's result for people.
 - name: lines
-  description: Turn a spreadsheet or an export into a line.
+  description: Turn a spreadsheet or an export into a line, and back.
+- name: checks
+  description: Measure a line or a plan at once, without a job.
 - name: health
   description: For load balancers and Prometheus.
 openapi: 3.1.0
@@ -2288,6 +2623,13 @@ components:
             - integer
             minLength: 1
             maxLength: 200
+        label:
+          type:
+          - string
+          - 'null'
+          minLength: 0
+          maxLength: 200
+          description: A name for the job, such as a scenario's.
       required:
       - line
       additionalProperties: false
@@ -2304,6 +2646,29 @@ components:
       - detail
       - title
       - type
+    Headline:
+      type: object
+      properties:
+        cycle_time:
+          type:
+          - number
+          - 'null'
+          description: Null if no plan meets the request.
+        time_unit:
+          type: string
+        cost:
+          type:
+          - number
+          - 'null'
+        stations:
+          type:
+          - integer
+          - 'null'
+      required:
+      - cost
+      - cycle_time
+      - stations
+      - time_unit
     StationLoad:
       type: object
       properties:
@@ -2606,6 +2971,22 @@ components:
           anyOf:
           - $ref: '#/components/schemas/JobError'
           - type: 'null'
+        label:
+          type:
+          - string
+          - 'null'
+        keep:
+          type: boolean
+          description: Whether it is spared from expiry.
+        line_name:
+          type:
+          - string
+          - 'null'
+        headline:
+          description: Null while there is no result.
+          anyOf:
+          - $ref: '#/components/schemas/Headline'
+          - type: 'null'
         result:
           description: Set once the job has succeeded. A cancelled job keeps its best result so far, if any.
           anyOf:
@@ -2616,8 +2997,12 @@ components:
       - created_at
       - error
       - finished_at
+      - headline
       - id
+      - keep
       - kind
+      - label
+      - line_name
       - plant
       - progress
       - result
@@ -2914,6 +3299,13 @@ components:
           minimum: 1
           maximum: 1000000000
           description: 'rotation: the units between two moves. Default: 100.'
+        label:
+          type:
+          - string
+          - 'null'
+          minLength: 0
+          maxLength: 200
+          description: A name for the job, such as a scenario's.
       required:
       - line
       additionalProperties: false
@@ -3269,6 +3661,22 @@ components:
           anyOf:
           - $ref: '#/components/schemas/JobError'
           - type: 'null'
+        label:
+          type:
+          - string
+          - 'null'
+        keep:
+          type: boolean
+          description: Whether it is spared from expiry.
+        line_name:
+          type:
+          - string
+          - 'null'
+        headline:
+          description: Null while there is no result.
+          anyOf:
+          - $ref: '#/components/schemas/Headline'
+          - type: 'null'
         result:
           description: Set once the job has succeeded. A cancelled job keeps its best result so far, if any.
           anyOf:
@@ -3279,8 +3687,12 @@ components:
       - created_at
       - error
       - finished_at
+      - headline
       - id
+      - keep
       - kind
+      - label
+      - line_name
       - plant
       - progress
       - result
@@ -3443,6 +3855,13 @@ components:
           maximum: 3600.0
           description: 'Seconds after which the best design so far is given. Default: 30.'
           exclusiveMinimum: 0.0
+        label:
+          type:
+          - string
+          - 'null'
+          minLength: 0
+          maxLength: 200
+          description: A name for the job, such as a scenario's.
       required:
       - line
       additionalProperties: false
@@ -3646,6 +4065,22 @@ components:
           anyOf:
           - $ref: '#/components/schemas/JobError'
           - type: 'null'
+        label:
+          type:
+          - string
+          - 'null'
+        keep:
+          type: boolean
+          description: Whether it is spared from expiry.
+        line_name:
+          type:
+          - string
+          - 'null'
+        headline:
+          description: Null while there is no result.
+          anyOf:
+          - $ref: '#/components/schemas/Headline'
+          - type: 'null'
         result:
           description: Set once the job has succeeded. A cancelled job keeps its best result so far, if any.
           anyOf:
@@ -3656,8 +4091,12 @@ components:
       - created_at
       - error
       - finished_at
+      - headline
       - id
+      - keep
       - kind
+      - label
+      - line_name
       - plant
       - progress
       - result
@@ -3710,13 +4149,33 @@ components:
           anyOf:
           - $ref: '#/components/schemas/JobError'
           - type: 'null'
+        label:
+          type:
+          - string
+          - 'null'
+        keep:
+          type: boolean
+          description: Whether it is spared from expiry.
+        line_name:
+          type:
+          - string
+          - 'null'
+        headline:
+          description: Null while there is no result.
+          anyOf:
+          - $ref: '#/components/schemas/Headline'
+          - type: 'null'
       required:
       - attempts
       - created_at
       - error
       - finished_at
+      - headline
       - id
+      - keep
       - kind
+      - label
+      - line_name
       - plant
       - progress
       - started_at
@@ -3737,6 +4196,20 @@ components:
       required:
       - jobs
       - next_cursor
+    JobChange:
+      type: object
+      properties:
+        label:
+          type:
+          - string
+          - 'null'
+          minLength: 0
+          maxLength: 200
+          description: A name for the job, such as a scenario's.
+        keep:
+          type: boolean
+          description: Whether the job is spared from expiry. It counts against the plant's quota for as long.
+      additionalProperties: false
     LeftOutRow:
       type: object
       properties:
@@ -3804,6 +4277,16 @@ components:
           - number
           - 'null'
           description: 'A takt time that the file states, in the line''s unit. It was not applied: send it as cycle_time.'
+        demand:
+          type:
+          - number
+          - 'null'
+          description: 'With horizon: what a saved line''s takt comes from.'
+        horizon:
+          type:
+          - number
+          - 'null'
+          description: The production time for that demand, in the line's unit.
         other_sheets:
           type: object
           description: 'For each other sheet that was read: what it gave, such as precedence.'
@@ -3817,6 +4300,198 @@ components:
       required:
       - columns
       - line
+      - warnings
+    ExportRequest:
+      type: object
+      properties:
+        line:
+          $ref: '#/components/schemas/Line'
+        demand:
+          type: number
+          minimum: 0.0
+          maximum: 1.0e+18
+          description: 'With horizon: the units to make.'
+        horizon:
+          type: number
+          maximum: 1.0e+18
+          description: 'With demand: the production time, in the line''s time unit.'
+          exclusiveMinimum: 0.0
+      required:
+      - line
+      additionalProperties: false
+    ReviewRequest:
+      type: object
+      properties:
+        max_shared_tasks:
+          type: integer
+          minimum: 0
+          maximum: 20000
+          description: The most tasks that may alternate between two stations; moved tasks do not count.
+        max_model_load:
+          type: number
+          maximum: 1.0e+18
+          description: No station's load for any one model may exceed it.
+          exclusiveMinimum: 0.0
+        max_equipment:
+          type: integer
+          minimum: 0
+          maximum: 1000
+          description: The most kinds of equipment that one station's tasks may need.
+        min_share:
+          type: number
+          minimum: 0.0
+          maximum: 0.5
+          description: 'Both stations do a shared task for at least this part of the units. Default: 0.'
+        operator_count:
+          type: integer
+          minimum: 1
+          maximum: 200000
+          description: 'Choose each station''s operators: at least 1 each, and at most this many in all.'
+        closed_stations:
+          type: array
+          minItems: 0
+          maxItems: 2000
+          description: Stations that are out of the line, with their workers. Solve needs layout rebalance.
+          items:
+            type:
+            - string
+            - integer
+            minLength: 1
+            maxLength: 200
+        line:
+          $ref: '#/components/schemas/Line'
+        plan:
+          description: 'It may leave out tasks that have no station. Default: the line as it stands.'
+          $ref: '#/components/schemas/GivenPlan'
+      required:
+      - line
+      additionalProperties: false
+    ReviewedTask:
+      type: object
+      properties:
+        id:
+          type: string
+        share:
+          type: number
+          description: Share of the units for which this station does the task.
+        load:
+          type: number
+          description: Its part of the station's load.
+        work:
+          type: number
+          description: The same before the station's speed, operators and stops count.
+        model_work:
+          type: object
+          description: 'For a shared task on a line with models: the work for each model alone.'
+          additionalProperties:
+            type: number
+      required:
+      - id
+      - load
+      - share
+      - work
+    ReviewedStation:
+      type: object
+      properties:
+        id:
+          type: string
+        load:
+          type: number
+          description: Mean time per unit.
+        operators:
+          type: integer
+        worker:
+          type:
+          - string
+          - 'null'
+        availability:
+          type: number
+          description: The part of its working time in which it is not stopped.
+        model_loads:
+          type: object
+          description: The load for each model alone.
+          additionalProperties:
+            type: number
+        tasks:
+          type: array
+          description: In working order.
+          items:
+            $ref: '#/components/schemas/ReviewedTask'
+      required:
+      - availability
+      - id
+      - load
+      - model_loads
+      - operators
+      - tasks
+      - worker
+    Violation:
+      type: object
+      properties:
+        pointer:
+          type: string
+          description: To the task or station within the plan; empty for the plan as a whole.
+        detail:
+          type: string
+      required:
+      - detail
+      - pointer
+    Review:
+      type: object
+      properties:
+        cycle_time:
+          type:
+          - number
+          - 'null'
+          description: The largest load; null while a task has no place.
+        throughput_per_hour:
+          type:
+          - number
+          - 'null'
+        efficiency:
+          type:
+          - number
+          - 'null'
+          description: The ideal cycle time over this one.
+        cost:
+          type: number
+          description: Of the shared and moved tasks, and of the added equipment.
+        baseline_cycle_time:
+          type:
+          - number
+          - 'null'
+          description: Of the line as it stands; null if a task or worker has no station.
+        stations:
+          type: array
+          items:
+            $ref: '#/components/schemas/ReviewedStation'
+        unplaced:
+          type: array
+          description: The tasks that have no place yet.
+          items:
+            type: string
+        equipment_added:
+          type: array
+          items:
+            $ref: '#/components/schemas/AddedEquipment'
+        violations:
+          type: array
+          items:
+            $ref: '#/components/schemas/Violation'
+        warnings:
+          type: array
+          items:
+            type: string
+      required:
+      - baseline_cycle_time
+      - cost
+      - cycle_time
+      - efficiency
+      - equipment_added
+      - stations
+      - throughput_per_hour
+      - unplaced
+      - violations
       - warnings
   responses:
     DEFAULT_ERROR:

@@ -144,11 +144,11 @@ def test_a_run_too_short_to_trust_is_warned_of(fields, is_short):
 @pytest.mark.parametrize(
     ("rule", "data", "sentence"),
     [
-        ("random", {"tasks": [{"id": "B", "probability": 0.4}]}, "do Seal (B) for 40% of units"),
+        ("random", {"tasks": [{"id": "B", "probability": 0.4}]}, "Keep Seal (B) for 40% of units"),
         (
             "cyclic",
             {"tasks": [{"id": "B", "pattern": "KPKPP"}]},
-            "2 in 5 units (do, leave, do, leave, leave)",
+            "2 in 5 units (keep, pass, keep, pass, pass)",
         ),
         (
             "threshold",
@@ -169,4 +169,4 @@ def test_each_run_carries_its_rule_as_data_and_as_sentences(rule, data, sentence
     assert run["rule_data"] == [{"from": "S1", "to": "S2", **data}]
     first, second = (station["instruction"] for station in run["stations"])
     assert sentence in first
-    assert second == "Do Seal (B) if left undone by S1; then do C for every unit."
+    assert second == "Do Seal (B) when S1 passes it on."

@@ -72,7 +72,7 @@ def test_it_has_its_own_default_and_is_tuned_and_exported(folder):
 
 
 def test_it_is_worded_in_the_terminal_and_the_report(folder):
-    instruction = "do B if you left the last one and 2 or more are at or waiting for S2"
+    instruction = "Keep task B if you left the last one and 2 or more are at or waiting for S2"
     assert instruction in simulate(folder, "--thresholds", "2", "--report", "report.html").stdout
     report = (folder / "report.html").read_text()
     assert instruction in report
@@ -144,4 +144,4 @@ def test_the_rule_in_the_manual_runs_as_it_is_described(folder):
     run = run_of(folder, "--rules", "alternate")
     file.unlink()
     assert run["cycle_time"] == one_run("cyclic", **REQUEST)["cycle_time"]
-    assert "do B for every other unit, otherwise leave it to S2" in run["stations"][0]["instruction"]
+    assert "Keep task B for every other unit, otherwise pass it to S2" in run["stations"][0]["instruction"]
