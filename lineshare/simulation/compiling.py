@@ -9,7 +9,7 @@ from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
-from numba.extending import register_jitable
+from numba.extending import intrinsic, register_jitable
 from numpy.typing import NDArray
 
 Floats = NDArray[np.float64]
@@ -31,6 +31,11 @@ def inlined(function: _Function) -> _Function:
     """Lets kernels call a function at no cost. It counts no references, so it must not make arrays."""
     register_jitable(forceinline=True, **_UNCOUNTED)(function)
     return function
+
+
+def instruction(definition: Callable[..., Any]) -> Callable[..., Any]:
+    """A function for kernels that is written in LLVM's terms. They call it without its first argument."""
+    return cast(Callable[..., Any], intrinsic(definition))
 
 
 _inlined_once = cache(inlined)

@@ -1,27 +1,43 @@
 """Replications of several policies on common random numbers."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from itertools import pairwise
+from itertools import chain, pairwise
+from math import ceil
+from typing import NamedTuple
 
 from lineshare.model.errors import Cancelled
 from lineshare.model.monitor import Monitor
 from lineshare.model.simulate import VariableRequest
+from lineshare.simulation.arrays import reusing
 from lineshare.simulation.engines.choice import engine_for
-from lineshare.simulation.engines.engine import SimulationEngine
 from lineshare.simulation.engines.features import line_features
+from lineshare.simulation.engines.lanes import LaneBlock, LaneEngine
+from lineshare.simulation.look_up import AT_ONCE
 from lineshare.simulation.measures import Measures
 from lineshare.simulation.policy import Policy, coins_per_unit
 from lineshare.simulation.times import Draws, Purpose, TaskTimes
+from lineshare.simulation.vectors import LANES
 
 BATCHES = 20
 _BLOCK_VALUES = 100_000
 """Task times drawn at once: few enough to stay in the processor's cache."""
-_LEAST_BLOCK = 32
+_LANE_BLOCK_VALUES = 200_000
+"""The same for all lanes together. It is more because they use the same memory for every block."""
+_LEAST_BLOCK = 48
 _GROUP_VALUES = 4_000_000
 """What the engines that run side by side may store together."""
+_LEAST_IN_LANES = 3
+"""With fewer replications, too many lanes would be idle to gain anything."""
+_PATIENCE_STEPS = 2_000_000_000
+"""Some seconds' work. In a longer job the first replication runs alone, so that a cancel has a result."""
 
-_Group = list[tuple[type[SimulationEngine], Policy]]
+
+class _Group(NamedTuple):
+    """Policies that run side by side, on times drawn once."""
+
+    in_lanes: bool
+    policies: list[Policy]
 
 
 class Experiment:
@@ -36,22 +52,23 @@ class Experiment:
         purpose: Purpose = Purpose.MEASURE,
     ) -> None:
         self._request, self._times, self._monitor, self._purpose = request, times, monitor, purpose
-        self._groups = list(_groups(request, policies))
+        self._policies, self._features = policies, line_features(request.line)
+        self._groups = list(self._grouped())
         batches = min(BATCHES, request.units)
         self._batch_ends = [request.warmup_units + request.units * n // batches for n in range(batches + 1)]
-        stations = max(len(policy.allocation.stations) for policy in policies)
-        self._block_units = max(_LEAST_BLOCK, _BLOCK_VALUES // (len(request.line.tasks) + stations))
+        self._stations = max(len(policy.allocation.stations) for policy in policies)
         self._units_run = 0
-        self._units_in_all = self._batch_ends[-1] * request.replications * len(policies)
+        self._units_in_all = self._batch_ends[-1] * request.replications * len(set(policies))
 
     def measure(self) -> list[Measures]:
         """One for each policy. If stopped, they hold the finished replications, or `Cancelled` is raised."""
-        count, threads = self._request.replications, self._monitor.threads
+        threads = self._monitor.threads
         measures: list[Measures] = []
         with ThreadPoolExecutor(threads) as pool:
-            replications = (pool.map if threads > 1 else map)(self._replicate, range(count))
+            bunches = (pool.map if threads > 1 else map)(self._replicate, self._bunches())
             try:
-                for new in replications:
+                # Added up one by one and in order, so that the count of threads cannot change the rounding.
+                for new in chain.from_iterable(bunches):
                     measures = list(map(Measures.joined, measures, new)) if measures else new
             except Cancelled:
                 if not measures:
@@ -60,42 +77,93 @@ class Experiment:
                 pool.shutdown(cancel_futures=True)
         return measures
 
-    def _replicate(self, replication: int) -> list[Measures]:
-        return [measures for group in self._groups for measures in self._run_group(group, replication)]
+    def _grouped(self) -> Iterator[_Group]:
+        """As large as the engines' memory allows."""
+        by_lanes: dict[bool, list[Policy]] = {}
+        has_enough = self._request.replications >= _LEAST_IN_LANES
+        for policy in dict.fromkeys(self._policies):
+            by_lanes.setdefault(has_enough and LaneEngine.takes(policy, self._features), []).append(policy)
+        for in_lanes, policies in by_lanes.items():
+            group, size = _Group(in_lanes, []), 0
+            for policy in policies:
+                own_size = engine_for(policy, self._features).stored_values(policy) * (
+                    LANES if in_lanes else 1
+                )
+                if group.policies and size + own_size > _GROUP_VALUES:
+                    yield group
+                    group, size = _Group(in_lanes, []), 0
+                group.policies.append(policy)
+                size += own_size
+            yield group
 
-    def _run_group(self, group: _Group, replication: int) -> list[Measures]:
-        draws = Draws(self._times, self._purpose, replication)
-        coins = coins_per_unit(policy for _, policy in group)
-        engines = [engine(policy, self._batch_ends) for engine, policy in group]
+    def _bunches(self) -> list[range]:
+        """The replications of each piece of work: few enough for the lanes, and some for each thread."""
+        count, threads = self._request.replications, self._monitor.threads
+        if not any(group.in_lanes for group in self._groups):
+            return [range(number, number + 1) for number in range(count)]
+        alone = int(self._request.steps(len(self._policies), self._stations) > _PATIENCE_STEPS)
+        rest = count - alone
+        pieces = min(rest, threads * ceil(rest / (threads * LANES)))
+        edges = {0, *(alone + rest * piece // pieces for piece in range(pieces + 1))}
+        return [range(begin, end) for begin, end in pairwise(sorted(edges))]
 
-        def feed(units: int) -> None:
-            if self._monitor.should_stop():
-                raise Cancelled
+    def _replicate(self, replications: range) -> list[list[Measures]]:
+        """By replication and policy."""
+        measured: list[dict[Policy, Measures]] = [{} for _ in replications]
+        for in_lanes, policies in self._groups:
+            runs = (
+                self._run_in_lanes(policies, replications)
+                if in_lanes
+                else [self._run_alone(policies, replication) for replication in replications]
+            )
+            for found, measures in zip(measured, runs, strict=True):
+                found.update(zip(policies, measures, strict=True))
+        return [[found[policy] for policy in self._policies] for found in measured]
+
+    def _run_in_lanes(self, policies: list[Policy], replications: range) -> list[list[Measures]]:
+        draws, count = (
+            Draws(self._times, self._purpose, *replications, new_array=reusing()),
+            len(replications),
+        )
+        engines, coins = (
+            [LaneEngine(policy, self._batch_ends) for policy in policies],
+            coins_per_unit(policies),
+        )
+        for units in self._block_sizes(_LANE_BLOCK_VALUES // LANES, count * len(policies)):
+            block = LaneBlock(draws.block(units, coins), count)
+            for engine in engines:
+                engine.feed(block)
+        return [[engine.measures(lane) for engine in engines] for lane in range(count)]
+
+    def _run_alone(self, policies: list[Policy], replication: int) -> list[Measures]:
+        draws, coins = Draws(self._times, self._purpose, replication), coins_per_unit(policies)
+        engines = [engine_for(policy, self._features)(policy, self._batch_ends) for policy in policies]
+        for units in self._block_sizes(
+            _BLOCK_VALUES, len(policies), lambda: all(each.is_complete for each in engines)
+        ):
             block = draws.block(units, coins)
             for engine in engines:
                 engine.feed(block)
-
-        for begin, end in pairwise([0, *self._batch_ends]):
-            for first in range(begin, end, self._block_units):
-                feed(units := min(self._block_units, end - first))
-                self._units_run += units * len(engines)
-                self._monitor.report(self._units_run / self._units_in_all)
-        while not all(engine.is_complete for engine in engines):
-            feed(self._block_units)
+            # Or two blocks would be held at once.
+            del block
         return [engine.measures() for engine in engines]
 
+    def _block_sizes(
+        self, values: int, runs: int, is_complete: Callable[[], bool] = lambda: True
+    ) -> Iterator[int]:
+        """Up to the last batch's end, and on until `is_complete`. Reports the progress of so many `runs`."""
+        size = max(_LEAST_BLOCK, values // (len(self._request.line.tasks) + self._stations))
+        size -= size % AT_ONCE
+        for begin, end in pairwise([0, *self._batch_ends]):
+            for first in range(begin, end, size):
+                self._stop_if_asked()
+                yield (units := min(size, end - first))
+                self._units_run += units * runs
+                self._monitor.report(self._units_run / self._units_in_all)
+        while not is_complete():
+            self._stop_if_asked()
+            yield size
 
-def _groups(request: VariableRequest, policies: Sequence[Policy]) -> Iterator[_Group]:
-    """Policies run side by side, on times drawn once, as far as their engines fit in memory."""
-    features = line_features(request.line)
-    group: _Group = []
-    size = 0
-    for policy in policies:
-        engine = engine_for(policy, features)
-        own_size = engine.stored_values(policy)
-        if group and size + own_size > _GROUP_VALUES:
-            yield group
-            group, size = [], 0
-        group.append((engine, policy))
-        size += own_size
-    yield group
+    def _stop_if_asked(self) -> None:
+        if self._monitor.should_stop():
+            raise Cancelled

@@ -1,5 +1,6 @@
 """What a simulation counts, before any statistics."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -28,6 +29,21 @@ class Measures:
     """Whether the line held more units than the engine can, so that new ones had to wait."""
     hands: Ints | None = None
     """If workers move: by zone, the first and the last of those who ever worked there."""
+
+    @classmethod
+    def of_batches(
+        cls,
+        batch_ends: Sequence[int],
+        clocks: Floats,
+        flow_times: Floats,
+        spent: Floats,
+        kept: Floats,
+        overflowed: bool = False,
+    ) -> "Measures":
+        """Of one replication. `clocks` and `flow_times` have an entry for each of the batch ends."""
+        ends = np.array(batch_ends, dtype=np.float64)
+        elapsed = clocks[1:] - clocks[:-1]
+        return cls(ends[1:] - ends[:-1], elapsed[None], flow_times[None, 1:], spent, kept, overflowed)
 
     @property
     def measured_units(self) -> float:

@@ -7,6 +7,7 @@ import numpy as np
 
 from lineshare.model import timing
 from lineshare.simulation.allocation import Allocation, SharedTask, StationTasks
+from lineshare.simulation.arrays import NewArray, aligned
 from lineshare.simulation.compiling import Floats, Ints, compiled
 from lineshare.simulation.scaling import handovers, skill
 
@@ -40,6 +41,7 @@ class Segments:
                 shared.append(segment)
         self.shared: Ints = np.array(shared, dtype=np.int64)
         """The segments that are shared tasks."""
+        self._terms.sort(key=lambda term: term[1])
         row_of = {task.id: row for row, task in enumerate(self._line.tasks)}
         self._sources = np.array([row_of[task] for task, _, _ in self._terms], dtype=np.int64)
         self._targets = np.array([row for _, row, _ in self._terms], dtype=np.int64)
@@ -57,9 +59,9 @@ class Segments:
         if any(extras):
             self._handovers.append((self.passed_rows[segment] if helper else segment, np.array(extras)))
 
-    def times(self, task_times: Floats, models: Ints) -> Floats:
+    def times(self, task_times: Floats, models: Ints, new_array: NewArray = aligned) -> Floats:
         """From a row of drawn times for each task to these rows, at speed 1."""
-        times = np.zeros((self.rows, task_times.shape[1]))
+        times = new_array("segments", (self.rows, task_times.shape[1]))
         _add_rows(task_times, self._sources, self._targets, self._factors, times)
         for row, by_model in self._handovers:
             times[row] += by_model[models]
@@ -76,7 +78,20 @@ def segments_of(allocation: Allocation) -> Segments:
 
 @compiled
 def _add_rows(task_times: Floats, sources: Ints, targets: Ints, factors: Floats, times: Floats) -> None:
-    for term in range(len(sources)):
-        source, target, factor = task_times[sources[term]], times[targets[term]], factors[term]
-        for unit in range(len(source)):
-            target[unit] += source[unit] * factor
+    """Terms come row by row. Two are added at a time, which halves the reading and writing of their row."""
+    term = 0
+    for row in range(len(times)):
+        target, begin = times[row], term
+        while term < len(targets) and targets[term] == row:
+            term += 1
+        if (term - begin) % 2:
+            source, factor = task_times[sources[begin]], factors[begin]
+            for unit in range(len(target)):
+                target[unit] = source[unit] * factor
+        else:
+            target.fill(0.0)
+        for one in range(begin + (term - begin) % 2, term, 2):
+            source, factor = task_times[sources[one]], factors[one]
+            other, other_factor = task_times[sources[one + 1]], factors[one + 1]
+            for unit in range(len(target)):
+                target[unit] = target[unit] + source[unit] * factor + other[unit] * other_factor

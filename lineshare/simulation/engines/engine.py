@@ -4,9 +4,6 @@ from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from typing import ClassVar
 
-import numpy as np
-
-from lineshare.simulation.compiling import Floats
 from lineshare.simulation.engines.features import Features
 from lineshare.simulation.measures import Measures
 from lineshare.simulation.policy import Policy
@@ -49,11 +46,3 @@ class SimulationEngine(ABC):
     @abstractmethod
     def measures(self) -> Measures:
         """What the complete replication measured."""
-
-    def _measures(
-        self, clocks: Floats, flow_times: Floats, spent: Floats, kept: Floats, overflowed: bool = False
-    ) -> Measures:
-        """`clocks` and `flow_times` have an entry for each of the batch ends."""
-        ends = np.array(self._batch_ends, dtype=np.float64)
-        elapsed = clocks[1:] - clocks[:-1]
-        return Measures(ends[1:] - ends[:-1], elapsed[None], flow_times[None, 1:], spent, kept, overflowed)

@@ -51,4 +51,6 @@ class Recurrence(SimulationEngine):
 
     def measures(self) -> Measures:
         """What the complete replication measured."""
-        return self._measures(self._clocks, self._flow_times, self._spent, self._kept[self._reported])
+        return Measures.of_batches(
+            self._batch_ends, self._clocks, self._flow_times, self._spent, self._kept[self._reported]
+        )

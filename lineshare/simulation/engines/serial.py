@@ -7,18 +7,17 @@ a test for a negative one.
 
 from collections.abc import Callable, Sequence
 from functools import cache
-from math import ceil
 from typing import Any
 
 import numpy as np
 
-from lineshare.model.simulate import MAX_BACKLOG
 from lineshare.simulation.compiling import Floats, Records, inlined, specialised
-from lineshare.simulation.engines.decisions import backlog_limits, rule_states
+from lineshare.simulation.engines.decisions import rule_states
 from lineshare.simulation.engines.engine import SAME_INSTANT
 from lineshare.simulation.engines.features import PLAIN_LINE, TIMES_BY_PERSON
 from lineshare.simulation.engines.recurrence import Recurrence
-from lineshare.simulation.measures import BLOCKED, BUSY, STARVED, STATES
+from lineshare.simulation.engines.serial_tables import history_length, most_ahead, slot, station_table
+from lineshare.simulation.measures import BLOCKED, BUSY, STARVED
 from lineshare.simulation.policy import Policy
 from lineshare.simulation.rule import Rule, ThresholdRule, weighs_work
 from lineshare.simulation.segments import segments_of
@@ -26,23 +25,6 @@ from lineshare.simulation.times import UnitBlock
 
 _ONE = np.uint64(1)
 
-_STATION = np.dtype(
-    [
-        ("pace", np.float64),
-        ("end", np.uint64),  # Where its segments end.
-        ("room", np.int64),  # Its buffer plus the next station; 0 if it is never blocked.
-        ("is_limited", np.float64),
-        ("free", np.float64),  # When it can start the next unit.
-        ("spent", np.float64, len(STATES)),
-        # The backlog reaches the threshold exactly if the unit that is this many places ahead has yet to
-        # leave the next station. For a threshold of work, the count changes from unit to unit.
-        ("ahead", np.int64),
-        ("most_ahead", np.int64),
-        ("work_ahead", np.float64),
-        ("work_limit", np.float64),
-        ("next_unit_work", np.float64),
-    ]
-)
 _SEGMENT = np.dtype([("passed_row", np.uint64), ("mean", np.float64), ("kept", np.float64)])
 
 
@@ -53,13 +35,13 @@ class SerialEngine(Recurrence):
 
     def __init__(self, policy: Policy, batch_ends: Sequence[int]) -> None:
         super().__init__(policy, batch_ends)
-        segments, most_ahead = segments_of(policy.allocation), _most_ahead(policy)
-        self._stations = _stations(policy, most_ahead)
+        segments, aheads = segments_of(policy.allocation), most_ahead(policy)
+        self._stations = station_table(policy, aheads)
         self._segments = np.zeros(segments.count, _SEGMENT)
         self._segments["passed_row"], self._segments["mean"] = segments.passed_rows, segments.means
         self._states = rule_states(policy.rule, policy.allocation)
         # The last station looks at one more column, which stays empty.
-        self._history = np.zeros((_history_length(policy, most_ahead), len(self._stations) + 1))
+        self._history = np.zeros((history_length(policy, aheads), len(self._stations) + 1))
         self._work_history = np.zeros(self._history.shape if weighs_work(policy.rule) else (0, 0))
         self.departures, self._spent = self._stations["free"], self._stations["spent"]
         self._kept, self._reported = self._segments["kept"], segments.shared
@@ -72,7 +54,7 @@ class SerialEngine(Recurrence):
     @staticmethod
     def stored_values(policy: Policy) -> int:
         """The size of its ring of departures."""
-        return _history_length(policy, _most_ahead(policy)) * len(policy.allocation.stations)
+        return history_length(policy, most_ahead(policy)) * len(policy.allocation.stations)
 
     def _advance(self, block: UnitBlock) -> float:
         return _kernel(self._policy.rule)(
@@ -86,38 +68,6 @@ class SerialEngine(Recurrence):
             self._history,
             self._work_history,
         )
-
-
-def _history_length(policy: Policy, most_ahead: list[int]) -> int:
-    """How many units' departures must be remembered: a power of two."""
-    rooms = [buffer + 1 for buffer in policy.buffers if buffer is not None]
-    return 1 << max([policy.wip_limit or 1, *rooms, *most_ahead]).bit_length()
-
-
-def _most_ahead(policy: Policy) -> list[int]:
-    """At each boundary, the backlog that is sure to reach the threshold, or one that cannot occur."""
-    if not weighs_work(policy.rule):
-        return list(map(ceil, backlog_limits(policy)))
-    counts = []
-    works = policy.allocation.unit_works[1:]
-    for threshold, buffer, work in zip(policy.thresholds or (), policy.buffers, works, strict=True):
-        most = MAX_BACKLOG if buffer is None else buffer + 2
-        counts.append(0 if not threshold else most if threshold >= most * work else ceil(threshold / work))
-    return counts
-
-
-def _stations(policy: Policy, most_ahead: list[int]) -> Records:
-    segments = segments_of(policy.allocation)
-    stations = np.zeros(len(segments.paces), _STATION)
-    stations["pace"], stations["end"] = segments.paces, segments.firsts[1:]
-    boundaries = stations[:-1]
-    boundaries["room"] = [0 if buffer is None else buffer + 1 for buffer in policy.buffers]
-    boundaries["is_limited"] = [buffer is not None for buffer in policy.buffers]
-    boundaries["ahead"] = boundaries["most_ahead"] = most_ahead
-    if weighs_work(policy.rule):
-        boundaries["work_limit"] = backlog_limits(policy)
-        boundaries["next_unit_work"] = policy.allocation.unit_works[1:]
-    return stations
 
 
 @cache
@@ -172,12 +122,6 @@ def _kernel(rule: Rule) -> Callable[..., float]:
 
 
 @inlined
-def _slot(ring: Floats, unit: int) -> np.uint64:
-    """A unit's row in a ring. Units before the first find zeros there."""
-    return np.uint64(unit & (len(ring) - 1))
-
-
-@inlined
 def _later(one: float, other: float) -> float:
     """Unlike `max`, which also looks for NaN, this is one instruction."""
     return one if one > other else other
@@ -189,7 +133,7 @@ def _release(stations: Records, history: Floats, unit: int, wip_limit: int) -> f
     first = stations[0]
     released: float = first.free
     if wip_limit:
-        released = _later(released, history[_slot(history, unit - wip_limit), len(stations) - 1])
+        released = _later(released, history[slot(history, unit - wip_limit), len(stations) - 1])
         first.spent[BLOCKED] += released - first.free
         first.free = released
     return released
@@ -198,18 +142,18 @@ def _release(stations: Records, history: Floats, unit: int, wip_limit: int) -> f
 @inlined
 def _backlog_until(station: Any, history: Floats, unit: int, here: np.uint64) -> float:
     """The instant at which the backlog falls below the threshold."""
-    leaves: float = history[_slot(history, unit - station.ahead), here + _ONE]
+    leaves: float = history[slot(history, unit - station.ahead), here + _ONE]
     return leaves * SAME_INSTANT if station.ahead else np.inf
 
 
 @inlined
 def _count_ahead(station: Any, work_history: Floats, unit: int, here: np.uint64, work: float) -> None:
     """Add the unit's work, and shrink `ahead` to the fewest latest units whose work reaches the threshold."""
-    work_history[_slot(work_history, unit), here] = work
+    work_history[slot(work_history, unit), here] = work
     station.work_ahead += work
     station.ahead += 1
     while station.ahead:
-        rest = station.work_ahead - work_history[_slot(work_history, unit + 1 - station.ahead), here]
+        rest = station.work_ahead - work_history[slot(work_history, unit + 1 - station.ahead), here]
         if rest < station.work_limit and station.ahead <= station.most_ahead:
             break
         station.work_ahead = rest
@@ -219,10 +163,10 @@ def _count_ahead(station: Any, work_history: Floats, unit: int, here: np.uint64,
 @inlined
 def _depart(station: Any, history: Floats, unit: int, here: np.uint64, start: float, done: float) -> float:
     """When the unit leaves the station, which is once there is room for it."""
-    room_frees = history[_slot(history, unit - station.room), here + _ONE] * station.is_limited
+    room_frees = history[slot(history, unit - station.room), here + _ONE] * station.is_limited
     leaves = _later(done, room_frees)
     station.spent[BUSY] += done - start
     station.spent[BLOCKED] += leaves - done
     station.spent[STARVED] += start - station.free
-    station.free = history[_slot(history, unit), here] = leaves
+    station.free = history[slot(history, unit), here] = leaves
     return leaves

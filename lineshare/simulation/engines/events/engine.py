@@ -41,7 +41,9 @@ class _EventEngine(SimulationEngine):
     def _with_kept(self, kept: Floats) -> Measures:
         ledger = self._ledger
         overflowed = bool(ledger.line["overflowed"][0])
-        return self._measures(ledger.clocks, ledger.flow_times, ledger.spent[:-1], kept, overflowed)
+        return Measures.of_batches(
+            self._batch_ends, ledger.clocks, ledger.flow_times, ledger.spent[:-1], kept, overflowed
+        )
 
 
 def _stored_values(policy: Policy, shape: Shape) -> int:

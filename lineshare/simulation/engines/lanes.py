@@ -1,0 +1,261 @@
+"""The recurrence of `serial` for up to eight replications at once, each in one lane of a vector.
+
+It does the same arithmetic in the same order, so each replication comes out as it would there.
+"""
+
+from collections.abc import Callable, Sequence
+from functools import cache
+from typing import Any
+
+import numpy as np
+
+from lineshare.simulation.allocation import Allocation
+from lineshare.simulation.compiling import Floats, Records, inlined, specialised
+from lineshare.simulation.engines.decisions import rule_states
+from lineshare.simulation.engines.engine import SAME_INSTANT
+from lineshare.simulation.engines.features import Features, policy_features
+from lineshare.simulation.engines.serial import SerialEngine
+from lineshare.simulation.engines.serial_tables import history_length, most_ahead, station_table
+from lineshare.simulation.measures import BLOCKED, BUSY, STARVED, STATES, Measures
+from lineshare.simulation.policy import Policy
+from lineshare.simulation.rule import Rule, ThresholdRule, weighs_work
+from lineshare.simulation.segments import segments_of
+from lineshare.simulation.times import UnitBlock
+from lineshare.simulation.vectors import (
+    LANES,
+    every,
+    flag_in,
+    load,
+    store,
+    transpose,
+    where,
+    with_flag,
+    zeros,
+)
+
+Lanes = Any
+"""A vector of `vectors`."""
+
+WHOLE_TASKS_DONE, LEFT = MOMENTS = range(2)
+"""What a trace notes of each unit at each station."""
+
+_STATES = len(STATES)
+_ONE = np.uint64(1)
+_MOST_WEIGHED = 24
+"""A backlog's work is added up anew for each unit. Beyond this many units `serial` is the faster."""
+_MOST_REMEMBERED = 500_000
+"""Departures in one lane's ring."""
+_NO_TRACE = zeros(0, 0, 0)
+
+
+class LaneBlock:
+    """The same stretch of units in several replications, with the lane as the last index.
+
+    Spare lanes repeat the last replication, and nobody reads what comes of them.
+    """
+
+    def __init__(self, block: UnitBlock, replications: int) -> None:
+        self.block, self.replications, self.units = block, replications, block.units // replications
+        self.coins = block.coins.reshape(replications, self.units, block.coins.shape[1])
+        self._allocation: Allocation | None = None
+        self._segment_times = self.coins
+
+    def segment_times(self, allocation: Allocation) -> Floats:
+        """By segment, unit and lane; added up once for as long as the same allocation asks."""
+        if allocation is not self._allocation:
+            rows, self._allocation = self.block.segment_times(allocation), allocation
+            self._segment_times = self.block.new_array("lanes", (len(rows), self.units, LANES))
+            _interleaver()(rows, self.replications, self._segment_times)
+        return self._segment_times
+
+
+class LaneEngine:
+    """Runs the replications of its lanes from an empty line. No block may reach across the end of a batch."""
+
+    def __init__(self, policy: Policy, batch_ends: Sequence[int]) -> None:
+        self._policy, self._batch_ends = policy, batch_ends
+        self._segments, ahead = segments_of(policy.allocation), most_ahead(policy)
+        self._stations = station_table(policy, ahead)
+        count, length = len(self._stations), history_length(policy, ahead)
+        self._states = np.repeat(rule_states(policy.rule, policy.allocation)[:, None], LANES, axis=1)
+        # The last station looks at one more ring, which stays empty.
+        self._history = zeros(count + 1, length)
+        self._work_history = zeros(count * weighs_work(policy.rule), length)
+        self._spent = zeros(count, len(STATES))
+        self._kept = zeros(self._segments.count)
+        self._clocks, self._flow_times = zeros(2, len(batch_ends))
+        self._units, self._batch = 0, 0 if batch_ends[0] else 1
+
+    @staticmethod
+    def takes(policy: Policy, of_line: Features) -> bool:
+        """What `serial` takes, unless the backlogs are very long."""
+        return (
+            SerialEngine.runs(policy.rule)
+            and of_line | policy_features(policy) <= SerialEngine.handles
+            and SerialEngine.stored_values(policy) <= _MOST_REMEMBERED
+            and not (weighs_work(policy.rule) and max(most_ahead(policy), default=0) > _MOST_WEIGHED)
+        )
+
+    def feed(self, block: LaneBlock) -> None:
+        """Run the block's units to the end of the line."""
+        self.run(block.segment_times(self._policy.allocation), block.coins)
+
+    def run(self, times: Floats, coins: Floats, trace: Floats = _NO_TRACE) -> None:
+        """Run units with these segment times. A `trace` is filled by station, moment, unit and lane."""
+        segments = self._segments
+        _kernel(self._policy.rule)(
+            *(self._policy.wip_limit or 0, self._units, times, coins),
+            *(self._stations, segments.passed_rows, segments.means, self._states),
+            *(self._history, self._work_history, self._spent, self._kept),
+            *(self._flow_times[self._batch], trace),
+        )
+        self._units += times.shape[1]
+        if self._units == self._batch_ends[self._batch]:
+            self._clocks[self._batch] = self._history[-2, (self._units - 1) % self._history.shape[1]]
+            if not self._batch:
+                self._spent[:] = self._kept[:] = 0
+            self._batch += 1
+
+    @property
+    def cycle_time(self) -> float:
+        """The mean of all lanes, once they are complete."""
+        units = self._batch_ends[-1] - self._batch_ends[0]
+        return float((self._clocks[-1] - self._clocks[0]).sum()) / (units * LANES)
+
+    def measures(self, lane: int) -> Measures:
+        """What a lane's complete replication measured."""
+        return Measures.of_batches(
+            self._batch_ends,
+            self._clocks[:, lane],
+            self._flow_times[:, lane],
+            self._spent[..., lane],
+            self._kept[self._segments.shared, lane],
+        )
+
+
+def _interleave(rows: Floats, replications: int, lanes: Floats) -> None:
+    units = lanes.shape[1]
+    whole = units - units % LANES
+    for row in range(len(rows)):
+        source, target = rows[row], lanes[row]
+        for unit in range(0, whole, LANES):
+            transpose(source, unit, units, replications, target, unit)
+        for unit in range(whole, units):
+            for lane in range(LANES):
+                target[unit, lane] = source[min(lane, replications - 1) * units + unit]
+
+
+@cache
+def _interleaver() -> Callable[..., None]:
+    return specialised(_interleave, "lanes", [])
+
+
+@cache
+def _kernel(rule: Rule) -> Callable[..., None]:
+    """The recurrence with the rule's decision in it, and without what the rule has no use for."""
+    decide, tosses_coins, has_state = rule.keeps, rule.tosses_coins, rule.state_type is not None
+    watches, weighs = isinstance(rule, ThresholdRule), weighs_work(rule)
+    lanes_agree = not (watches or tosses_coins)
+
+    def advance_lanes(
+        wip_limit: int,
+        first_unit: int,
+        times: Floats,
+        coins: Floats,
+        stations: Records,
+        passed_rows: Records,
+        passed_means: Floats,
+        states: Records,
+        history: Floats,
+        work_history: Floats,
+        spent: Floats,
+        kept: Floats,
+        flow_time: Floats,
+        trace: Floats,
+    ) -> None:
+        last, units, length = len(stations) - 1, times.shape[1], history.shape[1]
+        for column in range(units):
+            unit, row, passed = first_unit + column, np.uint64(0), every(0.0)
+            started = clock = _release(history, spent, unit, wip_limit)
+            for here in range(last + 1):
+                station, ring = stations[np.uint64(here)], here * length
+                free = load(history, _slot(history, ring, unit - 1)) if here else started
+                start, pace = _later(clock, free), every(station.pace)
+                clock = whole_tasks_done = start + (load(times, row * units + column) + passed) * pace
+                passed = passed_mean = every(0.0)
+                row += _ONE
+                keeps, backlog_until = every(True), every(np.inf)
+                if watches and station.most_ahead:
+                    backlog_until = _backlog_until(station, history, work_history, ring, unit, weighs)
+                while row < station.end:
+                    answers = backlog_until > clock
+                    # The compiler unrolls this, and a decision that only returns its flag costs nothing.
+                    for lane in range(1 if lanes_agree else LANES):
+                        if flag_in(keeps, lane) or not has_state:
+                            coin = coins[min(lane, len(coins) - 1), column, here] if tosses_coins else 0.0
+                            is_kept = decide(states[row, lane], coin, flag_in(answers, lane))
+                            answers = every(is_kept) if lanes_agree else with_flag(answers, is_kept, lane)
+                    keeps = keeps & answers
+                    clock = where(keeps, clock + load(times, row * units + column) * pace, clock)
+                    passed = where(keeps, passed, passed + load(times, passed_rows[row] * units + column))
+                    passed_mean = where(keeps, passed_mean, passed_mean + every(passed_means[row]))
+                    _add(kept, row, where(keeps, every(1.0), every(0.0)))
+                    row += _ONE
+                if weighs and here < last:
+                    work = every(station.next_unit_work) + passed_mean * every(stations[here + 1].pace)
+                    store(work_history, _slot(history, ring, unit), work)
+                room_frees = load(history, _slot(history, ring + length, unit - station.room))
+                done, clock = clock, _later(clock, room_frees * every(station.is_limited))
+                store(history, _slot(history, ring, unit), clock)
+                _add(spent, here * _STATES + BUSY, done - start)
+                _add(spent, here * _STATES + BLOCKED, clock - done)
+                _add(spent, here * _STATES + STARVED, start - free)
+                if len(trace):
+                    store(trace[here, WHOLE_TASKS_DONE], column, whole_tasks_done)
+                    store(trace[here, LEFT], column, clock)
+            _add(flow_time, 0, clock - started)
+
+    return specialised(advance_lanes, rule.name, [decide])
+
+
+@inlined
+def _slot(history: Floats, ring: int, unit: int) -> int:
+    """A unit's place in the ring that starts at `ring`. Units before the first find zeros there."""
+    length: int = history.shape[1]
+    return ring + (unit & (length - 1))
+
+
+@inlined
+def _later(one: Lanes, other: Lanes) -> Lanes:
+    return where(one > other, one, other)
+
+
+@inlined
+def _add(totals: Floats, index: int | np.uint64, more: Lanes) -> None:
+    store(totals, index, load(totals, index) + more)
+
+
+@inlined
+def _release(history: Floats, spent: Floats, unit: int, wip_limit: int) -> Lanes:
+    """When the first station can start the unit."""
+    released = free = load(history, _slot(history, 0, unit - 1))
+    if wip_limit:
+        last_ring = (len(history) - 2) * history.shape[1]
+        released = _later(free, load(history, _slot(history, last_ring, unit - wip_limit)))
+        _add(spent, BLOCKED, released - free)
+    return released
+
+
+@inlined
+def _backlog_until(
+    station: Any, history: Floats, work_history: Floats, ring: int, unit: int, weighs: bool
+) -> Lanes:
+    """The instant at which the backlog falls below the threshold."""
+    next_ring, work = ring + history.shape[1], every(0.0)
+    leaves = load(history, _slot(history, next_ring, unit - station.most_ahead))
+    for ahead in range(1, station.most_ahead if weighs else 0):
+        work = work + load(work_history, _slot(history, ring, unit - ahead))
+        # Of the units that make the work reach the limit, the nearest is the last to leave.
+        its_departure = load(history, _slot(history, next_ring, unit - ahead))
+        leaves = where(work >= every(station.work_limit), _later(its_departure, leaves), leaves)
+    return leaves * every(SAME_INSTANT)

@@ -1,0 +1,105 @@
+"""The compiled drawing of task times from the tables of `quantiles`.
+
+Each task has a SplitMix64 stream of its own in each replication, with half a word for each unit. The steps
+are separate loops, so that each compiles to vector instructions.
+"""
+
+from typing import Any
+
+import numpy as np
+from llvmlite import ir
+from numba.core import types
+from numpy.typing import NDArray
+
+from lineshare.simulation.compiling import Floats, Ints, compiled, inlined, instruction
+from lineshare.simulation.quantiles import CELLS_PER_TAIL, OCTAVE_BITS
+from lineshare.simulation.splitmix import INCREMENT, word_of
+
+NO_TABLE = -1
+AT_ONCE = 16
+"""Units that are drawn in one step. Blocks of a multiple of this waste nothing."""
+
+_DIGITS_BELOW_CELL = 23 - OCTAVE_BITS
+_FIRST_CELL = 127 << OCTAVE_BITS
+
+
+@compiled
+def look_up(
+    block: Floats,
+    keys: NDArray[np.uint64],
+    first_unit: int,
+    means: Floats,
+    table_of_task: Ints,
+    tables: NDArray[np.uint64],
+) -> None:
+    """Fill `block`, by task, replication and unit. A task without a table gets its mean."""
+    _, replications, units = block.shape
+    padded, is_odd = -(-units // AT_ONCE) * AT_ONCE, first_unit % 2
+    words = np.empty(padded // 2 + is_odd, np.uint64)
+    halves = words.view(np.int32)[is_odd:]
+    cells, fractions = np.empty(padded, np.uint32), np.empty(padded, np.float32)
+    rest, whole = np.empty(padded), units - units % AT_ONCE
+    for task in range(len(means)):
+        if table_of_task[task] == NO_TABLE:
+            block[task].fill(means[task])
+            continue
+        table, mean = tables[table_of_task[task]], means[task]
+        for replication in range(replications):
+            row = block[task, replication]
+            _fill_words(words, keys[task, replication] + np.uint64(first_unit // 2) * INCREMENT)
+            _find_cells(halves, cells, fractions)
+            for unit in range(0, padded, AT_ONCE):
+                _interpolate(table, cells, fractions, mean, row if unit < whole else rest, unit)
+            for unit in range(whole, units):
+                row[unit] = rest[unit]
+
+
+@inlined
+def _fill_words(words: NDArray[np.uint64], state: np.uint64) -> None:
+    for index in range(len(words)):
+        state += INCREMENT
+        words[index] = word_of(state)
+
+
+@inlined
+def _find_cells(halves: NDArray[np.int32], cells: NDArray[np.uint32], fractions: NDArray[np.float32]) -> None:
+    """Each unit's cell of the table, and how far into the cell it lies."""
+    for unit in range(len(cells)):
+        bits = np.float32(np.int32(halves[unit] | 1)).view(np.uint32)
+        in_tail = ((bits >> _DIGITS_BELOW_CELL) - _FIRST_CELL) & (CELLS_PER_TAIL - 1)
+        cells[unit] = in_tail + (bits >> 31) * CELLS_PER_TAIL
+        digits = np.int32(bits & (2**_DIGITS_BELOW_CELL - 1))
+        fractions[unit] = np.float32(digits) * np.float32(0.5**_DIGITS_BELOW_CELL)
+
+
+@instruction
+def _interpolate(typing: Any, table: Any, cells: Any, fractions: Any, mean: Any, row: Any, at: Any) -> Any:
+    """For sixteen units from `at` on: `row = mean * (first + rise * fraction)`, by each unit's cell.
+
+    The cells' words go straight into a register. The compiler would use a gather, which takes twice as long.
+    """
+    index, word = ir.IntType(32), ir.IntType(64)
+    singles, doubles = ir.VectorType(ir.FloatType(), AT_ONCE), ir.VectorType(ir.DoubleType(), AT_ONCE)
+
+    def emit(context: Any, builder: ir.IRBuilder, signature: Any, values: Any) -> None:
+        def address(argument: int, position: Any) -> Any:
+            array = context.make_array(signature.args[argument])(context, builder, values[argument])
+            return builder.gep(array.data, [position])
+
+        found, means = ir.VectorType(word, AT_ONCE)(ir.Undefined), doubles(ir.Undefined)
+        for unit in range(AT_ONCE):
+            cell = builder.zext(builder.load(address(1, builder.add(values[5], word(unit)))), word)
+            found = builder.insert_element(found, builder.load(address(0, cell)), index(unit))
+            means = builder.insert_element(means, values[3], index(unit))
+        pairs = builder.bitcast(found, ir.VectorType(ir.FloatType(), 2 * AT_ONCE))
+        first, rise = (
+            builder.shuffle_vector(
+                pairs, pairs, ir.VectorType(index, AT_ONCE)([*range(half, 2 * AT_ONCE, 2)])
+            )
+            for half in (0, 1)
+        )
+        fraction = builder.load(builder.bitcast(address(2, values[5]), singles.as_pointer()), align=4)
+        times = builder.fmul(means, builder.fpext(builder.fadd(first, builder.fmul(rise, fraction)), doubles))
+        builder.store(times, builder.bitcast(address(4, values[5]), doubles.as_pointer()), align=8)
+
+    return types.none(table, cells, fractions, types.float64, row, types.intp), emit
