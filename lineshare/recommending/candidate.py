@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from lineshare.recommending.rule_choice import AS_IT_STANDS, MOVES_ONLY
 from lineshare.recommending.task_order import Cuts, TaskOrder
+from lineshare.simulation.allocation import Allocation
 from lineshare.simulation.policy import Policy
 from lineshare.simulation.rule import SharingRule, ThresholdRule, counts_units
 
@@ -23,6 +24,10 @@ class Candidate(NamedTuple):
     def shared_counts(self) -> list[int]:
         """How many tasks each boundary shares."""
         return [end - first for first, end in zip(self.cuts[::2], self.cuts[1::2], strict=True)]
+
+    def setting_at(self, boundary: int) -> tuple[Cuts, int, float]:
+        """A boundary's two cuts, its buffer and its backlog."""
+        return self.cuts[2 * boundary : 2 * boundary + 2], self.buffers[boundary], self.backlogs[boundary]
 
     def cost(self, buffer_cost: float) -> float:
         """Of its shared and moved tasks, and its buffer places."""
@@ -52,14 +57,21 @@ class Candidate(NamedTuple):
 
     def policy(self, wip_limit: int | None) -> Policy:
         """The same design as the simulator takes it."""
-        allocation, rule, counts = self.order.allocation(self.cuts), self.rule, self.shared_counts
-        if not any(counts):
-            stands = self.cuts == self.order.standing_cuts
-            return Policy(allocation, AS_IT_STANDS if stands else MOVES_ONLY, self.buffers, None, wip_limit)
+        if self.cuts == self.order.standing_cuts:
+            return Policy(self.order.allocation(self.cuts), AS_IT_STANDS, self.buffers, None, wip_limit)
+        return self.policy_of_part(self.order.allocation(self.cuts), slice(None), wip_limit)
+
+    def policy_of_part(
+        self, allocation: Allocation, boundaries: slice, wip_limit: int | None = None
+    ) -> Policy:
+        """The design at these boundaries, whose stations `allocation` has."""
+        rule, buffers, stations = self.rule, self.buffers[boundaries], allocation.stations
+        if not any(station.shared for station in stations):
+            return Policy(allocation, MOVES_ONLY, buffers, None, wip_limit)
         if not isinstance(rule, ThresholdRule):
-            return Policy(allocation, rule, self.buffers, None, wip_limit)
+            return Policy(allocation, rule, buffers, None, wip_limit)
         thresholds = tuple(
-            rule.threshold_at(allocation, boundary, backlog) if counts[boundary] else None
-            for boundary, backlog in enumerate(self.backlogs)
+            rule.threshold_at(allocation, boundary, backlog) if stations[boundary].shared else None
+            for boundary, backlog in enumerate(self.backlogs[boundaries])
         )
-        return Policy(allocation, rule, self.buffers, thresholds, wip_limit)
+        return Policy(allocation, rule, buffers, thresholds, wip_limit)

@@ -8,7 +8,7 @@ from lineshare.model.recommend import RecommendRequest
 from lineshare.recommending.candidate import Candidate
 from lineshare.recommending.parameters import NeighbourhoodParameters
 from lineshare.recommending.rule_choice import RECOMMENDED, WITH_THRESHOLDS
-from lineshare.simulation.rule import ThresholdRule
+from lineshare.simulation.rule import ThresholdRule, half_full
 
 _LEAST_BACKLOG = 0.25
 
@@ -62,6 +62,32 @@ class Neighbourhood:
         for rule in WITH_THRESHOLDS:
             if rule.complexity < candidate.rule.complexity:
                 yield candidate._replace(rule=rule)
+
+    def steps(self, candidate: Candidate, boundary: int, *, resizes: bool) -> Iterator[Candidate]:
+        """Each small change at a boundary, those with the same cuts in a row. The cuts may not be allowed."""
+        buffer, most = candidate.buffers[boundary], self._request.max_buffer
+        stride = 1 + buffer // self._parameters.buffer_step_divisor
+        sizes = [
+            buffer - 1,
+            buffer + 1,
+            buffer - stride,
+            buffer + stride,
+            min(buffer // 2, self._parameters.ample_buffer),
+        ]
+        first, end = candidate.cuts[2 * boundary : 2 * boundary + 2]
+        for size in dict.fromkeys([buffer, *(size for size in sizes if resizes and 0 <= size <= most)]):
+            yield from _with_near_thresholds(_with_buffer(candidate, boundary, size), boundary, first < end)
+        closed = [(cut, cut) for cut in _closings(candidate, boundary)]
+        for window in dict.fromkeys(
+            [*closed, *product((first - 1, first, first + 1), (end - 1, end, end + 1))]
+        ):
+            if window != (first, end) and window[0] <= window[1]:
+                changed = _with_cuts(candidate, 2 * boundary, list(window))
+                if first == end:
+                    changed = _with_backlog(
+                        changed, boundary, half_full(min(buffer, self._parameters.ample_buffer)) - 0.5
+                    )
+                yield from _with_near_thresholds(changed, boundary, window[0] < window[1])
 
     def with_fewer_places(self, candidate: Candidate) -> Iterator[Candidate]:
         """With every buffer capped at once, the fewest places first. That is quicker than one at a time."""
@@ -153,6 +179,14 @@ def _with_other_cuts(candidate: Candidate, boundary: int) -> Iterator[Candidate]
         changed = _with_cuts(candidate, 2 * boundary, window)
         if changed.order.allows(changed.cuts):
             yield changed
+
+
+def _with_near_thresholds(candidate: Candidate, boundary: int, shares: bool) -> Iterator[Candidate]:
+    """As it is, and with a threshold of a unit less and more."""
+    yield candidate
+    if shares and isinstance(candidate.rule, ThresholdRule):
+        for step in (-1, 1):
+            yield _with_backlog(candidate, boundary, candidate.backlogs[boundary] + step)
 
 
 def _closings(candidate: Candidate, boundary: int) -> list[int]:

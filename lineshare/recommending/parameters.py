@@ -79,6 +79,48 @@ class AnnealingParameters:
 
 
 @dataclass(frozen=True)
+class SweepParameters:
+    """The search on a long line, which takes the place of the annealing."""
+
+    least_stations: int = 12
+    """On a shorter line a stretch is all of it, and the annealing finishes in a few seconds."""
+    units: tuple[int, ...] = (512,) * 8 + (1_024,) * 12 + (2_048,) * 4
+    """For each sweep, in each of eight lanes. Short samples find the large gains."""
+    warmup: int = 512
+    """Before the whole line is traced, so that its buffers have filled."""
+    core: int = 4
+    """Boundaries that are tried on one stretch, which shares the work of setting it up."""
+    margin: int = 4
+    """Boundaries on either side of them. A change is hardly felt further away."""
+    gap: int = 2
+    """Boundaries between two changes that are made together."""
+    gap_for_places: int = 1
+    """Less, since free places come in plenty, and most of them matter little."""
+    breadths: tuple[float, ...] = (1, 0.15, 0.07)
+    """The part of the boundaries that may change at once, in turn. Many can undo each other's gain."""
+    bisections: int = 6
+    """Long runs in search of a rate."""
+    corrections: int = 3
+    """Long runs in search of the basket that uses up the slack."""
+    overstatement: float = 1.5
+    """About a change's effect on its stretch, over that on the whole line."""
+    new_bottleneck: float = 0.005
+    """A relative loss of this size counts double: it makes a bottleneck that no gain elsewhere relieves."""
+    least_gain: float = 1e-4
+    """Relative. A smaller one is more likely the sample's luck."""
+    sweeps_per_rule: int = 6
+    """After so many, the other rules are tried on the design."""
+    most_trims: int = 12
+    """Sweeps that only spare cost or free places, which are enough to reach every boundary several times."""
+    idle_trims: int = 3
+    """So many in a row without a saving end the trimming: one at each breadth."""
+    units_for_trims: int = 1_024
+    """A trim's loss must be told from none, which the long runs then check."""
+    least_selection_units: int = 6_000
+    """Few designs get a long run here, so it can be long enough for a small margin below the target."""
+
+
+@dataclass(frozen=True)
 class SelectionParameters:
     """The longer runs that decide among the search's finds."""
 
@@ -131,5 +173,6 @@ class RecommendParameters:
     starts: StartParameters = StartParameters()
     neighbourhood: NeighbourhoodParameters = NeighbourhoodParameters()
     annealing: AnnealingParameters = AnnealingParameters()
+    sweeps: SweepParameters = SweepParameters()
     selection: SelectionParameters = SelectionParameters()
     confirmation: ConfirmationParameters = ConfirmationParameters()

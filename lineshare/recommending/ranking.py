@@ -65,11 +65,15 @@ class Ranking:
         return target * (1 - parameters.standard_errors * error * sqrt(1 + ratio))
 
     @cached_property
-    def best(self) -> Candidate:
-        """The first in `preference` that reaches the safe target; or else that ties with the fastest."""
+    def good_enough(self) -> float:
+        """The safe target if any candidate reaches it; or else what ties with the fastest."""
         fastest = min(self.cycle_times.values())
-        allowed = self.safe_target if fastest <= self.safe_target else fastest * (1 + NEGLIGIBLE)
-        good = (candidate for candidate, cycle_time in self.cycle_times.items() if cycle_time <= allowed)
+        return self.safe_target if fastest <= self.safe_target else fastest * (1 + NEGLIGIBLE)
+
+    @cached_property
+    def best(self) -> Candidate:
+        """The first in `preference` that is good enough."""
+        good = (each for each, cycle_time in self.cycle_times.items() if cycle_time <= self.good_enough)
         return min(good, key=lambda candidate: (self.preference(candidate), self.cycle_times[candidate]))
 
     def preference(self, candidate: Candidate) -> tuple[float, int, int, int]:

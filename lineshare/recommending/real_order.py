@@ -63,13 +63,13 @@ class RealOrder(TaskOrder):
             < inf
         )
 
-    def cost(self, cuts: Cuts) -> float:
+    def cost_at(self, cuts: Cuts, stations: range) -> float:
         """With the equipment that the stations must get; infinite if one of them may not have its tasks."""
         edges = (0, 0, *cuts, len(self.tasks), len(self.tasks))
-        slots = (self._slot_cost(slot, edges[slot + 1], edges[slot + 2]) for slot in range(len(cuts) + 1))
-        stations = range(len(self._problem.stations))
+        slots = range(2 * stations.start, min(2 * stations.stop, len(cuts) + 1))
+        costs = [self._slot_cost(slot, edges[slot + 1], edges[slot + 2]) for slot in slots]
         return fsum(
-            [*slots, *(self._equipment_cost(at, edges[2 * at], edges[2 * at + 3]) for at in stations)]
+            [*costs, *(self._equipment_cost(at, edges[2 * at], edges[2 * at + 3]) for at in stations)]
         )
 
     def _shares(self, cuts: Cuts) -> list[list[float]]:

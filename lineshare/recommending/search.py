@@ -1,10 +1,11 @@
 """The course of the search: rounds of annealing on ever longer samples, whose finds are ranked by long runs.
 
-Each step takes the ranking so far and returns a new one.
+A long line gets `sweeps` in place of the annealing. Each step takes the ranking so far and returns a new one.
 """
 
 import time
 from collections.abc import Iterator
+from dataclasses import replace
 from math import inf
 from random import Random
 from typing import NamedTuple
@@ -20,6 +21,10 @@ from lineshare.recommending.ranking import Ranking, spread
 from lineshare.recommending.rule_choice import RECOMMENDED
 from lineshare.recommending.selection import Selection
 from lineshare.recommending.starts import Starts, starts_of
+from lineshare.recommending.survey import Survey
+from lineshare.recommending.sweeps import Sweeps
+from lineshare.simulation.engines.features import line_features
+from lineshare.simulation.engines.lanes import LaneEngine
 from lineshare.simulation.phase import Phase
 from lineshare.simulation.sample import Sample
 from lineshare.simulation.times import TaskTimes
@@ -46,7 +51,13 @@ class DesignSearch:
         self._request, self._times, self._monitor, self._parameters = request, times, monitor, parameters
         self._budget = inf if request.budget is None else with_slack(request.budget)
         self._neighbourhood = Neighbourhood(request, parameters.neighbourhood)
-        self._selection = Selection(request, times, monitor, parameters.selection)
+        # A stretch cannot stand for a line on which units overtake, or whose WIP is limited as a whole.
+        has_stretches = not (request.has_places or request.wip_limit)
+        self._is_swept = has_stretches and request.stations_used >= parameters.sweeps.least_stations
+        selection = parameters.selection
+        if self._is_swept:
+            selection = replace(selection, least_units=parameters.sweeps.least_selection_units)
+        self._selection = Selection(request, times, monitor, selection)
 
     def run(self) -> Shortlist:
         """The best candidate is the first steady-state plan if there was no time for more."""
@@ -110,6 +121,10 @@ class DesignSearch:
 
     def _improved(self, ranking: Ranking, starts: list[Candidate]) -> Ranking:
         ranking, origins = self._screened(ranking, starts)
+        if self._is_swept and LaneEngine.takes(ranking.best.policy(None), line_features(self._request.line)):
+            monitor, parameters = self._monitor, self._parameters.sweeps
+            survey = Survey(self._times, self._neighbourhood, self._request.buffer_cost, monitor, parameters)
+            return Sweeps(survey, self._selection, self._budget, monitor, parameters).improved(ranking)
         for number in range(len(self._parameters.annealing.rounds)):
             if self._monitor.should_stop():
                 return ranking.cut_short()

@@ -5,12 +5,12 @@ are shared; those from its second cut to the next boundary's first are done whol
 """
 
 from collections.abc import Sequence
-from functools import lru_cache
-from itertools import accumulate, pairwise
+from functools import lru_cache, partial
+from itertools import accumulate
 from math import fsum, inf
 
 from lineshare.design.problem import Problem
-from lineshare.model.line import Line
+from lineshare.model.line import Line, Station, Task
 from lineshare.simulation.allocation import Allocation
 
 Cuts = tuple[int, ...]
@@ -44,6 +44,11 @@ class TaskOrder:
         self._least = list(accumulate(least[:-1], max))
         self._most = list(accumulate(most[:0:-1], min))[::-1]
         self.allocation = lru_cache(maxsize=32)(self._allocation)
+        self._even_work_of_line = lru_cache(maxsize=4)(
+            partial(
+                self._even_work, stations=range(len(self._stations)), before=0.0, after=self.work_before[-1]
+            )
+        )
 
     def allows(self, cuts: Cuts) -> bool:
         """Whether the line's restrictions allow these cuts."""
@@ -79,42 +84,69 @@ class TaskOrder:
 
     def cost(self, cuts: Cuts) -> float:
         """That of the tasks that these cuts share or move."""
-        costs: list[float] = []
-        for slot, (first, end) in enumerate(pairwise((0, *cuts, len(self.tasks)))):
-            if slot % 2:
-                costs += self._share_costs[first:end]
-            elif self.home_edges:
-                costs += self._move_costs[first : min(end, self.home_edges[slot // 2])]
-                costs += self._move_costs[max(first, self.home_edges[slot // 2 + 1]) : end]
+        return self.cost_at(cuts, range(len(self._stations)))
+
+    def cost_at(self, cuts: Cuts, stations: range) -> float:
+        """The part of it for what these stations do, and share with the next."""
+        edges, costs = (0, *cuts, len(self.tasks), len(self.tasks)), []
+        for station in stations:
+            first, split, end = edges[2 * station : 2 * station + 3]
+            costs += self._share_costs[split:end]
+            if self.home_edges:
+                costs += self._move_costs[first : min(split, self.home_edges[station])]
+                costs += self._move_costs[max(first, self.home_edges[station + 1]) : split]
         return fsum(costs)
 
+    def tasks_of(self, cuts: Cuts, stations: range) -> Sequence[Task]:
+        """Those that these stations do whole, or share among themselves."""
+        edges = (0, *cuts, len(self.tasks))
+        return self.tasks[edges[2 * stations.start] : edges[2 * stations.stop - 1]]
+
+    def part(self, line: Line, cuts: Cuts, stations: range, around: Cuts) -> Allocation:
+        """Those stations as a `line` of their own. They take on as much work as under the cuts `around`."""
+        inner = cuts[2 * stations.start : 2 * stations.stop - 2]
+        done = self._even_work_of_line(around)
+        shares = self._shares_of(
+            inner, self._even_work(inner, stations, done[stations.start], done[stations.stop])
+        )
+        edges = (0, *cuts, len(self.tasks))[2 * stations.start : 2 * stations.stop]
+        return self._staffed(line, self._stations[stations.start : stations.stop], edges, shares)
+
     def _allocation(self, cuts: Cuts) -> Allocation:
-        edges = (0, *cuts, len(self.tasks), len(self.tasks))
-        whole = [self.tasks[first:split] for first, split in zip(edges[::2], edges[1::2], strict=False)]
+        return self._staffed(self._line, self._stations, (0, *cuts, len(self.tasks)), self._shares(cuts))
+
+    def _staffed(
+        self, line: Line, sites: Sequence[Station], edges: Cuts, shares: list[list[float]]
+    ) -> Allocation:
+        """`edges` are the cuts, after the position of the first task and before the end of the last."""
+        whole = [self.tasks[first:split] for first, split in zip(edges[::2], edges[1::2], strict=True)]
         shared = [
-            zip(self.tasks[split:end], shares, strict=True)
-            for split, end, shares in zip(edges[1::2], edges[2::2], self._shares(cuts), strict=True)
+            zip(self.tasks[split:end], own, strict=True)
+            for split, end, own in zip(edges[1::2], (*edges[2::2], 0), shares, strict=True)
         ]
-        return Allocation.staffed(self._line, self._stations, whole, shared)
+        return Allocation.staffed(line, sites, whole, shared)
 
     def _shares(self, cuts: Cuts) -> list[list[float]]:
         """By station: its share of each task that it shares with the next."""
-        windows = zip((*cuts[::2], 0), (*cuts[1::2], 0), self._even_work(cuts), strict=True)
-        return [[self._share(at, done) for at in range(first, end)] for first, end, done in windows]
+        return self._shares_of(cuts, self._even_work_of_line(cuts))
+
+    def _shares_of(self, cuts: Cuts, done: Sequence[float]) -> list[list[float]]:
+        windows = zip((*cuts[::2], 0), (*cuts[1::2], 0), done[1:], strict=True)
+        return [[self._share(at, work) for at in range(first, end)] for first, end, work in windows]
 
     def _share(self, position: int, done: float) -> float:
         before, after = self.work_before[position : position + 2]
         return 1.0 if done >= after else 0.0 if done <= before else (done - before) / (after - before)
 
-    def _even_work(self, cuts: Cuts) -> list[float]:
-        """The work done by the end of each station, with loads as even as the shared tasks allow.
+    def _even_work(self, cuts: Cuts, stations: range, before: float, after: float) -> list[float]:
+        """The work done `before` these stations and by the end of each, with loads as even as the cuts allow.
 
         Plotted against the stations' summed speeds, that is a string pulled taut through the boundaries.
         """
-        work, speed = self.work_before, self._speed_before
-        lows = [0.0, *(work[cut] for cut in cuts[::2]), work[-1]]
-        highs = [0.0, *(work[cut] for cut in cuts[1::2]), work[-1]]
-        done = [0.0]
+        work, speed = self.work_before, self._speed_before[stations.start : stations.stop + 1]
+        lows = [before, *(work[cut] for cut in cuts[::2]), after]
+        highs = [before, *(work[cut] for cut in cuts[1::2]), after]
+        done = [before]
         while len(done) < len(lows):
             start = len(done) - 1
             floor, ceiling = (-inf, start), (inf, start)
@@ -127,7 +159,7 @@ class TaskOrder:
             (slope, bend), touched = ((ceiling[0], -ceiling[1]), highs) if low > ceiling[0] else (floor, lows)
             done += [done[start] + slope * (speed[at] - speed[start]) for at in range(start + 1, bend)]
             done.append(touched[bend])
-        return done[1:]
+        return done
 
 
 def cuts_of(allocation: Allocation) -> Cuts:

@@ -1,0 +1,151 @@
+"""The search on a long line, whose work grows only in step with the line's length.
+
+In each sweep a survey gives every small change its price and its effect on the cycle time. Baskets of them
+are then made together, and long runs of the whole line find the one that just meets the goal.
+"""
+
+from dataclasses import dataclass
+from math import ceil, inf
+
+from lineshare.model.errors import Cancelled
+from lineshare.model.monitor import Monitor
+from lineshare.recommending.candidate import Candidate
+from lineshare.recommending.changes import Basket, Offer
+from lineshare.recommending.parameters import SweepParameters
+from lineshare.recommending.ranking import Ranking
+from lineshare.recommending.rule_choice import RECOMMENDED, WITH_THRESHOLDS
+from lineshare.recommending.selection import Selection
+from lineshare.recommending.survey import Survey
+from lineshare.simulation.comparison import NEGLIGIBLE
+from lineshare.simulation.engines.lanes import LaneEngine
+
+
+class _Race:
+    """The designs that one sweep has had run. `limit` is the cycle time to reach; 0 asks for speed alone."""
+
+    def __init__(
+        self, ranking: Ranking, design: Candidate, limit: float, budget: float, selection: Selection
+    ):
+        self.ranking, self.limit, self._budget, self._selection = ranking, limit, budget, selection
+        self._design, self._tried = design, [design]
+        self.slack = limit - ranking.cycle_times[design]
+        self.room = budget - ranking.cost(design)
+
+    def excess(self, basket: Basket) -> float:
+        """By how much the cycle time exceeds the limit with these changes; -inf if they exceed the budget."""
+        found = basket.applied_to(self._design)
+        if self.ranking.cost(found) > self._budget:
+            return -inf
+        self.ranking = self._selection.evaluate(self.ranking, [found])
+        if found not in self.ranking.cycle_times:
+            return inf
+        self._tried.append(found)
+        return self.ranking.cycle_times[found] - self.limit
+
+    @property
+    def winner(self) -> Candidate:
+        """The cheapest within the limit, or else the fastest."""
+        speed, preference = self.ranking.cycle_times, self.ranking.preference
+        return min(
+            self._tried, key=lambda each: (max(self.limit, speed[each]), preference(each)[:2], speed[each])
+        )
+
+
+@dataclass(frozen=True)
+class Sweeps:
+    """The search for one request, on a line that the engine with lanes takes."""
+
+    survey: Survey
+    selection: Selection
+    budget: float
+    monitor: Monitor
+    parameters: SweepParameters
+
+    def improved(self, ranking: Ranking) -> Ranking:
+        """The ranking with the designs that are found from its best."""
+        design, sweeps = self._start(ranking), self.parameters.units
+        try:
+            for number, units in enumerate(sweeps):
+                race = _Race(ranking, design, ranking.safe_target, self.budget, self.selection)
+                self._sweep(race, design, number, units, spares_places=False)
+                ranking, design = race.ranking, race.winner
+                if (number + 1) % self.parameters.sweeps_per_rule == 0:
+                    ranking, design = self._under_best_rule(ranking, design)
+                self.monitor.report((number + 1) / (len(sweeps) + 1))
+        except Cancelled:
+            return ranking.cut_short()
+        if ranking.good_enough != ranking.safe_target:
+            ranking = self._trimmed(ranking, spares_places=False)
+        return ranking if self.survey.buffer_cost else self._trimmed(ranking, spares_places=True)
+
+    def _start(self, ranking: Ranking) -> Candidate:
+        """Where times vary, a rule that looks at the backlog ends up ahead, though it may start behind."""
+        speed, target = ranking.cycle_times, ranking.safe_target
+        reacting = [each for each in speed if each.rule in WITH_THRESHOLDS and self.survey.times.cvs.any()]
+        return min(
+            reacting, key=lambda each: (max(target, speed[each]), ranking.cost(each)), default=ranking.best
+        )
+
+    def _under_best_rule(self, ranking: Ranking, design: Candidate) -> tuple[Ranking, Candidate]:
+        others = [design._replace(rule=rule) for rule in RECOMMENDED]
+        others = [each for each in others if LaneEngine.takes(each.policy(None), frozenset())]
+        speed = (ranking := self.selection.evaluate(ranking, others)).cycle_times
+        faster = [each for each in others if speed.get(each, inf) < speed[design] * (1 - NEGLIGIBLE)]
+        return ranking, min(faster, key=speed.__getitem__, default=design)
+
+    def _trimmed(self, ranking: Ranking, *, spares_places: bool) -> Ranking:
+        """Drop the tasks, or the free places, that the best design can do without."""
+        parameters, idle = self.parameters, 0
+        for capped in (
+            self.survey.neighbourhood.with_fewer_places(best := ranking.best) if spares_places else ()
+        ):
+            if (ranking := self.selection.evaluate(ranking, [capped])).best != best:
+                break
+        for number in range(len(parameters.units), len(parameters.units) + parameters.most_trims):
+            best = ranking.best
+            race = _Race(ranking, best, ranking.good_enough, self.budget, self.selection)
+            try:
+                self._sweep(race, best, number, parameters.units_for_trims, spares_places=spares_places)
+            except Cancelled:
+                return ranking.cut_short()
+            ranking = race.ranking
+            idle = 0 if ranking.preference(ranking.best) < ranking.preference(best) else idle + 1
+            if idle == parameters.idle_trims:
+                break
+        return ranking
+
+    def _sweep(self, race: _Race, design: Candidate, number: int, units: int, *, spares_places: bool) -> None:
+        parameters = self.parameters
+        changes = list(self.survey.changes(design, number, units, spares_places=spares_places))
+        offer = Offer(changes, parameters.gap_for_places if spares_places else parameters.gap)
+        breadth = parameters.breadths[number % len(parameters.breadths)]
+        self._find_rate(race, offer, ceil(breadth * len(design.buffers)))
+        for trades in (False, True):
+            if race.limit:
+                self._use_up_slack(race, offer, inf if spares_places else race.room, trades=trades)
+            else:
+                race.excess(offer.fastest(race.room, trades=trades))
+
+    def _find_rate(self, race: _Race, offer: Offer, most: int) -> None:
+        """Towards the lowest rate that reaches the limit, or the highest that the budget allows."""
+        rates = offer.rates()
+        low, high = 0, len(rates)
+        for _ in range(self.parameters.bisections):
+            if low < high:
+                middle = (low + high) // 2
+                is_high = race.excess(offer.at_rate(rates[middle], most)) <= 0
+                low, high = (low, middle) if is_high else (middle + 1, high)
+
+    def _use_up_slack(self, race: _Race, offer: Offer, room: float, *, trades: bool) -> None:
+        """A rate leaves some slack unused where changes are large. The stretches' losses are only a guide."""
+        loss, too_little, too_much = race.slack, -inf, inf
+        for _ in range(self.parameters.corrections):
+            excess = race.excess(basket := offer.cheapest(loss, room, trades=trades))
+            if excess > 0:
+                too_much = min(too_much, basket.loss)
+            else:
+                too_little = max(too_little, basket.loss)
+            if too_much - too_little < inf:
+                loss = (too_little + too_much) / 2
+            else:
+                loss = basket.loss - self.parameters.overstatement * excess
