@@ -53,9 +53,9 @@ def job(name, **document):
     return kind.dump(kind.run(kind.load(document), Unmonitored()))
 
 
-def generated_stations(number):
+def generated_stations(number, count=None):
     rng, stations = random.Random(number), []
-    for station in range(4 + number // 2 % 5):
+    for station in range(count or 4 + number // 2 % 5):
         load = 600 if number % 2 == 0 else rng.randint(510, 690)
         edges = [0, *sorted(rng.sample(range(30, load - 29, 30), rng.randint(2, 5))), load]
         edges[1:-1] = [edge + rng.randint(-9, 9) for edge in edges[1:-1]]

@@ -76,13 +76,13 @@ class Offer:
     def cheapest(self, loss: float, room: float, *, trades: bool) -> Basket:
         """Changes that lose `loss` at most, as far as prices up to `room` allow.
 
-        With `trades` it takes the best gain even if it need not, since that can pay for several savings.
+        With `trades` it takes the best gain and the free ones even if it need not: they can pay for savings.
         """
         basket = Basket(self._gap)
         for gain in self._gains:
             if (basket.loss > loss or (trades and not basket.changes)) and basket.price + gain.price <= room:
                 basket.add(gain)
-        for saving in (*(free for free in self._free if free.price), *self._savings, *self._free):
+        for saving in (*(free for free in self._free if free.price), *self._savings, *self._free * trades):
             if basket.loss + saving.loss <= max(loss, basket.loss):
                 basket.add(saving)
         return basket

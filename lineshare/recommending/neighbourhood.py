@@ -1,5 +1,6 @@
 """Small changes to a candidate."""
 
+from bisect import bisect
 from collections.abc import Iterator
 from itertools import product
 from random import Random
@@ -201,7 +202,8 @@ def _closings(candidate: Candidate, boundary: int) -> list[int]:
 def _with_cuts(candidate: Candidate, index: int, new: list[int]) -> Candidate:
     """The cuts from `index` on are replaced, and push others along to stay in order."""
     before, after = candidate.cuts[:index], candidate.cuts[index + len(new) :]
-    cuts = (*(min(cut, new[0]) for cut in before), *new, *(max(cut, new[-1]) for cut in after))
+    stay, pushed = bisect(before, new[0]), bisect(after, new[-1])
+    cuts = (*before[:stay], *new[:1] * (len(before) - stay), *new, *new[-1:] * pushed, *after[pushed:])
     return candidate._replace(cuts=cuts)
 
 

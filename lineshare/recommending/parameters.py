@@ -82,8 +82,8 @@ class AnnealingParameters:
 class SweepParameters:
     """The search on a long line, which takes the place of the annealing."""
 
-    least_stations: int = 12
-    """On a shorter line a stretch is all of it, and the annealing finishes in a few seconds."""
+    least_stations: int = 14
+    """On a shorter line a stretch is about all of it, and the annealing finishes in a few seconds."""
     units: tuple[int, ...] = (512,) * 8 + (1_024,) * 12 + (2_048,) * 4
     """For each sweep, in each of eight lanes. Short samples find the large gains."""
     warmup: int = 512
@@ -110,6 +110,8 @@ class SweepParameters:
     """Relative. A smaller one is more likely the sample's luck."""
     sweeps_per_rule: int = 6
     """After so many, the other rules are tried on the design."""
+    tolerance_for_cost: float = 0.6
+    """Of the loss that counts as negligible, the part that may go on sparing cost; the rest, on places."""
     most_trims: int = 12
     """Sweeps that only spare cost or free places, which are enough to reach every boundary several times."""
     idle_trims: int = 3

@@ -33,6 +33,8 @@ class Ranking:
     cycle_times: Mapping[Candidate, float] = field(default_factory=dict)
     scores: Mapping[Candidate, Score] = field(default_factory=dict)
     """By canonical form."""
+    tolerance: float = NEGLIGIBLE
+    """The relative loss within which a candidate ties with the fastest."""
     is_cut_short: bool = False
     """Whether the clock or a cancel kept some candidate from being found or scored."""
 
@@ -68,7 +70,7 @@ class Ranking:
     def good_enough(self) -> float:
         """The safe target if any candidate reaches it; or else what ties with the fastest."""
         fastest = min(self.cycle_times.values())
-        return self.safe_target if fastest <= self.safe_target else fastest * (1 + NEGLIGIBLE)
+        return self.safe_target if fastest <= self.safe_target else fastest * (1 + self.tolerance)
 
     @cached_property
     def best(self) -> Candidate:

@@ -4,7 +4,7 @@ In each sweep a survey gives every small change its price and its effect on the 
 are then made together, and long runs of the whole line find the one that just meets the goal.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from math import ceil, inf
 
 from lineshare.model.errors import Cancelled
@@ -75,8 +75,11 @@ class Sweeps:
         except Cancelled:
             return ranking.cut_short()
         if ranking.good_enough != ranking.safe_target:
-            ranking = self._trimmed(ranking, spares_places=False)
-        return ranking if self.survey.buffer_cost else self._trimmed(ranking, spares_places=True)
+            strict = replace(ranking, tolerance=NEGLIGIBLE * self.parameters.tolerance_for_cost)
+            ranking = replace(self._trimmed(strict, spares_places=False), tolerance=NEGLIGIBLE)
+        return (
+            ranking if self.survey.buffer_cost else self._trimmed(self._capped(ranking), spares_places=True)
+        )
 
     def _start(self, ranking: Ranking) -> Candidate:
         """Where times vary, a rule that looks at the backlog ends up ahead, though it may start behind."""
@@ -87,20 +90,22 @@ class Sweeps:
         )
 
     def _under_best_rule(self, ranking: Ranking, design: Candidate) -> tuple[Ranking, Candidate]:
-        others = [design._replace(rule=rule) for rule in RECOMMENDED]
-        others = [each for each in others if LaneEngine.takes(each.policy(None), frozenset())]
+        others = _under_each_rule(design)
         speed = (ranking := self.selection.evaluate(ranking, others)).cycle_times
         faster = [each for each in others if speed.get(each, inf) < speed[design] * (1 - NEGLIGIBLE)]
         return ranking, min(faster, key=speed.__getitem__, default=design)
 
+    def _capped(self, ranking: Ranking) -> Ranking:
+        """With the fewest places at every boundary at once that will do, under any rule."""
+        best = ranking.best
+        for capped in self.survey.neighbourhood.with_fewer_places(best):
+            if (ranking := self.selection.evaluate(ranking, _under_each_rule(capped))).best != best:
+                break
+        return ranking
+
     def _trimmed(self, ranking: Ranking, *, spares_places: bool) -> Ranking:
         """Drop the tasks, or the free places, that the best design can do without."""
         parameters, idle = self.parameters, 0
-        for capped in (
-            self.survey.neighbourhood.with_fewer_places(best := ranking.best) if spares_places else ()
-        ):
-            if (ranking := self.selection.evaluate(ranking, [capped])).best != best:
-                break
         for number in range(len(parameters.units), len(parameters.units) + parameters.most_trims):
             best = ranking.best
             race = _Race(ranking, best, ranking.good_enough, self.budget, self.selection)
@@ -149,3 +154,8 @@ class Sweeps:
                 loss = (too_little + too_much) / 2
             else:
                 loss = basket.loss - self.parameters.overstatement * excess
+
+
+def _under_each_rule(design: Candidate) -> list[Candidate]:
+    ruled = (design._replace(rule=rule) for rule in RECOMMENDED)
+    return [each for each in ruled if LaneEngine.takes(each.policy(None), frozenset())]
