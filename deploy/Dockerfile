@@ -13,6 +13,6 @@ ENV PATH=/opt/lineshare/bin:$PATH \
     NUMBA_CACHE_DIR=/home/lineshare/.cache/numba \
     LINESHARE_HOST=0.0.0.0
 # Compile the kernels now, so that workers start quickly on hosts with the same kind of processor.
-RUN python -c "from lineshare.kinds import KINDS; [kind.warm_up(quick_only=False) for kind in KINDS.values()]"
+RUN lineshare compile
 EXPOSE 8000
 CMD ["lineshare", "api"]

@@ -2,6 +2,9 @@
 
 from typing import Protocol
 
+COMPILING_LOG = "lineshare.compiling"
+"""The logger that says, at the level INFO, what a first use has to compile."""
+
 
 class Monitor(Protocol):
     """Handed to every engine function. Both methods are cheap and may be called from any thread."""

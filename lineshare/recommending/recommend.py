@@ -4,6 +4,7 @@ import time
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
+from functools import cache
 
 from lineshare.design.explanation import means
 from lineshare.design.tolerance import with_slack
@@ -44,7 +45,7 @@ _SEARCHED = 0.9
 def recommend(request: RecommendRequest, monitor: Monitor) -> RecommendResult:
     """The best design that the search finds in time, with its figures on fresh random numbers."""
     # On a first use the kernels compile, which must not eat the search's time.
-    compile_rules([AS_IT_STANDS, *RECOMMENDED], general=request.has_places)
+    _compile(general=request.has_places)
     deadline, line, times = time.monotonic() + request.time_limit, request.line, TaskTimes(request)
     searching = Phase(monitor, 0, _SEARCHED, deadline=deadline - _seconds_to_confirm(request))
     shortlist = DesignSearch(request, times, searching, _PARAMETERS).run()
@@ -106,7 +107,14 @@ def recommend(request: RecommendRequest, monitor: Monitor) -> RecommendResult:
 def warm_up(*, quick_only: bool) -> None:
     """Compile the kernels of the rules that it chooses among. No request to recommend is quick."""
     if not quick_only:
-        compile_rules([AS_IT_STANDS, *RECOMMENDED])
+        _compile(general=False)
+
+
+@cache
+def _compile(*, general: bool) -> None:
+    """A sample is one replication, and a long run has several."""
+    for replications in (1, _PARAMETERS.selection.replications):
+        compile_rules([AS_IT_STANDS, *RECOMMENDED], general=general, replications=replications)
 
 
 def _seconds_to_confirm(request: RecommendRequest) -> float:

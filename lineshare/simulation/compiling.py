@@ -12,6 +12,10 @@ import numpy as np
 from numba.extending import intrinsic, register_jitable
 from numpy.typing import NDArray
 
+from lineshare.design.compile_notice import announce_compiling
+
+announce_compiling()
+
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
 Records = Any

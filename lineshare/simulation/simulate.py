@@ -10,7 +10,13 @@ from lineshare.model.errors import Cancelled
 from lineshare.model.line import Line, Model, Station, Task
 from lineshare.model.monitor import Monitor, Unmonitored
 from lineshare.model.plan import Plan
-from lineshare.model.simulate import SEQUENCES, SimulatedRun, SimulateRequest, SimulateResult
+from lineshare.model.simulate import (
+    DEFAULT_REPLICATIONS,
+    SEQUENCES,
+    SimulatedRun,
+    SimulateRequest,
+    SimulateResult,
+)
 from lineshare.simulation.comparison import explain, leaders, smallest_buffer
 from lineshare.simulation.engines.choice import FAST_ENGINES
 from lineshare.simulation.experiment import Experiment
@@ -28,6 +34,7 @@ from lineshare.simulation.sections import slowest_section
 from lineshare.simulation.times import TaskTimes
 from lineshare.simulation.tuning import TUNING, tuned
 
+_ON_FAST_ENGINES = [rule for rule in RULES.values() if any(engine.runs(rule) for engine in FAST_ENGINES)]
 # The progress that is reported once the plan is known, and once the thresholds are tuned.
 _PLANNED = 0.05
 _TUNED = 0.7
@@ -82,13 +89,18 @@ def simulate(request: SimulateRequest, monitor: Monitor) -> SimulateResult:
 
 
 def warm_up(*, quick_only: bool) -> None:
-    """Compile every rule's kernels. No quick request needs the general engine's, which take much longer."""
-    compile_rules(rule for rule in RULES.values() if any(engine.runs(rule) for engine in FAST_ENGINES))
-    if not quick_only:
-        compile_rules(RULES.values(), general=True)
+    """Compile what a request with the defaults needs. The rest takes longer, and waits for its first use."""
+    compile_rules(_ON_FAST_ENGINES, replications=DEFAULT_REPLICATIONS)
 
 
-def compile_rules(rules: Iterable[Rule], *, general: bool = False) -> None:
+def compile_every_engine() -> None:
+    """For every rule, so that no request finds anything left to compile."""
+    warm_up(quick_only=False)
+    compile_rules(_ON_FAST_ENGINES)
+    compile_rules(RULES.values(), general=True)
+
+
+def compile_rules(rules: Iterable[Rule], *, general: bool = False, replications: int = 1) -> None:
     """Compile, or load from the cache, what these rules need on a plain line, or else on any other.
 
     `VariableRequest.has_places` says whether a rule without a movement needs the general engine.
@@ -98,7 +110,7 @@ def compile_rules(rules: Iterable[Rule], *, general: bool = False) -> None:
     names = tuple(rule.name for rule in rules)
     request = SimulateRequest(line=line, plan=as_it_stands(line), rules=names, units=1, warmup=0)
     for sequence in SEQUENCES:
-        simulate(replace(request, sequence=sequence, replications=1), Unmonitored())
+        simulate(replace(request, sequence=sequence, replications=replications), Unmonitored())
 
 
 def _long_enough(

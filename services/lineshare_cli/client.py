@@ -47,12 +47,16 @@ class Client:
         """Ask the job to stop, and return it."""
         return self._call("POST", f"/v1/jobs/{job_id}/cancel", {})
 
-    def is_ready(self) -> bool:
-        """Whether `/readyz` says so."""
+    def is_ready(self, *lanes: str) -> bool:
+        """Whether `/readyz` says so, and these lanes have a worker. With a full Redis none is waited for."""
         try:
-            return self._pool.request("GET", f"{self._url}/readyz", retries=False, timeout=1).status == 200
+            response = self._pool.request("GET", f"{self._url}/readyz", retries=False, timeout=1)
         except urllib3.exceptions.HTTPError:
             return False
+        state = response.json() if response.status == 200 else None
+        return state is not None and (
+            all(state["workers"][lane] for lane in lanes) or not state["accepts_jobs"]
+        )
 
     def _call(
         self,

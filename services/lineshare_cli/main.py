@@ -5,6 +5,7 @@ from importlib import import_module
 import click
 
 from lineshare.kinds import KINDS
+from lineshare_cli.compiling import compile_command
 from lineshare_cli.importing import import_command, template_command
 from lineshare_cli.job_commands import job_command
 
@@ -40,6 +41,7 @@ class _Commands(click.Group):
         *map(job_command, KINDS.values()),
         import_command,
         template_command,
+        compile_command,
         *(click.Command(name, short_help=summary) for name, (_, summary) in _LAZY_COMMANDS.items()),
     ],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},

@@ -3,6 +3,7 @@
 import signal
 import sys
 
+from lineshare_cli.compiling import show_compiling
 from lineshare_cli.supervisor import Part
 from lineshare_jobs.health import HOUSEKEEPER
 from lineshare_jobs.logs import configure_logging
@@ -48,6 +49,8 @@ def _run(arguments: list[str]) -> None:
         case ["worker", lane]:
             from lineshare_worker.lane import run_lane
 
+            if sys.stderr.isatty():
+                show_compiling()
             run_lane(settings, lane)
         case ["housekeeper"]:
             from lineshare_worker.housekeeper import Housekeeper

@@ -13,6 +13,7 @@ from rich.progress import Progress
 from lineshare.kinds import Kind
 from lineshare.model.errors import Cancelled
 from lineshare_cli.client import Client
+from lineshare_cli.compiling import show_compiling
 from lineshare_cli.failures import Exit, Failure
 from lineshare_jobs.records import FINAL_STATUSES
 from lineshare_jobs.settings import core_count
@@ -67,6 +68,7 @@ class _Terminal:
 def run_here(kind: Kind, document: dict[str, Any]) -> Ending:
     """Run the job in this process."""
     request = kind.load(document)
+    show_compiling()
     outcome: Future[Any] = Future()
 
     def work() -> None:

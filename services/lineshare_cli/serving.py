@@ -26,6 +26,7 @@ from lineshare_jobs.connection import Connection, StoreUnavailable
 from lineshare_jobs.health import read_health
 from lineshare_jobs.inspection import inspect
 from lineshare_jobs.logs import configure_logging
+from lineshare_jobs.records import LANES
 from lineshare_jobs.settings import Settings, SettingsError
 
 log = logging.getLogger(__name__)
@@ -97,10 +98,13 @@ def up(data_dir: Path, auth: bool, example: IO[bytes] | None, **flags: Any) -> N
         supervisor.add(api_part(settings, listener.fileno(), is_open=is_open))
         _add_workers(supervisor, settings)
         click.echo("Starting. The very first start compiles the solvers, and takes longer.", err=True)
-        if not supervisor.run(until=Client(url).is_ready):
+        client = Client(url)
+        if not supervisor.run(until=client.is_ready):
             return
         if example:
             _solve_example(example, url)
+        if not supervisor.run(until=lambda: client.is_ready(*LANES)):
+            return
         access = "no key needed" if is_open else "keys needed: lineshare keys add PLANT"
         click.echo(f"lineshare is serving at {url} ({access}). API docs: {url}/docs. Ctrl-C stops it.")
         supervisor.run()

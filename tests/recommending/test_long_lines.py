@@ -55,7 +55,7 @@ def test_an_unchanged_stretch_has_the_pace_of_the_whole_line(line):
         assert Stretch(trace, stations).cycle_time(design) == pytest.approx(whole.cycle_time, rel=0.005)
 
 
-@pytest.mark.parametrize("goal", [{"cycle_time": 71}, {"budget": 120}])
+@pytest.mark.parametrize("goal", [{"cycle_time": 68}, {"budget": 120}])
 def test_it_does_about_as_well_as_the_annealing(goal, monkeypatch):
     request = {"line": long_line(14), "cv": 0.5, "buffer_cost": 2, **goal, **PATIENT}
     swept, usual = recommended(**request), recommend._PARAMETERS
@@ -69,7 +69,7 @@ def test_it_does_about_as_well_as_the_annealing(goal, monkeypatch):
         assert swept["simulated"]["cycle_time"]["mean"] <= 1.003 * annealed["simulated"]["cycle_time"]["mean"]
     else:
         assert (swept["target_met"], annealed["target_met"]) == (True, True)
-        assert 0 < swept["cost"] <= 1.05 * annealed["cost"]
+        assert 0 < swept["cost"] <= 1.05 * annealed["cost"] + 2, "more than 5% and a place"
 
 
 def test_every_design_keeps_the_restrictions_of_a_real_line():

@@ -82,7 +82,7 @@ def test_new_fields_of_a_line_are_refused_and_not_ignored():
         simulate(replace(request, line=line), Unmonitored())
 
 
-def test_only_the_long_lanes_start_loads_the_general_engine_and_it_leaves_nothing_to_compile():
+def test_no_plain_request_loads_the_general_engine_and_one_kernel_serves_each_rule():
     real = {**PAIR, "stations": [{"id": "S1", "operators": 2}, {"id": "S2", "mtbf": 900, "mttr": 60}]}
     program = f"""
 import lineshare
@@ -90,16 +90,17 @@ from lineshare.kinds import KINDS
 from lineshare.simulation.engines.events.moving.kernel import kernel_for as moving
 from lineshare.simulation.engines.events.staying.kernel import kernel_for as staying
 from lineshare.simulation.rules import RULES
+from lineshare.simulation.simulate import compile_every_engine
 
 def loaded():
     kernels = [moving(r.movement, r.name) if r.movement else staying(r) for r in RULES.values()]
     return [len(kernel.signatures) for kernel in kernels]
 
-KINDS["simulate"].warm_up(quick_only=True)
+KINDS["simulate"].warm_up(quick_only=False)
 lineshare.simulate({PAIR}, rules={ON_FAST_ENGINES}, tune_thresholds=True)
 lineshare.recommend({PAIR}, time_limit=0.5)
 assert set(loaded()) == {{0}}
-KINDS["simulate"].warm_up(quick_only=False)
+compile_every_engine()
 assert set(loaded()) == {{1}}
 lineshare.simulate({real}, rules=list(RULES), takeover="instant", units=100)
 assert set(loaded()) == {{1}}

@@ -9,6 +9,10 @@ from typing import Any, TypeVar, cast
 
 from numba import njit
 
+from lineshare.design.compile_notice import announce_compiling
+
+announce_compiling()
+
 _OPTIONS: dict[str, Any] = {"nogil": True, "_nrt": False}
 # Python never calls the inner functions, and wrappers that let it are slow to compile.
 _INNER_OPTIONS: dict[str, Any] = {**_OPTIONS, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
