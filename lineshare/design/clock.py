@@ -26,9 +26,14 @@ class Clock:
         """The time left to the current stage."""
         return self._allowed - self._elapsed
 
+    @property
+    def part_passed(self) -> float:
+        """The part of the whole limit that has passed."""
+        return min(1.0, self._elapsed / self._limit)
+
     def is_up(self) -> bool:
         """Whether the current stage must stop. Also reports the part of the time limit that has passed."""
-        self.monitor.report(min(1.0, self._elapsed / self._limit))
+        self.monitor.report(self.part_passed)
         return self.seconds_left <= 0 or self.monitor.should_stop()
 
     def efforts(self) -> Iterator[int]:

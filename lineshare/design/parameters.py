@@ -163,6 +163,10 @@ class PackingParameters:
     """Shorter tasks get no weight. They fill gaps, so they slow the program and seldom raise its bound."""
     work_per_turn: float = 20.0
     """Lets the program finish in its first turn where tasks are long, which is where it helps."""
+    most_time_in_vain: float = 0.12
+    """As a part of the time limit. With short tasks the program is slow, and ends at the total work."""
+    most_time: float = 0.3
+    """The same, for one that has risen above the total work."""
     smoothing: float = 0.8
     """The part of the best weights in those that are tried next. The duals alone swing widely."""
     precision: float = 1e-4
@@ -193,9 +197,9 @@ class AnnealingParameters:
     """From sweep to sweep along the line."""
     most_moves_per_task: int = 10_000
     """Beyond this, more windows gain more than slower cooling."""
-    hottest: float = 0.09
+    hottest: float = 0.06
     """Hot enough to take stations apart, and not so hot that many more are needed."""
-    coldest: float = 0.006
+    coldest: float = 0.008
     """Below this hardly a station falls away."""
     temperatures: int = 30
     """The steps from one to the other. The clock is read after each."""

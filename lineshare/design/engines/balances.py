@@ -24,6 +24,7 @@ class Balances:
     def __init__(self) -> None:
         self._bounds: dict[float, LinearBound] = {}
         self._annealers: dict[float, Annealer | None] = {}
+        self._part_for_bounds = 0.0
         self._annealing_leads = False
 
     def weights(self, context: Context, query: Query, effort: int) -> "Floats | None":
@@ -31,8 +32,14 @@ class Balances:
         parameters, turn = context.parameters.packing, _turn(context, query, effort)
         if not (turn and _may_pack(context)) or len(context.problem.tasks) > parameters.most_tasks:
             return None
-        bound = _kept(self._bounds, _new_bound, context, query)
-        bound.improve(parameters.work_per_turn * turn, context.clock)
+        clock, capacity = context.clock, _capacity(context, query)
+        if capacity not in self._bounds and self._part_for_bounds >= parameters.most_time_in_vain:
+            return None
+        bound, before = _kept(self._bounds, _new_bound, context, query), clock.part_passed
+        most = parameters.most_time if bound.is_of_use else parameters.most_time_in_vain
+        with clock.at_most(most - self._part_for_bounds):
+            bound.improve(parameters.work_per_turn * turn, clock)
+        self._part_for_bounds += clock.part_passed - before
         return bound.weights
 
     def least_stations(self, context: Context, query: Query, effort: int) -> int:
@@ -63,7 +70,8 @@ class Balances:
         moves = turn * (
             parameters.moves_when_leading if self._annealing_leads else parameters.moves_otherwise
         )
-        annealer.improve(moves, counts[0], context.clock)
+        if annealer.least_stations <= counts[-1]:
+            annealer.improve(moves, max(counts[0], annealer.least_stations), context.clock)
         if annealer.station_count > counts[-1]:
             return None
         self._annealing_leads = True

@@ -30,6 +30,8 @@ class Annealer:
         self._windows = self._sweeps()
         self.stations = _filled_in_order(tasks)
         """Each task's station. None of them is empty."""
+        self.least_stations = -(-int(tasks.sizes.sum()) // tasks.capacity)
+        """What the work alone takes."""
         self.moves_tried = 0
 
     @property

@@ -50,8 +50,8 @@ class LinearBound:
 
     @property
     def weights(self) -> Floats | None:
-        """A column for each weighting; None while the best says no more than the total work does."""
-        if not self._is_of_use:
+        """A column for each weighting; None while they are of no use."""
+        if not self.is_of_use:
             return None
         weights = np.zeros((self._task_count, len(self._weightings)))
         weights[self._tasks] = np.column_stack(self._weightings)
@@ -76,12 +76,13 @@ class LinearBound:
                 self._begin_next_weighting()
 
     @property
-    def _is_of_use(self) -> bool:
+    def is_of_use(self) -> bool:
+        """Whether the weights say more than the total work does."""
         return bool(self._weightings[0].sum() > self._by_work + self._parameters.precision)
 
     def _begin_next_weighting(self) -> None:
         """Many weightings tie. A search from one end prunes most with one that is heavy at the other."""
-        self._is_finished = not (self._next_demands and self._is_of_use)
+        self._is_finished = not (self._next_demands and self.is_of_use)
         if not self._is_finished:
             self._demand = self._next_demands.pop()
             self._weightings.append(self._weightings[0])
