@@ -123,14 +123,18 @@ class TreeParameters:
     """The beam at no effort. Easy questions, which are most, then cost next to nothing."""
     most_bytes: int = 200_000_000
     """For the beam and its history, so that several searches fit on a small machine."""
-    lag_of_other_end: int = 2
+    lag_of_other_end: int = 3
     """The end that found the last plan tends to find the next. The other may be this many efforts behind."""
-    part_for_other_end: float = 0.3
+    part_for_other_end: float = 0.2
     """It widens until it has had this part of the first end's nodes, for it may hold a quick proof."""
     first_effort_with_restarts: int = 5
     """From here a restart is narrower than the round's own pass, and easy questions are out of the way."""
+    effort_of_restarts: int = 3
+    """Of the narrowest. A wider kind joins in every second round."""
     part_for_restarts: float = 0.7
-    """Of an end's nodes. Restarts find plans, but delay proofs."""
+    """Of the first end's nodes. Restarts find plans, but delay proofs."""
+    part_for_restarts_that_pay: float = 3.0
+    """The same, once a restart has found a plan that the wider passes had missed."""
     filler_costs_of_restarts: tuple[float, float] = (0.02, 0.2)
     """The range that they draw from. The best cost differs from line to line."""
     noise_of_restarts: float = 0.5

@@ -43,8 +43,8 @@ class Balances:
         return bound.weights
 
     def least_stations(self, context: Context, query: Query, effort: int) -> int:
-        """No plan meets the query with fewer stations than this, unless it has more than the context's."""
-        if not (_may_pack(context) and _shares_little(context, query)):
+        """A bound on the stations that meet the query. It holds for counts up to the context's own."""
+        if not (_turn(context, query, effort) and _may_pack(context)):
             return 1
         from lineshare.design.engines.packing.rounding import packing_weights
         from lineshare.design.engines.whole_tasks import whole_tasks

@@ -34,7 +34,7 @@ from lineshare.design.engines.tree.tables import (
     empty_scratch,
     first_plan,
 )
-from lineshare.design.engines.tree.turns import Pass, Turns
+from lineshare.design.engines.tree.turns import Lessons, Pass, Turns
 from lineshare.design.parameters import Style
 from lineshare.design.problem import problem_of
 from lineshare.design.slots import Slot
@@ -81,7 +81,7 @@ class TreeEngine:
         self._words = (len(times) + 63) // 64
         self._numberings: dict[tuple[bool, str], Numbering] = {}
         self._turns: dict[Query, Turns] = {}
-        self._found_backwards = False
+        self._lessons = Lessons()
 
     def answer(self, query: Query, effort: int, hint: Incumbent | None) -> Answer:
         """The cheapest plan in a beam as wide as the effort allows."""
@@ -93,11 +93,10 @@ class TreeEngine:
         if setting.weights.sum(axis=0).max() > len(setting.capacity) + setting.most_shared + WEIGHT_ROUNDING:
             return Answer(None, query.budget)
         turns = self._turns.pop(query, None) or Turns(self._parameters, has_budget=query.budget < inf)
-        backwards_first = self._found_backwards and query.budget == inf
-        for turn in turns.passes(effort, self._random, backwards_first=backwards_first):
+        for turn in turns.passes(effort, self._random, self._lessons):
             answer = self._pass(setting, turn)
             if answer.arrangement:
-                self._found_backwards = turn.series.backwards
+                self._lessons.note_plan(turn)
             if answer != Answer() or self._context.clock.is_up():
                 return answer
         self._turns[query] = turns

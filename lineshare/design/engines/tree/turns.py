@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from operator import attrgetter
 from typing import NamedTuple
 
 import numpy as np
@@ -28,16 +29,30 @@ class Pass(NamedTuple):
     """The part by which each task's cost as a filler is changed at random."""
 
 
+@dataclass
+class Lessons:
+    """What the passes for all queries of a problem have shown."""
+
+    finds_backwards: bool = False
+    restarts_pay: bool = False
+
+    def note_plan(self, turn: Pass) -> None:
+        """This pass found a plan."""
+        self.finds_backwards = turn.series.backwards
+        self.restarts_pay |= turn.noise > 0
+
+
 class Turns:
     """The passes for one query, of which none is made twice."""
 
     def __init__(self, parameters: TreeParameters, *, has_budget: bool) -> None:
         self._parameters, self._has_budget = parameters, has_budget
-        self._ends, self._restarts = [Series(False), Series(True)], [Series(False), Series(True)]
+        self._ends = [Series(backwards=False), Series(backwards=True)]
+        self._restarts: list[list[Series]] = [[], []]
 
-    def passes(self, effort: int, random: np.random.Generator, *, backwards_first: bool) -> Iterator[Pass]:
+    def passes(self, effort: int, random: np.random.Generator, lessons: Lessons) -> Iterator[Pass]:
         """A pass at this effort, some from the other end, which may be far cheaper, and restarts."""
-        parameters = self._parameters
+        parameters, backwards_first = self._parameters, lessons.finds_backwards and not self._has_budget
         first, other = self._ends[backwards_first], self._ends[not backwards_first]
         if first.effort < effort:
             yield self._widening(first, effort)
@@ -47,18 +62,33 @@ class Turns:
         ):
             yield self._widening(other, max(least, other.effort + 1))
         if not self._has_budget and effort >= parameters.first_effort_with_restarts:
-            for end, restarts in ((end, self._restarts[end.backwards]) for end in (first, other)):
-                while restarts.nodes < parameters.part_for_restarts * min(end.nodes, first.nodes):
-                    yield self._restart(restarts, effort, random)
+            nodes = first.nodes * (
+                parameters.part_for_restarts_that_pay
+                if lessons.restarts_pay
+                else parameters.part_for_restarts
+            )
+            for end, part in ((first, 1.0), (other, parameters.part_for_other_end)):
+                yield from self._restarts_from(end.backwards, effort, part * nodes, random)
 
     def _widening(self, end: Series, effort: int) -> Pass:
         end.effort, styles = effort, self._parameters.styles
         return Pass(end, min(effort, LAST_GROWING_EFFORT), styles[effort % len(styles)])
 
-    def _restart(self, restarts: Series, effort: int, random: np.random.Generator) -> Pass:
-        """Where idle time is scarce, many narrow passes that differ find a plan sooner than one wide pass."""
-        parameters = self._parameters
-        cost = float(np.exp(random.uniform(*np.log(parameters.filler_costs_of_restarts))))
-        style = parameters.styles[0]._replace(size_merit=0.0, filler_cost=cost)
-        narrow = min(effort, LAST_GROWING_EFFORT) // 2 + int(random.integers(1, 3))
-        return Pass(restarts, narrow, style, parameters.noise_of_restarts)
+    def _restarts_from(
+        self, backwards: bool, effort: int, nodes: float, random: np.random.Generator
+    ) -> Iterator[Pass]:
+        """Where idle time is scarce, many narrow passes that differ find a plan sooner than one wide pass.
+
+        No width is best for every line, so each gets as many nodes.
+        """
+        parameters, series = self._parameters, self._restarts[backwards]
+        widest = parameters.effort_of_restarts + (effort - parameters.first_effort_with_restarts) // 2
+        for narrow in range(
+            parameters.effort_of_restarts + len(series), min(widest, LAST_GROWING_EFFORT) + 1
+        ):
+            series.append(Series(backwards, narrow))
+        while sum(each.nodes for each in series) < nodes:
+            behind = min(series, key=attrgetter("nodes"))
+            cost = float(np.exp(random.uniform(*np.log(parameters.filler_costs_of_restarts))))
+            style = parameters.styles[0]._replace(size_merit=0.0, filler_cost=cost)
+            yield Pass(behind, behind.effort, style, parameters.noise_of_restarts)
