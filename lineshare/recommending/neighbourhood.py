@@ -83,12 +83,36 @@ class Neighbourhood:
             [*closed, *product((first - 1, first, first + 1), (end - 1, end, end + 1))]
         ):
             if window != (first, end) and window[0] <= window[1]:
-                changed = _with_cuts(candidate, 2 * boundary, list(window))
-                if first == end:
-                    changed = _with_backlog(
-                        changed, boundary, half_full(min(buffer, self._parameters.ample_buffer)) - 0.5
-                    )
+                changed = self._recut(candidate, boundary, list(window))
                 yield from _with_near_thresholds(changed, boundary, window[0] < window[1])
+
+    def chain_steps(self, candidate: Candidate, boundary: int) -> Iterator[Candidate]:
+        """The same change at this boundary and the next few, along which work is handed on."""
+        cuts, count = candidate.cuts, len(candidate.buffers)
+        for end in range(boundary + 2, min(count, boundary + self._parameters.longest_chain) + 1):
+            windows = [cuts[2 * at : 2 * at + 2] for at in range(boundary, end)]
+            options = [[cut for at in range(boundary, end) for cut in _closings(candidate, at)[:1] * 2]]
+            for steps in ((-1, 0), (1, 0), (0, -1), (0, 1), (-1, -1), (1, 1)):
+                options.append(
+                    [cut + step for window in windows for cut, step in zip(window, steps, strict=True)]
+                )
+            for new in options:
+                if new == sorted(new) and tuple(new[:2]) != windows[0]:
+                    yield self._recut(candidate, boundary, new)
+
+    def resized(self, candidate: Candidate, boundary: int, step: int) -> Iterator[Candidate]:
+        """With so many places more at the boundary, if that is allowed."""
+        if 0 <= (size := candidate.buffers[boundary] + step) <= self._request.max_buffer:
+            yield _with_buffer(candidate, boundary, size)
+
+    def _recut(self, candidate: Candidate, boundary: int, new: list[int]) -> Candidate:
+        """With new cuts from the boundary on. Where nothing was shared, the threshold is a usual one."""
+        changed = _with_cuts(candidate, 2 * boundary, new)
+        for at in range(boundary, boundary + len(new) // 2):
+            if candidate.cuts[2 * at] == candidate.cuts[2 * at + 1]:
+                usual = half_full(min(candidate.buffers[at], self._parameters.ample_buffer)) - 0.5
+                changed = _with_backlog(changed, at, usual)
+        return changed
 
     def with_fewer_places(self, candidate: Candidate) -> Iterator[Candidate]:
         """With every buffer capped at once, the fewest places first. That is quicker than one at a time."""

@@ -34,6 +34,8 @@ class NeighbourhoodParameters:
     """The chance of another rule. It is low because that unsettles every threshold."""
     most_shifted: int = 5
     """Boundaries that shift together, which carries work past stations that have no slack."""
+    longest_chain: int = 3
+    """The same on a long line, where every chain is tried and not just a few."""
     most_repairs: int = 30
     """Tries at bringing a change back within the budget, which bounds the time lost on a hopeless one."""
     buffer_step_divisor: int = 4
@@ -84,7 +86,7 @@ class SweepParameters:
 
     least_stations: int = 14
     """On a shorter line a stretch is about all of it, and the annealing finishes in a few seconds."""
-    units: tuple[int, ...] = (512,) * 8 + (1_024,) * 12 + (2_048,) * 4
+    units: tuple[int, ...] = (512,) * 8 + (1_024,) * 11 + (2_048,) * 2
     """For each sweep, in each of eight lanes. Short samples find the large gains."""
     warmup: int = 512
     """Before the whole line is traced, so that its buffers have filled."""
@@ -96,6 +98,16 @@ class SweepParameters:
     """Boundaries between two changes that are made together."""
     gap_for_places: int = 1
     """Less, since free places come in plenty, and most of them matter little."""
+    deep: tuple[int, ...] = (4, 8, 12, 16)
+    """The sweeps that also try changes which only pay together. They take several times as long."""
+    near_miss: float = 0.004
+    """A design that misses the target by this part can often be mended for less than it saves."""
+    offset_reach: int = 1
+    """Boundaries on either side of a change of tasks, at which places may make up for it or pay for it."""
+    most_offsets: int = 8
+    """Such places. Later sweeps can go on from there."""
+    hope: float = 2.0
+    """Offsetting goes on while it would break even if places did this much better than the last one."""
     breadths: tuple[float, ...] = (1, 0.15, 0.07)
     """The part of the boundaries that may change at once, in turn. Many can undo each other's gain."""
     bisections: int = 6

@@ -2,7 +2,10 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import chain
 from math import inf
+from operator import itemgetter
+from typing import NamedTuple
 
 from lineshare.model.errors import Cancelled
 from lineshare.model.monitor import Monitor
@@ -12,6 +15,18 @@ from lineshare.recommending.neighbourhood import Neighbourhood
 from lineshare.recommending.parameters import SweepParameters
 from lineshare.recommending.stretch import Stretch, Trace
 from lineshare.simulation.times import TaskTimes
+
+
+class Sweep(NamedTuple):
+    """What one survey is to do."""
+
+    number: int
+    """Each has units of its own."""
+    units: int
+    is_deep: bool = False
+    """Whether to try changes that only pay together: at several boundaries, or of tasks against places."""
+    spares_places: bool = False
+    """Whether prices are in free places, and no change may cost more."""
 
 
 @dataclass(frozen=True)
@@ -24,45 +39,102 @@ class Survey:
     monitor: Monitor
     parameters: SweepParameters
 
-    def changes(self, design: Candidate, sample: int, units: int, *, spares_places: bool) -> Iterator[Change]:
-        """Those that save something or gain speed. With `spares_places`, prices are in free places."""
+    def changes(self, design: Candidate, sweep: Sweep) -> Iterator[Change]:
+        """Those that save something or gain speed."""
         core, margin, count = self.parameters.core, self.parameters.margin, len(design.buffers)
         cores = [range(first, min(count, first + core)) for first in range(0, count, core)]
         around = [range(max(0, each.start - margin), min(count, each.stop + margin) + 1) for each in cores]
         ends = sorted({end for stations in around for end in (stations[0], stations[-1])})
-        trace = Trace(design, self.times, sample, (self.parameters.warmup, units), ends, self.monitor)
+        trace = Trace(
+            design, self.times, sweep.number, (self.parameters.warmup, sweep.units), ends, self.monitor
+        )
         for boundaries, stations in zip(cores, around, strict=True):
-            stretch = Stretch(trace, stations)
-            pace = stretch.cycle_time(design)
-            for step, at, price in self._steps(design, boundaries, stretch, spares_places):
-                if self.monitor.should_stop():
-                    raise Cancelled
-                loss = stretch.cycle_time(step) - pace
-                if loss > 0:
-                    loss *= 1 + loss / (self.parameters.new_bottleneck * (pace or loss))
-                if price < 0 or loss < -self.parameters.least_gain * pace:
-                    yield Change(step, at, price, loss)
+            trials = _Trials(self, design, Stretch(trace, stations), sweep)
+            for boundary in boundaries:
+                found = list(trials.at(boundary))
+                if sweep.is_deep and self.buffer_cost:
+                    found += [
+                        each for change in _worth_following(design, found) for each in trials.offset(change)
+                    ]
+                yield from (trials.bent(each) for each in found if trials.matters(each))
 
-    def _steps(
-        self, design: Candidate, boundaries: range, stretch: Stretch, spares_places: bool
-    ) -> Iterator[tuple[Candidate, range, float]]:
-        """Each allowed step, with the boundaries that it changes and its price."""
-        order = design.order
-        cost = order.cost_at(design.cuts, stretch.stations)
-        for boundary in boundaries:
-            seen = {design.setting_at(boundary)}
-            for step in self.neighbourhood.steps(
-                design, boundary, resizes=spares_places or self.buffer_cost > 0
+
+class _Trials:
+    """The trials on one stretch."""
+
+    def __init__(self, survey: Survey, design: Candidate, stretch: Stretch, sweep: Sweep) -> None:
+        self._survey, self._design, self._stretch, self._sweep = survey, design, stretch, sweep
+        self._pace = stretch.cycle_time(design)
+        self._cost = design.order.cost_at(design.cuts, stretch.stations)
+
+    def at(self, boundary: int) -> Iterator[Change]:
+        """Each allowed step at the boundary."""
+        survey, design, spares_places = self._survey, self._design, self._sweep.spares_places
+        steps = survey.neighbourhood.steps(design, boundary, resizes=spares_places or survey.buffer_cost > 0)
+        if self._sweep.is_deep:
+            steps = chain(steps, survey.neighbourhood.chain_steps(design, boundary))
+        seen = {(design.setting_at(boundary),)}
+        for step in steps:
+            at = _changed_boundaries(design, step, boundary)
+            settings = tuple(map(step.setting_at, at))
+            if settings in seen or at[0] not in self._stretch.open or at[-1] not in self._stretch.open:
+                continue
+            seen.add(settings)
+            if all(
+                design.order.allows_at(each, *cuts) for each, (cuts, *_) in zip(at, settings, strict=True)
             ):
-                at = _changed_boundaries(design, step, boundary)
-                if step.setting_at(boundary) in seen or not {at[0], at[-1]} <= set(stretch.open):
-                    continue
-                seen.add(step.setting_at(boundary))
-                if all(order.allows_at(each, *step.setting_at(each)[0]) for each in at):
-                    places = step.buffers[boundary] - design.buffers[boundary]
-                    more = order.cost_at(step.cuts, stretch.stations) - cost + self.buffer_cost * places
-                    if more <= 0 if spares_places else more < inf:
-                        yield step, at, places if spares_places else more
+                places = step.buffers[boundary] - design.buffers[boundary]
+                more = design.order.cost_at(step.cuts, self._stretch.stations) - self._cost
+                more += survey.buffer_cost * places
+                if more <= 0 if spares_places else more < inf:
+                    yield Change(step, at, places if spares_places else more, self._loss(step))
+
+    def offset(self, change: Change) -> Iterator[Change]:
+        """A saving with more and more places to make up for it, or a gain with fewer and fewer."""
+        survey, opened, reach = self._survey, self._stretch.open, self._survey.parameters.offset_reach
+        near = range(
+            max(opened.start, change.boundaries.start - reach),
+            min(opened.stop, change.boundaries.stop + reach),
+        )
+        sign = 1 if change.price < 0 else -1
+        for _ in range(survey.parameters.most_offsets):
+            steps = [step for at in near for step in survey.neighbourhood.resized(change.design, at, sign)]
+            if not steps or change.price * change.loss >= 0:
+                return
+            loss, step = min(((self._loss(step), step) for step in steps), key=itemgetter(0))
+            places_left = abs(change.price) / survey.buffer_cost
+            # Each further place does less than this one, and each one less does more harm.
+            is_hopeless = change.loss + (loss - change.loss) * places_left * survey.parameters.hope**sign > 0
+            change = Change(step, near, change.price + sign * survey.buffer_cost, loss)
+            yield change
+            if is_hopeless:
+                return
+
+    def matters(self, change: Change) -> bool:
+        """Whether it saves something, or gains more speed than luck would."""
+        return change.price < 0 or change.loss < -self._survey.parameters.least_gain * self._pace
+
+    def bent(self, change: Change) -> Change:
+        """With a large loss counted for more."""
+        if change.loss <= 0:
+            return change
+        bottleneck = self._survey.parameters.new_bottleneck * (self._pace or change.loss)
+        return change._replace(loss=change.loss * (1 + change.loss / bottleneck))
+
+    def _loss(self, step: Candidate) -> float:
+        if self._survey.monitor.should_stop():
+            raise Cancelled
+        return self._stretch.cycle_time(step) - self._pace
+
+
+def _worth_following(design: Candidate, changes: list[Change]) -> list[Change]:
+    """Of the changes of tasks at a boundary: each saving at its best threshold, and the best gain."""
+    by_cuts = {each.design.cuts: each for each in sorted(changes, key=lambda each: -each.loss)}
+    by_cuts.pop(design.cuts, None)
+    gains = sorted(
+        (each for each in by_cuts.values() if each.loss < 0 < each.price), key=lambda c: c.loss / c.price
+    )
+    return [*(each for each in by_cuts.values() if each.price < 0 < each.loss), *gains[:1]]
 
 
 def _changed_boundaries(design: Candidate, changed: Candidate, boundary: int) -> range:

@@ -15,7 +15,7 @@ from lineshare.recommending.parameters import SweepParameters
 from lineshare.recommending.ranking import Ranking
 from lineshare.recommending.rule_choice import RECOMMENDED, WITH_THRESHOLDS
 from lineshare.recommending.selection import Selection
-from lineshare.recommending.survey import Survey
+from lineshare.recommending.survey import Survey, Sweep
 from lineshare.simulation.comparison import NEGLIGIBLE
 from lineshare.simulation.engines.lanes import LaneEngine
 
@@ -42,12 +42,16 @@ class _Race:
         self._tried.append(found)
         return self.ranking.cycle_times[found] - self.limit
 
-    @property
-    def winner(self) -> Candidate:
-        """The cheapest within the limit, or else the fastest."""
-        speed, preference = self.ranking.cycle_times, self.ranking.preference
+    def winner(self, *others: Candidate, leeway: float = 0.0) -> Candidate:
+        """The cheapest within the limit, or within so much of it above; or else the fastest."""
+        speed, preference, limit = (
+            self.ranking.cycle_times,
+            self.ranking.preference,
+            self.limit * (1 + leeway),
+        )
         return min(
-            self._tried, key=lambda each: (max(self.limit, speed[each]), preference(each)[:2], speed[each])
+            (*self._tried, *others),
+            key=lambda each: (max(limit, speed[each]), preference(each)[:2], speed[each]),
         )
 
 
@@ -63,15 +67,26 @@ class Sweeps:
 
     def improved(self, ranking: Ranking) -> Ranking:
         """The ranking with the designs that are found from its best."""
-        design, sweeps = self._start(ranking), self.parameters.units
+        parameters = self.parameters
+        design = kept = self._start(ranking)
         try:
-            for number, units in enumerate(sweeps):
-                race = _Race(ranking, design, ranking.safe_target, self.budget, self.selection)
-                self._sweep(race, design, number, units, spares_places=False)
-                ranking, design = race.ranking, race.winner
-                if (number + 1) % self.parameters.sweeps_per_rule == 0:
+            for number, units in enumerate(parameters.units):
+                race, is_deep = (
+                    _Race(ranking, design, ranking.safe_target, self.budget, self.selection),
+                    number in parameters.deep,
+                )
+                self._sweep(race, design, Sweep(number, units, is_deep))
+                ranking, kept = race.ranking, race.winner(kept)
+                # A deep sweep's near miss is followed up until the next one, and then wins or is dropped.
+                if is_deep:
+                    design = race.winner(leeway=parameters.near_miss)
+                else:
+                    design = (
+                        kept if number + 1 in (*parameters.deep, len(parameters.units) - 1) else race.winner()
+                    )
+                if (number + 1) % parameters.sweeps_per_rule == 0:
                     ranking, design = self._under_best_rule(ranking, design)
-                self.monitor.report((number + 1) / (len(sweeps) + 1))
+                self.monitor.report((number + 1) / (len(parameters.units) + 1))
         except Cancelled:
             return ranking.cut_short()
         if ranking.good_enough != ranking.safe_target:
@@ -110,7 +125,9 @@ class Sweeps:
             best = ranking.best
             race = _Race(ranking, best, ranking.good_enough, self.budget, self.selection)
             try:
-                self._sweep(race, best, number, parameters.units_for_trims, spares_places=spares_places)
+                self._sweep(
+                    race, best, Sweep(number, parameters.units_for_trims, spares_places=spares_places)
+                )
             except Cancelled:
                 return ranking.cut_short()
             ranking = race.ranking
@@ -119,15 +136,14 @@ class Sweeps:
                 break
         return ranking
 
-    def _sweep(self, race: _Race, design: Candidate, number: int, units: int, *, spares_places: bool) -> None:
-        parameters = self.parameters
-        changes = list(self.survey.changes(design, number, units, spares_places=spares_places))
-        offer = Offer(changes, parameters.gap_for_places if spares_places else parameters.gap)
-        breadth = parameters.breadths[number % len(parameters.breadths)]
+    def _sweep(self, race: _Race, design: Candidate, sweep: Sweep) -> None:
+        parameters, changes = self.parameters, list(self.survey.changes(design, sweep))
+        offer = Offer(changes, parameters.gap_for_places if sweep.spares_places else parameters.gap)
+        breadth = parameters.breadths[sweep.number % len(parameters.breadths)]
         self._find_rate(race, offer, ceil(breadth * len(design.buffers)))
         for trades in (False, True):
             if race.limit:
-                self._use_up_slack(race, offer, inf if spares_places else race.room, trades=trades)
+                self._use_up_slack(race, offer, inf if sweep.spares_places else race.room, trades=trades)
             else:
                 race.excess(offer.fastest(race.room, trades=trades))
 
