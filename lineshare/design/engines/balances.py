@@ -25,7 +25,8 @@ class Balances:
         self._bounds: dict[float, LinearBound] = {}
         self._annealers: dict[float, Annealer | None] = {}
         self._part_for_bounds = 0.0
-        self._annealing_leads = False
+        self.annealing_leads = False
+        """Whether annealing found the last plan, and so has most of the time."""
 
     def weights(self, context: Context, query: Query, effort: int) -> "Floats | None":
         """The weights of the linear bound, if it is worth its time and says more than the total work."""
@@ -67,19 +68,13 @@ class Balances:
             return None
         if not (annealer := _kept(self._annealers, _new_annealer, context, query)):
             return None
-        moves = turn * (
-            parameters.moves_when_leading if self._annealing_leads else parameters.moves_otherwise
-        )
+        moves = turn * (parameters.moves_when_leading if self.annealing_leads else parameters.moves_otherwise)
         if annealer.least_stations <= counts[-1]:
             annealer.improve(moves, max(counts[0], annealer.least_stations), context.clock)
         if annealer.station_count > counts[-1]:
             return None
-        self._annealing_leads = True
+        self.annealing_leads = True
         return list(map(Slot.at, annealer.stations.tolist()))
-
-    def note_plan_from_elsewhere(self) -> None:
-        """Another search found a plan where annealing did not, so that one should have most of the time."""
-        self._annealing_leads = False
 
 
 def _kept(
