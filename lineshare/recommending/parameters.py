@@ -11,8 +11,8 @@ class StartParameters:
     solve_time: float = 0.15
     """The part of the time limit for one steady-state search, of which at most two are slow."""
     solve_time_for_spread: float = 0.04
-    """The same for each further plan of a real line, which has no instant answers."""
-    target_factors: tuple[float, ...] = (1, 0.97, 0.93, 0.88)
+    """The same for each further plan beyond the paper's setting, which has no instant answers."""
+    target_factors: tuple[float, ...] = (1, 0.99, 0.97, 0.93, 0.88)
     """Variation costs output, so plans for a tighter target are tried too."""
     budget_factors: tuple[float, ...] = (1, 0.7, 0.4)
     """Cheaper plans leave some of the budget for buffer places."""
@@ -99,7 +99,7 @@ class SweepParameters:
     gap_for_places: int = 1
     """Less, since free places come in plenty, and most of them matter little."""
     deep: tuple[int, ...] = (4, 8, 12, 16)
-    """The sweeps that also try changes which only pay together. They take several times as long."""
+    """The sweeps that also try changes which only pay together. Up to the first, two starts race."""
     near_miss: float = 0.004
     """A design that misses the target by this part can often be mended for less than it saves."""
     offset_reach: int = 1
@@ -118,6 +118,8 @@ class SweepParameters:
     """About a change's effect on its stretch, over that on the whole line."""
     new_bottleneck: float = 0.005
     """A relative loss of this size counts double: it makes a bottleneck that no gain elsewhere relieves."""
+    most_excess: float = 0.004
+    """One change that overshoots the target by more than this part would spoil every basket that held it."""
     least_gain: float = 1e-4
     """Relative. A smaller one is more likely the sample's luck."""
     sweeps_per_rule: int = 6

@@ -18,11 +18,12 @@ from lineshare.recommending.candidate import Candidate
 from lineshare.recommending.neighbourhood import Neighbourhood
 from lineshare.recommending.parameters import RecommendParameters
 from lineshare.recommending.ranking import Ranking, spread
-from lineshare.recommending.rule_choice import RECOMMENDED
+from lineshare.recommending.rule_choice import RECOMMENDED, WITH_THRESHOLDS
 from lineshare.recommending.selection import Selection
 from lineshare.recommending.starts import Starts, starts_of
 from lineshare.recommending.survey import Survey
 from lineshare.recommending.sweeps import Sweeps
+from lineshare.recommending.task_order import Cuts, TaskOrder
 from lineshare.simulation.engines.features import line_features
 from lineshare.simulation.engines.lanes import LaneEngine
 from lineshare.simulation.phase import Phase
@@ -97,7 +98,9 @@ class DesignSearch:
             near = [
                 each for each in frontier if ranking.cost(each) < ranking.cost(best) and speed[each] <= reach
             ]
-            rivals = [*rivals, *near[: self._parameters.selection.near_misses]]
+            # If the best misses the target in the confirmation after all, the next should cost little more.
+            safer = [each for each in frontier if speed[each] <= 2 * ranking.safe_target - target]
+            rivals = [*rivals, *safer[:1], *near[-self._parameters.selection.near_misses :]]
         rivals = [each for each in dict.fromkeys(rivals) if each != best][:MOST_ALTERNATIVES]
         others = spread([each for each in frontier if each not in rivals], MOST_ALTERNATIVES - len(rivals))
         return Shortlist(best, [*rivals, *others], references, not ranking.is_cut_short)
@@ -123,6 +126,7 @@ class DesignSearch:
         ranking, origins = self._screened(ranking, starts)
         if self._is_swept and LaneEngine.takes(ranking.best.policy(None), line_features(self._request.line)):
             monitor, parameters = self._monitor, self._parameters.sweeps
+            ranking = self._with_leanest(ranking, starts)
             survey = Survey(self._times, self._neighbourhood, self._request.buffer_cost, monitor, parameters)
             return Sweeps(survey, self._selection, self._budget, monitor, parameters).improved(ranking)
         for number in range(len(self._parameters.annealing.rounds)):
@@ -149,6 +153,19 @@ class DesignSearch:
         modest = [start for start in dict.fromkeys(starts) if _has_own_buffers(start)]
         promising += sorted(modest, key=ranks.__getitem__)[: self._parameters.selection.near_misses]
         return self._selection.evaluate(ranking, promising), origins
+
+    def _with_leanest(self, ranking: Ranking, starts: list[Candidate]) -> Ranking:
+        """With the starts of the cheapest tasks that meet the target. A long line outlasts a short sample."""
+        plans: dict[tuple[TaskOrder, Cuts], list[Candidate]] = {}
+        for start in sorted(starts, key=lambda each: (each.order.cost(each.cuts), sum(each.buffers))):
+            if start.rule in WITH_THRESHOLDS:
+                plans.setdefault((start.order, start.cuts), []).append(start)
+        for (order, cuts), by_places in plans.items():
+            if order.allocation(cuts).largest_load <= ranking.safe_target:
+                ranking = self._selection.evaluate(ranking, by_places[-1:])
+                if ranking.cycle_times.get(by_places[-1], inf) <= ranking.safe_target:
+                    return self._selection.evaluate(ranking, by_places)
+        return ranking
 
     def _after_round(self, ranking: Ranking, number: int, origins: list[Candidate]) -> Ranking:
         request, parameters, best = self._request, self._parameters.annealing, ranking.best

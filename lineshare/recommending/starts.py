@@ -132,7 +132,7 @@ def _steady_plans(
     if line.homeless_tasks:
         yield solved(replace(steady, max_shared_tasks=0))
         return
-    if steady.features <= SIMPLE_LINE:
+    if steady.features <= SIMPLE_LINE and request.direction == "downstream":
         # The paper's setting has an instant answer, so it gives the spread of cheaper plans.
         spread = SolveRequest(line=replace(line, tasks=tuple(replace(t, move_cost=None) for t in line.tasks)))
     else:

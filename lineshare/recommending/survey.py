@@ -23,6 +23,8 @@ class Sweep(NamedTuple):
     number: int
     """Each has units of its own."""
     units: int
+    most_loss: float
+    """A change that loses more than this on its stretch is out of the race."""
     is_deep: bool = False
     """Whether to try changes that only pay together: at several boundaries, or of tasks against places."""
     spares_places: bool = False
@@ -111,8 +113,10 @@ class _Trials:
                 return
 
     def matters(self, change: Change) -> bool:
-        """Whether it saves something, or gains more speed than luck would."""
-        return change.price < 0 or change.loss < -self._survey.parameters.least_gain * self._pace
+        """Whether it saves something at a loss that can be borne, or gains more speed than luck would."""
+        if change.price < 0:
+            return change.loss <= self._sweep.most_loss
+        return change.loss < -self._survey.parameters.least_gain * self._pace
 
     def bent(self, change: Change) -> Change:
         """With a large loss counted for more."""

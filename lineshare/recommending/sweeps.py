@@ -4,6 +4,7 @@ In each sweep a survey gives every small change its price and its effect on the 
 are then made together, and long runs of the whole line find the one that just meets the goal.
 """
 
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from math import ceil, inf
 
@@ -27,7 +28,7 @@ class _Race:
         self, ranking: Ranking, design: Candidate, limit: float, budget: float, selection: Selection
     ):
         self.ranking, self.limit, self._budget, self._selection = ranking, limit, budget, selection
-        self._design, self._tried = design, [design]
+        self._design, self.tried = design, [design]
         self.slack = limit - ranking.cycle_times[design]
         self.room = budget - ranking.cost(design)
 
@@ -39,20 +40,8 @@ class _Race:
         self.ranking = self._selection.evaluate(self.ranking, [found])
         if found not in self.ranking.cycle_times:
             return inf
-        self._tried.append(found)
+        self.tried.append(found)
         return self.ranking.cycle_times[found] - self.limit
-
-    def winner(self, *others: Candidate, leeway: float = 0.0) -> Candidate:
-        """The cheapest within the limit, or within so much of it above; or else the fastest."""
-        speed, preference, limit = (
-            self.ranking.cycle_times,
-            self.ranking.preference,
-            self.limit * (1 + leeway),
-        )
-        return min(
-            (*self._tried, *others),
-            key=lambda each: (max(limit, speed[each]), preference(each)[:2], speed[each]),
-        )
 
 
 @dataclass(frozen=True)
@@ -67,28 +56,12 @@ class Sweeps:
 
     def improved(self, ranking: Ranking) -> Ranking:
         """The ranking with the designs that are found from its best."""
-        parameters = self.parameters
-        design = kept = self._start(ranking)
-        try:
-            for number, units in enumerate(parameters.units):
-                race, is_deep = (
-                    _Race(ranking, design, ranking.safe_target, self.budget, self.selection),
-                    number in parameters.deep,
-                )
-                self._sweep(race, design, Sweep(number, units, is_deep))
-                ranking, kept = race.ranking, race.winner(kept)
-                # A deep sweep's near miss is followed up until the next one, and then wins or is dropped.
-                if is_deep:
-                    design = race.winner(leeway=parameters.near_miss)
-                else:
-                    design = (
-                        kept if number + 1 in (*parameters.deep, len(parameters.units) - 1) else race.winner()
-                    )
-                if (number + 1) % parameters.sweeps_per_rule == 0:
-                    ranking, design = self._under_best_rule(ranking, design)
-                self.monitor.report((number + 1) / (len(parameters.units) + 1))
-        except Cancelled:
-            return ranking.cut_short()
+        parameters, ends = self.parameters, []
+        trial, rest = range(parameters.deep[0]), range(parameters.deep[0], len(parameters.units))
+        for start in self._starts(ranking):
+            ranking, end = self._followed(ranking, start, trial)
+            ends.append(end)
+        ranking, _ = self._followed(ranking, _best_of(ends, ranking, ranking.safe_target), rest)
         if ranking.good_enough != ranking.safe_target:
             strict = replace(ranking, tolerance=NEGLIGIBLE * self.parameters.tolerance_for_cost)
             ranking = replace(self._trimmed(strict, spares_places=False), tolerance=NEGLIGIBLE)
@@ -96,13 +69,39 @@ class Sweeps:
             ranking if self.survey.buffer_cost else self._trimmed(self._capped(ranking), spares_places=True)
         )
 
-    def _start(self, ranking: Ranking) -> Candidate:
-        """Where times vary, a rule that looks at the backlog ends up ahead, though it may start behind."""
+    def _starts(self, ranking: Ranking) -> list[Candidate]:
+        """The best design, and the one that meets the target with the cheapest tasks: places drop easily.
+
+        Where times vary, a rule that looks at the backlog ends up ahead, though it may start behind.
+        """
         speed, target = ranking.cycle_times, ranking.safe_target
         reacting = [each for each in speed if each.rule in WITH_THRESHOLDS and self.survey.times.cvs.any()]
-        return min(
-            reacting, key=lambda each: (max(target, speed[each]), ranking.cost(each)), default=ranking.best
-        )
+        best = _best_of(reacting, ranking, target) if reacting else ranking.best
+        meeting = [best, *(each for each in reacting if speed[each] <= target)]
+        return list(dict.fromkeys([best, min(meeting, key=lambda c: (c.order.cost(c.cuts), sum(c.buffers)))]))
+
+    def _followed(self, ranking: Ranking, design: Candidate, numbers: range) -> tuple[Ranking, Candidate]:
+        """After these sweeps from a design: the ranking, and the best design on that way."""
+        parameters, kept = self.parameters, design
+        for number in numbers:
+            race = _Race(ranking, design, ranking.safe_target, self.budget, self.selection)
+            is_deep = number in parameters.deep
+            try:
+                self._sweep(
+                    race, design, Sweep(number, parameters.units[number], self._most_loss(race), is_deep)
+                )
+            except Cancelled:
+                return ranking.cut_short(), kept
+            ranking, kept = race.ranking, _best_of([*race.tried, kept], race.ranking, race.limit)
+            # A deep sweep's near miss is followed up until the next one, and then wins or is dropped.
+            design = _best_of(race.tried, ranking, race.limit * (1 + parameters.near_miss * is_deep))
+            if number + 1 in (*parameters.deep, len(parameters.units) - 1):
+                design = kept
+            if (number + 1) % parameters.sweeps_per_rule == 0:
+                ranking, design = self._under_best_rule(ranking, design)
+            if number >= parameters.deep[0]:
+                self.monitor.report((number + 1) / (len(parameters.units) + 1))
+        return ranking, kept
 
     def _under_best_rule(self, ranking: Ranking, design: Candidate) -> tuple[Ranking, Candidate]:
         others = _under_each_rule(design)
@@ -126,7 +125,11 @@ class Sweeps:
             race = _Race(ranking, best, ranking.good_enough, self.budget, self.selection)
             try:
                 self._sweep(
-                    race, best, Sweep(number, parameters.units_for_trims, spares_places=spares_places)
+                    race,
+                    best,
+                    Sweep(
+                        number, parameters.units_for_trims, self._most_loss(race), spares_places=spares_places
+                    ),
                 )
             except Cancelled:
                 return ranking.cut_short()
@@ -135,6 +138,9 @@ class Sweeps:
             if idle == parameters.idle_trims:
                 break
         return ranking
+
+    def _most_loss(self, race: _Race) -> float:
+        return max(0.0, race.slack) + self.parameters.most_excess * race.limit if race.limit else inf
 
     def _sweep(self, race: _Race, design: Candidate, sweep: Sweep) -> None:
         parameters, changes = self.parameters, list(self.survey.changes(design, sweep))
@@ -170,6 +176,12 @@ class Sweeps:
                 loss = (too_little + too_much) / 2
             else:
                 loss = basket.loss - self.parameters.overstatement * excess
+
+
+def _best_of(designs: Iterable[Candidate], ranking: Ranking, limit: float) -> Candidate:
+    """The cheapest within the limit, or else the fastest."""
+    speed = ranking.cycle_times
+    return min(designs, key=lambda each: (max(limit, speed[each]), ranking.preference(each)[:2], speed[each]))
 
 
 def _under_each_rule(design: Candidate) -> list[Candidate]:
