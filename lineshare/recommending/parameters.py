@@ -114,6 +114,8 @@ class SweepParameters:
     """Long runs in search of a rate."""
     corrections: int = 3
     """Long runs in search of the basket that uses up the slack."""
+    most_for_trades: int = 100
+    """Boundaries. On a longer line one extra gain is lost among the other changes, and not worth its runs."""
     overstatement: float = 1.5
     """About a change's effect on its stretch, over that on the whole line."""
     new_bottleneck: float = 0.005

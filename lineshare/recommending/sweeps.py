@@ -147,7 +147,7 @@ class Sweeps:
         offer = Offer(changes, parameters.gap_for_places if sweep.spares_places else parameters.gap)
         breadth = parameters.breadths[sweep.number % len(parameters.breadths)]
         self._find_rate(race, offer, ceil(breadth * len(design.buffers)))
-        for trades in (False, True):
+        for trades in (False, True) if len(design.buffers) < parameters.most_for_trades else (False,):
             if race.limit:
                 self._use_up_slack(race, offer, inf if sweep.spares_places else race.room, trades=trades)
             else:
