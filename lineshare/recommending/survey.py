@@ -75,7 +75,7 @@ class _Trials:
         steps = survey.neighbourhood.steps(design, boundary, resizes=spares_places or survey.buffer_cost > 0)
         if self._sweep.is_deep:
             steps = chain(steps, survey.neighbourhood.chain_steps(design, boundary))
-        seen = {(design.setting_at(boundary),)}
+        seen = {tuple(map(design.setting_at, [boundary]))}
         for step in steps:
             at = _changed_boundaries(design, step, boundary)
             settings = tuple(map(step.setting_at, at))

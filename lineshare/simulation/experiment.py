@@ -22,7 +22,7 @@ from lineshare.simulation.vectors import LANES
 BATCHES = 20
 _BLOCK_VALUES = 100_000
 """Task times drawn at once: few enough to stay in the processor's cache."""
-_LANE_BLOCK_VALUES = 200_000
+_LANE_BLOCK_VALUES = 300_000
 """The same for all lanes together. It is more because they use the same memory for every block."""
 _LEAST_BLOCK = 48
 _GROUP_VALUES = 4_000_000
@@ -129,8 +129,9 @@ class Experiment:
             [LaneEngine(policy, self._batch_ends) for policy in policies],
             coins_per_unit(policies),
         )
+        only_for = policies[0].allocation if len({policy.allocation for policy in policies}) == 1 else None
         for units in self._block_sizes(_LANE_BLOCK_VALUES // LANES, count * len(policies)):
-            block = LaneBlock(draws.block(units, coins), count)
+            block = LaneBlock(draws.block(units, coins, only_for), count)
             for engine in engines:
                 engine.feed(block)
         return [[engine.measures(lane) for engine in engines] for lane in range(count)]

@@ -4,7 +4,7 @@ Each task has a SplitMix64 stream of its own in each replication, with half a wo
 are separate loops, so that each compiles to vector instructions.
 """
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from llvmlite import ir
@@ -15,7 +15,6 @@ from lineshare.simulation.compiling import Floats, Ints, compiled, inlined, inst
 from lineshare.simulation.quantiles import CELLS_PER_TAIL, OCTAVE_BITS
 from lineshare.simulation.splitmix import INCREMENT, word_of
 
-NO_TABLE = -1
 AT_ONCE = 16
 """Units that are drawn in one step. Blocks of a multiple of this waste nothing."""
 
@@ -23,35 +22,50 @@ _DIGITS_BELOW_CELL = 23 - OCTAVE_BITS
 _FIRST_CELL = 127 << OCTAVE_BITS
 
 
+class Terms(NamedTuple):
+    """Rows as sums of task times: term by term, the task, its row and its factor. The rows never fall."""
+
+    tasks: Ints
+    rows: Ints
+    factors: Floats
+
+
 @compiled
 def look_up(
     block: Floats,
+    terms: Terms,
     keys: NDArray[np.uint64],
     first_unit: int,
     means: Floats,
     table_of_task: Ints,
     tables: NDArray[np.uint64],
 ) -> None:
-    """Fill `block`, by task, replication and unit. A task without a table gets its mean."""
+    """Fill `block`, by row, replication and unit."""
     _, replications, units = block.shape
     padded, is_odd = -(-units // AT_ONCE) * AT_ONCE, first_unit % 2
     words = np.empty(padded // 2 + is_odd, np.uint64)
     halves = words.view(np.int32)[is_odd:]
     cells, fractions = np.empty(padded, np.uint32), np.empty(padded, np.float32)
-    rest, whole = np.empty(padded), units - units % AT_ONCE
-    for task in range(len(means)):
-        if table_of_task[task] == NO_TABLE:
-            block[task].fill(means[task])
-            continue
-        table, mean = tables[table_of_task[task]], means[task]
+    # The last units, which do not fill a step, are added up in `rest`.
+    zeros, rest = np.zeros(padded), np.empty(padded)
+    whole, term = units - units % AT_ONCE, 0
+    for row in range(len(block)):
+        first_term = term
+        while term < len(terms.rows) and terms.rows[term] == row:
+            term += 1
         for replication in range(replications):
-            row = block[task, replication]
-            _fill_words(words, keys[task, replication] + np.uint64(first_unit // 2) * INCREMENT)
-            _find_cells(halves, cells, fractions)
-            for unit in range(0, padded, AT_ONCE):
-                _interpolate(table, cells, fractions, mean, row if unit < whole else rest, unit)
-            for unit in range(whole, units):
-                row[unit] = rest[unit]
+            sums = block[row, replication]
+            for at in range(first_term, term):
+                task, factor = terms.tasks[at], terms.factors[at]
+                _fill_words(words, keys[task, replication] + np.uint64(first_unit // 2) * INCREMENT)
+                _find_cells(halves, cells, fractions)
+                table, mean = tables[table_of_task[task]], means[task]
+                for unit in range(0, padded, AT_ONCE):
+                    target = sums if unit < whole else rest
+                    before = zeros if at == first_term else target
+                    _add_times(table, cells, fractions, mean, factor, before, target, unit)
+            for unit in range(whole if first_term < term else 0, units):
+                sums[unit] = rest[unit] if first_term < term else 0.0
 
 
 @inlined
@@ -73,8 +87,18 @@ def _find_cells(halves: NDArray[np.int32], cells: NDArray[np.uint32], fractions:
 
 
 @instruction
-def _interpolate(typing: Any, table: Any, cells: Any, fractions: Any, mean: Any, row: Any, at: Any) -> Any:
-    """For sixteen units from `at` on: `row = mean * (first + rise * fraction)`, by each unit's cell.
+def _add_times(
+    typing: Any,
+    table: Any,
+    cells: Any,
+    fractions: Any,
+    mean: Any,
+    factor: Any,
+    before: Any,
+    row: Any,
+    at: Any,
+) -> Any:
+    """For sixteen units from `at` on: `row = before + mean * (first + rise * fraction) * factor`.
 
     The cells' words go straight into a register. The compiler would use a gather, which takes twice as long.
     """
@@ -86,11 +110,13 @@ def _interpolate(typing: Any, table: Any, cells: Any, fractions: Any, mean: Any,
             array = context.make_array(signature.args[argument])(context, builder, values[argument])
             return builder.gep(array.data, [position])
 
-        found, means = ir.VectorType(word, AT_ONCE)(ir.Undefined), doubles(ir.Undefined)
+        found, start = ir.VectorType(word, AT_ONCE)(ir.Undefined), values[7]
+        means = factors = doubles(ir.Undefined)
         for unit in range(AT_ONCE):
-            cell = builder.zext(builder.load(address(1, builder.add(values[5], word(unit)))), word)
+            cell = builder.zext(builder.load(address(1, builder.add(start, word(unit)))), word)
             found = builder.insert_element(found, builder.load(address(0, cell)), index(unit))
             means = builder.insert_element(means, values[3], index(unit))
+            factors = builder.insert_element(factors, values[4], index(unit))
         pairs = builder.bitcast(found, ir.VectorType(ir.FloatType(), 2 * AT_ONCE))
         first, rise = (
             builder.shuffle_vector(
@@ -98,8 +124,11 @@ def _interpolate(typing: Any, table: Any, cells: Any, fractions: Any, mean: Any,
             )
             for half in (0, 1)
         )
-        fraction = builder.load(builder.bitcast(address(2, values[5]), singles.as_pointer()), align=4)
+        fraction = builder.load(builder.bitcast(address(2, start), singles.as_pointer()), align=4)
         times = builder.fmul(means, builder.fpext(builder.fadd(first, builder.fmul(rise, fraction)), doubles))
-        builder.store(times, builder.bitcast(address(4, values[5]), doubles.as_pointer()), align=8)
+        source, target = (builder.bitcast(address(each, start), doubles.as_pointer()) for each in (5, 6))
+        builder.store(
+            builder.fadd(builder.load(source, align=8), builder.fmul(times, factors)), target, align=8
+        )
 
-    return types.none(table, cells, fractions, types.float64, row, types.intp), emit
+    return types.none(table, cells, fractions, types.float64, types.float64, before, row, types.intp), emit

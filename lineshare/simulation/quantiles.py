@@ -50,3 +50,7 @@ def _quantiles(distribution: str, cv: Floats, beyond: Floats) -> Floats:
         return np.asarray(np.exp(np.outer([sigma, -sigma], special.ndtri(beyond)) - sigma**2 / 2))
     shape = gamma_shape(cv)
     return np.array([special.gammaincinv(shape, beyond) / shape, special.gammainccinv(shape, beyond) / shape])
+
+
+FIXED_TABLE = np.full(2 * CELLS_PER_TAIL, np.float32(1).view(np.uint32), dtype=np.uint64)
+"""Gives exactly the mean in every cell."""

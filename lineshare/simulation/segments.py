@@ -9,6 +9,7 @@ from lineshare.model import timing
 from lineshare.simulation.allocation import Allocation, SharedTask, StationTasks
 from lineshare.simulation.arrays import NewArray, aligned
 from lineshare.simulation.compiling import Floats, Ints, compiled
+from lineshare.simulation.look_up import Terms
 from lineshare.simulation.scaling import handovers, skill
 
 
@@ -43,9 +44,11 @@ class Segments:
         """The segments that are shared tasks."""
         self._terms.sort(key=lambda term: term[1])
         row_of = {task.id: row for row, task in enumerate(self._line.tasks)}
-        self._sources = np.array([row_of[task] for task, _, _ in self._terms], dtype=np.int64)
-        self._targets = np.array([row for _, row, _ in self._terms], dtype=np.int64)
-        self._factors = np.array([factor for _, _, factor in self._terms], dtype=np.float64)
+        self.terms = Terms(
+            np.array([row_of[task] for task, _, _ in self._terms], dtype=np.int64),
+            np.array([row for _, row, _ in self._terms], dtype=np.int64),
+            np.array([factor for _, _, factor in self._terms], dtype=np.float64),
+        )
 
     def _add_shared(self, shared: SharedTask, segment: int, *pair: StationTasks) -> None:
         line, task, helper = self._line, shared.task, 0 if shared.helper_is_upstream else 1
@@ -62,7 +65,11 @@ class Segments:
     def times(self, task_times: Floats, models: Ints, new_array: NewArray = aligned) -> Floats:
         """From a row of drawn times for each task to these rows, at speed 1."""
         times = new_array("segments", (self.rows, task_times.shape[1]))
-        _add_rows(task_times, self._sources, self._targets, self._factors, times)
+        _add_rows(task_times, *self.terms, times)
+        return self.with_handovers(times, models)
+
+    def with_handovers(self, times: Floats, models: Ints) -> Floats:
+        """Adds the fixed times to the sums of `terms`, in place."""
         for row, by_model in self._handovers:
             times[row] += by_model[models]
         return times

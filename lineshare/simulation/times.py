@@ -12,8 +12,8 @@ from lineshare.model.simulate import VariableRequest
 from lineshare.simulation.allocation import Allocation
 from lineshare.simulation.arrays import NewArray, aligned
 from lineshare.simulation.compiling import Floats, Ints, compiled
-from lineshare.simulation.look_up import NO_TABLE, look_up
-from lineshare.simulation.quantiles import CELLS_PER_TAIL, gamma_shape, lognormal_sigma, quantile_table
+from lineshare.simulation.look_up import Terms, look_up
+from lineshare.simulation.quantiles import FIXED_TABLE, gamma_shape, lognormal_sigma, quantile_table
 from lineshare.simulation.scaling import drawn_mean
 from lineshare.simulation.segments import segments_of
 from lineshare.simulation.sequence import Launcher
@@ -22,6 +22,7 @@ MOST_TABLES = 64
 """A table takes milliseconds to build; tasks with rarer cvs than these are drawn by NumPy."""
 
 _LEAST_CV = 1e-6
+_NO_TIMES = np.empty((0, 0))
 
 
 class Purpose(IntEnum):
@@ -54,11 +55,10 @@ class TaskTimes:
         varies = (self.cvs >= _LEAST_CV) & (self.means > 0)
         common = Counter(self.cvs[varies].tolist()).most_common(MOST_TABLES)
         table_of_cv = {cv: index for index, (cv, _) in enumerate(common)}
-        self.tables = np.array(
-            [quantile_table(self.distribution, cv) for cv in table_of_cv], dtype=np.uint64
-        ).reshape(-1, 2 * CELLS_PER_TAIL)
-        self.table_of_task = np.array([table_of_cv.get(cv, NO_TABLE) for cv in self.cvs], dtype=np.int64)
-        self.untabled = np.flatnonzero(varies & (self.table_of_task == NO_TABLE))
+        self.tables = np.array([*(quantile_table(self.distribution, cv) for cv in table_of_cv), FIXED_TABLE])
+        fixed = len(table_of_cv)
+        self.table_of_task = np.array([table_of_cv.get(cv, fixed) for cv in self.cvs], dtype=np.int64)
+        self.untabled = np.flatnonzero(varies & (self.table_of_task == fixed))
         self.streams = np.arange(len(self.means))
         """The number of each task's random stream."""
 
@@ -96,9 +96,12 @@ class UnitBlock:
     def segment_times(self, allocation: Allocation) -> Floats:
         """A row for each segment, added up once for as long as the same allocation asks."""
         if allocation is not self._allocation:
-            self._segment_times = segments_of(allocation).times(self.task_times, self.models, self.new_array)
-            self._allocation = allocation
+            self.hold(allocation, segments_of(allocation).times(self.task_times, self.models, self.new_array))
         return self._segment_times
+
+    def hold(self, allocation: Allocation, segment_times: Floats) -> None:
+        """Take these as the allocation's `segment_times`."""
+        self._allocation, self._segment_times = allocation, segment_times
 
 
 class _Streams:
@@ -128,25 +131,39 @@ class Draws:
 
     def task_times(self, units: int) -> Floats:
         """The next units' times at speed 1, before their models scale them: a row for each task."""
-        times = self._times
-        block = self._new_array("tasks", (len(times.means), len(self._streams), units))
-        look_up(block, self._keys, self._drawn, times.means, times.table_of_task, times.tables)
-        self._drawn += units
+        times, count = self._times, len(self._times.means)
+        block = self._added_up(
+            "tasks", count, Terms(np.arange(count), np.arange(count), np.ones(count)), units
+        )
         for number, streams in enumerate(self._streams if times.untabled.size else ()):
             block[times.untabled, number] *= self._rare_factors(streams.rare, units).T
         return block.reshape(len(block), -1)
 
-    def block(self, units: int, coins_per_unit: int = 0) -> UnitBlock:
-        """The next units' times, coins and models."""
-        times, task_times, models = self._times, self.task_times(units), None
+    def block(self, units: int, coins_per_unit: int = 0, only_for: Allocation | None = None) -> UnitBlock:
+        """The next units' times, coins and models. A block `only_for` one allocation may lack task times."""
+        times, models = self._times, None
         if len(times.line.mix) > 1:
             models = np.concatenate([streams.launcher.models(units) for streams in self._streams])
-            if times.model_rows.size:
-                _scale_by_model(task_times, times.model_rows, times.model_factors, models)
         coins = np.empty((len(self._streams) * units, coins_per_unit))
         for number, streams in enumerate(self._streams if coins_per_unit else ()):
             streams.coins.random(out=coins[number * units : (number + 1) * units])
-        return UnitBlock(task_times, coins, models, self._streams[0].stop_key, self._new_array)
+        block = UnitBlock(_NO_TIMES, coins, models, self._streams[0].stop_key, self._new_array)
+        if only_for and not (times.model_rows.size or times.untabled.size):
+            # Adding the times up as they are drawn spares storing them.
+            segments = segments_of(only_for)
+            sums = self._added_up("segments", segments.rows, segments.terms, units).reshape(segments.rows, -1)
+            block.hold(only_for, segments.with_handovers(sums, block.models))
+        else:
+            block.task_times = self.task_times(units)
+            if times.model_rows.size:
+                _scale_by_model(block.task_times, times.model_rows, times.model_factors, block.models)
+        return block
+
+    def _added_up(self, use: str, rows: int, terms: Terms, units: int) -> Floats:
+        times, block = self._times, self._new_array(use, (rows, len(self._streams), units))
+        look_up(block, terms, self._keys, self._drawn, times.means, times.table_of_task, times.tables)
+        self._drawn += units
+        return block
 
     def _rare_factors(self, random: np.random.Generator, units: int) -> Floats:
         cvs = self._times.cvs[self._times.untabled]

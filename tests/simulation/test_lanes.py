@@ -71,6 +71,13 @@ def test_with_models_and_a_helpers_extra(fields):
     assert_agree(request, list(policies_of(request, plan_for(request, Unmonitored())[0])))
 
 
+def test_one_allocation_whose_times_are_added_up_as_they_are_drawn():
+    tasks = [{**task, "cv": number % 3 / 2} for number, task in enumerate(FOUR_STATIONS["tasks"])]
+    line = {**FOUR_STATIONS, "tasks": tasks, "away_factor": 1.1, "handover_time": 1}
+    request = load(**REQUEST | {"line": line, "rules": ["threshold", "cyclic"], "sequence": "level"})
+    assert_agree(request, list(policies_of(request, plan_for(request, Unmonitored())[0])))
+
+
 def test_any_number_of_threads_gives_the_same_result():
     request = REQUEST | {"rules": [*STAYING, "bucket_brigade"]}
     first, *others = (simulated(Watcher(threads=threads), **request) for threads in (1, 2, 3, 16))
