@@ -66,8 +66,11 @@ def main():
     print("|---|--:|--:|--:|--:|--:|--:|")
     if options.file:
         row("From the file", lineshare.read_line(options.file), options.cycle_time)
-    short, long = (row("Generated", generated_line(stations), direction="both") for stations in (50, 200))
-    print(f"\n200 stations take {long / short:.1f} times as long as 50.")
+    # The short line runs before and after, since the machine's speed drifts.
+    before, long, after = (
+        row("Generated", generated_line(count), direction="both") for count in (50, 200, 50)
+    )
+    print(f"\n200 stations take {2 * long / (before + after):.1f} times as long as 50.")
 
 
 if __name__ == "__main__":

@@ -31,6 +31,8 @@ class TimeParameters:
     """Kept for the goal's second figure, so that a fast plan is not needlessly dear."""
     for_ties_on_a_new_line: float = 1 / 30
     """A new line has nothing to disturb, so its answer should not wait for the cheapest of equal plans."""
+    seconds_for_a_pass: float = 1e-5
+    """For each task and station. Ties get this much at least: a search cut sooner would find nothing."""
 
 
 @dataclass(frozen=True)

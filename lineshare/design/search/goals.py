@@ -148,6 +148,9 @@ def _part_for_ties(request: SolveRequest, parameters: Parameters) -> float:
 
 def _time_for_ties(oracle: Oracle) -> AbstractContextManager[None]:
     """A running line should be disturbed least. A new one should not keep its answer waiting."""
-    context = oracle.context
-    is_running = _is_running(context.problem.request)
-    return context.clock.at_most(1 if is_running else context.parameters.time.for_ties_on_a_new_line)
+    problem, time = oracle.context.problem, oracle.context.parameters.time
+    for_a_pass = (
+        time.seconds_for_a_pass * len(problem.tasks) * len(problem.stations) / problem.request.time_limit
+    )
+    part = 1 if _is_running(problem.request) else max(time.for_ties_on_a_new_line, for_a_pass)
+    return oracle.context.clock.at_most(part)
