@@ -69,12 +69,15 @@ def job_command(kind: Kind) -> click.Command:
             )
         except InvalidInput as error:
             raise Failure(Exit.BAD_INPUT, "The input cannot be used:", error.faults) from None
-        if as_json:
-            click.echo(json.dumps(result, indent=2))
-        else:
-            show(kind, document, result)
-        for path, name in formats.items():
-            _write_report(path, name, kind, document, result, interrupted)
+        try:
+            if as_json:
+                click.echo(json.dumps(result, indent=2))
+            else:
+                show(kind, document, result)
+        finally:
+            # Also when a reader such as `head` has closed the pipe.
+            for path, name in formats.items():
+                _write_report(path, name, kind, document, result, interrupted)
         if interrupted:
             click.echo("Stopped early; this is the best result so far.", err=True)
             sys.exit(Exit.INTERRUPTED)

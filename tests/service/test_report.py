@@ -1,6 +1,9 @@
+import os
+import subprocess
+
 import pytest
 
-from tests.service.stack import ENDLESS, PUMP, PUMP_FILE, lineshare
+from tests.service.stack import ENDLESS, LINESHARE, PUMP, PUMP_FILE, lineshare
 
 
 @pytest.mark.parametrize(("format", "media_type"), [("html", "text/html"), ("csv", "text/csv")])
@@ -54,3 +57,11 @@ def test_a_report_that_cannot_be_written_is_refused_before_the_work(tmp_path):
         done = lineshare("solve", table, "--report", path)
         assert (done.returncode, done.stdout, words in done.stderr) == (2, "", True)
     assert table.read_text() == "id,time,station\nA,1,S1\n"
+
+
+def test_a_report_is_written_though_nobody_reads_the_output(tmp_path):
+    reading, writing = os.pipe()
+    os.close(reading)
+    subprocess.run([*LINESHARE, "solve", PUMP_FILE, "--report", tmp_path / "plan.html"], stdout=writing)
+    os.close(writing)
+    assert "Pump" in (tmp_path / "plan.html").read_text()
