@@ -21,9 +21,10 @@ from lineshare.formats.solve_checks import restriction_faults
 from lineshare.formats.takt import takt_faults, with_takt
 from lineshare.model import limits
 from lineshare.model.errors import Fault, name_some
-from lineshare.model.line import Line
+from lineshare.model.line import DEFAULT_BUFFER, Line
 from lineshare.model.recommend import CONFIRMED_RUNS, DEFAULT_MAX_BUFFER, RecommendRequest
 from lineshare.model.solve import Direction
+from lineshare.simulation.length import fitted
 from lineshare.simulation.rules import RULES
 
 RECOMMEND_EXAMPLE: dict[str, Any] = {
@@ -73,7 +74,11 @@ class RecommendRequestSchema(RestrictionsSchema, VariableRequestSchema):
 
     @post_load
     def _request(self, data: dict[str, Any], **_: Any) -> RecommendRequest:
-        return RecommendRequest(**with_takt(data))
+        request = RecommendRequest(**with_takt(data))
+        if request.has_places:
+            # On the general engine a longer confirmation would take much of the search's time.
+            return request
+        return fitted(request, data, CONFIRMED_RUNS, request.stations_used * (1 + DEFAULT_BUFFER))
 
 
 def _recommend_faults(fields: Mapping[str, Any], original: Any) -> Iterator[Fault]:

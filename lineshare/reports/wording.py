@@ -44,7 +44,10 @@ def buffers(run: dict[str, Any]) -> str:
         return "none"
     if len(set(sizes)) == 1:
         return sizes[0]
-    return ", ".join(sizes[:8]) + (", …" if len(sizes) > 8 else "")
+    if len(sizes) <= 8:
+        return ", ".join(sizes)
+    limited = [size for size in run["buffers"] if size is not None]
+    return f"{min(limited)} to {max(limited) if len(limited) == len(sizes) else 'unlimited'}"
 
 
 def states_in(runs: list[dict[str, Any]]) -> tuple[str, ...]:

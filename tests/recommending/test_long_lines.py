@@ -96,3 +96,10 @@ def test_a_stopped_search_returns_its_best_so_far():
     result = recommended(Watcher(stop_at=0.3), line=long_line(), budget=60, buffer_cost=1)
     assert (result["search_finished"], result["cost"] <= 60) == (False, True)
     assert result["simulated"]["cycle_time_change"]["high"] < 0
+
+
+def test_the_confirmation_fits_the_line_unless_its_length_is_given():
+    def units(stations, **fields):
+        return schema.load(RecommendRequestSchema, {"line": long_line(stations), **fields}).units
+
+    assert units(5) == units(45, units=10_000) == 10_000 < units(45)

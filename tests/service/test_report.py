@@ -64,4 +64,4 @@ def test_a_report_is_written_though_nobody_reads_the_output(tmp_path):
     os.close(reading)
     subprocess.run([*LINESHARE, "solve", PUMP_FILE, "--report", tmp_path / "plan.html"], stdout=writing)
     os.close(writing)
-    assert "Pump" in (tmp_path / "plan.html").read_text()
+    assert PUMP["name"] in (tmp_path / "plan.html").read_text()
