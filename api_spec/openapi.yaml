@@ -1742,6 +1742,22 @@ paths:
           application/json:
             schema:
               $ref: '#/components/schemas/ExportRequest'
+            example:
+              line:
+                name: Pump
+                tasks:
+                - id: A
+                  time: 30
+                  station: S1
+                - id: B
+                  time: 20
+                  station: S1
+                  share_cost: 900
+                - id: C
+                  time: 30
+                  station: S2
+                  predecessors:
+                  - A
       security:
       - plantKey: []
       - {}

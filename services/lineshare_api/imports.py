@@ -14,6 +14,7 @@ from lineshare.formats.fields import Number, Part
 from lineshare.formats.json_text import parse_json
 from lineshare.formats.line import LineSchema
 from lineshare.formats.schema import StrictSchema, dump, load, refuse
+from lineshare.formats.solve import SOLVE_EXAMPLE
 from lineshare.formats.takt import takt_faults
 from lineshare.importing.files import ImportSchema, read_file
 from lineshare.importing.options import Ambiguous, ImportOptionsSchema, option
@@ -91,7 +92,10 @@ def import_line(**options: str) -> Response:
     "POST",
     "/v1/lines/export",
     "export_line",
-    requestBody={"required": True, **json_content("The line.", ExportRequestSchema)},
+    requestBody={
+        "required": True,
+        **json_content("The line.", ExportRequestSchema, example={"line": SOLVE_EXAMPLE["line"]}),
+    },
     responses={200: {"description": "The workbook.", "content": _WORKBOOK}},
     problems=(413, 415),
 )

@@ -113,18 +113,21 @@ def test_the_committed_spec_is_the_one_served(local):
 
 
 def test_the_examples_in_the_spec_run(local):
-    operations = [
-        path["post"] for name, path in local.get("/openapi.json").json()["paths"].items() if "post" in path
-    ]
-    bodies = {op["operationId"]: op.get("requestBody", {}).get("content", {}) for op in operations}
+    paths = local.get("/openapi.json").json()["paths"]
+    bodies = {
+        name: path.get("post", {}).get("requestBody", {}).get("content", {}) for name, path in paths.items()
+    }
     examples = {
-        kind: body["application/json"]["example"]
-        for kind, body in bodies.items()
+        name: body["application/json"]["example"]
+        for name, body in bodies.items()
         if "application/json" in body
     }
-    assert examples.keys() >= {"solve", "simulate", "recommend"}
-    for kind, example in examples.items():
-        assert local.run(kind, example)["status"] == "succeeded"
+    assert examples.keys() >= {"/v1/jobs/solve", "/v1/jobs/simulate", "/v1/jobs/recommend"}
+    for name, example in examples.items():
+        if name.startswith("/v1/jobs/"):
+            assert local.run(name.rpartition("/")[2], example)["status"] == "succeeded"
+        else:
+            assert local.call("POST", name, json=example).status_code == 200
 
 
 def test_the_docs_page_loads_only_what_the_service_serves(local):
