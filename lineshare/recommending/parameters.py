@@ -81,13 +81,13 @@ class AnnealingParameters:
 
 
 @dataclass(frozen=True)
-class SweepParameters:
+class TourParameters:
     """The search on a long line, which takes the place of the annealing."""
 
     least_stations: int = 14
     """On a shorter line a stretch is about all of it, and the annealing finishes in a few seconds."""
     units: tuple[int, ...] = (512,) * 8 + (1_024,) * 11 + (2_048,) * 2
-    """For each sweep, in each of eight lanes. Short samples find the large gains."""
+    """For each tour, in each of eight lanes. Short samples find the large gains."""
     warmup: int = 512
     """Before the whole line is traced, so that its buffers have filled."""
     core: int = 4
@@ -99,13 +99,13 @@ class SweepParameters:
     gap_for_places: int = 1
     """Less, since free places come in plenty, and most of them matter little."""
     deep: tuple[int, ...] = (4, 8, 12, 16)
-    """The sweeps that also try changes which only pay together. Up to the first, two starts race."""
+    """The tours that also try changes which only pay together. Up to the first, two starts race."""
     near_miss: float = 0.004
     """A design that misses the target by this part can often be mended for less than it saves."""
     offset_reach: int = 1
     """Boundaries on either side of a change of tasks, at which places may make up for it or pay for it."""
     most_offsets: int = 8
-    """Such places. Later sweeps can go on from there."""
+    """Such places. Later tours can go on from there."""
     hope: float = 2.0
     """Offsetting goes on while it would break even if places did this much better than the last one."""
     breadths: tuple[float, ...] = (1, 0.15, 0.07)
@@ -124,12 +124,12 @@ class SweepParameters:
     """One change that overshoots the target by more than this part would spoil every basket that held it."""
     least_gain: float = 1e-4
     """Relative. A smaller one is more likely the sample's luck."""
-    sweeps_per_rule: int = 6
+    tours_per_rule: int = 6
     """After so many, the other rules are tried on the design."""
     tolerance_for_cost: float = 0.6
     """Of the loss that counts as negligible, the part that may go on sparing cost; the rest, on places."""
     most_trims: int = 12
-    """Sweeps that only spare cost or free places, which are enough to reach every boundary several times."""
+    """Tours that only spare cost or free places, which are enough to reach every boundary several times."""
     idle_trims: int = 3
     """So many in a row without a saving end the trimming: one at each breadth."""
     units_for_trims: int = 1_024
@@ -191,6 +191,6 @@ class RecommendParameters:
     starts: StartParameters = StartParameters()
     neighbourhood: NeighbourhoodParameters = NeighbourhoodParameters()
     annealing: AnnealingParameters = AnnealingParameters()
-    sweeps: SweepParameters = SweepParameters()
+    tours: TourParameters = TourParameters()
     selection: SelectionParameters = SelectionParameters()
     confirmation: ConfirmationParameters = ConfirmationParameters()

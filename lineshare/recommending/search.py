@@ -1,6 +1,6 @@
 """The course of the search: rounds of annealing on ever longer samples, whose finds are ranked by long runs.
 
-A long line gets `sweeps` in place of the annealing. Each step takes the ranking so far and returns a new one.
+A long line gets `tours` in place of the annealing. Each step takes the ranking so far and returns a new one.
 """
 
 import time
@@ -22,8 +22,8 @@ from lineshare.recommending.rule_choice import RECOMMENDED, WITH_THRESHOLDS
 from lineshare.recommending.selection import Selection
 from lineshare.recommending.starts import Starts, starts_of
 from lineshare.recommending.survey import Survey
-from lineshare.recommending.sweeps import Sweeps
 from lineshare.recommending.task_order import Cuts, TaskOrder
+from lineshare.recommending.tours import Tours
 from lineshare.simulation.engines.features import line_features
 from lineshare.simulation.engines.lanes import LaneEngine
 from lineshare.simulation.phase import Phase
@@ -54,10 +54,10 @@ class DesignSearch:
         self._neighbourhood = Neighbourhood(request, parameters.neighbourhood)
         # A stretch cannot stand for a line on which units overtake, or whose WIP is limited as a whole.
         has_stretches = not (request.has_places or request.wip_limit)
-        self._is_swept = has_stretches and request.stations_used >= parameters.sweeps.least_stations
+        self._is_toured = has_stretches and request.stations_used >= parameters.tours.least_stations
         selection = parameters.selection
-        if self._is_swept:
-            selection = replace(selection, least_units=parameters.sweeps.least_selection_units)
+        if self._is_toured:
+            selection = replace(selection, least_units=parameters.tours.least_selection_units)
         self._selection = Selection(request, times, monitor, selection)
 
     def run(self) -> Shortlist:
@@ -124,11 +124,11 @@ class DesignSearch:
 
     def _improved(self, ranking: Ranking, starts: list[Candidate]) -> Ranking:
         ranking, origins = self._screened(ranking, starts)
-        if self._is_swept and LaneEngine.takes(ranking.best.policy(None), line_features(self._request.line)):
-            monitor, parameters = self._monitor, self._parameters.sweeps
+        if self._is_toured and LaneEngine.takes(ranking.best.policy(None), line_features(self._request.line)):
+            monitor, parameters = self._monitor, self._parameters.tours
             ranking = self._with_leanest(ranking, starts)
             survey = Survey(self._times, self._neighbourhood, self._request.buffer_cost, monitor, parameters)
-            return Sweeps(survey, self._selection, self._budget, monitor, parameters).improved(ranking)
+            return Tours(survey, self._selection, self._budget, monitor, parameters).improved(ranking)
         for number in range(len(self._parameters.annealing.rounds)):
             if self._monitor.should_stop():
                 return ranking.cut_short()

@@ -12,12 +12,12 @@ from lineshare.model.monitor import Monitor
 from lineshare.recommending.candidate import Candidate
 from lineshare.recommending.changes import Change
 from lineshare.recommending.neighbourhood import Neighbourhood
-from lineshare.recommending.parameters import SweepParameters
+from lineshare.recommending.parameters import TourParameters
 from lineshare.recommending.stretch import Stretch, Trace
 from lineshare.simulation.times import TaskTimes
 
 
-class Sweep(NamedTuple):
+class Tour(NamedTuple):
     """What one survey is to do."""
 
     number: int
@@ -39,22 +39,22 @@ class Survey:
     neighbourhood: Neighbourhood
     buffer_cost: float
     monitor: Monitor
-    parameters: SweepParameters
+    parameters: TourParameters
 
-    def changes(self, design: Candidate, sweep: Sweep) -> Iterator[Change]:
+    def changes(self, design: Candidate, tour: Tour) -> Iterator[Change]:
         """Those that save something or gain speed."""
         core, margin, count = self.parameters.core, self.parameters.margin, len(design.buffers)
         cores = [range(first, min(count, first + core)) for first in range(0, count, core)]
         around = [range(max(0, each.start - margin), min(count, each.stop + margin) + 1) for each in cores]
         ends = sorted({end for stations in around for end in (stations[0], stations[-1])})
         trace = Trace(
-            design, self.times, sweep.number, (self.parameters.warmup, sweep.units), ends, self.monitor
+            design, self.times, tour.number, (self.parameters.warmup, tour.units), ends, self.monitor
         )
         for boundaries, stations in zip(cores, around, strict=True):
-            trials = _Trials(self, design, Stretch(trace, stations), sweep)
+            trials = _Trials(self, design, Stretch(trace, stations), tour)
             for boundary in boundaries:
                 found = list(trials.at(boundary))
-                if sweep.is_deep and self.buffer_cost:
+                if tour.is_deep and self.buffer_cost:
                     found += [
                         each for change in _worth_following(design, found) for each in trials.offset(change)
                     ]
@@ -64,16 +64,16 @@ class Survey:
 class _Trials:
     """The trials on one stretch."""
 
-    def __init__(self, survey: Survey, design: Candidate, stretch: Stretch, sweep: Sweep) -> None:
-        self._survey, self._design, self._stretch, self._sweep = survey, design, stretch, sweep
+    def __init__(self, survey: Survey, design: Candidate, stretch: Stretch, tour: Tour) -> None:
+        self._survey, self._design, self._stretch, self._tour = survey, design, stretch, tour
         self._pace = stretch.cycle_time(design)
         self._cost = design.order.cost_at(design.cuts, stretch.stations)
 
     def at(self, boundary: int) -> Iterator[Change]:
         """Each allowed step at the boundary."""
-        survey, design, spares_places = self._survey, self._design, self._sweep.spares_places
+        survey, design, spares_places = self._survey, self._design, self._tour.spares_places
         steps = survey.neighbourhood.steps(design, boundary, resizes=spares_places or survey.buffer_cost > 0)
-        if self._sweep.is_deep:
+        if self._tour.is_deep:
             steps = chain(steps, survey.neighbourhood.chain_steps(design, boundary))
         seen = {tuple(map(design.setting_at, [boundary]))}
         for step in steps:
@@ -115,7 +115,7 @@ class _Trials:
     def matters(self, change: Change) -> bool:
         """Whether it saves something at a loss that can be borne, or gains more speed than luck would."""
         if change.price < 0:
-            return change.loss <= self._sweep.most_loss
+            return change.loss <= self._tour.most_loss
         return change.loss < -self._survey.parameters.least_gain * self._pace
 
     def bent(self, change: Change) -> Change:

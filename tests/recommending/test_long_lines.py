@@ -1,4 +1,4 @@
-"""The sweeps that search a long line, against whole-line runs and against the annealing."""
+"""The tours that search a long line, against whole-line runs and against the annealing."""
 
 from dataclasses import replace
 from random import Random
@@ -58,18 +58,20 @@ def test_an_unchanged_stretch_has_the_pace_of_the_whole_line(line):
 @pytest.mark.parametrize("goal", [{"cycle_time": 68}, {"budget": 120}])
 def test_it_does_about_as_well_as_the_annealing(goal, monkeypatch):
     request = {"line": long_line(14), "cv": 0.5, "buffer_cost": 2, **goal, **PATIENT}
-    swept, usual = recommended(**request), recommend._PARAMETERS
+    toured, usual = recommended(**request), recommend._PARAMETERS
     monkeypatch.setattr(
-        recommend, "_PARAMETERS", replace(usual, sweeps=replace(usual.sweeps, least_stations=99))
+        recommend, "_PARAMETERS", replace(usual, tours=replace(usual.tours, least_stations=99))
     )
     annealed = recommended(**request)
-    assert swept["search_finished"]
+    assert toured["search_finished"]
     if "budget" in goal:
-        assert swept["cost"] <= 120
-        assert swept["simulated"]["cycle_time"]["mean"] <= 1.003 * annealed["simulated"]["cycle_time"]["mean"]
+        assert toured["cost"] <= 120
+        assert (
+            toured["simulated"]["cycle_time"]["mean"] <= 1.003 * annealed["simulated"]["cycle_time"]["mean"]
+        )
     else:
-        assert (swept["target_met"], annealed["target_met"]) == (True, True)
-        assert 0 < swept["cost"] <= 1.05 * annealed["cost"] + 2, "more than 5% and a place"
+        assert (toured["target_met"], annealed["target_met"]) == (True, True)
+        assert 0 < toured["cost"] <= 1.05 * annealed["cost"] + 2, "more than 5% and a place"
 
 
 def test_every_design_keeps_the_restrictions_of_a_real_line():

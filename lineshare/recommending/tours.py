@@ -1,6 +1,6 @@
 """The search on a long line, whose work grows only in step with the line's length.
 
-In each sweep a survey gives every small change its price and its effect on the cycle time. Baskets of them
+In each tour a survey gives every small change its price and its effect on the cycle time. Baskets of them
 are then made together, and long runs of the whole line find the one that just meets the goal.
 """
 
@@ -12,17 +12,17 @@ from lineshare.model.errors import Cancelled
 from lineshare.model.monitor import Monitor
 from lineshare.recommending.candidate import Candidate
 from lineshare.recommending.changes import Basket, Offer
-from lineshare.recommending.parameters import SweepParameters
+from lineshare.recommending.parameters import TourParameters
 from lineshare.recommending.ranking import Ranking
 from lineshare.recommending.rule_choice import RECOMMENDED, WITH_THRESHOLDS
 from lineshare.recommending.selection import Selection
-from lineshare.recommending.survey import Survey, Sweep
+from lineshare.recommending.survey import Survey, Tour
 from lineshare.simulation.comparison import NEGLIGIBLE
 from lineshare.simulation.engines.lanes import LaneEngine
 
 
 class _Race:
-    """The designs that one sweep has had run. `limit` is the cycle time to reach; 0 asks for speed alone."""
+    """The designs that one tour has had run. `limit` is the cycle time to reach; 0 asks for speed alone."""
 
     def __init__(
         self, ranking: Ranking, design: Candidate, limit: float, budget: float, selection: Selection
@@ -45,14 +45,14 @@ class _Race:
 
 
 @dataclass(frozen=True)
-class Sweeps:
+class Tours:
     """The search for one request, on a line that the engine with lanes takes."""
 
     survey: Survey
     selection: Selection
     budget: float
     monitor: Monitor
-    parameters: SweepParameters
+    parameters: TourParameters
 
     def improved(self, ranking: Ranking) -> Ranking:
         """The ranking with the designs that are found from its best."""
@@ -81,23 +81,23 @@ class Sweeps:
         return list(dict.fromkeys([best, min(meeting, key=lambda c: (c.order.cost(c.cuts), sum(c.buffers)))]))
 
     def _followed(self, ranking: Ranking, design: Candidate, numbers: range) -> tuple[Ranking, Candidate]:
-        """After these sweeps from a design: the ranking, and the best design on that way."""
+        """After these tours from a design: the ranking, and the best design on that way."""
         parameters, kept = self.parameters, design
         for number in numbers:
             race = _Race(ranking, design, ranking.safe_target, self.budget, self.selection)
             is_deep = number in parameters.deep
             try:
-                self._sweep(
-                    race, design, Sweep(number, parameters.units[number], self._most_loss(race), is_deep)
+                self._tour(
+                    race, design, Tour(number, parameters.units[number], self._most_loss(race), is_deep)
                 )
             except Cancelled:
                 return ranking.cut_short(), kept
             ranking, kept = race.ranking, _best_of([*race.tried, kept], race.ranking, race.limit)
-            # A deep sweep's near miss is followed up until the next one, and then wins or is dropped.
+            # A deep tour's near miss is followed up until the next one, and then wins or is dropped.
             design = _best_of(race.tried, ranking, race.limit * (1 + parameters.near_miss * is_deep))
             if number + 1 in (*parameters.deep, len(parameters.units) - 1):
                 design = kept
-            if (number + 1) % parameters.sweeps_per_rule == 0:
+            if (number + 1) % parameters.tours_per_rule == 0:
                 ranking, design = self._under_best_rule(ranking, design)
             if number >= parameters.deep[0]:
                 self.monitor.report((number + 1) / (len(parameters.units) + 1))
@@ -124,10 +124,10 @@ class Sweeps:
             best = ranking.best
             race = _Race(ranking, best, ranking.good_enough, self.budget, self.selection)
             try:
-                self._sweep(
+                self._tour(
                     race,
                     best,
-                    Sweep(
+                    Tour(
                         number, parameters.units_for_trims, self._most_loss(race), spares_places=spares_places
                     ),
                 )
@@ -142,14 +142,14 @@ class Sweeps:
     def _most_loss(self, race: _Race) -> float:
         return max(0.0, race.slack) + self.parameters.most_excess * race.limit if race.limit else inf
 
-    def _sweep(self, race: _Race, design: Candidate, sweep: Sweep) -> None:
-        parameters, changes = self.parameters, list(self.survey.changes(design, sweep))
-        offer = Offer(changes, parameters.gap_for_places if sweep.spares_places else parameters.gap)
-        breadth = parameters.breadths[sweep.number % len(parameters.breadths)]
+    def _tour(self, race: _Race, design: Candidate, tour: Tour) -> None:
+        parameters, changes = self.parameters, list(self.survey.changes(design, tour))
+        offer = Offer(changes, parameters.gap_for_places if tour.spares_places else parameters.gap)
+        breadth = parameters.breadths[tour.number % len(parameters.breadths)]
         self._find_rate(race, offer, ceil(breadth * len(design.buffers)))
         for trades in (False, True) if len(design.buffers) < parameters.most_for_trades else (False,):
             if race.limit:
-                self._use_up_slack(race, offer, inf if sweep.spares_places else race.room, trades=trades)
+                self._use_up_slack(race, offer, inf if tour.spares_places else race.room, trades=trades)
             else:
                 race.excess(offer.fastest(race.room, trades=trades))
 
