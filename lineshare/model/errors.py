@@ -10,6 +10,11 @@ class Fault:
 
     pointer: str
     detail: str
+    """For people. Code reads the fields below, never this."""
+    code: str = ""
+    """The kind of fault, such as `pinned`."""
+    task: str | None = None
+    station: str | None = None
 
     def __str__(self) -> str:
         return f"{self.pointer}: {self.detail}" if self.pointer else self.detail
