@@ -2521,6 +2521,51 @@ components:
       required:
       - stations
       additionalProperties: false
+    Edit:
+      type: object
+      properties:
+        task:
+          type:
+          - string
+          - integer
+          minLength: 1
+          maxLength: 200
+          description: Left out in an edit of a station's operators.
+        station:
+          type:
+          - string
+          - integer
+          minLength: 1
+          maxLength: 200
+          description: Where the task is done; with a share, the first of its two stations.
+        share:
+          type: number
+          maximum: 1.0
+          description: That station's part of the units. The next station does the rest.
+          exclusiveMinimum: 0.0
+        after:
+          type:
+          - string
+          - integer
+          minLength: 1
+          maxLength: 200
+          description: The task that it follows. Without a station, it starts out at that task's.
+        before:
+          type:
+          - string
+          - integer
+          minLength: 1
+          maxLength: 200
+          description: 'In place of after: the task that it comes before.'
+        operators:
+          type: integer
+          minimum: 1
+          maximum: 100
+          description: The people at the station.
+        fixed:
+          type: boolean
+          description: 'If false, a plan only starts from here, and may undo the edit. Default: true.'
+      additionalProperties: false
     SolveRequest:
       type: object
       properties:
@@ -2639,6 +2684,13 @@ components:
             - integer
             minLength: 1
             maxLength: 200
+        edits:
+          type: array
+          minItems: 0
+          maxItems: 2000
+          description: Changes made by hand, to go on from. Gain and cost count from the line as it stands.
+          items:
+            $ref: '#/components/schemas/Edit'
         label:
           type:
           - string
@@ -2889,6 +2941,7 @@ components:
           - tree_search
           - beam_search
           - worker_search
+          - local_search
           - cp_sat
           - run_formula
           - bound
@@ -3825,6 +3878,13 @@ components:
             - integer
             minLength: 1
             maxLength: 200
+        edits:
+          type: array
+          minItems: 0
+          maxItems: 2000
+          description: Changes made by hand, to go on from. Gain and cost count from the line as it stands.
+          items:
+            $ref: '#/components/schemas/Edit'
         cycle_time:
           type: number
           maximum: 1.0e+18

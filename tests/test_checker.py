@@ -5,8 +5,8 @@ import pytest
 import lineshare
 from lineshare.model.checker import checked_plan, plan_faults
 from lineshare.model.plan import StationWork, TaskShare
-from lineshare.model.restrictions import violations
 from lineshare.model.solve import SolveRequest
+from lineshare.restrictions import violations
 
 LINE = lineshare.read_line(
     {
@@ -84,4 +84,4 @@ FREE_LINE = lineshare.read_line(
 )
 def test_a_broken_restriction_is_named(stations, fields, words):
     (violation,) = violations(SolveRequest(line=FREE_LINE, **fields), checked_plan(FREE_LINE, stations))
-    assert words in violation
+    assert words in violation.detail

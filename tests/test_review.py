@@ -6,9 +6,9 @@ from pathlib import Path
 import pytest
 
 import lineshare
+from lineshare.design.review import review
 from lineshare.formats.review import ReviewRequestSchema, ReviewSchema
 from lineshare.formats.schema import dump, load
-from lineshare.model.review import review
 
 EXAMPLES = Path(__file__).parents[1] / "examples"
 TASKS = [

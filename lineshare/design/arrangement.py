@@ -1,12 +1,17 @@
 """A plan in the engines' terms."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from lineshare.design.problem import Problem
 from lineshare.design.runs import Run
 from lineshare.design.slots import Slot
+from lineshare.design.tolerance import with_little_slack
 from lineshare.model.line import Station
 from lineshare.model.plan import StationWork, TaskShare
+
+
+class Imprecise(ArithmeticError):
+    """The figures are too unevenly scaled for the shares to be found to within the tolerance."""
 
 
 @dataclass(frozen=True)
@@ -23,6 +28,26 @@ class Arrangement:
     """The stations with their chosen operators or workers; empty if there was no choice."""
 
 
+def without_spare_operators(problem: Problem, plan: Arrangement) -> Arrangement:
+    """Each station has no more operators than the plan's cycle time and the other limits need."""
+    limits = problem.limits_at(with_little_slack(plan.cycle_time))
+    used = [[0.0] * len(limits) for _ in problem.stations]
+    for task, slot in enumerate(plan.slots):
+        kept = plan.kept.get(task, 1.0)
+        for station, share in zip(slot.stations, (kept, 1 - kept), strict=False):
+            for number, limit in enumerate(limits):
+                used[station][number] += share * problem.use(limit, task, slot, station, None)
+
+    def suffices(site: Station, uses: list[float]) -> bool:
+        return all(use <= limit.capacity(site) for use, limit in zip(uses, limits, strict=True))
+
+    staff = (
+        next(site for site in options if site == chosen or suffices(site, uses))
+        for options, chosen, uses in zip(problem.staff, plan.staff, used, strict=True)
+    )
+    return replace(plan, staff=tuple(staff))
+
+
 def station_work(problem: Problem, arrangement: Arrangement) -> list[StationWork]:
     """Each station's tasks and shares in working order, as the checker takes them."""
     listed: list[list[TaskShare]] = [[] for _ in problem.stations]
@@ -33,8 +58,6 @@ def station_work(problem: Problem, arrangement: Arrangement) -> list[StationWork
         if task in kept:
             listed[slot.last_station].append(TaskShare(task_id, 1 - kept[task]))
     return [
-        StationWork(
-            site.id, tuple(tasks), operators=site.operators, worker=site.worker.id if site.worker else None
-        )
+        StationWork(site.id, tuple(tasks), operators=site.operators, worker=site.worker_id)
         for site, tasks in zip(arrangement.staff or problem.stations, listed, strict=True)
     ]

@@ -4,6 +4,7 @@ import time
 from collections.abc import Iterator
 from contextlib import AbstractContextManager, contextmanager
 from itertools import count
+from math import inf
 
 from lineshare.design.parameters import DEFAULT_PARAMETERS, TimeParameters
 from lineshare.model.monitor import Monitor
@@ -20,6 +21,7 @@ class Clock:
         self._start = time.monotonic()
         self._allowed = time_limit
         self._chargeable_loading = parameters.most_for_loading * time_limit
+        self._grace, self._up_since = parameters.seconds_for_a_first_plan, inf
 
     @property
     def seconds_left(self) -> float:
@@ -35,6 +37,11 @@ class Clock:
         """Whether the current stage must stop. Also reports the part of the time limit that has passed."""
         self.monitor.report(self.part_passed)
         return self.seconds_left <= 0 or self.monitor.should_stop()
+
+    def is_overdue(self) -> bool:
+        """Whether time has been up for a moment. Only a first plan is sought until then."""
+        self._up_since = min(self._up_since, time.monotonic()) if self.is_up() else inf
+        return time.monotonic() > self._up_since + self._grace
 
     def efforts(self) -> Iterator[int]:
         """The effort of each round, from 0 up, until time is up. There is always a first round."""

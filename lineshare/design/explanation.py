@@ -5,15 +5,14 @@ from collections.abc import Iterator, Sequence
 from lineshare.design.arrangement import Arrangement
 from lineshare.design.problem import Problem
 from lineshare.design.runs import Run
-from lineshare.design.shares import run_formula
 from lineshare.design.solution import Solution, profit
 from lineshare.design.tolerance import just_below, with_slack
-from lineshare.design.wording import amount, counted, duration, listed, precise_duration
 from lineshare.model.errors import name_some
 from lineshare.model.features import SIMPLE_LINE
 from lineshare.model.limits import MAX_STATIONS
 from lineshare.model.plan import Plan
 from lineshare.model.solve import SolveRequest
+from lineshare.model.wording import amount, counted, duration, listed, precise_duration
 
 _MOST_CONFLICTS = 8
 
@@ -59,8 +58,8 @@ def _without_plan(request: SolveRequest, solution: Solution) -> Iterator[str]:
 
 
 def _conflict(request: SolveRequest, solution: Solution) -> Iterator[str]:
-    named = solution.conflicts or ()
-    if not named or (len(named) == 1 and named[0].startswith(("the target", "the budget"))):
+    named = [item.words for item in solution.conflicts or ()]
+    if all(item.role == "goal" for item in solution.conflicts or ()):
         yield from filter(None, [solution.cause])
         return
     freedom = f"layout {request.chosen_layout}"
@@ -182,10 +181,7 @@ def _limit(request: SolveRequest, solution: Solution, plan: Arrangement) -> Iter
 
 def _is_ideal(problem: Problem, cycle_time: float) -> bool:
     """Where a task's work depends on its station, the ideal is no limit, and says nothing of the loads."""
-    return (
-        problem.request.features <= run_formula.SCOPE.handles
-        and just_below(cycle_time) <= problem.ideal_cycle_time
-    )
+    return problem.request.features <= SIMPLE_LINE and just_below(cycle_time) <= problem.ideal_cycle_time
 
 
 def _final_limit(request: SolveRequest, problem: Problem, run: Run) -> str:

@@ -1,39 +1,30 @@
 """A plan made by hand: choose what it leaves open, work out its figures, and list the rules it breaks."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
+from itertools import compress, pairwise, product
 from math import inf, isnan
 from typing import NamedTuple
 
-from lineshare.design.arrangement import Arrangement
+from lineshare.design.arrangement import Arrangement, Imprecise
 from lineshare.design.clock import Clock
 from lineshare.design.context import Context
 from lineshare.design.parameters import Parameters
 from lineshare.design.problem import Problem
-from lineshare.design.relaxing import items_of, without
 from lineshare.design.search.oracle import Oracle
-from lineshare.design.shares.model import Imprecise
 from lineshare.design.slots import Slot
-from lineshare.design.staff import Staff, most_operators
+from lineshare.design.staff import Staff, even_staff, most_operators
 from lineshare.model.checker import measured_plan, plan_faults
 from lineshare.model.errors import InvalidInput
-from lineshare.model.line import Station
+from lineshare.model.forms import Form, Resource, ShareOrder, ShareRange, Unable
 from lineshare.model.monitor import Monitor
 from lineshare.model.plan import Plan, with_shares
-from lineshare.model.restrictions import violations
 from lineshare.model.solve import Method, SolveRequest
+from lineshare.restrictions import forms_of, violations
 
-# What the open choices can still respect, in the order in which they give it up.
-_RESPECTED = (
-    ("times", "min_share", "max_model_load"),
-    ("times", "min_share"),
-    ("times", "max_model_load"),
-    ("times",),
-    ("min_share", "max_model_load"),
-    ("min_share",),
-    (),
-)
+# The forms that the open choices can respect. They give up the last ones first.
+_OPEN_FORMS = (Unable, ShareRange, Resource)
 
 
 class WorkedOut(NamedTuple):
@@ -59,17 +50,17 @@ def work_out(request: SolveRequest, monitor: Monitor, parameters: Parameters) ->
         stations = with_shares(stations, kept, {task: 1 - share for task, share in kept.items()})
         chosen = list(arrangement.staff or chosen)
     stations = tuple(
-        replace(station, operators=site.operators, worker=site.worker.id if site.worker else None)
+        replace(station, operators=site.operators, worker=site.worker_id)
         for station, site in zip(stations, chosen, strict=True)
     )
     plan = measured_plan(request.line, stations)
-    broken = [fault.detail for fault in plan_faults(request.line, stations)] + violations(request, plan)
-    return WorkedOut(plan, tuple(broken), method, is_best)
+    broken = plan_faults(request.line, stations) + violations(request, plan)
+    return WorkedOut(plan, tuple(fault.detail for fault in broken), method, is_best)
 
 
 def _best(request: SolveRequest, clock: Clock, parameters: Parameters) -> tuple[Arrangement, bool]:
-    for relaxed in _relaxations(request):
-        context = Context(_problem(relaxed), clock, parameters)
+    for forms in _relaxations(request):
+        context = Context(_problem(request, forms), clock, parameters)
         with suppress(Imprecise):
             plan, is_settled = (
                 _with_staff(context)
@@ -81,20 +72,29 @@ def _best(request: SolveRequest, clock: Clock, parameters: Parameters) -> tuple[
             if not is_settled:
                 break
     # Time is up, so any staff must do.
-    context = Context(_problem(without(request, items_of(request))), clock, parameters)
+    context = Context(_problem(request, ()), clock, parameters)
     with suppress(Imprecise):
-        if plan := context.arrange(_slots(request), _any_staff(_staff(request))):
+        if plan := context.arrange(_slots(request), even_staff(_staff(request), request.operator_count)):
             return plan, False
     raise InvalidInput("The plan's open shares cannot be chosen to fit those that it gives; give them all.")
 
 
-def _relaxations(request: SolveRequest) -> Iterator[SolveRequest]:
-    items, tried = items_of(request), set()
-    for fields in _RESPECTED:
-        dropped = frozenset(item for item in items if item.field not in (*fields, "station", "max_operators"))
-        if dropped not in tried:
-            tried.add(dropped)
-            yield without(request, dropped)
+def _relaxations(request: SolveRequest) -> Iterator[list[Form]]:
+    forms = forms_of(request)
+    kinds = [kind for kind in _OPEN_FORMS if any(isinstance(form, kind) for form in forms)]
+    for respects in product((True, False), repeat=len(kinds)):
+        yield [form for form in forms if isinstance(form, tuple(compress(kinds, respects)))]
+
+
+def _given_shares(request: SolveRequest) -> Iterator[Form]:
+    for upstream, downstream in pairwise(request.plan):
+        passed_on = {task.id for task in downstream.tasks}
+        shared = [task for task in upstream.tasks if task.id in passed_on]
+        yield from (ShareRange(task.id, task.share, task.share) for task in shared if not isnan(task.share))
+        # Two given shares may be out of order, and the checker says so.
+        for earlier, later in pairwise(shared):
+            if isnan(earlier.share) or isnan(later.share):
+                yield ShareOrder(earlier.id, later.id)
 
 
 def _with_staff(context: Context) -> tuple[Arrangement | None, bool]:
@@ -131,15 +131,7 @@ def _staff(request: SolveRequest) -> Staff:
     return staff
 
 
-def _any_staff(staff: Staff) -> list[Station]:
-    chosen: list[Station] = []
-    for options in staff:
-        taken = {site.worker.id for site in chosen if site.worker}
-        chosen.append(next(site for site in options if not site.worker or site.worker.id not in taken))
-    return chosen
-
-
-def _problem(request: SolveRequest) -> Problem:
+def _problem(request: SolveRequest, forms: Sequence[Form]) -> Problem:
     """Every task is held in its slot, in whatever order that puts them."""
     staff, slots, tasks = _staff(request), _slots(request), request.line.tasks
     least_operators = sum(options[0].operators for options in staff)
@@ -153,7 +145,7 @@ def _problem(request: SolveRequest) -> Problem:
         ),
         predecessors=((),) * len(tasks),
         allowed=tuple((slot, slot) for slot in slots),
-        max_shared=len(tasks),
+        forms=(*forms, *_given_shares(request)),
         operator_count=request.operator_count and max(request.operator_count, least_operators),
         fixed_staff=staff,
     )

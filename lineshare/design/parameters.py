@@ -27,6 +27,8 @@ class TimeParameters:
     """That is a side question too, so an answer that is ready waits little for it."""
     for_each_trial: float = 0.1
     """One request with some restrictions dropped. If it stays open, the other trials must still have time."""
+    seconds_for_a_first_plan: float = 0.5
+    """A first plan is sought for this long after the limit or a cancel, so that there is an answer."""
     for_ties: float = 0.15
     """Kept for the goal's second figure, so that a fast plan is not needlessly dear."""
     for_ties_on_a_new_line: float = 1 / 30
@@ -219,33 +221,60 @@ class AnnealingParameters:
 
 @dataclass(frozen=True)
 class BeamParameters:
-    """The beam search for real lines. Its width is the count of partial plans kept at each station."""
+    """The beam search. Its width is the count of partial plans kept at each station."""
 
-    first_width: int = 3
-    """In a fixed order and without costs, the plan that has got furthest is enough; staff needs more."""
-    first_width_with_operators: int = 8
-    """A guess must keep plans that have used few operators, and plans that have used many."""
-    most_times_the_even_part: int = 2
-    """Of the operators, for one station in a guess. The search goes on to try any count."""
-    first_width_in_order: int = 64
-    """A pass in a fixed order is cheap, and one that drops no plan is a proof, so it starts wide."""
+    first_width: int = 64
+    """A pass is cheap, and one that drops no plan is a proof, so it starts wide."""
     most_width: int = 20_000
     """Bounds the memory, together with `children_per_plan`."""
     children_per_plan: int = 10
     """The next station's plans are thinned whenever there are this many times the width."""
-    lookahead: int = 6
-    """The tasks that a station may pass over, at no effort. It grows by one with each step."""
-    lookahead_of_a_guess: int = 40
-    """A guess tries one way to fill a station, so it can afford to pass over many tasks."""
-    first_dives: int = 4
-    """The ways to fill a station that one plan tries, at no effort."""
-    growth_of_dives: float = 1.4
-    """For each step of effort, and the same for the width, so that the work doubles."""
+    width_of_a_guess: int = 8
+    """A guess must keep plans that have used few operators, and plans that have used many."""
+    most_times_the_even_part: int = 2
+    """Of the operators, for one station in a guess. The search goes on to try any count."""
+    most_work_of_a_guess: int = 50_000
+    """Its width, times a station's options, times the tasks and stations. This takes a tenth of a second."""
+
+
+@dataclass(frozen=True)
+class LocalSearchParameters:
+    """The local search. Work is counted in moves tried and stations weighed.
+
+    Each anneal draws its settings from the ranges.
+    """
+
+    seed: int = 0
+    first_work: float = 50_000
+    """A turn at no effort, of a millisecond or two."""
+    most_work: float = 5e6
+    """For one anneal, during which a cancel is not noticed."""
+    most_cells: int = 10_000_000
+    """In its tables. This bounds the memory, and the wait while they are filled."""
+    widths: tuple[float, float] = (3, 1.5)
+    """From so many stations to this part of the line. Wide ones let work travel; narrow ones keep gains."""
+    work_per_block: tuple[float, float] = (500, 20_000)
+    hottest: tuple[float, float] = (0.2, 0.8)
+    """In usual costs of a move. Hotter anneals lose the line as it stands, and take long to find it again."""
+    cooling: float = 0.25
+    """The last temperature over the first."""
+    first_weight: float = 30.0
+    """Of an excess as large as a mean block, in temperatures."""
+    rise: float = 1.1
+    falls: tuple[float, float] = (0.99, 0.999)
+    """With these, a station has an excess for a tenth of the time at first, and a hundredth at the end."""
+    epoch: float = 2.0
+    """The moves for each block between two changes of the weights."""
+    lag_of_relaxation: int = 3
+    """In steps of effort, once the simple line's plans are refused. Its proofs are then all that it gives."""
+    most_choices_of_a_small_line: int = 150
+    """Tasks times slots. CP-SAT settles most such lines before a kernel has loaded."""
+    first_effort_on_a_small_line: int = 2
 
 
 @dataclass(frozen=True)
 class GuessParameters:
-    """The first plan of a real line, which is sought whatever the time limit."""
+    """The first plan of a real line."""
 
     factors: tuple[float, ...] = (1.1, 1.5, 3.0, 10.0)
     """Multiples of the ideal at which a first plan is tried. Most lines have one at the first."""
@@ -283,8 +312,6 @@ class CpSatParameters:
     first_effort: int = 7
     """The tree search settles small problems before CP-SAT has built its model, so CP-SAT joins late.
     With no tree search to wait for, it starts with the time that this effort gives."""
-    head_start_beside_beam: int = 5
-    """The beam search runs in Python, so at the same effort its turn is this many doublings longer."""
     first_effort_without_costs: int = 15
     """Where cost is no object, the tree search stays ahead until its beam outgrows the memory."""
     seconds_at_no_effort: float = 0.001
@@ -317,6 +344,7 @@ class Parameters:
     packing: PackingParameters = PackingParameters()
     annealing: AnnealingParameters = AnnealingParameters()
     beam: BeamParameters = BeamParameters()
+    local_search: LocalSearchParameters = LocalSearchParameters()
     guess: GuessParameters = GuessParameters()
     workers: WorkerParameters = WorkerParameters()
     cp_sat: CpSatParameters = CpSatParameters()

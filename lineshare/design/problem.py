@@ -4,20 +4,27 @@ A boundary holds at most one task. A task's slot is never before that of a prede
 """
 
 from bisect import bisect_right
-from collections.abc import Sequence
+from collections import Counter
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 from itertools import accumulate, count, islice
-from math import fsum
+from math import fsum, inf
+from typing import TypeVar
 
 from lineshare.design.grid import common_unit
 from lineshare.design.runs import exact
 from lineshare.design.slots import Slot
 from lineshare.design.staff import Staff, best_speeds, staff_options
+from lineshare.design.tolerance import with_little_slack
 from lineshare.model import timing
+from lineshare.model.features import SIMPLE_LINE
+from lineshare.model.forms import Form, Resource, ShareCount, ShareRange, Tags, Unable
 from lineshare.model.line import Line, Station, Task, Worker
-from lineshare.model.precedence import working_order
 from lineshare.model.solve import SolveRequest
+from lineshare.restrictions import forms_of
+
+_Form = TypeVar("_Form", bound=Form)
 
 
 @dataclass(frozen=True)
@@ -32,8 +39,8 @@ class Problem:
     """Each task's slot as the line stands; None if it has no home, or a closed one."""
     predecessors: tuple[tuple[int, ...], ...]
     allowed: tuple[tuple[Slot, Slot], ...]
-    """The first and last slot that the layout, the direction and its own marks leave each task."""
-    max_shared: int
+    """The first and last slot that the layout, the direction and its marks and edits leave each task."""
+    forms: tuple[Form, ...]
     operator_count: int | None = None
     """The most operators in all, where they are to be chosen."""
     fixed_staff: Staff | None = None
@@ -43,6 +50,11 @@ class Problem:
     def line(self) -> Line:
         """The line as it stands."""
         return self.request.line
+
+    @cached_property
+    def is_simple(self) -> bool:
+        """Whether a task is the same work anywhere, and the fast engines know every restriction."""
+        return self.request.features <= SIMPLE_LINE
 
     @property
     def last_slot(self) -> Slot:
@@ -58,15 +70,73 @@ class Problem:
         """Whether the task has a home downstream of the station."""
         return (self.homes[task] or 0) > Slot.at(station)
 
-    def work_at(
-        self, task: int, slot: Slot, station: int, worker: Worker | None, model: str | None = None
-    ) -> float:
-        """The task's work, in this slot, at one of the slot's stations with this worker."""
-        stations, site = self.stations, self.stations[station]
-        shared_by = (stations[slot.station], stations[slot.last_station]) if slot.is_shared else None
-        if worker is not site.worker:
-            site = Station(site.id, worker=worker)
-        return timing.work_at(self.line, self.tasks[task], site, shared_by, model)
+    def helps(self, task: int, slot: Slot, station: int) -> bool:
+        """Whether this station of the slot's is the task's helper."""
+        sites = [self.stations[at] for at in slot.stations]
+        return (
+            slot.is_shared and timing.helper_of(self.line, self.tasks[task], *sites) is self.stations[station]
+        )
+
+    def use(self, resource: Resource, task: int, slot: Slot, station: int, worker: Worker | None) -> float:
+        """What the task would use at one of its slot's stations, if that did it for every unit."""
+        return resource.use(self.tasks[task], worker, self.helps(task, slot, station))
+
+    def each(self, kind: type[_Form]) -> list[_Form]:
+        """The forms of this kind."""
+        return [form for form in self.forms if isinstance(form, kind)]
+
+    def limits_at(self, cycle_time: float) -> list[Resource]:
+        """The stations' time, and then the other resources, with room for rounding."""
+        return [
+            timing.as_resource(self.line, cycle_time),
+            *(Resource(use, partial(_roomy, capacity)) for use, capacity in self.each(Resource)),
+        ]
+
+    @cached_property
+    def share_count(self) -> float:
+        """The most tasks that the restrictions let a plan share."""
+        return min((form.most for form in self.each(ShareCount)), default=inf)
+
+    @cached_property
+    def max_shared(self) -> int:
+        """The same, where a boundary shares one task, or else those that are held there."""
+        held = sum(first == last and first.is_shared for first, last in self.allowed)
+        return int(min(self.share_count, len(self.stations) - 1 + held))
+
+    @cached_property
+    def share_ranges(self) -> list[tuple[float, float]]:
+        """By task: the least and the most that the upstream station keeps of it, if it is shared."""
+        ranges = dict.fromkeys(self.number_of, (0.0, 1.0))
+        for task, least, most in self.each(ShareRange):
+            for each in [task] if task else self.number_of:
+                ranges[each] = max(ranges[each][0], least), min(ranges[each][1], most)
+        return list(ranges.values())
+
+    @cached_property
+    def unable(self) -> dict[str | None, set[int]]:
+        """By worker: the tasks that they cannot do."""
+        return {worker: set(map(self.number_of.__getitem__, tasks)) for worker, tasks in self.each(Unable)}
+
+    @cached_property
+    def tags(self) -> list[list[tuple[int, str]]]:
+        """By task: its tags, each with the number of its form in `tag_forms`."""
+        tags: list[list[tuple[int, str]]] = [[] for _ in self.tasks]
+        for number, form in enumerate(self.tag_forms):
+            for task, own in form.of_task.items():
+                tags[self.number_of[task]] += ((number, tag) for tag in own)
+        return tags
+
+    @cached_property
+    def tag_forms(self) -> list[Tags]:
+        """Those that cap or price the tags of a station."""
+        return self.each(Tags)
+
+    def price_of(self, tags: Collection[tuple[int, str]], station: int) -> float:
+        """What it costs that the station has these tags; infinite if it may not."""
+        forms, counts = self.tag_forms, Counter(number for number, _ in tags)
+        if any(count > forms[number].most for number, count in counts.items()):
+            return inf
+        return fsum(forms[number].price(self.stations[station].id, tag) for number, tag in tags)
 
     @cached_property
     def staff(self) -> Staff:
@@ -82,7 +152,10 @@ class Problem:
 
     def staffed(self, stations: Sequence[Station]) -> "Problem":
         """The problem once one of each station's `staff` is chosen."""
-        return replace(self, stations=tuple(stations), fixed_staff=[(station,) for station in stations])
+        staffed = replace(self, stations=tuple(stations), fixed_staff=[(station,) for station in stations])
+        # These are slow to work out, and the same for any staff.
+        vars(staffed).update({name: getattr(self, name) for name in ("least_work", "share_ranges", "tags")})
+        return staffed
 
     @cached_property
     def number_of(self) -> dict[str, int]:
@@ -98,17 +171,28 @@ class Problem:
     @cached_property
     def least_work(self) -> list[float]:
         """Each task's mean work with the quickest worker."""
+        if not self.line.workers:
+            return self.work
         return [timing.least_work(self.line, task) for task in self.tasks]
 
     @cached_property
     def least_away_factor(self) -> float:
         """Below 1 if some helper is quicker than the task's own station."""
-        return min(1.0, *(timing.away_factor(self.line, task) for task in self.tasks))
+        return (
+            1.0 if self.is_simple else min(1.0, *(timing.away_factor(self.line, task) for task in self.tasks))
+        )
 
     @cached_property
     def speeds(self) -> list[float]:
         """Each station's speed, with the operators that it has in `stations`."""
         return [timing.speed_of(self.line, station) for station in self.stations]
+
+    @cached_property
+    def top_speeds(self) -> list[float]:
+        """The same, with the most operators that each could have."""
+        if not self.has_staff_choice:
+            return self.speeds
+        return [timing.speed_of(self.line, options[-1]) for options in self.staff]
 
     @cached_property
     def exact_work(self) -> list[int]:
@@ -144,8 +228,11 @@ class Problem:
 
     @cached_property
     def cost_unit(self) -> float | None:
-        """The largest cost of which those of all shares and moves are multiples, if there is one."""
-        return common_unit(cost for task in self.tasks for cost in (task.cost_if_shared, task.cost_if_moved))
+        """The largest cost of which those of all shares, moves and tags are multiples, if there is one."""
+        costs = [cost for task in self.tasks for cost in (task.cost_if_shared, task.cost_if_moved)]
+        return common_unit(
+            costs + [price for form in self.tag_forms for price in form.prices.values() if price < inf]
+        )
 
     @cached_property
     def _least_cost_of_shares(self) -> list[float]:
@@ -163,19 +250,16 @@ class Problem:
 
     def cost_of(self, slots: Sequence[Slot]) -> float:
         """The cost of the plan with these slots."""
-        added = {
-            (station, kind)
-            for task, slot in enumerate(slots if self.line.equipment else ())
-            for station in slot.stations
-            for kind in self.lacks(task, station)
-        }
-        prices = [self.line.equipment_costs[kind] or 0.0 for _, kind in added]
+        tags_at: list[set[tuple[int, str]]] = [set() for _ in self.stations]
+        for tags, slot in zip(self.tags, slots, strict=True) if self.tag_forms else ():
+            for station in slot.stations:
+                tags_at[station].update(tags)
+        prices = [self.price_of(tags, station) for station, tags in enumerate(tags_at) if tags]
         return fsum([*map(self.cost_at, count(), slots), *prices])
 
-    def lacks(self, task: int, station: int) -> list[str]:
-        """The priced kinds of equipment that the station would have to get for the task."""
-        has, prices = self.line.equipment_at.get(self.stations[station].id, ()), self.line.equipment_costs
-        return [kind for kind in self.tasks[task].needs if kind in prices and kind not in has]
+
+def _roomy(capacity: Callable[[Station], float], site: Station) -> float:
+    return with_little_slack(capacity(site))
 
 
 def problem_of(
@@ -184,46 +268,45 @@ def problem_of(
     """The request's problem, with these counts where they are given."""
     line, layout = request.line, request.chosen_layout
     stations = _stations(request, station_count or request.station_count or len(request.open_stations))
-    tasks = tuple(task for own in line.station_tasks for task in own)
-    if line.homeless_tasks:
-        order = working_order({task.id: task.predecessors for task in tasks + line.homeless_tasks})
-        tasks = tuple(line.task_by_id[task_id] for task_id in order)
+    tasks = tuple(map(line.task_by_id.__getitem__, request.working_order))
+    edited = tuple(map(request.start.task_by_id.__getitem__, request.working_order))
     predecessors: tuple[tuple[int, ...], ...]
     if layout == "keep":
         predecessors = tuple((index - 1,) if index else () for index in range(len(tasks)))
     else:
         number = {task.id: index for index, task in enumerate(tasks)}
-        predecessors = tuple(tuple(number[p] for p in task.predecessors) for task in tasks)
+        predecessors = tuple(tuple(number[p] for p in task.predecessors) for task in edited)
 
     slot_of = {station.id: Slot.at(index) for index, station in enumerate(request.open_stations)}
     homes = tuple(slot_of.get(task.station or "") for task in tasks)
-    allowed = _allowed_slots(request, tasks, homes, len(stations))
-    boundaries = len(stations) - 1
-    max_shared = boundaries if request.max_shared_tasks is None else min(request.max_shared_tasks, boundaries)
+    allowed = _allowed_slots(request, edited, slot_of, stations)
     operator_count = operator_count or request.operator_count
-    return Problem(request, stations, tasks, homes, predecessors, allowed, max_shared, operator_count)
+    return Problem(request, stations, tasks, homes, predecessors, allowed, forms_of(request), operator_count)
 
 
 def _allowed_slots(
-    request: SolveRequest, tasks: Sequence[Task], homes: Sequence[Slot | None], station_count: int
+    request: SolveRequest, tasks: Sequence[Task], slot_of: dict[str, Slot], stations: Sequence[Station]
 ) -> tuple[tuple[Slot, Slot], ...]:
-    anywhere, is_free = (Slot.at(0), Slot.at(station_count - 1)), request.chosen_layout == "rebalance"
+    last, is_free = len(stations) - 1, request.chosen_layout == "rebalance"
     offered = set(request.shared_tasks) if request.goal == "given_sharing" else None
     upstream = 1 if request.direction == "both" else 0
+    position, by_hand = {station.id: index for index, station in enumerate(stations)}, request.placed_by_hand
     neighbourhood = {
-        home: (Slot.at(max(0, home.station - upstream)), Slot.at(min(station_count - 1, home.station + 1)))
-        for home in set(homes)
-        if home is not None
+        home: (Slot.at(max(0, home.station - upstream)), Slot.at(min(last, home.station + 1)))
+        for home in slot_of.values()
     }
 
-    def allowed(task: Task, home: Slot | None) -> tuple[Slot, Slot]:
-        if home is None or (is_free and not task.pinned):
-            return anywhere
+    def allowed(task: Task) -> tuple[Slot, Slot]:
+        if edit := by_hand.get(task.id):
+            slot = (Slot.after if edit.share else Slot.at)(position.get(edit.station or "", last + 1))
+            return slot, slot
+        if (home := slot_of.get(task.station or "")) is None or (is_free and not task.pinned):
+            return Slot.at(0), Slot.at(last)
         if task.pinned or not task.shareable or (offered is not None and task.id not in offered):
             return home, home
         return neighbourhood[home]
 
-    return tuple(map(allowed, tasks, homes))
+    return tuple(map(allowed, tasks))
 
 
 def _stations(request: SolveRequest, wanted: int) -> tuple[Station, ...]:

@@ -10,6 +10,7 @@ from lineshare.design.runs import Run
 from lineshare.design.tolerance import with_slack
 from lineshare.model.plan import RELATIVE_TOLERANCE
 from lineshare.model.solve import Method, SolveRequest, Status
+from lineshare.restrictions import Item
 
 
 class TradeOff(Protocol):
@@ -43,7 +44,7 @@ class Solution:
     """The stations that keep any plan the request allows from being faster, if that is proven."""
     cause: str = ""
     """Why no plan exists, or no faster one, where one cause can be named."""
-    conflicts: tuple[str, ...] | None = None
+    conflicts: tuple[Item, ...] | None = None
     """Restrictions that rule out every plan together, though not if any one is dropped."""
     hindrance: str = ""
     """Which restrictions stand in the way of a better plan, in a sentence."""

@@ -4,17 +4,16 @@ from collections.abc import Iterator
 from dataclasses import replace
 from math import fsum, isclose
 
-from lineshare.design.arrangement import Arrangement, station_work
+from lineshare.design.arrangement import Arrangement, station_work, without_spare_operators
 from lineshare.design.direct import solve_directly
 from lineshare.design.engines import sweep
-from lineshare.design.engines.portfolio import load_engines, unknown_features
+from lineshare.design.engines.portfolio import load_engines
 from lineshare.design.explanation import explain, explain_given
 from lineshare.design.given_plan import work_out
 from lineshare.design.parameters import DEFAULT_PARAMETERS, Parameters
 from lineshare.design.problem import Problem, problem_of
 from lineshare.design.search.goals import solve_by_search
 from lineshare.design.solution import Solution, profit
-from lineshare.design.staff import without_spare_operators
 from lineshare.design.warnings import warnings_for
 from lineshare.model import timing
 from lineshare.model.checker import checked_plan
@@ -22,8 +21,8 @@ from lineshare.model.errors import InvalidInput, name_some
 from lineshare.model.line import Line
 from lineshare.model.monitor import Monitor
 from lineshare.model.plan import RELATIVE_TOLERANCE, Plan
-from lineshare.model.restrictions import violations
 from lineshare.model.solve import Baseline, FrontierPoint, SolveRequest, SolveResult, StationLoad
+from lineshare.restrictions import unknown_features, violations
 
 
 def solve(
@@ -74,7 +73,7 @@ def _result(request: SolveRequest, solution: Solution) -> SolveResult:
         plan=plan,
         frontier=frontier,
         best_cycle_time=solution.frontier[-1].cycle_time if misses_target else None,
-        conflicts=solution.conflicts,
+        conflicts=None if solution.conflicts is None else tuple(item.words for item in solution.conflicts),
         tie_is_open=solution.tie_is_open,
     )
 
@@ -98,11 +97,9 @@ def _given_result(request: SolveRequest, monitor: Monitor, parameters: Parameter
 
 def _plan(request: SolveRequest, problem: Problem, arrangement: Arrangement) -> Plan:
     """The plan as the checker recomputes it. One that breaks the request is a fault of the engine."""
-    plan = checked_plan(request.line, station_work(problem, arrangement), request.shared_tasks)
     if request.chooses_operators:
-        plan = checked_plan(
-            request.line, without_spare_operators(plan, request.max_model_load), request.shared_tasks
-        )
+        arrangement = without_spare_operators(problem, arrangement)
+    plan = checked_plan(request.line, station_work(problem, arrangement), request.shared_tasks)
     faults = [
         f"Its {name} is {checked}, not {found}."
         for name, checked, found in (
@@ -117,7 +114,7 @@ def _plan(request: SolveRequest, problem: Problem, arrangement: Arrangement) -> 
         cycle_time=arrangement.cycle_time,
         profit=profit(request, arrangement) if request.goal == "max_profit" else None,
     )
-    if faults := faults + violations(request, plan):
+    if faults := [fault.detail for fault in violations(request, plan)] + faults:
         raise RuntimeError(f"The plan that was found does not respect the request. {faults[0]}")
     return plan
 

@@ -2,12 +2,10 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from math import ceil
 
 from lineshare.model import timing
 from lineshare.model.limits import MAX_OPERATORS
 from lineshare.model.line import Line, Station
-from lineshare.model.plan import RELATIVE_TOLERANCE, LoadedStation, Plan
 
 Staff = Sequence[Sequence[Station]]
 """For each station, that station with each count of operators, or each worker, that it could have."""
@@ -43,13 +41,17 @@ def best_speeds(line: Line, staff: Staff, operator_count: int | None) -> list[fl
     return [timing.speed_of(line, station) for station in chosen]
 
 
-def without_spare_operators(plan: Plan, max_model_load: float | None) -> list[LoadedStation]:
-    """The plan's stations, each with no more operators than its cycle time and the model loads need."""
-
-    def needed(station: LoadedStation) -> int:
-        parts = [station.load / plan.cycle_time]
-        parts += [load / max_model_load for load in station.model_loads.values()] if max_model_load else []
-        count = station.operators or 1
-        return min(count, max(1, ceil(count * max(parts) / (1 + RELATIVE_TOLERANCE / 10))))
-
-    return [replace(station, operators=needed(station)) for station in plan.stations]
+def even_staff(staff: Staff, operator_count: int | None) -> list[Station]:
+    """One way to staff the line: the workers in their order, or the operators dealt out in turn."""
+    chosen: list[Station] = []
+    taken = set()
+    for options in staff:
+        chosen.append(next(site for site in options if not site.worker or site.worker.id not in taken))
+        taken.add(chosen[-1].worker_id)
+    spare = (operator_count or 0) - sum(site.operators for site in chosen)
+    turns = sorted(
+        (turn, at) for at, options in enumerate(staff if spare > 0 else ()) for turn in range(1, len(options))
+    )
+    for turn, at in turns[:spare]:
+        chosen[at] = staff[at][turn]
+    return chosen

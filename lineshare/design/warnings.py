@@ -4,13 +4,13 @@ from collections.abc import Iterator
 from dataclasses import replace
 from itertools import pairwise
 
-from lineshare.design.wording import amount, duration
 from lineshare.model.checker import as_it_stands, measured_plan
 from lineshare.model.errors import name_some
 from lineshare.model.features import SIMPLE_LINE
 from lineshare.model.plan import Plan
-from lineshare.model.restrictions import violations
 from lineshare.model.solve import SolveRequest
+from lineshare.model.wording import amount, duration
+from lineshare.restrictions import violations
 
 # Below this an operator meets the task too seldom to stay in practice.
 _SLIVER = 0.05
@@ -42,12 +42,12 @@ def _on_line_as_it_stands(request: SolveRequest) -> Iterator[str]:
         return
     # The goal's limits, and the count of stations and operators, are what the plan is asked to change.
     limits = replace(request, goal="given_plan", layout="rebalance", cycle_time=None, budget=None)
-    limits = replace(limits, operator_count=None, closed_stations=())
+    limits = replace(limits, operator_count=None, closed_stations=(), edits=())
     if broken := violations(limits, measured_plan(line, as_it_stands(line))):
         more = f" There are {len(broken) - 3:,} more." if len(broken) > 3 else ""
         yield (
             f"The line as it stands breaks a restriction, so a plan may be slower or cost more. "
-            f"{' '.join(broken[:3])}{more}"
+            f"{' '.join(fault.detail for fault in broken[:3])}{more}"
         )
 
 

@@ -35,13 +35,16 @@ def _conflict(problem: Problem, first: list[tuple[Slot, int]], last: list[tuple[
         if task.pinned and task.station in closed:
             return f"Task {task.id} is pinned to {task.station}, which is closed."
         if slot > problem.last_slot:
-            return (
-                f"Task {task.id} is pinned to {task.station}, "
-                f"but the plan must end at {problem.stations[-1].id}."
-            )
+            edit = problem.request.placed_by_hand.get(task.id)
+            held = f"pinned to {task.station}"
+            if edit:
+                held = f"fixed at {edit.station}{' and the next station' if edit.share else ''}"
+            return f"Task {task.id} is {held}, but the plan must end at {problem.stations[-1].id}."
     for (earliest, before), (latest, after) in zip(first, last, strict=True):
         if earliest > latest:
             early, late = problem.tasks[before], problem.tasks[after]
+            if not (early.pinned and late.pinned):
+                return f"Task {early.id} must be done before task {late.id}, but the edits put it later."
             return (
                 f"The pins conflict: task {early.id} is pinned to {early.station}, but must be "
                 f"done before task {late.id}, which is pinned to {late.station}, earlier in the line."

@@ -5,6 +5,7 @@ from typing import Any, get_args
 
 from marshmallow import post_load, validates_schema
 
+from lineshare.formats.edits import EditsSchema
 from lineshare.formats.fields import Choice, Flag, Items, Number, Part, Whole
 from lineshare.formats.line import LineSchema
 from lineshare.formats.plan import PlanSchema
@@ -37,7 +38,7 @@ RECOMMEND_EXAMPLE: dict[str, Any] = {
 }
 
 
-class RecommendRequestSchema(RestrictionsSchema, VariableRequestSchema):
+class RecommendRequestSchema(EditsSchema, RestrictionsSchema, VariableRequestSchema):
     """A request to choose the sharing, the rule and the buffers together."""
 
     cycle_time = Number(

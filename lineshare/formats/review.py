@@ -5,6 +5,7 @@ from typing import Any
 
 from marshmallow import post_load, validates_schema
 
+from lineshare.design.review import faults_in_shape
 from lineshare.formats.fields import ById, Items, Number, Part, Text, Whole
 from lineshare.formats.line import LineSchema
 from lineshare.formats.plan import AddedEquipmentSchema, GivenPlanSchema
@@ -13,7 +14,6 @@ from lineshare.formats.schema import SparseSchema, StrictSchema, refuse
 from lineshare.formats.solve_checks import restriction_faults
 from lineshare.model.errors import Fault
 from lineshare.model.line import Line
-from lineshare.model.review import faults_in_shape
 from lineshare.model.solve import SolveRequest
 
 

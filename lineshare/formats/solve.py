@@ -4,6 +4,7 @@ from typing import Any, get_args
 
 from marshmallow import post_load, validates_schema
 
+from lineshare.formats.edits import EditsSchema
 from lineshare.formats.fields import Choice, Flag, Id, Items, Number, Part, Text, Whole
 from lineshare.formats.line import LineSchema
 from lineshare.formats.plan import DraftPlanSchema, PlanSchema
@@ -74,7 +75,7 @@ class _GoalSchema(StrictSchema):
     plan = Part(DraftPlanSchema, "With given_plan: the plan to work out and check.")
 
 
-class SolveRequestSchema(RestrictionsSchema, _GoalSchema):
+class SolveRequestSchema(EditsSchema, RestrictionsSchema, _GoalSchema):
     """Loads as a `SolveRequest`."""
 
     @validates_schema(pass_original=True, skip_on_field_errors=False)

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from typing import Any
 
+from lineshare.formats.edits import edit_faults
 from lineshare.formats.fields import as_id
 from lineshare.formats.takt import takt_faults
 from lineshare.model.checker import shape_faults
@@ -64,9 +65,10 @@ def solve_faults(data: Mapping[str, Any], original: Any) -> Iterator[Fault]:
 
 
 def restriction_faults(line: Line, goal: str, data: Mapping[str, Any]) -> Iterator[Fault]:
-    """Where the fields of `RestrictionsSchema` do not fit the line."""
+    """Where the restrictions and the edits do not fit the line."""
     yield from _staff_faults(line, goal, data)
     yield from _closed_faults(line, goal, data)
+    yield from edit_faults(line, data)
     if "max_model_load" in data and not line.models:
         yield Fault("/max_model_load", "max_model_load needs a line that lists models.")
 

@@ -1,7 +1,8 @@
-"""The checker: does a plan fit its line, and what follows from its shares. See also `restrictions`."""
+"""The checker: does a plan fit its line, and what follows from its shares. `restrictions` does the rest."""
 
 from bisect import bisect_left
 from collections.abc import Collection, Iterator, Sequence
+from functools import partial
 from itertools import groupby, pairwise
 from math import fsum
 from typing import NamedTuple
@@ -110,7 +111,7 @@ def _loaded(
         for task in station.tasks:
             at = places[task.id]
             shared_by = None if len(at) == 1 else (sites[at[0].station], sites[at[1].station])
-            parts.append(timing.work_at(line, line.task_by_id[task.id], site, shared_by, model) * task.share)
+            parts.append(work_in_plan(line, task, site, shared_by, model))
         return fsum(parts) / timing.speed_of(line, site)
 
     return LoadedStation(
@@ -121,6 +122,17 @@ def _loaded(
         worker=site.worker.id if site.worker else None,
         model_loads={model: load(model) for model in line.mix},
     )
+
+
+def work_in_plan(
+    line: Line, part: TaskShare, site: Station, shared_by: tuple[Station, Station] | None, model: str | None
+) -> float:
+    """A station's part of a task's work. To help with every unit is a move, and no quicker than one."""
+    task = line.task_by_id[part.id]
+    work = timing.work_at(line, task, site, shared_by, model)
+    if shared_by and part.share >= 1 - SHARE_TOLERANCE:
+        work = max(work, timing.work_at(line, task, site, None, model))
+    return part.share * work
 
 
 def _equipment_added(line: Line, stations: Sequence[StationWork]) -> Iterator[AddedEquipment]:
@@ -143,24 +155,24 @@ def _shape_faults(line: Line, stations: Sequence[StationWork], places: _Places) 
     yield from _staff_faults(line, stations)
     for task_id, at in places.items():
         if detail := _listing_fault(at) if task_id in line.task_by_id else "is not in the line":
-            yield Fault(at[-1].pointer, f"Task {task_id} {detail}.")
+            yield Fault(at[-1].pointer, f"Task {task_id} {detail}.", "listing", task_id)
     if missing := [task.id for task in line.tasks if task.id not in places]:
-        yield Fault("/stations", f"The plan leaves out tasks of the line: {name_some(missing)}.")
+        yield Fault("/stations", f"The plan leaves out tasks of the line: {name_some(missing)}.", "left_out")
 
 
 def _station_faults(line: Line, stations: Sequence[StationWork]) -> Iterator[Fault]:
     """A plan may leave out stations that are closed or not needed, and go on past the line's last one."""
     seen, following, first_added = set(), 0, next(line.new_station_ids())
     for index, station in enumerate(stations):
-        pointer, position = f"/stations/{index}/id", line.station_index.get(station.id)
+        position, detail = line.station_index.get(station.id), ""
         if station.id in seen:
-            yield Fault(pointer, f"Station {station.id} is listed twice.")
+            detail = f"Station {station.id} is listed twice."
         elif position is None and following < len(line.stations) and station.id != first_added:
-            yield Fault(
-                pointer, f"The line has station {line.stations[following].id} here, not {station.id}."
-            )
+            detail = f"The line has station {line.stations[following].id} here, not {station.id}."
         elif position is not None and position < following:
-            yield Fault(pointer, f"The line has station {station.id} before {stations[index - 1].id}.")
+            detail = f"The line has station {station.id} before {stations[index - 1].id}."
+        if detail:
+            yield Fault(f"/stations/{index}/id", detail, "station_order", station=station.id)
         seen.add(station.id)
         last_own = len(line.stations) - 1 if station.id == first_added else following
         following = (last_own if position is None else position) + 1
@@ -171,14 +183,17 @@ def _staff_faults(line: Line, stations: Sequence[StationWork]) -> Iterator[Fault
     for index, station in enumerate(stations):
         own, pointer = line.worker_at.get(station.id), f"/stations/{index}"
         worker = station.worker or (own.id if own else None)
+        fault = partial(Fault, code="staff", station=station.id)
         if worker is None and line.workers:
-            yield Fault(f"{pointer}/worker", f"Station {station.id} needs one of the line's workers.")
+            yield fault(
+                f"{pointer}/worker", f"Station {station.id} needs one of the line's workers.", code="post"
+            )
         elif worker is not None and worker not in line.worker_by_id:
-            yield Fault(f"{pointer}/worker", f"Worker {worker} is not in the line.")
+            yield fault(f"{pointer}/worker", f"Worker {worker} is not in the line.")
         elif worker in placed:
-            yield Fault(f"{pointer}/worker", f"Worker {worker} is at more than one station.")
+            yield fault(f"{pointer}/worker", f"Worker {worker} is at more than one station.")
         if line.workers and (station.operators or 1) > 1:
-            yield Fault(f"{pointer}/operators", "A line with workers has one operator at each station.")
+            yield fault(f"{pointer}/operators", "A line with workers has one operator at each station.")
         placed.update([worker] if worker else [])
 
 
@@ -195,20 +210,20 @@ def _listing_fault(at: list[_Place]) -> str:
 def _rule_faults(line: Line, stations: Sequence[StationWork], places: _Places) -> Iterator[Fault]:
     for task_id, at in places.items():
         if task := line.task_by_id.get(task_id):
-            for detail in _task_faults(task, at, places, stations):
-                yield Fault(at[-1].pointer, f"Task {task_id} {detail}.")
+            for code, detail in _task_faults(task, at, places, stations):
+                yield Fault(at[-1].pointer, f"Task {task_id} {detail}.", code, task_id)
     yield from _shared_run_faults(stations, places)
 
 
 def _task_faults(
     task: Task, at: list[_Place], places: _Places, stations: Sequence[StationWork]
-) -> Iterator[str]:
+) -> Iterator[tuple[str, str]]:
     if len(at) == 2 and not task.shareable:
-        yield "is shared, but the line marks it as not shareable"
+        yield "shareable", "is shared, but the line marks it as not shareable"
     if task.pinned and any(stations[place.station].id != task.station for place in at):
-        yield f"is pinned to station {task.station}"
+        yield "pinned", f"is pinned to station {task.station}"
     if task.predecessors and (late := [p for p in task.predecessors if places.get(p, at)[0] > at[0]]):
-        yield f"comes before its predecessors: {name_some(late)}"
+        yield "predecessors", f"comes before its predecessors: {name_some(late)}"
 
 
 def _shared_run_faults(stations: Sequence[StationWork], places: _Places) -> Iterator[Fault]:
@@ -222,18 +237,15 @@ def _shared_run_faults(stations: Sequence[StationWork], places: _Places) -> Iter
         first_position = len(upstream.tasks) - len(run)
         for offset, (task_id, kept, passed) in enumerate(run):
             if kept.position != first_position + offset or passed.position != offset:
-                yield Fault(
-                    kept.pointer,
-                    f"Task {task_id} is shared, so it must come last at {upstream.id} "
-                    f"and first at {downstream.id}.",
-                )
+                detail = f"is shared, so it must come last at {upstream.id} and first at {downstream.id}"
+                yield Fault(kept.pointer, f"Task {task_id} {detail}.", "shared_place", task_id, upstream.id)
         for (earlier_id, earlier, _), (task_id, kept, _) in pairwise(run):
             if kept.share > earlier.share + SHARE_TOLERANCE:
-                yield Fault(
-                    kept.pointer,
+                detail = (
                     f"Station {upstream.id} cannot keep task {task_id} for more units than "
-                    f"task {earlier_id}, which comes before it.",
+                    f"task {earlier_id}, which comes before it."
                 )
+                yield Fault(kept.pointer, detail, "share_order", task_id, upstream.id)
 
 
 def _boundaries(

@@ -5,11 +5,18 @@ on the request itself carries its value, as in `layout=rebalance`, so that a new
 """
 
 from collections.abc import Iterator, Sequence
-from dataclasses import MISSING, fields, is_dataclass
+from dataclasses import MISSING, fields, is_dataclass, replace
 from operator import attrgetter, countOf
-from typing import Any
+from typing import TYPE_CHECKING, Any, TypeVar
 
+if TYPE_CHECKING:
+    from _typeshed import DataclassInstance
+
+_Record = TypeVar("_Record", bound="DataclassInstance")
 Features = frozenset[str]
+
+PASSIVE = {"passive": True}
+"""The metadata of a field that only a limit in the request gives any effect. It is no feature."""
 
 PAPER_SETTING: Features = frozenset(
     {
@@ -23,8 +30,6 @@ PAPER_SETTING: Features = frozenset(
         # These only scale a station's speed, or a task's mean time.
         *("line.stations.operators", "line.stations.mtbf", "line.stations.mttr"),
         *("line.models", "line.models.id", "line.models.demand", "line.tasks.model_times"),
-        # These restrict nothing without `operator_count`, `max_equipment` or the line's `equipment`.
-        *("line.stations.max_operators", "line.tasks.needs", "line.stations.equipment"),
     }
 )
 """The order of tasks is kept, work goes downstream, and a move costs as much as a share."""
@@ -35,21 +40,19 @@ FIXED_ORDER: Features = PAPER_SETTING | {"direction=both", "max_shared_tasks", "
 SIMPLE_LINE: Features = FIXED_ORDER | {"layout=resequence", "layout=rebalance", "goal=min_stations"}
 """Any layout and goal, on a line where a task is the same work wherever it is done."""
 
-EQUIPMENT: Features = frozenset({"line.equipment", "line.equipment.id", "line.equipment.cost"})
 WORKERS: Features = frozenset(
     {"line.workers", *(f"line.workers.{name}" for name in ("id", "station", "speed", "times"))}
 )
-OPERATOR_CHOICE: Features = frozenset({"operator_count", "goal=min_operators"})
 HELPER_TIMES: Features = frozenset(
     {"line.away_factor", "line.handover_time", "line.tasks.away_factor", "line.tasks.handover_time"}
 )
 
-REAL_LINE: Features = SIMPLE_LINE.union(
-    *(EQUIPMENT, WORKERS, OPERATOR_CHOICE, HELPER_TIMES),
-    {"max_model_load", "max_equipment", "min_share", "closed_stations"},
-    {"line.tasks.allowed_stations", "line.together", "line.apart"},
+UNRESTRICTED: Features = SIMPLE_LINE.union(
+    HELPER_TIMES,
+    {"goal=given_plan"},
+    {f"plan{path}" for path in ("", ".id", ".operators", ".worker", ".tasks", ".tasks.id", ".tasks.share")},
 )
-"""A task's work may depend on who does it, the staff may be chosen, and plans are restricted."""
+"""What solve handles without a file in `restrictions`."""
 
 
 def fields_in_use(request: Any) -> Features:
@@ -57,11 +60,25 @@ def fields_in_use(request: Any) -> Features:
     return frozenset(_in_use([request], ""))
 
 
+def with_only(record: _Record, features: Features, path: str = "") -> _Record:
+    """The request, with each field at its default that is not among these features."""
+    changes: dict[str, Any] = {}
+    for field in fields(record):
+        name, value = path + field.name, getattr(record, field.name)
+        if name not in features and not isinstance(value, str) and field.default is not MISSING:
+            changes[field.name] = field.default
+        elif is_dataclass(value) and not isinstance(value, type):
+            changes[field.name] = with_only(value, features, f"{name}.")
+        elif isinstance(value, tuple) and value and is_dataclass(value[0]):
+            changes[field.name] = tuple(with_only(item, features, f"{name}.") for item in value)
+    return replace(record, **changes)
+
+
 def _in_use(records: Sequence[Any], path: str) -> Iterator[str]:
     kinds = set(map(type, records))
     for kind in kinds:
         alike = records if len(kinds) == 1 else [record for record in records if type(record) is kind]
-        for field in fields(kind):
+        for field in (field for field in fields(kind) if field.metadata != PASSIVE):
             default = field.default if field.default_factory is MISSING else field.default_factory()
             values = list(map(attrgetter(field.name), alike))
             if default is not MISSING and countOf(values, default) == len(values):

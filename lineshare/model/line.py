@@ -6,6 +6,8 @@ from functools import cached_property
 from itertools import count
 from math import fsum
 
+from lineshare.model.features import PASSIVE
+
 SECONDS_PER_UNIT = {"s": 1.0, "min": 60.0, "h": 3600.0}
 DEFAULT_BUFFER = 2
 
@@ -29,7 +31,7 @@ class Task:
     """The time of every model; None if all take `time`."""
     away_factor: float | None = None
     handover_time: float | None = None
-    needs: tuple[str, ...] = ()
+    needs: tuple[str, ...] = field(default=(), metadata=PASSIVE)
     allowed_stations: tuple[str, ...] | None = None
 
     @property
@@ -83,12 +85,17 @@ class Station:
     speed: float = 1.0
     buffer: int | None = DEFAULT_BUFFER
     operators: int = 1
-    max_operators: int | None = None
+    max_operators: int | None = field(default=None, metadata=PASSIVE)
     mtbf: float | None = None
     mttr: float | None = None
-    equipment: tuple[str, ...] = ()
+    equipment: tuple[str, ...] = field(default=(), metadata=PASSIVE)
     worker: Worker | None = None
     """Set only on the stations that `Line.staffed` gives."""
+
+    @property
+    def worker_id(self) -> str | None:
+        """None without a worker."""
+        return self.worker.id if self.worker else None
 
     @property
     def availability(self) -> float:

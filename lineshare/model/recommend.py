@@ -1,13 +1,13 @@
 """A request for a design that holds under variability, and its result."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from functools import cached_property
 
 from lineshare.model.limits import DEFAULT_TIME_LIMIT
 from lineshare.model.line import Line
 from lineshare.model.plan import Plan
 from lineshare.model.simulate import SimulatedRun, VariableRequest, VariableResult
-from lineshare.model.solve import Direction, SolveRequest
+from lineshare.model.solve import Direction, Restrictions, SolveRequest
 
 DEFAULT_MAX_BUFFER = 10
 MOST_ALTERNATIVES = 4
@@ -16,7 +16,7 @@ CONFIRMED_RUNS = MOST_ALTERNATIVES + 2
 
 
 @dataclass(frozen=True, kw_only=True)
-class RecommendRequest(VariableRequest):
+class RecommendRequest(VariableRequest, Restrictions):
     """A request to choose the sharing, the rule and the buffers together."""
 
     cycle_time: float | None = None
@@ -26,12 +26,6 @@ class RecommendRequest(VariableRequest):
     direction: Direction = "downstream"
     station_count: int | None = None
     time_limit: float = DEFAULT_TIME_LIMIT
-    max_shared_tasks: int | None = None
-    max_model_load: float | None = None
-    max_equipment: int | None = None
-    min_share: float = 0.0
-    operator_count: int | None = None
-    closed_stations: tuple[str, ...] = ()
 
     @cached_property
     def steady(self) -> SolveRequest:
@@ -41,12 +35,7 @@ class RecommendRequest(VariableRequest):
             direction=self.direction,
             layout="rebalance" if self.closed_stations else None,
             station_count=self.station_count,
-            max_shared_tasks=self.max_shared_tasks,
-            max_model_load=self.max_model_load,
-            max_equipment=self.max_equipment,
-            min_share=self.min_share,
-            operator_count=self.operator_count,
-            closed_stations=self.closed_stations,
+            **{field.name: getattr(self, field.name) for field in fields(Restrictions)},
         )
 
     @property

@@ -5,10 +5,12 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Literal
 
+from lineshare.model.edits import Edit, edited
 from lineshare.model.features import PAPER_SETTING, Features, fields_in_use
 from lineshare.model.limits import DEFAULT_TIME_LIMIT
-from lineshare.model.line import Station
+from lineshare.model.line import Line, Station
 from lineshare.model.plan import Plan, StationWork
+from lineshare.model.precedence import working_order
 from lineshare.model.request import Request
 
 Goal = Literal[
@@ -33,6 +35,7 @@ Method = Literal[
     "tree_search",
     "beam_search",
     "worker_search",
+    "local_search",
     "cp_sat",
     "run_formula",
     "bound",
@@ -50,7 +53,20 @@ def default_layout(goal: object, *, has_homes: bool) -> Layout:
 
 
 @dataclass(frozen=True, kw_only=True)
-class SolveRequest(Request):
+class Restrictions:
+    """What a request to solve and one to recommend may both ask of a plan."""
+
+    max_shared_tasks: int | None = None
+    max_model_load: float | None = None
+    max_equipment: int | None = None
+    min_share: float = 0.0
+    operator_count: int | None = None
+    closed_stations: tuple[str, ...] = ()
+    edits: tuple[Edit, ...] = ()
+
+
+@dataclass(frozen=True, kw_only=True)
+class SolveRequest(Request, Restrictions):
     """A line, a goal, and the freedom that a plan has to reach it."""
 
     goal: Goal = "min_cycle_time"
@@ -63,13 +79,7 @@ class SolveRequest(Request):
     direction: Direction | None = None
     layout: Layout | None = None
     station_count: int | None = None
-    max_shared_tasks: int | None = None
     time_limit: float = DEFAULT_TIME_LIMIT
-    max_model_load: float | None = None
-    max_equipment: int | None = None
-    min_share: float = 0.0
-    operator_count: int | None = None
-    closed_stations: tuple[str, ...] = ()
     plan: tuple[StationWork, ...] = ()
     """With the goal given_plan. A share that is left to be chosen is NaN."""
 
@@ -79,10 +89,28 @@ class SolveRequest(Request):
         return self.operator_count is not None or self.goal == "min_operators"
 
     @cached_property
+    def start(self) -> Line:
+        """The line as the edits leave it. The layout counts from here, but gain and cost do not."""
+        return edited(self.line, self.edits) if self.edits else self.line
+
+    @cached_property
+    def placed_by_hand(self) -> dict[str, Edit]:
+        """By task: the edit that fixes it at a station."""
+        return {edit.task: edit for edit in self.edits if edit.task and edit.station and edit.fixed}
+
+    @cached_property
+    def working_order(self) -> list[str]:
+        """The tasks as the line starts out, each behind its predecessors."""
+        tasks = [task for own in (*self.start.station_tasks, self.start.homeless_tasks) for task in own]
+        if not (self.edits or self.line.homeless_tasks):
+            return [task.id for task in tasks]
+        return working_order({task.id: task.predecessors for task in tasks})
+
+    @cached_property
     def open_stations(self) -> tuple[Station, ...]:
         """The line's stations that are not closed."""
         closed = set(self.closed_stations)
-        return tuple(station for station in self.line.stations if station.id not in closed)
+        return tuple(station for station in self.start.stations if station.id not in closed)
 
     @property
     def chosen_layout(self) -> Layout:
@@ -91,9 +119,14 @@ class SolveRequest(Request):
         return self.layout or default_layout(self.goal, has_homes=has_homes)
 
     @cached_property
+    def fields_in_use(self) -> Features:
+        """Those that are not at their defaults."""
+        return fields_in_use(self)
+
+    @cached_property
     def features(self) -> Features:
         """What an engine must handle to be given this request."""
-        used = fields_in_use(self) - {f"layout={self.layout}"} | {f"layout={self.chosen_layout}"}
+        used = self.fields_in_use - {f"layout={self.layout}"} | {f"layout={self.chosen_layout}"}
         if used - PAPER_SETTING <= {"max_shared_tasks", "line.tasks.move_cost"}:
             return used - set(self._without_effect_downstream())
         return used

@@ -3,13 +3,11 @@
 A station here is one from `Line.staffed`, which knows its worker.
 """
 
+from functools import partial
 from math import fsum, inf
 
-from lineshare.model.features import HELPER_TIMES, Features
+from lineshare.model.forms import Resource
 from lineshare.model.line import Line, Station, Task, Worker
-
-FEATURES: Features = HELPER_TIMES
-"""The fields that make a task's work depend on its slot. The general engine asks here, so it handles them."""
 
 
 def mean_work(line: Line, task: Task) -> float:
@@ -66,10 +64,19 @@ def work_at(
 
     `shared_by` holds the upstream and the downstream station, if the task is shared.
     """
-    work = own_work(task, station.worker, model)
-    if shared_by is None or helper_of(line, task, *shared_by).id != station.id:
-        return work
-    return work * away_factor(line, task) + handover_time(line, task, model)
+    helps = shared_by is not None and helper_of(line, task, *shared_by).id == station.id
+    return work_of(line, task, station.worker, helps, model)
+
+
+def work_of(line: Line, task: Task, worker: Worker | None, helps: bool, model: str | None = None) -> float:
+    """The same, for a worker who does the task as its helper or not."""
+    work = own_work(task, worker, model)
+    return work * away_factor(line, task) + handover_time(line, task, model) if helps else work
+
+
+def as_resource(line: Line, most_load: float, model: str | None = None) -> Resource:
+    """The limit that no station's load, on one model or in the mean, is above this."""
+    return Resource(partial(work_of, line, model=model), lambda station: most_load * speed_of(line, station))
 
 
 def least_work(line: Line, task: Task) -> float:

@@ -8,7 +8,7 @@ from random import Random
 from lineshare.model.recommend import RecommendRequest
 from lineshare.recommending.candidate import Candidate
 from lineshare.recommending.parameters import NeighbourhoodParameters
-from lineshare.recommending.rule_choice import RECOMMENDED, WITH_THRESHOLDS
+from lineshare.recommending.rule_choice import WITH_THRESHOLDS
 from lineshare.simulation.rule import ThresholdRule, half_full
 
 _LEAST_BACKLOG = 0.25
@@ -61,7 +61,7 @@ class Neighbourhood:
             for step in (0, -1, 1):
                 yield _with_backlog(changed, boundary, changed.backlogs[boundary] + step)
         for rule in WITH_THRESHOLDS:
-            if rule.complexity < candidate.rule.complexity:
+            if rule.complexity < candidate.rule.complexity and rule in candidate.order.rules:
                 yield candidate._replace(rule=rule)
 
     def steps(self, candidate: Candidate, boundary: int, *, resizes: bool) -> Iterator[Candidate]:
@@ -143,7 +143,7 @@ class Neighbourhood:
 
     def _with_each_rule(self, candidate: Candidate, boundary: int) -> Iterator[Candidate]:
         nearby = range(max(0, boundary - 1), min(boundary + 2, len(candidate.buffers)))
-        for rule in RECOMMENDED:
+        for rule in candidate.order.rules:
             ruled = candidate._replace(rule=rule)
             yield (ruled := ruled if rule is candidate.rule else ruled.with_default_backlogs())
             for at, step in product(nearby, (-1, 1)) if isinstance(rule, ThresholdRule) else ():

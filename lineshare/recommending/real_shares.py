@@ -6,6 +6,7 @@ first for as many units as it may, and the second halfway between the least and 
 
 from collections.abc import Sequence
 from functools import lru_cache
+from itertools import accumulate, pairwise
 from math import inf
 from typing import NamedTuple
 
@@ -15,118 +16,125 @@ from lineshare.design.tolerance import with_little_slack
 from lineshare.recommending.task_order import Cuts
 
 Loads = tuple[float, ...]
-"""A station's mean load, and then that of each model if those are limited."""
+"""A station's mean load, and then the part that it uses of each other resource."""
 
 # Enough for a cycle time within a millionth, which no simulation tells apart.
 _BISECTIONS = 22
 
 
+class _Shared(NamedTuple):
+    """What a shared task would add to a station in full, and the range of the station's share."""
+
+    loads: Loads
+    least: float
+    span: float
+
+
 class _Station(NamedTuple):
-    """What it does for every unit, and what each shared task before and after it would add in full."""
+    """What it does for every unit, and its shared tasks, from the nearest to the farthest on each side."""
 
     whole: Loads
-    entering: tuple[Loads, ...]
-    leaving: tuple[Loads, ...]
+    entering: tuple[_Shared, ...]
+    leaving: tuple[_Shared, ...]
 
 
 class RealShares:
     """`numbers` are the problem's tasks in working order."""
 
     def __init__(self, problem: Problem, numbers: Sequence[int]) -> None:
-        request = problem.request
-        self._problem, self._numbers, self._least = problem, numbers, request.min_share
-        self._models = (None, *problem.line.mix) if request.max_model_load else (None,)
-        self._model_limits = [with_little_slack(request.max_model_load or inf)] * (len(self._models) - 1)
+        self._problem, self._numbers, self._resources = problem, numbers, problem.limits_at(1.0)
         self._station = lru_cache(maxsize=20_000)(self._read_station)
 
     def exist(self, cuts: Cuts) -> bool:
-        """Whether any shares keep every model's load within its limit."""
-        return not self._model_limits or self._farthest(self._stations(cuts), inf) is not None
+        """Whether any shares lie within their ranges, and keep every resource within its capacity."""
+        stations = self._stations(cuts)
+        has_ranges = all(task.span >= 0 for station in stations for task in station.leaving)
+        return has_ranges and (len(self._resources) == 1 or _farthest(stations, inf) is not None)
 
     def nearest(self, cuts: Cuts, wanted: list[list[float]]) -> list[list[float]]:
         """Of the shares with the least cycle time, those that are nearest to `wanted`, by station."""
         stations = self._stations(cuts)
         low = max(station.whole[0] for station in stations)
-        high = max(s.whole[0] + sum(loads[0] for loads in s.entering + s.leaving) for s in stations)
+        high = max(s.whole[0] + sum(task.loads[0] for task in s.entering + s.leaving) for s in stations)
         high = with_little_slack(high)
         for _ in range(_BISECTIONS):
             middle = (low + high) / 2
-            low, high = (middle, high) if self._farthest(stations, middle) is None else (low, middle)
+            low, high = (middle, high) if _farthest(stations, middle) is None else (low, middle)
         # From the end: each station leaves the one before it as much as it wants, if it can take the rest.
-        extents = self._farthest(stations, high) or [0.0] * len(stations)
+        extents = _farthest(stations, high) or [0.0] * len(stations)
         for index in reversed(range(1, len(stations))):
-            station, count = stations[index], len(stations[index].entering)
-            room = self._room(station, high, station.leaving, extents[index])
-            shortest = count - self._extent(station.entering[::-1], room)
+            station = stations[index]
+            room = _room(station, high, station.leaving, extents[index])
+            shortest = len(station.entering) - _extent(station.entering, room)
             wish = sum(
-                min(1.0, max(0.0, (share - self._least) / (1 - 2 * self._least or 1)))
-                for share in wanted[index - 1]
+                min(1.0, max(0.0, (share - task.least) / (task.span or 1)))
+                for share, task in zip(wanted[index - 1], stations[index - 1].leaving, strict=True)
             )
             extents[index - 1] = min(extents[index - 1], max(wish, shortest))
-        return [
-            self._kept(len(station.leaving), extent)
-            for station, extent in zip(stations, extents, strict=True)
-        ]
-
-    def _farthest(self, stations: Sequence[_Station], cycle_time: float) -> list[float] | None:
-        """Each boundary's extent when every station keeps all that it can; None if one is overloaded."""
-        extents = [0.0]
-        for station in stations:
-            passed = len(station.entering) - extents[-1]
-            extent = self._extent(
-                station.leaving, self._room(station, cycle_time, station.entering[::-1], passed)
-            )
-            if extent < 0:
-                return None
-            extents.append(extent)
-        return extents[1:]
-
-    def _room(
-        self, station: _Station, cycle_time: float, shared: Sequence[Loads], extent: float
-    ) -> list[float]:
-        """What its limits leave once it does its whole tasks, and these shared ones up to the extent."""
-        room = [
-            limit - load for limit, load in zip((cycle_time, *self._model_limits), station.whole, strict=True)
-        ]
-        for loads, share in zip(shared, self._kept(len(shared), extent), strict=True):
-            room = [left - share * load for left, load in zip(room, loads, strict=True)]
-        return room
-
-    def _extent(self, shared: Sequence[Loads], room: list[float]) -> float:
-        """The farthest that fits the room; negative if not even the least shares do."""
-        for loads in shared if self._least else ():
-            room = [left - self._least * load for left, load in zip(room, loads, strict=True)]
-        if min(room) < 0:
-            return -1.0
-        span = 1 - 2 * self._least
-        for index, loads in enumerate(shared):
-            part = min(
-                left / (span * load) if span * load else inf for left, load in zip(room, loads, strict=True)
-            )
-            if part < 1:
-                return index + max(0.0, part)
-            room = [left - span * load for left, load in zip(room, loads, strict=True)]
-        return float(len(shared))
-
-    def _kept(self, count: int, extent: float) -> list[float]:
-        return [
-            self._least + (1 - 2 * self._least) * min(1.0, max(0.0, extent - index)) for index in range(count)
-        ]
+        return [_shares(station.leaving, extent) for station, extent in zip(stations, extents, strict=True)]
 
     def _stations(self, cuts: Cuts) -> list[_Station]:
         edges = (0, 0, *cuts, len(self._numbers), len(self._numbers))
         return [self._station(at, edges[2 * at : 2 * at + 4]) for at in range(len(self._problem.stations))]
 
     def _read_station(self, station: int, edges: Cuts) -> _Station:
-        problem = self._problem
-        worker, speed = problem.stations[station].worker, problem.speeds[station]
-        entering, whole, leaving = (
-            tuple(
-                tuple(problem.work_at(task, slot, station, worker, model) / speed for model in self._models)
-                for task in self._numbers[first:end]
+        problem, site = self._problem, self._problem.stations[station]
+        before, at, after = Slot.touching(station)
+
+        def loads(tasks: Sequence[int], slot: Slot) -> Loads:
+            return tuple(
+                sum(problem.use(each, task, slot, station, site.worker) for task in tasks)
+                / each.capacity(site)
+                for each in self._resources
             )
-            for slot, first, end in zip(Slot.touching(station), edges, edges[1:], strict=False)
+
+        def shared(tasks: Sequence[int], slot: Slot) -> tuple[_Shared, ...]:
+            # A station keeps no task for more units than the one before it.
+            leasts = list(accumulate((problem.share_ranges[task][0] for task in reversed(tasks)), max))
+            mosts = accumulate((problem.share_ranges[task][1] for task in tasks), min)
+            return tuple(
+                _Shared(loads([task], slot), least if slot == after else 1 - most, most - least)
+                for task, least, most in zip(tasks, reversed(leasts), mosts, strict=True)
+            )
+
+        entering, whole, leaving = (self._numbers[first:end] for first, end in pairwise(edges))
+        return _Station(loads(whole, at), shared(entering, before)[::-1], shared(leaving, after))
+
+
+def _farthest(stations: Sequence[_Station], cycle_time: float) -> list[float] | None:
+    """Each boundary's extent when every station keeps all that it can; None if one is overloaded."""
+    extents = [0.0]
+    for station in stations:
+        room = _room(station, cycle_time, station.entering, len(station.entering) - extents[-1])
+        if (extent := _extent(station.leaving, room)) < 0:
+            return None
+        extents.append(extent)
+    return extents[1:]
+
+
+def _room(station: _Station, cycle_time: float, shared: Sequence[_Shared], extent: float) -> list[float]:
+    """What its limits leave once it does its whole tasks, and these shared ones up to the extent."""
+    room = [cycle_time - station.whole[0], *(1 - part for part in station.whole[1:])]
+    for task, share in zip(shared, _shares(shared, extent), strict=True):
+        room = [left - share * load for left, load in zip(room, task.loads, strict=True)]
+    return room
+
+
+def _extent(shared: Sequence[_Shared], room: list[float]) -> float:
+    """The farthest that fits the room; negative if not even the least shares do."""
+    for loads, least, _ in (task for task in shared if task.least):
+        room = [left - least * load for left, load in zip(room, loads, strict=True)]
+    if min(room) < 0:
+        return -1.0
+    for index, (loads, _, span) in enumerate(shared):
+        part = min(
+            left / (span * load) if span * load else inf for left, load in zip(room, loads, strict=True)
         )
-        return _Station(
-            tuple(sum(loads[at] for loads in whole) for at in range(len(self._models))), entering, leaving
-        )
+        if part < 1:
+            return index + max(0.0, part)
+        room = [left - span * load for left, load in zip(room, loads, strict=True)]
+    return float(len(shared))
+
+
+def _shares(shared: Sequence[_Shared], extent: float) -> list[float]:
+    return [task.least + task.span * min(1.0, max(0.0, extent - index)) for index, task in enumerate(shared)]

@@ -5,26 +5,28 @@ from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from functools import cache
+from math import copysign
 
 from lineshare.design.explanation import means
 from lineshare.design.tolerance import with_slack
 from lineshare.design.warnings import mixed_costs
-from lineshare.design.wording import amount, counted, duration
-from lineshare.model.checker import checked_plan
+from lineshare.model.checker import checked_plan, measured_plan
 from lineshare.model.errors import Cancelled, name_some
-from lineshare.model.line import Line
+from lineshare.model.line import Line, Station
 from lineshare.model.monitor import Monitor, Unmonitored
+from lineshare.model.plan import Plan, TaskShare
 from lineshare.model.recommend import (
     CONFIRMED_RUNS,
     Design,
     RecommendRequest,
     RecommendResult,
 )
-from lineshare.model.restrictions import violations
+from lineshare.model.wording import amount, counted, duration
 from lineshare.recommending.choice import chosen, meets, places
 from lineshare.recommending.parameters import RecommendParameters
 from lineshare.recommending.rule_choice import AS_IT_STANDS, RECOMMENDED
 from lineshare.recommending.search import DesignSearch
+from lineshare.restrictions import violations
 from lineshare.simulation.allocation import Allocation
 from lineshare.simulation.comparison import cycle_time_in_words
 from lineshare.simulation.experiment import Experiment
@@ -142,8 +144,8 @@ def _confirm(
 
 def _design(request: RecommendRequest, policy: Policy, measures: Measures, before: Measures | None) -> Design:
     plan = checked_plan(request.line, policy.allocation.station_work())
-    if broken := violations(request.steady, plan, several_per_boundary=True):
-        raise RuntimeError(f"The design that was found does not respect the request. {broken[0]}")
+    if broken := violations(request.steady, plan, but={"one_per_boundary"}):
+        raise RuntimeError(f"The design that was found does not respect the request. {broken[0].detail}")
     return Design(
         plan=plan,
         rule=policy.rule.name,
@@ -157,10 +159,10 @@ def _design(request: RecommendRequest, policy: Policy, measures: Measures, befor
 
 
 def _with_buffers(line: Line, design: Design) -> Line:
-    """Closed stations stay in it, as the homes of their tasks."""
+    """Stations that the plan leaves out stay in it, since tasks and workers may name them."""
     sizes = dict(zip((station.id for station in design.plan.stations), design.buffers, strict=False))
-    planned = [line.station_named(station.id) for station in design.plan.stations]
-    stations = planned if line.homeless_tasks and not line.workers else line.stations
+    added = [Station(station.id) for station in design.plan.stations if station.id not in line.station_index]
+    stations = (*line.stations, *added)
     return replace(line, stations=tuple(replace(s, buffer=sizes.get(s.id, s.buffer)) for s in stations))
 
 
@@ -197,17 +199,8 @@ def _warnings(
         yield f"The target of {duration(line, target)} is not met. {_why_missed(request, design, target)}"
     elif target is not None and design.simulated.cycle_time.high > target * (1 + _FIXED_TIME_TOLERANCE):
         yield "The target is met on average, but lies within the confidence interval."
-    rare = [
-        task.id
-        for station in design.simulated.stations
-        for task in station.kept
-        if min(task.share, 1 - task.share) < request.min_share - _SHARE_NOISE
-    ]
-    if rare:
-        yield (
-            f"The plan keeps min_share, but in the run the rule left one station less than that "
-            f"of {name_some(rare)}."
-        )
+    if drifted := violations(request.steady, _as_run(line, design), but={"one_per_boundary", "edits"}):
+        yield f"The plan keeps the restrictions, but the shares in the run did not: {drifted[0].detail}"
     yield from filter(None, [mixed_costs(request.steady, design.plan)])
     pairs = zip(
         design.buffers,
@@ -216,6 +209,22 @@ def _warnings(
     )
     if not request.buffer_cost and any(old is not None and (new or 0) > old for new, old in pairs):
         yield "Some buffers are larger than the line's own. Places count as free unless you set buffer_cost."
+
+
+def _as_run(line: Line, design: Design) -> Plan:
+    """The plan with the shares that the run gave, as far as their noise lets them be told from its own."""
+    in_run = {task.id: task.share for station in design.simulated.stations for task in station.kept}
+    stations, kept = [], dict[str, float]()
+    for station in design.plan.stations:
+        tasks = []
+        for task in station.tasks:
+            drift = in_run.get(task.id, task.share) - task.share
+            own = task.share + copysign(max(0.0, abs(drift) - _SHARE_NOISE), drift)
+            tasks.append(
+                TaskShare(task.id, 1 - kept[task.id] if task.id in kept else kept.setdefault(task.id, own))
+            )
+        stations.append(replace(station, tasks=tuple(tasks)))
+    return measured_plan(line, stations)
 
 
 def _with_more_places(roomy: Sequence[Design], design: Design) -> Iterator[str]:

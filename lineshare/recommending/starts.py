@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from math import inf
 from typing import NamedTuple
 
 from lineshare.design.parameters import DEFAULT_PARAMETERS
@@ -12,13 +13,13 @@ from lineshare.model.errors import Cancelled, InvalidInput
 from lineshare.model.features import SIMPLE_LINE
 from lineshare.model.monitor import Monitor
 from lineshare.model.recommend import RecommendRequest
-from lineshare.model.restrictions import violations
 from lineshare.model.solve import SolveRequest
 from lineshare.recommending.candidate import Candidate
 from lineshare.recommending.parameters import RecommendParameters, StartParameters
 from lineshare.recommending.real_order import RealOrder
-from lineshare.recommending.rule_choice import RECOMMENDED, STARTING
+from lineshare.recommending.rule_choice import STARTING
 from lineshare.recommending.task_order import Cuts, TaskOrder, cuts_of
+from lineshare.restrictions import violations
 from lineshare.simulation.allocation import Allocation
 from lineshare.simulation.rule import half_full
 
@@ -76,15 +77,20 @@ def starts_of(
                 if (order, cuts) not in seen and order.allows(cuts):
                     seen.add((order, cuts))
                     candidates += _with_rules_and_buffers(request, order, cuts, parameters)
-            own = list(_with_own_buffers(request, order, allocation))
+            # The spread's plans know no restrictions.
+            own = (
+                list(_with_own_buffers(request, order, allocation))
+                if order.allows(cuts_of(allocation))
+                else []
+            )
             references += own if is_reference else []
             candidates += own[:1]
         yield Starts(candidates, references, is_cut_short)
 
 
 def _order_of(problem: Problem, allocation: Allocation, ids: tuple[str, ...]) -> TaskOrder:
-    line, request = problem.line, problem.request
-    if request.features <= SIMPLE_LINE and request.max_shared_tasks is None:
+    line = problem.line
+    if problem.is_simple and problem.share_count == inf:
         return TaskOrder(line, problem, ids)
     staff = [line.staffed(s.id, s.operators, s.worker.id if s.worker else None) for s in allocation.stations]
     has_own_staff = staff == [line.staffed(station.id) for station in line.stations]
@@ -98,7 +104,7 @@ def _with_rules_and_buffers(
     smaller = [min(most, size) for size in parameters.starts.buffer_sizes if request.buffer_cost]
     for size in dict.fromkeys([*smaller, most]):
         backlog = half_full(min(size, parameters.neighbourhood.ample_buffer)) - 0.5
-        for rule in STARTING:
+        for rule in (rule for rule in STARTING if rule in order.rules):
             yield Candidate(order, cuts, (size,) * count, rule, (backlog,) * count)
 
 
@@ -108,7 +114,9 @@ def _with_own_buffers(
     """Under each rule as simulate would run it, as far as `max_buffer` allows."""
     most = request.max_buffer
     buffers = tuple(most if own is None else min(own, most) for own in allocation.own_buffers)
-    for rule in dict.fromkeys((*STARTING, *RECOMMENDED)):
+    for rule in sorted(
+        order.rules, key=lambda rule: STARTING.index(rule) if rule in STARTING else len(STARTING)
+    ):
         yield Candidate(order, cuts_of(allocation), buffers, rule, ()).with_default_backlogs()
 
 
@@ -140,7 +148,7 @@ def _steady_plans(
     for number, factor in enumerate(parameters.target_factors if request.cycle_time else ()):
         target = factor * (request.cycle_time or 0)
         yield solved(replace(spread, goal="min_cost", cycle_time=target), is_reference=number == 0)
-    if not line.free_workers and not violations(steady, measured_plan(line, as_it_stands(line))):
+    if not (line.free_workers or steady.edits or violations(steady, measured_plan(line, as_it_stands(line)))):
         yield _Steady(Allocation.standing(line))
     for factor in parameters.budget_factors if request.budget else ():
         yield solved(replace(spread, budget=factor * (request.budget or 0)))

@@ -11,6 +11,7 @@ from math import fsum, inf
 
 from lineshare.design.problem import Problem
 from lineshare.model.line import Line, Station, Task
+from lineshare.recommending.rule_choice import RECOMMENDED, WITH_THRESHOLDS
 from lineshare.simulation.allocation import Allocation
 
 Cuts = tuple[int, ...]
@@ -35,6 +36,9 @@ class TaskOrder:
             edge for edge in self.home_edges[1:-1] for _ in range(2)
         )
         """Those of the line as it stands, if that is among these plans."""
+        is_fixed = any(edit.share for edit in problem.request.placed_by_hand.values())
+        self.rules = [rule for rule in RECOMMENDED if not (is_fixed and rule in WITH_THRESHOLDS)]
+        """A rule that goes by the backlog would not keep to a share that was fixed by hand."""
 
         least, most = [0] * problem.slot_count, [len(order)] * problem.slot_count
         for position, task_id in enumerate(order):

@@ -14,7 +14,7 @@ from lineshare.recommending.candidate import Candidate
 from lineshare.recommending.changes import Basket, Offer
 from lineshare.recommending.parameters import TourParameters
 from lineshare.recommending.ranking import Ranking
-from lineshare.recommending.rule_choice import RECOMMENDED, WITH_THRESHOLDS
+from lineshare.recommending.rule_choice import WITH_THRESHOLDS
 from lineshare.recommending.selection import Selection
 from lineshare.recommending.survey import Survey, Tour
 from lineshare.simulation.comparison import NEGLIGIBLE
@@ -185,5 +185,5 @@ def _best_of(designs: Iterable[Candidate], ranking: Ranking, limit: float) -> Ca
 
 
 def _under_each_rule(design: Candidate) -> list[Candidate]:
-    ruled = (design._replace(rule=rule) for rule in RECOMMENDED)
+    ruled = (design._replace(rule=rule) for rule in design.order.rules)
     return [each for each in ruled if LaneEngine.takes(each.policy(None), frozenset())]

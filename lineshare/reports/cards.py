@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from itertools import groupby
 from typing import NamedTuple
 
-from lineshare.design.wording import counted
 from lineshare.model import timing
+from lineshare.model.wording import counted
 from lineshare.reports.drawing import FONT_SIZE, text_width
 from lineshare.reports.study import Card, Study
 from lineshare.reports.wording import figure, percent

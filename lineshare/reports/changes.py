@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from lineshare.design.wording import counted
+from lineshare.model.wording import counted
 from lineshare.reports.study import Study
 from lineshare.reports.work import Piece, Workplace
 from lineshare.simulation.moving_rule import MovingRule

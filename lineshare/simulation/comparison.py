@@ -3,9 +3,9 @@
 from collections.abc import Iterator, Sequence
 from math import inf
 
-from lineshare.design.wording import counted, duration
 from lineshare.model.line import Line
 from lineshare.model.simulate import SimulatedRun, SmallestBuffer
+from lineshare.model.wording import counted, duration
 from lineshare.simulation.measures import Measures
 from lineshare.simulation.rules import rule_named
 from lineshare.simulation.runs import run_name

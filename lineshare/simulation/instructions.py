@@ -3,8 +3,8 @@
 from collections.abc import Iterable, Sequence
 from itertools import groupby
 
-from lineshare.design.wording import listed
 from lineshare.model.line import Task
+from lineshare.model.wording import listed
 from lineshare.simulation.allocation import StationTasks
 
 _LONGEST_SPOKEN_NAME = 30

@@ -5,11 +5,11 @@ import json
 from flask import Response
 from flask_smorest import Blueprint
 
+from lineshare.design.review import review
 from lineshare.formats.json_text import parse_json
 from lineshare.formats.review import ReviewRequestSchema, ReviewSchema
 from lineshare.formats.schema import dump, load
 from lineshare.formats.solve import SOLVE_EXAMPLE
-from lineshare.model.review import review
 from lineshare_api import inputs
 from lineshare_api.operations import json_content, json_response, operation
 from lineshare_api.service import service

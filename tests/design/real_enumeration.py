@@ -154,11 +154,15 @@ class Rules:
                     return inf
                 part = whole if span[0] == span[1] else leaving if index == span[0] else entering
                 part[index] = [a + b for a, b in zip(part[index], loads, strict=True)]
-        least, model_limit = self.request.get("min_share", 0), self.request.get("max_model_load", inf)
+        model_limit, leasts = self.request.get("max_model_load", inf), [0] * len(self.stations)
+        for task, (first, last) in zip(self.tasks, placed, strict=True):
+            if first != last:
+                is_quicker = task.get("away_factor", self.line.get("away_factor", 1)) < 1
+                leasts[first] = max(self.request.get("min_share", 0), 0.01 * is_quicker)
 
         def is_met(cycle_time):
             passed = 0
-            for own, before, after in zip(whole, entering, leaving, strict=True):
+            for own, before, after, least in zip(whole, entering, leaving, leasts, strict=True):
                 limits = [cycle_time] + [model_limit * (1 + 1e-12)] * len(self.mix)
                 rooms = [limit - a - passed * b for limit, a, b in zip(limits, own, before, strict=True)]
                 kept = min(

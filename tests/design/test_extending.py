@@ -1,7 +1,4 @@
-"""A new restriction is a field, a line in the checker and a file in the general engine.
-
-The toys here are added in just that way. No fast engine hears of them.
-"""
+"""A new restriction is a field and one file. The toys here are added in just that way."""
 
 import random
 from dataclasses import dataclass, replace
@@ -11,15 +8,11 @@ from pathlib import Path
 import pytest
 from scipy.optimize import linprog
 
-from lineshare.design.engines import cuts, greedy, sweep, whole_tasks
-from lineshare.design.engines.beam.engine import BeamEngine
-from lineshare.design.engines.cp_sat import restrictions as general_restrictions
+from lineshare import restrictions
+from lineshare.design.engines import greedy, sweep
 from lineshare.design.engines.cp_sat import share_variables
-from lineshare.design.engines.tree import engine as tree
-from lineshare.design.search import bounds
-from lineshare.design.shares import run_formula
+from lineshare.design.parameters import Parameters
 from lineshare.design.solve import solve
-from lineshare.model import restrictions, timing
 from lineshare.model.errors import InvalidInput
 from lineshare.model.line import Line, Station, Task
 from lineshare.model.monitor import Unmonitored
@@ -29,14 +22,6 @@ from tests.design.helpers import flat
 FAST_METHODS = [
     (sweep.Sweep, "__init__"),
     (greedy, "fill"),
-    (cuts.CutEngine, "__init__"),
-    (tree.TreeEngine, "__init__"),
-    (BeamEngine, "__init__"),
-    (whole_tasks, "whole_tasks"),
-    (bounds, "real_line_bound"),
-    (run_formula, "arrange"),
-    (bounds, "cycle_time_bound"),
-    (bounds, "cost_bound"),
 ]
 
 
@@ -44,40 +29,21 @@ FAST_METHODS = [
 class ToyRequest(SolveRequest):
     toy_apart: tuple[str, ...] = ()
     toy_least_share: float = 0.0
-    toy_most_tasks: float = 99.0
+    toy_most_weight: float = 99.0
 
 
 @dataclass(frozen=True)
 class ToyTask(Task):
-    toy_factors: tuple[float, ...] = ()
-    """On its time, at each station."""
-    toy_handover: float = 0.0
-    """Extra time at both stations when it is shared."""
-
-
-def toy_work_at(line, task, station, shared_by=None, model=None):
-    factor = task.toy_factors[int(station.id[1:]) - 1] if task.toy_factors else 1
-    return task.time * factor + (task.toy_handover if shared_by else 0)
-
-
-def check_apart(request, plan, spans):
-    for station in plan.stations:
-        if sum(task.id in request.toy_apart for task in station.tasks) > 1:
-            yield f"{station.id} has tasks that must be apart."
+    toy_weight: float = 1.0
 
 
 @pytest.fixture
 def toys(monkeypatch):
     folder = str(Path(__file__).with_name("toy_restrictions"))
-    monkeypatch.setattr(general_restrictions, "__path__", [*general_restrictions.__path__, folder])
-    monkeypatch.setattr(restrictions, "CHECKS", (*restrictions.CHECKS, check_apart))
-    monkeypatch.setattr(timing, "work_at", toy_work_at)
-    monkeypatch.setattr(
-        timing, "FEATURES", timing.FEATURES | {"line.tasks.toy_factors", "line.tasks.toy_handover"}
-    )
-    general_restrictions.all_restrictions.cache_clear()
+    monkeypatch.setattr(restrictions, "__path__", [*restrictions.__path__, folder])
+    restrictions.all_restrictions.cache_clear()
     yield
-    general_restrictions.all_restrictions.cache_clear()
+    restrictions.all_restrictions.cache_clear()
 
 
 @pytest.fixture
@@ -117,10 +83,10 @@ def test_a_field_at_its_default_changes_nothing(toys):
         ({"goal": "min_stations", "cycle_time": 12}, 10),
     ],
 )
-def test_fast_engines_decline_the_toy_and_the_general_one_obeys_it(toys, no_fast_method, fields, cycle_time):
+def test_fast_engines_decline_the_toy_and_the_general_ones_obey_it(toys, no_fast_method, fields, cycle_time):
     request = replace(B_AND_C_APART, **fields)
     result = solve(request, Unmonitored())
-    assert (request.is_quick, result.status, result.method) == (False, "optimal", "cp_sat")
+    assert (request.is_quick, result.status) == (False, "optimal")
     assert result.plan.cycle_time == pytest.approx(cycle_time)
     assert not any("B" in tasks and "C" in tasks for tasks in task_ids(result))
 
@@ -133,10 +99,10 @@ def test_fast_engines_decline_the_toy_and_the_general_one_obeys_it(toys, no_fast
         (
             SolveRequest(
                 line=replace(
-                    LINE, tasks=(Task("A", 1, station="S1"), ToyTask("B", 1, station="S2", toy_handover=1))
+                    LINE, tasks=(Task("A", 1, station="S1"), ToyTask("B", 1, station="S2", toy_weight=2))
                 )
             ),
-            "line.tasks.toy_handover",
+            "line.tasks.toy_weight",
         ),
     ],
 )
@@ -186,8 +152,7 @@ def toy_request(rng):
             predecessors=("ABCD"[number - 1],) if number else (),
             share_cost=rng.randint(2, 9),
             move_cost=rng.randint(0, 2),
-            toy_factors=tuple(rng.uniform(0.5, 1.5) for _ in range(3)),
-            toy_handover=rng.choice([0, 0.3]),
+            toy_weight=rng.uniform(0.5, 1.5),
         )
         for number, (name, home) in enumerate(zip("ABCD", sorted(rng.choices([1, 2, 3], k=4)), strict=True))
     ]
@@ -197,7 +162,7 @@ def toy_request(rng):
         layout="rebalance",
         toy_apart=rng.choice([(), tuple(rng.sample("ABCD", 2))]),
         toy_least_share=rng.choice([0, 0.3]),
-        toy_most_tasks=rng.choice([99, 1.7]),
+        toy_most_weight=rng.choice([99, 1.7]),
     )
 
 
@@ -208,15 +173,11 @@ def cycle_time_by_scipy(request, places):
         # A task's share here is `constant + sign * variable`.
         signs = [(index == first) - (index == last != first) for first, last in places]
         constants = [index == last != first for first, last in places]
-        times = [
-            toy_work_at(None, task, station, first != last) / station.speed
-            for task, (first, last) in zip(request.line.tasks, places, strict=True)
-        ]
-        rows += [[*(sign * time for sign, time in zip(signs, times, strict=True)), -1], [*signs, 0]]
-        limits += [
-            -sum(time for time, c in zip(times, constants, strict=True) if c),
-            request.toy_most_tasks - sum(constants),
-        ]
+        times = [task.time / station.speed for task in request.line.tasks]
+        weights = [task.toy_weight for task in request.line.tasks]
+        for uses, cycle_time, most in ((times, -1, 0), (weights, 0, request.toy_most_weight)):
+            rows.append([*(sign * use for sign, use in zip(signs, uses, strict=True)), cycle_time])
+            limits.append(most - sum(use for use, c in zip(uses, constants, strict=True) if c))
     least = request.toy_least_share
     shares = [(1, 1) if first == last else (least, 1 - least) for first, last in places]
     return linprog([0] * len(places) + [1], rows, limits, bounds=[*shares, (0, None)]).fun
@@ -248,14 +209,14 @@ def frontier_by_enumeration(request):
     return frontier
 
 
-def assert_frontier_is_exact(request):
-    result, expected = solve(request, Unmonitored()), frontier_by_enumeration(request)
+def assert_frontier_is_exact(request, *parameters):
+    result, expected = solve(request, Unmonitored(), *parameters), frontier_by_enumeration(request)
     assert result.status == ("optimal" if expected else "infeasible")
     assert flat((point.cost, point.cycle_time) for point in result.frontier) == pytest.approx(flat(expected))
 
 
 @pytest.mark.parametrize("seed", range(12))
-def test_the_toys_work_together_with_times_that_depend_on_the_station(toys, no_fast_method, seed):
+def test_the_toys_work_together(toys, no_fast_method, seed):
     assert_frontier_is_exact(toy_request(random.Random(seed)))
 
 
@@ -263,4 +224,13 @@ def test_the_toys_work_together_with_times_that_depend_on_the_station(toys, no_f
 def test_plans_that_only_the_models_rounding_lets_pass_are_caught(toys, monkeypatch, seed):
     monkeypatch.setattr(share_variables, "_SHARE_STEPS", 4)
     monkeypatch.setattr(share_variables, "_LOAD_BITS", 5)
-    assert_frontier_is_exact(toy_request(random.Random(seed)))
+    assert_frontier_is_exact(toy_request(random.Random(seed)), Parameters(methods=frozenset({"cp_sat"})))
+
+
+def test_a_toy_has_its_name_among_conflicts_and_its_code_on_a_fault(toys):
+    result = solve(replace(B_AND_C_APART, goal="min_cost", cycle_time=9), Unmonitored())
+    assert result.conflicts == ("the target of 9 s", "the toy")
+    plan = solve(ToyRequest(line=LINE), Unmonitored()).plan
+    assert [(each.code, each.station) for each in restrictions.violations(B_AND_C_APART, plan)] == [
+        ("toy_apart", "S2")
+    ]

@@ -8,10 +8,10 @@ from pathlib import Path
 import pytest
 
 from lineshare.design.parameters import Parameters
-from lineshare.design.relaxing import items_of, without
 from lineshare.design.solve import solve
 from lineshare.model.errors import InvalidInput
 from lineshare.model.monitor import Unmonitored
+from lineshare.restrictions import items_of, without
 from tests.design import helpers
 from tests.design.helpers import figures, flat, request_for, solved
 from tests.design.real_enumeration import Rules, frontier_of, random_request

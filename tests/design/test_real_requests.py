@@ -209,11 +209,11 @@ def test_a_given_plan_lists_every_rule_that_it_breaks_and_keeps_its_shares():
     expected = (
         "before its predecessors",
         "pinned",
-        "target",
-        "min_share",
-        "press",
         "allowed_stations",
         "apart",
+        "press",
+        "target",
+        "min_share",
     )
     assert len(result["violations"]) == len(expected)
     assert all(words in violation for words, violation in zip(expected, result["violations"], strict=True))

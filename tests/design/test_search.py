@@ -18,7 +18,7 @@ from lineshare.design.engines.tree.engine import TreeEngine
 from lineshare.design.problem import problem_of
 from lineshare.model.checker import checked_plan
 from lineshare.model.monitor import Unmonitored
-from lineshare.model.restrictions import violations
+from lineshare.restrictions import violations
 from tests.design.enumeration import enumerated_frontier
 from tests.design.helpers import (
     TIMES,

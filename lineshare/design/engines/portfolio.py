@@ -9,17 +9,15 @@ from typing import TYPE_CHECKING
 
 from lineshare.design.arrangement import Arrangement
 from lineshare.design.context import Context
-from lineshare.design.engines import beam, cuts, greedy, sweep, tree, workers
+from lineshare.design.engines import beam, cp_sat, cuts, greedy, local_search, sweep, tree, workers
 from lineshare.design.engines.balances import Balances
 from lineshare.design.engines.beam.engine import BeamEngine
-from lineshare.design.engines.engine import Engine, Incumbent, Query
+from lineshare.design.engines.engine import Engine, Incumbent, Lagging, Query
+from lineshare.design.engines.relaxation import Relaxation, relaxed
 from lineshare.design.problem import problem_of
 from lineshare.design.shares import run_formula
-from lineshare.model.features import SIMPLE_LINE, Features
-from lineshare.model.solve import SolveRequest
 
 if TYPE_CHECKING:
-    from lineshare.design.engines.cp_sat.engine import CpSatEngine
     from lineshare.design.engines.workers.engine import WorkerEngine
 
 
@@ -34,12 +32,14 @@ class Portfolio:
         )
         self._cuts_suffice = cuts.SCOPE.is_exact(problem.request, context.parameters)
         self._has_cuts, self._has_tree = context.admits(cuts.SCOPE), context.admits(tree.SCOPE)
-        self._has_beam = context.admits(beam.SCOPE) and not (self._has_tree or self._cuts_suffice)
+        # A given plan may share several tasks at a boundary, at shares that are still open.
+        is_general = problem.fixed_staff is None and not (self._has_tree or self._cuts_suffice)
+        self._has_beam = is_general and context.admits(beam.SCOPE)
+        self._has_local_search = is_general and context.admits(local_search.SCOPE)
         self._has_worker_search = bool(problem.line.workers) and context.admits(workers.SCOPE)
-        # Workers can be placed in too many ways for the beam to try all.
-        self._beam_suffices = (
-            beam.SCOPE.is_exact(problem.request, context.parameters) and not problem.line.free_workers
-        )
+        choices = len(problem.tasks) * problem.slot_count
+        self._is_small = choices <= context.parameters.local_search.most_choices_of_a_small_line
+        self._is_in_order = problem.request.chosen_layout == "keep"
 
     def first_plans(self, least_cycle_time: float) -> Iterator[Incumbent]:
         """Plans that take no search: the line as it stands, all that the sweep finds, and a greedy one."""
@@ -48,8 +48,6 @@ class Portfolio:
             yield from self._swept_plans()
         elif self._has_beam:
             yield from self._guessed_plans()
-        elif self._cp_sat and (standing := self._cp_sat.as_it_stands()):
-            yield Incumbent.of(standing, self._cp_sat.scope.method)
         if context.admits(greedy.SCOPE) and (
             filled := context.arrange(greedy.fastest_fill(context, least_cycle_time))
         ):
@@ -74,17 +72,33 @@ class Portfolio:
             yield self._cuts
         if self._cuts_suffice:
             return
+        if not self._has_tree:
+            yield from self._for_a_real_line(effort, has_costs=has_costs)
+            return
+        yield self._tree
+        parameters = self._context.parameters.cp_sat
+        if (
+            effort >= (parameters.first_effort if has_costs else parameters.first_effort_without_costs)
+            and self._cp_sat
+        ):
+            yield self._cp_sat
+
+    def _for_a_real_line(self, effort: int, *, has_costs: bool) -> Iterator[Engine]:
+        problem, parameters = self._context.problem, self._context.parameters.local_search
+        if self._has_beam and self._is_in_order:
+            yield self._beam
+            # Workers can be placed in too many ways for the beam to try all.
+            if not problem.line.free_workers:
+                return
         if self._has_worker_search and not has_costs:
             yield self._worker_search
-        elif self._has_beam:
-            yield self._beam
-            if self._beam_suffices:
-                return
-        if self._has_tree:
-            yield self._tree
-            parameters = self._context.parameters.cp_sat
-            if effort < (parameters.first_effort if has_costs else parameters.first_effort_without_costs):
-                return
+        elif not self._is_small or effort >= parameters.first_effort_on_a_small_line:
+            if self._relaxation and self._relaxation.is_leading:
+                yield self._relaxation
+            if self._local_search:
+                yield self._local_search
+            if self._relaxation and not self._relaxation.is_leading:
+                yield Lagging(self._relaxation, parameters.lag_of_relaxation)
         if self._cp_sat:
             yield self._cp_sat
 
@@ -136,35 +150,43 @@ class Portfolio:
         return BalancingEngine(self._context, self._balances)
 
     @cached_property
-    def _cp_sat(self) -> "CpSatEngine | None":
-        with self._context.clock.loading():
-            from lineshare.design.engines.cp_sat.engine import CpSatEngine, general_scope
-
-            scope = general_scope()
-        if not self._context.admits(scope):
+    def _local_search(self) -> Engine | None:
+        if not self._has_local_search:
             return None
-        parameters = self._context.parameters.cp_sat
-        head_start = parameters.head_start_beside_beam if self._has_beam else parameters.first_effort
-        has_compiled_rival = self._has_tree or self._has_worker_search
-        return CpSatEngine(
-            self._context, is_alone=not self._has_tree, head_start=0 if has_compiled_rival else head_start
+        with self._context.clock.loading():
+            from lineshare.design.engines.local_search.engine import LocalSearch, compile_kernel
+            from lineshare.design.engines.local_search.tables import cells_of
+
+            compile_kernel()
+        fits = cells_of(self._context.blocks) <= self._context.parameters.local_search.most_cells
+        return LocalSearch(self._context) if fits else None
+
+    @cached_property
+    def _relaxation(self) -> Relaxation | None:
+        simple = relaxed(self._context) if self._has_local_search else None
+        if simple is None or not simple.admits(tree.SCOPE):
+            return None
+        return Relaxation(self._context, Portfolio(simple, self._balances).engines)
+
+    @cached_property
+    def _cp_sat(self) -> Engine | None:
+        if not self._context.admits(cp_sat.SCOPE):
+            return None
+        with self._context.clock.loading():
+            from lineshare.design.engines.cp_sat.engine import CpSatEngine
+        has_rival = (
+            self._has_tree or self._has_worker_search or (self._has_local_search and not self._is_small)
         )
-
-
-def unknown_features(request: SolveRequest) -> Features:
-    """The features of the request that not even the general engine has been taught."""
-    if request.features <= SIMPLE_LINE:
-        return frozenset()
-    from lineshare.design.engines.cp_sat.engine import general_scope
-
-    return request.features - general_scope().handles
+        head_start = 0 if has_rival else self._context.parameters.cp_sat.first_effort
+        return CpSatEngine(self._context, is_alone=not self._has_tree, head_start=head_start)
 
 
 def load_engines() -> None:
     """Import the solvers and compile the kernels now, rather than within some request's time limit."""
     import_module("lineshare.design.shares.linear_program")
-    import_module("lineshare.design.engines.cp_sat.engine").general_scope()
+    import_module("lineshare.design.engines.cp_sat.engine")
     import_module("lineshare.design.engines.tree.engine").compile_kernels()
     import_module("lineshare.design.engines.packing.linear_bound").compile_kernel()
     import_module("lineshare.design.engines.annealing.annealer").compile_kernel()
     import_module("lineshare.design.engines.workers.engine").compile_kernel()
+    import_module("lineshare.design.engines.local_search.engine").compile_kernel()

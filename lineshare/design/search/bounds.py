@@ -2,22 +2,22 @@
 
 from collections.abc import Iterator
 from itertools import pairwise
-from math import fsum
+from math import fsum, inf
 from typing import NamedTuple
 
+from lineshare.design.context import Context
 from lineshare.design.grid import common_unit
 from lineshare.design.problem import Problem
 from lineshare.design.scope import Scope
-from lineshare.design.windows import Windows
-from lineshare.design.wording import counted, duration
 from lineshare.model import timing
 from lineshare.model.errors import name_some
-from lineshare.model.features import REAL_LINE, SIMPLE_LINE
+from lineshare.model.line import Task
+from lineshare.model.plan import RELATIVE_TOLERANCE
+from lineshare.model.wording import counted, duration
 
-SCOPE = Scope("bound", handles=SIMPLE_LINE)
-"""Covers the bounds that are not named below, and the grids of cycle times and costs."""
-REAL_LINE_SCOPE = Scope("bound", handles=REAL_LINE)
-"""Covers `least_total_work`, `real_line_bound` and `unit_of_whole_loads`."""
+SCOPE = Scope("bound")
+# The knapsack may have 2 to this power of sums.
+_MOST_TASKS_SHED_WHOLE = 12
 
 
 class CycleTimeBound(NamedTuple):
@@ -27,22 +27,18 @@ class CycleTimeBound(NamedTuple):
     reason: str
 
 
-def cycle_time_bound(problem: Problem, windows: Windows) -> CycleTimeBound:
+def cycle_time_bound(context: Context) -> CycleTimeBound:
     """The highest of the bounds from the total work, from long tasks and from tasks that cannot leave."""
-    ideal = CycleTimeBound(problem.ideal_cycle_time, "")
-    return max(
-        ideal, *_long_tasks(problem), *_held_tasks(problem, windows), key=lambda bound: bound.cycle_time
-    )
+    problem = context.problem
+    if not problem.is_simple and context.blocks.obstacle:
+        return CycleTimeBound(inf, context.blocks.obstacle)
+    ideal = CycleTimeBound(problem.ideal_cycle_time * problem.least_away_factor, "")
+    return max(ideal, *_long_tasks(context), *_held_tasks(context), key=lambda bound: bound.cycle_time)
 
 
 def least_total_work(problem: Problem) -> float:
     """The work of the quickest workers, less as much as a helper can be quicker than a task's own station."""
     return fsum(problem.least_work) * problem.least_away_factor
-
-
-def real_line_bound(problem: Problem) -> CycleTimeBound:
-    """The least work, spread evenly over the best staff."""
-    return CycleTimeBound(problem.ideal_cycle_time * problem.least_away_factor, "")
 
 
 def unit_of_whole_loads(problem: Problem) -> float | None:
@@ -53,16 +49,24 @@ def unit_of_whole_loads(problem: Problem) -> float | None:
     return common_unit(timing.own_work(task, worker) for task in problem.tasks for worker in workers)
 
 
-def _long_tasks(problem: Problem) -> Iterator[CycleTimeBound]:
-    line, fastest = problem.line, max(problem.speeds)
-    by_work = sorted(zip(problem.tasks, problem.work, strict=True), key=lambda pair: -pair[1])
+def _long_tasks(context: Context) -> Iterator[CycleTimeBound]:
+    problem = context.problem
+    line, fastest = problem.line, max(problem.top_speeds)
+    by_work = sorted(zip(problem.tasks, problem.least_work, strict=True), key=lambda pair: -pair[1])
+
+    def may_share(task: Task) -> bool:
+        is_open = (
+            task.shareable if problem.is_simple else context.blocks.may_share(problem.number_of[task.id])
+        )
+        return is_open and problem.max_shared > 0
+
     task, work = by_work[0]
-    if problem.max_shared and task.shareable:
-        least = work / max(map(sum, pairwise(problem.speeds)))
+    if may_share(task):
+        least = work * problem.least_away_factor / max(map(sum, pairwise(problem.top_speeds)))
         reason = f"even when shared it needs a cycle time of {duration(line, least)}"
         yield CycleTimeBound(least, f"Task {task.id} takes {duration(line, work)}; {reason}.")
     for task, work in by_work:
-        if not (task.shareable and problem.max_shared):
+        if not may_share(task):
             reason = f"Task {task.id} takes {duration(line, work)}, and may not be shared."
             yield CycleTimeBound(work / fastest, reason)
             break
@@ -76,32 +80,57 @@ def _long_tasks(problem: Problem) -> Iterator[CycleTimeBound]:
         yield CycleTimeBound(work / fastest, reason)
 
 
-def _held_tasks(problem: Problem, windows: Windows) -> Iterator[CycleTimeBound]:
+def _held_tasks(context: Context) -> Iterator[CycleTimeBound]:
+    problem, windows = context.problem, context.windows
     held: dict[int, list[int]] = {}
     for task, (first, last) in enumerate(zip(windows.first, windows.last, strict=True)):
-        if first == last:
+        if first == last and not first.is_shared:
             held.setdefault(first.station, []).append(task)
     for station, tasks in held.items() if len(problem.stations) > 1 else ():
         names = name_some([problem.tasks[task].id for task in tasks])
-        work = fsum(problem.work[task] for task in tasks)
+        work = fsum(problem.least_work[task] for task in tasks)
         reason = (
             f"{duration(problem.line, work)} of work cannot leave {problem.stations[station].id}. "
             f"These tasks must stay, or are held by ones that must: {names}."
         )
-        yield CycleTimeBound(work / problem.speeds[station], reason)
+        yield CycleTimeBound(work / problem.top_speeds[station], reason)
 
 
 def cost_bound(problem: Problem, cycle_time: float) -> float:
-    """Each station must shed its excess; at best it does so with the work that is cheapest to move."""
-    excess = [-cycle_time * speed for speed in problem.speeds]
-    movable = []
-    for task, work, home in zip(problem.tasks, problem.work, problem.homes, strict=True):
-        if home is not None and home.station < len(excess) and work > 0:
+    """Tasks that cannot stay home must be paid for, and then each station must shed its excess."""
+    excess, cost = [-cycle_time * speed for speed in problem.top_speeds], 0.0
+    movable: list[list[tuple[float, float]]] = [[] for _ in excess]
+    for task, work, home, (first, last) in zip(
+        problem.tasks, problem.least_work, problem.homes, problem.allowed, strict=True
+    ):
+        if home is None or not first <= home <= min(last, problem.last_slot):
+            cost += task.cost_if_moved
+        elif work > 0:
             excess[home.station] += work
-            movable.append((task.cost_if_moved / work, work, task.cost_if_moved, home.station))
+            movable[home.station] += [(task.cost_if_moved, work)] * (first < last)
+    # A simple line's engines have bounds of their own, and are asked about many cycle times.
+    most_whole = 0 if problem.is_simple else _MOST_TASKS_SHED_WHOLE
+    return cost + sum(
+        (_shed_whole if len(tasks) <= most_whole else _shed_in_part)(tasks, work)
+        for tasks, work in zip(movable, excess, strict=True)
+        if work > 0
+    )
+
+
+def _shed_in_part(tasks: list[tuple[float, float]], excess: float) -> float:
+    """As if a part of a task cost that part of its price."""
     cost = 0.0
-    for _, work, move_cost, station in sorted(movable):
-        if excess[station] > 0:
-            cost += move_cost * min(1.0, excess[station] / work)
-            excess[station] -= work
+    for price, work in sorted(tasks, key=lambda task: task[0] / task[1]):
+        cost, excess = cost + price * min(1.0, max(0.0, excess) / work), excess - work
     return cost
+
+
+def _shed_whole(tasks: list[tuple[float, float]], excess: float) -> float:
+    """A knapsack: a task that leaves, even in part, costs a whole move."""
+    least_left = {0.0: excess}
+    for price, work in tasks:
+        for cost, left in list(least_left.items()):
+            if left > 0:
+                least_left[cost + price] = min(left - work, least_left.get(cost + price, inf))
+    rounding = RELATIVE_TOLERANCE * sum(work for _, work in tasks)
+    return min((cost for cost, left in least_left.items() if left <= rounding), default=0.0)

@@ -10,21 +10,17 @@ from lineshare.design.context import Context
 from lineshare.design.engines.engine import Incumbent, Query
 from lineshare.design.parameters import Parameters
 from lineshare.design.problem import Problem, problem_of
-from lineshare.design.relaxing import Item, items_of, without
 from lineshare.design.search.counts import COUNTING_GOALS, count_of, least_count, problem_with
 from lineshare.design.search.oracle import Oracle
 from lineshare.design.tolerance import with_slack
-from lineshare.design.wording import amount, counted, duration, listed
 from lineshare.model.solve import SolveRequest
+from lineshare.model.wording import amount, counted, duration, listed
+from lineshare.restrictions import Item, items_of, without
 
-_GOAL_LIMITS = ("cycle_time", "budget")
-# They are the question, or its plain circumstances, and no news as an answer.
-_NO_HINDRANCE = (*_GOAL_LIMITS, "closed_stations")
 _MOST_NAMED = 5
-_KINDS = {"times": "what workers cannot do", "station": "where workers stand", "pinned": "pins"}
 
 
-def conflicts(request: SolveRequest, clock: Clock, parameters: Parameters) -> tuple[str, ...]:
+def conflicts(request: SolveRequest, clock: Clock, parameters: Parameters) -> tuple[Item, ...]:
     """For a request that is proven to have no plan: restrictions that are proven to leave none.
 
     None of them can be left out, unless time ran out or a trial stayed open.
@@ -41,15 +37,15 @@ def conflicts(request: SolveRequest, clock: Clock, parameters: Parameters) -> tu
             return next((each.plan is None for each in decisions if each.is_settled), False)
 
     # Restrictions that leave no plan at any pace or price are the first thing to mend.
-    restrictions = [item for item in items if item.field not in _GOAL_LIMITS]
+    restrictions = [item for item in items if item.role != "goal"]
     suspects = restrictions if restrictions != items and rule_out_all(restrictions) else items
-    return tuple(item.words for item in _fewest(suspects, rule_out_all, clock))
+    return tuple(_fewest(suspects, rule_out_all, clock))
 
 
 def hindrance(problem: Problem, plan: Arrangement, clock: Clock, parameters: Parameters) -> str:
     """A sentence on restrictions without which a better plan was found; empty if there are none."""
     request, parameters = problem.request, _for_trials(parameters)
-    items = [item for item in items_of(request) if item.field not in _NO_HINDRANCE]
+    items = [item for item in items_of(request) if item.role == "rule"]
     count, query = count_of(problem) - 1, _better_than(request, plan, parameters)
     least = len(problem.stations) if request.goal == "min_operators" else 1
     found: list[Incumbent] = []
@@ -77,9 +73,13 @@ def hindrance(problem: Problem, plan: Arrangement, clock: Clock, parameters: Par
     else:
         gain = f"the line could reach {duration(request.line, found[-1].cycle_time)} or less"
     if len(named) > _MOST_NAMED:
-        kinds = listed(list(dict.fromkeys(_KINDS.get(item.field, item.field) for item in named)))
+        kinds = listed(list(dict.fromkeys(map(_kind_of, named))))
         return f"The plan is held back by several restrictions, in {kinds}; otherwise {gain}."
     return f"The plan is held back by {listed([item.words for item in named])}; otherwise {gain}."
+
+
+def _kind_of(item: Item) -> str:
+    return item.kind or next(step for step in reversed(item.place) if isinstance(step, str))
 
 
 def _for_trials(parameters: Parameters) -> Parameters:

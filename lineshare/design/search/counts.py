@@ -162,7 +162,7 @@ class _Stations(_Counts):
         return known if context.admits(greedy.SCOPE) else self._guessed(known)
 
     def _least_by_work(self, context: Context) -> int:
-        if not context.admits(bounds.REAL_LINE_SCOPE):
+        if not context.admits(bounds.SCOPE):
             return 1
         capacities = list(accumulate(self._query.cycle_time * speed for speed in context.problem.speeds))
         return bisect_left(capacities, bounds.least_total_work(context.problem)) + 1

@@ -48,7 +48,7 @@ def _search(request: SolveRequest, clock: Clock, parameters: Parameters) -> Solu
             oracle, bound = least_count(request, clock, parameters)
     else:
         oracle = Oracle(Context(problem_of(request), clock, parameters))
-    if oracle.context.windows.conflict:
+    if oracle.simple_bound.cycle_time == inf:
         return solution_of(oracle, Verdict(True, inf))
     oracle.start()
     if request.goal in COUNTING_GOALS:

@@ -116,14 +116,19 @@ class Oracle:
         return Best(plan, Gap(self._proofs.least_cost(cycle_time), plan.cost if plan else inf))
 
     def _raise_cycle_time_bound(self, budget: float, effort: int) -> None:
-        """Bisect by bin packing alone. The search passes upwards over what stays open, and would miss it."""
+        """Bisect by the bounds alone. The search passes upwards over what stays open, and would miss them."""
         grid, gap = self._proofs.cycle_time_grid(budget), self.fastest(budget).gap
         limit = grid.limit_at(with_slack(gap.bound))
         for _ in range(self._parameters.bisections_of_bound):
             if gap.is_closed or self.context.clock.is_up():
                 return
-            if self._portfolio.cannot_pack(self._proofs.tightened(Query(limit, budget)), effort):
-                self._proofs.add(Query(limit, budget))
+            if budget < inf and not self.context.problem.is_simple:
+                self._proofs.add_cost_bound(limit)
+            query = Query(limit, budget)
+            if self._proofs.rules_out(query) or self._portfolio.cannot_pack(
+                self._proofs.tightened(query), effort
+            ):
+                self._proofs.add(query)
                 gap = gap._replace(bound=self._proofs.least_cycle_time(budget))
             else:
                 gap = gap._replace(best=limit)

@@ -22,15 +22,13 @@ class Proofs:
         if context.windows.conflict:
             self.simple_bound = bounds.CycleTimeBound(inf, context.windows.conflict)
         elif self._has_bounds:
-            self.simple_bound = bounds.cycle_time_bound(problem, context.windows)
-        elif context.admits(bounds.REAL_LINE_SCOPE):
-            self.simple_bound = bounds.real_line_bound(problem)
+            self.simple_bound = bounds.cycle_time_bound(context)
 
         @cache
         def grid_for(most_shared: int) -> Grid:
-            unit = problem.time_unit if self._has_bounds else None
-            if not (self._has_bounds or most_shared) and context.admits(bounds.REAL_LINE_SCOPE):
-                unit = bounds.unit_of_whole_loads(problem)
+            unit = None
+            if self._has_bounds and (problem.is_simple or not most_shared):
+                unit = problem.time_unit if problem.is_simple else bounds.unit_of_whole_loads(problem)
             return cycle_time_grid(unit, problem.speeds, most_shared)
 
         self._grid_for = grid_for
@@ -72,7 +70,11 @@ class Proofs:
         """The query that the same plans meet, with its limits brought down to the grids."""
         on_grid = self.cycle_time_grid(query.budget).limit_at(query.cycle_time)
         return Query(
-            min(query.cycle_time, on_grid, self._problem.slowest_cycle_time if self._has_bounds else inf),
+            min(
+                query.cycle_time,
+                on_grid,
+                self._problem.slowest_cycle_time if self._problem.is_simple else inf,
+            ),
             min(query.budget, self.cost_grid.limit_at(query.budget)),
         )
 

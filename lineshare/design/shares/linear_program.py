@@ -3,18 +3,18 @@
 On a simple line this is the paper's P1.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
+from itertools import product
 from math import fsum, isclose
 from typing import Any
 
 from ortools.linear_solver import pywraplp
 
-from lineshare.design.arrangement import Arrangement
-from lineshare.design.engines.cp_sat.restrictions import restrictions_on
+from lineshare.design.arrangement import Arrangement, Imprecise
 from lineshare.design.problem import Problem
 from lineshare.design.runs import Run, exact
-from lineshare.design.shares.model import Imprecise, WorkAt
 from lineshare.design.slots import Slot
+from lineshare.model.forms import Resource, ShareOrder
 from lineshare.model.plan import RELATIVE_TOLERANCE
 
 # What is told apart from rounding: a share from none, and the optimum from the loads that its shares give.
@@ -29,12 +29,17 @@ def arrange(problem: Problem, slots: Sequence[Slot]) -> Arrangement | None:
     A task that need not alternate after all goes to one station, except in a given plan.
     Raises `Imprecise` rather than guess.
     """
+    if any(
+        slot.is_shared and least > most
+        for slot, (least, most) in zip(slots, problem.share_ranges, strict=True)
+    ):
+        return None
     arrangement = _Program(problem, slots).solve()
     if arrangement is None or problem.request.goal == "given_plan":
         return arrangement
     settled = list(slots)
     for task, kept in arrangement.kept.items():
-        if min(kept, 1 - kept) <= _PRECISION:
+        if min(kept, 1 - kept) <= _PRECISION and len(set(problem.allowed[task])) > 1:
             settled[task] = Slot.at(slots[task].station if kept > 0.5 else slots[task].last_station)
     # Done whole, a task may take another time than shared, so the other shares are found anew.
     simpler = arrange(problem, settled) if settled != list(slots) else None
@@ -54,28 +59,21 @@ class _Program:
                 self._tasks_at[station].append(task)
         self._solver = solver = pywraplp.Solver.CreateSolver("GLOP")
         solver.SetSolverSpecificParametersAsString(_GLOP_SETTINGS)
-        self._kept = {task: solver.NumVar(0, 1, "") for task, slot in enumerate(slots) if slot.is_shared}
-        # Times are counted in ideal cycle times, so that the solver's tolerances are relative ones.
+        self._kept = kept = {
+            task: solver.NumVar(*problem.share_ranges[task], "")
+            for task, slot in enumerate(slots)
+            if slot.is_shared
+        }
+        # Each row is counted in parts of its limit, so that the solver's tolerances are relative ones.
         self._unit = problem.ideal_cycle_time
         self._cycle_time = solver.NumVar(0, solver.infinity(), "")
-        self._cycle_time_rows: dict[int, Any] = {}
-        for restriction in restrictions_on(problem.request):
-            restriction.on_shares(self)
-
-    def limit_load(self, station: int, work_at: WorkAt, limit: float | None = None) -> None:
-        load = self._solver.Sum(list(self._parts(station, work_at, self._kept))) / self._unit
-        if limit is None:
-            self._cycle_time_rows[station] = self._solver.Add(load <= self._cycle_time)
-        else:
-            self._solver.Add(load <= limit / self._unit)
-
-    def limit_share(self, task: int, least: float, most: float) -> None:
-        if task in self._kept:
-            self._solver.Add(self._kept[task] >= least)
-            self._solver.Add(self._kept[task] <= most)
-
-    def order_shares(self, earlier: int, later: int) -> None:
-        self._solver.Add(self._kept[later] <= self._kept[earlier])
+        self._time, *others = problem.limits_at(self._unit)
+        stations = range(len(problem.stations))
+        self._rows = [solver.Add(self._part_of(self._time, at, kept) <= self._cycle_time) for at in stations]
+        for resource, station in product(others, stations):
+            solver.Add(self._part_of(resource, station, kept) <= 1)
+        for earlier, later in problem.each(ShareOrder):
+            solver.Add(kept[problem.number_of[later]] <= kept[problem.number_of[earlier]])
 
     def solve(self) -> Arrangement | None:
         problem, solver = self.problem, self._solver
@@ -93,7 +91,7 @@ class _Program:
         if solver.Solve() == solver.OPTIMAL:
             kept = self._shares()
 
-        loads = [fsum(self._parts(station, problem.work_at, kept)) for station in range(len(self._tasks_at))]
+        loads = [self._load(station, kept) for station in range(len(self._tasks_at))]
         if not isclose(max(loads), least * self._unit, rel_tol=_PRECISION):
             raise Imprecise
         work = fsum(loads[station] * problem.speeds[station] for station in binding)
@@ -101,27 +99,34 @@ class _Program:
         bottleneck = Run(binding[0], binding[-1], exact(work), speed)
         return Arrangement(self._slots, kept, max(loads), problem.cost_of(self._slots), bottleneck)
 
-    def _parts(self, station: int, work_at: WorkAt, kept: dict[int, Any]) -> Iterator[Any]:
-        """The terms of a station's load, given the kept shares as variables or as numbers."""
-        worker, speed = self.problem.stations[station].worker, self.problem.speeds[station]
-        for task in self._tasks_at[station]:
-            slot, share = self._slots[task], kept.get(task, 1.0)
-            yield (
-                work_at(task, slot, station, worker)
-                / speed
-                * (share if station == slot.station else 1 - share)
-            )
+    def _part_of(self, resource: Resource, station: int, kept: dict[int, Any]) -> Any:
+        used = self._solver.Sum(self._terms(resource, station, kept))
+        return used / resource.capacity(self.problem.stations[station])
+
+    def _load(self, station: int, kept: dict[int, float]) -> float:
+        return fsum(self._terms(self._time, station, kept)) / self.problem.speeds[station]
+
+    def _terms(self, resource: Resource, station: int, kept: dict[int, Any]) -> list[Any]:
+        """Of a station's use, given the kept shares as variables or as numbers."""
+        worker, slots = self.problem.stations[station].worker, self._slots
+        return [
+            self.problem.use(resource, task, slots[task], station, worker)
+            * (kept.get(task, 1.0) if station == slots[task].station else 1 - kept[task])
+            for task in self._tasks_at[station]
+        ]
 
     def _share_at_home(self, task: int) -> Any:
         kept = self._kept[task]
         return 1 - kept if self.problem.lives_after(task, self._slots[task].station) else kept
 
     def _shares(self) -> dict[int, float]:
-        return {task: min(1.0, max(0.0, kept.solution_value())) for task, kept in self._kept.items()}
+        return {
+            task: min(kept.ub(), max(kept.lb(), kept.solution_value())) for task, kept in self._kept.items()
+        }
 
     def _binding_stations(self) -> range:
         """A run of stations that holds the cycle time up: their rows have a dual value."""
-        prices = {station: abs(row.dual_value()) for station, row in self._cycle_time_rows.items()}
+        prices = {station: abs(row.dual_value()) for station, row in enumerate(self._rows)}
         first = last = max(prices, key=prices.__getitem__)
         while prices.get(first - 1, 0) > _PRECISION:
             first -= 1

@@ -9,6 +9,7 @@ from dataclasses import MISSING, fields
 from functools import cache
 from typing import Any
 
+from lineshare.model.features import PASSIVE
 from lineshare.model.line import Line
 from lineshare.simulation.policy import Policy
 
@@ -30,8 +31,7 @@ _NOT_FOR_ENGINES = frozenset(
         *("task.share_cost", "task.move_cost"),
         *("station.operators", "station.mtbf", "station.mttr", "line.workers"),
         # These only restrict or price a plan.
-        *("task.needs", "task.allowed_stations", "station.equipment", "station.max_operators"),
-        *("line.equipment", "line.together", "line.apart"),
+        *("task.allowed_stations", "line.equipment", "line.together", "line.apart"),
         # And these are settled by the time that the times are drawn.
         *("task.cv", "task.model_times", "line.models"),
     }
@@ -63,5 +63,5 @@ def _defaults(kind: type) -> list[tuple[str, Any]]:
     return [
         (field.name, field.default if field.default_factory is MISSING else field.default_factory())
         for field in fields(kind)
-        if (field.default, field.default_factory) != (MISSING, MISSING)
+        if (field.default, field.default_factory) != (MISSING, MISSING) and field.metadata != PASSIVE
     ]

@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 from fractions import Fraction
 
-from lineshare.design.wording import listed
 from lineshare.model.simulate import TaskRule
+from lineshare.model.wording import listed
 from lineshare.simulation.allocation import StationTasks
 from lineshare.simulation.instructions import or_leave, task_names
 from lineshare.simulation.policy import Policy

@@ -1,15 +1,21 @@
-"""A toy restriction, as it would stand in the general engine's folder: two tasks never meet at a station."""
+"""A toy restriction, as it would stand among the others: some tasks never meet at a station."""
 
-from lineshare.design.engines.cp_sat.restrictions import Restriction
-
-
-def _keep_apart(variables):
-    problem = variables.problem
-    tasks = [number for number, task in enumerate(problem.tasks) if task.id in problem.request.toy_apart]
-    for station in range(len(problem.stations)):
-        variables.model.add_at_most_one(
-            choice for task in tasks for choice in variables.works_on(task, station)
-        )
+from lineshare.model.forms import Tags
+from lineshare.restrictions import Item, Restriction, broken
 
 
-RESTRICTION = Restriction(frozenset({"toy_apart"}), on_slots=_keep_apart)
+def _check(request, plan, spans):
+    for station in plan.stations:
+        if sum(task.id in request.toy_apart for task in station.tasks) > 1:
+            yield broken(f"{station.id} has tasks that must be apart.", station=station.id)
+
+
+def _items(request):
+    return [Item(("toy_apart",), "the toy")] if request.toy_apart else []
+
+
+def _forms(request):
+    yield Tags({task: [task] for task in request.toy_apart}, most=1)
+
+
+RESTRICTION = Restriction({"toy_apart"}, _check, _items, _forms)

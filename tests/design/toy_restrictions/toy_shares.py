@@ -1,18 +1,12 @@
-"""Toy restrictions on shares: a least share, and a limit on each station's count of tasks per unit."""
+"""Toy restrictions on shares: a least share, and a limit on the weight that a station lifts for each unit."""
 
-from lineshare.design.engines.cp_sat.restrictions import Restriction
-
-
-def _limit_shares(model):
-    problem = model.problem
-    for task in range(len(problem.tasks)):
-        model.limit_share(task, problem.request.toy_least_share, 1 - problem.request.toy_least_share)
-    for station in range(len(problem.stations)):
-        model.limit_load(
-            station,
-            lambda task, slot, station, worker: problem.speeds[station],
-            problem.request.toy_most_tasks,
-        )
+from lineshare.model.forms import Resource, ShareRange
+from lineshare.restrictions import Restriction
 
 
-RESTRICTION = Restriction(frozenset({"toy_least_share", "toy_most_tasks"}), on_shares=_limit_shares)
+def _forms(request):
+    yield ShareRange(None, request.toy_least_share, 1 - request.toy_least_share)
+    yield Resource(lambda task, worker, helps: task.toy_weight, lambda station: request.toy_most_weight)
+
+
+RESTRICTION = Restriction({"toy_least_share", "toy_most_weight", "line.tasks.toy_weight"}, forms=_forms)

@@ -1,241 +1,127 @@
-"""Filling one station: the ways in which a partial plan can go on.
+"""Filling one station: the ways in which a partial plan can go on."""
 
-Sets are the bits of integers, and tasks are numbered by their place in the order of the pass.
-"""
-
-from collections.abc import Iterator, Sequence
-from math import inf
+from bisect import bisect_right
+from collections.abc import Iterator
+from itertools import accumulate
+from math import fsum, inf
 from operator import sub
 from typing import NamedTuple
 
-from lineshare.design.engines.beam.order import Reach
+from lineshare.design.blocks import Blocks, in_order
 from lineshare.design.engines.engine import Query
-from lineshare.design.problem import Problem
 from lineshare.design.slots import Slot
-from lineshare.design.tolerance import with_little_slack
-from lineshare.model import timing
 from lineshare.model.line import Station
+
+_Tags = frozenset[tuple[int, str]]
 
 
 class Partial(NamedTuple):
     """A plan for the first stations."""
 
     placed: int = 0
-    shared: int | None = None
-    """The task that its last station shares with the next. It counts as placed."""
+    is_sharing: bool = False
+    """Whether its last station shares the last block with the next. That block counts as placed."""
     passed: float = 0.0
-    """The part of the units for which the next station must do that task."""
+    """The part of the units for which the next station must do it."""
     cost: float = 0.0
     share_count: int = 0
     operators: int = 0
     workers: int = 0
-    work_done: float = 0.0
+    """Those that have a post, as bits."""
     site: Station | None = None
     """Its last station, as staffed."""
     parent: "Partial | None" = None
 
 
-class _Load(NamedTuple):
-    """A station that is being filled."""
+class Order:
+    """The blocks in the order of the passes, and what those read about each."""
 
-    placed: int
-    room: tuple[float, ...]
-    """The work that it can still take: in the mean, and for each model if those are limited."""
-    cost: float
-    work_done: float
-    kinds: int = 0
-    apart_groups: int = 0
-    owed: int = 0
-    """Tasks that it must have before it closes."""
-
-
-class Freedom(NamedTuple):
-    """How far a station may stray from the order: the tasks that it may pass over, and the ways it tries."""
-
-    lookahead: int = 0
-    dives: int = 1
-
-
-class Tables:
-    """What the passes in one order read about each task."""
-
-    def __init__(self, problem: Problem, reach: Reach, order: Sequence[int]) -> None:
-        line, place_of = problem.line, {task: place for place, task in enumerate(order)}
-        self.problem, self.order, self.all_tasks = problem, order, (1 << len(order)) - 1
-        self.stations = [reach.stations[task] for task in order]
-        self.least_work = [problem.least_work[task] for task in order]
-        self.predecessors = [
-            sum(1 << place_of[other] for other in problem.predecessors[task]) for task in order
+    def __init__(self, blocks: Blocks) -> None:
+        problem = blocks.problem
+        self.blocks, self.problem = blocks, problem
+        self.numbers = in_order(blocks.predecessors, blocks.likely_stations)
+        self.least_work = [
+            fsum(problem.least_work[task] for task in blocks.members[block]) for block in self.numbers
         ]
-        self.models = (None, *line.mix) if problem.request.max_model_load else (None,)
-        self.worker_bits = {worker.id: 1 << number for number, worker in enumerate(line.free_workers)}
-        self.due = [0] * len(problem.stations)
-        """By station: the tasks that no later one can work on."""
-        for place, task in enumerate(order):
-            self.due[max(0, reach.last[task])] |= 1 << place
-
-        self.partners, self.apart_groups = [0] * len(order), [0] * len(order)
-        for group in line.together:
-            places = [place_of[problem.number_of[task]] for task in group]
-            bits = sum(1 << place for place in places)
-            for place in places:
-                self.partners[place] |= bits
-        for number, group in enumerate(line.apart):
-            for task_id in group:
-                self.apart_groups[place_of[problem.number_of[task_id]]] |= 1 << number
-        self.kind_bits: dict[str, int] = {}
-        self.kinds = [
-            sum(
-                self.kind_bits.setdefault(kind, 1 << len(self.kind_bits))
-                for kind in problem.tasks[task].needs
-            )
-            for task in order
-        ]
+        self.work_before = [0.0, *accumulate(self.least_work)]
+        latest = [blocks.window(block)[1] for block in reversed(self.numbers)]
+        self.latest = list(accumulate(latest, min))[::-1]
+        self.worker_bits = {worker.id: 1 << number for number, worker in enumerate(problem.line.free_workers)}
 
 
 class StationFiller:
     """One station with one staff, for one query."""
 
-    def __init__(self, tables: Tables, query: Query, station: int, site: Station, freedom: Freedom) -> None:
-        problem = tables.problem
-        self._tables, self._problem, self._budget, self._freedom = tables, problem, query.budget, freedom
-        self._station, self.site = station, site
-        self.worker_bit = tables.worker_bits.get(site.worker.id, 0) if site.worker else 0
-        speed, model_limit = timing.speed_of(problem.line, site), problem.request.max_model_load or inf
-        limits = (query.cycle_time, *[with_little_slack(model_limit)] * (len(tables.models) - 1))
-        self._room = tuple(limit * speed for limit in limits)
-        self._most_kinds = inf if problem.request.max_equipment is None else problem.request.max_equipment
+    def __init__(self, order: Order, query: Query, station: int, site: Station) -> None:
+        problem, worker = order.problem, site.worker_id
+        self._order, self._blocks, self._budget, self._station = order, order.blocks, query.budget, station
+        self.site, self._worker_bit = site, order.worker_bits.get(worker or "", 0)
+        self._limits, self._unable = problem.limits_at(query.cycle_time), problem.unable.get(worker, set())
+        self._room = [
+            limit.capacity(site) - order.blocks.held_use(limit, station, site) for limit in self._limits
+        ]
         self._most_shared = problem.most_shared_within(query.budget)
-        self._works: dict[tuple[int, Slot], tuple[float, ...] | None] = {}
+        self._due = bisect_right(order.latest, Slot.after(station))
+        self._known: dict[tuple[int, Slot], tuple[list[float], float] | None] = {}
 
     def children(self, parent: Partial) -> Iterator[Partial]:
-        """The parent with this station filled in each way that is worth keeping."""
-        load: _Load | None = _Load(parent.placed, self._room, parent.cost, parent.work_done)
-        if load and parent.shared is not None:
-            load = self._with(load, parent.shared, Slot.after(self._station - 1), parent.passed)
-        if load is None:
+        """The parent with this station filled in each way. Where cost is no object, more is never worse."""
+        if parent.workers & self._worker_bit:
             return
-        operators, workers = parent.operators + self.site.operators, parent.workers | self.worker_bit
-        for full in self._loads(load._replace(owed=self._tables.due[self._station])):
-            endings: list[tuple[_Load, int | None, float]] = [(full, None, 0.0)]
-            if parent.share_count < self._most_shared:
-                endings += self._shares(full)
-            for last, shared, passed in endings:
-                count = parent.share_count + (shared is not None)
-                yield Partial(
-                    last.placed,
-                    shared,
-                    passed,
-                    last.cost,
-                    count,
-                    operators,
-                    workers,
-                    last.work_done,
-                    self.site,
-                    parent,
-                )
-
-    def _loads(self, start: _Load) -> Iterator[_Load]:
-        """Depth first, taking a task before passing it over. Where cost is no object, more is never worse."""
-        has_costs, lookahead = self._budget < inf, self._freedom.lookahead
-        whole, count = Slot.at(self._station), len(self._tables.order)
-        branches = [(start, _lowest_missing(start.placed), 0)]
-        for dive in range(self._freedom.dives):
-            if not branches:
+        room, tags, placed, cost = self._room, _Tags(), parent.placed, parent.cost
+        if parent.is_sharing:
+            if not (entering := self._work(placed - 1, Slot.after(self._station - 1))):
                 return
-            load, place, passed_over = branches.pop()
-            closed = load if dive == 0 and not load.owed & ~load.placed else None
-            while place < count and passed_over <= lookahead:
-                task, place = place, place + 1
-                if load.placed >> task & 1:
-                    continue
-                if not self._is_ready(load, task) or not (fuller := self._with(load, task, whole, 1.0)):
-                    passed_over += 1
-                    continue
-                if passed_over < lookahead:
-                    branches.append((load, place, passed_over + 1))
-                load = fuller
-                if not load.owed & ~load.placed:
-                    if closed and has_costs:
-                        yield closed
-                    closed = load
-            if closed:
+            room = [left - parent.passed * use for left, use in zip(room, entering[0], strict=True)]
+            tags, cost = self._tagged(tags, placed - 1, cost)
+        operators, workers = parent.operators + self.site.operators, parent.workers | self._worker_bit
+        closed = Partial(placed, False, 0.0, cost, parent.share_count, operators, workers, self.site, parent)
+        while min(room) >= 0 and cost <= self._budget and cost < inf:
+            closed = closed._replace(placed=placed, cost=cost)
+            whole = self._work(placed, Slot.at(self._station)) if placed < len(self._order.numbers) else None
+            left = list(map(sub, room, whole[0])) if whole else [-1.0]
+            more_tags, tagged_cost = self._tagged(tags, placed, cost)
+            is_full = min(left) < 0 or tagged_cost == inf
+            if placed >= self._due and (is_full or self._budget < inf):
                 yield closed
-
-    def _shares(self, load: _Load) -> Iterator[tuple[_Load, int, float]]:
-        """The station keeps as much as it can of one of the next tasks."""
-        tables, slot, least = self._tables, Slot.after(self._station), self._problem.request.min_share
-        seen = load.placed
-        for _ in range(self._freedom.lookahead + 1):
-            task = _lowest_missing(seen)
-            if task == len(tables.order):
+            if is_full or not whole:
+                yield from self._sharing(closed._replace(cost=tagged_cost), room)
                 return
-            seen |= 1 << task
-            if (
-                tables.stations[task] >> self._station + 1 & 1
-                and not tables.partners[task]
-                and self._problem.tasks[tables.order[task]].shareable
-                and self._is_ready(load, task)
-                and (work := self._work(task, slot))
-            ):
-                fits = min(room / each if each else inf for room, each in zip(load.room, work, strict=True))
-                if fits >= 1 and self._with(load, task, Slot.at(self._station), 1.0):
-                    continue
-                kept = min(fits, 1 - least)
-                # The room is used up, give or take rounding, and nothing more is put at this station.
-                if kept >= least and (last := self._with(load._replace(room=()), task, slot, kept)):
-                    yield last, task, 1 - kept
+            room, tags, placed, cost = left, more_tags, placed + 1, tagged_cost + whole[1]
 
-    def _is_ready(self, load: _Load, task: int) -> bool:
-        return not self._tables.predecessors[task] & ~load.placed
-
-    def _with(self, load: _Load, task: int, slot: Slot, share: float) -> _Load | None:
-        """The load with the station's share of the task, or None if that breaks a limit."""
-        tables, work = self._tables, self._work(task, slot)
-        if work is None or load.apart_groups & tables.apart_groups[task]:
-            return None
-        room = tuple(map(sub, load.room, work if share == 1 else [each * share for each in work]))
-        if room and min(room) < 0:
-            return None
-        number, kinds, cost = tables.order[task], load.kinds | tables.kinds[task], load.cost
-        if slot.station == self._station:
-            cost += self._problem.cost_at(number, slot)
-        if kinds != load.kinds:
-            new = [
-                kind
-                for kind in self._problem.lacks(number, self._station)
-                if not load.kinds & tables.kind_bits[kind]
-            ]
-            cost += sum(self._problem.line.equipment_costs[kind] or 0.0 for kind in new)
-        if cost > self._budget or kinds.bit_count() > self._most_kinds:
-            return None
-        return _Load(
-            load.placed | 1 << task,
-            room,
-            cost,
-            load.work_done + share * tables.least_work[task],
-            kinds,
-            load.apart_groups | tables.apart_groups[task],
-            load.owed | tables.partners[task],
-        )
-
-    def _work(self, task: int, slot: Slot) -> tuple[float, ...] | None:
-        """In the mean and for each limited model; None if the station or its worker may not do the task."""
-        if (task, slot) not in self._works:
-            tables, worker, number = self._tables, self.site.worker, self._tables.order[task]
-            may = tables.stations[task] >> self._station & 1 and (
-                not worker or worker.can_do(self._problem.tasks[number])
-            )
-            self._works[task, slot] = (
-                tuple(
-                    self._problem.work_at(number, slot, self._station, worker, model)
-                    for model in tables.models
+    def _sharing(self, closed: Partial, room: list[float]) -> Iterator[Partial]:
+        """The station keeps as much as it can of the next block."""
+        place = closed.placed
+        if not (self._due <= place + 1 <= len(self._order.numbers) and closed.cost < inf):
+            return
+        if leaving := self._work(place, Slot.after(self._station)):
+            block, (uses, cost) = self._order.numbers[place], leaving
+            least, most = (1.0, 1.0) if self._blocks.is_held[block] else self._blocks.share_range(block)
+            kept = min([most, *(left / use for left, use in zip(room, uses, strict=True) if use)])
+            count, cost = closed.share_count + len(self._blocks.members[block]), closed.cost + cost
+            if kept >= least and count <= self._most_shared and cost <= self._budget:
+                yield closed._replace(
+                    placed=place + 1, is_sharing=True, passed=1 - kept, cost=cost, share_count=count
                 )
-                if may
-                else None
-            )
-        return self._works[task, slot]
 
+    def _tagged(self, tags: _Tags, place: int, cost: float) -> tuple[_Tags, float]:
+        """The station's tags and the plan's cost, once the station works on this block."""
+        numbers, price_of = self._order.numbers, self._order.problem.price_of
+        if place == len(numbers) or (own := self._blocks.tags[numbers[place]]) <= tags:
+            return tags, cost
+        is_allowed = price_of(tags | own, self._station) < inf
+        return tags | own, cost + price_of(own - tags, self._station) if is_allowed else inf
 
-def _lowest_missing(bits: int) -> int:
-    return (~bits & bits + 1).bit_length() - 1
+    def _work(self, place: int, slot: Slot) -> tuple[list[float], float] | None:
+        """The block's use of each resource, and its cost; None if it may not be there with this staff."""
+        if (place, slot) not in self._known:
+            blocks, block, station = self._blocks, self._order.numbers[place], self._station
+            tasks, use = () if blocks.is_held[block] else blocks.members[block], blocks.problem.use
+            self._known[place, slot] = None
+            if blocks.slots[block] >> slot & 1 and self._unable.isdisjoint(blocks.members[block]):
+                uses = [
+                    fsum(use(limit, task, slot, station, self.site.worker) for task in tasks)
+                    for limit in self._limits
+                ]
+                self._known[place, slot] = uses, blocks.cost_at(block, slot)
+        return self._known[place, slot]

@@ -6,7 +6,7 @@ from math import inf
 from operator import attrgetter
 from typing import NamedTuple
 
-from lineshare.design.engines.beam.loading import Freedom, Partial, StationFiller, Tables
+from lineshare.design.engines.beam.loading import Order, Partial, StationFiller
 from lineshare.design.engines.engine import Query
 from lineshare.design.slots import Slot
 from lineshare.design.staff import Staff
@@ -28,36 +28,28 @@ class Found(NamedTuple):
 class Pass:
     """`staff` may hold fewer options than the problem's. `must_stop` is asked once for each partial plan."""
 
-    def __init__(
-        self,
-        tables: Tables,
-        query: Query,
-        staff: Staff,
-        must_stop: Callable[[], bool],
-        children_per_plan: int,
-    ) -> None:
-        problem, line = tables.problem, tables.problem.line
-        self._tables, self._query, self._staff, self._must_stop = tables, query, staff, must_stop
-        self._children_per_plan = children_per_plan
+    def __init__(self, order: Order, query: Query, staff: Staff, must_stop: Callable[[], bool]) -> None:
+        problem, line = order.problem, order.problem.line
+        self._order, self._query, self._staff, self._must_stop = order, query, staff, must_stop
         self._operator_count = problem.operator_count or inf
-        self._counts_shares = problem.max_shared < len(problem.stations) - 1
-        self._total_work = sum(tables.least_work)
+        self._counts_shares = problem.share_count < inf
+        self._total_work = order.work_before[-1]
         self._least_factor = problem.least_away_factor
         speeds = [timing.speed_of(line, options[-1]) for options in staff]
         self._speed_after = list(accumulate(reversed(speeds), initial=0.0))[-2::-1]
         self._speed_of_operator = max(timing.speed_of(line, options[0]) for options in staff)
 
-    def run(self, width: int, freedom: Freedom) -> Found:
+    def run(self, width: int, children_per_plan: int) -> Found:
         """Fill every station."""
         plans, is_complete = [Partial()], True
         for station, options in enumerate(self._staff):
-            fillers = [StationFiller(self._tables, self._query, station, site, freedom) for site in options]
+            fillers = [StationFiller(self._order, self._query, station, site) for site in options]
             children: list[Partial] = []
             for parent in plans:
                 if self._must_stop():
                     return Found(None, [], False)
                 children += self._children(parent, station, fillers)
-                if len(children) > self._children_per_plan * width:
+                if len(children) > children_per_plan * width:
                     children, kept_all = self._best(children, station, width)
                     is_complete &= kept_all
             plans, kept_all = self._best(children, station, width)
@@ -70,12 +62,15 @@ class Pass:
 
     def _children(self, parent: Partial, station: int, fillers: Sequence[StationFiller]) -> Iterable[Partial]:
         spare_operators = self._operator_count - parent.operators - (len(self._staff) - station - 1)
-        is_done = parent.placed == self._tables.all_tasks and parent.shared is None
-        for filler in fillers:
-            if filler.site.operators <= spare_operators and not parent.workers & filler.worker_bit:
-                yield from (child for child in filler.children(parent) if self._slack(child, station) >= 0)
-                if is_done:
-                    return
+        is_done = parent.placed == len(self._order.numbers) and not parent.is_sharing
+        for filler in (filler for filler in fillers if filler.site.operators <= spare_operators):
+            children = [child for child in filler.children(parent) if self._slack(child, station) >= 0]
+            yield from children
+            if is_done and children:
+                return
+
+    def _done(self, plan: Partial) -> float:
+        return self._order.work_before[plan.placed] - plan.passed * self._order.least_work[plan.placed - 1]
 
     def _slack(self, plan: Partial, station: int) -> float:
         """The room in the later stations, beyond the least that the rest of the work needs."""
@@ -83,7 +78,7 @@ class Pass:
             self._speed_after[station], (self._operator_count - plan.operators) * self._speed_of_operator
         )
         room = self._query.cycle_time * speed if speed else 0.0
-        left = (self._total_work - plan.work_done) * self._least_factor
+        left = (self._total_work - self._done(plan)) * self._least_factor
         # With no limit on the cycle time, plans must still differ by their progress.
         return min(room, _AMPLE * self._total_work) - left + RELATIVE_TOLERANCE * self._total_work
 
@@ -95,9 +90,9 @@ class Pass:
         if self._query.budget < inf:
             price, rest = attrgetter("cost"), sorted(plans, key=lambda plan: -self._slack(plan, station))
         elif self._operator_count < inf:
-            price, rest = attrgetter("operators"), sorted(plans, key=lambda plan: -plan.work_done)
+            price, rest = attrgetter("operators"), sorted(plans, key=lambda plan: -self._done(plan))
         else:
-            return sorted(plans, key=lambda plan: -plan.work_done)[:width], False
+            return sorted(plans, key=lambda plan: -self._done(plan))[:width], False
         # A thrifty plan may have fallen too far behind, so each trade-off of price and progress gets a place.
         kept: list[Partial] = []
         while (places := width - len(kept)) > 0:
@@ -108,11 +103,11 @@ class Pass:
 
     def _undominated(self, plans: list[Partial]) -> list[Partial]:
         has_costs, counts_operators = self._query.budget < inf, self._operator_count < inf
-        groups: dict[tuple[int, int | None, int], list[Partial]] = {}
+        groups: dict[tuple[int, bool, int], list[Partial]] = {}
         for plan in sorted(
             plans, key=lambda plan: (plan.passed, plan.operators, plan.cost, plan.share_count)
         ):
-            rivals = groups.setdefault((plan.placed, plan.shared, plan.workers), [])
+            rivals = groups.setdefault((plan.placed, plan.is_sharing, plan.workers), [])
             if not any(
                 (not has_costs or rival.cost <= plan.cost)
                 and (not self._counts_shares or rival.share_count <= plan.share_count)
@@ -123,17 +118,15 @@ class Pass:
         return [plan for rivals in groups.values() for plan in rivals]
 
     def _written_out(self, plan: Partial) -> tuple[list[Slot], list[Station]]:
-        order, staff = self._tables.order, list[Station]()
-        slots = [Slot.at(0)] * len(order)
+        numbers, staff = self._order.numbers, list[Station]()
+        slots = [0] * len(numbers)
         while plan.parent and plan.site:
-            station, new = len(self._staff) - len(staff) - 1, plan.placed & ~plan.parent.placed
-            while new:
-                place = new.bit_length() - 1
-                slots[order[place]] = Slot.after(station) if place == plan.shared else Slot.at(station)
-                new ^= 1 << place
+            station = len(self._staff) - len(staff) - 1
+            for place in range(plan.parent.placed, plan.placed):
+                slots[numbers[place]] = Slot.at(station) + (plan.is_sharing and place == plan.placed - 1)
             staff.append(plan.site)
             plan = plan.parent
-        return slots, staff[::-1]
+        return self._order.blocks.for_tasks(slots), staff[::-1]
 
 
 def _split_front(

@@ -17,6 +17,7 @@ class Candidates:
 
     def __init__(self, context: Context) -> None:
         self._problem, self._windows = problem, windows = context.problem, context.windows
+        self._blocks = context.blocks
         work = np.array(problem.work, dtype=np.float64)
         ends = (False, True) if context.admits(run_formula.SCOPE) else ()
         self._graphs = [graph_of(problem, windows, work, backwards=end) for end in ends]
@@ -26,12 +27,12 @@ class Candidates:
         problem, candidates = self._problem, []
         may_share = problem.most_shared_within(query.budget) > 0
         for number, (first, last) in enumerate(self._windows_within(query.cycle_time)):
-            is_shareable = may_share and problem.tasks[number].shareable
+            slots = (slot for slot in first.through(last) if self._blocks.is_open(number, slot))
             candidates.append(
                 [
-                    slot
-                    for slot in first.through(last)
-                    if (is_shareable or not slot.is_shared) and problem.cost_at(number, slot) <= query.budget
+                    s
+                    for s in slots
+                    if (may_share or not s.is_shared) and problem.cost_at(number, s) <= query.budget
                 ]
             )
             most -= len(candidates[-1]) + len(problem.predecessors[number]) // _ARCS_PER_CHOICE

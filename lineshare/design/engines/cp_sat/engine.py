@@ -3,31 +3,22 @@
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
-from math import inf
 
 from ortools.sat.python import cp_model
 
-from lineshare.design.arrangement import Arrangement
+from lineshare.design.arrangement import Imprecise
 from lineshare.design.context import Context
+from lineshare.design.engines.cp_sat import SCOPE
 from lineshare.design.engines.cp_sat.candidates import Candidates
+from lineshare.design.engines.cp_sat.constraints import restrict_slots
 from lineshare.design.engines.cp_sat.objective import minimise_cost
-from lineshare.design.engines.cp_sat.restrictions import all_restrictions, restrictions_on
 from lineshare.design.engines.cp_sat.run_limits import WholeWork, limit_runs, whole_work
 from lineshare.design.engines.cp_sat.share_variables import ShareVariables
 from lineshare.design.engines.cp_sat.variables import Variables
 from lineshare.design.engines.engine import Answer, Incumbent, Query, cheaper_than
 from lineshare.design.parameters import LAST_GROWING_EFFORT
 from lineshare.design.problem import Problem
-from lineshare.design.scope import Scope
-from lineshare.design.shares.model import Imprecise
-from lineshare.model import timing
-from lineshare.model.features import SIMPLE_LINE
-
-
-def general_scope() -> Scope:
-    """A simple line, whatever `timing` reads, and whatever a file in `restrictions` enforces."""
-    features = SIMPLE_LINE.union(timing.FEATURES, *(each.features for each in all_restrictions()))
-    return Scope("cp_sat", handles=features, exact_for=features)
+from lineshare.model.forms import Resource
 
 
 class CpSatEngine:
@@ -37,8 +28,9 @@ class CpSatEngine:
     about as long as those of the engine that it takes turns with.
     """
 
+    scope = SCOPE
+
     def __init__(self, context: Context, *, is_alone: bool = True, head_start: int = 0) -> None:
-        self.scope = general_scope()
         self._context, self._parameters = context, context.parameters.cp_sat
         self._is_alone, self._head_start = is_alone, head_start
         self._candidates = Candidates(context)
@@ -64,21 +56,17 @@ class CpSatEngine:
             variables.suggest(plan.slots, plan.staff)
         return self._solve(variables, work, effort)
 
-    def as_it_stands(self) -> Arrangement | None:
-        """The plan with every task at home, if there is one and it respects the restrictions."""
-        problem = self._context.problem
-        homes = [[home] for home in problem.homes if home is not None and home <= problem.last_slot]
-        if len(homes) < len(problem.tasks):
-            return None
-        return self._solve(Variables(problem, Query(inf, inf), homes), None, effort=0).arrangement
-
     def _seconds(self, effort: int) -> float:
         effort = min(effort + self._head_start, LAST_GROWING_EFFORT)
         return min(self._parameters.seconds_at_no_effort * 2.0**effort, self._context.clock.seconds_left)
 
     def _solve(self, variables: Variables, work: WholeWork | None, effort: int) -> Answer:
         seconds, levels = self._seconds(effort), self._parameters.linearizations_with_shares
-        _restrict(variables, work)
+        restrict_slots(variables)
+        if work:
+            limit_runs(variables, work)
+        else:
+            ShareVariables(variables).restrict()
         objective, query, clock = minimise_cost(variables), variables.query, self._context.clock
         while True:
             solver = cp_model.CpSolver()
@@ -127,20 +115,5 @@ class CpSatEngine:
 
 
 def _limits_per_station(problem: Problem) -> int:
-    """Each limit on a load, for each worker who could be there, repeats the station's choices."""
-    models = len(problem.line.models) if problem.request.max_model_load else 0
-    return (1 + models) * max(1, len(problem.line.free_workers))
-
-
-def _restrict(variables: Variables, work: WholeWork | None) -> None:
-    """Add every restriction. With `work`, the limits on runs stand in for those on shares."""
-    restrictions = restrictions_on(variables.problem.request)
-    for restriction in restrictions:
-        restriction.on_slots(variables)
-    if work:
-        limit_runs(variables, work)
-        return
-    shares = ShareVariables(variables)
-    for restriction in restrictions:
-        restriction.on_shares(shares)
-    shares.limit_total_work()
+    """Each resource, for each worker who could be there, repeats the station's choices."""
+    return (1 + len(problem.each(Resource))) * max(1, len(problem.line.free_workers))

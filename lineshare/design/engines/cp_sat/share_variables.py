@@ -5,14 +5,14 @@ tolerance. So the model loses no plan, and its proofs hold; the plans that it fi
 """
 
 from fractions import Fraction
+from itertools import product
 from math import ceil, floor, frexp, inf
 
 from ortools.sat.python import cp_model
 
 from lineshare.design.engines.cp_sat.variables import LARGEST_SUM, Variables
-from lineshare.design.shares.model import WorkAt
 from lineshare.design.slots import Slot
-from lineshare.model import timing
+from lineshare.model.forms import Resource, ShareOrder
 from lineshare.model.line import Worker
 
 _SHARE_STEPS = 2**36
@@ -34,13 +34,28 @@ class ShareVariables:
                 self._model.add(kept + passed == (_SHARE_STEPS - 1) * choices[slot])
                 self._steps[task, slot, slot.station] = kept
                 self._steps[task, slot, slot.last_station] = passed
+                least, most = self.problem.share_ranges[task]
+                for steps, share in ((kept, least), (passed, 1 - most)):
+                    if share:
+                        self._model.add(steps >= (floor(share * _SHARE_STEPS) - 1) * choices[slot])
 
-    def limit_load(self, station: int, work_at: WorkAt, limit: float | None = None) -> None:
-        """This work of the station's, over its speed, is at most `limit`; by default the cycle time."""
-        limit = self._variables.query.cycle_time if limit is None else limit
-        if limit == inf:
-            return
-        capacities = self._capacities(station, limit)
+    def restrict(self) -> None:
+        """Add the forms that bear on shares, and the query's cycle time."""
+        problem, cycle_time = self.problem, self._variables.query.cycle_time
+        limits = problem.limits_at(cycle_time)
+        for station, resource in product(range(len(problem.stations)), limits[cycle_time == inf :]):
+            self._limit(station, resource)
+        for pair in problem.each(ShareOrder):
+            earlier, later = map(problem.number_of.__getitem__, pair)
+            (slot,) = self._variables.choices[earlier]
+            self._model.add(
+                self._steps[later, slot, slot.station] <= self._steps[earlier, slot, slot.station]
+            )
+        for resource in limits[cycle_time == inf :]:
+            self._limit_total(resource)
+
+    def _limit(self, station: int, resource: Resource) -> None:
+        capacities = self._capacities(station, resource)
         scale = _steps_per_time(float(max(capacity for capacity, _ in capacities)))
         rooms = [floor(capacity * scale) for capacity, _ in capacities]
         room = cp_model.LinearExpr.weighted_sum([is_chosen for _, is_chosen in capacities], rooms)
@@ -48,7 +63,7 @@ class ShareVariables:
             parts: list[cp_model.LinearExpr] = []
             for slot in Slot.touching(station):
                 for task, choice in self._variables.choices_in.get(slot, {}).items():
-                    work = Fraction(work_at(task, slot, station, worker)) * scale
+                    work = Fraction(self.problem.use(resource, task, slot, station, worker)) * scale
                     if slot.is_shared:
                         parts.append(
                             self._part_of(work, self._steps[task, slot, station], max(rooms), if_there)
@@ -57,31 +72,14 @@ class ShareVariables:
                         parts.append(min(floor(work), max(rooms) + 1) * choice)
             self._model.add(cp_model.LinearExpr.sum(parts) <= room).only_enforce_if(if_there)
 
-    def limit_share(self, task: int, least: float, most: float) -> None:
-        """If the task is shared, the upstream station does it for a part of the units in this range."""
-        for slot, choice in self._variables.choices[task].items():
-            for station, share in (
-                zip(slot.stations, (least, 1 - most), strict=True) if slot.is_shared else ()
-            ):
-                self._model.add(
-                    self._steps[task, slot, station] >= (floor(share * _SHARE_STEPS) - 1) * choice
-                )
-
-    def order_shares(self, earlier: int, later: int) -> None:
-        """Of two tasks that are shared at one boundary, the later is kept for no more units."""
-        (slot,) = self._variables.choices[earlier]
-        self._model.add(self._steps[later, slot, slot.station] <= self._steps[earlier, slot, slot.station])
-
-    def limit_total_work(self) -> None:
+    def _limit_total(self, resource: Resource) -> None:
         """All stations together must have room for all the work.
 
         The limits on the loads imply that, but the solver would have to try every plan to see it.
         """
-        problem, cycle_time = self.problem, self._variables.query.cycle_time
-        if cycle_time == inf:
-            return
+        problem = self.problem
         stations = range(len(problem.stations))
-        capacities = [each for station in stations for each in self._capacities(station, cycle_time)]
+        capacities = [each for station in stations for each in self._capacities(station, resource)]
         scale = _steps_per_time(float(sum(capacity for capacity, _ in capacities)))
         rooms = [ceil(capacity * scale) for capacity, _ in capacities]
         workers, too_much = [self._workers(station) for station in stations], sum(rooms) + 1
@@ -89,16 +87,18 @@ class ShareVariables:
         for task, choices in enumerate(self._variables.choices):
             for slot, choice in choices.items():
                 work = min(
-                    problem.work_at(task, slot, at, who) for at in slot.stations for who, _ in workers[at]
+                    problem.use(resource, task, slot, at, who)
+                    for at in slot.stations
+                    for who, _ in workers[at]
                 )
                 parts.append(min(floor(Fraction(work) * scale), too_much) * choice)
         room = cp_model.LinearExpr.weighted_sum([is_chosen for _, is_chosen in capacities], rooms)
         self._model.add(cp_model.LinearExpr.sum(parts) <= room)
 
-    def _capacities(self, station: int, limit: float) -> list[tuple[Fraction, cp_model.IntVar]]:
-        """The work that the station can do within the limit with each staff, and whether that is chosen."""
+    def _capacities(self, station: int, resource: Resource) -> list[tuple[Fraction, cp_model.IntVar]]:
+        """The station's with each staff, and whether that is chosen."""
         return [
-            (Fraction(limit) * Fraction(timing.speed_of(self.problem.line, site)), is_chosen)
+            (Fraction(resource.capacity(site)), is_chosen)
             for site, is_chosen in self._variables.staff[station]
         ]
 

@@ -27,7 +27,7 @@ class Variables:
         self.slot_of: list[cp_model.IntVar] = []
         """By task: its slot, as a number."""
         self.prices: list[tuple[cp_model.IntVar, float]] = []
-        """Booleans, and what each costs when true. A restriction may add to them."""
+        """Booleans, and what each costs when true. Tags add to them."""
         self.staff = [[(site, self.model.new_bool_var("")) for site in options] for options in problem.staff]
         """By station: each way to staff it, and whether that is the one."""
         for options in self.staff:

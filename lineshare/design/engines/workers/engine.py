@@ -9,15 +9,13 @@ from math import inf
 
 import numpy as np
 
-from lineshare.design.arrangement import Arrangement
+from lineshare.design.arrangement import Arrangement, Imprecise
 from lineshare.design.context import Context
-from lineshare.design.engines.beam.order import reach_of
 from lineshare.design.engines.engine import Answer, Incumbent, Query
 from lineshare.design.engines.guessing import fastest_guess
 from lineshare.design.engines.workers import SCOPE, kernel
 from lineshare.design.engines.workers.kernel import Limits, Tables
 from lineshare.design.parameters import LAST_GROWING_EFFORT
-from lineshare.design.shares.model import Imprecise
 from lineshare.design.slots import Slot
 from lineshare.model import timing
 from lineshare.model.line import Station, Worker
@@ -51,11 +49,11 @@ class WorkerEngine:
         return Answer(next((plan for plan in plans if plan and plan.cycle_time <= query.cycle_time), None))
 
     def first_plan(self) -> Arrangement | None:
-        """A balance from a few narrow passes, whatever the clock says."""
+        """A balance from a few narrow passes."""
         unhurried = copy(self)
-        unhurried._must_stop = lambda: False
+        unhurried._must_stop = self._context.clock.is_overdue
         guess = partial(unhurried._search, most_shared=0, effort=self._parameters.effort_of_a_guess)
-        return fastest_guess(guess, self._problem.ideal_cycle_time, self._context.parameters.guess)
+        return fastest_guess(guess, self._context)
 
     def _plans(self, query: Query, effort: int, hint: Incumbent | None) -> Iterator[Arrangement | None]:
         parameters, most_shared = self._parameters, self._problem.most_shared_within(query.budget)
@@ -115,7 +113,7 @@ class WorkerEngine:
                 station,
                 room,
                 rooms_from[station],
-                float(problem.request.min_share),
+                float(max(least for least, _ in problem.share_ranges)),
                 most_shared,
                 caution,
                 parameters.nodes,
@@ -148,17 +146,18 @@ class WorkerEngine:
 
 
 def _from_both_ends(context: Context, workers: list[Worker]) -> list[Tables]:
-    problem, line, reach = context.problem, context.problem.line, reach_of(context)
+    problem, line, blocks = context.problem, context.problem.line, context.blocks
     tasks, stations = problem.tasks, problem.stations
     time = np.array(
         [[timing.own_work(task, w) if w.can_do(task) else inf for task in tasks] for w in workers], float
     )
     factors = np.array([timing.away_factor(line, task) for task in tasks])
     helper_time = time * factors + np.array([timing.handover_time(line, task) for task in tasks])
-    may_do = np.array(
-        [[bits >> station & 1 for bits in reach.stations] for station in range(len(stations))], bool
+    is_open = np.array(
+        [[bits >> slot & 1 for bits in blocks.slots] for slot in range(problem.slot_count)], bool
     )
-    may_share = may_do[:-1] & may_do[1:] & np.array([task.shareable for task in tasks])
+    may_do, may_share = is_open[::2], is_open[1::2]
+    windows = list(map(blocks.window, range(len(tasks))))
     upstream_helps = np.array(
         [[timing.helper_of(line, task, up, down) is up for task in tasks] for up, down in pairwise(stations)],
         bool,
@@ -186,9 +185,9 @@ def _from_both_ends(context: Context, workers: list[Worker]) -> list[Tables]:
         )
         return Tables(*(np.array(array, order="C") for array in arrays))
 
-    last_backwards = [len(stations) - 1 - first for first in reversed(reach.first)]
+    last_backwards = [len(stations) - 1 - first.station for first, _ in reversed(windows)]
     return [
-        tables(1, upstream_helps, reach.last, problem.predecessors),
+        tables(1, upstream_helps, [last.last_station for _, last in windows], problem.predecessors),
         tables(-1, ~upstream_helps, last_backwards, successors),
     ]
 

@@ -3,23 +3,17 @@
 Nothing is chosen here, so no solver is needed and the answer comes at once.
 """
 
-import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from math import fsum
 
 from lineshare.model import timing
-from lineshare.model.checker import as_it_stands, measured_plan, plan_faults, shape_faults
+from lineshare.model.checker import as_it_stands, measured_plan, plan_faults, shape_faults, work_in_plan
 from lineshare.model.errors import Fault, name_some
-from lineshare.model.limits import MAX_ID_LENGTH
 from lineshare.model.line import Line, Station
 from lineshare.model.plan import AddedEquipment, Plan, StationWork, TaskShare
-from lineshare.model.restrictions import violations
 from lineshare.model.solve import SolveRequest
-
-_BEFORE_A_TASK = re.compile(r"\b[Tt]asks? ")
-_BEFORE_A_STATION = re.compile(r"^|\b(?:at|uses) ")
-_END_OF_A_NAME = re.compile(r"[ ,.]")
+from lineshare.restrictions import violations
 
 
 @dataclass(frozen=True, slots=True)
@@ -84,7 +78,7 @@ def review(request: SolveRequest) -> Review:
                 site.id,
                 fsum(task.load for task in own),
                 site.operators,
-                site.worker.id if site.worker else None,
+                site.worker_id,
                 site.availability,
                 plan.stations[index].model_loads if plan else {},
                 own,
@@ -140,12 +134,11 @@ def _reviewed_tasks(
             sites_of.setdefault(task.id, []).append(site)
 
     def reviewed(part: TaskShare, site: Station) -> ReviewedTask:
-        task, at = line.task_by_id[part.id], sites_of[part.id]
+        at = sites_of[part.id]
         shared_by = (at[0], at[1]) if len(at) == 2 else None
-        work = part.share * timing.work_at(line, task, site, shared_by)
-        models = line.mix if shared_by else {}
+        work = work_in_plan(line, part, site, shared_by, None)
         by_model = {
-            model: part.share * timing.work_at(line, task, site, shared_by, model) for model in models
+            model: work_in_plan(line, part, site, shared_by, model) for model in line.mix if shared_by
         }
         return ReviewedTask(part.id, part.share, work / timing.speed_of(line, site), work, by_model or None)
 
@@ -163,16 +156,5 @@ def _broken_rules(
         for station in stations
         for position, task in enumerate(station.tasks)
     }
-    for sentence in violations(request, plan) if plan else ():
-        pointer = _named(sentence, _BEFORE_A_TASK, of_task) or _named(sentence, _BEFORE_A_STATION, of_station)
-        yield Fault(pointer, sentence)
-
-
-def _named(sentence: str, lead: re.Pattern[str], pointers: Mapping[str, str]) -> str:
-    """The pointer of the first name that follows `lead`. Names may hold spaces, so the longest counts."""
-    for start in lead.finditer(sentence):
-        rest = sentence[start.end() :][: MAX_ID_LENGTH + 1]
-        for end in reversed(list(_END_OF_A_NAME.finditer(rest))):
-            if pointer := pointers.get(rest[: end.start()]):
-                return pointer
-    return ""
+    for fault in violations(request, plan) if plan else ():
+        yield replace(fault, pointer=of_task.get(fault.task or "") or of_station.get(fault.station or "", ""))

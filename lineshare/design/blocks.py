@@ -1,0 +1,193 @@
+"""The tasks that go to a slot as one, and the slots that the forms and precedence leave to them.
+
+Sets of slots are the bits of integers.
+"""
+
+import heapq
+from collections.abc import Iterator, Sequence
+from functools import cached_property, reduce
+from itertools import accumulate, pairwise
+from math import fsum, inf
+from operator import and_
+
+from lineshare.design.problem import Problem
+from lineshare.design.slots import Slot
+from lineshare.model.errors import name_some
+from lineshare.model.forms import Block, Resource, Zone
+from lineshare.model.line import Station, Worker
+
+
+class Blocks:
+    """Most blocks are one task. They are numbered in the line's order, as far as precedence allows."""
+
+    def __init__(self, problem: Problem) -> None:
+        self.problem = problem
+        self.members = _members(problem)
+        self.block_of = {task: block for block, tasks in enumerate(self.members) for task in tasks}
+        self.predecessors = [
+            sorted({self.block_of[other] for task in tasks for other in problem.predecessors[task]} - {block})
+            for block, tasks in enumerate(self.members)
+        ]
+        self.tags = [frozenset(tag for task in tasks for tag in problem.tags[task]) for tasks in self.members]
+        self.is_held = [_is_held_shared(problem, tasks[0]) for tasks in self.members]
+        """Whether the block is held at a boundary. Its load is then in `held_use`, and it uses nothing."""
+        self._whole = sum(1 << Slot.at(station) for station in range(len(problem.stations)))
+        self.slots = self._open_slots()
+        self.obstacle = next(self._obstacles(), "")
+        """Why some block has no slot; empty if each has one."""
+
+    def is_open(self, task: int, slot: Slot) -> bool:
+        """Whether the task may be in the slot."""
+        return bool(self.slots[self.block_of[task]] >> slot & 1)
+
+    def may_share(self, task: int) -> bool:
+        """Whether some boundary is open to the task."""
+        return bool(self.slots[self.block_of[task]] & ~self._whole)
+
+    def window(self, block: int) -> tuple[Slot, Slot]:
+        """Its first and its last slot."""
+        bits = self.slots[block]
+        return Slot((bits & -bits).bit_length() - 1), Slot(bits.bit_length() - 1)
+
+    def cost_at(self, block: int, slot: Slot) -> float:
+        """Without the price of its tags."""
+        return fsum(self.problem.cost_at(task, slot) for task in self.members[block])
+
+    def share_range(self, block: int) -> tuple[float, float]:
+        """The least and the most that the upstream station keeps of it, if it is shared."""
+        return self.problem.share_ranges[self.members[block][0]]
+
+    def uses(self, resource: Resource, worker: Worker | None, helps: bool) -> list[float]:
+        """By block: what it takes of the resource."""
+        own = [resource.use(task, worker, helps) for task in self.problem.tasks]
+        return [
+            0.0 if is_held else sum(map(own.__getitem__, tasks))
+            for tasks, is_held in zip(self.members, self.is_held, strict=True)
+        ]
+
+    def held_use(self, resource: Resource, station: int, site: Station) -> float:
+        """What the tasks that are held at the station's boundaries take of the resource there."""
+        problem, used = self.problem, 0.0
+        for task in self._held_at.get(station, ()):
+            slot, kept = problem.allowed[task][0], problem.share_ranges[task][0]
+            share = kept if slot.station == station else 1 - kept
+            used += share * problem.use(resource, task, slot, station, site.worker)
+        return used
+
+    def for_tasks(self, slots: Sequence[int]) -> list[Slot]:
+        """Each task's slot, from each block's."""
+        return [Slot(slots[self.block_of[task]]) for task in range(len(self.problem.tasks))]
+
+    @cached_property
+    def likely_stations(self) -> list[float]:
+        """By block: its home, or its place if the work were spread evenly; within its window."""
+        problem = self.problem
+        per_station = sum(problem.least_work) / len(problem.stations)
+        evenly = [done / per_station for done in accumulate(problem.least_work, initial=0.0)]
+        starts = [problem.request.start.task_by_id[task.id].station or "" for task in problem.tasks]
+        position = {station.id: index for index, station in enumerate(problem.stations)}
+        wishes = [position[start] for start in starts] if position.keys() >= set(starts) else evenly
+        windows = map(self.window, range(len(self.members)))
+        return [
+            min(max(wishes[tasks[0]], first / 2), last / 2)
+            for tasks, (first, last) in zip(self.members, windows, strict=True)
+        ]
+
+    @cached_property
+    def _held_at(self) -> dict[int, list[int]]:
+        held: dict[int, list[int]] = {}
+        for task, block in self.block_of.items():
+            for station in self.problem.allowed[task][0].stations if self.is_held[block] else ():
+                held.setdefault(station, []).append(task)
+        return held
+
+    def _open_slots(self) -> list[int]:
+        problem, stations = self.problem, list(enumerate(self.problem.stations))
+        bit_of = {site.id: 1 << Slot.at(station) for station, site in stations}
+        workable = [self._whole] * len(problem.tasks)
+        for task_id, zone in problem.each(Zone):
+            workable[problem.number_of[task_id]] &= sum(bit_of.get(station, 0) for station in set(zone))
+        for site, *others in problem.staff if problem.unable else ():
+            for task in problem.unable.get(site.worker_id, ()) if not others else ():
+                workable[task] &= ~bit_of[site.id]
+        affordable = {
+            tags: sum(bit_of[site.id] for station, site in stations if problem.price_of(tags, station) < inf)
+            for tags in set(self.tags)
+        }
+        unshared = {problem.number_of[task] for (tasks,) in problem.each(Block) for task in tasks}
+        slots = []
+        for tasks, tags, is_held in zip(self.members, self.tags, self.is_held, strict=True):
+            bits = reduce(and_, map(workable.__getitem__, tasks), affordable[tags])
+            ranges = map(problem.share_ranges.__getitem__, tasks)
+            if (is_held or len(tasks) == 1) and unshared.isdisjoint(tasks) and all(a <= b for a, b in ranges):
+                bits |= (bits & bits >> 2) << 1
+            windows = (problem.allowed[task] for task in tasks)
+            slots.append(reduce(and_, ((2 << last) - (1 << first) for first, last in windows), bits))
+        return slots
+
+    def _obstacles(self) -> Iterator[str]:
+        """Narrows the slots along the precedence graph as it goes."""
+        slots, blocks = self.slots, range(len(self.slots))
+        for block in blocks:
+            names = name_some([self.problem.tasks[task].id for task in self.members[block]])
+            if not slots[block]:
+                yield f"The restrictions leave no station for {names}."
+            for other in self.predecessors[block]:
+                slots[block] &= -(slots[other] & -slots[other])
+            if not slots[block]:
+                yield f"The restrictions leave no station for {names} behind the tasks that come first."
+        for block in reversed(blocks):
+            for other in self.predecessors[block]:
+                slots[other] &= (1 << slots[block].bit_length()) - 1
+
+
+def in_order(predecessors: Sequence[Sequence[int]], wishes: Sequence[float]) -> list[int]:
+    """The nodes of a graph by rising wish, as far as their predecessors allow."""
+    followers: list[list[int]] = [[] for _ in wishes]
+    for node, others in enumerate(predecessors):
+        for other in others:
+            followers[other].append(node)
+    waiting = list(map(len, predecessors))
+    ready, order = sorted((wishes[node], node) for node, count in enumerate(waiting) if not count), []
+    while ready:
+        order.append(heapq.heappop(ready)[1])
+        for follower in followers[order[-1]]:
+            waiting[follower] -= 1
+            if not waiting[follower]:
+                heapq.heappush(ready, (wishes[follower], follower))
+    return order
+
+
+def _is_held_shared(problem: Problem, task: int) -> bool:
+    first, last = problem.allowed[task]
+    return first == last and first.is_shared
+
+
+def _members(problem: Problem) -> list[list[int]]:
+    """A block also takes in all that must lie between its tasks."""
+    tasks = range(len(problem.tasks))
+    held: dict[Slot, list[int]] = {}
+    for task in (task for task in tasks if _is_held_shared(problem, task)):
+        held.setdefault(problem.allowed[task][0], []).append(task)
+    groups = [
+        *held.values(),
+        *([problem.number_of[task] for task in form.tasks] for form in problem.each(Block)),
+    ]
+    if all(len(group) == 1 for group in groups):
+        return [[task] for task in tasks]
+    # Imported late: the API loads this package, and never searches.
+    from scipy.sparse import coo_array
+    from scipy.sparse.csgraph import connected_components
+
+    arcs = [(other, task) for task in tasks for other in problem.predecessors[task]]
+    arcs += (arc for group in groups for arc in pairwise([*group, group[0]]))
+    graph = coo_array(([1] * len(arcs), tuple(zip(*arcs, strict=True))), shape=(len(tasks), len(tasks)))
+    count, labels = connected_components(graph, connection="strong")
+    members: list[list[int]] = [[] for _ in range(count)]
+    for task in tasks:
+        members[labels[task]].append(task)
+    earlier = [
+        list({int(labels[other]) for task in own for other in problem.predecessors[task]} - {label})
+        for label, own in enumerate(members)
+    ]
+    return [members[label] for label in in_order(earlier, [own[0] for own in members])]
