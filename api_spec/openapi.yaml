@@ -1465,30 +1465,6 @@ paths:
           maxLength: 200
         required: false
       - in: query
-        name: cv_column
-        description: The column of coefficients of variation.
-        schema:
-          type: string
-          minLength: 0
-          maxLength: 200
-        required: false
-      - in: query
-        name: share_cost_column
-        description: The column of share costs.
-        schema:
-          type: string
-          minLength: 0
-          maxLength: 200
-        required: false
-      - in: query
-        name: move_cost_column
-        description: The column of move costs.
-        schema:
-          type: string
-          minLength: 0
-          maxLength: 200
-        required: false
-      - in: query
         name: shareable_column
         description: The column that says whether a task may be shared.
         schema:
@@ -1633,6 +1609,46 @@ paths:
           - tab
           - pipe
           - space
+        required: false
+      - in: query
+        name: share_cost_column
+        description: The column of each task's share_cost.
+        schema:
+          type: string
+          minLength: 0
+          maxLength: 200
+        required: false
+      - in: query
+        name: move_cost_column
+        description: The column of each task's move_cost.
+        schema:
+          type: string
+          minLength: 0
+          maxLength: 200
+        required: false
+      - in: query
+        name: cv_column
+        description: The column of each task's cv.
+        schema:
+          type: string
+          minLength: 0
+          maxLength: 200
+        required: false
+      - in: query
+        name: away_factor_column
+        description: The column of each task's away_factor.
+        schema:
+          type: string
+          minLength: 0
+          maxLength: 200
+        required: false
+      - in: query
+        name: handover_time_column
+        description: The column of each task's handover_time.
+        schema:
+          type: string
+          minLength: 0
+          maxLength: 200
         required: false
       - in: query
         name: filename

@@ -1,6 +1,7 @@
 """Strict marshmallow fields: a value of the wrong JSON type is refused, never converted.
 
-`doc` becomes the field's description in the API spec and its help on the command line.
+`doc` becomes the field's description in the API spec and its help on the command line. The keywords in
+`_CAPTION` name the field for people: see `Caption` in importing/captions.py.
 """
 
 import math
@@ -14,11 +15,12 @@ from marshmallow import Schema, ValidationError, fields, validate
 from lineshare.model.limits import MAX_ID_LENGTH, MAX_NAME_LENGTH
 
 _Data = Mapping[str, Any] | None
+_CAPTION = ("header", "label", "unit", "blank", "synonyms")
 
 
 def _options(doc: str, options: dict[str, Any]) -> dict[str, Any]:
-    described = {"description": doc} if doc else {}
-    return {**options, "metadata": {**described, **options.get("metadata", {})}}
+    stated = {key: options.pop(key) for key in _CAPTION if key in options}
+    return {**options, "metadata": stated | ({"description": doc} if doc else {})}
 
 
 def _range(low: float | None, high: float | None, *, low_included: bool = True) -> list[validate.Range]:

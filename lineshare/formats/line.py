@@ -4,7 +4,7 @@ import unicodedata
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from math import fsum, nan
-from typing import Any, ClassVar
+from typing import Any
 
 from marshmallow import post_load, validates_schema
 
@@ -19,7 +19,11 @@ from lineshare.model.precedence import working_order
 
 
 def _time(doc: str = "", **options: Any) -> Number:
-    return Number(doc, low=0, high=limits.MAX_TIME, **options)
+    return Number(doc, low=0, high=limits.MAX_TIME, unit="time", **options)
+
+
+def _cost(doc: str, **options: Any) -> Number:
+    return Number(doc, low=0, high=limits.MAX_COST, allow_none=True, **options)
 
 
 def _speed(doc: str) -> Number:
@@ -28,6 +32,7 @@ def _speed(doc: str) -> Number:
 
 def _away_factor(default: str, **options: Any) -> Number:
     doc = f"Multiplies a shared task's time at its helper. Default: {default}."
+    options["label"] = "Helper's time factor"
     return Number(doc, low=limits.MIN_AWAY_FACTOR, high=limits.MAX_AWAY_FACTOR, **options)
 
 
@@ -38,7 +43,7 @@ def _groups(doc: str, least: int) -> Items:
 class TaskSchema(TerseSchema):
     """A task. A dump leaves out the fields that are at their defaults."""
 
-    defaults: ClassVar = {"predecessors": [], "shareable": True, "pinned": False, "needs": []}
+    record = Task
 
     id = Id("Unique among the tasks.", required=True)
     name = Name(allow_none=True)
@@ -47,13 +52,16 @@ class TaskSchema(TerseSchema):
     predecessors = Items(Id(), "Tasks that must be done first.", most=limits.MAX_TASKS)
     shareable = Flag("Whether the task may be shared. Default: true.")
     pinned = Flag("Whether the task must stay at its home station. Default: false.")
-    share_cost = Number(
-        "Cost of sharing it. Default: its mean time.", low=0, high=limits.MAX_COST, allow_none=True
+    share_cost = _cost("Cost of sharing it. Default: its mean time.")
+    move_cost = _cost("Cost of moving it for good. Default: its share_cost.")
+    cv = Number(
+        "Standard deviation of its time over the mean.",
+        low=0,
+        high=limits.MAX_CV,
+        allow_none=True,
+        header="CV",
+        label="Variation (cv)",
     )
-    move_cost = Number(
-        "Cost of moving it for good. Default: its share_cost.", low=0, high=limits.MAX_COST, allow_none=True
-    )
-    cv = Number("Standard deviation of its time over the mean.", low=0, high=limits.MAX_CV, allow_none=True)
     model_times = ById(
         _time(), "Times of the models that do not take `time`; 0 skips the task.", most=limits.MAX_MODELS
     )
@@ -76,25 +84,37 @@ def _task(data: dict[str, Any]) -> Task:
 class StationSchema(TerseSchema):
     """Loads as a `Station`."""
 
-    defaults: ClassVar = {"operators": 1, "equipment": []}
-    nullable = ("buffer",)
+    record, always = Station, ("speed", "buffer")
 
-    id = Id("Unique among the stations.", required=True)
+    id = Id("Unique among the stations.", required=True, header="Station")
     speed = _speed("Divides the time of all it does.")
     buffer = Whole(
         "Waiting places after it; null is unlimited. Default: 2.",
         low=0,
         high=limits.MAX_BUFFER,
+        unit="places after it",
+        blank="unlimited",
         allow_none=True,
     )
     operators = Whole(
         "People side by side, each on a unit of their own. Default: 1.", low=1, high=limits.MAX_OPERATORS
     )
     max_operators = Whole(
-        "The most that operator_count may put there.", low=1, high=limits.MAX_OPERATORS, allow_none=True
+        "The most that operator_count may put there.",
+        low=1,
+        high=limits.MAX_OPERATORS,
+        allow_none=True,
+        label="Most operators",
     )
-    mtbf = Number("Mean working time between stops.", positive=True, high=limits.MAX_TIME, allow_none=True)
-    mttr = _time("Mean length of a stop.", allow_none=True)
+    mtbf = _time(
+        "Mean working time between stops.",
+        positive=True,
+        allow_none=True,
+        header="MTBF",
+        label="Time between stops",
+        blank="no stops",
+    )
+    mttr = _time("Mean length of a stop.", allow_none=True, header="MTTR", label="Length of a stop")
     equipment = Items(Id(), "What it has, besides all that its tasks need.", most=limits.MAX_EQUIPMENT_KINDS)
 
     @post_load
@@ -105,7 +125,7 @@ class StationSchema(TerseSchema):
 class ModelSchema(StrictSchema):
     """Loads as a `Model`."""
 
-    id = Id("Unique among the models.", required=True)
+    id = Id("Unique among the models.", required=True, header="Model")
     demand = Number("Relative to the other models.", low=0, high=limits.MAX_AMOUNT, required=True)
 
     @post_load
@@ -116,14 +136,8 @@ class ModelSchema(StrictSchema):
 class EquipmentSchema(StrictSchema):
     """Loads as an `Equipment`."""
 
-    id = Id("A kind of machine or tool.", required=True)
-    cost = Number(
-        "The price of one more; null if none can be added.",
-        low=0,
-        high=limits.MAX_COST,
-        required=True,
-        allow_none=True,
-    )
+    id = Id("A kind of machine or tool.", required=True, header="Equipment")
+    cost = _cost("The price of one more; null if none can be added.", required=True, label="Price")
 
     @post_load
     def _equipment(self, data: dict[str, Any], **_: Any) -> Equipment:
@@ -133,9 +147,9 @@ class EquipmentSchema(StrictSchema):
 class WorkerSchema(TerseSchema):
     """Loads as a `Worker`."""
 
-    defaults: ClassVar = {"speed": 1, "times": {}}
+    record = Worker
 
-    id = Id("Unique among the workers.", required=True)
+    id = Id("Unique among the workers.", required=True, header="Worker")
     station = Id("Without one, solve places the worker.", allow_none=True)
     speed = _speed("Divides the times of the tasks that `times` does not list.")
     times = ById(
@@ -150,11 +164,7 @@ class WorkerSchema(TerseSchema):
 class LineSchema(TerseSchema):
     """Loads as a checked `Line`, with each station's tasks in working order."""
 
-    defaults: ClassVar = {
-        **{name: [] for name in ("models", "equipment", "together", "apart", "workers")},
-        "away_factor": 1,
-        "handover_time": 0,
-    }
+    record, always = Line, ("time_unit", "stations")
 
     name = Name(allow_none=True)
     time_unit = Choice(SECONDS_PER_UNIT, "Unit of every time in the request and the result. Default: s.")

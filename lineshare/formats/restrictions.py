@@ -1,5 +1,8 @@
 """The restrictions that a request to solve and one to recommend have in common."""
 
+from collections.abc import Sequence
+from typing import TypedDict
+
 from lineshare.formats.fields import Id, Items, Number, Whole
 from lineshare.formats.schema import StrictSchema
 from lineshare.model import limits
@@ -12,25 +15,49 @@ class RestrictionsSchema(StrictSchema):
         "The most tasks that may alternate between two stations; moved tasks do not count.",
         low=0,
         high=limits.MAX_TASKS,
+        label="Most shared tasks",
     )
     max_model_load = Number(
-        "No station's load for any one model may exceed it.", positive=True, high=limits.MAX_AMOUNT
+        "No station's load for any one model may exceed it.",
+        positive=True,
+        high=limits.MAX_AMOUNT,
+        label="Highest load for one model",
+        unit="time",
     )
     max_equipment = Whole(
         "The most kinds of equipment that one station's tasks may need.",
         low=0,
         high=limits.MAX_EQUIPMENT_KINDS,
+        label="Most kinds of equipment at a station",
     )
     min_share = Number(
-        "Both stations do a shared task for at least this part of the units. Default: 0.", low=0, high=0.5
+        "Both stations do a shared task for at least this part of the units. Default: 0.",
+        low=0,
+        high=0.5,
+        label="Smallest share",
+        unit="0 to 0.5",
+        blank="0",
     )
     operator_count = Whole(
         "Choose each station's operators: at least 1 each, and at most this many in all.",
         low=1,
         high=limits.MAX_OPERATORS * limits.MAX_STATIONS,
+        label="Operators to place",
+        blank="as they are",
     )
     closed_stations = Items(
         Id(),
         "Stations that are out of the line, with their workers. Solve needs layout rebalance.",
         most=limits.MAX_STATIONS,
     )
+
+
+class RestrictionFields(TypedDict, total=False):
+    """The same as keywords of the library, for type checkers."""
+
+    max_shared_tasks: int | None
+    max_model_load: float | None
+    max_equipment: int | None
+    min_share: float | None
+    operator_count: int | None
+    closed_stations: Sequence[str | int] | None

@@ -3,7 +3,8 @@
 import difflib
 import re
 from collections.abc import Iterable, Iterator, Mapping
-from functools import cache
+from dataclasses import MISSING, fields
+from functools import cache, cached_property
 from itertools import islice
 from typing import Any, ClassVar
 
@@ -43,18 +44,22 @@ class SparseSchema(StrictSchema):
 
 
 class TerseSchema(StrictSchema):
-    """Writes no field that has its value in `defaults`, nor a null that is not named in `nullable`."""
+    """Writes no field that is at its default in the dataclass `record`, unless `always` names it."""
 
-    defaults: ClassVar[Mapping[str, Any]] = {}
-    nullable: ClassVar[tuple[str, ...]] = ()
+    record: ClassVar[type]
+    always: ClassVar[tuple[str, ...]] = ()
+
+    @cached_property
+    def defaults(self) -> dict[str, Any]:
+        """In their JSON form."""
+        own = {
+            f.name: make() if callable(make := f.default_factory) else f.default for f in fields(self.record)
+        }
+        return {name: [] if value == () else value for name, value in own.items() if value is not MISSING}
 
     @post_dump
     def _leave_out_defaults(self, data: dict[str, Any], **_: Any) -> dict[str, Any]:
-        return {
-            key: value
-            for key, value in data.items()
-            if value != self.defaults.get(key) or key in self.nullable
-        }
+        return {key: own for key, own in data.items() if own != self.defaults.get(key) or key in self.always}
 
 
 def refuse(faults: Iterable[Fault], under: str = "") -> None:

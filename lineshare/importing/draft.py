@@ -4,13 +4,15 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
+from lineshare.importing.captions import LINE_FIGURES, STATION_FIGURES, TASK_FIGURES
 from lineshare.importing.figures import tidy
 from lineshare.importing.links import Links
 from lineshare.importing.stations import station_key
 from lineshare.model.line import SECONDS_PER_UNIT
 
 Fields = dict[str, Any]
-_TIMES = ("time", "handover_time", "mtbf", "mttr", "model_times", "times")
+_FIGURES = LINE_FIGURES | STATION_FIGURES | TASK_FIGURES
+_TIMES = ("time", "model_times", "times", *(name for name, caption in _FIGURES.items() if caption.is_time))
 
 
 @dataclass

@@ -5,6 +5,7 @@ import statistics
 from typing import Any
 
 from lineshare.importing.batches import Batches
+from lineshare.importing.captions import TASK_FIGURES
 from lineshare.importing.options import UNIT_SECONDS, quoted
 from lineshare.importing.sheet import Row, is_error
 from lineshare.importing.table import Table, headers
@@ -37,9 +38,14 @@ class Figures:
         self._variance = (
             None if self._cv or deviation or table.is_named("deviation") else table.pick("variance")
         )
-        self._numbers = {role: table.pick(role) for role in ("share_cost", "move_cost", "away_factor")}
-        handover = table.pick("handover_time")
-        self._handover = TimeColumn(table, handover, like=first) if handover else None
+        # The cv may come from other columns, and is read with the time.
+        figures = {role: column for role in TASK_FIGURES if role != "cv" and (column := table.pick(role))}
+        self._numbers = {role: c for role, c in figures.items() if not TASK_FIGURES[role].is_time}
+        self._other_times = {
+            role: TimeColumn(table, c, like=first)
+            for role, c in figures.items()
+            if TASK_FIGURES[role].is_time
+        }
         self._needs = table.use_all("needs", table.candidates("needs"))
         self._zones = table.pick("allowed_stations")
         self._flags = {role: table.pick(role) for role in ("shareable", "pinned")}
@@ -59,7 +65,7 @@ class Figures:
     def read(self, row: Row, source: TimeColumn) -> dict[str, Any]:
         """The task's fields, with its times in seconds."""
         table = self.table
-        handover = self._seconds(row, self._handover) if self._handover else None
+        other_times = {role: self._seconds(row, column) for role, column in self._other_times.items()}
         needs = [
             kind
             for each in table.rows_of(row)
@@ -71,7 +77,7 @@ class Figures:
             **(self._model_times(row) if self._models else self._time(row, source)),
             **{role: table.number(row, column) for role, column in self._numbers.items()},
             **{role: table.flag(row, column) for role, column in self._flags.items()},
-            "handover_time": handover and handover.value,
+            **{role: time.value for role, time in other_times.items() if time},
             "needs": needs or None,
             "allowed_stations": split_list(table.text(row, self._zones)) or None,
         }

@@ -1,8 +1,9 @@
 """The sheets and columns that hold every field of a line: in the template, a saved line and a report."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
+from lineshare.formats.fields import ById
 from lineshare.formats.line import (
     EquipmentSchema,
     LineSchema,
@@ -13,6 +14,7 @@ from lineshare.formats.line import (
 )
 from lineshare.formats.schema import StrictSchema
 from lineshare.importing import vocabulary
+from lineshare.importing.captions import LINE_FIGURES, captions
 from lineshare.importing.spelling import spelled, spelled_list
 
 Json = Mapping[str, Any]
@@ -35,47 +37,25 @@ class Listing(NamedTuple):
     """By the item's field; `{}` stands for the time unit."""
 
 
+def _headers(schema: type[StrictSchema], names: Iterable[str]) -> dict[str, str]:
+    return {name: captions(schema)[name].heading for name in names}
+
+
+def _listing(field: str, schema: type[StrictSchema]) -> Listing:
+    # Times by model or by task take a column for each model or worker.
+    names = [name for name, own in schema._declared_fields.items() if not isinstance(own, ById)]
+    return Listing(field, schema, _headers(schema, names))
+
+
 LISTINGS = {
-    "Tasks": Listing(
-        "tasks",
-        TaskSchema,
-        {
-            "id": "Id",
-            "name": "Name",
-            "time": "Time ({})",
-            "station": "Station",
-            "predecessors": "Predecessors",
-            "shareable": "Shareable",
-            "pinned": "Pinned",
-            "share_cost": "Share cost",
-            "move_cost": "Move cost",
-            "cv": "CV",
-            "away_factor": "Away factor",
-            "handover_time": "Handover time ({})",
-            "needs": "Needs",
-            "allowed_stations": "Allowed stations",
-        },
-    ),
-    "Stations": Listing(
-        "stations",
-        StationSchema,
-        {
-            "id": "Station",
-            "speed": "Speed",
-            "buffer": "Buffer",
-            "operators": "Operators",
-            "max_operators": "Max operators",
-            "mtbf": "MTBF ({})",
-            "mttr": "MTTR ({})",
-            "equipment": "Equipment",
-        },
-    ),
-    "Models": Listing("models", ModelSchema, {"id": "Model", "demand": "Demand"}),
-    "Equipment": Listing("equipment", EquipmentSchema, {"id": "Equipment", "cost": "Cost"}),
-    "Workers": Listing("workers", WorkerSchema, {"id": "Worker", "station": "Station", "speed": "Speed"}),
+    "Tasks": _listing("tasks", TaskSchema),
+    "Stations": _listing("stations", StationSchema),
+    "Models": _listing("models", ModelSchema),
+    "Equipment": _listing("equipment", EquipmentSchema),
+    "Workers": _listing("workers", WorkerSchema),
 }
-GROUPS = {"together": "Together", "apart": "Apart"}
-SETTINGS = {"name": "Name", "away_factor": "Away factor", "handover_time": "Handover time ({})"}
+GROUPS = _headers(LineSchema, ("together", "apart"))
+SETTINGS = _headers(LineSchema, ("name", *LINE_FIGURES))
 TARGETS = {"cycle_time": "Takt time ({})", "demand": "Demand", "horizon": "Available time ({})"}
 SETTING_HEADERS = ("Setting", "Value")
 SAVED_MARK = ("Saved by", "lineshare")

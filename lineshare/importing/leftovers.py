@@ -1,6 +1,7 @@
 """Warnings for what was not used, and looks as if it changes the times, the head count or the order."""
 
 from lineshare.importing import vocabulary
+from lineshare.importing.captions import LINE_FIGURES, STATION_FIGURES, TASK_FIGURES
 from lineshare.importing.options import NO_COLUMN, quoted
 from lineshare.importing.table import Column, Table, headers
 from lineshare.importing.values import is_figure
@@ -22,8 +23,11 @@ _MATTERS: dict[tuple[str, ...], tuple[str, str | None]] = {
     ("sequence",): ("the order", "sequence_column"),
     ("together", "apart", "equipment_note", "buffer"): ("where tasks may go", None),
 }
-_BY_ROLE = {role: advice for roles, advice in _MATTERS.items() for role in roles}
 _ANYTHING = ("the times, the head count or the order", None)
+_BY_ROLE = {
+    **{role: _ANYTHING for role in STATION_FIGURES | LINE_FIGURES if role not in TASK_FIGURES},
+    **{role: advice for roles, advice in _MATTERS.items() for role in roles},
+}
 
 
 def warn_of_unused_columns(table: Table, *, with_options: bool = True) -> None:

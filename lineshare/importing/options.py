@@ -2,10 +2,11 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, ClassVar
 
 from lineshare.formats.fields import Choice, Text
 from lineshare.formats.schema import StrictSchema
+from lineshare.importing.captions import TASK_FIGURES
 from lineshare.importing.sheet import shown
 from lineshare.model.errors import Fault, InvalidInput, name_some
 
@@ -22,6 +23,13 @@ def option(doc: str) -> Text:
 
 class ImportOptionsSchema(StrictSchema):
     """The options of an import, each of which settles one way of reading a table."""
+
+    class Meta:
+        """Each of a task's figures has an option too."""
+
+        include: ClassVar = {
+            f"{name}_column": option(f"The column of each task's {name}.") for name in TASK_FIGURES
+        }
 
     sheet = option("The sheet to read, by name or by number from 1.")
     product = option("The product to read, where the table holds several.")
@@ -47,9 +55,6 @@ class ImportOptionsSchema(StrictSchema):
     quantity_column = option("The column of batch sizes or base quantities, which divide the time.")
     frequency_column = option("The column of repeats per unit, which multiply the time.")
     deviation_column = option("The column of standard deviations, which give cv.")
-    cv_column = option("The column of coefficients of variation.")
-    share_cost_column = option("The column of share costs.")
-    move_cost_column = option("The column of move costs.")
     shareable_column = option("The column that says whether a task may be shared.")
     pinned_column = option("The column that says whether a task must stay at its station.")
     product_column = option("The column of products.")

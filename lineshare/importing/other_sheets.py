@@ -4,6 +4,7 @@ from collections.abc import Callable
 from typing import Any
 
 from lineshare.importing import vocabulary
+from lineshare.importing.captions import LINE_FIGURES, STATION_FIGURES
 from lineshare.importing.draft import Draft
 from lineshare.importing.facts import facts_in
 from lineshare.importing.header import HEADER_SEARCH_ROWS, TASK_ROLES
@@ -19,7 +20,6 @@ from lineshare.importing.values import Unreadable, is_blank, is_mark, split_list
 from lineshare.importing.vocabulary import WORDS, key, meaning, sheet_topic
 from lineshare.model.errors import Fault, InvalidInput
 
-_STATION_FIELDS = ("operators", "max_operators", "speed", "buffer", "mtbf", "mttr", "needs")
 _LABELS = ("id", "name", "number")
 # Which end of a pair comes first. Beside Before, After is the later task, though alone it lists predecessors.
 _ENDS = {"earlier": -1, "predecessors": 0, "later": 2, "successors": 2}
@@ -154,7 +154,7 @@ def _stations(side: Table, draft: Draft) -> bool:
     """A row for each station, in line order."""
     is_called_so = sheet_topic(side.sheet.name) == "stations"
     labels = side.with_role("station", *(_LABELS if is_called_so else ()))
-    fields = side.with_role(*_STATION_FIELDS)
+    fields = side.with_role(*STATION_FIGURES, "needs")
     has_workers = side.with_role("operator") and not is_called_so and fields == side.with_role("speed")
     if not labels or has_workers or not (fields or is_called_so):
         return False
@@ -188,7 +188,7 @@ def _station_field(side: Table, draft: Draft, row: Row, column: Column) -> dict[
         return {"equipment": split_list(text)}
     if role == "buffer" and key(text) in WORDS["cannot"]:
         return {"buffer": None}
-    if role in ("mtbf", "mttr"):
+    if STATION_FIGURES[role].is_time:
         source = TimeColumn(side, column)
         source.unit = source.unit or draft.written_unit
         try:
@@ -308,14 +308,14 @@ def _take_skills(side: Table, draft: Draft, skills: list[Skill], heads: list[str
 def _settings(side: Table, draft: Draft) -> bool:
     """Labels with their values: the takt, the line's name and the price of sharing."""
     rows = side.sheet.rows
-    is_form = any(meaning(as_text(row.cell(0))).role in ("away_factor", "handover_time") for row in rows)
+    is_form = any(meaning(as_text(row.cell(0))).role in LINE_FIGURES for row in rows)
     is_called_so = sheet_topic(side.sheet.name) == "targets"
     has_takt = find_takts(rows, side, draft) or (is_called_so and find_takts(rows, side, draft, ("time",)))
     if not has_takt and not is_form:
         return False
-    for fact in facts_in(rows if is_form else [], ("away_factor", "handover_time")):
+    for fact in facts_in(rows if is_form else [], LINE_FIGURES):
         try:
-            is_time = fact.role == "handover_time"
+            is_time = LINE_FIGURES[fact.role].is_time
             draft.line[fact.role] = (
                 seconds_of(fact, side, draft) if is_time else side.numbers.amount(fact.value)
             )

@@ -8,6 +8,7 @@ from functools import cached_property
 
 from lineshare.formats.schema import MAX_FAULTS
 from lineshare.importing import vocabulary
+from lineshare.importing.captions import TASK_FIGURES
 from lineshare.importing.header import find_header
 from lineshare.importing.options import NO_COLUMN, Ambiguous, Options, Reading, cell_fault, quoted
 from lineshare.importing.sheet import Row, Sheet, as_text, column_letter, is_error, shown
@@ -15,8 +16,8 @@ from lineshare.importing.values import EitherWay, Numbers, Unreadable, is_blank,
 from lineshare.model.errors import Fault, InvalidInput
 
 _FIGURE_ROLES = (
-    *("time", "other_time", "one_station", "one_model", "observation", "deviation", "cv", "quantity"),
-    *("share_cost", "move_cost", "cost", "rating", "allowance", "speed", "away_factor", "handover_time"),
+    *("time", "other_time", "one_station", "one_model", "observation", "deviation", "quantity"),
+    *("cost", "rating", "allowance", "speed", *TASK_FIGURES),
 )
 
 

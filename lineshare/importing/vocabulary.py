@@ -1,4 +1,4 @@
-"""What a header or a word means. The words themselves are in vocabulary.toml and languages/."""
+"""What a header or a word means. The words are in vocabulary.toml, languages/ and the schemas."""
 
 import re
 import tomllib
@@ -6,6 +6,8 @@ import unicodedata
 from functools import lru_cache
 from importlib.resources import files
 from typing import Any, NamedTuple
+
+from lineshare.importing.captions import LINE_FIGURES, STATION_FIGURES, TASK_FIGURES
 
 _LONGEST_HEADER = 200
 # In workcenter_id/name, the last step only says how the record is shown.
@@ -54,6 +56,9 @@ def _part_pattern(listed: str) -> re.Pattern[str]:
 def _load() -> dict[str, Any]:
     folder = files(__package__)
     data = tomllib.loads((folder / "vocabulary.toml").read_text(encoding="utf-8"))
+    for name, caption in (*LINE_FIGURES.items(), *STATION_FIGURES.items(), *TASK_FIGURES.items()):
+        known = data["headers"].get(name, "")
+        data["headers"][name] = ", ".join([name, caption.header, caption.label, caption.synonyms, known])
     for language in sorted((folder / "languages").iterdir(), key=lambda file: file.name):
         for section, lists in tomllib.loads(language.read_text(encoding="utf-8")).items():
             for name, listed in lists.items():

@@ -5,6 +5,7 @@ import textwrap
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any, Literal, TypedDict, TypeVar, get_type_hints
 
+from lineshare.formats.restrictions import RestrictionFields
 from lineshare.kinds import KINDS
 from lineshare.library.documents import PlanLike
 from lineshare.model.solve import Direction, Goal, Layout
@@ -14,7 +15,7 @@ _LINE = """`line` is a `Line`, anything that `read_line` reads, or the JSON form
 fields the keywords override. Bad input raises `InvalidInput`."""
 
 
-class _DesignFields(TypedDict, total=False):
+class _DesignFields(RestrictionFields, total=False):
     cycle_time: float | None
     demand: float | None
     horizon: float | None
@@ -22,12 +23,6 @@ class _DesignFields(TypedDict, total=False):
     direction: Direction | None
     station_count: int | None
     time_limit: float | None
-    max_shared_tasks: int | None
-    max_model_load: float | None
-    max_equipment: int | None
-    min_share: float | None
-    operator_count: int | None
-    closed_stations: Sequence[str | int] | None
 
 
 class _VariableFields(TypedDict, total=False):

@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 from lineshare.formats.takt import target_of
+from lineshare.importing.captions import LIMITS
 from lineshare.model import timing
 from lineshare.reports.study import Json, Study
 from lineshare.reports.wording import amount, buffers, figure, percent, sequence
@@ -24,12 +25,13 @@ _STATUSES = {
     "infeasible": "proven out of reach",
     "unknown": "the search stopped with neither a plan nor a proof",
 }
-_SETTINGS = (
+_OPTIONS = (
     *("budget", "unit_margin", "horizon", "demand", "direction", "layout", "station_count"),
-    *("max_shared_tasks", "buffer_cost", "max_buffer", "wip_limit"),
-    *("max_model_load", "max_equipment", "min_share", "operator_count"),
-    *("takeover", "floaters", "rotation_units"),
+    *("buffer_cost", "max_buffer", "wip_limit", "takeover", "floaters", "rotation_units"),
 )
+_SETTINGS = {name: name.replace("_", " ").capitalize() for name in _OPTIONS} | {
+    name: caption.header for name, caption in LIMITS.items()
+}
 
 
 class Figure(NamedTuple):
@@ -164,9 +166,9 @@ def basis(study: Study) -> dict[str, str]:
         facts["Assumes"] = "mean task times and ample buffers; a simulation shows what variation takes away"
     if (target := target_of(request)) is not None:
         facts["Target"] = f"{figure(target)} {line.time_unit}"
-    for name in _SETTINGS:
+    for name, header in _SETTINGS.items():
         if (value := request.get(name)) is not None:
-            facts[name.replace("_", " ").capitalize()] = value if isinstance(value, str) else amount(value)
+            facts[header] = value if isinstance(value, str) else amount(value)
     if request.get("closed_stations"):
         facts["Closed stations"] = ", ".join(map(str, request["closed_stations"]))
     if line.models:

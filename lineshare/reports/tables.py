@@ -3,6 +3,9 @@
 from collections.abc import Iterable
 from typing import NamedTuple
 
+from lineshare.formats.line import TaskSchema
+from lineshare.formats.schema import dump
+from lineshare.importing.captions import TASK_FIGURES
 from lineshare.reports import frontier
 from lineshare.reports.cells import Row, Value
 from lineshare.reports.changes import changes_of
@@ -98,8 +101,8 @@ def _parts(place: Workplace) -> dict[str, float]:
 
 
 def work(study: Study) -> list[Row]:
-    """A row for each task at each station, as the cards have it."""
-    unit = study.line.time_unit
+    """A row for each task at each station, as the cards have it, with the figures that the line gives it."""
+    unit, given = study.line.time_unit, {task.id: dump(TaskSchema, task) for task in study.line.tasks}
     return _table(
         {
             "Station": card.place.id,
@@ -109,6 +112,7 @@ def work(study: Study) -> list[Row]:
             SHARE: piece.share,
             f"Load ({unit})": piece.load,
             "Change": piece.change if piece.change in ("moved", "shared") else None,
+            **{c.heading.format(unit): given[piece.task.id].get(name) for name, c in TASK_FIGURES.items()},
         }
         for card in study.cards
         for piece in card.place.pieces

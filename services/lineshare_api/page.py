@@ -1,10 +1,21 @@
-"""The web page, and the example files that it offers."""
+"""The web page, the fields that it shows, and the example files that it offers."""
 
 import json
 from pathlib import Path
+from typing import Any
 
 from flask import Blueprint, Response, current_app, send_from_directory
 
+from lineshare.formats.line import EquipmentSchema, LineSchema, StationSchema, TaskSchema
+from lineshare.formats.restrictions import RestrictionsSchema
+from lineshare.importing.captions import (
+    LIMITS,
+    LINE_FIGURES,
+    STATION_FIGURES,
+    TASK_FIGURES,
+    Caption,
+    captions,
+)
 from lineshare_api.operations import json_response
 
 blueprint = Blueprint("page", __name__)
@@ -19,6 +30,36 @@ _LINE_SUFFIXES = (".json", ".csv", ".xlsx")
 def page() -> Response:
     """The web page."""
     return current_app.send_static_file("page/index.html")
+
+
+@blueprint.get("/fields.js")
+def fields() -> Response:
+    """The schemas' labels and figures, as a module, so that the page has them before it first draws."""
+    schemas = (RestrictionsSchema, EquipmentSchema, LineSchema, StationSchema, TaskSchema)
+    labels = {name: caption.label for schema in schemas for name, caption in captions(schema).items()}
+    figures = {
+        "tasks": _described(TASK_FIGURES, TaskSchema().defaults),
+        "stations": _described(STATION_FIGURES, StationSchema().defaults),
+        "line": _described(LINE_FIGURES, LineSchema().defaults),
+        "limits": _described(LIMITS, {}),
+    }
+    module = (
+        f"export const FIELD_LABELS = {json.dumps(labels)};\nexport const FIGURES = {json.dumps(figures)};\n"
+    )
+    return Response(module, mimetype="text/javascript", headers={"Cache-Control": "no-cache"})
+
+
+def _described(figures: dict[str, Caption], defaults: dict[str, Any]) -> list[dict[str, Any]]:
+    return [
+        {
+            "name": name,
+            "label": own.label,
+            "unit": own.unit,
+            "hint": own.blank or defaults.get(name),
+            "usual": defaults.get(name),
+        }
+        for name, own in figures.items()
+    ]
 
 
 @blueprint.get("/examples")

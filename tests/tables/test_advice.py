@@ -1,12 +1,9 @@
 """What was not used is named, and a refusal's first advice leads to the right reading."""
 
-import re
-from pathlib import Path
 
 import pytest
 
-import lineshare_api
-from lineshare.importing.options import Ambiguous, ImportOptionsSchema
+from lineshare.importing.options import Ambiguous
 from tests.tables.support import each, read, refusal, seconds, warned, xlsx
 
 
@@ -74,9 +71,3 @@ def test_where_many_cells_fail_the_first_advice_is_another_reading(content, opti
 
 def test_where_few_cells_fail_they_are_the_advice():
     assert refusal("Task,Time,Kesto\nSeat,5,1\nGlue,ten,1\nBox,6,1\n").startswith("/rows/3")
-
-
-def test_the_page_has_a_label_for_every_option():
-    script = (Path(lineshare_api.__file__).parent / "static/page/open/options.js").read_text()
-    listed = script[script.index("const IMPORT_OPTIONS") : script.index("};")]
-    assert set(re.findall(r'(\w+): \["', listed)) == set(ImportOptionsSchema().fields)

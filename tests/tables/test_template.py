@@ -7,6 +7,7 @@ import pytest
 
 from lineshare import read_line, solve, to_dict
 from lineshare.formats import line as schemas
+from lineshare.importing.captions import LINE_FIGURES, STATION_FIGURES, TASK_FIGURES
 from lineshare.importing.template import template_workbook, write_workbook
 from tests.tables.support import ROOT, read, saved
 
@@ -20,8 +21,8 @@ def test_the_template_imports_back_whole_and_solves():
     assert solve(answer["line"]).plan.cycle_time > 0
 
 
-def test_the_templates_example_has_every_field():
-    assert EXAMPLE.keys() == schemas.LineSchema().fields.keys()
+def test_the_templates_example_has_every_field_that_is_more_than_a_number():
+    assert EXAMPLE.keys() | LINE_FIGURES.keys() == schemas.LineSchema().fields.keys()
     for name, schema in {
         "tasks": schemas.TaskSchema,
         "stations": schemas.StationSchema,
@@ -29,7 +30,8 @@ def test_the_templates_example_has_every_field():
         "equipment": schemas.EquipmentSchema,
         "workers": schemas.WorkerSchema,
     }.items():
-        assert {field for item in EXAMPLE[name] for field in item} == schema().fields.keys()
+        figures = {"tasks": TASK_FIGURES, "stations": STATION_FIGURES}.get(name, ())
+        assert {field for item in EXAMPLE[name] for field in item}.union(figures) == schema().fields.keys()
 
 
 def test_the_template_with_only_tasks_filled_in():

@@ -3,10 +3,12 @@
 
 import { byId } from "../draft/arrangement.js";
 import { targetOf, unitOf, unitsPerHour } from "../draft/takt.js";
+import { FIGURES } from "../fields.js";
 import { figure, gain, percent, sum, taskTitle, trimmed } from "../figures.js";
 import { CHOICES, KINDS, LABELS } from "../words.js";
 
-const USUAL = { goal: "min_cycle_time", distribution: "gamma", shareable: true, pinned: false, operators: 1, speed: 1 };
+const USUAL = { goal: "min_cycle_time", distribution: "gamma", shareable: true, pinned: false };
+for (const { name, usual } of [...FIGURES.tasks, ...FIGURES.stations]) USUAL[name] = usual ?? undefined;
 const NOUNS = { stations: "Station", tasks: "Task", models: "Model", equipment: "Equipment", workers: "Worker" };
 const PROOF = {
   optimal: "proven best",

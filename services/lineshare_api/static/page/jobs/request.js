@@ -3,13 +3,14 @@
 import { byId } from "../draft/arrangement.js";
 import { draft } from "../draft/draft.js";
 import { taktFields, taktOf, unitsPerHour } from "../draft/takt.js";
+import { FIGURES } from "../fields.js";
 import { figure, trimmed } from "../figures.js";
 import { joinList, splitList } from "../lists.js";
 import { CHOICES, KINDS } from "../words.js";
 
 const FREE = "min_cycle_time min_cost frontier max_profit min_operators";
 export const NEED_A_TARGET = ["min_cost", "min_stations", "min_operators"];
-export const LIMITS = ["max_shared_tasks", "min_share", "max_model_load", "max_equipment", "operator_count", "closed_stations"];
+export const LIMITS = [...FIGURES.limits.map(({ name }) => name), "closed_stations"];
 
 export const kind = () => draft.question.kind ?? "solve";
 export const topic = () => (kind() === "solve" ? (draft.question.goal ?? "min_cycle_time") : kind());
@@ -47,6 +48,14 @@ const batches = {
       .map((batch) => batch.match(/^(.*?)\s*(\S*)$/))
       .map(([, model, units]) => ({ model, units: numberOrText(units) })),
 };
+
+// A limit belongs to every plan and recommendation, but for these.
+const NARROWER = {
+  max_shared_tasks: { for: `${FREE} min_stations given_plan recommend` },
+  operator_count: { when: () => !draft.work.line.workers?.length },
+  max_model_load: { when: hasModels },
+};
+const limit = ({ name, unit, hint }) => ({ name, for: "solve recommend", unit, hint: hint ?? "no limit", ...NARROWER[name] });
 
 // `for` lists the kinds and goals that a field belongs to, and `when` may narrow that. Those with `more` are folded away.
 // A field is a number unless it has choices or a type. `of` names the request's field where that differs.
@@ -107,11 +116,7 @@ export const FIELDS = [
   { name: "floaters", for: "simulate", when: runs("floater"), hint: 1 },
   { name: "rotation_units", for: "simulate", when: runs("rotation"), hint: 100 },
   ...[
-    { name: "max_shared_tasks", for: `${FREE} min_stations given_plan recommend`, hint: "no limit" },
-    { name: "min_share", for: "solve recommend", unit: "0 to 0.5", hint: 0 },
-    { name: "operator_count", for: "solve recommend", hint: "as they are", when: () => !draft.work.line.workers?.length },
-    { name: "max_model_load", for: "solve recommend", unit: "time", hint: "no limit", when: hasModels },
-    { name: "max_equipment", for: "solve recommend", hint: "no limit" },
+    ...FIGURES.limits.map(limit),
     { name: "time_limit", for: "solve recommend", unit: "s", hint: 30 },
     { name: "max_buffer", for: "recommend", hint: 10 },
     { name: "distribution", for: "simulate recommend" },

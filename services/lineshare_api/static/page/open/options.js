@@ -1,3 +1,5 @@
+import { FIGURES } from "../fields.js";
+
 // Each option of an import: its label, and its choices where they are fixed.
 export const IMPORT_OPTIONS = {
   sheet: ["Sheet"],
@@ -9,8 +11,7 @@ export const IMPORT_OPTIONS = {
   station_column: ["Station column"],
   predecessors_column: ["Predecessors column"],
   deviation_column: ["Deviation column"],
-  share_cost_column: ["Share cost column"],
-  move_cost_column: ["Move cost column"],
+  ...Object.fromEntries(FIGURES.tasks.map(({ name, label }) => [`${name}_column`, [`${label} column`]])),
   product_column: ["Product column"],
   quantity_column: ["Divide times by"],
   frequency_column: ["Multiply times by"],
@@ -39,7 +40,6 @@ export const IMPORT_OPTIONS = {
   successors_column: ["Successors column"],
   sequence_column: ["Sequence column"],
   unit_column: ["Unit column"],
-  cv_column: ["cv column"],
   shareable_column: ["Shareable column"],
   pinned_column: ["Pinned column"],
   deleted_column: ["Deleted column"],

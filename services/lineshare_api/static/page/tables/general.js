@@ -3,6 +3,7 @@
 import { button, h, options } from "../dom.js";
 import { draft, edit } from "../draft/draft.js";
 import { unitOf } from "../draft/takt.js";
+import { FIGURES } from "../fields.js";
 import { joinList, splitList } from "../lists.js";
 import { LABELS } from "../words.js";
 import { action, grid } from "./grid.js";
@@ -20,7 +21,13 @@ export function generalFields() {
         (work) => (work.line[field] = target.value.trim() ? read(target.value.trim()) : undefined),
       ),
   });
-  const number = (field, placeholder) => h("input", { ...control(field, Number), type: "number", step: "any", placeholder });
+  const number = ({ name, label, unit, hint }) =>
+    h(
+      "label",
+      {},
+      unit ? `${label} (${unit === "time" ? unitOf(line) : unit})` : label,
+      h("input", { ...control(name, Number), type: "number", step: "any", placeholder: hint }),
+    );
   const units = options([
     ["s", "seconds"],
     ["min", "minutes"],
@@ -32,8 +39,7 @@ export function generalFields() {
       { class: "fields" },
       h("label", { class: "wide" }, "Name of the line", h("input", control("name", String))),
       h("label", {}, LABELS.time_unit, h("select", { ...control("time_unit", String), value: unitOf(line) }, units)),
-      h("label", {}, LABELS.away_factor, number("away_factor", 1)),
-      h("label", {}, `${LABELS.handover_time} (${unitOf(line)})`, number("handover_time", 0)),
+      FIGURES.line.map(number),
     ),
     h(
       "p",

@@ -7,6 +7,7 @@ import { button, h, options } from "../dom.js";
 import { checked } from "../draft/checking.js";
 import { draft, edit } from "../draft/draft.js";
 import { unitOf } from "../draft/takt.js";
+import { FIGURES } from "../fields.js";
 import { trimmed } from "../figures.js";
 import { joinList, splitList } from "../lists.js";
 import { redraw } from "../screen.js";
@@ -24,6 +25,12 @@ export function turnToRow(name, index) {
 export const number = (field, more) => ({ field, type: "number", ...more });
 
 export const time = (field, more) => number(field, { unit: unitOf(draft.work.line), ...more });
+
+// A column for each number in the list's schema. `more` adds to some of them, by field.
+export const figures = (list, more) =>
+  FIGURES[list].map(({ name, label, unit, hint }) =>
+    (unit === "time" ? time : number)(name, { label, hint, ...(unit !== "time" && { unit }), ...more[name] }),
+  );
 
 export const names = (list, field, known, more) => ({
   field,

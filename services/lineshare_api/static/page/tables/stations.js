@@ -5,24 +5,21 @@ import { answer, draft, edit } from "../draft/draft.js";
 import { addStation, equipmentKinds, heirOf, removeStation, renameStation, shiftStation } from "../draft/line_edits.js";
 import { count } from "../figures.js";
 import { focusOn, say } from "../screen.js";
-import { action, grid, names, number, time } from "./grid.js";
+import { action, figures, grid, names } from "./grid.js";
 
 export function stationTable() {
   const { line } = draft.work;
   const columns = [
     { field: "id", label: "Name", width: 16, set: rename },
-    number("operators", { hint: 1, set: setOperators }),
-    number("max_operators"),
-    number("speed", { hint: 1 }),
-    number("buffer", {
-      unit: "places after it",
-      width: 9.5,
-      hint: "unlimited",
-      get: ({ buffer = 2 }) => buffer,
-      set: (work, index, places) => (work.line.stations[index].buffer = places ?? null),
+    ...figures("stations", {
+      operators: { set: setOperators },
+      buffer: {
+        width: 9.5,
+        get: ({ buffer = 2 }) => buffer,
+        set: (work, index, places) => (work.line.stations[index].buffer = places ?? null),
+      },
+      mtbf: { width: 9.5 },
     }),
-    time("mtbf", { width: 9.5, hint: "no stops" }),
-    time("mttr"),
     names("stations", "equipment", equipmentKinds(line), { unit: "besides its tasks' needs" }),
     action(
       "Earlier",

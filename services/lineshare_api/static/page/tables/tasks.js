@@ -7,7 +7,7 @@ import { draft, edit } from "../draft/draft.js";
 import { equipmentKinds, freeName, modelTime, removeTask, renameTask, setTime, settleModels } from "../draft/line_edits.js";
 import { figure } from "../figures.js";
 import { say } from "../screen.js";
-import { action, grid, names, number, time } from "./grid.js";
+import { action, figures, grid, names, time } from "./grid.js";
 import { showField } from "./tabs.js";
 
 export const stationChoices = (line) => [["", "no station"], ...line.stations.map(({ id }) => [id, id])];
@@ -26,8 +26,6 @@ export function taskTable() {
       line.tasks.map(({ id }) => id),
       { width: 8 },
     ),
-    number("share_cost", { hint: (task) => figure(task.time) }),
-    number("move_cost", { hint: (task) => figure(task.share_cost ?? task.time) }),
     { field: "shareable", type: "checkbox", get: (task) => task.shareable ?? true },
     {
       field: "pinned",
@@ -35,6 +33,12 @@ export function taskTable() {
       get: ({ id }) => board().piecesOf.get(id)[0].isPinned,
       set: (work, _, isOn, { id }) => pin(work, id, isOn),
     },
+    ...figures("tasks", {
+      share_cost: { hint: (task) => figure(task.time) },
+      move_cost: { hint: (task) => figure(task.share_cost ?? task.time) },
+      away_factor: { width: 9, hint: line.away_factor ?? 1 },
+      handover_time: { hint: line.handover_time ?? 0 },
+    }),
     names("tasks", "needs", equipmentKinds(line)),
     names(
       "tasks",
@@ -42,9 +46,6 @@ export function taskTable() {
       line.stations.map(({ id }) => id),
       { hint: "any" },
     ),
-    number("cv"),
-    number("away_factor", { width: 9, hint: line.away_factor ?? 1 }),
-    time("handover_time", { hint: line.handover_time ?? 0 }),
     action("Show", "task", ({ id }) => reveal(id)),
     action(
       "Remove",
