@@ -3101,6 +3101,15 @@ components:
           description: JSON pointer to the place in the body; for a query parameter, its name.
         detail:
           type: string
+        code:
+          type: string
+          description: The kind of fault, for programs. Later releases may add kinds.
+        task:
+          type: string
+          description: The id of the task that it is about, if any.
+        station:
+          type: string
+          description: The id of the station that it is about, if any.
       required:
       - detail
       - pointer
@@ -3125,6 +3134,9 @@ components:
           description: 'For an ambiguous file: the values of the option that settles it.'
           items:
             type: string
+        cause:
+          type: string
+          description: 'For an ambiguous file: `detail` without its advice on that option.'
       required:
       - detail
       - status
@@ -4525,6 +4537,15 @@ components:
           description: To the task or station within the plan; empty for the plan as a whole.
         detail:
           type: string
+        code:
+          type: string
+          description: The kind of fault, for programs. Later releases may add kinds.
+        task:
+          type: string
+          description: The id of the task that it is about, if any.
+        station:
+          type: string
+          description: The id of the station that it is about, if any.
       required:
       - detail
       - pointer

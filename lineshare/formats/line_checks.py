@@ -42,21 +42,22 @@ def line_faults(document: Any) -> Iterator[Fault]:
 
     for index, task in enumerate(raw_tasks):
         if isinstance(task, Mapping) and "time" not in task and not task.get("model_times"):
-            yield Fault(f"/tasks/{index}/time", "Missing data for required field.")
+            yield Fault(f"/tasks/{index}/time", "Missing data for required field.", "required")
 
     listed = [station_id for _, station_id in _ids(raw_stations)]
     in_order = dict.fromkeys(listed or [task.station for task in tasks if task.station is not None])
     station_index = {station_id: index for index, station_id in enumerate(in_order)}
     if len(station_index) > MAX_STATIONS:
-        yield Fault(
-            "/tasks", f"The tasks name {len(station_index):,} stations; the limit is {MAX_STATIONS:,}."
-        )
+        detail = f"The tasks name {len(station_index):,} stations; the limit is {MAX_STATIONS:,}."
+        yield Fault("/tasks", detail, "too_many")
     for task in tasks:
         if task.station is not None and task.station not in station_index:
             detail = f"Task {task.id} is at station {task.station}, which `stations` does not list."
-            yield Fault(f"{task.pointer}/station", detail)
+            yield Fault(f"{task.pointer}/station", detail, "unknown_station")
         if task.pinned and task.station is None:
-            yield Fault(f"{task.pointer}/pinned", f"Task {task.id} is pinned, but has no station.")
+            yield Fault(
+                f"{task.pointer}/pinned", f"Task {task.id} is pinned, but has no station.", "homeless"
+            )
     yield from _precedence_faults(tasks, station_index)
 
 
@@ -75,7 +76,8 @@ def _repeats(items: list[Any], key: str, noun: str) -> Iterator[Fault]:
     seen = set()
     for index, item_id in _ids(items):
         if item_id in seen:
-            yield Fault(f"/{key}/{index}/id", f"{noun} {item_id} is listed more than once; ids must differ.")
+            detail = f"{noun} {item_id} is listed more than once; ids must differ."
+            yield Fault(f"/{key}/{index}/id", detail, "repeated")
         seen.add(item_id)
 
 
@@ -86,9 +88,8 @@ def _work_faults(raw_tasks: list[Any]) -> Iterator[Fault]:
     ]
     tiny = [time for time in times if isinstance(time, int | float) and 0 <= time < MIN_TOTAL_TIME]
     if times and len(tiny) == len(times) and sum(tiny) < MIN_TOTAL_TIME:
-        yield Fault(
-            "/tasks", f"The line holds no work: its times must add up to at least {MIN_TOTAL_TIME:f}."
-        )
+        detail = f"The line holds no work: its times must add up to at least {MIN_TOTAL_TIME:f}."
+        yield Fault("/tasks", detail, "no_work")
 
 
 def _precedence_faults(tasks: list[_RawTask], station_index: dict[str, int]) -> Iterator[Fault]:
@@ -99,17 +100,18 @@ def _precedence_faults(tasks: list[_RawTask], station_index: dict[str, int]) -> 
             if predecessor is None:
                 continue
             if predecessor not in by_id:
-                problem = "which is not a task of the line"
+                code, problem = "unknown_task", "which is not a task of the line"
             elif task.id in home and home.get(predecessor, -1) > home[task.id]:
+                code = "predecessors"
                 problem = f"which is at {by_id[predecessor].station}, a later station than {task.station}"
             else:
                 continue
             detail = f"Task {task.id} has the predecessor {predecessor:.200}, {problem}."
-            yield Fault(f"{task.pointer}/predecessors/{position}", detail)
+            yield Fault(f"{task.pointer}/predecessors/{position}", detail, code)
     graph = {task.id: [p for p in by_id[task.id].predecessors if p is not None] for task in tasks}
     for loop in find_loops(graph):
         detail = (
             f"Task {loop[0]} is in a loop of predecessors, where each waits for the next: "
             f"{name_some([*loop, loop[0]], 30)}."
         )
-        yield Fault(f"{by_id[loop[0]].pointer}/predecessors", detail)
+        yield Fault(f"{by_id[loop[0]].pointer}/predecessors", detail, "loop")

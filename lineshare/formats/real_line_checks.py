@@ -37,9 +37,8 @@ def real_line_faults(data: Mapping[str, Any], original: Any) -> Iterator[Fault]:
     for name, noun in (("models", "Model"), ("equipment", "Equipment"), ("workers", "Worker")):
         if loaded(name):
             for index, repeated in _repeats(item.id for item in data.get(name, ())):
-                yield Fault(
-                    f"/{name}/{index}/id", f"{noun} {repeated} is listed more than once; ids must differ."
-                )
+                detail = f"{noun} {repeated} is listed more than once; ids must differ."
+                yield Fault(f"/{name}/{index}/id", detail, "repeated")
     if loaded("stations"):
         yield from _stop_faults(data.get("stations", ()))
     if "tasks" not in original or not loaded("tasks"):
@@ -69,18 +68,16 @@ def _stop_faults(stations: Sequence[Station]) -> Iterator[Fault]:
     for index, station in enumerate(stations):
         if (station.mtbf is None) != (station.mttr is None):
             given, missing = ("mttr", "mtbf") if station.mtbf is None else ("mtbf", "mttr")
-            yield Fault(
-                f"/stations/{index}/{missing}",
-                f"Station {station.id} has {given}, so it needs {missing} too.",
-            )
+            detail = f"Station {station.id} has {given}, so it needs {missing} too."
+            yield Fault(f"/stations/{index}/{missing}", detail, "stops")
         elif station.availability < MIN_AVAILABILITY:
             detail = f"Station {station.id} would work for less than {MIN_AVAILABILITY:.1%} of the time."
-            yield Fault(f"/stations/{index}/mttr", detail)
+            yield Fault(f"/stations/{index}/mttr", detail, "stops")
 
 
 def _model_faults(tasks: Sequence[Task], models: tuple[Model, ...]) -> Iterator[Fault]:
     if models and not any(model.demand for model in models):
-        yield Fault("/models", "At least one model must have a demand above 0.")
+        yield Fault("/models", "At least one model must have a demand above 0.", "no_work")
         return
     mix, total = mix_of(models), 0.0
     for index, task in enumerate(tasks):
@@ -90,14 +87,13 @@ def _model_faults(tasks: Sequence[Task], models: tuple[Model, ...]) -> Iterator[
         for model in task.model_times:
             if model not in mix:
                 detail = f"Task {task.id} has a time for model {model}, which `models` does not list."
-                yield Fault(f"/tasks/{index}/model_times/{pointer_step(model)}", detail)
+                yield Fault(f"/tasks/{index}/model_times/{pointer_step(model)}", detail, "unknown_model")
         if isnan(task.time) and (lacking := [model for model in mix if model not in task.model_times]):
-            yield Fault(
-                f"/tasks/{index}/time", f"Task {task.id} needs a time, or one for {name_some(lacking)}."
-            )
+            detail = f"Task {task.id} needs a time, or one for {name_some(lacking)}."
+            yield Fault(f"/tasks/{index}/time", detail, "model_times")
         total += sum(part * task.model_times.get(model, task.time) for model, part in mix.items())
     if mix and total < MIN_TOTAL_TIME and any(task.model_times for task in tasks):
-        yield Fault("/tasks", "The line holds no work for the models that are in demand.")
+        yield Fault("/tasks", "The line holds no work for the models that are in demand.", "no_work")
 
 
 def _group_faults(
@@ -108,9 +104,11 @@ def _group_faults(
         for number, group in enumerate(groups):
             for index, task_id in enumerate(group):
                 if task_id not in known:
-                    yield Fault(f"/{name}/{number}/{index}", f"{task_id} is not a task of the line.")
+                    detail = f"{task_id} is not a task of the line."
+                    yield Fault(f"/{name}/{number}/{index}", detail, "unknown_task", task_id)
             for index, task_id in _repeats(group):
-                yield Fault(f"/{name}/{number}/{index}", f"Task {task_id} is in this group more than once.")
+                detail = f"Task {task_id} is in this group more than once."
+                yield Fault(f"/{name}/{number}/{index}", detail, "repeated", task_id)
     leader = _leaders(together)
     for number, group in enumerate(apart):
         first_under: dict[str, str] = {}
@@ -119,7 +117,7 @@ def _group_faults(
                 detail = (
                     f"Tasks {other} and {task_id} must be apart, but `together` puts them at one station."
                 )
-                yield Fault(f"/apart/{number}/{index}", detail)
+                yield Fault(f"/apart/{number}/{index}", detail, "apart", task_id)
 
 
 def _leaders(groups: Sequence[Sequence[str]]) -> dict[str, str]:
@@ -143,7 +141,7 @@ def _zone_faults(tasks: Sequence[Task], stations: Collection[str]) -> Iterator[F
         for index, station in enumerate(task.allowed_stations or ()):
             if station not in stations:
                 detail = f"Task {task.id} is allowed at station {station}, which the line does not have."
-                yield Fault(f"/tasks/{number}/allowed_stations/{index}", detail)
+                yield Fault(f"/tasks/{number}/allowed_stations/{index}", detail, "unknown_station")
 
 
 def _placement_faults(
@@ -152,18 +150,19 @@ def _placement_faults(
     for index, worker in enumerate(workers):
         if worker.station is not None and worker.station not in stations:
             detail = f"Worker {worker.id} is at station {worker.station}, which the line does not have."
-            yield Fault(f"/workers/{index}/station", detail)
+            yield Fault(f"/workers/{index}/station", detail, "unknown_station")
     for index, station_id in _repeats(worker.station for worker in workers):
-        yield Fault(f"/workers/{index}/station", f"Station {station_id} has a worker already.")
+        detail = f"Worker {workers[index].id}: Station {station_id} has a worker already."
+        yield Fault(f"/workers/{index}/station", detail, "staff", station=station_id)
     if len(workers) != len(stations):
         detail = f"There must be one worker for each station: {len(stations):,}, not {len(workers):,}."
-        yield Fault("/workers", f"{detail} The stations are {name_some(list(stations))}.")
+        yield Fault("/workers", f"{detail} The stations are {name_some(list(stations))}.", "staff")
     for index, station in enumerate(listed):
         if station.operators > 1:
             detail = (
                 f"Station {station.id} has {station.operators} operators, but `workers` needs one at each."
             )
-            yield Fault(f"/stations/{index}/operators", detail)
+            yield Fault(f"/stations/{index}/operators", detail, "staff")
 
 
 def _skill_faults(workers: Sequence[Worker], tasks: Sequence[Task]) -> Iterator[Fault]:
@@ -172,12 +171,16 @@ def _skill_faults(workers: Sequence[Worker], tasks: Sequence[Task]) -> Iterator[
         for task_id in worker.times:
             if task_id not in known:
                 detail = f"Worker {worker.id} has a time for {task_id}, which is not a task of the line."
-                yield Fault(f"/workers/{index}/times/{pointer_step(task_id)}", detail)
+                yield Fault(
+                    f"/workers/{index}/times/{pointer_step(task_id)}", detail, "unknown_task", task_id
+                )
     for index, task in enumerate(tasks):
         if not any(worker.can_do(task) for worker in workers):
-            yield Fault(f"/tasks/{index}", f"Task {task.id} is one that no worker can do.")
+            yield Fault(f"/tasks/{index}", f"Task {task.id} is one that no worker can do.", "staff")
     if not any(_takes_time(workers, task) for task in tasks):
-        yield Fault("/workers", "The line holds no work: for every task, some worker takes no time.")
+        yield Fault(
+            "/workers", "The line holds no work: for every task, some worker takes no time.", "no_work"
+        )
 
 
 def _takes_time(workers: Sequence[Worker], task: Task) -> bool:

@@ -64,11 +64,16 @@ class ReviewedStationSchema(StrictSchema):
     tasks = Items(Part(ReviewedTaskSchema), "In working order.", required=True)
 
 
-class ViolationSchema(StrictSchema):
+class ViolationSchema(SparseSchema):
     """A rule that the plan breaks."""
+
+    optional = ("task", "station")
 
     pointer = Text("To the task or station within the plan; empty for the plan as a whole.", required=True)
     detail = Text(required=True)
+    code = Text("The kind of fault, for programs. Later releases may add kinds.")
+    task = Text("The id of the task that it is about, if any.")
+    station = Text("The id of the station that it is about, if any.")
 
 
 class ReviewSchema(StrictSchema):

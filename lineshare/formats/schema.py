@@ -3,7 +3,7 @@
 import difflib
 import re
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import MISSING, fields
+from dataclasses import MISSING, fields, replace
 from functools import cache, cached_property
 from itertools import islice
 from typing import Any, ClassVar
@@ -14,7 +14,9 @@ from lineshare.formats.fields import as_id
 from lineshare.model.errors import Fault, InvalidInput
 
 MAX_FAULTS = 1_000
-_UNKNOWN = "Unknown field."
+_UNKNOWN = Fault("", "Unknown field.", "unknown_field")
+# The sentences of these faults do not say whose field it is.
+_OF_ONE_FIELD = ("unknown_field", "required", "invalid")
 _LISTS_OF_NAMED_THINGS = {"tasks": "Task", "stations": "Station", "models": "Model", "workers": "Worker"}
 _INDEX = re.compile("0|[1-9][0-9]{0,8}")
 
@@ -22,7 +24,7 @@ _INDEX = re.compile("0|[1-9][0-9]{0,8}")
 class StrictSchema(Schema):
     """Refuses unknown fields."""
 
-    error_messages: ClassVar[dict[str, str]] = {"unknown": _UNKNOWN, "type": "Must be an object."}  # type: ignore[misc]
+    error_messages: ClassVar[dict[str, Any]] = {"unknown": _UNKNOWN, "type": "Must be an object."}  # type: ignore[misc]
 
     def handle_error(self, error: ValidationError, data: Any, *, many: bool, **kwargs: Any) -> None:
         """Suggest the nearest known field for an unknown one."""
@@ -30,7 +32,7 @@ class StrictSchema(Schema):
             return
         for key, messages in islice(error.messages.items(), 20):
             if messages == [_UNKNOWN] and (close := difflib.get_close_matches(str(key), self.load_fields, 1)):
-                error.messages[key] = [f"{_UNKNOWN} Did you mean {close[0]}?"]
+                error.messages[key] = [replace(_UNKNOWN, detail=f"{_UNKNOWN} Did you mean {close[0]}?")]
 
 
 class SparseSchema(StrictSchema):
@@ -70,7 +72,7 @@ def refuse(faults: Iterable[Fault], under: str = "") -> None:
         for step in (under + fault.pointer).split("/")[1:]:
             name = step.replace("~1", "/").replace("~0", "~")
             node = node.setdefault(int(name) if _INDEX.fullmatch(name) else name, {})
-        node.setdefault("_schema", []).append(fault.detail)
+        node.setdefault("_schema", []).append(fault)
     if messages:
         raise ValidationError(messages)
 
@@ -91,9 +93,11 @@ def load(schema: type[Schema], document: Any) -> Any:
     try:
         return _instance(schema).load(document)
     except ValidationError as error:
-        faults = list(islice(_faults(error.messages, document, "", ""), MAX_FAULTS + 1))
+        faults = list(islice(_faults(error.messages, document, "", {}), MAX_FAULTS + 1))
     if len(faults) > MAX_FAULTS:
-        faults[-1] = Fault("", f"There are more faults; only the first {MAX_FAULTS:,} are listed.")
+        faults[-1] = Fault(
+            "", f"There are more faults; only the first {MAX_FAULTS:,} are listed.", "more_faults"
+        )
     raise InvalidInput(faults)
 
 
@@ -103,22 +107,25 @@ def dump(schema: type[Schema], value: Any) -> dict[str, Any]:
     return document
 
 
-def _faults(messages: Any, value: Any, pointer: str, owner: str) -> Iterator[Fault]:
+def _faults(messages: Any, value: Any, pointer: str, owners: dict[str, str]) -> Iterator[Fault]:
+    """`owners` has the ids of the things that hold `value`, by their noun, the innermost last."""
     if not isinstance(messages, dict):
-        for message in messages:
-            yield Fault(pointer, f"{owner}: {message}" if owner and owner not in message else message)
+        owner = "{} {}: ".format(*next(reversed(owners.items()))) if owners else ""
+        code = "required" if value is None else "invalid"
+        for fault in (each if isinstance(each, Fault) else Fault("", each, code) for each in messages):
+            detail = owner + fault.detail if fault.code in _OF_ONE_FIELD else fault.detail
+            task, station = fault.task or owners.get("Task"), fault.station or owners.get("Station")
+            yield Fault(pointer, detail, fault.code, task, station)
         return
-    noun = _LISTS_OF_NAMED_THINGS.get(pointer.rpartition("/")[2])
+    noun = _LISTS_OF_NAMED_THINGS.get(pointer.rpartition("/")[2], "")
     for key, inner in messages.items():
         if key == "_schema":
-            yield from _faults(inner, value, pointer, owner)
+            yield from _faults(inner, value, pointer, owners)
             continue
         child = _child(value, key)
         child_id = as_id(child.get("id")) if noun and isinstance(child, Mapping) else None
-        step = pointer_step(key)
-        yield from _faults(
-            inner, child, f"{pointer}/{step}", f"{noun} {child_id:.200}" if child_id else owner
-        )
+        own = {noun: child_id[:200]} if child_id else {}
+        yield from _faults(inner, child, f"{pointer}/{pointer_step(key)}", owners | own)
 
 
 def _child(value: Any, key: Any) -> Any:

@@ -158,7 +158,7 @@ def _fit_faults(request: SimulateRequest) -> Iterator[Fault]:
     homeless = name_some([task.id for task in request.line.homeless_tasks])
     if request.plan is not None:
         for fault in plan_faults(request.line, request.plan):
-            yield Fault(f"/plan{fault.pointer}", fault.detail)
+            yield replace(fault, pointer=f"/plan{fault.pointer}")
     elif homeless:
         yield Fault("/plan", f"Tasks without a station need a plan: {homeless}. Solve the line first.")
         return

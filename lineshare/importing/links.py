@@ -83,7 +83,7 @@ class References:
             self.ranges += [token] if places[1] - places[0] > 1 else []
             return self._ids[places[0] : places[1] + 1]
         raise Unreadable(
-            f"{quoted([token if re.search('[0-9]', token) else part])} is not a task of the table."
+            f"{quoted([token if re.search('[0-9]', token) else part])} is not a task of the line."
         )
 
     def _pair(self, text: str, *, lost_zeros: bool) -> list[str]:
@@ -94,7 +94,7 @@ class References:
             found for zeros in range(4 if lost_zeros else 1) if (found := self.find(after + "0" * zeros))
         ]
         if first is None or not seconds:
-            raise Unreadable(f"{quoted([text])} is not a task of the table.")
+            raise Unreadable(f"{quoted([text])} is not a task of the line.")
         if len(seconds) > 1:
             raise Unreadable(
                 f"the cell holds the number {text}, so the task after {first} could be any of "

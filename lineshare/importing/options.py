@@ -105,10 +105,10 @@ class Ambiguous(InvalidInput):
     """The table can be read in more than one way, and the option of this `name` settles it."""
 
     def __init__(self, cause: str, name: str, choices: Iterable[str], more: Iterable[Fault] = ()) -> None:
-        self.option, self.choices = name, list(choices)
+        self.cause, self.option, self.choices = cause, name, list(choices)
         among = "one of " if len(self.choices) > 1 else ""
         advice = f"Set the option {name}" + (f" to {among}{quoted(self.choices)}" if self.choices else "")
-        super().__init__([Fault(f"/{name}", f"{cause} {advice}."), *more])
+        super().__init__([Fault(f"/{name}", f"{cause} {advice}.", "ambiguous"), *more])
 
 
 def quoted(names: Iterable[str]) -> str:
@@ -119,4 +119,4 @@ def quoted(names: Iterable[str]) -> str:
 def cell_fault(row: int, header: str | None, detail: str) -> Fault:
     """A fault that names its row and, if it has one, its column."""
     place = f"Row {row}" + (f", column {quoted([header])}" if header else "")
-    return Fault(f"/rows/{row}", f"{place}: {detail}")
+    return Fault(f"/rows/{row}", f"{place}: {detail}", "cell")

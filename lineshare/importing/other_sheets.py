@@ -1,6 +1,7 @@
 """Sheets that go with the table of tasks. Each recogniser adds to the draft, or passes the sheet on."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
 from lineshare.importing import vocabulary
@@ -20,6 +21,8 @@ from lineshare.importing.values import Unreadable, is_blank, is_mark, split_list
 from lineshare.importing.vocabulary import WORDS, key, meaning, sheet_topic
 from lineshare.model.errors import Fault, InvalidInput
 
+ON_A_SHEET = "/sheets"
+"""The pointer of a fault that names its sheet."""
 _LABELS = ("id", "name", "number")
 # Which end of a pair comes first. Beside Before, After is the later task, though alone it lists predecessors.
 _ENDS = {"earlier": -1, "predecessors": 0, "later": 2, "successors": 2}
@@ -76,7 +79,7 @@ def _tasks_in(side: Table, draft: Draft, row: Row, column: Column, *, quietly: b
         return draft.links.references.in_cell(side, row, column)
     except Unreadable as problem:
         if not quietly:
-            side.fault(row, column, str(problem).replace("of the table", "of the line"))
+            side.fault(row, column, str(problem))
         return []
 
 
@@ -362,12 +365,12 @@ def read_other_sheets(sides: list[Table], draft: Draft, reading: Reading) -> Non
             except Ambiguous as error:
                 if error.option == "decimal":
                     raise
-                raise _on_sheet(name, [Fault("", error.faults[0].detail.partition(" Set the")[0])]) from None
+                raise _on_sheet(name, [replace(error.faults[0], detail=error.cause)]) from None
             except InvalidInput as error:
                 raise _on_sheet(name, list(error.faults)) from None
 
 
 def _on_sheet(name: str, faults: list[Fault]) -> InvalidInput:
-    placed = [Fault("/sheets", f"Sheet {quoted([name])}: {fault.detail}") for fault in faults]
+    placed = [replace(f, pointer=ON_A_SHEET, detail=f"Sheet {quoted([name])}: {f.detail}") for f in faults]
     way_out = f"To read the line without that sheet, set the option skip_sheets to {quoted([name])}."
     return InvalidInput([*placed, Fault("/skip_sheets", way_out)])

@@ -1,16 +1,17 @@
 """From a table's bytes to a checked line: find the table, give columns their roles, make tasks of rows."""
 
-import re
 from collections import defaultdict
 from copy import deepcopy
+from dataclasses import replace
 
 from lineshare.formats.line import LineSchema
 from lineshare.formats.schema import load
 from lineshare.importing import leftovers
 from lineshare.importing.assembly import line_document
+from lineshare.importing.captions import LINE_FIGURES
 from lineshare.importing.layout import IN_A_REPORT
-from lineshare.importing.options import Options, Reading, cell_fault, quoted
-from lineshare.importing.other_sheets import open_sheet
+from lineshare.importing.options import Ambiguous, Options, Reading, cell_fault, quoted
+from lineshare.importing.other_sheets import ON_A_SHEET, open_sheet
 from lineshare.importing.plan_sheet import plan_header, station_speeds, with_each_task_once
 from lineshare.importing.saved_line import Reshaped, read_saved_line, saved_sheets
 from lineshare.importing.second_guess import with_best_advice
@@ -92,17 +93,26 @@ def _read_line(table: Table, sheets: list[Sheet], name: str) -> Line:
 def _naming_sheet(error: InvalidInput, sheet: Sheet) -> InvalidInput:
     """The user did not choose the sheet, and so may be looking at another."""
     first, *others = error.faults
-    if not first.detail.startswith("Sheet “"):
-        first = Fault(first.pointer, f"Sheet {quoted([sheet.name or ''])}: {first.detail}")
-    error.faults = (first, *others)
+    if first.pointer != ON_A_SHEET:
+        place = f"Sheet {quoted([sheet.name or ''])}: "
+        error.faults = (replace(first, detail=place + first.detail), *others)
+        if isinstance(error, Ambiguous):
+            error.cause = place + error.cause
     return error
 
 
 def _at_its_place(fault: Fault, rows: list[Row], reading: Reading) -> Fault:
-    if place := re.match(r"/tasks/(\d+)/(\w+)", fault.pointer):
-        return cell_fault(rows[int(place[1])].number, reading.columns.get(place[2]), fault.detail)
-    field = re.match(r"/\w+/\d+/([a-z_]+)|/(away_factor|handover_time)", fault.pointer)
-    return Fault("", f"{fault.detail} (The field is {field[1] or field[2]}.)" if field else fault.detail)
+    match fault.pointer.split("/")[1:]:
+        case ["tasks", index, field, *_]:
+            placed = cell_fault(rows[int(index)].number, reading.columns.get(field), fault.detail)
+            return replace(fault, pointer=placed.pointer, detail=placed.detail)
+        case [_, _, field, *_] if not field.isdecimal():
+            note = f" (The field is {field}.)"
+        case [field] if field in LINE_FIGURES:
+            note = f" (The field is {field}.)"
+        case _:
+            note = ""
+    return replace(fault, pointer="", detail=fault.detail + note)
 
 
 def _complete(reading: Reading, table: Table) -> None:

@@ -1,11 +1,10 @@
 """Where many cells fail, the choice of header row, sheet or column is likelier to be wrong than the cells."""
 
-from collections import Counter
 from collections.abc import Callable, Iterator
 from itertools import islice
 
 from lineshare.importing.header import TASK_ROLES, known_headers, likely_header_rows
-from lineshare.importing.options import NO_COLUMN, Ambiguous, ImportOptionsSchema, quoted
+from lineshare.importing.options import NO_COLUMN, Ambiguous, ImportOptionsSchema
 from lineshare.importing.sheet import Sheet
 from lineshare.importing.sheet_choice import may_hold_tasks
 from lineshare.importing.table import Table
@@ -54,13 +53,8 @@ def _failing_role(table: Table) -> str | None:
     """The role of a column in which most rows fail; blank if the faults are in no one column."""
     if len(table.faults) < 2 or 2 * len({f.pointer for f in table.faults}) < min(len(table.rows), 500):
         return None
-    counts = Counter(
-        role
-        for role, header in table.reading.columns.items()
-        for fault in table.faults
-        if f"column {quoted([header])}" in fault.detail
-    )
-    return counts.most_common(1)[0][0] if counts else ""
+    counts = {role: table.faults_by_header[header] for role, header in table.reading.columns.items()}
+    return max(counts, key=counts.__getitem__) if any(counts.values()) else ""
 
 
 def _other_readings(table: Table, sheets: list[Sheet], role: str | None) -> Iterator[tuple[str, str]]:

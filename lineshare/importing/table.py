@@ -39,6 +39,7 @@ class Table:
         self.header = find_header(sheet, options)
         self.rows = self.header.below
         self.faults: list[Fault] = []
+        self.faults_by_header: Counter[str] = Counter()
         self.used: set[Column] = set()
         self.continued: dict[int, list[Row]] = {}
         """By a task's row: the later rows that time it again, or go on with its lists."""
@@ -218,6 +219,7 @@ class Table:
             self._faulty.add((row.number, column))
             detail = f"the cell holds the error {as_text(cell)}. Mend its formula, or type the value."
         self.faults.append(cell_fault(row.number, column.header if column else None, detail))
+        self.faults_by_header.update([column.header] if column else [])
         if len(self.faults) >= MAX_FAULTS:
             self.refuse_faults()
 

@@ -83,7 +83,7 @@ def import_line(**options: str) -> Response:
             return json_response(json.dumps(read_file(data, filename, options).imported()))
     except Ambiguous as error:
         problem = Problem(422, error.faults[0].detail, faults=error.faults)
-        problem.document["choices"] = error.choices
+        problem.document.update(choices=error.choices, cause=error.cause)
         raise problem from None
 
 

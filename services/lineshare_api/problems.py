@@ -3,6 +3,7 @@
 import json
 import logging
 from collections.abc import Iterable, Mapping
+from dataclasses import asdict
 from http import HTTPStatus
 from typing import Any
 
@@ -11,6 +12,7 @@ from werkzeug.exceptions import HTTPException
 
 from lineshare.formats.fields import Items, Part, Text, Whole
 from lineshare.formats.json_text import BrokenJson
+from lineshare.formats.review import ViolationSchema
 from lineshare.formats.schema import StrictSchema
 from lineshare.model.errors import Fault, InvalidInput
 from lineshare_jobs.connection import StoreUnavailable
@@ -22,11 +24,10 @@ MEDIA_TYPE = "application/problem+json"
 log = logging.getLogger(__name__)
 
 
-class FaultSchema(StrictSchema):
+class FaultSchema(ViolationSchema):
     """One fault in the input, and its place."""
 
     pointer = Text("JSON pointer to the place in the body; for a query parameter, its name.", required=True)
-    detail = Text(required=True)
 
 
 class ProblemSchema(StrictSchema):
@@ -38,6 +39,7 @@ class ProblemSchema(StrictSchema):
     detail = Text(required=True)
     errors = Items(Part(FaultSchema), "Every fault in the input.")
     choices = Items(Text(), "For an ambiguous file: the values of the option that settles it.")
+    cause = Text("For an ambiguous file: `detail` without its advice on that option.")
 
 
 class Problem(Exception):
@@ -60,7 +62,7 @@ class Problem(Exception):
             "status": status,
             "detail": detail,
         }
-        if errors := [{"pointer": fault.pointer, "detail": fault.detail} for fault in faults]:
+        if errors := [{k: v for k, v in asdict(fault).items() if v or k == "pointer"} for fault in faults]:
             self.document["errors"] = errors
 
 

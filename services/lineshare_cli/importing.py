@@ -2,6 +2,7 @@
 
 import json
 import re
+from dataclasses import replace
 from pathlib import Path
 from typing import IO, Any
 
@@ -10,7 +11,7 @@ import click
 from lineshare.formats.fields import Choice
 from lineshare.importing.files import UserFile, read_file
 from lineshare.importing.options import ImportOptionsSchema, Reading
-from lineshare.model.errors import Fault, InvalidInput, name_some
+from lineshare.model.errors import InvalidInput, name_some
 from lineshare_cli.failures import Exit, Failure
 from lineshare_cli.printable import printable
 
@@ -49,7 +50,9 @@ def read_user_file(file: IO[bytes], options: dict[str, str]) -> UserFile:
     try:
         user_file = read_file(file.read(), "" if name == "<stdin>" else name, options)
     except InvalidInput as error:
-        raise InvalidInput(Fault("", _with_flags(fault.detail)) for fault in error.faults) from None
+        raise InvalidInput(
+            replace(f, pointer="", detail=_with_flags(f.detail)) for f in error.faults
+        ) from None
     if user_file.reading:
         for line in _describe(user_file.reading, user_file.request["line"]):
             click.echo(printable(line), err=True)

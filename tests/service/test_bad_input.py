@@ -65,6 +65,15 @@ def test_a_fault_is_named_with_its_place(local, request_, pointer, words):
     assert any(error["pointer"] == pointer and words in error["detail"] for error in errors), errors
 
 
+def test_a_fault_has_its_code_task_and_station_where_they_are_known(local):
+    request = line({"id": "A", "time": -1}, stations=[{"id": "S1", "speed": 0}])
+    errors = problem(local.post("solve", request), 422)["errors"]
+    assert [{name: error[name] for name in error.keys() - {"pointer", "detail"}} for error in errors] == [
+        {"code": "invalid", "task": "A"},
+        {"code": "invalid", "station": "S1"},
+    ]
+
+
 def test_all_faults_come_at_once(local):
     request = line({"id": "A", "time": -1}, {"id": "A"}, {"id": "B", "predecessors": ["Z"]}, time_unit="days")
     errors = problem(local.post("solve", {**request, "goal": "min_cost", "colour": 1}), 422)["errors"]

@@ -1,6 +1,5 @@
 """What was not used is named, and a refusal's first advice leads to the right reading."""
 
-
 import pytest
 
 from lineshare.importing.options import Ambiguous

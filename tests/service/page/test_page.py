@@ -100,7 +100,7 @@ def test_a_correction_is_used_and_a_faulty_one_is_marked(page):
     paste(page, CELLS)
     tab(page, "Tasks")
     enter(page, "Time of task B", -1)
-    expect(page.locator("#findings")).to_contain_text("Task B, “Time”: Must be at least 0")
+    expect(page.locator("#findings")).to_contain_text("“Time” of Task B: Must be at least 0")
     tab(page, "Improve")
     press(page, "Run")
     page.locator("#job-problem").get_by_role("button", name="Show").click()

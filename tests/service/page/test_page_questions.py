@@ -9,7 +9,7 @@ from lineshare.formats.fields import Choice
 from lineshare.formats.line import LineSchema, StationSchema, TaskSchema
 from lineshare.importing.options import ImportOptionsSchema
 from lineshare.kinds import KINDS
-from tests.service.browser import enter, follow, headline, press, run
+from tests.service.browser import enter, follow, headline, paste, press, run
 
 API_WORDS = re.compile(r"\b[a-z]+_[a-z_]+\b|\b(?:mtbf|mttr|horizon|violations|null)\b|`|(?:^|\s)/\w")
 
@@ -106,3 +106,24 @@ def test_a_simulation_gets_its_rules_settings_and_batches(page, local):
         "thresholds": [2, None, 3, 1],
         "units": 200,
     }
+
+
+def test_a_doubt_about_a_file_ends_in_the_question(page):
+    paste(page, "Task\tTime (s)\tCV\tcv\nA\t5\t0.1\t0.2")
+    expect(page.locator("#import-problem li")).to_have_text(
+        "More than one column could give the cv, and they disagree. Choose one:"
+    )
+
+
+def test_a_fault_of_one_field_is_named_with_its_owner(page):
+    faults = [
+        {"pointer": "/line/models/0/demand", "detail": "Model M: Too low.", "code": "invalid"},
+        {
+            "pointer": "/line/tasks/0/time",
+            "detail": "Task A: Must be so.",
+            "code": "model_times",
+            "task": "A",
+        },
+    ]
+    words = from_module(page, "words.js", "x.map(module.faultInWords)", faults)
+    assert words == ["“Demand” of Model M: Too low.", "Task A: Must be so."]

@@ -103,10 +103,12 @@ const PHRASES = [
 export const inWords = (message) => PHRASES.reduce((text, [pattern, words]) => text.replace(pattern, words), message);
 
 // A message such as "Must be at least 0" leaves it to its pointer to say what must.
-export function faultInWords({ pointer = "", detail }) {
+export function faultInWords({ pointer = "", detail, code, task, station }) {
   const field = pointer.split("/").findLast((step) => Object.hasOwn(LABELS, step));
-  const bare = /(^|: )(?=Must |Missing data|Field may|Holds |Not a valid|Number too large)/;
-  return inWords(field ? detail.replace(bare, (_, owner) => `${owner && ", "}${quoted(LABELS[field])}: `) : detail);
+  if (!field || !["invalid", "required"].includes(code)) return inWords(detail);
+  // It then starts with the owner of the field, as in "Task A: Must be at least 0".
+  const hasOwner = task || station || /\/(models|workers)\/\d+\/(?!id$)/.test(pointer);
+  return inWords(`${quoted(LABELS[field])}${hasOwner ? " of" : ":"} ${detail}`);
 }
 
 export const problemsOf = (error) => error.errors?.map(faultInWords) ?? [inWords(error.message)];

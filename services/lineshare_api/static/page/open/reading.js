@@ -69,7 +69,7 @@ export function readingState() {
   if (!source?.error) return null;
   const { error, filename } = source;
   const asks = error.choices?.length;
-  const details = problemsOf(error).map((text) => (asks ? text.replace(/Set the option .*/, "Choose one:") : text));
+  const details = problemsOf(error).map((text, at) => (asks && at === 0 ? `${inWords(error.reason)} Choose one:` : text));
   return h(
     "div",
     {},
