@@ -17,7 +17,7 @@ Options = dict[str, str]
 
 
 def option(doc: str) -> Text:
-    """Short enough for all the options to fit in one request line."""
+    """Short, since options travel in the request line."""
     return Text(doc, longest=200)
 
 

@@ -44,7 +44,12 @@ def test_schemathesis_finds_no_departure_from_the_spec(tmp_path):
         refusals = (
             "[checks.negative_data_rejection]\nexpected-statuses = [400, 401, 404, 409, 413, 414, 415, 422]"
         )
-        (tmp_path / "schemathesis.toml").write_text(refusals)
+        # With all options at their longest, the request line is refused before its method is seen.
+        import_only = (
+            '[[operations]]\ninclude-path = "/v1/lines/import"\nphases.coverage.unexpected-methods = []'
+        )
+        assert plant.call("TRACE", "/v1/lines/import").status_code == 405
+        (tmp_path / "schemathesis.toml").write_text(f"{refusals}\n{import_only}")
         run(
             *("schemathesis", "run", SPEC, "--url", up.url, "--header", f"Authorization: Bearer {plant.key}"),
             *("--checks", "all", "--max-examples", "20", "--seed", "1", "--generation-database", "none"),
