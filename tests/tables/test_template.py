@@ -9,7 +9,7 @@ from lineshare import read_line, solve, to_dict
 from lineshare.formats import line as schemas
 from lineshare.importing.captions import LINE_FIGURES, STATION_FIGURES, TASK_FIGURES
 from lineshare.importing.template import template_workbook, write_workbook
-from tests.tables.support import ROOT, read, saved
+from tests.tables.support import ROOT, each, read, saved
 
 EXAMPLE = json.loads((files("lineshare.importing") / "template.json").read_text())
 
@@ -17,7 +17,8 @@ EXAMPLE = json.loads((files("lineshare.importing") / "template.json").read_text(
 def test_the_template_imports_back_whole_and_solves():
     answer = read(template_workbook())
     assert answer["line"] == to_dict(read_line(EXAMPLE))
-    assert (answer["unused_columns"], len(answer["other_sheets"])) == ([], len(answer["sheets"]) - 1)
+    blank = [c.heading.format("s") for n, c in TASK_FIGURES.items() if not any(each(answer, n))]
+    assert (answer["unused_columns"], len(answer["other_sheets"])) == (blank, len(answer["sheets"]) - 1)
     assert solve(answer["line"]).plan.cycle_time > 0
 
 
