@@ -1,6 +1,7 @@
 """The JSON forms of a request to check a line, and of its answer."""
 
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from typing import Any
 
 from marshmallow import post_load, validates_schema
@@ -37,7 +38,7 @@ class ReviewRequestSchema(RestrictionsSchema):
 def _faults(line: Line, data: Mapping[str, Any]) -> Iterator[Fault]:
     yield from restriction_faults(line, "given_plan", data)
     for fault in faults_in_shape(line, data["plan"]) if "plan" in data else ():
-        yield Fault(f"/plan{fault.pointer}", fault.detail)
+        yield replace(fault, pointer=f"/plan{fault.pointer}")
 
 
 class ReviewedTaskSchema(SparseSchema):

@@ -145,7 +145,7 @@ def _plan_faults(line: Line, data: Mapping[str, Any]) -> Iterator[Fault]:
         if station.worker is None and station.id not in line.worker_at and spare:
             stations[index] = replace(station, worker=spare.pop())
     for fault in shape_faults(line, stations):
-        yield Fault(f"/plan{fault.pointer}", fault.detail)
+        yield replace(fault, pointer=f"/plan{fault.pointer}")
 
 
 def _listed(data: Mapping[str, Any], field: str) -> tuple[Any, ...]:

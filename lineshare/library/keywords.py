@@ -23,6 +23,7 @@ class _DesignFields(RestrictionFields, total=False):
     direction: Direction | None
     station_count: int | None
     time_limit: float | None
+    edits: Sequence[Mapping[str, Any]] | None
 
 
 class _VariableFields(TypedDict, total=False):

@@ -186,14 +186,14 @@ def _staff_faults(line: Line, stations: Sequence[StationWork]) -> Iterator[Fault
         fault = partial(Fault, code="staff", station=station.id)
         if worker is None and line.workers:
             yield fault(
-                f"{pointer}/worker", f"Station {station.id} needs one of the line's workers.", code="post"
+                f"{pointer}/worker", f"Station {station.id} needs one of the line's workers.", code="staff"
             )
         elif worker is not None and worker not in line.worker_by_id:
-            yield fault(f"{pointer}/worker", f"Worker {worker} is not in the line.")
+            yield fault(f"{pointer}/worker", f"Worker {worker} at {station.id} is not in the line.")
         elif worker in placed:
             yield fault(f"{pointer}/worker", f"Worker {worker} is at more than one station.")
         if line.workers and (station.operators or 1) > 1:
-            yield fault(f"{pointer}/operators", "A line with workers has one operator at each station.")
+            yield fault(f"{pointer}/operators", f"A line with workers has one operator at {station.id}.")
         placed.update([worker] if worker else [])
 
 
