@@ -107,8 +107,8 @@ class Blocks:
         workable = [self._whole] * len(problem.tasks)
         for task_id, zone in problem.each(Zone):
             workable[problem.number_of[task_id]] &= sum(bit_of.get(station, 0) for station in set(zone))
-        for site, *others in problem.staff if problem.unable else ():
-            for task in problem.unable.get(site.worker_id, ()) if not others else ():
+        for site in (options[0] for options in problem.staff if len(options) == 1):
+            for task in problem.unable.get(site.worker_id, ()):
                 workable[task] &= ~bit_of[site.id]
         affordable = {
             tags: sum(bit_of[site.id] for station, site in stations if problem.price_of(tags, station) < inf)

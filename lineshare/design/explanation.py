@@ -94,7 +94,7 @@ def explain_given(request: SolveRequest, plan: Plan, violations: Sequence[str], 
 def means(request: SolveRequest, plan: Plan) -> Iterator[str]:
     """What the plan takes, beside its shares and moves."""
     yield from _equipment(plan)
-    if request.chooses_operators:
+    if request.chooses_operators or request.start.stations != request.line.stations:
         doubled = [
             f"{station.operators} at {station.id}" for station in plan.stations if station.operators != 1
         ]
@@ -131,7 +131,7 @@ def _gain(request: SolveRequest, problem: Problem, plan: Arrangement, before: fl
     means = f"by {changes}, at a cost of {amount(plan.cost)}" if changes else "with no task shared"
     if before is None or len(problem.stations) != len(request.line.stations):
         return f"With {counted(len(problem.stations), 'station')} the cycle time is {after}, {means}."
-    if not changes and not plan.staff:
+    if not (changes or plan.staff or request.start.stations != request.line.stations):
         return f"The line stays as it is, with a cycle time of {after}."
     if plan.cycle_time > just_below(before):
         return f"The cycle time is {after}, {means}."

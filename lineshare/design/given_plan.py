@@ -14,7 +14,7 @@ from lineshare.design.parameters import Parameters
 from lineshare.design.problem import Problem
 from lineshare.design.search.oracle import Oracle
 from lineshare.design.slots import Slot
-from lineshare.design.staff import Staff, even_staff, most_operators
+from lineshare.design.staff import Options, Staff, most_operators
 from lineshare.model.checker import measured_plan, plan_faults
 from lineshare.model.errors import InvalidInput
 from lineshare.model.forms import Form, Resource, ShareOrder, ShareRange, Unable
@@ -74,7 +74,7 @@ def _best(request: SolveRequest, clock: Clock, parameters: Parameters) -> tuple[
     # Time is up, so any staff must do.
     context = Context(_problem(request, ()), clock, parameters)
     with suppress(Imprecise):
-        if plan := context.arrange(_slots(request), even_staff(_staff(request), request.operator_count)):
+        if plan := context.arrange(_slots(request), context.problem.even_staff):
             return plan, False
     raise InvalidInput("The plan's open shares cannot be chosen to fit those that it gives; give them all.")
 
@@ -122,12 +122,11 @@ def _staff(request: SolveRequest) -> Staff:
     for station in request.plan:
         site = line.staffed(station.id, station.operators, station.worker)
         if line.workers and site.worker is None:
-            staff.append([replace(site, worker=worker) for worker in spare_workers])
+            staff.append(Options(site, spare_workers))
         elif request.operator_count and station.operators is None:
-            most = min(most_operators(site), 1 + max(0, spare_operators))
-            staff.append([replace(site, operators=count) for count in range(1, most + 1)])
+            staff.append(Options(site, (), min(most_operators(site), 1 + max(0, spare_operators))))
         else:
-            staff.append([site])
+            staff.append(Options(site))
     return staff
 
 

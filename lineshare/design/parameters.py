@@ -249,7 +249,7 @@ class LocalSearchParameters:
     """A turn at no effort, of a millisecond or two."""
     most_work: float = 5e6
     """For one anneal, during which a cancel is not noticed."""
-    most_cells: int = 10_000_000
+    most_cells: int = 12_000_000
     """In its tables. This bounds the memory, and the wait while they are filled."""
     widths: tuple[float, float] = (3, 1.5)
     """From so many stations to this part of the line. Wide ones let work travel; narrow ones keep gains."""
@@ -300,7 +300,9 @@ class WorkerParameters:
     nodes: int = 1_500
     """For one worker at one station. The best loads come early, so a wider beam gains more."""
     most_bytes: int = 200_000_000
-    """For the tables and for the beam, each."""
+    """For the beam."""
+    most_cells: int = 100_000
+    """Tasks times workers. On a larger line one pass takes longer than a whole local search."""
     nodes_between_looks_at_the_clock: int = 5_000_000
     """Often enough for a prompt stop."""
 

@@ -10,12 +10,13 @@ from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from itertools import accumulate, count, islice
 from math import fsum, inf
+from operator import getitem
 from typing import TypeVar
 
 from lineshare.design.grid import common_unit
 from lineshare.design.runs import exact
 from lineshare.design.slots import Slot
-from lineshare.design.staff import Staff, best_speeds, staff_options
+from lineshare.design.staff import Options, Staff, best_speeds, even_staff, staff_options
 from lineshare.design.tolerance import with_little_slack
 from lineshare.model import timing
 from lineshare.model.features import SIMPLE_LINE
@@ -150,9 +151,14 @@ class Problem:
             return any(len(options) > 1 for options in self.fixed_staff)
         return self.operator_count is not None or bool(self.line.free_workers)
 
+    @property
+    def even_staff(self) -> list[Station]:
+        """One way to staff the line, found at once."""
+        return list(map(getitem, self.staff, even_staff(self.staff, self.operator_count)))
+
     def staffed(self, stations: Sequence[Station]) -> "Problem":
         """The problem once one of each station's `staff` is chosen."""
-        staffed = replace(self, stations=tuple(stations), fixed_staff=[(station,) for station in stations])
+        staffed = replace(self, stations=tuple(stations), fixed_staff=list(map(Options, stations)))
         # These are slow to work out, and the same for any staff.
         vars(staffed).update({name: getattr(self, name) for name in ("least_work", "share_ranges", "tags")})
         return staffed

@@ -1,14 +1,37 @@
 """Who can work where: the choice of operators and of workers."""
 
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
+from itertools import count
+from typing import Any
 
 from lineshare.model import timing
 from lineshare.model.limits import MAX_OPERATORS
-from lineshare.model.line import Line, Station
+from lineshare.model.line import Line, Station, Worker
 
-Staff = Sequence[Sequence[Station]]
-"""For each station, that station with each count of operators, or each worker, that it could have."""
+
+@dataclass(frozen=True)
+class Options(Sequence[Station]):
+    """A station with each of these workers, or with 1 to so many operators, or else as it is.
+
+    A long line has millions of options, so each is made only when it is read.
+    """
+
+    station: Station
+    workers: Sequence[Worker] = ()
+    most_operators: int = 0
+
+    def __len__(self) -> int:
+        return len(self.workers) or self.most_operators or 1
+
+    def __getitem__(self, index: Any) -> Any:
+        number = range(len(self))[index]
+        if self.workers:
+            return replace(self.station, worker=self.workers[number])
+        return replace(self.station, operators=number + 1) if self.most_operators else self.station
+
+
+Staff = Sequence[Options]
 
 
 def most_operators(station: Station) -> int:
@@ -17,17 +40,11 @@ def most_operators(station: Station) -> int:
 
 
 def staff_options(line: Line, stations: Sequence[Station], operator_count: int | None) -> Staff:
-    """Operators come in rising order, from 1."""
-    if operator_count is not None:
-        most = operator_count - len(stations) + 1
-        return [
-            [replace(station, operators=count) for count in range(1, min(most, most_operators(station)) + 1)]
-            for station in stations
-        ]
-    free = line.free_workers
+    """The stations that have no worker all choose among the same ones."""
+    most = 0 if operator_count is None else operator_count - len(stations) + 1
     return [
-        [replace(station, worker=worker) for worker in free] if free and not station.worker else [station]
-        for station in stations
+        Options(site, () if site.worker else line.free_workers, min(most, most_operators(site)))
+        for site in stations
     ]
 
 
@@ -41,17 +58,12 @@ def best_speeds(line: Line, staff: Staff, operator_count: int | None) -> list[fl
     return [timing.speed_of(line, station) for station in chosen]
 
 
-def even_staff(staff: Staff, operator_count: int | None) -> list[Station]:
-    """One way to staff the line: the workers in their order, or the operators dealt out in turn."""
-    chosen: list[Station] = []
-    taken = set()
-    for options in staff:
-        chosen.append(next(site for site in options if not site.worker or site.worker.id not in taken))
-        taken.add(chosen[-1].worker_id)
-    spare = (operator_count or 0) - sum(site.operators for site in chosen)
-    turns = sorted(
-        (turn, at) for at, options in enumerate(staff if spare > 0 else ()) for turn in range(1, len(options))
-    )
-    for turn, at in turns[:spare]:
-        chosen[at] = staff[at][turn]
+def even_staff(staff: Staff, operator_count: int | None) -> list[int]:
+    """An option for each station: the workers in their order, or the operators dealt out in turn."""
+    numbers = count()
+    chosen = [next(numbers) if options.workers else 0 for options in staff]
+    spare = (operator_count or 0) - sum(options[0].operators for options in staff)
+    for turn in range(1, MAX_OPERATORS if spare > 0 else 0):
+        for station in [station for station, options in enumerate(staff) if turn < len(options)][:spare]:
+            chosen[station], spare = turn, spare - 1
     return chosen

@@ -175,6 +175,20 @@ class Line:
         return tuple(worker for worker in self.workers if worker.station is None)
 
     @cached_property
+    def workers_by_speed(self) -> list[Worker]:
+        """The quickest first."""
+        return sorted(self.workers, key=lambda worker: -worker.speed)
+
+    @cached_property
+    def timed_workers(self) -> dict[str, list[Worker]]:
+        """By task id: the workers who have a time of their own for it."""
+        timed: dict[str, list[Worker]] = {}
+        for worker in self.workers:
+            for task in (task for task, time in worker.times.items() if time is not None):
+                timed.setdefault(task, []).append(worker)
+        return timed
+
+    @cached_property
     def equipment_at(self) -> dict[str, frozenset[str]]:
         """By station id: the kinds that it lists, and all that its home tasks need."""
         return {

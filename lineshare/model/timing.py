@@ -4,6 +4,7 @@ A station here is one from `Line.staffed`, which knows its worker.
 """
 
 from functools import partial
+from itertools import islice
 from math import fsum, inf
 
 from lineshare.model.forms import Resource
@@ -83,7 +84,8 @@ def least_work(line: Line, task: Task) -> float:
     """The task's mean time with the quickest worker who can do it."""
     if not line.workers:
         return mean_work(line, task)
-    return min(own_work(task, worker) for worker in line.workers if worker.can_do(task))
+    untimed = islice((worker for worker in line.workers_by_speed if task.id not in worker.times), 1)
+    return min(own_work(task, worker) for worker in (*line.timed_workers.get(task.id, ()), *untimed))
 
 
 def speed_of(line: Line, station: Station) -> float:

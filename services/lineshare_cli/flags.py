@@ -44,6 +44,8 @@ def _flag(name: str, field: fields.Field[Any]) -> click.Option:
 
 def _placeholder(field: fields.Field[Any]) -> str:
     match field:
+        case fields.List(inner=fields.Nested()):
+            return "FILE|JSON"
         case fields.List():
             return f"{_placeholder(field.inner)},..."
         case Choice():
@@ -57,7 +59,8 @@ def _placeholder(field: fields.Field[Any]) -> str:
 
 def _json_value(field: fields.Field[Any], text: str, name: str | None) -> Any:
     text = text.strip()
-    if isinstance(field, fields.Nested):
+    is_records = isinstance(field, fields.List) and isinstance(field.inner, fields.Nested)
+    if isinstance(field, fields.Nested) or (is_records and not text.startswith("[")):
         document = parse_json(Path(text).read_bytes())
         # A saved job holds a result, and a result holds its plan.
         for wrapper in ("result", name):

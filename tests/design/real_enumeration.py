@@ -20,6 +20,7 @@ class Rules:
             self.line["tasks"],
             {s["id"]: n for n, s in enumerate(self.line["stations"])},
         )
+        self.edits = {edit["task"]: edit for edit in request.get("edits", ())}
         own = [s for s in self.line["stations"] if s["id"] not in request.get("closed_stations", ())]
         added = [{"id": f"new{number}"} for number in range(9)]
         self.stations = [*own, *added][: station_count or request.get("station_count", len(own))]
@@ -63,6 +64,8 @@ class Rules:
             len(ids) > 1 and task.get("shareable") is False
         ):
             return False
+        if "station" in (edit := self.edits.get(task["id"], {})):
+            return self.stations[span[0]]["id"] == edit["station"] and span[1] - span[0] == ("share" in edit)
         is_free = self.request["layout"] == "rebalance"
         if task.get("pinned") or (task.get("shareable") is False and not is_free):
             return ids == {task["station"]}
@@ -76,6 +79,7 @@ class Rules:
         shared = [span for span in placed if span[0] != span[1]]
         return (
             (self.request["layout"] != "keep" or list(placed) == sorted(placed))
+            and all(at[edit["after"]] <= at[task] for task, edit in self.edits.items() if "after" in edit)
             and len(set(shared)) == len(shared) <= self.request.get("max_shared_tasks", inf)
             and all(
                 at[other] <= at[task["id"]] for task in self.tasks for other in task.get("predecessors", ())
@@ -154,20 +158,20 @@ class Rules:
                     return inf
                 part = whole if span[0] == span[1] else leaving if index == span[0] else entering
                 part[index] = [a + b for a, b in zip(part[index], loads, strict=True)]
-        model_limit, leasts = self.request.get("max_model_load", inf), [0] * len(self.stations)
+        model_limit, ranges = self.request.get("max_model_load", inf), [(0, 1)] * len(self.stations)
         for task, (first, last) in zip(self.tasks, placed, strict=True):
             if first != last:
                 is_quicker = task.get("away_factor", self.line.get("away_factor", 1)) < 1
-                leasts[first] = max(self.request.get("min_share", 0), 0.01 * is_quicker)
+                least = max(self.request.get("min_share", 0), 0.01 * is_quicker)
+                share = self.edits.get(task["id"], {}).get("share")
+                ranges[first] = (max(least, share or 0), min(1 - least, share or 1))
 
         def is_met(cycle_time):
             passed = 0
-            for own, before, after, least in zip(whole, entering, leaving, leasts, strict=True):
+            for own, before, after, (least, most) in zip(whole, entering, leaving, ranges, strict=True):
                 limits = [cycle_time] + [model_limit * (1 + 1e-12)] * len(self.mix)
                 rooms = [limit - a - passed * b for limit, a, b in zip(limits, own, before, strict=True)]
-                kept = min(
-                    [1 - least] + [room / time for room, time in zip(rooms, after, strict=True) if time]
-                )
+                kept = min([most] + [room / time for room, time in zip(rooms, after, strict=True) if time])
                 if min(rooms) < 0 or kept < least:
                     return False
                 passed = 1 - kept

@@ -36,7 +36,10 @@ class Portfolio:
         is_general = problem.fixed_staff is None and not (self._has_tree or self._cuts_suffice)
         self._has_beam = is_general and context.admits(beam.SCOPE)
         self._has_local_search = is_general and context.admits(local_search.SCOPE)
-        self._has_worker_search = bool(problem.line.workers) and context.admits(workers.SCOPE)
+        cells = len(problem.line.workers) * len(problem.tasks)
+        self._has_worker_search = 0 < cells <= context.parameters.workers.most_cells and context.admits(
+            workers.SCOPE
+        )
         choices = len(problem.tasks) * problem.slot_count
         self._is_small = choices <= context.parameters.local_search.most_choices_of_a_small_line
         self._is_in_order = problem.request.chosen_layout == "keep"
@@ -105,6 +108,8 @@ class Portfolio:
     def _guessed_plans(self) -> Iterator[Incumbent]:
         if standing := self._beam.as_it_stands():
             yield Incumbent.of(standing, beam.SCOPE.method)
+            if self._context.clock.is_overdue():
+                return
         if self._has_worker_search and (plan := self._worker_search.first_plan()):
             yield Incumbent.of(plan, workers.SCOPE.method)
         elif plan := self._beam.first_plan():

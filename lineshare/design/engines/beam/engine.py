@@ -13,7 +13,7 @@ from lineshare.design.engines.engine import Answer, Incumbent, Query, cheaper_th
 from lineshare.design.engines.guessing import fastest_guess
 from lineshare.design.parameters import LAST_GROWING_EFFORT
 from lineshare.design.slots import Slot
-from lineshare.design.staff import even_staff
+from lineshare.design.staff import Options
 
 
 class BeamEngine:
@@ -69,9 +69,12 @@ class BeamEngine:
         staff, width = problem.staff, parameters.width_of_a_guess
         if problem.operator_count:
             even = ceil(problem.operator_count / len(problem.stations))
-            staff = [options[: parameters.most_times_the_even_part * even] for options in staff]
+            staff = [
+                replace(own, most_operators=min(len(own), parameters.most_times_the_even_part * even))
+                for own in staff
+            ]
         if width * max(map(len, staff)) * (len(problem.tasks) + len(staff)) > parameters.most_work_of_a_guess:
-            staff, width = [[site] for site in even_staff(problem.staff, problem.operator_count)], 2
+            staff, width = list(map(Options, problem.even_staff)), 2
         search = Pass(self._order, Query(cycle_time, inf), staff, lambda: False)
         found = search.run(width, parameters.children_per_plan)
         return found if found.slots else None

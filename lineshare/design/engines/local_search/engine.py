@@ -65,7 +65,7 @@ class LocalSearch:
         plans = [(state.slot.copy(), state.option.copy())]
         if near := hint and hint.arrange():
             slots = [near.slots[tasks[0]] for tasks in self._context.blocks.members]
-            options = [list(own).index(site) for own, site in zip(problem.staff, near.staff, strict=False)]
+            options = [own.index(site) for own, site in zip(problem.staff, near.staff, strict=False)]
             plans.append((np.array(slots), np.array(options or state.option)))
         for state.slot[:], state.option[:] in plans:
             anneal(tables, state, Anneal(0, 0, *[0.0] * 8), self._scratch)
@@ -114,8 +114,7 @@ class LocalSearch:
             open_slots = earliest + np.flatnonzero(tables.cost[block, earliest:] < inf)
             distance = np.abs(open_slots - 2 * int(wish)) + len(tables.cost[block]) * (open_slots & 1)
             slots.append(int(open_slots[distance.argmin()]))
-        staff = even_staff(problem.staff, problem.operator_count)
-        return slots, [list(options).index(site) for options, site in zip(problem.staff, staff, strict=True)]
+        return slots, even_staff(problem.staff, problem.operator_count)
 
     def _arranged(self, query: Query) -> Arrangement | None:
         context, state = self._context, self._state

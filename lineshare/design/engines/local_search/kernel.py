@@ -29,7 +29,8 @@ from lineshare.design.engines.local_search.tables import (
 
 MOST_STEPS = 8
 """In one move."""
-NO_EXCESS = 1e-9
+NO_EXCESS = 1e-10
+"""The rounding that a total gathers within an anneal."""
 _BLOCK, _FROM, _TO = range(3)
 
 
@@ -134,8 +135,9 @@ def _tries_move(
 ) -> bool:
     """Make a move that starts with this block, and take it back unless it is accepted."""
     steps, totals, source = scratch.steps, state.totals, state.slot[block]
-    count = _proposed(tables, state, plan, scratch, block)
-    if count == 0:
+    is_staffing = tables.worker.shape[1] > 1 and _draw(scratch, 4) == 0
+    count = 0 if is_staffing and _draw(scratch, 2) else _proposed(tables, state, plan, scratch, block)
+    if count == 0 and not is_staffing:
         return False
     allowance, price, shares = -log((_draw(scratch, 1 << 20) + 0.5) / (1 << 20)), 0.0, totals[SHARES]
     for step in range(abs(count)):
@@ -146,25 +148,17 @@ def _tries_move(
         )
     is_accepted = False
     # Most moves cost more than they could save in penalties, and end here.
-    if count > 0 and shares <= tables.most_shared and price * coldness <= allowance + totals[PENALTY]:
+    if count >= 0 and shares <= tables.most_shared and price * coldness <= allowance + totals[PENALTY]:
         energy = totals[COST] * coldness + totals[PENALTY]
-        posts = _restaffed(tables, state, plan, scratch, source >> 1, steps[0, _TO] >> 1)
-        if posts and _draw(scratch, 2):
-            count = _taken_back(state, scratch, count)
+        target = steps[0, _TO] >> 1 if count else plan.first + _draw(scratch, plan.last - plan.first + 1)
+        posts = _restaffed(tables, state, scratch, source >> 1, target) if is_staffing else 0
         _apply(tables, state, scratch, count, posts, _TO)
         is_accepted = totals[COST] * coldness + totals[PENALTY] <= energy + allowance
         if not is_accepted:
             _apply(tables, state, scratch, count, posts, _FROM)
-    if not is_accepted:
-        _taken_back(state, scratch, abs(count))
+    for step in range(-1 if is_accepted else abs(count) - 1, -1, -1):
+        state.slot[steps[step, _BLOCK]] = steps[step, _FROM]
     return is_accepted
-
-
-@inlined
-def _taken_back(state: State, scratch: Scratch, count: int) -> int:
-    for step in range(count - 1, -1, -1):
-        state.slot[scratch.steps[step, _BLOCK]] = scratch.steps[step, _FROM]
-    return 0
 
 
 @inlined
@@ -241,12 +235,8 @@ def _pushed(tables: Tables, state: State, plan: Anneal, scratch: Scratch, done: 
 
 
 @inlined
-def _restaffed(tables: Tables, state: State, plan: Anneal, scratch: Scratch, source: int, target: int) -> int:
-    """Now and then an operator goes with the work, or a worker changes posts. Gives the count of stations."""
-    if tables.worker.shape[1] == 1 or _draw(scratch, 4):
-        return 0
-    if _draw(scratch, 2):
-        target = plan.first + _draw(scratch, plan.last - plan.first + 1)
+def _restaffed(tables: Tables, state: State, scratch: Scratch, source: int, target: int) -> int:
+    """An operator goes to the target, or two workers change posts. Gives the count of stations changed."""
     if tables.chooses_operators:
         is_spare = state.totals[OPERATORS] < tables.spare_operators and _draw(scratch, 2) == 0
         at_source, at_target = state.option[source] - (not is_spare), state.option[target] + 1

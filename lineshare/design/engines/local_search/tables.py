@@ -100,11 +100,12 @@ def new_state(tables: Tables) -> State:
 
 
 def cells_of(blocks: Blocks) -> int:
-    """About the size of the tables."""
+    """About the size of the tables, in which a cell that Python fills counts for ten."""
     problem = blocks.problem
     tags, limits = len(frozenset().union(*blocks.tags)), len(problem.limits_at(inf))
-    rows = problem.slot_count + 2 * limits * len(problem.line.workers)
-    return len(blocks.members) * rows + len(problem.stations) * (tags + limits * max(map(len, problem.staff)))
+    by_station = tags + limits * max(map(len, problem.staff))
+    slow = 2 * limits * len(problem.line.workers) * len(problem.tasks) + len(problem.stations) * by_station
+    return len(blocks.members) * problem.slot_count + 10 * slow
 
 
 class TableMaker:

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from copy import copy
+from dataclasses import replace
 from functools import cache, partial
 from itertools import accumulate, pairwise
 from math import inf
@@ -22,7 +23,6 @@ from lineshare.model.line import Station, Worker
 
 # What a row of the beam takes beside its places, with its part of the table of plans seen.
 _BYTES_PER_ROW = 300
-_BYTES_PER_TABLE_CELL = 40
 
 
 class WorkerEngine:
@@ -34,13 +34,12 @@ class WorkerEngine:
         self._context, self._problem, self._parameters = context, context.problem, context.parameters.workers
         self._must_stop: Callable[[], bool] = context.clock.is_up
         problem = self._problem
-        workers = {
-            site.worker.id: site.worker for options in problem.staff for site in options if site.worker
-        }
-        self._workers = list(workers.values())
-        self._columns = len(problem.tasks) + len(workers)
-        is_too_large = _BYTES_PER_TABLE_CELL * len(problem.tasks) * len(workers) > self._parameters.most_bytes
-        self._tables = [] if is_too_large else _from_both_ends(context, self._workers)
+        self._workers = [
+            *(site.worker for site in problem.stations if site.worker),
+            *problem.line.free_workers,
+        ]
+        self._columns = len(problem.tasks) + len(self._workers)
+        self._tables = _from_both_ends(context, self._workers)
         self._is_work_conserved = problem.least_away_factor == 1
 
     def answer(self, query: Query, effort: int, hint: Incumbent | None) -> Answer:
@@ -136,10 +135,7 @@ class WorkerEngine:
         chosen = [worker_at[station] for station in range(count)]
         if is_backwards:
             slots, chosen = [slot.mirrored(count) for slot in reversed(slots)], chosen[::-1]
-        staff = [
-            next(site for site in options if site.worker is worker)
-            for options, worker in zip(problem.staff, chosen, strict=True)
-        ]
+        staff = [replace(site, worker=worker) for site, worker in zip(problem.stations, chosen, strict=True)]
         with suppress(Imprecise):
             return self._context.arrange(slots, staff)
         return None

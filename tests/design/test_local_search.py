@@ -1,0 +1,98 @@
+"""The local search by itself, at a fixed amount of work, and the bounds and the relaxation beside it."""
+
+import json
+import random
+from math import inf
+from pathlib import Path
+
+import pytest
+
+from lineshare.design.arrangement import station_work
+from lineshare.design.clock import Clock
+from lineshare.design.context import Context
+from lineshare.design.engines.balances import Balances
+from lineshare.design.engines.engine import Query
+from lineshare.design.engines.local_search.engine import LocalSearch
+from lineshare.design.engines.portfolio import Portfolio
+from lineshare.design.problem import problem_of
+from lineshare.design.search.bounds import cost_bound, cycle_time_bound
+from lineshare.design.tolerance import with_slack
+from lineshare.model.checker import checked_plan
+from lineshare.model.monitor import Unmonitored
+from lineshare.restrictions import violations
+from tests.design.helpers import line_of, request_for
+from tests.design.real_enumeration import Rules, frontier_of, random_request
+from tests.design.test_edits import with_random_edits
+
+ROWS = Path(__file__).with_name("rebalancing.jsonl").read_text().splitlines()
+CASES = {case["name"]: case for case in map(json.loads, ROWS)}
+
+
+def context_for(document, operators=None):
+    return Context(problem_of(request_for(**document), None, operators), Clock(inf, Unmonitored()))
+
+
+def searched(context, query, last_effort):
+    search = LocalSearch(context)
+    for effort in range(last_effort + 1):
+        plan = search.answer(query, effort, None).arrangement
+    if plan is None:
+        return None
+    request = context.problem.request
+    checked = checked_plan(request.line, station_work(context.problem, plan))
+    assert not violations(request, checked)
+    return checked
+
+
+def test_costs_on_real_lines_are_near_the_known_ones():
+    ratios = []
+    for name in ("min_cost_15_stations", "min_cost_25_stations", "min_cost_40_stations"):
+        request = CASES[name]["request"]
+        plan = searched(context_for(request), Query(with_slack(request["cycle_time"]), 0), 8)
+        ratios.append(plan.cost / CASES[name]["reachable"]["cost"])
+    assert max(ratios) <= 1.07
+    assert sum(ratios) <= len(ratios)
+
+
+def test_operators_are_placed_on_a_garment_line():
+    request = CASES["garment_min_operators"]["request"]
+    plan = searched(context_for(request, 64), Query(with_slack(0.8), inf), 8)
+    assert sum(station.operators for station in plan.stations) <= 64
+
+
+@pytest.mark.parametrize("seed", range(60))
+def test_it_reaches_the_frontier_of_a_small_line_and_no_bound_cuts_that_off(seed):
+    request = with_random_edits(seed) if seed % 3 == 0 else random_request(seed + 800)
+    context, points = context_for(request), frontier_of(Rules(request).options())
+    if not points:
+        assert context.blocks.obstacle or searched(context, Query(inf, inf), 2) is None
+        return
+    cost, cycle_time = random.Random(seed).choice(points)
+    assert searched(context, Query(cycle_time * (1 + 1e-8), 0), 5).cost == pytest.approx(cost)
+    assert cycle_time_bound(context).cycle_time <= points[-1][1] * (1 + 1e-8)
+    assert all(cost_bound(context.problem, time * (1 + 1e-8)) <= price + 1e-9 for price, time in points)
+
+
+def test_the_bound_on_the_cost_counts_whole_moves():
+    line = line_of({"A": 10, "B": 10, "C": 10}, {"D": 1}, A={"pinned": True}, B={"move_cost": 7}) | {
+        "away_factor": 1.1
+    }
+    problem = context_for({"line": line, "layout": "rebalance"}).problem
+    assert [cost_bound(problem, time) for time in (30, 29, 19)] == [0, 7, 17]
+
+
+@pytest.mark.parametrize(("apart", "is_kept"), [(["A", "D"], True), (["B", "D"], False)])
+def test_the_simple_lines_plan_is_kept_if_the_checker_accepts_it(apart, is_kept):
+    line = line_of({"A": 10, "B": 10}, {"D": 1}, A={"move_cost": 9}, B={"move_cost": 2}) | {"apart": [apart]}
+    context = context_for({"line": line, "layout": "rebalance"})
+    plan, _ = Portfolio(context, Balances())._relaxation.answer(Query(11.5, 5), 3, None)
+    assert (plan and plan.cost) == (2 if is_kept else None)
+
+
+def test_the_simple_lines_proofs_are_dropped_where_a_helper_is_quicker():
+    line = line_of({"A": 10, "B": 10}, {"D": 1})
+    for factor, ruled_out in ((1.2, inf), (0.5, None)):
+        context = context_for({"line": line | {"away_factor": factor}, "layout": "rebalance"})
+        assert (
+            Portfolio(context, Balances())._relaxation.answer(Query(10, inf), 3, None).ruled_out == ruled_out
+        )

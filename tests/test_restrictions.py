@@ -1,0 +1,79 @@
+"""Every restriction through every kind of job, and whatever a job returns through the others."""
+
+import pytest
+
+import lineshare
+from lineshare.restrictions import all_restrictions
+from tests.design.helpers import line_of, request_for, shares, solved
+from tests.design.real_enumeration import random_request
+from tests.design.test_edits import with_random_edits
+
+BRIEFLY = {"units": 300, "replications": 2}
+PUMP = line_of({"A": 30, "B": 20}, {"C": 30})
+
+
+def test_the_seeds_use_every_restriction():
+    used = frozenset().union(
+        *(request_for(**random_request(seed)).fields_in_use for seed in range(40)), {"edits"}
+    )
+    assert [
+        name for name, each in all_restrictions().items() if each.features and used.isdisjoint(each.features)
+    ] == []
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_what_recommend_returns_keeps_the_restrictions_and_every_job_takes_it(seed):
+    request = with_random_edits(seed) if seed % 4 == 0 else random_request(seed)
+    line, limits = request.pop("line"), {k: v for k, v in request.items() if k not in ("line", "layout")}
+    if not all("station" in task for task in line["tasks"]):
+        line["tasks"] = [
+            {k: v for k, v in t.items() if k not in ("station", "pinned")} for t in line["tasks"]
+        ]
+    layout = "rebalance" if "closed_stations" in limits or "station" not in line["tasks"][0] else "keep"
+    fastest = solved(line, layout=layout, **limits)["plan"]
+    if fastest is None:
+        with pytest.raises(lineshare.InvalidInput, match="No plan"):
+            lineshare.recommend(line, time_limit=1, **limits, **BRIEFLY)
+        return
+    target = fastest["cycle_time"] * (0.9, 1.1, 1.5)[seed % 3]
+    result = lineshare.to_dict(
+        lineshare.recommend(line, cycle_time=target, time_limit=0.6, **limits, **BRIEFLY)
+    )
+    for design in (result, *result["alternatives"]):
+        given = solved(result["line"], goal="given_plan", plan=design["plan"], **limits)
+        assert [each for each in given["violations"] if "one is the most" not in each] == []
+        assert given["plan"]["cycle_time"] >= fastest["cycle_time"] * (1 - 1e-6) or given["violations"]
+    for plan in (fastest, result["plan"]):
+        run = lineshare.simulate(result["line"], plan=plan, rules=["cyclic"], **BRIEFLY)
+        assert not [warning for warning in run.warnings if warning.startswith("The plan breaks")]
+
+
+def test_recommend_misses_a_target_that_only_sharing_would_meet():
+    result = lineshare.recommend(PUMP, cycle_time=42, max_shared_tasks=0)
+    assert (result.target_met, result.plan.cycle_time) == (False, 50)
+
+
+def test_a_recommended_line_keeps_a_closed_station_that_a_task_names():
+    tasks = [{"id": "A", "time": 10}, {"id": "B", "time": 10, "allowed_stations": ["S1", "S2"]}]
+    line = {"tasks": tasks, "stations": [{"id": "S1"}, {"id": "S2"}, {"id": "S3"}]}
+    result = lineshare.to_dict(lineshare.recommend(line, closed_stations=["S1"], time_limit=1))
+    assert (
+        lineshare.simulate(result["line"], plan=result["plan"], rules=["cyclic"], **BRIEFLY).plan.cycle_time
+        == 10
+    )
+
+
+def test_a_task_that_no_station_may_have_is_seen_without_a_search():
+    line = line_of({"A": 30, "B": 20}, {"C": 30}, B={"needs": ["press", "glue"]})
+    result = solved(
+        line, goal="min_operators", cycle_time=9, max_equipment=1, layout="resequence", time_limit=1e-6
+    )
+    assert (result["status"], result["method"]) == ("infeasible", "bound")
+
+
+def test_no_plan_gains_from_a_share_that_no_unit_has():
+    line = line_of({"A": 30, "B": 40}, {"C": 5}) | {"away_factor": 0.5}
+    plan = solved(line)["plan"]
+    assert (shares(plan)[0]["B"], plan["cycle_time"]) == pytest.approx((0.01, 30.4))
+    plan["stations"][0]["tasks"][1]["share"], plan["stations"][1]["tasks"][0]["share"] = 1e-16, 1
+    assert solved(line, goal="given_plan", plan=plan)["plan"]["cycle_time"] == 45
