@@ -247,6 +247,7 @@ class LocalSearchParameters:
     seed: int = 0
     first_work: float = 50_000
     """A turn at no effort, of a millisecond or two."""
+    part_for_fresh_starts: float = 0.3
     most_work: float = 5e6
     """For one anneal, during which a cancel is not noticed."""
     most_cells: int = 12_000_000

@@ -3,6 +3,8 @@
 from contextlib import suppress
 from functools import cache
 from math import exp, inf, log
+from operator import getitem
+from typing import NamedTuple
 
 import numpy as np
 
@@ -21,6 +23,15 @@ from lineshare.model.monitor import Unmonitored
 from lineshare.model.solve import SolveRequest
 
 
+class _Plan(NamedTuple):
+    """The lesser is the better."""
+
+    excess: float
+    cost: float
+    slots: list[int]
+    options: list[int]
+
+
 class LocalSearch:
     """Its random numbers are seeded, so the same turns give the same plans."""
 
@@ -36,7 +47,7 @@ class LocalSearch:
             self._random.integers(1, 2**64, size=1, dtype=np.uint64),
             *(np.zeros(shape, np.int64) for shape in (blocks, blocks, stations, (MOST_STEPS, 3), (2, 3))),
         )
-        self._state.slot[:], self._state.option[:] = self._first_plan(tables)
+        self._first = self._latest = self._first_plan(tables)
         prices = np.concatenate(
             [np.where(tables.cost > 0, tables.cost, inf).min(axis=1), [tables.price.max(initial=0)]]
         )
@@ -44,35 +55,39 @@ class LocalSearch:
         self._usual_cost = float(np.median(prices)) if len(prices) else inf
 
     def answer(self, query: Query, effort: int, hint: Incumbent | None) -> Answer:
-        """Any plan that is fast enough; and where there is a budget, the cheapest that it finds."""
-        parameters, state, tables = self._parameters, self._state, self._maker.at(query.cycle_time)
-        usual_cost = self._usual_cost if query.budget < inf else inf
-        score = self._started(tables, hint)
+        """Any plan that is fast enough; and where there is a budget, the cheapest that it finds.
+
+        A part of each turn starts afresh, since no window leads out of some plans.
+        """
+        parameters, tables = self._parameters, self._maker.at(query.cycle_time)
         work = parameters.first_work * 2.0 ** min(effort, LAST_GROWING_EFFORT)
-        while work > 0 and not self._context.clock.is_up() and score > (0, query.budget):
-            plan = self._next_anneal(usual_cost, work)
-            anneal(tables, state, plan, self._scratch)
-            score, work = self._score(), work - plan.work
-        return Answer(self._arranged(query) if score[0] == 0 else None)
+        known = [self._latest, *([self._plan_of(hint.arrange())] if hint else [])]
+        best = min(self._improved(tables, plan, query, 0) for plan in known)
+        best = self._improved(tables, best, query, work * (1 - parameters.part_for_fresh_starts))
+        if best[:2] > (0, query.budget):
+            best = min(
+                best, self._improved(tables, self._first, query, work * parameters.part_for_fresh_starts)
+            )
+        self._latest = best
+        return Answer(None if best.excess else self._arranged(best))
 
-    def _score(self) -> tuple[float, float]:
-        excess, cost = self._state.totals[EXCESS], self._state.totals[COST]
-        return excess if excess > NO_EXCESS else 0.0, cost
+    def _improved(self, tables: Tables, plan: _Plan, query: Query, work: float) -> _Plan:
+        """The plan after this much work, or once it meets the query."""
+        state, step = self._state, Anneal(0, 0, *[0.0] * 8)
+        state.slot[:], state.option[:] = plan.slots, plan.options
+        while True:
+            # The first has no work to do, and only weighs the plan.
+            anneal(tables, state, step, self._scratch)
+            excess, cost = state.totals[EXCESS] * (state.totals[EXCESS] > NO_EXCESS), state.totals[COST]
+            if work <= 0 or (excess, cost) <= (0, query.budget) or self._context.clock.is_up():
+                return _Plan(excess, cost, state.slot.tolist(), state.option.tolist())
+            step = self._next_anneal(self._usual_cost if query.budget < inf else inf, work)
+            work -= step.work
 
-    def _started(self, tables: Tables, hint: Incumbent | None) -> tuple[float, float]:
-        """Go on from the plan at hand or from the hint, whichever is the better for these tables."""
-        state, problem, scored = self._state, self._context.problem, []
-        plans = [(state.slot.copy(), state.option.copy())]
-        if near := hint and hint.arrange():
-            slots = [near.slots[tasks[0]] for tasks in self._context.blocks.members]
-            options = [own.index(site) for own, site in zip(problem.staff, near.staff, strict=False)]
-            plans.append((np.array(slots), np.array(options or state.option)))
-        for state.slot[:], state.option[:] in plans:
-            anneal(tables, state, Anneal(0, 0, *[0.0] * 8), self._scratch)
-            scored.append(self._score())
-        state.slot[:], state.option[:] = plans[scored.index(min(scored))]
-        anneal(tables, state, Anneal(0, 0, *[0.0] * 8), self._scratch)
-        return min(scored)
+    def _plan_of(self, plan: Arrangement) -> _Plan:
+        staff = self._context.problem.staff
+        options = [own.index(site) for own, site in zip(staff, plan.staff, strict=False)] or [0] * len(staff)
+        return _Plan(inf, inf, [plan.slots[tasks[0]] for tasks in self._context.blocks.members], options)
 
     def _next_anneal(self, usual_cost: float, work_left: float) -> Anneal:
         parameters, state, random = self._parameters, self._state, self._random
@@ -105,7 +120,7 @@ class LocalSearch:
             parameters.epoch,
         )
 
-    def _first_plan(self, tables: Tables) -> tuple[list[int], list[int]]:
+    def _first_plan(self, tables: Tables) -> _Plan:
         """Each block as near to its likely station as it may be, whatever the loads."""
         blocks, problem = self._context.blocks, self._context.problem
         slots: list[int] = []
@@ -114,13 +129,13 @@ class LocalSearch:
             open_slots = earliest + np.flatnonzero(tables.cost[block, earliest:] < inf)
             distance = np.abs(open_slots - 2 * int(wish)) + len(tables.cost[block]) * (open_slots & 1)
             slots.append(int(open_slots[distance.argmin()]))
-        return slots, even_staff(problem.staff, problem.operator_count)
+        return _Plan(inf, inf, slots, even_staff(problem.staff, problem.operator_count))
 
-    def _arranged(self, query: Query) -> Arrangement | None:
-        context, state = self._context, self._state
-        staff = [options[option] for options, option in zip(context.problem.staff, state.option, strict=True)]
+    def _arranged(self, plan: _Plan) -> Arrangement | None:
+        context = self._context
+        staff = list(map(getitem, context.problem.staff, plan.options))
         with suppress(Imprecise):
-            return context.arrange(context.blocks.for_tasks(state.slot.tolist()), staff)
+            return context.arrange(context.blocks.for_tasks(plan.slots), staff)
         return None
 
 
