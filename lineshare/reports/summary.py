@@ -6,7 +6,7 @@ from lineshare.formats.takt import target_of
 from lineshare.importing.captions import LIMITS
 from lineshare.model import timing
 from lineshare.reports.study import Json, Study
-from lineshare.reports.wording import amount, buffers, figure, percent, sequence
+from lineshare.reports.wording import amount, buffers, edits, figure, percent, sequence
 from lineshare.simulation.rules import rule_named
 
 _GOALS = {
@@ -171,6 +171,8 @@ def basis(study: Study) -> dict[str, str]:
             facts[header] = value if isinstance(value, str) else amount(value)
     if request.get("closed_stations"):
         facts["Closed stations"] = ", ".join(map(str, request["closed_stations"]))
+    if request.get("edits"):
+        facts["Edits by hand"] = edits(request["edits"])
     if line.models:
         facts["Models"] = ", ".join(f"{model} {percent(part)}" for model, part in line.mix.items())
     if study.chosen_run and line.models:

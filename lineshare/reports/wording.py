@@ -3,7 +3,10 @@
 import math
 from typing import Any
 
+from lineshare.model.wording import counted
 from lineshare.simulation.rules import rule_named
+
+_MOST_EDITS = 30
 
 
 def figure(value: float, digits: int = 4) -> str:
@@ -62,3 +65,20 @@ def sequence(value: str | list[dict[str, Any]]) -> str:
         return value
     batches = [f"{batch['units']:,.0f} × {batch['model']}" for batch in value[:8]]
     return f"batches of {', '.join(batches)}{', …' if len(value) > 8 else ''}"
+
+
+def edits(listed: list[dict[str, Any]]) -> str:
+    """A request's edits, the fixed ones first."""
+    named = sorted(listed, key=lambda edit: edit.get("fixed") is False)[:_MOST_EDITS]
+    rest = [f"and {len(listed) - len(named):,} more"] if len(listed) > len(named) else []
+    return "; ".join([*map(_edit, named), *rest])
+
+
+def _edit(edit: dict[str, Any]) -> str:
+    if edit.get("operators"):
+        return f"{edit['station']} has {counted(int(edit['operators']), 'operator')}"
+    places = {"station": "at", "after": "after task", "before": "before task"}
+    where = ", ".join(f"{word} {edit[name]}" for name, word in places.items() if edit.get(name) is not None)
+    if (share := edit.get("share") or 1) < 1:
+        where += f", for {percent(share)} of the units"
+    return f"task {edit['task']} {'starts out' if edit.get('fixed') is False else 'is fixed'} {where}"

@@ -88,3 +88,25 @@ def test_a_new_order_within_a_station_is_a_change():
 
 def test_a_line_that_stays_says_so():
     assert "Nothing changes" in text(page(study(budget=0)).find(".//section[@id='changes']"))
+
+
+@pytest.mark.parametrize(("kind", "fields"), [("solve", {}), ("recommend", {"time_limit": 1, **SHORT})])
+def test_edits_are_among_the_changes_and_the_settings(kind, fields):
+    line = {"tasks": [{**task, "predecessors": []} for task in LINE["tasks"]]}
+    edits = [
+        {"task": "K", "before": "J", "fixed": False},
+        {"task": "C", "station": "S2", "after": "D"},
+        {"task": "I", "station": "S3", "share": 0.25},
+        {"station": "S4", "operators": 2},
+    ]
+    found = study(kind, line, edits=edits, budget=16, **fields)
+    assert set(said(found)) >= {
+        ("Move", "S2", "C", "S1"),
+        ("Share", "S4", "I", "S3"),
+        ("Reorder", "S4", "the tasks to I, K, J", None),
+        ("Add", "S4", "1 operator: 2 instead of 1", None),
+    }
+    assert (
+        "task C is fixed at S2, after task D; task I is fixed at S3, for 25% of the units; "
+        "S4 has 2 operators; task K starts out before task J"
+    ) in text(page(found))
