@@ -117,7 +117,7 @@ def test_solve_keeps_a_move_and_a_share_and_is_measured_against_the_line_as_it_s
     )
     assert (plan["cycle_time"], plan["cost"]) == (pytest.approx(47), 950)
     expect(headline(pump)).to_contain_text("47 s, down from 54 s")
-    expect(pump.locator("#searched")).to_contain_text("at 53 s and a cost of 750, and kept 2 pinned changes")
+    expect(pump.locator("#searched")).to_contain_text("from the board, and kept 2 pinned changes")
     expect(pump.locator("#searched")).to_contain_text("perhaps in the way: 30")
     assert len({job["id"] for job in local.jobs()} - before) == 2
 
@@ -150,18 +150,6 @@ def test_a_pin_at_home_is_obeyed(pump, local):
     press(pump, "Pin")
     run(pump)
     expect(headline(pump)).to_contain_text("stays at 54 s")
-
-
-@pytest.mark.parametrize(
-    ("field", "choice", "words"),
-    [("goal", "frontier", "would lose the board's changes"), ("layout", "rebalance", "Unpin task 30")],
-)
-def test_what_cannot_keep_the_boards_changes_is_refused(pump, field, choice, words):
-    task(pump, "30").click()
-    pump.keyboard.press("s")
-    pump.locator(f"[name={field}]").select_option(choice)
-    press(pump, "Run")
-    expect(pump.locator("#job-problem")).to_contain_text(words)
 
 
 def test_the_board_becomes_the_line_on_request(pump):

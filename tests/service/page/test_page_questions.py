@@ -23,7 +23,7 @@ def test_every_field_and_choice_of_a_request_has_a_control(page, kind):
     offered = from_module(page, "jobs/request.js", "module.FIELDS.map(field => field.name)")
     choices = from_module(page, "words.js", "module.CHOICES")
     for name, field in KINDS[kind].request_schema().load_fields.items():
-        assert name in (*offered, "line", "plan")
+        assert name in (*offered, "line", "plan", "edits")
         if isinstance(choice := getattr(field, "inner", field), Choice):
             assert set(choices[name]) == set(choice.choices)
 

@@ -76,7 +76,10 @@ def test_from_the_washer_file_to_two_scenarios_side_by_side_and_the_cards(page, 
     expect(row(page, "results", "Cost")).to_have_text([f"{plan['cost']:g}", f"{cheapest.cost:g}"])
     expect(row(page, "results", "As the line stands")).to_have_text(["60.9 s", "60.9 s"])
     expect(row(page, "inputs", "Demand")).to_have_text(["500", "480"])
-    expect(page.locator("#inputs th[scope=row]")).to_have_text(["Starts from", "Demand", "Target cycle time"])
+    expect(page.locator("#inputs th[scope=row]")).to_have_text(
+        ["Starts from", "Demand", "Target cycle time", "Task 50 on the board"]
+    )
+    expect(row(page, "inputs", "Task 50 on the board")).to_have_text([f"pinned at {SECOND}", "–"])
     expect(page.locator("#places td").first).to_have_text(SECOND)
     assert_accessible(page)
 
@@ -163,6 +166,6 @@ def test_the_walkthroughs_steps_give_its_figures(page):
     enter(page, "Demand (units)", 380)
     second = run(page)
     page.goto(f"{page.url.partition('#')[0]}#compare/{first}/{second}")
-    expect(row(page, "results", "Shared tasks").first).to_have_text("3")
+    expect(row(page, "results", "Shared tasks").first).to_have_text("2")
     times, costs = (row(page, "results", title).all_inner_texts() for title in ("Cycle time", "Cost"))
     assert [f"{time}, for {cost}" in text for time, cost in zip(times, costs, strict=True)] == [True, True]

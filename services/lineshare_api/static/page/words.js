@@ -35,6 +35,7 @@ export const LABELS = {
   takeover: "Brigade takes over",
   floaters: "Floaters",
   rotation_units: "Units between rotations",
+  edits: "Changes on the board",
   label: "Label",
 };
 

@@ -51,7 +51,7 @@ export function workingOrder({ stations, unplaced }) {
   return [...new Set([...stations.flatMap(({ pieces }) => pieces), ...unplaced].map(({ task }) => task.id))];
 }
 
-function setPlace(work, task, place) {
+export function setPlace(work, task, place) {
   work.places = work.places.filter(({ id }) => id !== task.id);
   if (place.share != null || place.station !== task.station) work.places.push({ ...place, id: task.id });
 }

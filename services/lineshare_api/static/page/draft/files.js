@@ -5,6 +5,7 @@ import { saveFile } from "../dom.js";
 import { say } from "../screen.js";
 import { board, hasChanges, planOf, takePlan } from "./arrangement.js";
 import { draft, workOn } from "./draft.js";
+import { takeEdits } from "./edits.js";
 import { boardAsLine } from "./settling.js";
 import { taktFields, taktIn } from "./takt.js";
 
@@ -38,6 +39,7 @@ export function workFrom(line, request, plan, isPinned) {
     tasks: tasks.map((task) => ({ ...task, id: String(task.id) })),
   });
   if (plan) takePlan(work, { stations: plan.stations.map(asText) }, isPinned);
+  else if (Array.isArray(request.edits)) takeEdits(work, request.edits.filter(Boolean));
   return work;
 }
 

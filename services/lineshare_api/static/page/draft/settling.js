@@ -14,10 +14,11 @@ export function withShares(work, stays) {
   return copy;
 }
 
-// Each task's home is its first station on the board, and each station has the board's operators.
-export function lineLike(work, { withWorkers }) {
-  const line = structuredClone(work.line);
-  const now = arrange({ ...work, line });
+// Each station has the board's tasks and staff. A line knows no shares, so each shared task goes to one of its stations.
+export function boardAsLine(work) {
+  const whole = withShares(work, () => false);
+  const { line } = whole;
+  const now = arrange(whole);
   const [tasks, workers] = [byId(line.tasks), byId(line.workers)];
   for (const { task, station, isPinned } of [...now.piecesOf.values()]
     .map(([first]) => first)
@@ -30,16 +31,9 @@ export function lineLike(work, { withWorkers }) {
   line.tasks = workingOrder(now).map((id) => tasks.get(id));
   for (const { id, index, operators, worker } of now.used) {
     if (operators) line.stations[index].operators = operators;
-    if (worker && withWorkers) workers.get(worker).station = id;
+    if (worker) workers.get(worker).station = id;
   }
   const settled = workOn(line);
   for (const { id } of now.stations.filter((station) => !now.used.includes(station))) removeStation(settled, id);
   return settled.line;
 }
-
-// A line knows no shares, so each shared task goes to one of its stations.
-export const boardAsLine = (work) =>
-  lineLike(
-    withShares(work, () => false),
-    { withWorkers: true },
-  );

@@ -4,7 +4,7 @@
 import { byId } from "../draft/arrangement.js";
 import { targetOf, unitOf, unitsPerHour } from "../draft/takt.js";
 import { FIGURES } from "../fields.js";
-import { figure, gain, percent, sum, taskTitle, trimmed } from "../figures.js";
+import { count, figure, gain, percent, sum, taskTitle, trimmed } from "../figures.js";
 import { CHOICES, KINDS, LABELS } from "../words.js";
 
 const USUAL = { goal: "min_cycle_time", distribution: "gamma", shareable: true, pinned: false };
@@ -163,6 +163,19 @@ function orderRows(lines) {
   ];
 }
 
+function editInWords({ station, share, after, before, operators, fixed }) {
+  if (operators) return count(operators, "operator");
+  const places = Object.entries({ at: station, after, before }).filter(([, id]) => id != null);
+  const where = places.map((words) => words.join(" ")).join(", ");
+  return `${fixed === false ? "starts" : "pinned"} ${where}${share < 1 ? `, for ${percent(share)} of the units` : ""}`;
+}
+
+function editRows(requests) {
+  const title = ({ task, station }) => `${task == null ? `Station ${station}` : `Task ${task}`} on the board`;
+  const edits = requests.map((request) => new Map(request.edits?.map((edit) => [title(edit), editInWords(edit)])));
+  return union(edits.map((each) => [...each.keys()])).map((subject) => row(subject, edits, (each) => each.get(subject)));
+}
+
 export function inputRows(scenarios) {
   const lines = scenarios.map(({ line }) => line);
   const requests = scenarios.map(({ job, request, line, found }) => ({
@@ -174,12 +187,14 @@ export function inputRows(scenarios) {
   }));
   return [
     row("Kind", scenarios, ({ job }) => KINDS[job.kind]),
-    row("Starts from", scenarios, ({ request, found }) =>
-      found ? `the board, at a cost of ${figure(found.cost)}` : request.plan ? "a given plan" : "the line as it stands",
-    ),
-    ...fieldRows("", requests, ["line", "plan"]),
+    row("Starts from", scenarios, ({ request, found }) => {
+      if (found) return `the board, at a cost of ${figure(found.cost)}`;
+      return request.edits?.length ? "the board" : request.plan ? "a given plan" : "the line as it stands";
+    }),
+    ...fieldRows("", requests, ["line", "plan", "edits"]),
     ...fieldRows("Line: ", lines, Object.keys(NOUNS)),
     ...Object.keys(NOUNS).flatMap((list) => itemRows(list, lines)),
     ...orderRows(lines),
+    ...editRows(requests),
   ].filter(({ differs }) => differs);
 }

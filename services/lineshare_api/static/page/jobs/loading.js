@@ -3,10 +3,10 @@
 import { call, callJson } from "../api.js";
 import { Refused } from "../draft/draft.js";
 import { redraw } from "../screen.js";
-import { planRequest } from "./improving.js";
-import { dropNote, keepNote, noteOn } from "./notes.js";
+import { noteOn } from "./notes.js";
 import { reportPath, shownDocument } from "./report.js";
-import { follow, isUnderWay, submit } from "./running.js";
+import { follow, isUnderWay } from "./running.js";
+import { finishSearch } from "./unfinished.js";
 
 // {id, frontier, job, request, report, error, isSilent}
 export let shown = null;
@@ -22,7 +22,7 @@ export async function load(id, frontier, onReady) {
     if (shown !== own || isUnderWay(job)) return;
     if (job.error) throw new Refused(job.error.detail);
     if (!job.result) throw new Refused("It was cancelled before it had a result.");
-    if (noteOn(id).search) return await turnToPlanOf(job, own);
+    if (noteOn(id).search) return turnTo(await finishSearch(job), own);
     const [request, report] = await Promise.all([
       callJson(`v1/jobs/${id}/request`),
       call(reportPath(own, "html")).then(shownDocument),
@@ -34,23 +34,8 @@ export async function load(id, frontier, onReady) {
   }
 }
 
-// See improving.js.
-async function turnToPlanOf({ id, result, status }, own) {
-  const { search, pins } = noteOn(id);
-  if (!result.plan) {
-    await forget(id);
-    const spent = search.measured.budget === undefined ? "" : " The budget here is what the board's changes leave.";
-    throw new Refused(`Going on from the board, with its pins: ${result.explanation}${spent}`);
-  }
-  const job = await submit("solve", planRequest(search, result.plan), { "Idempotency-Key": `plan-of-${id}` });
-  keepNote({ id: job.id, pins, found: { ...search.start, isProven: status === "succeeded" && result.status === "optimal" } });
-  await forget(id);
+function turnTo(id, own) {
   if (shown !== own) return;
-  if (location.hash === `#${id}`) location.replace(`#${job.id}`);
-  else load(job.id, undefined, () => {});
-}
-
-async function forget(id) {
-  await call(`v1/jobs/${id}`, { method: "DELETE" }).catch(() => {});
-  dropNote(id);
+  if (location.hash === `#${own.id}`) location.replace(`#${id}`);
+  else load(id, undefined, () => {});
 }

@@ -1,4 +1,5 @@
-// What this browser knows of its own jobs and the service does not: the board's pins, and the search behind a plan.
+// What this browser knows of its own jobs and the service does not: the board's pins.
+// The notes of earlier releases may also hold `search` or `found`: see unfinished.js.
 
 import { shelf } from "../draft/shelf.js";
 

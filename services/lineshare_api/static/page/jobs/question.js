@@ -3,13 +3,14 @@
 import { button, h, options } from "../dom.js";
 import { hasChanges } from "../draft/arrangement.js";
 import { answer, draft } from "../draft/draft.js";
+import { editsOf } from "../draft/edits.js";
 import { unitOf } from "../draft/takt.js";
 import { count } from "../figures.js";
 import { problemBox } from "../problem.js";
 import { focusOn, redraw } from "../screen.js";
 import { showField } from "../tables/tabs.js";
 import { CHOICES, LABELS, faultInWords, problemsOf } from "../words.js";
-import { kind, shownFields, topic, usualLabel, usualLayout } from "./request.js";
+import { kind, leftOut, shownFields, topic, usualLabel, usualLayout } from "./request.js";
 import { runQuestion } from "./running.js";
 
 const KINDS = {
@@ -80,8 +81,9 @@ function basis() {
       ? "Simulates the board as it is."
       : "The board has no changes, so this simulates the plan with the shortest cycle time.";
   if (topic() === "given_plan") return `Makes a scenario of the board, with its report and cards. ${measured}`;
-  return hasChanges(work)
-    ? `Goes on from the board, where what is moved counts as done.${pinned} ${measured}`
+  const closed = leftOut().length ? ` Not in use, and so closed: ${count(leftOut().length, "station")}.` : "";
+  return hasChanges(work) || (work.order.length && editsOf(work, {}).length)
+    ? `Goes on from the board.${pinned}${closed} ${measured}`
     : `Starts from the line as it stands.${pinned}`;
 }
 

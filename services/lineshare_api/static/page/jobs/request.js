@@ -1,6 +1,6 @@
 // The fields of the next job: which belong to which question, and how what is typed becomes a request.
 
-import { byId } from "../draft/arrangement.js";
+import { board, byId } from "../draft/arrangement.js";
 import { draft } from "../draft/draft.js";
 import { taktFields, taktOf, unitsPerHour } from "../draft/takt.js";
 import { FIGURES } from "../fields.js";
@@ -15,16 +15,13 @@ export const LIMITS = [...FIGURES.limits.map(({ name }) => name), "closed_statio
 export const kind = () => draft.question.kind ?? "solve";
 export const topic = () => (kind() === "solve" ? (draft.question.goal ?? "min_cycle_time") : kind());
 
-// Those tasks that neither the line nor the board gives a station.
-function homeless() {
-  const placed = byId(draft.work.places);
-  return draft.work.line.tasks.filter((task) => !task.station && !placed.has(task.id));
-}
+const hasHomeless = () => draft.work.line.tasks.some(({ station }) => !station);
+export const leftOut = () => board().stations.flatMap(({ id, unused, pieces }) => (unused && !pieces.length ? id : []));
 
 export const rules = () => draft.question.rules ?? [...(stands() ? ["none"] : []), "cyclic", "threshold", "workload"];
 const stands = () => [...draft.work.line.tasks, ...(draft.work.line.workers ?? [])].every(({ station }) => station);
 const closed = () => (draft.question.closed_stations ?? []).filter((id) => byId(draft.work.line.stations).has(id));
-export const usualLayout = () => (homeless().length || closed().length ? "rebalance" : "keep");
+export const usualLayout = () => (hasHomeless() || closed().length || leftOut().length ? "rebalance" : "keep");
 const layout = () => draft.question.layout || usualLayout();
 const hasModels = () => draft.work.line.models?.length > 0;
 const runs =
@@ -93,7 +90,7 @@ export const FIELDS = [
     for: `${FREE} recommend`,
     hint: () => draft.work.line.stations.length || "",
     required: () => !draft.work.line.stations.length,
-    when: () => (kind() === "recommend" ? homeless().length > 0 : layout() === "rebalance"),
+    when: () => (kind() === "recommend" ? hasHomeless() : layout() === "rebalance"),
   },
   { name: "cv", for: "simulate recommend", hint: "0.3, where a task has none", wide: true },
   {
@@ -178,10 +175,12 @@ function valuesOf(fields) {
 // Those that the board is checked against, too.
 export const limits = () => valuesOf(shownFields().filter(({ name }) => LIMITS.includes(name)));
 
-// The request without its line and plan. The takt stands in for what is left blank.
+// The request without its line, plan and edits. The takt stands in for what is left blank.
 export function requestFields() {
   const fields = valuesOf(shownFields());
   const { takt, line } = draft.work;
+  if (leftOut().length && !["simulate", "given_plan"].includes(topic()))
+    fields.closed_stations = [...new Set([...(fields.closed_stations ?? []), ...leftOut()])];
   if (FREE.split(" ").includes(topic()) && usualLayout() === "rebalance") fields.layout ??= "rebalance";
   if (topic() === "max_profit") return { demand: takt.demand, horizon: takt.hours && takt.hours * unitsPerHour(line), ...fields };
   const takesTakt = [...NEED_A_TARGET, "given_plan"].includes(topic()) || (kind() === "recommend" && fields.budget === undefined);

@@ -4,6 +4,7 @@ import { callJson, download } from "../api.js";
 import { $, button, h } from "../dom.js";
 import { takePlan } from "../draft/arrangement.js";
 import { begin, draft, edit } from "../draft/draft.js";
+import { pinsIn } from "../draft/edits.js";
 import { inOneForm, isSameLine, workFrom } from "../draft/files.js";
 import { unitOf } from "../draft/takt.js";
 import { count, figure } from "../figures.js";
@@ -17,7 +18,7 @@ import { reportPath } from "./report.js";
 import { LIMITS, questionOf } from "./request.js";
 import { submit } from "./running.js";
 
-const SEARCH_OPTIONS = ["line", "direction", "layout", "station_count", "time_limit", ...LIMITS];
+const SEARCH_OPTIONS = ["line", "edits", "direction", "layout", "station_count", "time_limit", ...LIMITS];
 
 export const enter = (id, frontier) => load(id, frontier, () => redraw(focusResult));
 
@@ -103,20 +104,23 @@ function progress(own) {
   );
 }
 
-function basis({ id, job, request: { line } }) {
-  const { found, pins } = noteOn(id);
+function basis({ id, job, request }) {
+  const { line, edits, goal = "min_cycle_time" } = request;
+  const { found, pins = pinsIn(request) } = noteOn(id);
   const start = found?.cycleTime ? `, at ${figure(found.cycleTime)} ${unitOf(line)} and a cost of ${figure(found.cost)}` : "";
-  const held = pins?.length ? `, and kept ${count(pins.length, "pinned change")}` : "";
+  const held = pins.length ? `, and kept ${count(pins.length, "pinned change")}` : "";
   return h(
     "div",
     { class: "actions" },
-    found &&
+    Boolean(job.result.plan && (found || edits?.length)) &&
       h(
         "p",
         { id: "searched", class: "note" },
-        `Solve went on from the board${start}${held}. ${found.isProven ? "From there, no plan meets the goal better." : "It stopped before it proved this plan the best."} `,
+        `This went on from the board${start}${held}. `,
+        found &&
+          (found.isProven ? "From there, no plan meets the goal better. " : "It stopped before it proved this plan the best. "),
         "Gain, cost and changes below are against the line as it stands, and include those made by hand.",
-        found.asked.goal === "min_cycle_time" && pinsAtBottleneck(job.result.plan, pins),
+        job.kind === "solve" && (found?.asked.goal ?? goal) === "min_cycle_time" && pinsAtBottleneck(job.result.plan, pins),
       ),
     draft &&
       !isSameLine(line, draft.work.line) &&
@@ -136,7 +140,7 @@ function pinsAtBottleneck({ stations, bottlenecks }, pins) {
 
 // A plan for the line at hand is one more edit. Any other line is opened beside it.
 async function editOnBoard({ id, job, request }) {
-  const { pins = [] } = noteOn(id);
+  const { pins = pinsIn(request) } = noteOn(id);
   const isPinned = (task) => pins.includes(task);
   const { plan } = job.result;
   if (draft && isSameLine(request.line, draft.work.line)) {

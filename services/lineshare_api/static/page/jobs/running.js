@@ -2,12 +2,13 @@
 
 import { callJson, sending } from "../api.js";
 import { board, hasChanges, planOf } from "../draft/arrangement.js";
-import { Refused, answer, draft } from "../draft/draft.js";
-import { lineLike, withShares } from "../draft/settling.js";
+import { measure } from "../draft/checking.js";
+import { Refused, answer, draft, workOn } from "../draft/draft.js";
+import { editsOf } from "../draft/edits.js";
+import { boardAsLine, withShares } from "../draft/settling.js";
 import { targetOf } from "../draft/takt.js";
 import { count } from "../figures.js";
 import { go, say } from "../screen.js";
-import { searchFrom } from "./improving.js";
 import { keepNote } from "./notes.js";
 import { NEED_A_TARGET, kind, requestFields, topic, usualLabel } from "./request.js";
 
@@ -38,10 +39,9 @@ export async function follow(id, onStep, isWanted) {
 export async function runQuestion() {
   const { work, question, id: draftId } = draft;
   const [jobKind, fields, label] = [kind(), requestFields(), question.label?.trim() || usualLabel()];
-  const { request, search } = await requestFor(work, fields);
-  const job = await submit(jobKind, { ...request, label: search ? `Searching: ${label}`.slice(0, 200) : label });
+  const job = await submit(jobKind, { ...(await requestFor(work, fields)), label });
   const pins = work.places.filter(({ pinned }) => pinned).map(({ id }) => id);
-  keepNote({ id: job.id, pins, search: search && { ...search, label } });
+  keepNote({ id: job.id, pins });
   if (draft?.id !== draftId) return;
   answer({ label: "" });
   say("");
@@ -62,16 +62,17 @@ async function requestFor(work, fields) {
         `The board has ${count(unplaced.length, "task")} with no station. Place them by hand, or run “Plan” and edit its result on the board.`,
       );
     const isOwnPlan = topic() === "given_plan" || hasChanges(work);
-    return {
-      request: isOwnPlan ? { line: work.line, plan: planOf(board()), ...fields } : { line: lineLike(work, {}), ...fields },
-    };
+    return isOwnPlan ? { line: work.line, plan: planOf(board()), ...fields } : { line: boardAsLine(work), ...fields };
   }
-  const start = withShares(work, ({ pinned }) => pinned);
-  if (!hasChanges(start)) return { request: { line: lineLike(start, {}), ...fields } };
-  if (["frontier", "given_sharing", "recommend"].includes(topic())) {
-    throw new Refused(
-      "This starts from the line as it stands, and would lose the board's changes. First press “Make this the line as it stands”, or “Put all back”.",
-    );
-  }
-  return searchFrom(start, fields);
+  const edits = editsOf(work, fields);
+  if (!edits.length) return { line: work.line, ...fields };
+  await refuseNewFaults(withShares(work, ({ pinned }) => pinned));
+  return { line: work.line, edits, ...fields };
+}
+
+async function refuseNewFaults(work) {
+  const [review, standing] = await Promise.all([measure(work), measure(workOn(work.line))]);
+  const old = new Set(standing.violations.map(({ detail }) => detail));
+  const broken = review.violations.find(({ detail }) => !old.has(detail));
+  if (broken) throw new Refused(`The board breaks a rule; mend that first. ${broken.detail}`);
 }
