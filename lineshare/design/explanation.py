@@ -120,8 +120,8 @@ def _gain(request: SolveRequest, problem: Problem, plan: Arrangement, before: fl
     shared = [problem.tasks[task].id for task in plan.kept]
     moved = [
         task.id
-        for task, home, slot in zip(problem.tasks, problem.homes, plan.slots, strict=True)
-        if not slot.is_shared and home not in (None, slot)
+        for task, slot in zip(problem.tasks, plan.slots, strict=True)
+        if not slot.is_shared and task.station not in (None, problem.stations[slot.station].id)
     ]
     changes = " and ".join(
         f"{verb} {'task' if len(ids) == 1 else 'tasks'} {name_some(ids, 6)}"

@@ -55,6 +55,12 @@ def edit_faults(line: Line, data: Mapping[str, Any]) -> Iterator[Fault]:
     yield from _order_faults(line, edits) if is_sound else ()
 
 
+def edited_if_sound(line: Line, data: Mapping[str, Any]) -> Line:
+    """The line as the request's edits leave it, unless they have faults."""
+    is_sound = isinstance(data.get("edits"), tuple) and not any(edit_faults(line, data))
+    return edited(line, data["edits"]) if is_sound else line
+
+
 def _fault(line: Line, edit: Edit, data: Mapping[str, Any]) -> str:
     if unknown := {edit.task, edit.after, edit.before} - {None, *line.task_by_id}:
         return f"The line has no task {unknown.pop()}."

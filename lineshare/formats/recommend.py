@@ -98,7 +98,7 @@ def _recommend_faults(fields: Mapping[str, Any], original: Any) -> Iterator[Faul
     )
     yield from work_faults(request, CONFIRMED_RUNS, request.stations_used)
     homeless = [task.id for task in line.homeless_tasks]
-    if 0 < len(homeless) < len(line.tasks):
+    if 0 < len(homeless) < len(line.tasks) and request.steady.start.homeless_tasks:
         yield Fault(
             "/line/tasks", f"Give every task a station, or none; these have none: {name_some(homeless)}."
         )

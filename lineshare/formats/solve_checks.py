@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from typing import Any
 
-from lineshare.formats.edits import edit_faults
+from lineshare.formats.edits import edit_faults, edited_if_sound
 from lineshare.formats.fields import as_id
 from lineshare.formats.takt import takt_faults
 from lineshare.model.checker import shape_faults
@@ -54,14 +54,15 @@ def solve_faults(data: Mapping[str, Any], original: Any) -> Iterator[Fault]:
     if not isinstance(line, Line) or ("layout" in original and "layout" not in data):
         return
     yield from restriction_faults(line, goal, data)
+    start = edited_if_sound(line, data)
     if goal == "given_plan":
         yield from _plan_faults(line, data)
     elif goal == "given_sharing":
-        yield from _homeless_faults(line, "The goal given_sharing needs a station for every task")
+        yield from _homeless_faults(start, "The goal given_sharing needs a station for every task")
         if "shared_tasks" in data and isinstance(original["shared_tasks"], list | tuple):
-            yield from _shared_task_faults(line, list(map(as_id, original["shared_tasks"])))
+            yield from _shared_task_faults(start, list(map(as_id, original["shared_tasks"])))
     elif goal != "min_stations":
-        yield from _layout_faults(line, data, original)
+        yield from _layout_faults(line, start, data, original)
 
 
 def restriction_faults(line: Line, goal: str, data: Mapping[str, Any]) -> Iterator[Fault]:
@@ -90,7 +91,9 @@ def _goal_faults(goal: str, data: Mapping[str, Any], original: Mapping[str, Any]
             yield Fault(f"/{field}", f"The goal {goal} works only with {field} {only}.")
 
 
-def _layout_faults(line: Line, data: Mapping[str, Any], original: Mapping[str, Any]) -> Iterator[Fault]:
+def _layout_faults(
+    line: Line, start: Line, data: Mapping[str, Any], original: Mapping[str, Any]
+) -> Iterator[Fault]:
     has_homes = len(line.homeless_tasks) < len(line.tasks)
     layout = data.get("layout") or default_layout(data.get("goal"), has_homes=has_homes)
     if layout == "rebalance":
@@ -98,9 +101,12 @@ def _layout_faults(line: Line, data: Mapping[str, Any], original: Mapping[str, A
             detail = "The line has no stations: give station_count, or use the goal min_stations."
             yield Fault("/station_count", detail)
         return
-    yield from _homeless_faults(line, f"Use layout rebalance; layout {layout} needs a station for every task")
-    if has_homes and data.get("station_count", len(line.stations)) != len(line.stations):
-        detail = f"The line has {len(line.stations)} stations; another count needs layout rebalance."
+    yield from _homeless_faults(
+        start, f"Use layout rebalance; layout {layout} needs a station for every task"
+    )
+    count = len(line.station_index.keys() - set(_listed(data, "closed_stations")))
+    if len(start.homeless_tasks) < len(line.tasks) and data.get("station_count", count) != count:
+        detail = f"The line has {count} stations; another count needs layout rebalance."
         yield Fault("/station_count", detail)
 
 
@@ -122,8 +128,9 @@ def _closed_faults(line: Line, goal: str, data: Mapping[str, Any]) -> Iterator[F
     if not (closed := _listed(data, "closed_stations")):
         return
     has_homes = len(line.homeless_tasks) < len(line.tasks)
-    if (data.get("layout") or default_layout(goal, has_homes=has_homes)) != "rebalance":
-        yield Fault("/closed_stations", "closed_stations needs layout rebalance.")
+    is_in_use = not set(closed).isdisjoint(task.station for task in edited_if_sound(line, data).tasks)
+    if is_in_use and (data.get("layout") or default_layout(goal, has_homes=has_homes)) != "rebalance":
+        yield Fault("/closed_stations", "closed_stations needs layout rebalance, or edits that empty them.")
     for index, station_id in enumerate(closed):
         if station_id not in line.station_index:
             yield Fault(f"/closed_stations/{index}", f"The line has no station {station_id}.")

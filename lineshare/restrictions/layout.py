@@ -14,8 +14,8 @@ def _check(request: SolveRequest, plan: Plan, spans: Spans) -> Iterator[Fault]:
         return
     offered = set(request.shared_tasks) if request.goal == "given_sharing" else request.line.task_by_id
     upstream = 1 if request.direction == "both" else 0
-    for home, tasks in enumerate(request.start.station_tasks):
-        for task in tasks:
+    for home, station in enumerate(request.open_stations):
+        for task in request.start.station_tasks[request.start.station_index[station.id]]:
             first, last = spans[task.id]
             if first == last == home or task.id in request.placed_by_hand:
                 continue

@@ -87,6 +87,21 @@ def test_an_edit_that_is_not_fixed_only_says_where_a_task_starts():
     assert (order_of(result["plan"]), result["plan"]["cost"]) == (["A", "C", "D", "B E"], 20)
 
 
+def test_edits_give_a_new_line_an_order_to_keep_and_may_empty_a_station():
+    line = {
+        "tasks": [{"id": "A", "time": 30}, {"id": "B", "time": 20}],
+        "stations": [{"id": n} for n in "PQR"],
+    }
+    edits = [{"task": task, "station": "P", "fixed": False} for task in "AB"]
+    result = solved(line, layout="keep", closed_stations=["Q"], edits=edits)
+    assert (order_of(result["plan"]), result["plan"]["cycle_time"]) == (["A", "A B"], 25)
+
+
+def test_a_move_out_of_a_closed_station_is_explained():
+    result = solved(PUMP, closed_stations=["S2"], budget=20, edits=[{"task": "D", "station": "S3"}])
+    assert "by moving task D, at a cost of 20" in result["explanation"]
+
+
 def test_a_stations_operators_can_be_edited():
     result = solved(PUMP, edits=[{"station": "S1", "operators": 2}], budget=0)
     assert (result["plan"]["cycle_time"], result["baseline"]["cycle_time"]) == (30, 60)

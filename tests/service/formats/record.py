@@ -23,6 +23,9 @@ def main():
         plant.call("DELETE", f"/v1/jobs/{plant.run()['id']}")
         for kind in KINDS.values():
             job = plant.run(kind.name, {**kind.example, "label": f"First {kind.name}"})
+        plant.run(
+            "solve", {**KINDS["solve"].example, "edits": [{"task": "B", "station": "S1", "share": 0.5}]}
+        )
         plant.call("PATCH", f"/v1/jobs/{job['id']}", json={"keep": True})
         plant.until_running(plant.submit("simulate", BRIEF))
         worker.kill_all()
