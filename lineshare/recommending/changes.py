@@ -1,4 +1,4 @@
-"""Small changes to one design of a long line, with what each would do, and ways to make several together."""
+"""Small changes to one design, with what each would do, and ways to make several together."""
 
 from collections.abc import Iterable, Sequence
 from itertools import pairwise
@@ -36,11 +36,11 @@ class Basket:
 
     def applied_to(self, design: Candidate) -> Candidate:
         """The design with these changes."""
-        if design.order.allows((together := _with_all(design, self.changes)).cuts):
+        if design.order.allows((together := with_all(design, self.changes)).cuts):
             return together
         # A limit on the whole line, such as that on shared tasks, rules some of them out.
         for change in self.changes:
-            if design.order.allows((changed := _with_all(design, [change])).cuts):
+            if design.order.allows((changed := with_all(design, [change])).cuts):
                 design = changed
         return design
 
@@ -96,7 +96,8 @@ class Offer:
         return basket
 
 
-def _with_all(design: Candidate, changes: Iterable[Change]) -> Candidate:
+def with_all(design: Candidate, changes: Iterable[Change]) -> Candidate:
+    """The design with each change's settings at that change's boundaries."""
     cuts, buffers, backlogs = list(design.cuts), list(design.buffers), list(design.backlogs)
     for changed, boundaries, *_ in changes:
         for at in boundaries:

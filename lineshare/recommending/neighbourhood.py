@@ -3,12 +3,10 @@
 from bisect import bisect
 from collections.abc import Iterator
 from itertools import product
-from random import Random
 
 from lineshare.model.recommend import RecommendRequest
 from lineshare.recommending.candidate import Candidate
 from lineshare.recommending.parameters import NeighbourhoodParameters
-from lineshare.recommending.rule_choice import WITH_THRESHOLDS
 from lineshare.simulation.rule import ThresholdRule, half_full
 
 _LEAST_BACKLOG = 0.25
@@ -19,50 +17,6 @@ class Neighbourhood:
 
     def __init__(self, request: RecommendRequest, parameters: NeighbourhoodParameters) -> None:
         self._request, self._parameters = request, parameters
-        self._random = Random(request.seed)
-        # Free buffers stay as large as they may be until the search is over.
-        self._cheapening = [
-            self._nudge,
-            self._shift,
-            self._close,
-            *[self._resize] * (request.buffer_cost > 0),
-        ]
-        self._any = [
-            *self._cheapening,
-            self._nudge,
-            self._nudge,
-            self._shift_several,
-            self._move_threshold,
-            self._move_threshold,
-        ]
-
-    def propose(self, candidate: Candidate, ceiling: float) -> Candidate | None:
-        """A few random changes, mostly close together; then savings elsewhere, if they cost too much."""
-        random, parameters, count = self._random, self._parameters, len(candidate.buffers)
-        boundary = random.randrange(count)
-        for _ in range(random.choice(parameters.change_counts)):
-            changed = random.choice(self._any)(candidate, boundary)
-            candidate = changed if changed.order.allows(changed.cuts) else candidate
-            near = min(max(0, boundary + random.randint(-1, 1)), count - 1)
-            boundary = near if random.random() < parameters.nearby else random.randrange(count)
-        if isinstance(rule := candidate.rule, ThresholdRule) and random.random() < parameters.rule_change:
-            following = (WITH_THRESHOLDS.index(rule) + 1) % len(WITH_THRESHOLDS)
-            candidate = candidate._replace(rule=WITH_THRESHOLDS[following])
-        return self._repaired(candidate, ceiling)
-
-    def simplifications(self, candidate: Candidate, boundary: int) -> Iterator[Candidate]:
-        """Changes at a boundary that may leave the line simpler, the boldest first."""
-        yield from _with_other_cuts(candidate, boundary)
-        buffer = candidate.buffers[boundary]
-        for smaller in dict.fromkeys(
-            (min(buffer // 2, self._parameters.ample_buffer), buffer // 2, buffer * 7 // 8)
-        ):
-            changed = _with_buffer(candidate, boundary, smaller)
-            for step in (0, -1, 1):
-                yield _with_backlog(changed, boundary, changed.backlogs[boundary] + step)
-        for rule in WITH_THRESHOLDS:
-            if rule.complexity < candidate.rule.complexity and rule in candidate.order.rules:
-                yield candidate._replace(rule=rule)
 
     def steps(self, candidate: Candidate, boundary: int, *, resizes: bool) -> Iterator[Candidate]:
         """Each small change at a boundary, those with the same cuts in a row. The cuts may not be allowed."""
@@ -125,85 +79,6 @@ class Neighbourhood:
                 for boundary, buffer in enumerate(candidate.buffers):
                     capped = _with_buffer(capped, boundary, min(buffer, most))
                 yield capped
-
-    def savings(self, candidate: Candidate, boundary: int) -> Iterator[Candidate]:
-        """A saving at the boundary, with each way to make up for it: more sharing, another rule or threshold.
-
-        Annealing seldom draws three such changes at once.
-        """
-        buffer_cost, order = self._request.buffer_cost, candidate.order
-        for cuts in dict.fromkeys((candidate.cuts, order.with_moves_shared(candidate.cuts))):
-            base = candidate._replace(cuts=cuts)
-            for saved in (
-                _with_buffer(base, boundary, max(0, base.buffers[boundary] - 1)),
-                *_with_other_cuts(base, boundary),
-            ):
-                if saved.cost(buffer_cost) < candidate.cost(buffer_cost) and order.allows(saved.cuts):
-                    yield from self._with_each_rule(saved, boundary)
-
-    def _with_each_rule(self, candidate: Candidate, boundary: int) -> Iterator[Candidate]:
-        nearby = range(max(0, boundary - 1), min(boundary + 2, len(candidate.buffers)))
-        for rule in candidate.order.rules:
-            ruled = candidate._replace(rule=rule)
-            yield (ruled := ruled if rule is candidate.rule else ruled.with_default_backlogs())
-            for at, step in product(nearby, (-1, 1)) if isinstance(rule, ThresholdRule) else ():
-                yield _with_backlog(ruled, at, ruled.backlogs[at] + step)
-
-    def _repaired(self, candidate: Candidate, ceiling: float) -> Candidate | None:
-        cost = candidate.cost(self._request.buffer_cost)
-        for _ in range(self._parameters.most_repairs):
-            if cost <= ceiling:
-                return candidate
-            change = self._random.choice(self._cheapening)
-            changed = change(candidate, self._random.randrange(len(candidate.buffers)))
-            if (
-                changed.order.allows(changed.cuts)
-                and (less := changed.cost(self._request.buffer_cost)) < cost
-            ):
-                candidate, cost = changed, less
-        return None
-
-    def _sign(self) -> int:
-        return self._random.choice((-1, 1))
-
-    def _nudge(self, candidate: Candidate, boundary: int) -> Candidate:
-        index = 2 * boundary + self._random.randrange(2)
-        return _with_cuts(candidate, index, [candidate.cuts[index] + self._sign()])
-
-    def _shift(self, candidate: Candidate, boundary: int, count: int = 1) -> Candidate:
-        step, cuts = self._sign(), candidate.cuts[2 * boundary : 2 * (boundary + count)]
-        return _with_cuts(candidate, 2 * boundary, [cut + step for cut in cuts])
-
-    def _shift_several(self, candidate: Candidate, boundary: int) -> Candidate:
-        return self._shift(candidate, boundary, self._random.randint(2, self._parameters.most_shifted))
-
-    def _close(self, candidate: Candidate, boundary: int) -> Candidate:
-        return _with_cuts(candidate, 2 * boundary, [self._random.choice(_closings(candidate, boundary))] * 2)
-
-    def _resize(self, candidate: Candidate, boundary: int) -> Candidate:
-        buffer = candidate.buffers[boundary]
-        step = self._sign() * self._random.randint(1, 1 + buffer // self._parameters.buffer_step_divisor)
-        return _with_buffer(candidate, boundary, min(max(0, buffer + step), self._request.max_buffer))
-
-    def _move_threshold(self, candidate: Candidate, boundary: int) -> Candidate:
-        if not isinstance(candidate.rule, ThresholdRule):
-            return self._nudge(candidate, boundary)
-        backlog = candidate.backlogs[boundary]
-        most_steps = 1 + int(backlog) // self._parameters.threshold_step_divisor
-        step = self._sign() * self._random.choice((*candidate.rule.fine_steps, 1))
-        step *= self._random.randint(1, most_steps)
-        return _with_backlog(candidate, boundary, backlog + step)
-
-
-def _with_other_cuts(candidate: Candidate, boundary: int) -> Iterator[Candidate]:
-    """The boundary closed, narrowed or shifted, where that is allowed."""
-    first, end = candidate.cuts[2 * boundary : 2 * boundary + 2]
-    closed = [[cut, cut] for cut in _closings(candidate, boundary)]
-    narrower = [[first + 1, end], [first, end - 1]] * (first < end)
-    for window in (*closed, *narrower, [first + 1, end + 1], [first - 1, end - 1]):
-        changed = _with_cuts(candidate, 2 * boundary, window)
-        if changed.order.allows(changed.cuts):
-            yield changed
 
 
 def _with_near_thresholds(candidate: Candidate, boundary: int, shares: bool) -> Iterator[Candidate]:

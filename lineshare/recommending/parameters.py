@@ -1,7 +1,6 @@
 """The settings of the search, each with its reason. A change to any of them changes seeded results."""
 
 from dataclasses import dataclass
-from typing import NamedTuple
 
 
 @dataclass(frozen=True)
@@ -20,74 +19,30 @@ class StartParameters:
     """Of each station's work. A balanced line gains from sharing that the steady state has no use for."""
     buffer_sizes: tuple[int, ...] = (0, 1, 2, 3, 5, 10)
     """Where places have a price. They thin out because each further place gains less."""
+    units: int = 2_000
+    """In the sample that they are screened on."""
 
 
 @dataclass(frozen=True)
 class NeighbourhoodParameters:
     """How a design is changed."""
 
-    change_counts: tuple[int, ...] = (1, 1, 1, 2, 2, 3)
-    """Drawn from evenly. Some gains need two changes at once, such as a task for a place."""
-    nearby: float = 0.7
-    """The chance that a further change is at or beside the same boundary, where changes interact most."""
-    rule_change: float = 0.03
-    """The chance of another rule. It is low because that unsettles every threshold."""
-    most_shifted: int = 5
-    """Boundaries that shift together, which carries work past stations that have no slack."""
     longest_chain: int = 3
-    """The same on a long line, where every chain is tried and not just a few."""
-    most_repairs: int = 30
-    """Tries at bringing a change back within the budget, which bounds the time lost on a hopeless one."""
+    """Boundaries that change together, which carries work past stations that have no slack."""
     buffer_step_divisor: int = 4
     """A step is up to this fraction of a buffer, so that large buffers do not change place by place."""
-    threshold_step_divisor: int = 3
-    """The same, for a threshold."""
     ample_buffer: int = 20
     """More places than this rarely shorten the cycle time."""
 
 
-class Round(NamedTuple):
-    """One round of annealing."""
-
-    units: int
-    trials_per_boundary: int
-    temperature: float
-    """The relative loss that is accepted with probability 1/e at first, times the number of stations.
-
-    One change matters less on a longer line.
-    """
-
-
-@dataclass(frozen=True)
-class AnnealingParameters:
-    """How far and how long the search roams."""
-
-    rounds: tuple[Round, ...] = (
-        Round(2_000, 300, 0.06),
-        Round(3_000, 300, 0.04),
-        Round(6_000, 200, 0.02),
-        Round(12_000, 100, 0.008),
-        Round(24_000, 50, 0.003),
-    )
-    """Short samples find the large gains cheaply; the small ones need long samples and few bad steps."""
-    time_for_a_round: float = 0.4
-    """Of the time that is left, so that a slow round leaves some for the finer ones."""
-    cooling: float = 0.05
-    """A round's last temperature over its first: it ends as little more than a descent."""
-    descent_choices: int = 8
-    """Ways to get within a lowered budget that are compared, since the first is seldom the best."""
-    load_margin: float = 1.01
-    """No design beats its largest load, so a hopeless one is not simulated. This allows for luck."""
-
-
 @dataclass(frozen=True)
 class TourParameters:
-    """The search on a long line, which takes the place of the annealing."""
+    """The search."""
 
-    least_stations: int = 14
-    """On a shorter line a stretch is about all of it, and the annealing finishes in a few seconds."""
     units: tuple[int, ...] = (512,) * 8 + (1_024,) * 11 + (2_048,) * 2
     """For each tour, in each of eight lanes. Short samples find the large gains."""
+    lanes_of_a_whole_line: int = 4
+    """Where no stretch can stand for the line, it gets this many times the units, in one run."""
     warmup: int = 512
     """Before the whole line is traced, so that its buffers have filled."""
     core: int = 4
@@ -102,6 +57,8 @@ class TourParameters:
     """The tours that also try changes which only pay together. Up to the first, two starts race."""
     near_miss: float = 0.004
     """A design that misses the target by this part can often be mended for less than it saves."""
+    most_paired: int = 8
+    """The gains on a stretch, and as many savings, that a deep tour tries in pairs."""
     offset_reach: int = 1
     """Boundaries on either side of a change of tasks, at which places may make up for it or pay for it."""
     most_offsets: int = 8
@@ -135,7 +92,7 @@ class TourParameters:
     units_for_trims: int = 1_024
     """A trim's loss must be told from none, which the long runs then check."""
     least_selection_units: int = 6_000
-    """Few designs get a long run here, so it can be long enough for a small margin below the target."""
+    """On the fast engines a long run can be long enough for a small margin below the target."""
 
 
 @dataclass(frozen=True)
@@ -152,12 +109,8 @@ class SelectionParameters:
     """On a short line, more would resolve differences that no plant could notice."""
     starts: int = 8
     """From along the starts' trade-off of cost and cycle time, so that there are alternatives to show."""
-    finalists: int = 4
-    """From each round, whose short sample cannot rank its best few."""
     near_misses: int = 2
     """Cheaper designs that reach the target but not its margin. They may meet it in the confirmation."""
-    units_for_descent: int = 12_000
-    """In the sample that picks, of the many designs just cheaper than the best, those worth a long run."""
     standard_errors: float = 1.65
     """The margin below a target with which the confirmation meets it 19 times in 20."""
     most_variance_ratio: float = 4.0
@@ -190,7 +143,6 @@ class RecommendParameters:
 
     starts: StartParameters = StartParameters()
     neighbourhood: NeighbourhoodParameters = NeighbourhoodParameters()
-    annealing: AnnealingParameters = AnnealingParameters()
     tours: TourParameters = TourParameters()
     selection: SelectionParameters = SelectionParameters()
     confirmation: ConfirmationParameters = ConfirmationParameters()

@@ -13,7 +13,6 @@ from typing import NamedTuple
 from lineshare.design.problem import Problem
 from lineshare.design.slots import Slot
 from lineshare.design.tolerance import with_little_slack
-from lineshare.recommending.task_order import Cuts
 
 Loads = tuple[float, ...]
 """A station's mean load, and then the part that it uses of each other resource."""
@@ -45,13 +44,13 @@ class RealShares:
         self._problem, self._numbers, self._resources = problem, numbers, problem.limits_at(1.0)
         self._station = lru_cache(maxsize=20_000)(self._read_station)
 
-    def exist(self, cuts: Cuts) -> bool:
+    def exist(self, cuts: tuple[int, ...]) -> bool:
         """Whether any shares lie within their ranges, and keep every resource within its capacity."""
         stations = self._stations(cuts)
         has_ranges = all(task.span >= 0 for station in stations for task in station.leaving)
         return has_ranges and (len(self._resources) == 1 or _farthest(stations, inf) is not None)
 
-    def nearest(self, cuts: Cuts, wanted: list[list[float]]) -> list[list[float]]:
+    def nearest(self, cuts: tuple[int, ...], wanted: list[list[float]]) -> list[list[float]]:
         """Of the shares with the least cycle time, those that are nearest to `wanted`, by station."""
         stations = self._stations(cuts)
         low = max(station.whole[0] for station in stations)
@@ -73,11 +72,11 @@ class RealShares:
             extents[index - 1] = min(extents[index - 1], max(wish, shortest))
         return [_shares(station.leaving, extent) for station, extent in zip(stations, extents, strict=True)]
 
-    def _stations(self, cuts: Cuts) -> list[_Station]:
+    def _stations(self, cuts: tuple[int, ...]) -> list[_Station]:
         edges = (0, 0, *cuts, len(self._numbers), len(self._numbers))
         return [self._station(at, edges[2 * at : 2 * at + 4]) for at in range(len(self._problem.stations))]
 
-    def _read_station(self, station: int, edges: Cuts) -> _Station:
+    def _read_station(self, station: int, edges: tuple[int, ...]) -> _Station:
         problem, site = self._problem, self._problem.stations[station]
         before, at, after = Slot.touching(station)
 

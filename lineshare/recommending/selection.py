@@ -17,7 +17,7 @@ from lineshare.simulation.times import Purpose, TaskTimes
 
 
 class Selection:
-    """All candidates meet the same units here: not those of the annealing, nor of the final confirmation."""
+    """All candidates meet the same units here: not those of the surveys, nor of the final confirmation."""
 
     def __init__(
         self, request: RecommendRequest, times: TaskTimes, monitor: Monitor, parameters: SelectionParameters

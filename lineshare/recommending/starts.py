@@ -2,11 +2,10 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
-from math import inf
 from typing import NamedTuple
 
 from lineshare.design.parameters import DEFAULT_PARAMETERS
-from lineshare.design.problem import Problem, problem_of
+from lineshare.design.problem import problem_of
 from lineshare.design.solve import solve
 from lineshare.model.checker import as_it_stands, measured_plan
 from lineshare.model.errors import Cancelled, InvalidInput
@@ -16,7 +15,6 @@ from lineshare.model.recommend import RecommendRequest
 from lineshare.model.solve import SolveRequest
 from lineshare.recommending.candidate import Candidate
 from lineshare.recommending.parameters import RecommendParameters, StartParameters
-from lineshare.recommending.real_order import RealOrder
 from lineshare.recommending.rule_choice import STARTING
 from lineshare.recommending.task_order import Cuts, TaskOrder, cuts_of
 from lineshare.restrictions import violations
@@ -63,7 +61,7 @@ def starts_of(
     Raises `InvalidInput` if the restrictions leave no such plan.
     """
     steady = replace(request.steady, time_limit=parameters.starts.solve_time * request.time_limit)
-    problem = problem_of(steady)
+    problem, line = problem_of(steady), request.line
     orders: dict[tuple[object, ...], TaskOrder] = {}
     seen = set()
     for allocation, is_cut_short, is_reference in _steady_plans(request, steady, monitor, parameters.starts):
@@ -71,8 +69,12 @@ def starts_of(
         references: list[Candidate] = []
         if allocation is not None:
             ids = tuple(task.id for task, _ in allocation.working_order)
-            key = ids, *((station.operators, station.worker) for station in allocation.stations)
-            order = orders.get(key) or orders.setdefault(key, _order_of(problem, allocation, ids))
+            staff = [
+                line.staffed(s.id, s.operators, s.worker.id if s.worker else None)
+                for s in allocation.stations
+            ]
+            key = ids, *staff
+            order = orders.get(key) or orders.setdefault(key, TaskOrder(problem.staffed(staff), ids))
             for cuts in _widenings(order, cuts_of(allocation), parameters.starts.shared_parts):
                 if (order, cuts) not in seen and order.allows(cuts):
                     seen.add((order, cuts))
@@ -86,15 +88,6 @@ def starts_of(
             references += own if is_reference else []
             candidates += own[:1]
         yield Starts(candidates, references, is_cut_short)
-
-
-def _order_of(problem: Problem, allocation: Allocation, ids: tuple[str, ...]) -> TaskOrder:
-    line = problem.line
-    if problem.is_simple and problem.share_count == inf:
-        return TaskOrder(line, problem, ids)
-    staff = [line.staffed(s.id, s.operators, s.worker.id if s.worker else None) for s in allocation.stations]
-    has_own_staff = staff == [line.staffed(station.id) for station in line.stations]
-    return RealOrder(problem.staffed(staff), ids, has_own_staff=has_own_staff)
 
 
 def _with_rules_and_buffers(

@@ -18,6 +18,7 @@ from lineshare.simulation.allocation import Allocation
 from lineshare.simulation.arrays import reusing
 from lineshare.simulation.compiling import Floats
 from lineshare.simulation.engines.lanes import LEFT, MOMENTS, WHOLE_TASKS_DONE, LaneBlock, LaneEngine
+from lineshare.simulation.sample import Sample
 from lineshare.simulation.times import Draws, Purpose, TaskTimes, UnitBlock
 from lineshare.simulation.vectors import LANES
 
@@ -110,3 +111,18 @@ class Stretch:
             last_row = sum(1 + len(station.shared) for station in stations[:-1])
             times[last_row] += self._tail * stations[-1].speed
         return times
+
+
+class WholeLine:
+    """Stands in where no stretch can: if units overtake, stations stop, or the WIP is limited as a whole."""
+
+    def __init__(
+        self, design: Candidate, times: TaskTimes, number: int, units: int, wip_limit: int | None
+    ) -> None:
+        self.stations, self.open = range(len(design.buffers) + 1), range(len(design.buffers))
+        coins = len(self.stations) * design.rule.tosses_coins
+        self._sample, self._wip_limit = Sample(times.line, times, number + 1, units, coins), wip_limit
+
+    def cycle_time(self, design: Candidate) -> float:
+        """On the same units each time."""
+        return self._sample.cycle_time(design.policy(self._wip_limit))

@@ -1,8 +1,8 @@
-"""Trying every small change to a long line's design, each on the stretch around it."""
+"""Trying every small change to a design, each on the stretch around it."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import chain
+from itertools import chain, product
 from math import inf
 from operator import itemgetter
 from typing import NamedTuple
@@ -10,10 +10,12 @@ from typing import NamedTuple
 from lineshare.model.errors import Cancelled
 from lineshare.model.monitor import Monitor
 from lineshare.recommending.candidate import Candidate
-from lineshare.recommending.changes import Change
+from lineshare.recommending.changes import Change, with_all
 from lineshare.recommending.neighbourhood import Neighbourhood
 from lineshare.recommending.parameters import TourParameters
-from lineshare.recommending.stretch import Stretch, Trace
+from lineshare.recommending.stretch import Stretch, Trace, WholeLine
+from lineshare.simulation.engines.features import line_features
+from lineshare.simulation.engines.lanes import LaneEngine
 from lineshare.simulation.times import TaskTimes
 
 
@@ -38,39 +40,66 @@ class Survey:
     times: TaskTimes
     neighbourhood: Neighbourhood
     buffer_cost: float
+    wip_limit: int | None
     monitor: Monitor
     parameters: TourParameters
 
     def changes(self, design: Candidate, tour: Tour) -> Iterator[Change]:
         """Those that save something or gain speed."""
+        for boundaries, stretch in self._stretches(design, tour):
+            trials = _Trials(self, design, stretch, tour)
+            found = [change for boundary in boundaries for change in trials.at(boundary)]
+            if tour.is_deep:
+                found += trials.paired(found)
+            yield from (trials.bent(each) for each in found if trials.matters(each))
+
+    def _stretches(self, design: Candidate, tour: Tour) -> Iterator[tuple[range, Stretch | WholeLine]]:
         core, margin, count = self.parameters.core, self.parameters.margin, len(design.buffers)
+        if self.wip_limit or not LaneEngine.takes(design.policy(None), line_features(self.times.line)):
+            units = tour.units * self.parameters.lanes_of_a_whole_line
+            yield range(count), WholeLine(design, self.times, tour.number, units, self.wip_limit)
+            return
         cores = [range(first, min(count, first + core)) for first in range(0, count, core)]
         around = [range(max(0, each.start - margin), min(count, each.stop + margin) + 1) for each in cores]
         ends = sorted({end for stations in around for end in (stations[0], stations[-1])})
         trace = Trace(
             design, self.times, tour.number, (self.parameters.warmup, tour.units), ends, self.monitor
         )
-        for boundaries, stations in zip(cores, around, strict=True):
-            trials = _Trials(self, design, Stretch(trace, stations), tour)
-            for boundary in boundaries:
-                found = list(trials.at(boundary))
-                if tour.is_deep and self.buffer_cost:
-                    found += [
-                        each for change in _worth_following(design, found) for each in trials.offset(change)
-                    ]
-                yield from (trials.bent(each) for each in found if trials.matters(each))
+        yield from zip(cores, (Stretch(trace, stations) for stations in around), strict=True)
 
 
 class _Trials:
     """The trials on one stretch."""
 
-    def __init__(self, survey: Survey, design: Candidate, stretch: Stretch, tour: Tour) -> None:
+    def __init__(self, survey: Survey, design: Candidate, stretch: Stretch | WholeLine, tour: Tour) -> None:
         self._survey, self._design, self._stretch, self._tour = survey, design, stretch, tour
         self._pace = stretch.cycle_time(design)
         self._cost = design.order.cost_at(design.cuts, stretch.stations)
 
     def at(self, boundary: int) -> Iterator[Change]:
-        """Each allowed step at the boundary."""
+        """Each allowed step at the boundary, and on a deep tour the places that could offset them."""
+        yield from (steps := list(self._steps(boundary)))
+        if self._tour.is_deep and self._survey.buffer_cost:
+            yield from (
+                each for change in _worth_following(self._design, steps) for each in self._offset(change)
+            )
+
+    def paired(self, changes: list[Change]) -> list[Change]:
+        """The best gains, each paid for by one of the best savings. Changes so near are tried as one."""
+        by_loss = sorted(changes, key=lambda each: -each.loss)
+        distinct = {(each.design.cuts, each.design.buffers): each for each in by_loss if each.price}.values()
+        ranked = sorted(distinct, key=lambda each: each.loss / abs(each.price))
+        most, pairs = self._survey.parameters.most_paired, []
+        gains, savings = [c for c in ranked if c.loss < 0 < c.price], [c for c in ranked if c.price < 0]
+        for pair in product(gains[:most], savings[:most]):
+            first, second = sorted((each.boundaries for each in pair), key=min)
+            if 0 <= second.start - first.stop < self._survey.parameters.gap:
+                both, price = with_all(self._design, pair), pair[0].price + pair[1].price
+                if list(both.cuts) == sorted(both.cuts) and both.order.allows(both.cuts):
+                    pairs.append(Change(both, range(first.start, second.stop), price, self._loss(both)))
+        return pairs
+
+    def _steps(self, boundary: int) -> Iterator[Change]:
         survey, design, spares_places = self._survey, self._design, self._tour.spares_places
         steps = survey.neighbourhood.steps(design, boundary, resizes=spares_places or survey.buffer_cost > 0)
         if self._tour.is_deep:
@@ -91,7 +120,7 @@ class _Trials:
                 if more <= 0 if spares_places else more < inf:
                     yield Change(step, at, places if spares_places else more, self._loss(step))
 
-    def offset(self, change: Change) -> Iterator[Change]:
+    def _offset(self, change: Change) -> Iterator[Change]:
         """A saving with more and more places to make up for it, or a gain with fewer and fewer."""
         survey, opened, reach = self._survey, self._stretch.open, self._survey.parameters.offset_reach
         near = range(

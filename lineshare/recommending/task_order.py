@@ -9,8 +9,11 @@ from functools import lru_cache, partial
 from itertools import accumulate
 from math import fsum, inf
 
+from lineshare.design.blocks import Blocks
 from lineshare.design.problem import Problem
+from lineshare.design.slots import Slot
 from lineshare.model.line import Line, Station, Task
+from lineshare.recommending.real_shares import RealShares
 from lineshare.recommending.rule_choice import RECOMMENDED, WITH_THRESHOLDS
 from lineshare.simulation.allocation import Allocation
 
@@ -18,35 +21,34 @@ Cuts = tuple[int, ...]
 
 
 class TaskOrder:
-    """One working order of all tasks, and the plans that cut it."""
+    """One working order of all tasks with one staff, and the plans that cut it within the forms."""
 
-    def __init__(self, line: Line, problem: Problem, order: Sequence[str]) -> None:
-        number = {task.id: index for index, task in enumerate(problem.tasks)}
-        self._line, self._stations = line, problem.stations
+    def __init__(self, problem: Problem, order: Sequence[str]) -> None:
+        """`problem` has its staff chosen."""
+        line, request = problem.line, problem.request
+        self._problem, self._line, self._stations = problem, line, problem.stations
+        self._numbers = [problem.number_of[task_id] for task_id in order]
         self.tasks = tuple(line.task_by_id[task_id] for task_id in order)
         self.work_before = [0.0, *accumulate(task.time for task in self.tasks)]
         self._speed_before = [0.0, *accumulate(problem.speeds)]
         self.own_buffers = [station.buffer for station in problem.stations[:-1]]
-        self._share_costs = [task.cost_if_shared for task in self.tasks]
-        self._move_costs = [task.cost_if_moved for task in self.tasks]
-        self._unshareable_before = [0, *accumulate(not task.shareable for task in self.tasks)]
-        self.home_edges = None if line.homeless_tasks else [0, *accumulate(map(len, line.station_tasks))]
+        is_as_it_stands = request.chosen_layout != "rebalance" and not request.edits
+        self.home_edges = [0, *accumulate(map(len, line.station_tasks))] if is_as_it_stands else []
         """Where each station's own tasks begin, and then their count."""
-        self.standing_cuts = self.home_edges and tuple(
-            edge for edge in self.home_edges[1:-1] for _ in range(2)
-        )
+        has_own_staff = is_as_it_stands and self._stations == tuple(line.staffed(s.id) for s in line.stations)
+        self.standing_cuts = tuple(sorted(self.home_edges[1:-1] * 2)) if has_own_staff else None
         """Those of the line as it stands, if that is among these plans."""
         is_fixed = any(edit.share for edit in problem.request.placed_by_hand.values())
         self.rules = [rule for rule in RECOMMENDED if not (is_fixed and rule in WITH_THRESHOLDS)]
         """A rule that goes by the backlog would not keep to a share that was fixed by hand."""
 
-        least, most = [0] * problem.slot_count, [len(order)] * problem.slot_count
-        for position, task_id in enumerate(order):
-            first_slot, last_slot = problem.allowed[number[task_id]]
-            least[last_slot] = position + 1
-            most[first_slot] = min(most[first_slot], position)
-        self._least = list(accumulate(least[:-1], max))
-        self._most = list(accumulate(most[:0:-1], min))[::-1]
+        self._blocks, self._inside_a_block = Blocks(problem), set[int]()
+        position = {task: index for index, task in enumerate(self._numbers)}
+        for positions in ([position[task] for task in tasks] for tasks in self._blocks.members):
+            self._inside_a_block.update(range(min(positions) + 1, max(positions) + 1))
+        self._real_shares = None if problem.is_simple else RealShares(problem, self._numbers)
+        self._slot_cost = lru_cache(maxsize=100_000)(self._cost_in_slot)
+        self._price = lru_cache(maxsize=100_000)(self._price_of_tags)
         self.allocation = lru_cache(maxsize=32)(self._allocation)
         self._even_work_of_line = lru_cache(maxsize=4)(
             partial(
@@ -55,22 +57,27 @@ class TaskOrder:
         )
 
     def allows(self, cuts: Cuts) -> bool:
-        """Whether the line's restrictions allow these cuts."""
-        return all(map(self.allows_at, range(len(cuts)), cuts[::2], cuts[1::2]))
+        """Whether the forms allow these cuts, with some shares."""
+        return (
+            all(map(self.allows_at, range(len(cuts)), cuts[::2], cuts[1::2]))
+            and sum(cuts[1::2]) - sum(cuts[::2]) <= self._problem.share_count
+            and self.cost(cuts) < inf
+            and (self._real_shares is None or self._real_shares.exist(cuts))
+        )
 
     def allows_at(self, boundary: int, first: int, end: int) -> bool:
-        """Whether a boundary may share the tasks from position `first` up to `end`."""
+        """Whether the boundary may share the tasks from `first` up to `end`, as far as it alone tells."""
         return (
-            self._least[2 * boundary] <= first <= self._most[2 * boundary]
-            and self._least[2 * boundary + 1] <= end <= self._most[2 * boundary + 1]
-            and self._unshareable_before[first] == self._unshareable_before[end]
+            0 <= first <= end <= len(self.tasks)
+            and self._inside_a_block.isdisjoint((first, end))
+            and self._slot_cost(Slot.after(boundary), first, end) < inf
             # A boundary works one way.
             and not (self.home_edges and first < self.home_edges[boundary + 1] < end)
         )
 
     def with_moves_shared(self, cuts: Cuts) -> Cuts:
         """Each boundary also shares the tasks that have moved across it, where it may."""
-        return self.widened(cuts, [(edge, edge) for edge in (self.home_edges or ())[1:-1]])
+        return self.widened(cuts, [(edge, edge) for edge in self.home_edges[1:-1]])
 
     def widened(self, cuts: Cuts, windows: Sequence[tuple[int, int]]) -> Cuts:
         """Each boundary also shares the tasks of its window, where the line and its neighbours allow that."""
@@ -84,22 +91,35 @@ class TaskOrder:
 
     def _may_widen(self, edges: Sequence[int], boundary: int, first: int, end: int) -> bool:
         """`edges` are allowed cuts, between a 0 and the count of tasks."""
-        return self.allows_at(boundary, first, end)
+        added = end - first - (edges[2 * boundary + 2] - edges[2 * boundary + 1])
+        start, stop = edges[max(0, 2 * boundary - 1)], edges[min(len(edges) - 1, 2 * boundary + 4)]
+        return (
+            self.allows_at(boundary, first, end)
+            and sum(edges[2::2]) - sum(edges[1:-1:2]) + added <= self._problem.share_count
+            and self._price(boundary, start, end) + self._price(boundary + 1, first, stop) < inf
+        )
 
     def cost(self, cuts: Cuts) -> float:
-        """That of the tasks that these cuts share or move."""
+        """That of the shares, moves and tags; infinite if some station may not have its tasks."""
         return self.cost_at(cuts, range(len(self._stations)))
 
     def cost_at(self, cuts: Cuts, stations: range) -> float:
         """The part of it for what these stations do, and share with the next."""
-        edges, costs = (0, *cuts, len(self.tasks), len(self.tasks)), []
-        for station in stations:
-            first, split, end = edges[2 * station : 2 * station + 3]
-            costs += self._share_costs[split:end]
-            if self.home_edges:
-                costs += self._move_costs[first : min(split, self.home_edges[station])]
-                costs += self._move_costs[max(first, self.home_edges[station + 1]) : split]
-        return fsum(costs)
+        edges = (0, 0, *cuts, len(self.tasks), len(self.tasks))
+        slots = range(2 * stations.start, min(2 * stations.stop, len(cuts) + 1))
+        costs = [self._slot_cost(slot, edges[slot + 1], edges[slot + 2]) for slot in slots]
+        prices = (
+            self._price(at, edges[2 * at], edges[2 * at + 3]) for at in stations if self._problem.tag_forms
+        )
+        return fsum([*costs, *prices])
+
+    def _cost_in_slot(self, slot: int, first: int, end: int) -> float:
+        tasks, place, cost_at = self._numbers[first:end], Slot(slot), self._problem.cost_at
+        return fsum(cost_at(task, place) if self._blocks.is_open(task, place) else inf for task in tasks)
+
+    def _price_of_tags(self, station: int, first: int, end: int) -> float:
+        tags = {tag for task in self._numbers[first:end] for tag in self._problem.tags[task]}
+        return self._problem.price_of(tags, station)
 
     def tasks_of(self, cuts: Cuts, stations: range) -> Sequence[Task]:
         """Those that these stations do whole, or share among themselves."""
@@ -117,7 +137,9 @@ class TaskOrder:
         return self._staffed(line, self._stations[stations.start : stations.stop], edges, shares)
 
     def _allocation(self, cuts: Cuts) -> Allocation:
-        return self._staffed(self._line, self._stations, (0, *cuts, len(self.tasks)), self._shares(cuts))
+        shares = self._shares_of(cuts, self._even_work_of_line(cuts))
+        shares = self._real_shares.nearest(cuts, shares) if self._real_shares else shares
+        return self._staffed(self._line, self._stations, (0, *cuts, len(self.tasks)), shares)
 
     def _staffed(
         self, line: Line, sites: Sequence[Station], edges: Cuts, shares: list[list[float]]
@@ -130,11 +152,8 @@ class TaskOrder:
         ]
         return Allocation.staffed(line, sites, whole, shared)
 
-    def _shares(self, cuts: Cuts) -> list[list[float]]:
-        """By station: its share of each task that it shares with the next."""
-        return self._shares_of(cuts, self._even_work_of_line(cuts))
-
     def _shares_of(self, cuts: Cuts, done: Sequence[float]) -> list[list[float]]:
+        """By station: its share of each task that it shares with the next."""
         windows = zip((*cuts[::2], 0), (*cuts[1::2], 0), done[1:], strict=True)
         return [[self._share(at, work) for at in range(first, end)] for first, end, work in windows]
 

@@ -1,4 +1,4 @@
-"""The search on a long line, whose work grows only in step with the line's length.
+"""The search, whose work grows only in step with the line's length.
 
 In each tour a survey gives every small change its price and its effect on the cycle time. Baskets of them
 are then made together, and long runs of the whole line find the one that just meets the goal.
@@ -18,7 +18,6 @@ from lineshare.recommending.rule_choice import WITH_THRESHOLDS
 from lineshare.recommending.selection import Selection
 from lineshare.recommending.survey import Survey, Tour
 from lineshare.simulation.comparison import NEGLIGIBLE
-from lineshare.simulation.engines.lanes import LaneEngine
 
 
 class _Race:
@@ -46,7 +45,7 @@ class _Race:
 
 @dataclass(frozen=True)
 class Tours:
-    """The search for one request, on a line that the engine with lanes takes."""
+    """The search for one request."""
 
     survey: Survey
     selection: Selection
@@ -185,5 +184,4 @@ def _best_of(designs: Iterable[Candidate], ranking: Ranking, limit: float) -> Ca
 
 
 def _under_each_rule(design: Candidate) -> list[Candidate]:
-    ruled = (design._replace(rule=rule) for rule in design.order.rules)
-    return [each for each in ruled if LaneEngine.takes(each.policy(None), frozenset())]
+    return [design._replace(rule=rule) for rule in design.order.rules]

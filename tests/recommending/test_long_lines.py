@@ -9,7 +9,6 @@ import lineshare
 from lineshare.formats import schema
 from lineshare.formats.recommend import RecommendRequestSchema
 from lineshare.model.monitor import Unmonitored
-from lineshare.recommending import recommend
 from lineshare.recommending.parameters import RecommendParameters
 from lineshare.recommending.starts import starts_of
 from lineshare.recommending.stretch import Stretch, Trace
@@ -56,22 +55,18 @@ def test_an_unchanged_stretch_has_the_pace_of_the_whole_line(line):
 
 
 @pytest.mark.parametrize("goal", [{"cycle_time": 68}, {"budget": 120}])
-def test_it_does_about_as_well_as_the_annealing(goal, monkeypatch):
+def test_stretches_do_about_as_well_as_the_whole_line(goal):
     request = {"line": long_line(14), "cv": 0.5, "buffer_cost": 2, **goal, **PATIENT}
-    toured, usual = recommended(**request), recommend._PARAMETERS
-    monkeypatch.setattr(
-        recommend, "_PARAMETERS", replace(usual, tours=replace(usual.tours, least_stations=99))
-    )
-    annealed = recommended(**request)
-    assert toured["search_finished"]
+    # A limit on the WIP that never binds has each change tried on the whole line.
+    by_stretches, whole = recommended(**request), recommended(**request, wip_limit=1_000)
+    assert by_stretches["search_finished"]
     if "budget" in goal:
-        assert toured["cost"] <= 120
-        assert (
-            toured["simulated"]["cycle_time"]["mean"] <= 1.003 * annealed["simulated"]["cycle_time"]["mean"]
-        )
+        assert by_stretches["cost"] <= 120
+        paces = [each["simulated"]["cycle_time"]["mean"] for each in (by_stretches, whole)]
+        assert paces[0] == pytest.approx(paces[1], rel=0.004)
     else:
-        assert (toured["target_met"], annealed["target_met"]) == (True, True)
-        assert 0 < toured["cost"] <= 1.05 * annealed["cost"] + 2, "more than 5% and a place"
+        assert (by_stretches["target_met"], whole["target_met"]) == (True, True)
+        assert 0 < by_stretches["cost"] <= 1.05 * whole["cost"] + 2, "more than 5% and a place"
 
 
 def test_every_design_keeps_the_restrictions_of_a_real_line():
