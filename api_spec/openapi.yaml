@@ -2693,7 +2693,8 @@ components:
           type: array
           minItems: 0
           maxItems: 2000
-          description: Stations that are out of the line, with their workers. Solve needs layout rebalance.
+          description: Stations that are out of the line, with their workers. Their tasks need layout rebalance,
+            or edits.
           items:
             type:
             - string
@@ -3899,7 +3900,8 @@ components:
           type: array
           minItems: 0
           maxItems: 2000
-          description: Stations that are out of the line, with their workers. Solve needs layout rebalance.
+          description: Stations that are out of the line, with their workers. Their tasks need layout rebalance,
+            or edits.
           items:
             type:
             - string
@@ -4455,7 +4457,8 @@ components:
           type: array
           minItems: 0
           maxItems: 2000
-          description: Stations that are out of the line, with their workers. Solve needs layout rebalance.
+          description: Stations that are out of the line, with their workers. Their tasks need layout rebalance,
+            or edits.
           items:
             type:
             - string

@@ -47,7 +47,7 @@ class RestrictionsSchema(StrictSchema):
     )
     closed_stations = Items(
         Id(),
-        "Stations that are out of the line, with their workers. Solve needs layout rebalance.",
+        "Stations that are out of the line, with their workers. Their tasks need layout rebalance, or edits.",
         most=limits.MAX_STATIONS,
     )
 
