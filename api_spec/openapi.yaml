@@ -1651,6 +1651,14 @@ paths:
           maxLength: 200
         required: false
       - in: query
+        name: strain_column
+        description: The column of each task's strain.
+        schema:
+          type: string
+          minLength: 0
+          maxLength: 200
+        required: false
+      - in: query
         name: filename
         description: The file's name, which names the line. The content tells the format.
         schema:
@@ -2191,6 +2199,11 @@ components:
             - integer
             minLength: 1
             maxLength: 200
+        strain:
+          type: number
+          minimum: 0.0
+          maximum: 1000000000000.0
+          description: 'An ergonomic score, which max_strain limits. Default: 0.'
       required:
       - id
       additionalProperties: false
@@ -2679,6 +2692,11 @@ components:
           minimum: 0
           maximum: 1000
           description: The most kinds of equipment that one station's tasks may need.
+        max_strain:
+          type: number
+          maximum: 1.0e+18
+          description: No station's sum of share times strain, over its operators, may exceed it.
+          exclusiveMinimum: 0.0
         min_share:
           type: number
           minimum: 0.0
@@ -3886,6 +3904,11 @@ components:
           minimum: 0
           maximum: 1000
           description: The most kinds of equipment that one station's tasks may need.
+        max_strain:
+          type: number
+          maximum: 1.0e+18
+          description: No station's sum of share times strain, over its operators, may exceed it.
+          exclusiveMinimum: 0.0
         min_share:
           type: number
           minimum: 0.0
@@ -4443,6 +4466,11 @@ components:
           minimum: 0
           maximum: 1000
           description: The most kinds of equipment that one station's tasks may need.
+        max_strain:
+          type: number
+          maximum: 1.0e+18
+          description: No station's sum of share times strain, over its operators, may exceed it.
+          exclusiveMinimum: 0.0
         min_share:
           type: number
           minimum: 0.0

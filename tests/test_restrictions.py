@@ -5,17 +5,19 @@ import pytest
 import lineshare
 from lineshare.restrictions import all_restrictions
 from tests.design.helpers import line_of, request_for, shares, solved
-from tests.design.real_enumeration import random_request
+from tests.design.real_enumeration import random_request, with_strain
 from tests.design.test_edits import with_random_edits
 
 BRIEFLY = {"units": 300, "replications": 2}
 PUMP = line_of({"A": 30, "B": 20}, {"C": 30})
 
 
+def request_of(seed):
+    return (with_random_edits, with_strain, random_request, random_request)[seed % 4](seed)
+
+
 def test_the_seeds_use_every_restriction():
-    used = frozenset().union(
-        *(request_for(**random_request(seed)).fields_in_use for seed in range(40)), {"edits"}
-    )
+    used = frozenset().union(*(request_for(**request_of(seed)).fields_in_use for seed in range(40)))
     assert [
         name for name, each in all_restrictions().items() if each.features and used.isdisjoint(each.features)
     ] == []
@@ -23,7 +25,7 @@ def test_the_seeds_use_every_restriction():
 
 @pytest.mark.parametrize("seed", range(40))
 def test_what_recommend_returns_keeps_the_restrictions_and_every_job_takes_it(seed):
-    request = with_random_edits(seed) if seed % 4 == 0 else random_request(seed)
+    request = request_of(seed)
     line, limits = request.pop("line"), {k: v for k, v in request.items() if k not in ("line", "layout")}
     if not all("station" in task for task in line["tasks"]):
         line["tasks"] = [

@@ -71,6 +71,12 @@ class TaskSchema(TerseSchema):
     allowed_stations = Items(
         Id(), "The only stations that may do it.", least=1, most=limits.MAX_STATIONS, allow_none=True
     )
+    strain = Number(
+        "An ergonomic score, which max_strain limits. Default: 0.",
+        low=0,
+        high=limits.MAX_COST,
+        synonyms="ergonomic score, ergo score, ergonomic load, strain score",
+    )
 
 
 def _task(data: dict[str, Any]) -> Task:

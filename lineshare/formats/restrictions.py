@@ -30,6 +30,12 @@ class RestrictionsSchema(StrictSchema):
         high=limits.MAX_EQUIPMENT_KINDS,
         label="Most kinds of equipment at a station",
     )
+    max_strain = Number(
+        "No station's sum of share times strain, over its operators, may exceed it.",
+        positive=True,
+        high=limits.MAX_AMOUNT,
+        label="Highest strain on an operator",
+    )
     min_share = Number(
         "Both stations do a shared task for at least this part of the units. Default: 0.",
         low=0,
@@ -58,6 +64,7 @@ class RestrictionFields(TypedDict, total=False):
     max_shared_tasks: int | None
     max_model_load: float | None
     max_equipment: int | None
+    max_strain: float | None
     min_share: float | None
     operator_count: int | None
     closed_stations: Sequence[str | int] | None

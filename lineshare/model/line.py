@@ -33,6 +33,7 @@ class Task:
     handover_time: float | None = None
     needs: tuple[str, ...] = field(default=(), metadata=PASSIVE)
     allowed_stations: tuple[str, ...] | None = None
+    strain: float = field(default=0.0, metadata=PASSIVE)
 
     @property
     def cost_if_shared(self) -> float:

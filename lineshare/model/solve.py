@@ -59,6 +59,7 @@ class Restrictions:
     max_shared_tasks: int | None = None
     max_model_load: float | None = None
     max_equipment: int | None = None
+    max_strain: float | None = None
     min_share: float = 0.0
     operator_count: int | None = None
     closed_stations: tuple[str, ...] = ()

@@ -127,7 +127,7 @@ class Rules:
         return task.get("model_times", {}).get(model, task["time"])
 
     def loads(self, task, span, index, staff):
-        """What the whole task would add to the station's load: in the mean, and then for each model."""
+        """What the whole task would add to the station's load: in the mean, for each model, and in strain."""
         station, (operators, worker) = self.stations[index], staff[index]
         own = worker.get("times", {}).get(task["id"], self.mean(task) / worker.get("speed", 1))
         if own is None:
@@ -139,7 +139,8 @@ class Rules:
             times = [time * factor + handover if time else 0 for time in times]
         availability = station["mtbf"] / (station["mtbf"] + station["mttr"]) if "mtbf" in station else 1
         times = [time / (station.get("speed", 1) * operators * availability) for time in times]
-        return [sum(time * part for time, part in zip(times, self.mix.values(), strict=True)), *times]
+        mean = sum(time * part for time, part in zip(times, self.mix.values(), strict=True))
+        return [mean, *times, task.get("strain", 0) / operators]
 
     def helper(self, task, span):
         if "station" not in task:
@@ -150,7 +151,7 @@ class Rules:
         )
 
     def least_cycle_time(self, placed, staff):
-        nothing = [0] * (len(self.mix) + 1)
+        nothing = [0] * (len(self.mix) + 2)
         whole, entering, leaving = ([nothing] * len(self.stations) for _ in range(3))
         for task, span in zip(self.tasks, placed, strict=True):
             for index in set(span):
@@ -170,6 +171,7 @@ class Rules:
             passed = 0
             for own, before, after, (least, most) in zip(whole, entering, leaving, ranges, strict=True):
                 limits = [cycle_time] + [model_limit * (1 + 1e-12)] * len(self.mix)
+                limits.append(self.request.get("max_strain", inf) * (1 + 1e-12))
                 rooms = [limit - a - passed * b for limit, a, b in zip(limits, own, before, strict=True)]
                 kept = min([most] + [room / time for room, time in zip(rooms, after, strict=True) if time])
                 if min(rooms) < 0 or kept < least:
@@ -268,4 +270,16 @@ def random_request(seed, layouts=("keep", "resequence", "rebalance")):
         **maybe(0.15, max_shared_tasks=rng.randint(0, 1)),
         **maybe(0.25 * (not has_workers), operator_count=rng.randint(3, 5)),
         **maybe(0.3 * is_rebalanced, closed_stations=[rng.choice(station_ids)]),
+    }
+
+
+def with_strain(seed):
+    """A random request with a limit on strain, which mostly binds."""
+    rng, request = random.Random(seed), random_request(seed)
+    for task in request["line"]["tasks"]:
+        task["strain"] = rng.choice([0, 2, 5, 7.5])
+    return request | {
+        "max_strain": max(
+            1, sum(task["strain"] for task in request["line"]["tasks"]) * rng.uniform(0.35, 0.6)
+        )
     }
