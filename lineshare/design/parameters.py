@@ -245,7 +245,7 @@ class LocalSearchParameters:
     """
 
     seed: int = 0
-    first_work: float = 50_000
+    first_work: float = 5e4
     """A turn at no effort, of a millisecond or two."""
     part_for_fresh_starts: float = 0.3
     most_work: float = 5e6

@@ -12,7 +12,8 @@ from lineshare.design.clock import Clock
 from lineshare.design.context import Context
 from lineshare.design.engines.balances import Balances
 from lineshare.design.engines.engine import Query
-from lineshare.design.engines.local_search.engine import LocalSearch
+from lineshare.design.engines.local_search.engine import LocalSearch, compile_kernel
+from lineshare.design.engines.local_search.kernel import anneal
 from lineshare.design.engines.portfolio import Portfolio
 from lineshare.design.problem import problem_of
 from lineshare.design.search.bounds import cost_bound, cycle_time_bound
@@ -71,6 +72,15 @@ def test_it_reaches_the_frontier_of_a_small_line_and_no_bound_cuts_that_off(seed
     assert searched(context, Query(cycle_time * (1 + 1e-8), 0), 5).cost == pytest.approx(cost)
     assert cycle_time_bound(context).cycle_time <= points[-1][1] * (1 + 1e-8)
     assert all(cost_bound(context.problem, time * (1 + 1e-8)) <= price + 1e-9 for price, time in points)
+
+
+def test_no_search_has_to_compile_the_kernel_again():
+    compile_kernel()
+    for seed in range(12):
+        context = context_for(random_request(seed))
+        for budget in () if context.blocks.obstacle else (0, inf):
+            LocalSearch(context).answer(Query(1, budget), 0, None)
+    assert len(anneal.signatures) == 1
 
 
 def test_the_bound_on_the_cost_counts_whole_moves():
