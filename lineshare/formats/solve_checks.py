@@ -130,7 +130,9 @@ def _closed_faults(line: Line, goal: str, data: Mapping[str, Any]) -> Iterator[F
     has_homes = len(line.homeless_tasks) < len(line.tasks)
     is_in_use = not set(closed).isdisjoint(task.station for task in edited_if_sound(line, data).tasks)
     if is_in_use and (data.get("layout") or default_layout(goal, has_homes=has_homes)) != "rebalance":
-        yield Fault("/closed_stations", "closed_stations needs layout rebalance, or edits that empty them.")
+        yield Fault(
+            "/closed_stations", "closed_stations needs layout rebalance. Or move their tasks by hand."
+        )
     for index, station_id in enumerate(closed):
         if station_id not in line.station_index:
             yield Fault(f"/closed_stations/{index}", f"The line has no station {station_id}.")

@@ -39,7 +39,7 @@ def arrange(problem: Problem, slots: Sequence[Slot]) -> Arrangement | None:
         return arrangement
     settled = list(slots)
     for task, kept in arrangement.kept.items():
-        if min(kept, 1 - kept) <= _PRECISION and len(set(problem.allowed[task])) > 1:
+        if min(kept, 1 - kept) <= _PRECISION and problem.allowed[task] != (slots[task], slots[task]):
             settled[task] = Slot.at(slots[task].station if kept > 0.5 else slots[task].last_station)
     # Done whole, a task may take another time than shared, so the other shares are found anew.
     simpler = arrange(problem, settled) if settled != list(slots) else None
