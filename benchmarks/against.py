@@ -8,12 +8,14 @@ goes first changes each round; only one is ever busy. The rows share `--seconds`
 Times are CPU times, from the request's JSON to the result. A ratio is this side's time over the other's in
 one round, so below 1 is faster. Racing a checkout against itself shows how much of a ratio is noise.
 
-Scholl's cases need LINESHARE_SALBP_DIR (see salbp_cases.py). A search that runs into its time limit takes the
+Scholl's cases need LINESHARE_SALBP_DIR (see salbp_cases.py), Otto's LINESHARE_OTTO_DIR, and those with
+workers' own times LINESHARE_ALWABP_DIR. A search that runs into its time limit takes the
 same time on both sides, so only the cases that both prove are timed; the others are compared by their plans.
 The run fails if the two sides differ on an answer that is proven or, for the simulation, beyond its noise.
 """
 
 import argparse
+import csv
 import json
 import os
 import subprocess
@@ -27,8 +29,10 @@ from typing import NamedTuple
 
 from benchmarks.frontier import SHAPES, frontier_line
 from benchmarks.salbp_cases import cases, data_folder, graph_line
+from lineshare.formats.benchmark_files import read_benchmark_file
 
 HERE = Path(__file__).resolve().parents[1]
+_COMPILE = "from lineshare.design.solve import warm_up; warm_up(quick_only=False)"
 LEAST_ROUNDS = 3
 FRONTIER_REPEATS = 20
 SIMULATED_UNITS = 500_000
@@ -92,6 +96,12 @@ def workloads(options):
             rows[name] = {
                 str(case): Job("solve", graph_line(case.graph), case.fields | fields) for case in chosen
             }
+    whole = {"max_shared_tasks": 0, "time_limit": options.time_limit}
+    for name, every in (("Otto", 1), ("ALWABP", options.every)):
+        if folder := os.environ.get(f"LINESHARE_{name.upper()}_DIR"):
+            with Path(folder, "best.csv").open() as file:
+                listed = list(csv.DictReader(file))[::every]
+            rows[name] = {row["file"]: Job("solve", *published(Path(folder), row, whole)) for row in listed}
     for rule in ("none", "threshold"):
         fields = {
             "cv": 0.5,
@@ -104,11 +114,21 @@ def workloads(options):
     return rows
 
 
+def published(folder, row, fields):
+    """A case's line, and the fields of its request."""
+    goal = {"goal": "min_stations", "cycle_time": int(row["cycle_time"])} if "cycle_time" in row else {}
+    return read_benchmark_file((folder / row["file"]).read_bytes(), row["file"]), fields | goal
+
+
 def compile_kernels(checkout, rows):
     """In a process of its own, so that the timed ones all load their kernels from the cache."""
     with ExitStack() as stack:
         side = Side(checkout, stack)
-        side.run(Job("solve", frontier_line("steep", 3, seed=1), {"layout": "rebalance", "time_limit": 1}))
+        subprocess.run(
+            [sys.executable, "-P", "-c", _COMPILE],
+            env={**os.environ, "PYTHONPATH": str(checkout)},
+            check=True,
+        )
         for jobs in rows.values():
             side.run(next(iter(jobs.values()))._replace(repeats=1))
 
@@ -180,7 +200,7 @@ def main():
     parser.add_argument("checkout", type=Path, help="the folder of the other checkout")
     parser.add_argument("--seconds", type=float, default=300, help="about how long to take in all")
     parser.add_argument("--every", type=int, default=7, help="take every nth of Scholl's cases")
-    parser.add_argument("--time-limit", type=float, default=2, help="for each of Scholl's cases")
+    parser.add_argument("--time-limit", type=float, default=2, help="for each published case")
     options = parser.parse_args()
     if data_folder() is None:
         print("LINESHARE_SALBP_DIR is not set, so Scholl's cases are left out.\n")

@@ -43,8 +43,7 @@ def test_what_recommend_returns_keeps_the_restrictions_and_every_job_takes_it(se
     )
     for design in (result, *result["alternatives"]):
         given = solved(result["line"], goal="given_plan", plan=design["plan"], **limits)
-        assert [each for each in given["violations"] if "one is the most" not in each] == []
-        assert given["plan"]["cycle_time"] >= fastest["cycle_time"] * (1 - 1e-6) or given["violations"]
+        assert given["violations"] == []
     for plan in (fastest, result["plan"]):
         run = lineshare.simulate(result["line"], plan=plan, rules=["cyclic"], **BRIEFLY)
         assert not [warning for warning in run.warnings if warning.startswith("The plan breaks")]

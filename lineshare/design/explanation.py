@@ -68,6 +68,7 @@ def _conflict(request: SolveRequest, solution: Solution) -> Iterator[str]:
     more = [f"{len(named) - _MOST_CONFLICTS:,} more"] if len(named) > _MOST_CONFLICTS else []
     which = "this alone rules" if len(named) == 1 else "these together rule"
     yield f"With {freedom}, {which} it out: {listed([*named[:_MOST_CONFLICTS], *more])}."
+    yield from [solution.cause] if solution.cause and request.edits else []
 
 
 def explain_given(request: SolveRequest, plan: Plan, violations: Sequence[str], before: float | None) -> str:

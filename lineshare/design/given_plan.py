@@ -115,7 +115,7 @@ def _slots(request: SolveRequest) -> list[Slot]:
 
 def _staff(request: SolveRequest) -> Staff:
     """What the plan names, or the line has; and otherwise all who are left."""
-    line, named = request.line, {station.worker for station in request.plan}
+    line, named = request.start, {station.worker for station in request.plan}
     spare_workers = [worker for worker in line.free_workers if worker.id not in named]
     spare_operators = (request.operator_count or 0) - sum(station.operators or 1 for station in request.plan)
     staff = []

@@ -133,7 +133,7 @@ def _loads_as_it_stands(line: Line) -> tuple[StationLoad, ...]:
 
 def _unused_offers(request: SolveRequest, solution: Solution) -> Iterator[str]:
     if request.shared_tasks and solution.arrangement:
-        problem, offered = solution.problem, set(request.shared_tasks)
+        problem, offered = solution.problem, set(request.shared_tasks) - request.placed_by_hand.keys()
         placed = zip(problem.tasks, problem.homes, solution.arrangement.slots, strict=True)
         if unused := [task.id for task, home, slot in placed if task.id in offered and slot == home]:
             yield f"These tasks need not be shared, so they stay home at no cost: {name_some(unused)}."

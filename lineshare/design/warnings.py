@@ -10,7 +10,7 @@ from lineshare.model.features import SIMPLE_LINE
 from lineshare.model.plan import Plan
 from lineshare.model.solve import SolveRequest
 from lineshare.model.wording import amount, duration
-from lineshare.restrictions import violations
+from lineshare.restrictions import idle_restrictions, violations
 
 # Below this an operator meets the task too seldom to stay in practice.
 _SLIVER = 0.05
@@ -22,6 +22,7 @@ def warnings_for(request: SolveRequest, plan: Plan | None) -> Iterator[str]:
     """Those on the request, on the line as it stands, and on the plan if there is one."""
     if plan and (idle := [station.id for station in plan.stations if not station.tasks]):
         yield f"The plan leaves these stations without a task: {name_some(idle)}."
+    yield from idle_restrictions(request, plan) if plan else ()
     yield from _on_request(request)
     yield from _on_line_as_it_stands(request)
     for check in (_slivers, _missing_buffers, mixed_costs, _heavy_models, _stops):

@@ -44,7 +44,7 @@ def _conflict(problem: Problem, first: list[tuple[Slot, int]], last: list[tuple[
         if earliest > latest:
             early, late = problem.tasks[before], problem.tasks[after]
             if not (early.pinned and late.pinned):
-                return f"Task {early.id} must be done before task {late.id}, but the edits put it later."
+                return f"Task {early.id} must be done before task {late.id}, but cannot go that far upstream."
             return (
                 f"The pins conflict: task {early.id} is pinned to {early.station}, but must be "
                 f"done before task {late.id}, which is pinned to {late.station}, earlier in the line."

@@ -78,8 +78,10 @@ def _fault(line: Line, edit: Edit, data: Mapping[str, Any]) -> str:
             is_chosen
         )
     task, neighbour = line.task_by_id[edit.task], edit.after or edit.before
-    if not (edit.station or neighbour) or (edit.after and edit.before) or neighbour == task.id:
-        return f"Give task {task.id} a station, or one other task that it comes after or before."
+    if not (edit.station or neighbour):
+        return f"Give task {task.id} a station, or another task that it comes after or before."
+    if (edit.after and edit.before) or neighbour == task.id:
+        return f"Task {task.id} can have either after or before, which must name another task."
     if edit.share and not (edit.station and edit.fixed):
         return f"A share of task {task.id} needs a station, and is always fixed."
     if task.pinned and (edit.share or edit.station not in (None, task.station)):
@@ -91,9 +93,7 @@ def _order_faults(line: Line, edits: Sequence[Edit]) -> Iterator[Fault]:
     start = edited(line, edits)
     predecessors = {task.id: task.predecessors for task in start.tasks}
     for loop in find_loops(predecessors):
-        detail = (
-            f"The edits go against the predecessors; each of these waits for the next: {name_some(loop)}."
-        )
+        detail = f"The edits leave no order, since each of these waits for the next: {name_some(loop)}."
         yield Fault("/edits", detail, "edits", loop[0])
     shares = {edit.task: edit for edit in edits if edit.share}
     in_order = sorted(

@@ -75,7 +75,7 @@ class TaskSchema(TerseSchema):
         "An ergonomic score, which max_strain limits. Default: 0.",
         low=0,
         high=limits.MAX_COST,
-        synonyms="ergonomic score, ergo score, ergonomic load, strain score",
+        synonyms="ergonomic score, ergo score, ergonomics, strain score, strain index, RULA, REBA, EAWS",
     )
 
 

@@ -26,7 +26,7 @@ from lineshare.recommending.choice import chosen, meets, places
 from lineshare.recommending.parameters import RecommendParameters
 from lineshare.recommending.rule_choice import AS_IT_STANDS, RECOMMENDED
 from lineshare.recommending.search import DesignSearch
-from lineshare.restrictions import violations
+from lineshare.restrictions import idle_restrictions, violations
 from lineshare.simulation.allocation import Allocation
 from lineshare.simulation.comparison import cycle_time_in_words
 from lineshare.simulation.experiment import Experiment
@@ -201,6 +201,7 @@ def _warnings(
         yield "The target is met on average, but lies within the confidence interval."
     if drifted := violations(request.steady, _as_run(line, design), but={"one_per_boundary", "edits"}):
         yield f"The plan keeps the restrictions, but the shares in the run did not: {drifted[0].detail}"
+    yield from idle_restrictions(request.steady, design.plan)
     yield from filter(None, [mixed_costs(request.steady, design.plan)])
     pairs = zip(
         design.buffers,

@@ -40,6 +40,8 @@ class Restriction(NamedTuple):
     check: Callable[[SolveRequest, Plan, Spans], Iterable[Fault]] = lambda request, plan, spans: ()
     items: Callable[[SolveRequest], Iterable[Item]] = lambda request: ()
     forms: Callable[[SolveRequest], Iterable[Form]] = lambda request: ()
+    warnings: Callable[[SolveRequest, Plan], Iterable[str]] = lambda request, plan: ()
+    """Where a user would think that it has an effect, and it has none."""
 
 
 def broken(detail: str, *, task: str | None = None, station: str | None = None) -> Fault:
@@ -84,6 +86,11 @@ def violations(request: SolveRequest, plan: Plan, *, but: Collection[str] = ()) 
         if code not in but
         for fault in each.check(request, plan, spans)
     ]
+
+
+def idle_restrictions(request: SolveRequest, plan: Plan) -> list[str]:
+    """The restrictions' own warnings."""
+    return [warning for each in all_restrictions().values() for warning in each.warnings(request, plan)]
 
 
 def items_of(request: SolveRequest) -> list[Item]:

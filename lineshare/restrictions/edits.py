@@ -5,7 +5,7 @@ from dataclasses import fields
 
 from lineshare.model.checker import SHARE_TOLERANCE
 from lineshare.model.edits import Edit
-from lineshare.model.errors import Fault
+from lineshare.model.errors import Fault, name_some
 from lineshare.model.forms import Form, ShareRange
 from lineshare.model.plan import Plan
 from lineshare.model.solve import SolveRequest
@@ -18,7 +18,13 @@ def _check(request: SolveRequest, plan: Plan, spans: Spans) -> Iterator[Fault]:
         for index, station in reversed(list(enumerate(plan.stations if request.edits else ())))
         for place, task in enumerate(station.tasks)
     }
+    operators = {station.id: station.operators for station in plan.stations}
     for edit in (edit for edit in request.edits if edit.fixed):
+        if edit.operators and operators.get(edit.station or "", edit.operators) != edit.operators:
+            yield broken(
+                f"The plan undoes an edit: {edit.operators} operators at {edit.station}.",
+                station=edit.station,
+            )
         if edit.task not in position:
             continue
         index, _, share = here = position[edit.task]
@@ -49,5 +55,11 @@ def _forms(request: SolveRequest) -> Iterator[Form]:
     return (ShareRange(task, edit.share, edit.share) for task, edit in edits if edit.share)
 
 
+def _warnings(request: SolveRequest, plan: Plan) -> Iterator[str]:
+    restaffed = {edit.station or "" for edit in request.edits if edit.operators}
+    if closed := sorted(restaffed.difference(station.id for station in plan.stations)):
+        yield f"The plan does without {name_some(closed)}, so the edit of the operators there has no effect."
+
+
 _FEATURES = {"edits", *(f"edits.{field.name}" for field in fields(Edit))}
-RESTRICTION = Restriction(_FEATURES, _check, _items, _forms)
+RESTRICTION = Restriction(_FEATURES, _check, _items, _forms, _warnings)

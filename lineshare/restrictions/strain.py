@@ -30,4 +30,9 @@ def _forms(request: SolveRequest) -> Iterator[Form]:
     yield Resource(lambda task, worker, helps: task.strain, lambda station: limit * station.operators)
 
 
-RESTRICTION = Restriction({"max_strain"}, _check, _items, _forms)
+def _warnings(request: SolveRequest, plan: Plan) -> Iterator[str]:
+    if request.max_strain and not any(task.strain for task in request.line.tasks):
+        yield "No task has a strain, so max_strain limits nothing."
+
+
+RESTRICTION = Restriction({"max_strain"}, _check, _items, _forms, _warnings)

@@ -39,7 +39,7 @@ def plan_for(request: SimulateRequest, monitor: Monitor) -> tuple[Plan, list[str
 
 
 def _breaches(subject: str, line: Line, plan: Plan) -> Iterator[str]:
-    broken = violations(SolveRequest(line=line, goal="given_plan"), plan, but={"one_per_boundary"})
+    broken = violations(SolveRequest(line=line, goal="given_plan"), plan)
     for fault in broken[:_MOST_NAMED_BREACHES]:
         yield f"{subject} breaks a restriction, and is run all the same: {fault.detail}"
     if len(broken) > _MOST_NAMED_BREACHES:

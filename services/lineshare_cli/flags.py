@@ -60,14 +60,14 @@ def _placeholder(field: fields.Field[Any]) -> str:
 def _json_value(field: fields.Field[Any], text: str, name: str | None) -> Any:
     text = text.strip()
     is_records = isinstance(field, fields.List) and isinstance(field.inner, fields.Nested)
-    if isinstance(field, fields.Nested) or (is_records and not text.startswith("[")):
+    if isinstance(field, fields.Nested) or (is_records and not text.startswith(("[", "{"))):
         document = parse_json(Path(text).read_bytes())
         # A saved job holds a result, and a result holds its plan.
         for wrapper in ("result", name):
             if isinstance(document, dict) and wrapper in document:
                 document = document[wrapper]
         return document
-    if isinstance(field, fields.List) and not text.startswith("["):
+    if isinstance(field, fields.List) and not (is_records or text.startswith("[")):
         return [_json_value(field.inner, item, name) for item in text.split(",") if item.strip()]
     if isinstance(field, fields.String):
         return text

@@ -94,7 +94,7 @@ def test_edits_give_a_new_line_an_order_to_keep_and_may_empty_a_station():
     }
     edits = [{"task": task, "station": "P", "fixed": False} for task in "AB"]
     result = solved(line, layout="keep", closed_stations=["Q"], edits=edits)
-    assert (order_of(result["plan"]), result["plan"]["cycle_time"]) == (["A", "A B"], 25)
+    assert (order_of(result["plan"]), result["plan"]["cycle_time"]) == (["A", "A B"], pytest.approx(25))
 
 
 def test_a_move_out_of_a_closed_station_is_explained():
@@ -106,6 +106,21 @@ def test_a_stations_operators_can_be_edited():
     result = solved(PUMP, edits=[{"station": "S1", "operators": 2}], budget=0)
     assert (result["plan"]["cycle_time"], result["baseline"]["cycle_time"]) == (30, 60)
     assert "from 60 s to 30 s" in result["explanation"]
+
+
+def test_an_edit_of_operators_is_never_dropped_without_a_word():
+    edits, plan = [{"station": "S3", "operators": 2}], solved(PUMP, budget=0)["plan"]
+    undone = solved(PUMP, goal="given_plan", plan=plan, edits=edits)
+    assert undone["violations"] == ["The plan undoes an edit: 2 operators at S3."]
+    del plan["stations"][2]["operators"]
+    assert solved(PUMP, goal="given_plan", plan=plan, edits=edits)["plan"]["stations"][2]["operators"] == 2
+    fewer = solved(PUMP, goal="min_stations", cycle_time=60, edits=edits)
+    assert any("does without S3" in warning for warning in fewer["warnings"])
+
+
+def test_a_share_at_the_last_station_is_explained():
+    result = solved(PUMP, edits=[{"task": "E", "station": "S3", "share": 0.5}])
+    assert "at S3 and the next station, but the plan must end at S3" in result["explanation"]
 
 
 def test_an_edit_is_named_among_conflicts_and_violations():

@@ -34,6 +34,13 @@ def test_a_given_plan_that_breaks_it_says_where():
     assert result["violations"] == ["S2 has a strain of 10, over max_strain, 8."]
 
 
+def test_a_limit_on_a_line_without_strain_carries_a_warning():
+    line = line_of({"A": 30, "B": 20}, {"C": 30})
+    for result in (lineshare.solve(line, max_strain=8), lineshare.recommend(line, max_strain=8)):
+        assert "No task has a strain, so max_strain limits nothing." in result.warnings
+    assert solved(PUMP, max_strain=8)["warnings"] == []
+
+
 def test_without_a_limit_it_leaves_the_line_to_the_fast_engines():
     assert solved(PUMP)["method"] == "sweep"
 

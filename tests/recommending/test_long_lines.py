@@ -75,7 +75,7 @@ def test_every_design_keeps_the_restrictions_of_a_real_line():
     assert result["simulated"]["cycle_time_change"]["high"] < 0
     for design in (result, *result["alternatives"]):
         checked = lineshare.solve(request, goal="given_plan", plan=design["plan"])
-        assert [each for each in checked.violations if "one is the most" not in each] == []
+        assert not checked.violations
         assert design["cost"] == pytest.approx(checked.plan.cost)
         assert design["cost"] <= 150
 

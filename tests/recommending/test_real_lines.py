@@ -34,7 +34,7 @@ def test_every_design_keeps_every_restriction(seed):
         assert design["cost"] == pytest.approx(design["plan"]["cost"] + seed % 2 * sum(design["buffers"]))
         # A boundary may share several tasks here, which solve alone forbids.
         checked = lineshare.solve(request, goal="given_plan", plan=design["plan"])
-        assert [each for each in checked.violations if "one is the most" not in each] == []
+        assert not checked.violations
         if len({span for span in spans if span[0] != span[1]}) == sum(first != last for first, last in spans):
             workers = {worker["id"]: worker for worker in request["line"].get("workers", ())}
             staff = [(station["operators"], workers.get(station["worker"], {})) for station in stations]

@@ -23,6 +23,7 @@ def show(console: Console, request: _Json, result: _Json) -> None:
     console.print(plain(heading, _STATUS_STYLES.get(result["status"], "bold red")))
     if plan:
         has_same_staff = "operator_count" not in request and request.get("goal") != "min_operators"
+        has_same_staff &= not any("operators" in edit for edit in request.get("edits", ()))
         print_table(
             console, ["", ">Before", ">After"], _summary(result["baseline"], plan, unit, has_same_staff)
         )

@@ -189,3 +189,8 @@ def test_a_search_that_an_earlier_release_left_half_done_is_finished(page, local
     press(page, "Edit on the board")
     expect(page.locator("#cycle b")).to_have_text("50")
     assert pins(page) == {"C"}
+
+
+def test_a_files_fixed_order_is_not_loosened_without_a_word(page):
+    open_line(page, {"line": LINE, "edits": [{"task": "A", "after": "B"}]})
+    expect(page.locator("#notice")).to_contain_text("a plan may change it")

@@ -43,6 +43,14 @@ export function workFrom(line, request, plan, isPinned) {
   return work;
 }
 
+// The board fixes a task by a pin at a station, and has no way to fix only its place in the order.
+export function tellOfLooseOrder({ edits }) {
+  const isOrderOnly = (edit) => (edit?.after ?? edit?.before) != null && edit.station == null && edit.fixed !== false;
+  const loose = Array.isArray(edits) ? edits.filter(isOrderOnly).map(({ task }) => task) : [];
+  if (loose.length)
+    say(`The board starts from this order, but a plan may change it. Make it a predecessor to keep it: task ${loose.join(", ")}.`, true);
+}
+
 // Whatever the order of their tasks and fields.
 export function isSameLine(one, other) {
   const sorted = (_, value) =>

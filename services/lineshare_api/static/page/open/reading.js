@@ -3,7 +3,7 @@
 import { callJson } from "../api.js";
 import { bullets, button, h, options as choicesOf } from "../dom.js";
 import { begin, draft, edit, workOn } from "../draft/draft.js";
-import { workFrom } from "../draft/files.js";
+import { tellOfLooseOrder, workFrom } from "../draft/files.js";
 import { taktOf, unitOf } from "../draft/takt.js";
 import { count, figure } from "../figures.js";
 import { questionOf } from "../jobs/request.js";
@@ -57,10 +57,12 @@ function beginWith(line, request) {
   const kind = "rules" in request ? "simulate" : "solve";
   // Its plan and its target are on the board now, and the next question starts afresh from there.
   const question = questionOf(kind, { ...request, goal: request.goal === "given_plan" ? undefined : request.goal });
-  return begin(
+  const hasBegun = begin(
     workFrom(line, request, request.plan, () => true),
     question,
   );
+  if (hasBegun) tellOfLooseOrder(request);
+  return hasBegun;
 }
 
 // For the view Open.
