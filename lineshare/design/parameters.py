@@ -245,9 +245,10 @@ class LocalSearchParameters:
     """
 
     seed: int = 0
-    first_work: float = 5e4
-    """A turn at no effort, of a millisecond or two."""
+    first_work_per_block: float = 300.0
+    """A turn at no effort takes about as long as it does to find the shares of its plan."""
     part_for_fresh_starts: float = 0.3
+    """Of each turn. It costs a long line some progress, and saves a short one from a poor plan."""
     most_work: float = 5e6
     """For one anneal, during which a cancel is not noticed."""
     most_cells: int = 12_000_000
@@ -266,8 +267,8 @@ class LocalSearchParameters:
     """With these, a station has an excess for a tenth of the time at first, and a hundredth at the end."""
     epoch: float = 2.0
     """The moves for each block between two changes of the weights."""
-    lag_of_relaxation: int = 3
-    """In steps of effort, once the simple line's plans are refused. Its proofs are then all that it gives."""
+    parts_for_relaxation: tuple[float, float] = (0.1, 0.7)
+    """Of the time so far: as a rule, and while the simple line's last plan was accepted."""
     most_choices_of_a_small_line: int = 150
     """Tasks times slots. CP-SAT settles most such lines before a kernel has loaded."""
     first_effort_on_a_small_line: int = 2

@@ -52,17 +52,6 @@ class Engine(Protocol):
         """Each step of `effort`, from 0 up, about doubles the work. `hint` is a plan close to the query."""
 
 
-class Lagging:
-    """An engine that gets shorter turns than the others: by this many steps of effort."""
-
-    def __init__(self, engine: Engine, lag: int) -> None:
-        self.scope, self._engine, self._lag = engine.scope, engine, lag
-
-    def answer(self, query: Query, effort: int, hint: Incumbent | None) -> Answer:
-        """Nothing in the first rounds."""
-        return self._engine.answer(query, effort - self._lag, hint) if effort >= self._lag else Answer()
-
-
 def cheaper_than(least_cost: float) -> float | None:
     """What a bound on the cost rules out, with a margin for rounding that is well within the tolerance."""
     return (

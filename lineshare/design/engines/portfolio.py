@@ -12,7 +12,7 @@ from lineshare.design.context import Context
 from lineshare.design.engines import beam, cp_sat, cuts, greedy, local_search, sweep, tree, workers
 from lineshare.design.engines.balances import Balances
 from lineshare.design.engines.beam.engine import BeamEngine
-from lineshare.design.engines.engine import Engine, Incumbent, Lagging, Query
+from lineshare.design.engines.engine import Engine, Incumbent, Query
 from lineshare.design.engines.relaxation import Relaxation, relaxed
 from lineshare.design.problem import problem_of
 from lineshare.design.shares import run_formula
@@ -96,12 +96,10 @@ class Portfolio:
         if self._has_worker_search and not has_costs:
             yield self._worker_search
         elif not self._is_small or effort >= parameters.first_effort_on_a_small_line:
-            if self._relaxation and self._relaxation.is_leading:
+            if self._relaxation and self._relaxation.has_time:
                 yield self._relaxation
             if self._local_search:
                 yield self._local_search
-            if self._relaxation and not self._relaxation.is_leading:
-                yield Lagging(self._relaxation, parameters.lag_of_relaxation)
         if self._cp_sat:
             yield self._cp_sat
 

@@ -26,21 +26,29 @@ class Relaxation:
 
     def __init__(self, context: Context, engines: Callable[[Query, int], Iterable[Engine]]) -> None:
         self._context, self._engines = context, engines
-        self.is_leading = True
-        """Until one of its plans is refused. From then on it is of use for its proofs at most."""
+        self._parts = context.parameters.local_search.parts_for_relaxation
+        self._is_leading, self._part_used = False, 0.0
+
+    @property
+    def has_time(self) -> bool:
+        """It has most of the time while its plans are accepted. Otherwise it gives proofs at most."""
+        return self._part_used <= self._parts[self._is_leading] * self._context.clock.part_passed
 
     def answer(self, query: Query, effort: int, hint: Incumbent | None) -> Answer:
         """The first answer that the simple line's engines give."""
-        plan, ruled_out = Answer()
+        (plan, ruled_out), clock = Answer(), self._context.clock
+        before = clock.part_passed
         finite = query._replace(cycle_time=min(query.cycle_time, self._context.problem.slowest_cycle_time))
         for engine in self._engines(finite, effort):
-            plan, ruled_out = engine.answer(finite, effort, None)
+            with clock.at_most(self._parts[self._is_leading]):
+                plan, ruled_out = engine.answer(finite, effort, None)
             self.scope = engine.scope
             if (plan and plan.cost <= query.budget) or ruled_out is not None:
                 break
         accepted = plan and self._context.checked(plan.slots)
         if plan:
-            self.is_leading = bool(
+            self._is_leading = bool(
                 accepted and accepted.cycle_time <= query.cycle_time and accepted.cost == plan.cost
             )
+        self._part_used += clock.part_passed - before
         return Answer(accepted, ruled_out if self._context.problem.least_away_factor == 1 else None)

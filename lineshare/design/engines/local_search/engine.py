@@ -60,7 +60,9 @@ class LocalSearch:
         A part of each turn starts afresh, since no window leads out of some plans.
         """
         parameters, tables = self._parameters, self._maker.at(query.cycle_time)
-        work = parameters.first_work * 2.0 ** min(effort, LAST_GROWING_EFFORT)
+        work = (
+            parameters.first_work_per_block * len(self._state.slot) * 2.0 ** min(effort, LAST_GROWING_EFFORT)
+        )
         known = [self._latest, *([self._plan_of(hint.arrange())] if hint else [])]
         best = min(self._improved(tables, plan, query, 0) for plan in known)
         best = self._improved(tables, best, query, work * (1 - parameters.part_for_fresh_starts))
@@ -72,14 +74,18 @@ class LocalSearch:
         return Answer(None if best.excess else self._arranged(best))
 
     def _improved(self, tables: Tables, plan: _Plan, query: Query, work: float) -> _Plan:
-        """The plan after this much work, or once it meets the query."""
+        """The plan after this much work. Without a budget, any that is fast enough ends it."""
         state, step = self._state, Anneal(0, 0, *[0.0] * 8)
         state.slot[:], state.option[:] = plan.slots, plan.options
         while True:
             # The first has no work to do, and only weighs the plan.
             anneal(tables, state, step, self._scratch)
             excess, cost = state.totals[EXCESS] * (state.totals[EXCESS] > NO_EXCESS), state.totals[COST]
-            if work <= 0 or (excess, cost) <= (0, query.budget) or self._context.clock.is_up():
+            if (
+                work <= 0
+                or (excess == 0 and (query.budget == inf or cost == 0))
+                or self._context.clock.is_up()
+            ):
                 return _Plan(excess, cost, state.slot.tolist(), state.option.tolist())
             step = self._next_anneal(self._usual_cost if query.budget < inf else inf, work)
             work -= step.work
@@ -105,7 +111,7 @@ class LocalSearch:
         work = min(
             blocks * between(*parameters.work_per_block),
             parameters.most_work,
-            max(work_left, parameters.first_work),
+            max(work_left, blocks * parameters.work_per_block[0]),
         )
         hottest = usual_cost * between(*parameters.hottest)
         return Anneal(
