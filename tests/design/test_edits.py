@@ -80,6 +80,11 @@ def test_a_place_in_the_order_decides_what_can_be_passed_on():
         assert order_of(solved(line, edits=[edit])["plan"]) == ["B", "A C"]
 
 
+@pytest.mark.parametrize("edit", [{"task": "C", "after": "A"}, {"task": "C", "before": "B"}])
+def test_a_task_is_put_right_beside_the_one_that_is_named(edit):
+    assert order_of(solved(PUMP, budget=0, edits=[edit])["plan"]) == ["A C B", "D", "E"]
+
+
 def test_an_edit_that_is_not_fixed_only_says_where_a_task_starts():
     line = line_of({"A": 10, "B": 20}, {"C": 1}, {"D": 30}, {"E": 1})
     loose = {"task": "B", "station": "S3", "after": "D", "fixed": False}

@@ -17,11 +17,12 @@ from lineshare.design.engines.local_search.kernel import anneal
 from lineshare.design.engines.portfolio import Portfolio
 from lineshare.design.problem import problem_of
 from lineshare.design.search.bounds import cost_bound, cycle_time_bound
+from lineshare.design.staff import Options
 from lineshare.design.tolerance import with_slack
 from lineshare.model.checker import checked_plan
 from lineshare.model.monitor import Unmonitored
 from lineshare.restrictions import violations
-from tests.design.helpers import line_of, request_for
+from tests.design.helpers import line_of, request_for, solved
 from tests.design.real_enumeration import Rules, frontier_of, random_request
 from tests.design.test_edits import with_random_edits
 
@@ -81,6 +82,21 @@ def test_no_search_has_to_compile_the_kernel_again():
         for budget in () if context.blocks.obstacle else (0, inf):
             LocalSearch(context).answer(Query(1, budget), 0, None)
     assert len(anneal.signatures) == 1
+
+
+@pytest.mark.parametrize("staff", ["workers", "operators"])
+def test_a_long_line_with_staff_to_place_has_a_plan_when_it_is_cancelled_at_once(monkeypatch, staff):
+    class Cancelled(Unmonitored):
+        def should_stop(self):
+            return True
+
+    made, make = [], Options.__getitem__
+    monkeypatch.setattr(Options, "__getitem__", lambda *given: made.append(1) or make(*given))
+    line = {"tasks": [{"id": number, "time": 2 + number % 17} for number in range(2_000)]}
+    fields = {"station_count": 200, "operator_count": 2_000} if staff == "operators" else {}
+    line["workers"] = [] if fields else [{"id": number, "speed": 1 + number / 999} for number in range(200)]
+    assert solved(line, Cancelled(), **fields)["plan"]
+    assert len(made) < 20_000, "every way to staff every station was tried"
 
 
 def test_the_bound_on_the_cost_counts_whole_moves():
