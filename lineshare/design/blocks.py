@@ -119,7 +119,8 @@ class Blocks:
         for tasks, tags, is_held in zip(self.members, self.tags, self.is_held, strict=True):
             bits = reduce(and_, map(workable.__getitem__, tasks), affordable[tags])
             ranges = map(problem.share_ranges.__getitem__, tasks)
-            if (is_held or len(tasks) == 1) and unshared.isdisjoint(tasks) and all(a <= b for a, b in ranges):
+            is_one = all(_is_held_shared(problem, task) for task in tasks) if is_held else len(tasks) == 1
+            if is_one and unshared.isdisjoint(tasks) and all(a <= b for a, b in ranges):
                 bits |= (bits & bits >> 2) << 1
             windows = (problem.allowed[task] for task in tasks)
             slots.append(reduce(and_, ((2 << last) - (1 << first) for first, last in windows), bits))
@@ -128,6 +129,9 @@ class Blocks:
     def _obstacles(self) -> Iterator[str]:
         """Narrows the slots along the precedence graph as it goes."""
         slots, blocks = self.slots, range(len(self.slots))
+        held = [task for task in self.block_of if _is_held_shared(self.problem, task)]
+        if len(held) > self.problem.share_count:
+            yield "More shares are fixed than a plan may have."
         for block in blocks:
             names = name_some([self.problem.tasks[task].id for task in self.members[block]])
             if not slots[block]:

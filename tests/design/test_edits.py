@@ -73,6 +73,14 @@ def test_two_shares_may_be_fixed_at_one_boundary(layout):
     assert (result["status"], result["plan"]["cycle_time"]) == ("optimal", pytest.approx(41))
 
 
+def test_fixed_shares_that_leave_no_plan_are_seen_without_a_search():
+    chain = line_of({"A": 9, "B": 9, "C": 9}, {"D": 1}, B={"predecessors": ["A"]}, C={"predecessors": ["B"]})
+    edits = [{"task": task, "station": "S1", "share": 0.5} for task in "AC"]
+    for fields in ({"edits": edits}, {"edits": edits[1:], "max_shared_tasks": 0}):
+        result = solved(chain, layout="rebalance", **fields)
+        assert (result["status"], result["method"]) == ("infeasible", "bound")
+
+
 def test_a_place_in_the_order_decides_what_can_be_passed_on():
     line = line_of({"A": 10, "B": 30}, {"C": 20}, B={"shareable": False})
     assert solved(line)["plan"]["cycle_time"] == 40

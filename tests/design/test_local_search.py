@@ -11,13 +11,13 @@ from lineshare.design.arrangement import station_work
 from lineshare.design.clock import Clock
 from lineshare.design.context import Context
 from lineshare.design.engines.balances import Balances
+from lineshare.design.engines.beam.loading import StationFiller
 from lineshare.design.engines.engine import Query
 from lineshare.design.engines.local_search.engine import LocalSearch, compile_kernel
 from lineshare.design.engines.local_search.kernel import anneal
 from lineshare.design.engines.portfolio import Portfolio
 from lineshare.design.problem import problem_of
 from lineshare.design.search.bounds import cost_bound, cycle_time_bound
-from lineshare.design.staff import Options
 from lineshare.design.tolerance import with_slack
 from lineshare.model.checker import checked_plan
 from lineshare.model.monitor import Unmonitored
@@ -90,13 +90,13 @@ def test_a_long_line_with_staff_to_place_has_a_plan_when_it_is_cancelled_at_once
         def should_stop(self):
             return True
 
-    made, make = [], Options.__getitem__
-    monkeypatch.setattr(Options, "__getitem__", lambda *given: made.append(1) or make(*given))
+    filled, fill = [], StationFiller.children
+    monkeypatch.setattr(StationFiller, "children", lambda *given: filled.append(1) or fill(*given))
     line = {"tasks": [{"id": number, "time": 2 + number % 17} for number in range(2_000)]}
     fields = {"station_count": 200, "operator_count": 2_000} if staff == "operators" else {}
     line["workers"] = [] if fields else [{"id": number, "speed": 1 + number / 999} for number in range(200)]
     assert solved(line, Cancelled(), **fields)["plan"]
-    assert len(made) < 20_000, "every way to staff every station was tried"
+    assert len(filled) < 10_000, "every way to staff every station was tried"
 
 
 def test_the_bound_on_the_cost_counts_whole_moves():
