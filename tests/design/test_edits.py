@@ -131,6 +131,12 @@ def test_an_edit_of_operators_is_never_dropped_without_a_word():
     assert any("does without S3" in warning for warning in fewer["warnings"])
 
 
+def test_a_share_at_the_last_station_takes_one_more():
+    edits = [{"task": "B", "station": "S1", "share": 0.5}]
+    result = solved(line_of({"A": 5, "B": 5}), goal="min_stations", cycle_time=20, edits=edits)
+    assert (result["status"], order_of(result["plan"])) == ("optimal", ["A B", "B"])
+
+
 def test_a_share_at_the_last_station_is_explained():
     result = solved(PUMP, edits=[{"task": "E", "station": "S3", "share": 0.5}])
     assert "at S3 and the next station, but the plan must end at S3" in result["explanation"]

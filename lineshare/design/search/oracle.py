@@ -63,7 +63,8 @@ class Oracle:
 
     def start(self) -> None:
         """Take in the plans that need no search, so that there is an answer at any time limit."""
-        for plan in self._portfolio.first_plans(self._proofs.least_cycle_time(inf)):
+        least = self._proofs.least_cycle_time(inf)
+        for plan in self._portfolio.first_plans(least) if least < inf else ():
             self._archive.add(plan)
 
     def start_from(self, slots: Sequence[Slot], method: Method, staff: Sequence[Station] = ()) -> None:
