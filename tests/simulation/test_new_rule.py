@@ -93,9 +93,9 @@ def test_recommend_tries_it_and_the_general_engine_runs_it(folder):
     program = f"""
 import lineshare
 from lineshare.simulation.engines import choice
-from lineshare.simulation.sample import Sample
-tried, cycle_time = [], Sample.cycle_time
-Sample.cycle_time = lambda sample, policy: tried.append(policy.rule.name) or cycle_time(sample, policy)
+from lineshare.recommending.selection import Selection
+tried, score = [], Selection._score
+Selection._score = lambda selection, design: tried.append(design.rule.name) or score(selection, design)
 lineshare.recommend({PAIR}, cv=0.5, max_buffer=2, time_limit=200)
 print(tried.count("never_twice"))
 for choice._ENGINES in (choice.FAST_ENGINES, [choice.StayingEngine]):
