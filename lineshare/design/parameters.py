@@ -311,7 +311,7 @@ class WorkerParameters:
 
 @dataclass(frozen=True)
 class CpSatParameters:
-    """The general engine. A choice is one task in one slot."""
+    """CP-SAT. A choice is one task in one slot."""
 
     first_effort: int = 7
     """The tree search settles small problems before CP-SAT has built its model, so CP-SAT joins late.

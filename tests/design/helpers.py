@@ -63,6 +63,12 @@ def flat(points):
     return [float(figure) for point in points for figure in point]
 
 
+def assert_frontier(request, expected):
+    result = solved(**request | {"goal": "frontier"})
+    assert result["status"] == ("optimal" if expected else "infeasible")
+    assert flat(map(figures, result["frontier"])) == pytest.approx(flat(expected), rel=1e-7, abs=1e-7)
+
+
 def shares(plan):
     return [{task["id"]: task["share"] for task in station["tasks"]} for station in plan["stations"]]
 

@@ -6,7 +6,7 @@ import pytest
 
 import lineshare
 from lineshare.model.errors import InvalidInput
-from tests.design.helpers import figures, flat, line_of, request_for, shares, solved
+from tests.design.helpers import assert_frontier, figures, line_of, request_for, shares, solved
 from tests.design.real_enumeration import Rules, frontier_of, random_request
 
 PUMP = line_of({"A": 30, "B": 20, "C": 10}, {"D": 20}, {"E": 10}, C={"move_cost": 3})
@@ -35,9 +35,7 @@ def with_random_edits(seed):
 @pytest.mark.parametrize("seed", range(60))
 def test_the_frontier_from_edits_matches_enumeration(seed):
     request = with_random_edits(seed)
-    result, expected = solved(**request, goal="frontier"), frontier_of(Rules(request).options())
-    assert result["status"] == ("optimal" if expected else "infeasible")
-    assert flat(map(figures, result["frontier"])) == pytest.approx(flat(expected), rel=1e-7, abs=1e-7)
+    assert_frontier(request, frontier_of(Rules(request).options()))
 
 
 @pytest.mark.parametrize("layout", LAYOUTS)

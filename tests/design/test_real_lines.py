@@ -13,7 +13,7 @@ from lineshare.model.errors import InvalidInput
 from lineshare.model.monitor import Unmonitored
 from lineshare.restrictions import items_of, without
 from tests.design import helpers
-from tests.design.helpers import figures, flat, request_for, solved
+from tests.design.helpers import assert_frontier, figures, request_for, solved
 from tests.design.real_enumeration import Rules, frontier_of, random_request
 
 HERE = Path(__file__).parent
@@ -25,12 +25,6 @@ LARGE = json.loads((HERE / "large_real_line.json").read_text())
 def engines(request, monkeypatch):
     if request.param == "general":
         monkeypatch.setattr(helpers, "forced", Parameters(methods=frozenset({"cp_sat", "linear_program"})))
-
-
-def assert_frontier(request, expected):
-    result = solved(**request | {"goal": "frontier"})
-    assert result["status"] == ("optimal" if expected else "infeasible")
-    assert flat(map(figures, result["frontier"])) == pytest.approx(flat(expected), rel=1e-7, abs=1e-7)
 
 
 @pytest.mark.parametrize("number", range(len(KNOWN)))

@@ -7,7 +7,7 @@ import pytest
 import lineshare
 from benchmarks.rebalancing import strained_line
 from lineshare.design.engines.engine import Query
-from tests.design.helpers import figures, flat, line_of, shares, solved
+from tests.design.helpers import assert_frontier, line_of, shares, solved
 from tests.design.real_enumeration import Rules, frontier_of, with_strain
 from tests.design.test_local_search import context_for, searched
 
@@ -17,9 +17,7 @@ PUMP = line_of({"A": 30, "B": 20}, {"C": 30}, B={"strain": 8}, C={"strain": 6})
 @pytest.mark.parametrize("seed", range(40))
 def test_frontiers_match_enumeration(seed):
     request = with_strain(seed)
-    result, expected = solved(**request, goal="frontier"), frontier_of(Rules(request).options())
-    assert result["status"] == ("optimal" if expected else "infeasible")
-    assert flat(map(figures, result["frontier"])) == pytest.approx(flat(expected), rel=1e-7, abs=1e-7)
+    assert_frontier(request, frontier_of(Rules(request).options()))
 
 
 def test_it_limits_a_share_and_is_named_for_that():

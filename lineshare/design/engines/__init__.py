@@ -1,1 +1,1 @@
-"""The methods that choose a slot for each task. CP-SAT is the general one; the others are fast."""
+"""The methods that choose a slot for each task. Those that read the forms take any line."""

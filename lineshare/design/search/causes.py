@@ -83,7 +83,7 @@ def _kind_of(item: Item) -> str:
 
 
 def _for_trials(parameters: Parameters) -> Parameters:
-    """A trial without its last restriction is a simple line, which must not wait for a kernel to compile."""
+    """A trial without its last restriction is a simple line. It is not worth loading the tree search."""
     return replace(parameters, methods=parameters.methods - {"tree_search"})
 
 
