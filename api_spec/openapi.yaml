@@ -1401,6 +1401,22 @@ paths:
           maxLength: 200
         required: false
       - in: query
+        name: per_operator
+        description: 'The machines of which each operator needs their own: all, none, or a list of kinds.'
+        schema:
+          type: string
+          minLength: 0
+          maxLength: 200
+        required: false
+      - in: query
+        name: planned_efficiency
+        description: 'In place of the one that the file states: 80%, 0.8 or none.'
+        schema:
+          type: string
+          minLength: 0
+          maxLength: 200
+        required: false
+      - in: query
         name: capacity_column
         description: The column of units that are made at once, which divide the time.
         schema:
@@ -2240,7 +2256,14 @@ components:
           - 'null'
           minimum: 1
           maximum: 100
-          description: The most that operator_count may put there.
+          description: The most people that solve may put there.
+        max_buffer:
+          type:
+          - integer
+          - 'null'
+          minimum: 0
+          maximum: 10000
+          description: 'The floor space after it: the most places that recommend may put there.'
         mtbf:
           type:
           - number
@@ -2305,6 +2328,16 @@ components:
           minimum: 0.0
           maximum: 1000000000000.0
           description: The price of one more; null if none can be added.
+        per_operator:
+          type: boolean
+          description: 'Whether each operator at a station needs one of their own. Default: false.'
+        owned:
+          type:
+          - integer
+          - 'null'
+          minimum: 0
+          maximum: 200000
+          description: How many the plant has for this line, standing or spare. They go where needed at no cost.
       required:
       - cost
       - id
@@ -2341,6 +2374,13 @@ components:
             - 'null'
             minimum: 0.0
             maximum: 1000000000.0
+        training:
+          type: object
+          description: The price of learning each task that this worker cannot do yet.
+          additionalProperties:
+            type: number
+            minimum: 0.0
+            maximum: 1000000000000.0
       required:
       - id
       additionalProperties: false
@@ -2432,9 +2472,14 @@ components:
           type: array
           minItems: 0
           maxItems: 2000
-          description: One for each station.
+          description: Those at one station are its operators.
           items:
             $ref: '#/components/schemas/Worker'
+        planned_efficiency:
+          type: number
+          minimum: 1.0e-06
+          maximum: 2.0
+          description: 'Divides every time, as a bulletin''s planned efficiency does. Default: 1.'
       required:
       - tasks
       additionalProperties: false
@@ -2489,11 +2534,30 @@ components:
           minLength: 1
           maxLength: 200
           description: 'Default: the one whom the line has there.'
+        workers:
+          type: array
+          minItems: 0
+          maxItems: 100
+          description: In place of worker, where there are several.
+          items:
+            type:
+            - string
+            - integer
+            minLength: 1
+            maxLength: 200
         model_loads:
           type: object
           description: Accepted so that a plan can be sent as it came; recomputed from the shares.
           additionalProperties:
             type: number
+        idle:
+          type: number
+          description: Accepted so that a plan can be sent as it came; recomputed from the shares.
+        equipment:
+          type: object
+          description: Accepted so that a plan can be sent as it came; recomputed from the shares.
+          additionalProperties:
+            type: integer
       required:
       - id
       - tasks
@@ -2547,6 +2611,27 @@ components:
           items:
             type: object
             additionalProperties: {}
+        equipment_moved:
+          type: array
+          description: Accepted so that a plan can be sent as it came; recomputed from the shares.
+          items:
+            type: object
+            additionalProperties: {}
+        people:
+          type: array
+          description: Accepted so that a plan can be sent as it came; recomputed from the shares.
+          items:
+            type: object
+            additionalProperties: {}
+        empty_stations:
+          type: array
+          description: Accepted so that a plan can be sent as it came; recomputed from the shares.
+          items:
+            type:
+            - string
+            - integer
+            minLength: 1
+            maxLength: 200
       required:
       - stations
       additionalProperties: false
@@ -2611,7 +2696,8 @@ components:
           - min_stations
           - min_operators
           - given_plan
-          description: 'What to look for. Default: min_cycle_time.'
+          description: 'What to look for. Default: min_cycle_time; with a target, min_cost, or min_operators on
+            a line with no stations.'
         budget:
           type: number
           minimum: 0.0
@@ -2677,6 +2763,17 @@ components:
         plan:
           description: 'With given_plan: the plan to work out and check.'
           $ref: '#/components/schemas/DraftPlan'
+        absent:
+          type: array
+          minItems: 0
+          maxItems: 2000
+          description: Workers who are out today. The others may then go to any station.
+          items:
+            type:
+            - string
+            - integer
+            minLength: 1
+            maxLength: 200
         max_shared_tasks:
           type: integer
           minimum: 0
@@ -2707,6 +2804,11 @@ components:
           minimum: 1
           maximum: 200000
           description: 'Choose each station''s operators: at least 1 each, and at most this many in all.'
+        max_operators:
+          type: integer
+          minimum: 1
+          maximum: 100
+          description: The most people at any one station that states no limit of its own.
         closed_stations:
           type: array
           minItems: 0
@@ -2843,12 +2945,25 @@ components:
           type:
           - string
           - 'null'
-          description: Null unless the line lists workers.
+          description: Null unless the line lists workers, and the station has just one.
+        workers:
+          type: array
+          description: Its workers; only in a plan in which some station has several.
+          items:
+            type: string
         model_loads:
           type: object
           description: The load for each model alone.
           additionalProperties:
             type: number
+        idle:
+          type: number
+          description: The part of the cycle time for which each of its people waits.
+        equipment:
+          type: object
+          description: How many its tasks need of each kind.
+          additionalProperties:
+            type: integer
       required:
       - id
       - load
@@ -2878,14 +2993,77 @@ components:
           type: string
         id:
           type: string
+        count:
+          type: integer
         cost:
           type:
           - number
           - 'null'
-          description: Null only in a given plan, for a kind that cannot be added.
+          description: Of them all. Null only in a given plan, for a kind that cannot be added.
       required:
       - cost
       - id
+      - station
+    MovedEquipment:
+      type: object
+      properties:
+        id:
+          type: string
+        count:
+          type: integer
+        from:
+          type:
+          - string
+          - 'null'
+          description: A station; null for spare ones.
+        to:
+          type: string
+      required:
+      - count
+      - from
+      - id
+      - to
+    Lesson:
+      type: object
+      properties:
+        task:
+          type: string
+        cost:
+          type:
+          - number
+          - 'null'
+          description: From the worker's training; null if that has no price for it.
+      required:
+      - cost
+      - task
+    Person:
+      type: object
+      properties:
+        id:
+          type: string
+        station:
+          type:
+          - string
+          - 'null'
+          description: Null if the plan does not need them.
+        home:
+          type:
+          - string
+          - 'null'
+          description: Their station as the line stands, if any.
+        idle:
+          type: number
+          description: The part of the cycle time for which they wait.
+        learns:
+          type: array
+          description: Its costs are part of the plan's.
+          items:
+            $ref: '#/components/schemas/Lesson'
+      required:
+      - home
+      - id
+      - idle
+      - learns
       - station
     Plan:
       type: object
@@ -2926,6 +3104,20 @@ components:
           description: Its costs are part of `cost`.
           items:
             $ref: '#/components/schemas/AddedEquipment'
+        equipment_moved:
+          type: array
+          items:
+            $ref: '#/components/schemas/MovedEquipment'
+        people:
+          type: array
+          description: The line's workers, but for those who are absent.
+          items:
+            $ref: '#/components/schemas/Person'
+        empty_stations:
+          type: array
+          description: Those that are left out for want of people.
+          items:
+            type: string
       required:
       - bottlenecks
       - boundaries
@@ -3213,11 +3405,30 @@ components:
           minLength: 1
           maxLength: 200
           description: 'Default: the one whom the line has there.'
+        workers:
+          type: array
+          minItems: 0
+          maxItems: 100
+          description: In place of worker, where there are several.
+          items:
+            type:
+            - string
+            - integer
+            minLength: 1
+            maxLength: 200
         model_loads:
           type: object
           description: Accepted so that a plan can be sent as it came; recomputed from the shares.
           additionalProperties:
             type: number
+        idle:
+          type: number
+          description: Accepted so that a plan can be sent as it came; recomputed from the shares.
+        equipment:
+          type: object
+          description: Accepted so that a plan can be sent as it came; recomputed from the shares.
+          additionalProperties:
+            type: integer
       required:
       - id
       - tasks
@@ -3271,6 +3482,27 @@ components:
           items:
             type: object
             additionalProperties: {}
+        equipment_moved:
+          type: array
+          description: Accepted so that a plan can be sent as it came; recomputed from the shares.
+          items:
+            type: object
+            additionalProperties: {}
+        people:
+          type: array
+          description: Accepted so that a plan can be sent as it came; recomputed from the shares.
+          items:
+            type: object
+            additionalProperties: {}
+        empty_stations:
+          type: array
+          description: Accepted so that a plan can be sent as it came; recomputed from the shares.
+          items:
+            type:
+            - string
+            - integer
+            minLength: 1
+            maxLength: 200
       required:
       - stations
       additionalProperties: false
@@ -3349,6 +3581,17 @@ components:
           minimum: 0
           maximum: 9007199254740991
           description: 'The same seed gives the same result. Default: 1.'
+        absent:
+          type: array
+          minItems: 0
+          maxItems: 2000
+          description: Workers who are out today. The others may then go to any station.
+          items:
+            type:
+            - string
+            - integer
+            minLength: 1
+            maxLength: 200
         plan:
           description: 'A solve''s plan as it came, or just its stations. Default: the min_cycle_time plan.'
           $ref: '#/components/schemas/GivenPlan'
@@ -3889,6 +4132,17 @@ components:
           minimum: 0
           maximum: 9007199254740991
           description: 'The same seed gives the same result. Default: 1.'
+        absent:
+          type: array
+          minItems: 0
+          maxItems: 2000
+          description: Workers who are out today. The others may then go to any station.
+          items:
+            type:
+            - string
+            - integer
+            minLength: 1
+            maxLength: 200
         max_shared_tasks:
           type: integer
           minimum: 0
@@ -3919,6 +4173,11 @@ components:
           minimum: 1
           maximum: 200000
           description: 'Choose each station''s operators: at least 1 each, and at most this many in all.'
+        max_operators:
+          type: integer
+          minimum: 1
+          maximum: 100
+          description: The most people at any one station that states no limit of its own.
         closed_stations:
           type: array
           minItems: 0
@@ -3967,7 +4226,7 @@ components:
           type: integer
           minimum: 0
           maximum: 10000
-          description: 'The most places at one boundary. Default: 10.'
+          description: 'The most places at one boundary. Default: the station''s max_buffer, or 10.'
         direction:
           type: string
           enum:
@@ -4451,6 +4710,17 @@ components:
     ReviewRequest:
       type: object
       properties:
+        absent:
+          type: array
+          minItems: 0
+          maxItems: 2000
+          description: Workers who are out today. The others may then go to any station.
+          items:
+            type:
+            - string
+            - integer
+            minLength: 1
+            maxLength: 200
         max_shared_tasks:
           type: integer
           minimum: 0
@@ -4481,6 +4751,11 @@ components:
           minimum: 1
           maximum: 200000
           description: 'Choose each station''s operators: at least 1 each, and at most this many in all.'
+        max_operators:
+          type: integer
+          minimum: 1
+          maximum: 100
+          description: The most people at any one station that states no limit of its own.
         closed_stations:
           type: array
           minItems: 0
@@ -4539,6 +4814,11 @@ components:
           type:
           - string
           - 'null'
+          description: Null unless it has just one.
+        workers:
+          type: array
+          items:
+            type: string
         availability:
           type: number
           description: The part of its working time in which it is not stopped.
@@ -4599,7 +4879,7 @@ components:
           description: The ideal cycle time over this one.
         cost:
           type: number
-          description: Of the shared and moved tasks, and of the added equipment.
+          description: Of the shared and moved tasks, the added equipment and the training.
         baseline_cycle_time:
           type:
           - number

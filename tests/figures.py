@@ -17,7 +17,7 @@ def _values(schema, first):
 
 OF_A_TASK = _values(TaskSchema, 1.25)
 OF_A_STATION = _values(StationSchema, 1.5)
-OF_A_LINE = _values(LineSchema, 2.25)
+OF_A_LINE = _values(LineSchema, 1.75)
 LIMIT_VALUES = _values(RestrictionsSchema, 500) | {"min_share": 0.25}
 
 BARE_LINE = {

@@ -31,7 +31,7 @@ def work(**stations):
 
 
 def test_figures_follow_from_the_shares():
-    plan = checked_plan(LINE, work(S1="A B:0.25", S2="B:0.75 C D"))
+    plan = checked_plan(SolveRequest(line=LINE), work(S1="A B:0.25", S2="B:0.75 C D"))
     assert [station.load for station in plan.stations] == [7, 7.5]
     assert (plan.cycle_time, plan.throughput_per_hour, plan.cost, plan.shared_time) == (7.5, 8, 97, 6)
     assert plan.efficiency == pytest.approx(22 / 3 / 7.5)
@@ -83,5 +83,7 @@ FREE_LINE = lineshare.read_line(
     ],
 )
 def test_a_broken_restriction_is_named(stations, fields, words):
-    (violation,) = violations(SolveRequest(line=FREE_LINE, **fields), checked_plan(FREE_LINE, stations))
+    (violation,) = violations(
+        SolveRequest(line=FREE_LINE, **fields), checked_plan(SolveRequest(line=FREE_LINE), stations)
+    )
     assert words in violation.detail

@@ -4,7 +4,7 @@ Sets of slots are the bits of integers.
 """
 
 import heapq
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from functools import cached_property, reduce
 from itertools import accumulate, pairwise
 from math import fsum, inf
@@ -14,7 +14,7 @@ from lineshare.design.problem import Problem
 from lineshare.design.slots import Slot
 from lineshare.model.errors import name_some
 from lineshare.model.forms import Block, Resource, Zone
-from lineshare.model.line import Station, Worker
+from lineshare.model.line import Worker
 
 
 class Blocks:
@@ -30,8 +30,10 @@ class Blocks:
         ]
         self.tags = [frozenset(tag for task in tasks for tag in problem.tags[task]) for tasks in self.members]
         self.is_held = [_is_held_shared(problem, tasks[0]) for tasks in self.members]
-        """Whether the block is held at a boundary. Its load is then in `held_use`, and it uses nothing."""
+        """Whether the block is held at a boundary. Its shares are then settled, and part of its `use`."""
         self._whole = sum(1 << Slot.at(station) for station in range(len(problem.stations)))
+        self.stations: list[int] = []
+        """By block: the stations that may work on it, as their slots."""
         self.slots = self._open_slots()
         self.obstacle = next(self._obstacles(), "")
         """Why some block has no slot; empty if each has one."""
@@ -55,24 +57,25 @@ class Blocks:
 
     def share_range(self, block: int) -> tuple[float, float]:
         """The least and the most that the upstream station keeps of it, if it is shared."""
-        return self.problem.share_ranges[self.members[block][0]]
+        return (0.5, 0.5) if self.is_held[block] else self.problem.share_ranges[self.members[block][0]]
 
-    def uses(self, resource: Resource, worker: Worker | None, helps: bool) -> list[float]:
-        """By block: what it takes of the resource."""
-        own = [resource.use(task, worker, helps) for task in self.problem.tasks]
-        return [
-            0.0 if is_held else sum(map(own.__getitem__, tasks))
-            for tasks, is_held in zip(self.members, self.is_held, strict=True)
-        ]
+    def upstream_helps(self, block: int, upstream: int, downstream: int) -> bool:
+        """Whether, of these two stations that share the block, the first is its helper."""
+        return not self.is_held[block] and self.problem.upstream_helps(
+            self.members[block][0], upstream, downstream
+        )
 
-    def held_use(self, resource: Resource, station: int, site: Station) -> float:
-        """What the tasks that are held at the station's boundaries take of the resource there."""
-        problem, used = self.problem, 0.0
-        for task in self._held_at.get(station, ()):
-            slot, kept = problem.allowed[task][0], problem.share_ranges[task][0]
-            share = kept if slot.station == station else 1 - kept
-            used += share * problem.use(resource, task, slot, station, site.worker)
-        return used
+    def use(self, resource: Resource, block: int, worker: Worker | None, helps: bool) -> float:
+        """What it takes of the resource. Half of it is a station's part of a block that is held."""
+        problem, tasks = self.problem, self.members[block]
+        if not self.is_held[block]:
+            return sum(resource.use(problem.tasks[task], worker, helps) for task in tasks)
+        pair = problem.allowed[tasks[0]][0].stations
+        return 2 * sum(
+            abs(helps - problem.share_ranges[task][0])
+            * resource.use(problem.tasks[task], worker, problem.upstream_helps(task, *pair) != helps)
+            for task in tasks
+        )
 
     def for_tasks(self, slots: Sequence[int]) -> list[Slot]:
         """Each task's slot, from each block's."""
@@ -85,7 +88,7 @@ class Blocks:
         per_station = sum(problem.least_work) / len(problem.stations)
         evenly = [done / per_station for done in accumulate(problem.least_work, initial=0.0)]
         starts = [problem.request.start.task_by_id[task.id].station or "" for task in problem.tasks]
-        position = {station.id: index for index, station in enumerate(problem.stations)}
+        position = problem.position
         wishes = [position[start] for start in starts] if position.keys() >= set(starts) else evenly
         windows = map(self.window, range(len(self.members)))
         return [
@@ -93,43 +96,42 @@ class Blocks:
             for tasks, (first, last) in zip(self.members, windows, strict=True)
         ]
 
-    @cached_property
-    def _held_at(self) -> dict[int, list[int]]:
-        held: dict[int, list[int]] = {}
-        for task, block in self.block_of.items():
-            for station in self.problem.allowed[task][0].stations if self.is_held[block] else ():
-                held.setdefault(station, []).append(task)
-        return held
-
     def _open_slots(self) -> list[int]:
-        problem, stations = self.problem, list(enumerate(self.problem.stations))
-        bit_of = {site.id: 1 << Slot.at(station) for station, site in stations}
+        problem, posts = self.problem, self.problem.staff.posts
+        bit_of = {site.id: 1 << Slot.at(station) for station, site in enumerate(problem.stations)}
         workable = [self._whole] * len(problem.tasks)
         for task_id, zone in problem.each(Zone):
             workable[problem.number_of[task_id]] &= sum(bit_of.get(station, 0) for station in set(zone))
-        for site in (options[0] for options in problem.staff if len(options) == 1):
-            for task in problem.unable.get(site.worker_id, ()):
-                workable[task] &= ~bit_of[site.id]
+        for bit, worker in ((bit_of[site.id], worker) for site in problem.stations for worker in site.crew):
+            for task, price in problem.lessons.get(worker.id, {}).items():
+                workable[task] &= ~(bit * (price == inf))
+        smallest = [post.with_count(post.least or 1) for post in posts]
         affordable = {
-            tags: sum(bit_of[site.id] for station, site in stations if problem.price_of(tags, station) < inf)
+            tags: sum(bit_of[site.id] for site in smallest if problem.price_of(tags, site) < inf)
             for tags in set(self.tags)
         }
         unshared = {problem.number_of[task] for (tasks,) in problem.each(Block) for task in tasks}
-        slots = []
+        may_skip, slots = not all(post.least for post in posts), []
         for tasks, tags, is_held in zip(self.members, self.tags, self.is_held, strict=True):
+            window = reduce(and_, (_bits(*problem.allowed[task]) for task in tasks))
             bits = reduce(and_, map(workable.__getitem__, tasks), affordable[tags])
+            bits &= window | window << 1 | window >> 1 if is_held else window
+            self.stations.append(bits)
             ranges = map(problem.share_ranges.__getitem__, tasks)
             is_one = all(_is_held_shared(problem, task) for task in tasks) if is_held else len(tasks) == 1
             if is_one and unshared.isdisjoint(tasks) and all(a <= b for a, b in ranges):
-                bits |= (bits & bits >> 2) << 1
-            windows = (problem.allowed[task] for task in tasks)
-            slots.append(reduce(and_, ((2 << last) - (1 << first) for first, last in windows), bits))
+                # Across stations that stand empty, it may be shared with any later one.
+                has_partner = _bits(0, bits.bit_length() - 2) if may_skip and not is_held else bits >> 2
+                bits |= (bits & has_partner) << 1
+            slots.append(bits & window)
         return slots
 
     def _obstacles(self) -> Iterator[str]:
         """Narrows the slots along the precedence graph as it goes."""
         slots, blocks = self.slots, range(len(self.slots))
         held = [task for task in self.block_of if _is_held_shared(self.problem, task)]
+        if not self.problem.staff.head_counts:
+            yield "There are too few people for the stations."
         if len(held) > self.problem.share_count:
             yield "More shares are fixed than a plan may have."
         for block in blocks:
@@ -145,7 +147,7 @@ class Blocks:
                 slots[other] &= (1 << slots[block].bit_length()) - 1
 
 
-def in_order(predecessors: Sequence[Sequence[int]], wishes: Sequence[float]) -> list[int]:
+def in_order(predecessors: Sequence[Collection[int]], wishes: Sequence[float]) -> list[int]:
     """The nodes of a graph by rising wish, as far as their predecessors allow."""
     followers: list[list[int]] = [[] for _ in wishes]
     for node, others in enumerate(predecessors):
@@ -160,6 +162,10 @@ def in_order(predecessors: Sequence[Sequence[int]], wishes: Sequence[float]) -> 
             if not waiting[follower]:
                 heapq.heappush(ready, (wishes[follower], follower))
     return order
+
+
+def _bits(first: int, last: int) -> int:
+    return (2 << last) - (1 << first) if first <= last else 0
 
 
 def _is_held_shared(problem: Problem, task: int) -> bool:

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import accumulate
 
 from lineshare.design.arrangement import Arrangement, Imprecise, station_work
 from lineshare.design.blocks import Blocks
@@ -43,7 +44,7 @@ class Context:
         with suppress(Imprecise):
             if plan := self.arrange(slots):
                 stations = station_work(problem, plan)
-                broken = violations(problem.request, measured_plan(problem.line, stations), but={"goal"})
+                broken = violations(problem.request, measured_plan(problem.request, stations), but={"goal"})
                 return None if broken or plan_faults(problem.line, stations) else plan
         return None
 
@@ -52,13 +53,25 @@ class Context:
         return scope.accepts(self.problem.request, self.parameters)
 
     def arrange(self, slots: Sequence[Slot], staff: Sequence[Station] = ()) -> Arrangement | None:
-        """The fastest plan with these slots and this staff; None if no shares respect the restrictions."""
+        """The fastest plan with these slots and this staff; None if no shares respect the restrictions.
+
+        The slots count the stations of `staff`, which may hold some that stand empty.
+        """
         if self.admits(run_formula.SCOPE):
             return run_formula.arrange(self.problem, slots)
         # Imported late: most requests never need the solver, which loads slowly.
         from lineshare.design.shares import linear_program
 
-        if not self.problem.has_staff_choice:
-            return linear_program.arrange(self.problem, slots)
-        arrangement = linear_program.arrange(self.problem.staffed(staff), slots)
+        problem = self.problem
+        if not problem.staff.has_choice:
+            return linear_program.arrange(problem, slots)
+        slots, staff = _without_empty(slots, staff)
+        if problem.request.chooses_stations:
+            staff = [replace(site, id=own.id) for site, own in zip(staff, problem.stations, strict=False)]
+        arrangement = linear_program.arrange(problem.staffed(staff), slots)
         return arrangement and replace(arrangement, staff=tuple(staff))
+
+
+def _without_empty(slots: Sequence[Slot], staff: Sequence[Station]) -> tuple[list[Slot], list[Station]]:
+    empty_so_far = list(accumulate(not site.operators for site in staff))
+    return [Slot(slot - 2 * empty_so_far[slot.station]) for slot in slots], [s for s in staff if s.operators]

@@ -1,20 +1,25 @@
 """A solution in plain words: what the plan gains, and what holds the line back."""
 
+from collections import Counter
 from collections.abc import Iterator, Sequence
 
 from lineshare.design.arrangement import Arrangement
 from lineshare.design.problem import Problem
 from lineshare.design.runs import Run
+from lineshare.design.search.counts import COUNTING_GOALS
 from lineshare.design.solution import Solution, profit
 from lineshare.design.tolerance import just_below, with_slack
 from lineshare.model.errors import name_some
 from lineshare.model.features import SIMPLE_LINE
 from lineshare.model.limits import MAX_STATIONS
+from lineshare.model.line import Station
 from lineshare.model.plan import Plan
 from lineshare.model.solve import SolveRequest
-from lineshare.model.wording import amount, counted, duration, listed, precise_duration
+from lineshare.model.wording import amount, counted, duration, listed, machines, precise_duration
 
 _MOST_CONFLICTS = 8
+_MOST_OF_A_KIND = 3
+"""Among more conflicts than that."""
 
 
 def explain(request: SolveRequest, solution: Solution, plan: Plan | None, before: float | None) -> str:
@@ -46,13 +51,16 @@ def _without_plan(request: SolveRequest, solution: Solution) -> Iterator[str]:
     else:
         yield f"The search stopped before it found a plan that {wanted}, or proved that there is none."
     yield from _conflict(request, solution)
+    if request.chooses_stations and not request.max_operators:
+        most = counted(request.staffing.most_for_longest_task, "operator")
+        yield f"A station may have {most}, as the longest task needs; max_operators sets another limit."
     if points and request.cycle_time is not None:
         best = "best reachable" if solution.limiting_run else "best found"
         reached = points[-1].cycle_time
         worded = precise_duration if amount(reached) == amount(request.cycle_time) else duration
         yield f"The {best} is {worded(line, reached)}."
         if solution.limiting_run and request.goal != "min_stations" and not solution.conflicts:
-            yield _final_limit(request, solution.problem, solution.limiting_run)
+            yield _final_limit(request, solution, solution.limiting_run)
     elif points:
         yield f"The cheapest plan found costs {amount(points[0].cost)}."
 
@@ -65,10 +73,15 @@ def _conflict(request: SolveRequest, solution: Solution) -> Iterator[str]:
     freedom = f"layout {request.chosen_layout}"
     if request.chosen_layout != "rebalance":
         freedom += f" and direction {request.direction or 'downstream'}"
-    more = [f"{len(named) - _MOST_CONFLICTS:,} more"] if len(named) > _MOST_CONFLICTS else []
-    which = "this alone rules" if len(named) == 1 else "these together rule"
-    yield f"With {freedom}, {which} it out: {listed([*named[:_MOST_CONFLICTS], *more])}."
-    yield from [solution.cause] if solution.cause and request.edits else []
+    if len(named) > _MOST_CONFLICTS:
+        kinds = Counter(item.kind_in_words for item in solution.conflicts or ())
+        named = [
+            item.words for item in solution.conflicts or () if kinds[item.kind_in_words] <= _MOST_OF_A_KIND
+        ]
+        named += [f"{kind} ({count:,} cases)" for kind, count in kinds.items() if count > _MOST_OF_A_KIND]
+    which = "this alone rules" if len(solution.conflicts or ()) == 1 else "these together rule"
+    yield f"With {freedom}, {which} it out: {listed(named)}."
+    yield from [solution.cause] if solution.cause and (request.edits or request.staffing.has_crews) else []
 
 
 def explain_given(request: SolveRequest, plan: Plan, violations: Sequence[str], before: float | None) -> str:
@@ -87,6 +100,7 @@ def explain_given(request: SolveRequest, plan: Plan, violations: Sequence[str], 
         ),
         f"The pace is set by {name_some([station for run in plan.bottlenecks for station in run])}.",
         *_equipment(plan),
+        *_training(plan),
         rules,
     ]
     return " ".join(sentences)
@@ -94,6 +108,8 @@ def explain_given(request: SolveRequest, plan: Plan, violations: Sequence[str], 
 
 def means(request: SolveRequest, plan: Plan) -> Iterator[str]:
     """What the plan takes, beside its shares and moves."""
+    if plan.empty_stations:
+        yield f"{name_some(plan.empty_stations)} {'stand' if plan.empty_stations[1:] else 'stands'} empty."
     yield from _equipment(plan)
     if request.chooses_operators or request.start.stations != request.line.stations:
         doubled = [
@@ -102,37 +118,61 @@ def means(request: SolveRequest, plan: Plan) -> Iterator[str]:
         total = counted(sum(station.operators or 1 for station in plan.stations), "operator")
         others = ", and one at each other station" if len(doubled) < len(plan.stations) else ""
         yield f"It takes {total}: {name_some(doubled) + others if doubled else 'one at each station'}."
-    if request.line.free_workers:
-        placed = [f"{s.worker} at {s.id}" for s in plan.stations if s.id not in request.line.worker_at]
-        yield from [f"It places {name_some(placed)}."] if placed else []
+    elsewhere = [each for each in plan.people if each.station not in (None, each.home)]
+    if placed := [f"{each.id} at {each.station}" for each in elsewhere if not each.home]:
+        yield f"It places {name_some(placed)}."
+    if moved := [f"{each.id} from {each.home} to {each.station}" for each in elsewhere if each.home]:
+        yield f"It moves {name_some(moved)}."
+    if spare := [
+        each.id for each in plan.people if each.station is None and each.home not in request.closed_stations
+    ]:
+        yield f"It does not need {name_some(spare)}."
+    yield from _training(plan)
 
 
 def _equipment(plan: Plan) -> Iterator[str]:
-    if added := [f"{kind.id} at {kind.station}" for kind in plan.equipment_added]:
+    if added := [f"{machines(kind.count, kind.id)} at {kind.station}" for kind in plan.equipment_added]:
         price = sum(kind.cost or 0.0 for kind in plan.equipment_added)
         yield (
             f"It needs more equipment: "
             f"{name_some(added)}{f', for {amount(price)} of that cost' if price else ''}."
         )
+    moves = [each for each in plan.equipment_moved if each.source]
+    if moved := [f"{machines(each.count, each.id)} from {each.source} to {each.station}" for each in moves]:
+        yield f"It moves equipment: {name_some(moved)}."
+    if spare := sum(each.count for each in plan.equipment_moved if not each.source):
+        yield f"It sets up {counted(spare, 'machine')} that the plant has to spare."
+
+
+def _training(plan: Plan) -> Iterator[str]:
+    priced = [(each.id, task) for each in plan.people for task in each.learns if task.cost]
+    if priced:
+        lessons = name_some([f"{who} learns task {lesson.task}" for who, lesson in priced], 6)
+        yield f"{lessons}, for {amount(sum(lesson.cost or 0 for _, lesson in priced))} of that cost."
 
 
 def _gain(request: SolveRequest, problem: Problem, plan: Arrangement, before: float | None) -> str:
     after = duration(request.line, plan.cycle_time)
     shared = [problem.tasks[task].id for task in plan.kept]
+    stations = plan.staff or problem.stations
     moved = [
         task.id
         for task, slot in zip(problem.tasks, plan.slots, strict=True)
-        if not slot.is_shared and task.station not in (None, problem.stations[slot.station].id)
+        if not slot.is_shared and task.station not in (None, stations[slot.station].id)
     ]
     changes = " and ".join(
         f"{verb} {'task' if len(ids) == 1 else 'tasks'} {name_some(ids, 6)}"
         for verb, ids in (("sharing", shared), ("moving", moved))
         if ids
     )
-    means = f"by {changes}, at a cost of {amount(plan.cost)}" if changes else "with no task shared"
-    if before is None or len(problem.stations) != len(request.line.stations):
-        return f"With {counted(len(problem.stations), 'station')} the cycle time is {after}, {means}."
-    if not (changes or plan.staff or request.start.stations != request.line.stations):
+    means = f"by {changes}" if changes else "with no task shared"
+    means += f", at a cost of {amount(plan.cost)}" if changes or plan.cost else ""
+    if request.absent:
+        usual = "" if before is None else f" (as the line stands it is {duration(request.line, before)})"
+        return f"Without {name_some(request.absent)} the cycle time is {after}{usual}, {means}."
+    if before is None or len(stations) != len(request.line.stations):
+        return f"With {counted(len(stations), 'station')} the cycle time is {after}, {means}."
+    if not (changes or plan.cost or plan.staff or request.start.stations != request.line.stations):
         return f"The line stays as it is, with a cycle time of {after}."
     if plan.cycle_time > just_below(before):
         return f"The cycle time is {after}, {means}."
@@ -154,9 +194,7 @@ def _choice(request: SolveRequest, solution: Solution, plan: Arrangement) -> Ite
         return
     if request.goal == "min_stations" and len(solution.problem.stations) > 1:
         yield f"Fewer stations cannot reach {duration(request.line, request.cycle_time or 0)}."
-    if request.goal == "min_operators" and (solution.problem.operator_count or 0) > len(
-        solution.problem.stations
-    ):
+    if request.goal == "min_operators" and len(solution.problem.staff.head_counts) > 1:
         yield f"Fewer operators cannot reach {duration(request.line, request.cycle_time or 0)}."
     faster = next((p for p in solution.frontier if p.cycle_time <= just_below(plan.cycle_time)), None)
     if faster and not request.needs_search:
@@ -173,11 +211,11 @@ def _limit(request: SolveRequest, solution: Solution, plan: Arrangement) -> Iter
     if _is_ideal(solution.problem, plan.cycle_time):
         yield "Every station has the same load, so no plan with these stations is faster."
     elif limit and just_below(plan.cycle_time) <= limit.cycle_time:
-        yield _final_limit(request, solution.problem, limit)
+        yield _final_limit(request, solution, limit)
         if solution.cause:
             yield solution.cause
     else:
-        yield f"{_pace(request, solution.problem, plan.bottleneck)}."
+        yield f"{_pace(request, plan.staff or solution.problem.stations, plan.bottleneck)}."
 
 
 def _is_ideal(problem: Problem, cycle_time: float) -> bool:
@@ -185,16 +223,18 @@ def _is_ideal(problem: Problem, cycle_time: float) -> bool:
     return problem.request.features <= SIMPLE_LINE and just_below(cycle_time) <= problem.ideal_cycle_time
 
 
-def _final_limit(request: SolveRequest, problem: Problem, run: Run) -> str:
+def _final_limit(request: SolveRequest, solution: Solution, run: Run) -> str:
+    problem = solution.problem
     if _is_ideal(problem, run.cycle_time):
         names = name_some([station.id for station in problem.stations])
         return f"That spreads the work evenly over {names}; only more stations or faster ones would beat it."
-    return f"{_pace(request, problem, run)}: {_why_final(request, problem, run)}."
+    stations = solution.limiting_staff or problem.stations
+    return f"{_pace(request, stations, run)}: {_why_final(request, problem, run)}."
 
 
-def _pace(request: SolveRequest, problem: Problem, run: Run) -> str:
-    names = [station.id for station in problem.stations[run.first : run.last + 1]]
-    work = duration(request.line, run.time)
+def _pace(request: SolveRequest, stations: Sequence[Station], run: Run) -> str:
+    names = [station.id for station in stations[run.first : run.last + 1]]
+    work = duration(request.line, run.time / request.line.planned_efficiency)
     if len(names) == 1:
         return f"The bottleneck is {names[0]}, with {work} of work"
     return f"The bottlenecks are {name_some(names)}, with {work} of work between them"
@@ -226,7 +266,10 @@ def _doubt(request: SolveRequest, solution: Solution) -> Iterator[str]:
         if solution.tie_is_open and request.goal == "min_cost":
             yield "A faster plan at the same cost may exist."
         elif solution.tie_is_open:
-            yield "A cheaper plan that is as good may exist; min_cost or a longer time_limit looks further."
+            further = (
+                "a longer time_limit" if request.goal in COUNTING_GOALS else "min_cost or a longer time_limit"
+            )
+            yield f"A cheaper plan that is as good may exist; {further} looks further."
         return
     bound = solution.bound or 0.0
     proven = {

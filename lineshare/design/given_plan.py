@@ -14,17 +14,17 @@ from lineshare.design.parameters import Parameters
 from lineshare.design.problem import Problem
 from lineshare.design.search.oracle import Oracle
 from lineshare.design.slots import Slot
-from lineshare.design.staff import Options, Staff, most_operators
+from lineshare.design.staff import Post, Staff
 from lineshare.model.checker import measured_plan, plan_faults
 from lineshare.model.errors import InvalidInput
-from lineshare.model.forms import Form, Resource, ShareOrder, ShareRange, Unable
+from lineshare.model.forms import Form, Lessons, Resource, ShareOrder, ShareRange, Tags
 from lineshare.model.monitor import Monitor
-from lineshare.model.plan import Plan, with_shares
+from lineshare.model.plan import Plan, StationWork, with_shares
 from lineshare.model.solve import Method, SolveRequest
 from lineshare.restrictions import forms_of, violations
 
 # The forms that the open choices can respect. They give up the last ones first.
-_OPEN_FORMS = (Unable, ShareRange, Resource)
+_OPEN_FORMS = (Lessons, Tags, ShareRange, Resource)
 
 
 class WorkedOut(NamedTuple):
@@ -41,19 +41,16 @@ def work_out(request: SolveRequest, monitor: Monitor, parameters: Parameters) ->
     staff, stations, is_best = _staff(request), request.plan, True
     method: Method = "given"
     is_open = any(isnan(task.share) for station in stations for task in station.tasks)
-    chosen = [options[0] for options in staff]
-    if is_open or any(len(options) > 1 for options in staff):
+    chosen = [post.station for post in staff.posts]
+    if is_open or staff.has_choice:
         clock = Clock(request.time_limit, monitor, parameters.time)
         arrangement, is_best = _best(request, clock, parameters)
         method = "cp_sat" if arrangement.staff else "linear_program"
         kept = {request.line.tasks[task].id: share for task, share in arrangement.kept.items()}
         stations = with_shares(stations, kept, {task: 1 - share for task, share in kept.items()})
         chosen = list(arrangement.staff or chosen)
-    stations = tuple(
-        replace(station, operators=site.operators, worker=site.worker_id)
-        for station, site in zip(stations, chosen, strict=True)
-    )
-    plan = measured_plan(request.line, stations)
+    stations = tuple(map(StationWork.at, chosen, (station.tasks for station in stations)))
+    plan = measured_plan(request, stations)
     broken = plan_faults(request.line, stations) + violations(request, plan)
     return WorkedOut(plan, tuple(fault.detail for fault in broken), method, is_best)
 
@@ -64,7 +61,7 @@ def _best(request: SolveRequest, clock: Clock, parameters: Parameters) -> tuple[
         with suppress(Imprecise):
             plan, is_settled = (
                 _with_staff(context)
-                if context.problem.has_staff_choice
+                if context.problem.staff.has_choice
                 else (context.arrange(_slots(request)), True)
             )
             if plan:
@@ -74,13 +71,14 @@ def _best(request: SolveRequest, clock: Clock, parameters: Parameters) -> tuple[
     # Time is up, so any staff must do.
     context = Context(_problem(request, ()), clock, parameters)
     with suppress(Imprecise):
-        if plan := context.arrange(_slots(request), context.problem.even_staff):
+        if plan := context.arrange(_slots(request), context.problem.staff.spread([1.0] * len(request.plan))):
             return plan, False
     raise InvalidInput("The plan's open shares cannot be chosen to fit those that it gives; give them all.")
 
 
 def _relaxations(request: SolveRequest) -> Iterator[list[Form]]:
-    forms = forms_of(request)
+    # Only a count of operators can change the tags that a given plan needs.
+    forms = [each for each in forms_of(request) if request.operator_count or not isinstance(each, Tags)]
     kinds = [kind for kind in _OPEN_FORMS if any(isinstance(form, kind) for form in forms)]
     for respects in product((True, False), repeat=len(kinds)):
         yield [form for form in forms if isinstance(form, tuple(compress(kinds, respects)))]
@@ -115,28 +113,29 @@ def _slots(request: SolveRequest) -> list[Slot]:
 
 def _staff(request: SolveRequest) -> Staff:
     """What the plan names, or the line has; and otherwise all who are left."""
-    line, named = request.start, {station.worker for station in request.plan}
-    spare_workers = [worker for worker in line.free_workers if worker.id not in named]
-    spare_operators = (request.operator_count or 0) - sum(station.operators or 1 for station in request.plan)
-    staff = []
-    for station in request.plan:
-        site = line.staffed(station.id, station.operators, station.worker)
-        if line.workers and site.worker is None:
-            staff.append(Options(site, spare_workers))
-        elif request.operator_count and station.operators is None:
-            staff.append(Options(site, (), min(most_operators(site), 1 + max(0, spare_operators))))
-        else:
-            staff.append(Options(site))
-    return staff
+    line, posts = request.start, []
+    crews, spare = request.staffing.crews_in(request.plan)
+    for station, crew in zip(request.plan, crews, strict=True):
+        site = line.station_named(station.id)
+        least = most = station.operators or len(crew)
+        if not (station.operators or station.crew or len(crew) >= (1 if request.absent else site.operators)):
+            least = most = 1 if request.staffing.is_short_handed or request.absent else site.operators
+            if request.operator_count:
+                least, most = 1, request.staffing.limits(site)[1]
+            least, most = max(least, len(crew)), max(most, len(crew))
+        site = site.with_crew(crew) if crew else replace(site, operators=least)
+        posts.append(Post(site, least, most))
+    is_open = request.operator_count and any(post.least < post.most for post in posts)
+    count = max(request.operator_count or 0, sum(post.least for post in posts)) if is_open else None
+    return Staff(line, tuple(posts), spare, count)
 
 
 def _problem(request: SolveRequest, forms: Sequence[Form]) -> Problem:
     """Every task is held in its slot, in whatever order that puts them."""
     staff, slots, tasks = _staff(request), _slots(request), request.line.tasks
-    least_operators = sum(options[0].operators for options in staff)
     return Problem(
         request,
-        stations=tuple(options[0] for options in staff),
+        staff=staff,
         tasks=tasks,
         homes=tuple(
             next((Slot.at(at) for at in slot.stations if request.plan[at].id == task.station), None)
@@ -145,6 +144,5 @@ def _problem(request: SolveRequest, forms: Sequence[Form]) -> Problem:
         predecessors=((),) * len(tasks),
         allowed=tuple((slot, slot) for slot in slots),
         forms=(*forms, *_given_shares(request)),
-        operator_count=request.operator_count and max(request.operator_count, least_operators),
-        fixed_staff=staff,
+        empty=request.left_empty({station.id for station in request.plan}),
     )

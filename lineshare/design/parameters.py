@@ -49,6 +49,8 @@ class SearchParameters:
     """The sketch has few points, so each can have more effort than the points of the full walk."""
     patience: int = 2
     """Open questions that a bisection accepts in a round before it tries for the smallest gain."""
+    most_counted_down: int = 6
+    """With a smaller gap, all time goes to one person fewer than the best plan has, which is its start."""
     rounds_per_cost_bisection: int = 3
     """The engines minimise cost themselves. Lower budgets mostly raise the bound, so few rounds try them."""
     least_gain_worth_naming: float = 0.005
@@ -66,6 +68,8 @@ class SearchParameters:
     hundredths of a second, and settles most questions before the linear bound or annealing has loaded."""
     most_shared_in_a_balance: float = 0.1
     """As a part of the stations. With more shared tasks, bin packing neither bounds nor finds good plans."""
+    most_skills: int = 10_000
+    """Pairs of a worker and a task that they can do. The bound's linear program then takes a moment."""
     bisections_of_bound: int = 8
     """In one round, for the cycle time that bin packing rules out. Each takes a linear program."""
 
@@ -229,12 +233,25 @@ class BeamParameters:
     """Bounds the memory, together with `children_per_plan`."""
     children_per_plan: int = 10
     """The next station's plans are thinned whenever there are this many times the width."""
+    most_options: int = 200
+    """To staff one station. A pass tries each of them for each partial plan."""
     width_of_a_guess: int = 8
     """A guess must keep plans that have used few operators, and plans that have used many."""
     most_times_the_even_part: int = 2
     """Of the operators, for one station in a guess. The search goes on to try any count."""
     most_work_of_a_guess: int = 50_000
     """Its width, times a station's options, times the tasks and stations. This takes a tenth of a second."""
+
+
+@dataclass(frozen=True)
+class Weights:
+    """The penalty on a station's excess, in temperatures for an excess as large as a mean block."""
+
+    first: tuple[float, float]
+    least: float
+    """As a part of the first."""
+    rise: float
+    falls: tuple[float, float]
 
 
 @dataclass(frozen=True)
@@ -260,13 +277,14 @@ class LocalSearchParameters:
     """In usual costs of a move. Hotter anneals lose the line as it stands, and take long to find it again."""
     cooling: float = 0.25
     """The last temperature over the first."""
-    first_weight: float = 30.0
-    """Of an excess as large as a mean block, in temperatures."""
-    rise: float = 1.1
-    falls: tuple[float, float] = (0.99, 0.999)
+    with_costs: Weights = Weights((30.0, 30.0), 1 / 300, 1.1, (0.99, 0.999))
     """With these, a station has an excess for a tenth of the time at first, and a hundredth at the end."""
+    without_costs: Weights = Weights((40.0, 250.0), 0.85, 1.02, (0.998, 0.998))
+    """Nothing else then holds a plan together, so light weights would lose all that it has gained."""
     epoch: float = 2.0
     """The moves for each block between two changes of the weights."""
+    most_trials: int = 200
+    """Of who can be spared, where a plan has too many people."""
     parts_for_relaxation: tuple[float, float] = (0.1, 0.7)
     """Of the time so far: as a rule, and while the simple line's last plan was accepted."""
     most_choices_of_a_small_line: int = 150
@@ -324,6 +342,10 @@ class CpSatParameters:
     """What building and presolving take. A model that would use up its turn on that is not built."""
     most_choices: int = 20_000
     """The model is built in Python, where a cancel is not noticed; this bounds that wait and the memory."""
+    most_options: int = 500
+    """The same, for the ways to staff the stations."""
+    most_models: int = 32
+    """In one turn. Each choice of stations to stand empty is a model of its own."""
     most_runs: int = 10_000
     """The same, for the constraints on runs of stations."""
     linearizations_with_shares: tuple[int, ...] = (0, 0, 1)

@@ -3,29 +3,32 @@
 A boundary holds at most one task. A task's slot is never before that of a predecessor.
 """
 
-from bisect import bisect_right
+from bisect import bisect_left, bisect_right
 from collections import Counter
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property, partial
+from functools import cache, cached_property, partial
 from itertools import accumulate, count, islice
 from math import fsum, inf
-from operator import getitem
+from operator import mul
 from typing import TypeVar
 
 from lineshare.design.grid import common_unit
 from lineshare.design.runs import exact
 from lineshare.design.slots import Slot
-from lineshare.design.staff import Options, Staff, best_speeds, even_staff, staff_options
+from lineshare.design.staff import Post, Staff, staff_of
 from lineshare.design.tolerance import with_little_slack
 from lineshare.model import timing
 from lineshare.model.features import SIMPLE_LINE
-from lineshare.model.forms import Form, Resource, ShareCount, ShareRange, Tags, Unable
-from lineshare.model.line import Line, Station, Task, Worker
+from lineshare.model.forms import Form, Lessons, Resource, ShareCount, ShareRange, Tags
+from lineshare.model.limits import MAX_STATIONS
+from lineshare.model.line import Line, Station, Task
 from lineshare.model.solve import SolveRequest
 from lineshare.restrictions import forms_of
 
 _Form = TypeVar("_Form", bound=Form)
+Tag = tuple[int, str]
+"""The number of its form in `tag_forms`, and its name."""
 
 
 @dataclass(frozen=True)
@@ -33,7 +36,7 @@ class Problem:
     """A request with a fixed count of stations. Tasks and stations are known by their positions here."""
 
     request: SolveRequest
-    stations: tuple[Station, ...]
+    staff: Staff
     tasks: tuple[Task, ...]
     """In an order that follows the predecessors; the order of work within any station."""
     homes: tuple[Slot | None, ...]
@@ -42,15 +45,23 @@ class Problem:
     allowed: tuple[tuple[Slot, Slot], ...]
     """The first and last slot that the layout, the direction and its marks and edits leave each task."""
     forms: tuple[Form, ...]
-    operator_count: int | None = None
-    """The most operators in all, where they are to be chosen."""
-    fixed_staff: Staff | None = None
-    """In place of the options that the request gives."""
+    empty: tuple[str, ...] = ()
+    """The stations that `within` has left out."""
 
     @property
     def line(self) -> Line:
         """The line as it stands."""
         return self.request.line
+
+    @cached_property
+    def stations(self) -> tuple[Station, ...]:
+        """Each with those of its people who are not to be chosen."""
+        return tuple(post.station for post in self.staff.posts)
+
+    @cached_property
+    def position(self) -> dict[str, int]:
+        """Each station's position here, by its id."""
+        return {station.id: index for index, station in enumerate(self.stations)}
 
     @cached_property
     def is_simple(self) -> bool:
@@ -71,16 +82,15 @@ class Problem:
         """Whether the task has a home downstream of the station."""
         return (self.homes[task] or 0) > Slot.at(station)
 
-    def helps(self, task: int, slot: Slot, station: int) -> bool:
-        """Whether this station of the slot's is the task's helper."""
-        sites = [self.stations[at] for at in slot.stations]
-        return (
-            slot.is_shared and timing.helper_of(self.line, self.tasks[task], *sites) is self.stations[station]
-        )
+    def upstream_helps(self, task: int, upstream: int, downstream: int) -> bool:
+        """Whether, of these two stations that share the task, the first is its helper."""
+        first, second = self.stations[upstream], self.stations[downstream]
+        return timing.helper_of(self.line, self.tasks[task], first, second) is first
 
-    def use(self, resource: Resource, task: int, slot: Slot, station: int, worker: Worker | None) -> float:
-        """What the task would use at one of its slot's stations, if that did it for every unit."""
-        return resource.use(self.tasks[task], worker, self.helps(task, slot, station))
+    def uses(self, resource: Resource, task: int, slot: Slot, station: int, site: Station) -> list[float]:
+        """What the task takes each member of this staff at one of its slot's stations, for every unit."""
+        helps = slot.is_shared and self.upstream_helps(task, *slot.stations) == (station == slot.station)
+        return [resource.use(self.tasks[task], worker, helps) for worker in site.members]
 
     def each(self, kind: type[_Form]) -> list[_Form]:
         """The forms of this kind."""
@@ -114,14 +124,22 @@ class Problem:
         return list(ranges.values())
 
     @cached_property
-    def unable(self) -> dict[str | None, set[int]]:
-        """By worker: the tasks that they cannot do."""
-        return {worker: set(map(self.number_of.__getitem__, tasks)) for worker, tasks in self.each(Unable)}
+    def lessons(self) -> dict[str, dict[int, float]]:
+        """By worker and task: what it costs that they work on it; infinite if they cannot."""
+        return {
+            worker: {self.number_of[task]: price for task, price in prices.items()}
+            for worker, prices in self.each(Lessons)
+        }
+
+    def price_of_lessons(self, tasks: Collection[int], site: Station) -> float:
+        """What it costs that this staff works on these tasks; infinite if someone cannot."""
+        lessons = (self.lessons.get(worker.id) for worker in site.crew)
+        return fsum(own.get(task, 0.0) for own in lessons if own for task in tasks)
 
     @cached_property
-    def tags(self) -> list[list[tuple[int, str]]]:
-        """By task: its tags, each with the number of its form in `tag_forms`."""
-        tags: list[list[tuple[int, str]]] = [[] for _ in self.tasks]
+    def tags(self) -> list[list[Tag]]:
+        """By task: its tags."""
+        tags: list[list[Tag]] = [[] for _ in self.tasks]
         for number, form in enumerate(self.tag_forms):
             for task, own in form.of_task.items():
                 tags[self.number_of[task]] += ((number, tag) for tag in own)
@@ -132,35 +150,72 @@ class Problem:
         """Those that cap or price the tags of a station."""
         return self.each(Tags)
 
-    def price_of(self, tags: Collection[tuple[int, str]], station: int) -> float:
-        """What it costs that the station has these tags; infinite if it may not."""
-        forms, counts = self.tag_forms, Counter(number for number, _ in tags)
-        if any(count > forms[number].most for number, count in counts.items()):
+    @cached_property
+    def stock(self) -> dict[Tag, int]:
+        """The priced tags that stations may get from a stock, and its size before any more stand empty."""
+        stock: Counter[Tag] = Counter()
+        may_be_empty = [post.station.id for post in self.staff.posts if not post.least]
+        for number, form in enumerate(self.tag_forms):
+            stock.update({(number, tag): count for tag, count in form.stock.items()})
+            for station in (*self.empty, *may_be_empty):
+                for tag, own in form.free_at.get(station, {}).items():
+                    stock[number, tag] += own * (station in self.empty)
+        return {tag: count for tag, count in stock.items() if self.unit_price(tag)}
+
+    def unit_price(self, tag: Tag) -> float:
+        """That of one more."""
+        return self.tag_forms[tag[0]].prices.get(tag[1], 0.0)
+
+    def lack(self, tag: Tag, site: Station) -> int:
+        """How many a station with this staff must get, if it needs the tag."""
+        return self.tag_forms[tag[0]].lack(site, tag[1])
+
+    def price_of(self, tags: Collection[Tag], site: Station) -> float:
+        """What it costs that the station has these tags, but for the stock's; infinite if it may not."""
+        counts = Counter(number for number, _ in tags)
+        if any(count > self.tag_forms[number].most for number, count in counts.items()):
             return inf
-        return fsum(forms[number].price(self.stations[station].id, tag) for number, tag in tags)
+        lacks = ((tag, self.lack(tag, site)) for tag in tags if tag not in self.stock)
+        return fsum(lack * self.unit_price(tag) for tag, lack in lacks if lack)
 
-    @cached_property
-    def staff(self) -> Staff:
-        """For each station, the ways to staff it."""
-        return self.fixed_staff or staff_options(self.line, self.stations, self.operator_count)
+    def drawn(self, tags: Collection[Tag], site: Station) -> tuple[int, ...]:
+        """What a station with these tags takes of each in `stock`. An empty one gives its own."""
+        if not site.operators:
+            return tuple(-self.tag_forms[n].free_at.get(site.id, {}).get(tag, 0) for n, tag in self.stock)
+        return tuple(self.lack(tag, site) if tag in tags else 0 for tag in self.stock)
 
-    @cached_property
-    def has_staff_choice(self) -> bool:
-        """Whether a plan must say who works where."""
-        if self.fixed_staff:
-            return any(len(options) > 1 for options in self.fixed_staff)
-        return self.operator_count is not None or bool(self.line.free_workers)
+    def price_of_drawn(self, drawn: Iterable[int]) -> float:
+        """What must be bought, if all stations together take so much of the stock."""
+        counts = zip(self.stock.items(), drawn, strict=True)
+        return fsum((count - had) * self.unit_price(tag) for (tag, had), count in counts if count > had)
 
-    @property
-    def even_staff(self) -> list[Station]:
-        """One way to staff the line, found at once."""
-        return list(map(getitem, self.staff, even_staff(self.staff, self.operator_count)))
+    def within(self, numbers: Sequence[int]) -> "Problem":
+        """The problem in which these stations are staffed, and the others stand empty."""
+        if len(numbers) == len(self.stations):
+            return replace(self, staff=self.staff.within(numbers))
+        moved = {Slot.at(old): Slot.at(new) for new, old in enumerate(numbers)}
 
-    def staffed(self, stations: Sequence[Station]) -> "Problem":
-        """The problem once one of each station's `staff` is chosen."""
-        staffed = replace(self, stations=tuple(stations), fixed_staff=list(map(Options, stations)))
+        @cache
+        def narrowed(first: Slot, last: Slot) -> tuple[Slot, Slot]:
+            start = bisect_left(numbers, first.station)
+            if first == last and first.is_shared and Slot.at(first.station) in moved:
+                return Slot.after(start), Slot.after(start)
+            return Slot.at(start), Slot.at(bisect_right(numbers, last.station) - 1)
+
+        return replace(
+            self,
+            staff=self.staff.within(numbers),
+            homes=tuple(None if home is None else moved.get(home) for home in self.homes),
+            allowed=tuple(narrowed(*slots) for slots in self.allowed),
+            empty=(*self.empty, *(s.id for at, s in enumerate(self.stations) if Slot.at(at) not in moved)),
+        )
+
+    def staffed(self, sites: Sequence[Station]) -> "Problem":
+        """The problem once these stations have their people. Any others stand empty."""
+        problem = self.within([self.position[site.id] for site in sites])
+        staffed = replace(problem, staff=Staff(self.line, tuple(map(Post.fixed, sites))))
         # These are slow to work out, and the same for any staff.
-        vars(staffed).update({name: getattr(self, name) for name in ("least_work", "share_ranges", "tags")})
+        vars(staffed).update({n: getattr(self, n) for n in ("least_work", "share_ranges", "tags", "lessons")})
         return staffed
 
     @cached_property
@@ -196,9 +251,10 @@ class Problem:
     @cached_property
     def top_speeds(self) -> list[float]:
         """The same, with the most operators that each could have."""
-        if not self.has_staff_choice:
+        if not self.staff.has_choice:
             return self.speeds
-        return [timing.speed_of(self.line, options[-1]) for options in self.staff]
+        counts = (min(post.most, max(1, self.staff.most_people)) for post in self.staff.posts)
+        return list(map(mul, counts, self.staff.speeds_of_one))
 
     @cached_property
     def exact_work(self) -> list[int]:
@@ -218,8 +274,8 @@ class Problem:
     @cached_property
     def ideal_cycle_time(self) -> float:
         """The cycle time with the work spread evenly, each task at its quickest worker's time."""
-        if self.line.workers or self.has_staff_choice:
-            return fsum(self.least_work) / fsum(best_speeds(self.line, self.staff, self.operator_count))
+        if self.line.workers or self.staff.has_choice:
+            return fsum(self.least_work) / self.staff.best_speed
         return sum(self.exact_work) / sum(self.exact_speeds)
 
     @cached_property
@@ -234,11 +290,15 @@ class Problem:
 
     @cached_property
     def cost_unit(self) -> float | None:
-        """The largest cost of which those of all shares, moves and tags are multiples, if there is one."""
+        """The largest cost of which all prices are multiples, if there is one."""
         costs = [cost for task in self.tasks for cost in (task.cost_if_shared, task.cost_if_moved)]
-        return common_unit(
-            costs + [price for form in self.tag_forms for price in form.prices.values() if price < inf]
-        )
+        return common_unit(costs + self.prices)
+
+    @cached_property
+    def prices(self) -> list[float]:
+        """Those of the tags and the lessons that can be had, and are not free."""
+        forms: list[Tags | Lessons] = [*self.tag_forms, *self.each(Lessons)]
+        return [price for form in forms for price in form.prices.values() if 0 < price < inf]
 
     @cached_property
     def _least_cost_of_shares(self) -> list[float]:
@@ -255,13 +315,22 @@ class Problem:
         return self.tasks[task].cost_if_shared if slot.is_shared else self.tasks[task].cost_if_moved
 
     def cost_of(self, slots: Sequence[Slot]) -> float:
-        """The cost of the plan with these slots."""
-        tags_at: list[set[tuple[int, str]]] = [set() for _ in self.stations]
-        for tags, slot in zip(self.tags, slots, strict=True) if self.tag_forms else ():
+        """The cost of the plan with these slots, where no staff is left to choose."""
+        costs, drawn = list(map(self.cost_at, count(), slots)), []
+        if self.tag_forms or self.lessons:
+            for site, tasks in zip(self.stations, self.tasks_at(slots), strict=True):
+                tags = {tag for task in tasks for tag in self.tags[task]}
+                costs += self.price_of(tags, site), self.price_of_lessons(tasks, site)
+                drawn.append(self.drawn(tags, site))
+        return fsum([*costs, self.price_of_drawn(map(sum, zip(*drawn, strict=True)))])
+
+    def tasks_at(self, slots: Sequence[Slot]) -> list[list[int]]:
+        """By station: the tasks that it works on, in the plan with these slots."""
+        tasks: list[list[int]] = [[] for _ in self.stations]
+        for task, slot in enumerate(slots):
             for station in slot.stations:
-                tags_at[station].update(tags)
-        prices = [self.price_of(tags, station) for station, tags in enumerate(tags_at) if tags]
-        return fsum([*map(self.cost_at, count(), slots), *prices])
+                tasks[station].append(task)
+        return tasks
 
 
 def _roomy(capacity: Callable[[Station], float], site: Station) -> float:
@@ -273,7 +342,8 @@ def problem_of(
 ) -> Problem:
     """The request's problem, with these counts where they are given."""
     line, layout = request.line, request.chosen_layout
-    stations = _stations(request, station_count or request.station_count or len(request.open_stations))
+    operator_count = operator_count or request.operator_count
+    stations = _stations(request, station_count, operator_count)
     tasks = tuple(map(line.task_by_id.__getitem__, request.working_order))
     edited = tuple(map(request.start.task_by_id.__getitem__, request.working_order))
     predecessors: tuple[tuple[int, ...], ...]
@@ -286,8 +356,14 @@ def problem_of(
     slot_of = {station.id: Slot.at(index) for index, station in enumerate(request.open_stations)}
     homes = tuple(slot_of.get(task.station or "") for task in tasks)
     allowed = _allowed_slots(request, edited, slot_of, stations)
-    operator_count = operator_count or request.operator_count
-    return Problem(request, stations, tasks, homes, predecessors, allowed, forms_of(request), operator_count)
+    staff = staff_of(request, stations, operator_count)
+    if held := {slot.station for slot, last in allowed if slot == last and slot.is_shared}:
+        # A share that was fixed by hand is between that station and the very next.
+        posts = (
+            replace(p, least=p.least or int(bool(held & {at - 1, at}))) for at, p in enumerate(staff.posts)
+        )
+        staff = replace(staff, posts=tuple(posts))
+    return Problem(request, staff, tasks, homes, predecessors, allowed, forms_of(request))
 
 
 def _allowed_slots(
@@ -315,9 +391,15 @@ def _allowed_slots(
     return tuple(map(allowed, tasks))
 
 
-def _stations(request: SolveRequest, wanted: int) -> tuple[Station, ...]:
+def _stations(request: SolveRequest, wanted: int | None, operator_count: int | None) -> tuple[Station, ...]:
     """The line's first open stations, and new ones behind them if it has too few."""
-    line, own = request.line, request.open_stations[:wanted]
-    added = map(Station, line.new_station_ids())
-    staffed = [line.staffed(station.id) for station in own] if line.workers else own
-    return (*staffed, *islice(added, wanted - len(own)))
+    line = request.line
+    if request.chooses_stations:
+        # A task is at two stations at most. Twice those that can be staffed leave room to open one anywhere.
+        wanted = min(
+            2 * min(operator_count or MAX_STATIONS, len(line.workers) or MAX_STATIONS, len(line.tasks)),
+            MAX_STATIONS,
+        )
+    wanted = wanted or request.station_count or len(request.open_stations)
+    own = request.open_stations[:wanted]
+    return (*own, *islice(map(Station, line.new_station_ids()), wanted - len(own)))

@@ -8,10 +8,17 @@ from dataclasses import dataclass, replace
 from math import fsum
 
 from lineshare.model import timing
-from lineshare.model.checker import as_it_stands, measured_plan, plan_faults, shape_faults, work_in_plan
+from lineshare.model.checker import (
+    as_it_stands,
+    jobs_of,
+    loads_as_it_stands,
+    measured_plan,
+    plan_faults,
+    shape_faults,
+)
 from lineshare.model.errors import Fault, name_some
 from lineshare.model.line import Line, Station
-from lineshare.model.plan import AddedEquipment, Plan, StationWork, TaskShare
+from lineshare.model.plan import AddedEquipment, Plan, StationWork
 from lineshare.model.solve import SolveRequest
 from lineshare.restrictions import violations
 
@@ -36,6 +43,7 @@ class ReviewedStation:
     load: float
     operators: int
     worker: str | None
+    workers: tuple[str, ...]
     availability: float
     model_loads: Mapping[str, float]
     tasks: tuple[ReviewedTask, ...]
@@ -65,11 +73,15 @@ def faults_in_shape(line: Line, stations: Sequence[StationWork]) -> list[Fault]:
 def review(request: SolveRequest) -> Review:
     """Measure the request's plan, or without one the line as it stands."""
     whole = request.line
-    stations = request.plan or as_it_stands(whole)
+    stations = request.plan or as_it_stands(whole, request.absent)
     line = _placed_part(whole, stations)
-    sites = [line.staffed(station.id, station.operators, station.worker) for station in stations]
-    tasks = list(_reviewed_tasks(line, stations, sites))
-    plan = measured_plan(line, stations) if any(task.load for own in tasks for task in own) else None
+    request, staffed = replace(request, line=line), jobs_of(line, stations)
+    sites = [site for site, _ in staffed]
+    shared = {job.task.id for _, jobs in staffed for job in jobs if job.helps}
+    tasks = [
+        tuple(_reviewed(line, site, job, job.task.id in shared) for job in jobs) for site, jobs in staffed
+    ]
+    plan = measured_plan(request, stations) if any(task.load for own in tasks for task in own) else None
     unplaced = tuple(task.id for task in whole.tasks if task.id not in line.task_by_id)
     complete = None if unplaced else plan
     return Review(
@@ -78,7 +90,8 @@ def review(request: SolveRequest) -> Review:
                 site.id,
                 fsum(task.load for task in own),
                 site.operators,
-                site.worker_id,
+                site.worker.id if site.worker else None,
+                tuple(worker.id for worker in site.crew),
                 site.availability,
                 plan.stations[index].model_loads if plan else {},
                 own,
@@ -86,11 +99,11 @@ def review(request: SolveRequest) -> Review:
             for index, (site, own) in enumerate(zip(sites, tasks, strict=True))
         ),
         unplaced=unplaced,
-        violations=tuple(_broken_rules(replace(request, line=line), stations, plan)),
+        violations=tuple(_broken_rules(request, stations, plan)),
         warnings=(*whole.warnings, *_open_posts(line, sites)),
         cost=plan.cost if plan else 0.0,
         equipment_added=plan.equipment_added if plan else (),
-        baseline_cycle_time=_cycle_time_as_it_stands(whole),
+        baseline_cycle_time=max(loads_as_it_stands(whole).values(), default=None),
         cycle_time=complete.cycle_time if complete else None,
         throughput_per_hour=complete.throughput_per_hour if complete else None,
         efficiency=complete.efficiency if complete else None,
@@ -111,39 +124,19 @@ def _placed_part(line: Line, stations: Sequence[StationWork]) -> Line:
 
 
 def _despite_open_posts(faults: list[Fault], stations: Sequence[StationWork]) -> list[Fault]:
-    unnamed = {f"/stations/{index}/worker" for index, each in enumerate(stations) if each.worker is None}
+    unnamed = {f"/stations/{index}/worker" for index, each in enumerate(stations) if not each.crew}
     return [fault for fault in faults if fault.pointer not in unnamed]
 
 
 def _open_posts(line: Line, sites: Sequence[Station]) -> Iterator[str]:
-    if line.workers and (unstaffed := [site.id for site in sites if site.worker is None]):
+    if line.workers and (unstaffed := [site.id for site in sites if not site.crew]):
         yield f"No worker is placed at {name_some(unstaffed)}, so the tasks' own times count there."
 
 
-def _cycle_time_as_it_stands(line: Line) -> float | None:
-    stands = not line.homeless_tasks and not line.free_workers
-    return measured_plan(line, as_it_stands(line)).cycle_time if stands else None
-
-
-def _reviewed_tasks(
-    line: Line, stations: Sequence[StationWork], sites: Sequence[Station]
-) -> Iterator[tuple[ReviewedTask, ...]]:
-    sites_of: dict[str, list[Station]] = {}
-    for station, site in zip(stations, sites, strict=True):
-        for task in station.tasks:
-            sites_of.setdefault(task.id, []).append(site)
-
-    def reviewed(part: TaskShare, site: Station) -> ReviewedTask:
-        at = sites_of[part.id]
-        shared_by = (at[0], at[1]) if len(at) == 2 else None
-        work = work_in_plan(line, part, site, shared_by, None)
-        by_model = {
-            model: work_in_plan(line, part, site, shared_by, model) for model in line.mix if shared_by
-        }
-        return ReviewedTask(part.id, part.share, work / timing.speed_of(line, site), work, by_model or None)
-
-    for station, site in zip(stations, sites, strict=True):
-        yield tuple(reviewed(part, site) for part in station.tasks)
+def _reviewed(line: Line, site: Station, job: timing.Job, is_shared: bool) -> ReviewedTask:
+    work = timing.work_in(line, job, site)
+    by_model = {model: timing.work_in(line, job, site, model) for model in line.mix if is_shared}
+    return ReviewedTask(job.task.id, job.share, work / timing.speed_of(line, site), work, by_model or None)
 
 
 def _broken_rules(

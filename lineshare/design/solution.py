@@ -8,6 +8,7 @@ from lineshare.design.arrangement import Arrangement
 from lineshare.design.problem import Problem
 from lineshare.design.runs import Run
 from lineshare.design.tolerance import with_slack
+from lineshare.model.line import Station
 from lineshare.model.plan import RELATIVE_TOLERANCE
 from lineshare.model.solve import Method, SolveRequest, Status
 from lineshare.restrictions import Item
@@ -42,6 +43,8 @@ class Solution:
     """The frontier, as far as it is known; cheapest first."""
     limiting_run: Run | None = None
     """The stations that keep any plan the request allows from being faster, if that is proven."""
+    limiting_staff: tuple[Station, ...] = ()
+    """The stations that it counts, where the staff is chosen."""
     cause: str = ""
     """Why no plan exists, or no faster one, where one cause can be named."""
     conflicts: tuple[Item, ...] | None = None
@@ -81,7 +84,7 @@ def goal_figure(problem: Problem, point: TradeOff) -> float:
     if request.goal == "min_stations":
         return len(problem.stations)
     if request.goal == "min_operators":
-        return problem.operator_count or 0
+        return problem.staff.operator_count or 0
     if request.goal == "max_profit":
         return profit(request, point)
     return point.cost if request.goal == "min_cost" else point.cycle_time

@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
-from math import fsum, isclose
+from math import isclose
 
-from lineshare.design.arrangement import Arrangement, station_work, without_spare_operators
+from lineshare.design.arrangement import Arrangement, station_work
 from lineshare.design.direct import solve_directly
 from lineshare.design.engines import sweep
 from lineshare.design.engines.portfolio import load_engines
@@ -14,9 +14,9 @@ from lineshare.design.parameters import DEFAULT_PARAMETERS, Parameters
 from lineshare.design.problem import Problem, problem_of
 from lineshare.design.search.goals import solve_by_search
 from lineshare.design.solution import Solution, profit
+from lineshare.design.tidying import tidied
 from lineshare.design.warnings import warnings_for
-from lineshare.model import timing
-from lineshare.model.checker import checked_plan
+from lineshare.model.checker import checked_plan, loads_as_it_stands
 from lineshare.model.errors import InvalidInput, name_some
 from lineshare.model.line import Line
 from lineshare.model.monitor import Monitor
@@ -48,12 +48,14 @@ def warm_up(*, quick_only: bool) -> None:
 
 
 def _result(request: SolveRequest, solution: Solution) -> SolveResult:
-    line, problem, arrangement = request.line, solution.problem, solution.arrangement
+    line, problem = request.line, solution.problem
+    arrangement = solution.arrangement and tidied(problem, solution.arrangement)
+    solution = replace(solution, arrangement=arrangement)
     plan = None if arrangement is None else _plan(request, problem, arrangement)
     loads = _loads_as_it_stands(line)
     before = max((station.load for station in loads), default=None)
     ideal = problem.ideal_cycle_time
-    has_station_count = plan is not None or request.goal != "min_stations"
+    has_station_count = plan is not None or not (request.goal == "min_stations" or request.chooses_stations)
     frontier = None
     if request.goal == "frontier":
         frontier = tuple(
@@ -97,9 +99,7 @@ def _given_result(request: SolveRequest, monitor: Monitor, parameters: Parameter
 
 def _plan(request: SolveRequest, problem: Problem, arrangement: Arrangement) -> Plan:
     """The plan as the checker recomputes it. One that breaks the request is a fault of the engine."""
-    if request.chooses_operators:
-        arrangement = without_spare_operators(problem, arrangement)
-    plan = checked_plan(request.line, station_work(problem, arrangement), request.shared_tasks)
+    plan = checked_plan(request, station_work(problem, arrangement))
     faults = [
         f"Its {name} is {checked}, not {found}."
         for name, checked, found in (
@@ -120,20 +120,12 @@ def _plan(request: SolveRequest, problem: Problem, arrangement: Arrangement) -> 
 
 
 def _loads_as_it_stands(line: Line) -> tuple[StationLoad, ...]:
-    if line.homeless_tasks or line.free_workers:
-        return ()
-    sites = [line.staffed(station.id) for station in line.stations]
-    return tuple(
-        StationLoad(
-            site.id, fsum(timing.work_at(line, task, site) for task in tasks) / timing.speed_of(line, site)
-        )
-        for site, tasks in zip(sites, line.station_tasks, strict=True)
-    )
+    return tuple(StationLoad(*each) for each in loads_as_it_stands(line).items())
 
 
 def _unused_offers(request: SolveRequest, solution: Solution) -> Iterator[str]:
     if request.shared_tasks and solution.arrangement:
         problem, offered = solution.problem, set(request.shared_tasks) - request.placed_by_hand.keys()
-        placed = zip(problem.tasks, problem.homes, solution.arrangement.slots, strict=True)
+        placed = zip(problem.tasks, problem.homes, solution.arrangement.slots_in(problem), strict=True)
         if unused := [task.id for task, home, slot in placed if task.id in offered and slot == home]:
             yield f"These tasks need not be shared, so they stay home at no cost: {name_some(unused)}."

@@ -10,7 +10,7 @@ from lineshare.model.features import SIMPLE_LINE
 from lineshare.model.plan import Plan
 from lineshare.model.solve import SolveRequest
 from lineshare.model.wording import amount, duration
-from lineshare.restrictions import idle_restrictions, violations
+from lineshare.restrictions import restriction_warnings, violations
 
 # Below this an operator meets the task too seldom to stay in practice.
 _SLIVER = 0.05
@@ -22,7 +22,7 @@ def warnings_for(request: SolveRequest, plan: Plan | None) -> Iterator[str]:
     """Those on the request, on the line as it stands, and on the plan if there is one."""
     if plan and (idle := [station.id for station in plan.stations if not station.tasks]):
         yield f"The plan leaves these stations without a task: {name_some(idle)}."
-    yield from idle_restrictions(request, plan) if plan else ()
+    yield from restriction_warnings(request, plan) if plan else ()
     yield from _on_request(request)
     yield from _on_line_as_it_stands(request)
     for check in (_slivers, _missing_buffers, mixed_costs, _heavy_models, _stops):
@@ -39,12 +39,12 @@ def _on_request(request: SolveRequest) -> Iterator[str]:
 
 def _on_line_as_it_stands(request: SolveRequest) -> Iterator[str]:
     line = request.line
-    if request.features <= SIMPLE_LINE or line.homeless_tasks or line.free_workers:
+    if request.features <= SIMPLE_LINE or not line.stands:
         return
     # The goal's limits, and the count of stations and operators, are what the plan is asked to change.
     limits = replace(request, goal="given_plan", layout="rebalance", cycle_time=None, budget=None)
-    limits = replace(limits, operator_count=None, closed_stations=(), edits=())
-    if broken := violations(limits, measured_plan(line, as_it_stands(line))):
+    limits = replace(limits, operator_count=None, closed_stations=(), edits=(), absent=())
+    if broken := violations(limits, measured_plan(limits, as_it_stands(line))):
         more = f" There are {len(broken) - 3:,} more." if len(broken) > 3 else ""
         yield (
             f"The line as it stands breaks a restriction, so a plan may be slower or cost more. "

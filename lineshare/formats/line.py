@@ -10,11 +10,21 @@ from marshmallow import post_load, validates_schema
 
 from lineshare.formats.fields import ById, Choice, Flag, Id, Items, Name, Number, Part, Records, Whole
 from lineshare.formats.line_checks import line_faults
-from lineshare.formats.real_line_checks import real_line_faults, station_ids
+from lineshare.formats.real_line_checks import real_line_faults, station_ids, stock_faults
 from lineshare.formats.schema import StrictSchema, TerseSchema, refuse
 from lineshare.model import limits
 from lineshare.model.errors import name_some
-from lineshare.model.line import SECONDS_PER_UNIT, Equipment, Line, Model, Station, Task, Worker, mix_of
+from lineshare.model.line import (
+    DEFAULT_BUFFER,
+    SECONDS_PER_UNIT,
+    Equipment,
+    Line,
+    Model,
+    Station,
+    Task,
+    Worker,
+    mix_of,
+)
 from lineshare.model.precedence import working_order
 
 
@@ -106,11 +116,19 @@ class StationSchema(TerseSchema):
         "People side by side, each on a unit of their own. Default: 1.", low=1, high=limits.MAX_OPERATORS
     )
     max_operators = Whole(
-        "The most that operator_count may put there.",
+        "The most people that solve may put there.",
         low=1,
         high=limits.MAX_OPERATORS,
         allow_none=True,
         label="Most operators",
+    )
+    max_buffer = Whole(
+        "The floor space after it: the most places that recommend may put there.",
+        low=0,
+        high=limits.MAX_BUFFER,
+        allow_none=True,
+        label="Most buffer places",
+        synonyms="maximum buffer, most buffer places, floor space",
     )
     mtbf = _time(
         "Mean working time between stops.",
@@ -125,6 +143,8 @@ class StationSchema(TerseSchema):
 
     @post_load
     def _station(self, data: dict[str, Any], **_: Any) -> Station:
+        if data.get("max_buffer") is not None:
+            data.setdefault("buffer", min(DEFAULT_BUFFER, data["max_buffer"]))
         return Station(**data)
 
 
@@ -139,11 +159,21 @@ class ModelSchema(StrictSchema):
         return Model(**data)
 
 
-class EquipmentSchema(StrictSchema):
+class EquipmentSchema(TerseSchema):
     """Loads as an `Equipment`."""
+
+    record, always = Equipment, ("cost",)
 
     id = Id("A kind of machine or tool.", required=True, header="Equipment")
     cost = _cost("The price of one more; null if none can be added.", required=True, label="Price")
+    per_operator = Flag("Whether each operator at a station needs one of their own. Default: false.")
+    owned = Whole(
+        "How many the plant has for this line, standing or spare. They go where needed at no cost.",
+        low=0,
+        high=limits.MAX_OPERATORS * limits.MAX_STATIONS,
+        allow_none=True,
+        blank="each stays where it is",
+    )
 
     @post_load
     def _equipment(self, data: dict[str, Any], **_: Any) -> Equipment:
@@ -160,6 +190,11 @@ class WorkerSchema(TerseSchema):
     speed = _speed("Divides the times of the tasks that `times` does not list.")
     times = ById(
         _time(allow_none=True), "This worker's mean time for a task; null for cannot.", most=limits.MAX_TASKS
+    )
+    training = ById(
+        Number(low=0, high=limits.MAX_COST),
+        "The price of learning each task that this worker cannot do yet.",
+        most=limits.MAX_TASKS,
     )
 
     @post_load
@@ -188,7 +223,15 @@ class LineSchema(TerseSchema):
     )
     together = _groups("Each group of tasks is at one station, and is not shared.", least=1)
     apart = _groups("No station does two tasks of a group.", least=2)
-    workers = Items(Part(WorkerSchema), "One for each station.", most=limits.MAX_STATIONS)
+    workers = Items(Part(WorkerSchema), "Those at one station are its operators.", most=limits.MAX_WORKERS)
+    planned_efficiency = Number(
+        "Divides every time, as a bulletin's planned efficiency does. Default: 1.",
+        low=limits.MIN_PLANNED_EFFICIENCY,
+        high=limits.MAX_PLANNED_EFFICIENCY,
+        unit="1 is 100%",
+        synonyms="planned eff, plan efficiency, plan eff, target efficiency, target eff, "
+        "expected efficiency, planned line efficiency, target line efficiency",
+    )
 
     @validates_schema(pass_original=True, skip_on_field_errors=False)
     def _check(self, data: Any, original: Any, **_: Any) -> None:
@@ -203,8 +246,11 @@ class LineSchema(TerseSchema):
             *_reorder_within_stations(tasks),
             *(() if data.get("stations") else _look_alikes(station.id for station in stations)),
             *_unneeded_equipment(data),
+            *_cramped_buffers(stations),
         )
-        return Line(**{**data, "tasks": tuple(tasks), "stations": stations, "warnings": warnings})
+        line = Line(**{**data, "tasks": tuple(tasks), "stations": stations, "warnings": warnings})
+        refuse(stock_faults(line))
+        return line
 
 
 def _with_mean_time(task: Task, mix: dict[str, float]) -> Task:
@@ -227,6 +273,13 @@ def _unneeded_equipment(data: dict[str, Any]) -> Iterator[str]:
                 f"No task needs {name_some(unneeded)}, while {name_some(sorted(unpriced))} has no price "
                 "and so is free. If they are the same equipment, spell them alike."
             )
+
+
+def _cramped_buffers(stations: Iterable[Station]) -> Iterator[str]:
+    if cramped := [
+        s.id for s in stations if s.max_buffer is not None and (s.buffer is None or s.buffer > s.max_buffer)
+    ]:
+        yield f"The buffer after {name_some(cramped)} is larger than its max_buffer says there is room for."
 
 
 def _look_alikes(station_ids: Iterable[str]) -> Iterator[str]:

@@ -3,7 +3,7 @@
 from math import nan
 from typing import Any
 
-from marshmallow import fields, post_load
+from marshmallow import fields, post_dump, post_load
 
 from lineshare.formats.fields import ById, Id, Items, Number, Part, Text, Whole
 from lineshare.formats.schema import SparseSchema, StrictSchema
@@ -27,18 +27,56 @@ class LoadedStationSchema(StrictSchema):
     station_load = Number("Mean time per unit.", attribute="load", data_key="load", required=True)
     tasks = Items(Part(TaskShareSchema), "In working order; one at two stations is shared.", required=True)
     operators = Whole("People side by side.")
-    worker = Text("Null unless the line lists workers.", allow_none=True)
+    worker = Text("Null unless the line lists workers, and the station has just one.", allow_none=True)
+    workers = Items(Text(), "Its workers; only in a plan in which some station has several.")
     model_loads = ById(Number(), "The load for each model alone.")
+    idle = Number("The part of the cycle time for which each of its people waits.")
+    equipment = ById(Whole(), "How many its tasks need of each kind.")
+
+    @post_dump
+    def _without_crews(self, data: dict[str, Any], **_: Any) -> dict[str, Any]:
+        return {key: value for key, value in data.items() if value or key != "workers"}
 
 
 class AddedEquipmentSchema(StrictSchema):
-    """A kind of equipment that a station gets."""
+    """Machines of one kind that must be bought for a station."""
 
     station = Text(required=True)
     id = Text(required=True)
+    count = Whole()
     cost = Number(
-        "Null only in a given plan, for a kind that cannot be added.", required=True, allow_none=True
+        "Of them all. Null only in a given plan, for a kind that cannot be added.",
+        required=True,
+        allow_none=True,
     )
+
+
+class MovedEquipmentSchema(StrictSchema):
+    """Machines of one kind that go to a station at no cost."""
+
+    id = Text(required=True)
+    count = Whole(required=True)
+    source = Text("A station; null for spare ones.", data_key="from", required=True, allow_none=True)
+    station = Text(data_key="to", required=True)
+
+
+class LessonSchema(StrictSchema):
+    """A task that a worker must learn."""
+
+    task = Text(required=True)
+    cost = Number(
+        "From the worker's training; null if that has no price for it.", required=True, allow_none=True
+    )
+
+
+class PersonSchema(StrictSchema):
+    """A worker in a plan."""
+
+    id = Text(required=True)
+    station = Text("Null if the plan does not need them.", required=True, allow_none=True)
+    home = Text("Their station as the line stands, if any.", required=True, allow_none=True)
+    idle = Number("The part of the cycle time for which they wait.", required=True)
+    learns = Items(Part(LessonSchema), "Its costs are part of the plan's.", required=True)
 
 
 class BoundarySchema(StrictSchema):
@@ -65,6 +103,9 @@ class PlanSchema(SparseSchema):
     boundaries = Items(Part(BoundarySchema), required=True)
     bottlenecks = Items(Items(Text()), "Runs of stations whose load is the cycle time.", required=True)
     equipment_added = Items(Part(AddedEquipmentSchema), "Its costs are part of `cost`.")
+    equipment_moved = Items(Part(MovedEquipmentSchema))
+    people = Items(Part(PersonSchema), "The line's workers, but for those who are absent.")
+    empty_stations = Items(Text(), "Those that are left out for want of people.")
 
 
 class GivenTaskShareSchema(StrictSchema):
@@ -86,13 +127,15 @@ class GivenStationSchema(StrictSchema):
     station_load = Number(_RECOMPUTED, data_key="load")
     operators = Whole("Default: as in the line.", low=1, high=MAX_OPERATORS, allow_none=True)
     worker = Id("Default: the one whom the line has there.", allow_none=True)
+    workers = Items(Id(), "In place of worker, where there are several.", most=MAX_OPERATORS)
     model_loads = ById(Number(), _RECOMPUTED, most=MAX_MODELS)
+    idle = Number(_RECOMPUTED)
+    equipment = ById(Whole(), _RECOMPUTED)
 
     @post_load
     def _work(self, data: dict[str, Any], **_: Any) -> StationWork:
-        return StationWork(
-            data["id"], data["tasks"], operators=data.get("operators"), worker=data.get("worker")
-        )
+        staff = {name: data[name] for name in ("operators", "worker", "workers") if name in data}
+        return StationWork(data["id"], data["tasks"], **staff)
 
 
 class GivenPlanSchema(StrictSchema):
@@ -108,6 +151,9 @@ class GivenPlanSchema(StrictSchema):
     boundaries = Items(fields.Dict(), _RECOMPUTED, most=MAX_STATIONS)
     bottlenecks = Items(fields.Raw(), _RECOMPUTED, most=MAX_STATIONS)
     equipment_added = Items(fields.Dict(), _RECOMPUTED)
+    equipment_moved = Items(fields.Dict(), _RECOMPUTED)
+    people = Items(fields.Dict(), _RECOMPUTED)
+    empty_stations = Items(Id(), _RECOMPUTED)
 
     @post_load
     def _stations(self, data: dict[str, Any], **_: Any) -> tuple[StationWork, ...]:

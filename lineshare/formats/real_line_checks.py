@@ -3,6 +3,7 @@
 They read the fields that have loaded. A list with a fault of its own is passed over until that is mended.
 """
 
+from collections import Counter
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from itertools import count, islice
 from math import isnan
@@ -10,8 +11,8 @@ from typing import Any
 
 from lineshare.formats.schema import pointer_step
 from lineshare.model.errors import Fault, name_some
-from lineshare.model.limits import MIN_AVAILABILITY, MIN_TOTAL_TIME
-from lineshare.model.line import Model, Station, Task, Worker, mix_of
+from lineshare.model.limits import MAX_OPERATORS, MIN_AVAILABILITY, MIN_TOTAL_TIME
+from lineshare.model.line import Line, Model, Station, Task, Worker, mix_of
 
 
 def station_ids(data: Mapping[str, Any]) -> list[str]:
@@ -19,6 +20,9 @@ def station_ids(data: Mapping[str, Any]) -> list[str]:
     workers = data.get("workers", ())
     homes = [task.station for task in data["tasks"] if task.station is not None]
     named = dict.fromkeys([*homes, *(worker.station for worker in workers if worker.station is not None)])
+    if any(_repeats(worker.station for worker in workers)):
+        # With crews, the count of workers says nothing of the stations.
+        return list(named)
     numbered = [f"S{number}" for number in range(1, len(workers) + 1)]
     if len(set(homes)) < len(workers) and named.keys() <= set(numbered):
         return numbered
@@ -151,28 +155,46 @@ def _placement_faults(
         if worker.station is not None and worker.station not in stations:
             detail = f"Worker {worker.id} is at station {worker.station}, which the line does not have."
             yield Fault(f"/workers/{index}/station", detail, "unknown_station")
-    for index, station_id in _repeats(worker.station for worker in workers):
-        detail = f"Worker {workers[index].id}: Station {station_id} has a worker already."
-        yield Fault(f"/workers/{index}/station", detail, "staff", station=station_id)
-    if len(workers) != len(stations):
-        detail = f"There must be one worker for each station: {len(stations):,}, not {len(workers):,}."
-        yield Fault("/workers", f"{detail} The stations are {name_some(list(stations))}.", "staff")
-    for index, station in enumerate(listed):
-        if station.operators > 1:
+    crews = Counter(worker.station for worker in workers if worker.station)
+    position = {s.id: at for at, s in enumerate(listed)}
+    for station_id, count_there in crews.items():
+        station = listed[position[station_id]] if station_id in position else Station(station_id)
+        pointer = f"/stations/{position.get(station_id)}/"
+        has = f"{count_there:,} workers are at {station_id}"
+        if 1 < station.operators < count_there:
+            detail = f"{has}, which has {station.operators} operators."
+            yield Fault(f"{pointer}operators", detail, "staff", station=station_id)
+        elif count_there > (station.max_operators or count_there):
+            detail = f"{has}, more than its max_operators, {station.max_operators}."
+            yield Fault(f"{pointer}max_operators", detail, "staff", station=station_id)
+        elif count_there > MAX_OPERATORS:
+            yield Fault("/workers", f"{has}; the limit is {MAX_OPERATORS}.", "staff", station=station_id)
+
+
+def stock_faults(line: Line) -> Iterator[Fault]:
+    """Fewer machines are owned than stand in the line."""
+    for index, kind in enumerate(line.equipment):
+        at = {
+            s: own[kind.id]
+            for s, own in line.equipment_at.items()
+            if kind.id in own and kind.owned is not None
+        }
+        if sum(at.values()) > (kind.owned or 0):
             detail = (
-                f"Station {station.id} has {station.operators} operators, but `workers` needs one at each."
+                f"The plant owns {kind.owned:,} of {kind.id}, but {sum(at.values()):,} stand in the line: "
+                f"{name_some([f'{count} at {station}' for station, count in at.items()])}."
             )
-            yield Fault(f"/stations/{index}/operators", detail, "staff")
+            yield Fault(f"/equipment/{index}/owned", detail, "stock")
 
 
 def _skill_faults(workers: Sequence[Worker], tasks: Sequence[Task]) -> Iterator[Fault]:
     known = {task.id for task in tasks}
     for index, worker in enumerate(workers):
-        for task_id in worker.times:
-            if task_id not in known:
-                detail = f"Worker {worker.id} has a time for {task_id}, which is not a task of the line."
+        for name, what in (("times", "a time"), ("training", "training")):
+            for task_id in (task_id for task_id in getattr(worker, name) if task_id not in known):
+                detail = f"Worker {worker.id} has {what} for {task_id}, which is not a task of the line."
                 yield Fault(
-                    f"/workers/{index}/times/{pointer_step(task_id)}", detail, "unknown_task", task_id
+                    f"/workers/{index}/{name}/{pointer_step(task_id)}", detail, "unknown_task", task_id
                 )
     for index, task in enumerate(tasks):
         if not any(worker.can_do(task) for worker in workers):
@@ -186,5 +208,7 @@ def _skill_faults(workers: Sequence[Worker], tasks: Sequence[Task]) -> Iterator[
 def _takes_time(workers: Sequence[Worker], task: Task) -> bool:
     usual = max(task.model_times.values()) if task.model_times else task.time
     return not any(
-        (own := worker.times.get(task.id, usual)) is not None and own < MIN_TOTAL_TIME for worker in workers
+        (usual if (own := worker.times.get(task.id)) is None else own) < MIN_TOTAL_TIME
+        for worker in workers
+        if worker.can_do(task)
     )

@@ -55,7 +55,9 @@ class RecommendRequestSchema(EditsSchema, RestrictionsSchema, VariableRequestSch
     )
     buffer_cost = Number("Cost of each buffer place. Default: 0.", low=0, high=limits.MAX_COST)
     max_buffer = Whole(
-        f"The most places at one boundary. Default: {DEFAULT_MAX_BUFFER}.", low=0, high=limits.MAX_BUFFER
+        f"The most places at one boundary. Default: the station's max_buffer, or {DEFAULT_MAX_BUFFER}.",
+        low=0,
+        high=limits.MAX_BUFFER,
     )
     direction = Choice(get_args(Direction), "Which neighbours may take a task. Default: downstream.")
     station_count = Whole(

@@ -59,7 +59,8 @@ class ReviewedStationSchema(StrictSchema):
     id = Text(required=True)
     station_load = Number("Mean time per unit.", attribute="load", data_key="load", required=True)
     operators = Whole(required=True)
-    worker = Text(required=True, allow_none=True)
+    worker = Text("Null unless it has just one.", required=True, allow_none=True)
+    workers = Items(Text())
     availability = Number("The part of its working time in which it is not stopped.", required=True)
     model_loads = ById(Number(), "The load for each model alone.", required=True)
     tasks = Items(Part(ReviewedTaskSchema), "In working order.", required=True)
@@ -83,7 +84,7 @@ class ReviewSchema(StrictSchema):
     cycle_time = Number("The largest load; null while a task has no place.", required=True, allow_none=True)
     throughput_per_hour = Number(required=True, allow_none=True)
     efficiency = Number("The ideal cycle time over this one.", required=True, allow_none=True)
-    cost = Number("Of the shared and moved tasks, and of the added equipment.", required=True)
+    cost = Number("Of the shared and moved tasks, the added equipment and the training.", required=True)
     baseline_cycle_time = Number(
         "Of the line as it stands; null if a task or worker has no station.", required=True, allow_none=True
     )

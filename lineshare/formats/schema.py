@@ -17,7 +17,13 @@ MAX_FAULTS = 1_000
 _UNKNOWN = Fault("", "Unknown field.", "unknown_field")
 # The sentences of these faults do not say whose field it is.
 _OF_ONE_FIELD = ("unknown_field", "required", "invalid")
-_LISTS_OF_NAMED_THINGS = {"tasks": "Task", "stations": "Station", "models": "Model", "workers": "Worker"}
+_LISTS_OF_NAMED_THINGS = {
+    "tasks": "Task",
+    "stations": "Station",
+    "models": "Model",
+    "workers": "Worker",
+    "equipment": "Equipment",
+}
 _INDEX = re.compile("0|[1-9][0-9]{0,8}")
 
 

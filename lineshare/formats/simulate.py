@@ -7,6 +7,7 @@ from marshmallow import post_load, validates_schema
 from lineshare.formats.fields import Choice, Flag, Items, Number, Part, Text, Whole
 from lineshare.formats.line import LineSchema
 from lineshare.formats.plan import GivenPlanSchema, PlanSchema, TaskShareSchema
+from lineshare.formats.restrictions import AbsenceSchema
 from lineshare.formats.schema import SparseSchema, StrictSchema, refuse
 from lineshare.formats.sequence import SequenceField
 from lineshare.formats.simulate_checks import simulate_faults, simulate_request
@@ -75,7 +76,7 @@ class VariableRequestSchema(StrictSchema):
     )
 
 
-class SimulateRequestSchema(VariableRequestSchema):
+class SimulateRequestSchema(AbsenceSchema, VariableRequestSchema):
     """A request to run a plan under some rules and buffer sizes."""
 
     plan = Part(

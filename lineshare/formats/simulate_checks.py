@@ -7,6 +7,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from typing import Any
 
+from lineshare.formats.restrictions import absence_faults
 from lineshare.formats.sequence import sequence_faults
 from lineshare.model.checker import plan_faults
 from lineshare.model.errors import Fault, name_some
@@ -20,7 +21,7 @@ from lineshare.model.simulate import (
     SimulateRequest,
     VariableRequest,
 )
-from lineshare.simulation.allocation import Allocation, stands
+from lineshare.simulation.allocation import Allocation
 from lineshare.simulation.length import fitted
 from lineshare.simulation.rule import ThresholdRule, counts_units
 from lineshare.simulation.rules import RULES, default_rules, rule_named
@@ -29,7 +30,7 @@ from lineshare.simulation.scaling import longest_unit
 
 def simulate_request(fields: Mapping[str, Any]) -> SimulateRequest:
     """The request with these fields, and with rules and a length to fit its line unless they give those."""
-    request = SimulateRequest(**{"rules": default_rules(fields["line"]), **fields})
+    request = SimulateRequest(**{"rules": default_rules(fields["line"], fields.get("absent", ())), **fields})
     rules = list(map(rule_named, request.rules))
     on_events, buffered = (
         [rule for rule in rules if rule.needs_events(request)],
@@ -51,7 +52,7 @@ def _most_units_in_line(request: SimulateRequest) -> int:
     waiting = sum(station.buffer or 0 for station in stations[:-1])
     if request.buffers:
         waiting = max(size or 0 for size in request.buffers) * (request.most_stations - 1)
-    return waiting + max(request.most_stations, sum(station.operators for station in stations))
+    return waiting + max(request.most_stations, sum(map(request.line.people_at, stations)))
 
 
 def sound_fields(data: Mapping[str, Any]) -> dict[str, Any]:
@@ -104,6 +105,7 @@ def simulate_faults(data: Mapping[str, Any], original: Any) -> Iterator[Fault]:
     if not isinstance(fields.get("line"), Line):
         return
 
+    yield from absence_faults(fields["line"], fields.get("absent"))
     request = simulate_request(fields)
     yield from _size_faults(request)
     if request.plan is not None or "plan" not in original:
@@ -142,15 +144,13 @@ def _size_faults(request: SimulateRequest) -> Iterator[Fault]:
 
 def _rule_faults(request: SimulateRequest) -> Iterator[Fault]:
     line = request.line
-    unplaced = name_some([each.id for each in line.homeless_tasks or line.free_workers])
+    unplaced = line.unplaced(request.absent)
     for index, rule in enumerate(map(rule_named, request.rules)):
         if unplaced and rule.is_baseline:
             yield Fault(
-                f"/rules/{index}",
-                f"The rule {rule.name} runs the line as it stands, but these "
-                f"{'tasks' if line.homeless_tasks else 'workers'} have no station: {unplaced}.",
+                f"/rules/{index}", f"The rule {rule.name} runs the line as it stands, but {unplaced}."
             )
-        elif rule.movement and line.workers and stands(line):
+        elif rule.movement and line.workers and not unplaced and not (request.absent or line.free_workers):
             yield from (Fault(f"/rules/{index}", detail) for detail in rule.faults(Allocation.standing(line)))
 
 
@@ -159,6 +159,11 @@ def _fit_faults(request: SimulateRequest) -> Iterator[Fault]:
     if request.plan is not None:
         for fault in plan_faults(request.line, request.plan):
             yield replace(fault, pointer=f"/plan{fault.pointer}")
+        for index, station in enumerate(request.plan):
+            crew = station.crew or [worker.id for worker in request.line.crew_at.get(station.id, ())]
+            if out := [name for name in crew if name in request.absent]:
+                detail = f"The plan has the absent {name_some(out)} at {station.id}. Solve for today first."
+                yield Fault(f"/plan/stations/{index}", detail, "staff", station=station.id)
     elif homeless:
         yield Fault("/plan", f"Tasks without a station need a plan: {homeless}. Solve the line first.")
         return

@@ -10,7 +10,7 @@ from lineshare.formats.line import LineSchema
 from lineshare.formats.plan import DraftPlanSchema, PlanSchema
 from lineshare.formats.restrictions import RestrictionsSchema
 from lineshare.formats.schema import SparseSchema, StrictSchema, refuse
-from lineshare.formats.solve_checks import solve_faults
+from lineshare.formats.solve_checks import goal_of, solve_faults
 from lineshare.formats.takt import with_takt
 from lineshare.model import limits
 from lineshare.model.plan import with_implied_shares
@@ -32,7 +32,11 @@ SOLVE_EXAMPLE: dict[str, Any] = {
 
 class _GoalSchema(StrictSchema):
     line = Part(LineSchema, required=True)
-    goal = Choice(get_args(Goal), "What to look for. Default: min_cycle_time.")
+    goal = Choice(
+        get_args(Goal),
+        "What to look for. Default: min_cycle_time; with a target, min_cost, or min_operators on a line "
+        "with no stations.",
+    )
     budget = Number("With min_cycle_time: the most the plan may cost.", low=0, high=limits.MAX_AMOUNT)
     cycle_time = Number(
         "With min_cost, min_stations and min_operators: the target.", positive=True, high=limits.MAX_AMOUNT
@@ -84,9 +88,10 @@ class SolveRequestSchema(EditsSchema, RestrictionsSchema, _GoalSchema):
 
     @post_load
     def _request(self, data: dict[str, Any], **_: Any) -> SolveRequest:
+        data["goal"] = goal_of(data, data["line"])
         if "plan" in data:
             data["plan"] = with_implied_shares(data["plan"])
-        return SolveRequest(**(data if data.get("goal") == "max_profit" else with_takt(data)))
+        return SolveRequest(**(data if data["goal"] == "max_profit" else with_takt(data)))
 
 
 class StationLoadSchema(StrictSchema):

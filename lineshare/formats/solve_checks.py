@@ -3,16 +3,18 @@
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
-from typing import Any
+from itertools import islice
+from typing import Any, cast
 
 from lineshare.formats.edits import edit_faults, edited_if_sound
 from lineshare.formats.fields import as_id
+from lineshare.formats.restrictions import absence_faults
 from lineshare.formats.takt import takt_faults
 from lineshare.model.checker import shape_faults
 from lineshare.model.errors import Fault, name_some
 from lineshare.model.line import Line
 from lineshare.model.plan import with_implied_shares, with_shares
-from lineshare.model.solve import default_layout
+from lineshare.model.solve import Goal, SolveRequest, default_layout
 
 _SEARCH_OPTIONS = ("station_count", "max_shared_tasks")
 _REQUIRED = {
@@ -44,13 +46,20 @@ _ONLY_VALUE = {
 }
 
 
+def goal_of(document: Mapping[str, Any], line: object) -> str:
+    """The goal that a request names, or else the one that its target and its line imply."""
+    if "goal" in document or document.keys().isdisjoint(("cycle_time", "demand", "horizon")):
+        return str(document.get("goal", "min_cycle_time"))
+    return "min_operators" if isinstance(line, Line) and not line.has_stations else "min_cost"
+
+
 def solve_faults(data: Mapping[str, Any], original: Any) -> Iterator[Fault]:
     """`data` holds the fields that loaded, and `original` all that was sent."""
     if not isinstance(original, Mapping) or ("goal" in original and "goal" not in data):
         return
-    goal = data.get("goal", "min_cycle_time")
+    goal = goal_of(original, line := data.get("line"))
+    data = {**data, "goal": goal}
     yield from _goal_faults(goal, data, original)
-    line = data.get("line")
     if not isinstance(line, Line) or ("layout" in original and "layout" not in data):
         return
     yield from restriction_faults(line, goal, data)
@@ -68,6 +77,7 @@ def solve_faults(data: Mapping[str, Any], original: Any) -> Iterator[Fault]:
 def restriction_faults(line: Line, goal: str, data: Mapping[str, Any]) -> Iterator[Fault]:
     """Where the restrictions and the edits do not fit the line."""
     yield from _staff_faults(line, goal, data)
+    yield from absence_faults(line, data.get("absent"))
     yield from _closed_faults(line, goal, data)
     yield from edit_faults(line, data)
     if "max_model_load" in data and not line.models:
@@ -97,8 +107,10 @@ def _layout_faults(
     has_homes = len(line.homeless_tasks) < len(line.tasks)
     layout = data.get("layout") or default_layout(data.get("goal"), has_homes=has_homes)
     if layout == "rebalance":
-        if not line.stations and "station_count" not in original:
-            detail = "The line has no stations: give station_count, or use the goal min_stations."
+        if not line.stations and "station_count" not in original and data["goal"] != "min_operators":
+            detail = (
+                "The line has no stations: give station_count, or use the goal min_operators or min_stations."
+            )
             yield Fault("/station_count", detail)
         return
     yield from _homeless_faults(
@@ -113,15 +125,27 @@ def _layout_faults(
 def _staff_faults(line: Line, goal: str, data: Mapping[str, Any]) -> Iterator[Fault]:
     open_count = len(line.station_index.keys() - set(_listed(data, "closed_stations")))
     count = len(_listed(data, "plan")) or data.get("station_count", open_count)
-    if line.workers and (goal == "min_operators" or "operator_count" in data):
-        field = "operator_count" if "operator_count" in data else "goal"
-        yield Fault(
-            f"/{field}", "A line with workers has one operator at each station, so none can be chosen."
-        )
-    elif goal not in ("min_stations", "given_plan") and data.get("operator_count", count) < count:
+    fields = {name: data[name] for name in ("station_count", "operator_count") if name in data}
+    fields |= {name: _listed(data, name) for name in ("absent", "closed_stations", "edits")}
+    request = SolveRequest(line=line, goal=cast(Goal, goal), **fields)
+    may_be_fewer = goal in ("min_stations", "given_plan") or request.chooses_stations
+    if not (may_be_fewer or request.staffing.is_short_handed) and data.get("operator_count", count) < count:
         yield Fault("/operator_count", f"Each of the {count:,} stations needs an operator.")
+    if "max_operators" in data and not (request.chooses_operators or request.absent or goal == "given_plan"):
+        most, stations = data["max_operators"], edited_if_sound(line, data).stations
+        for each in stations:
+            if (
+                not each.max_operators
+                and line.people_at(each) > most
+                and each.id not in request.closed_stations
+            ):
+                detail = (
+                    f"Station {each.id} has {line.people_at(each)} people, and this request does not choose "
+                    "them. Give it a max_operators of its own, or set operator_count."
+                )
+                yield Fault("/max_operators", detail, "staff", station=each.id)
     if line.workers and count > open_count and "station_count" in data:
-        yield Fault("/station_count", f"The line has workers for {open_count:,} stations only.")
+        yield Fault("/station_count", f"A line with workers gets no new stations, and has {open_count:,}.")
 
 
 def _closed_faults(line: Line, goal: str, data: Mapping[str, Any]) -> Iterator[Fault]:
@@ -148,11 +172,12 @@ def _plan_faults(line: Line, data: Mapping[str, Any]) -> Iterator[Fault]:
         return
     halves = defaultdict[str, float](lambda: 0.5)
     stations = list(with_shares(with_implied_shares(plan), halves, halves))
-    named = {station.worker for station in stations}
-    spare = [worker.id for worker in line.free_workers if worker.id not in named]
-    for index, station in enumerate(stations):
-        if station.worker is None and station.id not in line.worker_at and spare:
-            stations[index] = replace(station, worker=spare.pop())
+    crews, left = SolveRequest(line=line, absent=_listed(data, "absent")).staffing.crews_in(stations)
+    spare = iter(left)
+    for index, (station, crew) in enumerate(zip(stations, crews, strict=True)):
+        if line.workers and not station.crew:
+            crew += islice(spare, max(0, (station.operators or 1) - len(crew)))
+            stations[index] = replace(station, workers=tuple(worker.id for worker in crew))
     for fault in shape_faults(line, stations):
         yield replace(fault, pointer=f"/plan{fault.pointer}")
 

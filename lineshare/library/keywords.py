@@ -50,6 +50,7 @@ class SolveFields(_DesignFields, total=False):
 class SimulateFields(_VariableFields, total=False):
     """The keywords of `simulate`."""
 
+    absent: Sequence[str | int] | None
     rules: Sequence[str] | None
     buffers: Sequence[int | None] | None
     thresholds: Sequence[float | None] | None

@@ -10,18 +10,20 @@ from typing import NamedTuple
 from lineshare.model import timing
 from lineshare.model.errors import Fault, InvalidInput, name_some
 from lineshare.model.line import Line, Station, Task
+from lineshare.model.means import equipment_changes, needed_equipment, people_of
 from lineshare.model.plan import (
     RELATIVE_TOLERANCE,
+    SHARE_TOLERANCE,
     AddedEquipment,
     Boundary,
     LoadedStation,
+    MovedEquipment,
     Plan,
     StationWork,
     TaskShare,
 )
-
-# Room for shares that a caller stored with six decimals.
-SHARE_TOLERANCE = 2e-6
+from lineshare.model.solve import SolveRequest
+from lineshare.model.wording import counted
 
 
 class _Place(NamedTuple):
@@ -37,10 +39,14 @@ class _Place(NamedTuple):
 _Places = dict[str, list[_Place]]
 
 
-def as_it_stands(line: Line) -> tuple[StationWork, ...]:
-    """Every task at its home station."""
+def as_it_stands(line: Line, absent: Collection[str] = ()) -> tuple[StationWork, ...]:
+    """Every task at its home station, and every worker who is there today."""
     return tuple(
-        StationWork(station.id, tuple(TaskShare(task.id, 1.0) for task in tasks))
+        StationWork(
+            station.id,
+            tuple(TaskShare(task.id, 1.0) for task in tasks),
+            workers=tuple(each.id for each in line.crew_at.get(station.id, ()) if each.id not in absent),
+        )
         for station, tasks in zip(line.stations, line.station_tasks, strict=True)
     )
 
@@ -55,91 +61,95 @@ def shape_faults(line: Line, stations: Sequence[StationWork]) -> list[Fault]:
     return list(_shape_faults(line, stations, _places(stations)))
 
 
-def checked_plan(line: Line, stations: Sequence[StationWork], offered: Collection[str] = ()) -> Plan:
-    """Recompute every figure of a plan from its shares; raises `InvalidInput` if it does not fit.
-
-    `offered` names tasks that count towards their station's downstream boundary even if they stay home.
-    """
-    places = _places(stations)
-    if faults := _faults(line, stations, places):
+def checked_plan(request: SolveRequest, stations: Sequence[StationWork]) -> Plan:
+    """Recompute every figure of a plan from its shares; raises `InvalidInput` if it does not fit the line."""
+    if faults := _faults(request.line, stations, places := _places(stations)):
         raise InvalidInput(faults)
-    return _measured(line, stations, places, offered)
+    return _measured(request, stations, places)
 
 
-def measured_plan(line: Line, stations: Sequence[StationWork]) -> Plan:
+def measured_plan(request: SolveRequest, stations: Sequence[StationWork]) -> Plan:
     """The figures of a plan that has no `shape_faults`, whatever rules it breaks."""
-    return _measured(line, stations, _places(stations), ())
+    return _measured(request, stations, _places(stations))
+
+
+def jobs_of(line: Line, stations: Sequence[StationWork]) -> list[tuple[Station, list[timing.Job]]]:
+    """Each station of such a plan with its people, and with its part in each of its tasks."""
+    return _jobs(line, stations, _places(stations))
+
+
+def loads_as_it_stands(line: Line) -> dict[str, float]:
+    """By station; empty unless the line stands."""
+    return {
+        station.id: timing.load_of(line, line.staffed(station.id), list(map(timing.Job, tasks)))
+        for station, tasks in zip(line.stations, line.station_tasks, strict=True)
+        if line.stands
+    }
 
 
 def _faults(line: Line, stations: Sequence[StationWork], places: _Places) -> list[Fault]:
     return [*_shape_faults(line, stations, places), *_rule_faults(line, stations, places)]
 
 
-def _measured(line: Line, stations: Sequence[StationWork], places: _Places, offered: Collection[str]) -> Plan:
-    sites = [line.staffed(station.id, station.operators, station.worker) for station in stations]
-    speeds = [timing.speed_of(line, site) for site in sites]
-    loaded = tuple(_loaded(line, sites, index, station, places) for index, station in enumerate(stations))
+def _jobs(
+    line: Line, stations: Sequence[StationWork], places: _Places
+) -> list[tuple[Station, list[timing.Job]]]:
+    sites = [line.staffed(station.id, station.operators, station.crew) for station in stations]
+
+    def job(part: TaskShare, site: Station) -> timing.Job:
+        task, at = line.task_by_id[part.id], places[part.id]
+        helps = len(at) == 2 and timing.helper_of(line, task, *(sites[each.station] for each in at)) is site
+        return timing.Job(task, part.share, helps)
+
+    jobs = ([job(part, site) for part in each.tasks] for each, site in zip(stations, sites, strict=True))
+    return [(timing.with_parts(line, site, own), own) for site, own in zip(sites, jobs, strict=True)]
+
+
+def _measured(request: SolveRequest, stations: Sequence[StationWork], places: _Places) -> Plan:
+    line, staffed = request.line, _jobs(request.line, stations, places)
+    loads = [timing.load_of(line, site, jobs) for site, jobs in staffed]
+    cycle_time, has_crews = max(loads), any(len(site.crew) > 1 for site, _ in staffed)
+    loaded = tuple(
+        LoadedStation(
+            site.id,
+            station.tasks,
+            load,
+            operators=site.operators,
+            worker=site.worker.id if site.worker else None,
+            workers=tuple(worker.id for worker in site.crew if has_crews),
+            model_loads={model: timing.load_of(line, site, jobs, model) for model in line.mix},
+            idle=round(1 - load / cycle_time, 9),
+            equipment=needed_equipment(line, station.tasks, site.operators),
+        )
+        for station, (site, jobs), load in zip(stations, staffed, loads, strict=True)
+    )
     total_work = fsum(timing.least_work(line, task) for task in line.tasks)
-    cycle_time = max(station.load for station in loaded)
     shared = [task for task in line.tasks if len(places[task.id]) == 2]
     whole = [task for task in line.tasks if len(places[task.id]) == 1]
     moved = [task for task in whole if task.station not in (None, stations[places[task.id][0].station].id)]
-    added = tuple(_equipment_added(line, stations))
+    empty = request.left_empty({station.id for station in stations})
+    machines = list(equipment_changes(line, loaded, empty))
+    added = tuple(each for each in machines if isinstance(each, AddedEquipment))
+    people = tuple(people_of(line, loaded, request.absent))
     costs = [task.cost_if_shared for task in shared] + [task.cost_if_moved for task in moved]
-    touched = {task.id for task in shared + moved} | set(offered)
+    costs += [kind.cost or 0.0 for kind in added] + [task.cost or 0.0 for p in people for task in p.learns]
+    # A task that is offered counts towards its station's boundary even if it stays home.
+    touched = {task.id for task in shared + moved} | set(request.shared_tasks)
     by_bottleneck = groupby(loaded, key=lambda s: s.load >= cycle_time * (1 - 10 * RELATIVE_TOLERANCE))
     return Plan(
         cycle_time=cycle_time,
         throughput_per_hour=line.units_per_hour(cycle_time),
-        efficiency=min(1.0, total_work / fsum(speeds) / cycle_time),
-        cost=fsum(costs + [kind.cost or 0.0 for kind in added]),
+        efficiency=min(1.0, total_work / fsum(timing.speed_of(line, s) for s, _ in staffed) / cycle_time),
+        cost=fsum(costs),
         shared_time=fsum(timing.mean_work(line, line.task_by_id[task_id]) for task_id in touched),
         stations=loaded,
         boundaries=_boundaries(line, stations, places, touched),
         bottlenecks=tuple(tuple(s.id for s in run) for is_bottleneck, run in by_bottleneck if is_bottleneck),
         equipment_added=added,
+        equipment_moved=tuple(each for each in machines if isinstance(each, MovedEquipment)),
+        people=people,
+        empty_stations=empty,
     )
-
-
-def _loaded(
-    line: Line, sites: Sequence[Station], index: int, station: StationWork, places: _Places
-) -> LoadedStation:
-    site = sites[index]
-
-    def load(model: str | None) -> float:
-        parts = []
-        for task in station.tasks:
-            at = places[task.id]
-            shared_by = None if len(at) == 1 else (sites[at[0].station], sites[at[1].station])
-            parts.append(work_in_plan(line, task, site, shared_by, model))
-        return fsum(parts) / timing.speed_of(line, site)
-
-    return LoadedStation(
-        station.id,
-        station.tasks,
-        load(None),
-        operators=site.operators,
-        worker=site.worker.id if site.worker else None,
-        model_loads={model: load(model) for model in line.mix},
-    )
-
-
-def work_in_plan(
-    line: Line, part: TaskShare, site: Station, shared_by: tuple[Station, Station] | None, model: str | None
-) -> float:
-    """A station's part of a task's work. To help with every unit is a move, and no quicker than one."""
-    task = line.task_by_id[part.id]
-    work = timing.work_at(line, task, site, shared_by, model)
-    if shared_by and part.share >= 1 - SHARE_TOLERANCE:
-        work = max(work, timing.work_at(line, task, site, None, model))
-    return part.share * work
-
-
-def _equipment_added(line: Line, stations: Sequence[StationWork]) -> Iterator[AddedEquipment]:
-    for station in stations:
-        for kind in dict.fromkeys(kind for task in station.tasks for kind in line.task_by_id[task.id].needs):
-            if kind not in line.equipment_at.get(station.id, ()):
-                yield AddedEquipment(station.id, kind, line.equipment_costs.get(kind, 0.0))
 
 
 def _places(stations: Sequence[StationWork]) -> _Places:
@@ -181,20 +191,22 @@ def _station_faults(line: Line, stations: Sequence[StationWork]) -> Iterator[Fau
 def _staff_faults(line: Line, stations: Sequence[StationWork]) -> Iterator[Fault]:
     placed: set[str] = set()
     for index, station in enumerate(stations):
-        own, pointer = line.worker_at.get(station.id), f"/stations/{index}"
-        worker = station.worker or (own.id if own else None)
+        crew = station.crew or [worker.id for worker in line.crew_at.get(station.id, ())]
+        pointer = f"/stations/{index}/{'workers' if station.workers else 'worker'}"
         fault = partial(Fault, code="staff", station=station.id)
-        if worker is None and line.workers:
-            yield fault(
-                f"{pointer}/worker", f"Station {station.id} needs one of the line's workers.", code="staff"
-            )
-        elif worker is not None and worker not in line.worker_by_id:
-            yield fault(f"{pointer}/worker", f"Worker {worker} at {station.id} is not in the line.")
-        elif worker in placed:
-            yield fault(f"{pointer}/worker", f"Worker {worker} is at more than one station.")
-        if line.workers and (station.operators or 1) > 1:
-            yield fault(f"{pointer}/operators", f"A line with workers has one operator at {station.id}.")
-        placed.update([worker] if worker else [])
+        if line.workers and not crew:
+            yield fault(pointer, f"Station {station.id} needs one of the line's workers.")
+        elif station.workers and station.workers != station.crew:
+            yield fault(pointer, f"Give {station.id} either its worker or its workers; the two differ.")
+        elif crew and station.operators not in (None, len(crew)):
+            detail = f"Station {station.id} has {counted(len(crew), 'worker')}, and so as many operators."
+            yield fault(f"/stations/{index}/operators", detail)
+        for worker in crew:
+            if worker not in line.worker_by_id:
+                yield fault(pointer, f"Worker {worker} at {station.id} is not in the line.")
+            elif worker in placed:
+                yield fault(pointer, f"Worker {worker} is at more than one station.")
+            placed.add(worker)
 
 
 def _listing_fault(at: list[_Place]) -> str:

@@ -28,7 +28,7 @@ PAPER_SETTING: Features = frozenset(
         *("line.tasks.predecessors", "line.tasks.shareable", "line.tasks.pinned", "line.tasks.share_cost"),
         *("line.stations.id", "line.stations.speed", "line.stations.buffer"),
         # These only scale a station's speed, or a task's mean time.
-        *("line.stations.operators", "line.stations.mtbf", "line.stations.mttr"),
+        *("line.stations.operators", "line.stations.mtbf", "line.stations.mttr", "line.planned_efficiency"),
         *("line.models", "line.models.id", "line.models.demand", "line.tasks.model_times"),
     }
 )
@@ -50,7 +50,10 @@ HELPER_TIMES: Features = frozenset(
 UNRESTRICTED: Features = SIMPLE_LINE.union(
     HELPER_TIMES,
     {"goal=given_plan"},
-    {f"plan{path}" for path in ("", ".id", ".operators", ".worker", ".tasks", ".tasks.id", ".tasks.share")},
+    {
+        f"plan{path}"
+        for path in ("", ".id", ".operators", ".worker", ".workers", ".tasks", ".tasks.id", ".tasks.share")
+    },
 )
 """What solve handles without a file in `restrictions`."""
 

@@ -24,27 +24,37 @@ class Block(NamedTuple):
 
 
 class Resource(NamedTuple):
-    """At each station, the sum of share times use is at most the capacity."""
+    """At each station, the sum of share times use is at most the capacity.
+
+    Each member of a crew has a sum of their own, and `timing.combined` makes one of them.
+    """
 
     use: Callable[[Task, Worker | None, bool], float]
     """Of a task that this worker does for every unit. The flag says whether they do it as its helper."""
     capacity: Callable[[Station], float]
-    """Of a station with its staff; above 0, and no less with more operators."""
+    """Of a station with its count of operators; above 0, and no less with more of them."""
 
 
 class Tags(NamedTuple):
-    """A station has the tags of all the tasks that it works on: `most` of them, each paid for once."""
+    """A station needs the tags of all the tasks that it works on, and `most` different ones at most.
+
+    Those that it lacks come from the stock, and the rest are paid for. An empty station's join the stock.
+    """
 
     of_task: Mapping[str, Collection[str]]
     most: float = inf
     prices: Mapping[str, float] = {}
-    """Infinite for a tag that no station can get."""
-    free_at: Mapping[str, Collection[str]] = {}
-    """By station."""
+    """Infinite for a tag that cannot be bought."""
+    free_at: Mapping[str, Mapping[str, int]] = {}
+    """By station and tag: how many it has."""
+    per_operator: Collection[str] = ()
+    """Of these it needs one for each operator."""
+    stock: Mapping[str, int] = {}
 
-    def price(self, station: str, tag: str) -> float:
-        """What it costs that the station has the tag."""
-        return 0.0 if tag in self.free_at.get(station, ()) else self.prices.get(tag, 0.0)
+    def lack(self, station: Station, tag: str) -> int:
+        """How many the station must get, if it needs the tag."""
+        needed = station.operators if tag in self.per_operator else 1
+        return max(0, needed - self.free_at.get(station.id, {}).get(tag, 0))
 
 
 class ShareRange(NamedTuple):
@@ -68,11 +78,11 @@ class ShareCount(NamedTuple):
     most: int
 
 
-class Unable(NamedTuple):
-    """The worker does none of these tasks."""
+class Lessons(NamedTuple):
+    """What it costs that the worker's station works on each of these tasks; infinite if it may not."""
 
     worker: str
-    tasks: Collection[str]
+    prices: Mapping[str, float]
 
 
-Form = Zone | Block | Resource | Tags | ShareRange | ShareOrder | ShareCount | Unable
+Form = Zone | Block | Resource | Tags | ShareRange | ShareOrder | ShareCount | Lessons

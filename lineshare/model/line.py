@@ -1,11 +1,12 @@
 """A line: its tasks, its stations, and what restricts them."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import count
 from math import fsum
 
+from lineshare.model.errors import name_some
 from lineshare.model.features import PASSIVE
 
 SECONDS_PER_UNIT = {"s": 1.0, "min": 60.0, "h": 3600.0}
@@ -62,6 +63,10 @@ class Equipment:
 
     id: str
     cost: float | None
+    per_operator: bool = False
+    """Whether each operator at a station needs one of their own."""
+    owned: int | None = None
+    """How many the plant has, which go wherever they are needed. None leaves each where it stands."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -72,10 +77,12 @@ class Worker:
     station: str | None = None
     speed: float = 1.0
     times: Mapping[str, float | None] = field(default_factory=dict, hash=False)
+    training: Mapping[str, float] = field(default_factory=dict, hash=False)
+    """The price of each task that they cannot do yet, but can learn."""
 
     def can_do(self, task: Task) -> bool:
-        """Whether `times` leaves the task open to this worker."""
-        return self.times.get(task.id, 0) is not None
+        """Whether the task is open to this worker, if need be after training."""
+        return self.times.get(task.id, 0) is not None or task.id in self.training
 
 
 @dataclass(frozen=True, slots=True)
@@ -90,13 +97,25 @@ class Station:
     mtbf: float | None = None
     mttr: float | None = None
     equipment: tuple[str, ...] = field(default=(), metadata=PASSIVE)
-    worker: Worker | None = None
-    """Set only on the stations that `Line.staffed` gives."""
+    max_buffer: int | None = field(default=None, metadata=PASSIVE)
+    crew: tuple[Worker, ...] = ()
+    """Its operators, where they have names. Set only on a station as some plan staffs it."""
+    parts: tuple[float, ...] = field(default=(), compare=False)
+    """The part of its units that each of a crew of several does in that plan: see `timing.with_parts`."""
 
     @property
-    def worker_id(self) -> str | None:
-        """None without a worker."""
-        return self.worker.id if self.worker else None
+    def worker(self) -> Worker | None:
+        """The one who works here alone."""
+        return self.crew[0] if len(self.crew) == 1 else None
+
+    @property
+    def members(self) -> tuple[Worker | None, ...]:
+        """All whose times count here. Operators without names are alike, and count as one."""
+        return self.crew or (None,)
+
+    def with_crew(self, crew: Sequence[Worker]) -> "Station":
+        """With these workers as its operators."""
+        return replace(self, operators=len(crew), crew=tuple(crew))
 
     @property
     def availability(self) -> float:
@@ -120,6 +139,7 @@ class Line:
     together: tuple[tuple[str, ...], ...] = ()
     apart: tuple[tuple[str, ...], ...] = ()
     workers: tuple[Worker, ...] = ()
+    planned_efficiency: float = 1.0
 
     def __repr__(self) -> str:
         name = f"{self.name!r:.60}, " if self.name else ""
@@ -166,14 +186,46 @@ class Line:
         return {worker.id: worker for worker in self.workers}
 
     @cached_property
-    def worker_at(self) -> dict[str, Worker]:
+    def crew_at(self) -> dict[str, tuple[Worker, ...]]:
         """The workers who have a station, by its id."""
-        return {worker.station: worker for worker in self.workers if worker.station is not None}
+        crews: dict[str, tuple[Worker, ...]] = {}
+        for worker in self.workers:
+            if worker.station is not None:
+                crews[worker.station] = (*crews.get(worker.station, ()), worker)
+        return crews
 
     @cached_property
     def free_workers(self) -> tuple[Worker, ...]:
-        """The workers whom a plan must place."""
+        """The workers who have none."""
         return tuple(worker for worker in self.workers if worker.station is None)
+
+    def people_at(self, station: Station) -> int:
+        """How many the line has at one of its stations, when every post is filled."""
+        return max(station.operators, len(self.crew_at.get(station.id, ())))
+
+    def unplaced(self, absent: Collection[str] = ()) -> str:
+        """What keeps the line from running without a plan, in words; empty if nothing does."""
+        if self.homeless_tasks:
+            return f"these tasks have no station: {name_some([task.id for task in self.homeless_tasks])}"
+        lacking = [
+            station.id
+            for station in (self.stations if self.workers else ())
+            if len(crew := self.crew_at.get(station.id, ())) < station.operators
+            or all(worker.id in absent for worker in crew)
+        ]
+        return f"these stations lack a worker: {name_some(lacking)}" if lacking else ""
+
+    @cached_property
+    def stands(self) -> bool:
+        """Whether every task has a station, and every station its people."""
+        return not self.unplaced()
+
+    @cached_property
+    def has_stations(self) -> bool:
+        """False too if they are just the numbered ones that stand in for a line's workers."""
+        is_named = self.crew_at or any(task.station or task.allowed_stations for task in self.tasks)
+        numbered = tuple(Station(f"S{number + 1}") for number in range(len(self.workers)))
+        return bool(is_named) or self.stations not in ((), numbered)
 
     @cached_property
     def workers_by_speed(self) -> list[Worker]:
@@ -190,25 +242,31 @@ class Line:
         return timed
 
     @cached_property
-    def equipment_at(self) -> dict[str, frozenset[str]]:
-        """By station id: the kinds that it lists, and all that its home tasks need."""
+    def equipment_at(self) -> dict[str, dict[str, int]]:
+        """By station id: how many it has of the kinds that it lists, or that its home tasks need."""
         return {
-            station.id: frozenset(station.equipment).union(*(task.needs for task in tasks))
+            station.id: {
+                kind: self.people_at(station) if self.kind_named(kind).per_operator else 1
+                for kind in (*station.equipment, *(kind for task in tasks for kind in task.needs))
+            }
             for station, tasks in zip(self.stations, self.station_tasks, strict=True)
         }
 
     @cached_property
-    def equipment_costs(self) -> dict[str, float | None]:
-        """The price of each listed kind. Any other kind is free."""
-        return {kind.id: kind.cost for kind in self.equipment}
+    def listed_kinds(self) -> dict[str, Equipment]:
+        """Each kind in `equipment` under its id."""
+        return {kind.id: kind for kind in self.equipment}
 
-    def staffed(self, station_id: str, operators: int | None = None, worker: str | None = None) -> Station:
+    def kind_named(self, kind: str) -> Equipment:
+        """A kind that is not listed is free."""
+        return self.listed_kinds.get(kind) or Equipment(kind, 0.0)
+
+    def staffed(self, station_id: str, operators: int | None = None, crew: Sequence[str] = ()) -> Station:
         """The station with its people: those named, or else the ones that the line gives it."""
         station = self.station_named(station_id)
-        person = self.worker_at.get(station_id) if worker is None else self.worker_by_id[worker]
-        if person is None and operators in (None, station.operators):
-            return station
-        return replace(station, operators=operators or station.operators, worker=person)
+        if people := [self.worker_by_id[name] for name in crew] or self.crew_at.get(station_id):
+            return station.with_crew(people)
+        return station if operators in (None, station.operators) else replace(station, operators=operators)
 
     def station_named(self, station_id: str) -> Station:
         """The line's station, or a default one where a plan adds a station."""

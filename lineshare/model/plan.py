@@ -4,8 +4,12 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from math import isnan, nan
 
+from lineshare.model.line import Station
+
 RELATIVE_TOLERANCE = 1e-9
 """Cycle times and costs this close count as equal, so that rounding never buys a task."""
+SHARE_TOLERANCE = 2e-6
+"""Room for shares that a caller stored with six decimals."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -23,8 +27,22 @@ class StationWork:
     id: str
     tasks: tuple[TaskShare, ...]
     operators: int | None = field(default=None, kw_only=True)
-    """None leaves it as the line has it, and so does a `worker` of None."""
+    """None leaves it as the line has it, and so does naming no worker."""
     worker: str | None = field(default=None, kw_only=True)
+    workers: tuple[str, ...] = field(default=(), kw_only=True)
+    """In place of `worker`, where there are several."""
+
+    @property
+    def crew(self) -> tuple[str, ...]:
+        """The workers that it names, in either way."""
+        return (self.worker,) if self.worker else self.workers
+
+    @staticmethod
+    def at(site: Station, tasks: Sequence[TaskShare]) -> "StationWork":
+        """The work of a station that has its people."""
+        names = tuple(worker.id for worker in site.crew)
+        worker, workers = (names[0], ()) if len(names) == 1 else (None, names)
+        return StationWork(site.id, tuple(tasks), operators=site.operators, worker=worker, workers=workers)
 
 
 @dataclass(frozen=True, slots=True)
@@ -33,15 +51,49 @@ class LoadedStation(StationWork):
 
     load: float
     model_loads: Mapping[str, float] = field(default_factory=dict, kw_only=True, hash=False)
+    idle: float = field(default=0.0, kw_only=True)
+    """The part of the cycle time for which each of its people waits."""
+    equipment: Mapping[str, int] = field(default_factory=dict, kw_only=True, hash=False)
+    """How many its tasks need of each kind."""
 
 
 @dataclass(frozen=True, slots=True)
 class AddedEquipment:
-    """A kind that a station lacks for its tasks in a plan. The cost is None if it cannot be added."""
+    """Machines that must be bought for a station. The cost is that of all; None if none can be added."""
 
     station: str
     id: str
     cost: float | None
+    count: int = 1
+
+
+@dataclass(frozen=True, slots=True)
+class MovedEquipment:
+    """Machines that go to a station from another, or from the spare ones if `source` is None."""
+
+    station: str
+    id: str
+    source: str | None
+    count: int
+
+
+@dataclass(frozen=True, slots=True)
+class Lesson:
+    """A task that a worker must learn. The cost is None unless their `training` gives one."""
+
+    task: str
+    cost: float | None
+
+
+@dataclass(frozen=True, slots=True)
+class Person:
+    """Where a worker stands in a plan; nowhere if it does not need them."""
+
+    id: str
+    station: str | None
+    home: str | None
+    idle: float
+    learns: tuple[Lesson, ...]
 
 
 @dataclass(frozen=True, slots=True)
@@ -68,6 +120,11 @@ class Plan:
     bottlenecks: tuple[tuple[str, ...], ...]
     profit: float | None = None
     equipment_added: tuple[AddedEquipment, ...] = ()
+    equipment_moved: tuple[MovedEquipment, ...] = ()
+    people: tuple[Person, ...] = ()
+    """The line's workers, but for those who are absent."""
+    empty_stations: tuple[str, ...] = ()
+    """Those that are left out for want of people."""
 
     def __repr__(self) -> str:
         return f"<Plan cycle_time={self.cycle_time:g}, cost={self.cost:g}, stations={len(self.stations)}>"

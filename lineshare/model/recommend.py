@@ -4,7 +4,7 @@ from dataclasses import dataclass, fields
 from functools import cached_property
 
 from lineshare.model.limits import DEFAULT_TIME_LIMIT
-from lineshare.model.line import Line
+from lineshare.model.line import Line, Station
 from lineshare.model.plan import Plan
 from lineshare.model.simulate import SimulatedRun, VariableRequest, VariableResult
 from lineshare.model.solve import Direction, Restrictions, SolveRequest
@@ -22,7 +22,7 @@ class RecommendRequest(VariableRequest, Restrictions):
     cycle_time: float | None = None
     budget: float | None = None
     buffer_cost: float = 0.0
-    max_buffer: int = DEFAULT_MAX_BUFFER
+    max_buffer: int | None = None
     direction: Direction = "downstream"
     station_count: int | None = None
     time_limit: float = DEFAULT_TIME_LIMIT
@@ -32,16 +32,22 @@ class RecommendRequest(VariableRequest, Restrictions):
         """The request to solve that has the same freedom and the same restrictions."""
         return SolveRequest(
             line=self.line,
+            absent=self.absent,
             direction=self.direction,
             layout="rebalance" if self.closed_stations else None,
             station_count=self.station_count,
             **{field.name: getattr(self, field.name) for field in fields(Restrictions)},
         )
 
+    def most_places(self, station: Station) -> int:
+        """After the station: the lower of its own limit and the request's, or else the default."""
+        limits = (most for most in (station.max_buffer, self.max_buffer) if most is not None)
+        return min(limits, default=DEFAULT_MAX_BUFFER)
+
     @property
     def has_places(self) -> bool:
         """In the line, or through a choice of operators."""
-        return super().has_places or self.operator_count is not None
+        return super().has_places or self.operator_count is not None or self.steady.staffing.has_crews
 
     @property
     def stations_used(self) -> int:

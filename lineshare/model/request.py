@@ -11,6 +11,8 @@ class Request(ABC):
     """A question about a line."""
 
     line: Line
+    absent: tuple[str, ...] = ()
+    """The workers who are out today."""
 
     @property
     @abstractmethod

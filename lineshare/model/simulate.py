@@ -1,6 +1,7 @@
 """A request to simulate a line, and its result."""
 
 from dataclasses import KW_ONLY, dataclass
+from functools import cached_property
 
 from lineshare.model.limits import MAX_BUFFER
 from lineshare.model.plan import Plan, StationWork, TaskShare
@@ -87,13 +88,13 @@ class VariableRequest(Request):
     @property
     def has_places(self) -> bool:
         """Whether a station has several operators or stops, which only the general engine runs."""
-        return any(station.operators > 1 or station.mtbf for station in self.line.stations)
+        return any(self.line.people_at(station) > 1 or station.mtbf for station in self.line.stations)
 
     @property
     def stops_per_unit(self) -> list[float]:
         """For each station, about how often it stops during a unit: as if it had an even part of the work."""
         stations = self.line.stations
-        work = self.line.total_time / max(1, len(stations))
+        work = self.line.total_time / self.line.planned_efficiency / max(1, len(stations))
         return [work / station.speed / station.mtbf if station.mtbf else 0.0 for station in stations]
 
     def steps(self, runs: int, stations: int) -> int:
@@ -126,14 +127,20 @@ class SimulateRequest(VariableRequest):
     equal_wip_runs: int = 0
     """The most runs that are added to compare at equal WIP."""
 
+    @cached_property
+    def steady(self) -> SolveRequest:
+        """The request to solve for the default plan."""
+        return SolveRequest(line=self.line, absent=self.absent)
+
     @property
     def has_places(self) -> bool:
         """In the line or in the plan."""
-        return super().has_places or any((station.operators or 1) > 1 for station in self.plan or ())
+        in_plan = any((station.operators or len(station.crew)) > 1 for station in self.plan or ())
+        return super().has_places or (in_plan if self.plan else self.steady.staffing.has_crews)
 
     def steps(self, runs: int, stations: int) -> int:
         """Where workers move, every free one is asked where to go whenever a unit leaves a station."""
-        heads = max(stations, sum(station.operators for station in self.line.stations)) + (self.floaters or 0)
+        heads = max(stations, sum(map(self.line.people_at, self.line.stations))) + (self.floaters or 0)
         asked = heads * stations * self.moving_rules * len(self.buffers or (None,))
         return super().steps(runs, stations) + (self.warmup_units + self.units) * self.replications * asked
 
@@ -168,7 +175,7 @@ class SimulateRequest(VariableRequest):
             and self.result_rows <= _QUICK_RESULT_ROWS
             and self.run_count * self.replications <= _QUICK_REPLICATION_RUNS
             and len(set(self.task_cvs)) <= _QUICK_DISTINCT_CVS
-            and (self.plan is not None or SolveRequest(line=self.line).is_quick)
+            and (self.plan is not None or self.steady.is_quick)
         )
 
 

@@ -1,17 +1,18 @@
 """What solve is asked, and what it answers."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Collection, Iterator
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Literal
 
 from lineshare.model.edits import Edit, edited
-from lineshare.model.features import PAPER_SETTING, Features, fields_in_use
+from lineshare.model.features import PAPER_SETTING, PASSIVE, Features, fields_in_use
 from lineshare.model.limits import DEFAULT_TIME_LIMIT
 from lineshare.model.line import Line, Station
 from lineshare.model.plan import Plan, StationWork
 from lineshare.model.precedence import working_order
 from lineshare.model.request import Request
+from lineshare.model.staffing import Staffing
 
 Goal = Literal[
     "min_cycle_time",
@@ -62,6 +63,7 @@ class Restrictions:
     max_strain: float | None = None
     min_share: float = 0.0
     operator_count: int | None = None
+    max_operators: int | None = field(default=None, metadata=PASSIVE)
     closed_stations: tuple[str, ...] = ()
     edits: tuple[Edit, ...] = ()
 
@@ -88,6 +90,22 @@ class SolveRequest(Request, Restrictions):
     def chooses_operators(self) -> bool:
         """Whether the plan says how many operators each station gets."""
         return self.operator_count is not None or self.goal == "min_operators"
+
+    @cached_property
+    def chooses_stations(self) -> bool:
+        """Whether the plan has as many stations as it takes, all of which are alike."""
+        is_named = self.station_count or self.closed_stations or any(edit.station for edit in self.edits)
+        return self.goal == "min_operators" and not (is_named or self.line.has_stations)
+
+    @cached_property
+    def staffing(self) -> Staffing:
+        """Who may work where."""
+        return Staffing(self)
+
+    def left_empty(self, staffed: Collection[str]) -> tuple[str, ...]:
+        """The stations that stand empty for want of people, in a plan with these."""
+        posts = self.open_stations[: self.station_count] if self.staffing.is_short_handed else ()
+        return tuple(station.id for station in posts if station.id not in staffed)
 
     @cached_property
     def start(self) -> Line:

@@ -1,14 +1,27 @@
 """The one place that says how long a task takes at a station: its work there, over the station's speed.
 
-A station here is one from `Line.staffed`, which knows its worker.
+A station here is one from `Line.staffed`, which knows its crew.
 """
 
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from functools import partial
 from itertools import islice
 from math import fsum, inf
+from typing import NamedTuple
 
 from lineshare.model.forms import Resource
 from lineshare.model.line import Line, Station, Task, Worker
+from lineshare.model.plan import SHARE_TOLERANCE
+
+
+class Job(NamedTuple):
+    """A station's part in a task."""
+
+    task: Task
+    share: float = 1.0
+    helps: bool = False
+    """Whether the task is shared, with this station as its helper."""
 
 
 def mean_work(line: Line, task: Task) -> float:
@@ -54,25 +67,54 @@ def helper_of(line: Line, task: Task, upstream: Station, downstream: Station) ->
     return upstream if is_upstream else downstream
 
 
-def work_at(
-    line: Line,
-    task: Task,
-    station: Station,
-    shared_by: tuple[Station, Station] | None = None,
-    model: str | None = None,
-) -> float:
-    """The task's time at speed 1 when `station` does it, on one model or in the mean.
-
-    `shared_by` holds the upstream and the downstream station, if the task is shared.
-    """
-    helps = shared_by is not None and helper_of(line, task, *shared_by).id == station.id
-    return work_of(line, task, station.worker, helps, model)
-
-
 def work_of(line: Line, task: Task, worker: Worker | None, helps: bool, model: str | None = None) -> float:
-    """The same, for a worker who does the task as its helper or not."""
+    """The task's time at speed 1 for a worker who is its helper or not, on one model or in the mean."""
     work = own_work(task, worker, model)
     return work * away_factor(line, task) + handover_time(line, task, model) if helps else work
+
+
+def work_at(line: Line, task: Task, station: Station, helps: bool = False, model: str | None = None) -> float:
+    """The same at a station. With a crew of several it is the mean over their units."""
+    if len(station.crew) < 2:
+        return work_of(line, task, station.worker, helps, model)
+    pairs = zip(station.crew, station.parts, strict=True)
+    return fsum(part * work_of(line, task, worker, helps, model) for worker, part in pairs)
+
+
+def work_in(line: Line, job: Job, station: Station, model: str | None = None) -> float:
+    """What the job adds to the station's work. To help with every unit is a move, and no quicker than one."""
+    work = work_at(line, job.task, station, job.helps, model)
+    if job.helps and job.share >= 1 - SHARE_TOLERANCE:
+        work = max(work, work_at(line, job.task, station, False, model))
+    return job.share * work
+
+
+def load_of(line: Line, station: Station, jobs: Sequence[Job], model: str | None = None) -> float:
+    """The station's mean time per unit, or that on one model alone."""
+    return combined(_works(line, station, jobs, model)) / speed_of(line, station)
+
+
+def with_parts(line: Line, station: Station, jobs: Sequence[Job]) -> Station:
+    """The station, knowing how its crew divides the units of these jobs."""
+    return replace(station, parts=parts_of(_works(line, station, jobs))) if len(station.crew) > 1 else station
+
+
+def _works(line: Line, station: Station, jobs: Sequence[Job], model: str | None = None) -> list[float]:
+    alone = [station.with_crew([worker]) for worker in station.crew] if len(station.crew) > 1 else [station]
+    return [fsum(work_in(line, job, each, model) for job in jobs) for each in alone]
+
+
+def combined(works: Sequence[float]) -> float:
+    """The work of which as many equal people make the same rate, since a crew's rates add up."""
+    if len(works) == 1 or min(works) <= 0:
+        return min(works)
+    return len(works) / sum(1 / work for work in works)
+
+
+def parts_of(works: Iterable[float]) -> tuple[float, ...]:
+    """The part of the units that each of a crew does, if a unit takes them so long."""
+    rates = [1 / max(work, 1e-200) for work in works]
+    return tuple(rate / sum(rates) for rate in rates)
 
 
 def as_resource(line: Line, most_load: float, model: str | None = None) -> Resource:
@@ -88,6 +130,11 @@ def least_work(line: Line, task: Task) -> float:
     return min(own_work(task, worker) for worker in (*line.timed_workers.get(task.id, ()), *untimed))
 
 
+def pace_of(line: Line, station: Station) -> float:
+    """What divides each operator's times there."""
+    return station.speed * line.planned_efficiency
+
+
 def speed_of(line: Line, station: Station) -> float:
     """The work that the station does in one unit of time, over all its operators and with its stops."""
-    return station.speed * station.operators * station.availability
+    return pace_of(line, station) * station.operators * station.availability

@@ -31,3 +31,8 @@ def listed(phrases: Sequence[str]) -> str:
     if len(phrases) < 3 and separator == ", ":
         return " and ".join(phrases)
     return separator.join([*phrases[:-1], f"and {phrases[-1]}"] if len(phrases) > 1 else phrases)
+
+
+def machines(count: int, kind: str) -> str:
+    """A kind of equipment, with its count if there are several."""
+    return kind if count == 1 else f"{count:,} × {kind}"

@@ -4,7 +4,6 @@ from bisect import bisect
 from collections.abc import Iterator
 from itertools import product
 
-from lineshare.model.recommend import RecommendRequest
 from lineshare.recommending.candidate import Candidate
 from lineshare.recommending.parameters import NeighbourhoodParameters
 from lineshare.simulation.rule import ThresholdRule, half_full
@@ -15,12 +14,12 @@ _LEAST_BACKLOG = 0.25
 class Neighbourhood:
     """The changes that the request allows."""
 
-    def __init__(self, request: RecommendRequest, parameters: NeighbourhoodParameters) -> None:
-        self._request, self._parameters = request, parameters
+    def __init__(self, parameters: NeighbourhoodParameters) -> None:
+        self._parameters = parameters
 
     def steps(self, candidate: Candidate, boundary: int, *, resizes: bool) -> Iterator[Candidate]:
         """Each small change at a boundary, those with the same cuts in a row. The cuts may not be allowed."""
-        buffer, most = candidate.buffers[boundary], self._request.max_buffer
+        buffer, most = candidate.buffers[boundary], candidate.order.most_places[boundary]
         stride = 1 + buffer // self._parameters.buffer_step_divisor
         sizes = [
             buffer - 1,
@@ -56,7 +55,7 @@ class Neighbourhood:
 
     def resized(self, candidate: Candidate, boundary: int, step: int) -> Iterator[Candidate]:
         """With so many places more at the boundary, if that is allowed."""
-        if 0 <= (size := candidate.buffers[boundary] + step) <= self._request.max_buffer:
+        if 0 <= (size := candidate.buffers[boundary] + step) <= candidate.order.most_places[boundary]:
             yield _with_buffer(candidate, boundary, size)
 
     def _recut(self, candidate: Candidate, boundary: int, new: list[int]) -> Candidate:

@@ -8,14 +8,16 @@ from collections.abc import Sequence
 from functools import lru_cache
 from itertools import accumulate, pairwise
 from math import inf
+from operator import sub
 from typing import NamedTuple
 
 from lineshare.design.problem import Problem
+from lineshare.design.room import Room
 from lineshare.design.slots import Slot
 from lineshare.design.tolerance import with_little_slack
 
 Loads = tuple[float, ...]
-"""A station's mean load, and then the part that it uses of each other resource."""
+"""A station's mean load, and then the part that it uses of each other resource; see `Room`."""
 
 # Enough for a cycle time within a millionth, which no simulation tells apart.
 _BISECTIONS = 22
@@ -32,6 +34,7 @@ class _Shared(NamedTuple):
 class _Station(NamedTuple):
     """What it does for every unit, and its shared tasks, from the nearest to the farthest on each side."""
 
+    members: int
     whole: Loads
     entering: tuple[_Shared, ...]
     leaving: tuple[_Shared, ...]
@@ -53,8 +56,12 @@ class RealShares:
     def nearest(self, cuts: tuple[int, ...], wanted: list[list[float]]) -> list[list[float]]:
         """Of the shares with the least cycle time, those that are nearest to `wanted`, by station."""
         stations = self._stations(cuts)
-        low = max(station.whole[0] for station in stations)
-        high = max(s.whole[0] + sum(task.loads[0] for task in s.entering + s.leaving) for s in stations)
+        low = max(min(s.whole[: s.members]) for s in stations)
+        high = max(
+            s.whole[member] + sum(task.loads[member] for task in s.entering + s.leaving)
+            for s in stations
+            for member in range(s.members)
+        )
         high = with_little_slack(high)
         for _ in range(_BISECTIONS):
             middle = (low + high) / 2
@@ -63,8 +70,9 @@ class RealShares:
         extents = _farthest(stations, high) or [0.0] * len(stations)
         for index in reversed(range(1, len(stations))):
             station = stations[index]
-            room = _room(station, high, station.leaving, extents[index])
-            shortest = len(station.entering) - _extent(station.entering, room)
+            shortest = len(station.entering) - _extent(
+                station, high, station.leaving, extents[index], station.entering
+            )
             wish = sum(
                 min(1.0, max(0.0, (share - task.least) / (task.span or 1)))
                 for share, task in zip(wanted[index - 1], stations[index - 1].leaving, strict=True)
@@ -82,9 +90,10 @@ class RealShares:
 
         def loads(tasks: Sequence[int], slot: Slot) -> Loads:
             return tuple(
-                sum(problem.use(each, task, slot, station, site.worker) for task in tasks)
+                sum(problem.uses(each, task, slot, station, site)[member] for task in tasks)
                 / each.capacity(site)
                 for each in self._resources
+                for member in range(len(site.members))
             )
 
         def shared(tasks: Sequence[int], slot: Slot) -> tuple[_Shared, ...]:
@@ -97,41 +106,37 @@ class RealShares:
             )
 
         entering, whole, leaving = (self._numbers[first:end] for first, end in pairwise(edges))
-        return _Station(loads(whole, at), shared(entering, before)[::-1], shared(leaving, after))
+        return _Station(
+            len(site.members), loads(whole, at), shared(entering, before)[::-1], shared(leaving, after)
+        )
 
 
 def _farthest(stations: Sequence[_Station], cycle_time: float) -> list[float] | None:
     """Each boundary's extent when every station keeps all that it can; None if one is overloaded."""
     extents = [0.0]
     for station in stations:
-        room = _room(station, cycle_time, station.entering, len(station.entering) - extents[-1])
-        if (extent := _extent(station.leaving, room)) < 0:
+        received = len(station.entering) - extents[-1]
+        if (extent := _extent(station, cycle_time, station.entering, received, station.leaving)) < 0:
             return None
         extents.append(extent)
     return extents[1:]
 
 
-def _room(station: _Station, cycle_time: float, shared: Sequence[_Shared], extent: float) -> list[float]:
-    """What its limits leave once it does its whole tasks, and these shared ones up to the extent."""
-    room = [cycle_time - station.whole[0], *(1 - part for part in station.whole[1:])]
-    for task, share in zip(shared, _shares(shared, extent), strict=True):
-        room = [left - share * load for left, load in zip(room, task.loads, strict=True)]
-    return room
-
-
-def _extent(shared: Sequence[_Shared], room: list[float]) -> float:
-    """The farthest that fits the room; negative if not even the least shares do."""
-    for loads, least, _ in (task for task in shared if task.least):
-        room = [left - least * load for left, load in zip(room, loads, strict=True)]
-    if min(room) < 0:
+def _extent(
+    station: _Station, cycle_time: float, given: Sequence[_Shared], extent: float, shared: Sequence[_Shared]
+) -> float:
+    """The farthest on one side, once the other has this extent; negative if not even the least shares fit."""
+    room = Room([cycle_time, *[1.0] * (len(station.whole) // station.members - 1)], station.members)
+    left = list(map(sub, room.whole, station.whole))
+    for task, share in zip((*given, *shared), _shares(given, extent) + _shares(shared, 0), strict=True):
+        left = [each - share * load for each, load in zip(left, task.loads, strict=True)] if share else left
+    if not room.holds(left):
         return -1.0
     for index, (loads, _, span) in enumerate(shared):
-        part = min(
-            left / (span * load) if span * load else inf for left, load in zip(room, loads, strict=True)
-        )
-        if part < 1:
+        uses = [span * load for load in loads]
+        if (part := room.part_that_fits(left, uses)) < 1:
             return index + max(0.0, part)
-        room = [left - span * load for left, load in zip(room, loads, strict=True)]
+        left = list(map(sub, left, uses))
     return float(len(shared))
 
 

@@ -26,7 +26,7 @@ from lineshare.recommending.choice import chosen, meets, places
 from lineshare.recommending.parameters import RecommendParameters
 from lineshare.recommending.rule_choice import AS_IT_STANDS, RECOMMENDED
 from lineshare.recommending.search import DesignSearch
-from lineshare.restrictions import idle_restrictions, violations
+from lineshare.restrictions import restriction_warnings, violations
 from lineshare.simulation.allocation import Allocation
 from lineshare.simulation.comparison import cycle_time_in_words
 from lineshare.simulation.experiment import Experiment
@@ -54,9 +54,9 @@ def recommend(request: RecommendRequest, monitor: Monitor) -> RecommendResult:
 
     candidates = [shortlist.best, *shortlist.alternatives]
     policies = [candidate.policy(request.wip_limit) for candidate in candidates]
-    has_baseline = not (line.homeless_tasks or line.free_workers)
+    has_baseline = not line.unplaced(request.absent)
     if has_baseline:
-        standing = Allocation.standing(line)
+        standing = Allocation.standing(line, request.absent)
         policies.append(Policy(standing, AS_IT_STANDS, standing.own_buffers, None, request.wip_limit))
     confirmed, measures = _confirm(request, times, policies, Phase(monitor, _SEARCHED, 1, deadline=deadline))
 
@@ -143,7 +143,7 @@ def _confirm(
 
 
 def _design(request: RecommendRequest, policy: Policy, measures: Measures, before: Measures | None) -> Design:
-    plan = checked_plan(request.line, policy.allocation.station_work())
+    plan = checked_plan(request.steady, policy.allocation.station_work())
     if broken := violations(request.steady, plan, but={"one_per_boundary"}):
         raise RuntimeError(f"The design that was found does not respect the request. {broken[0].detail}")
     return Design(
@@ -199,9 +199,9 @@ def _warnings(
         yield f"The target of {duration(line, target)} is not met. {_why_missed(request, design, target)}"
     elif target is not None and design.simulated.cycle_time.high > target * (1 + _FIXED_TIME_TOLERANCE):
         yield "The target is met on average, but lies within the confidence interval."
-    if drifted := violations(request.steady, _as_run(line, design), but={"one_per_boundary", "edits"}):
+    if drifted := violations(request.steady, _as_run(request, design), but={"one_per_boundary", "edits"}):
         yield f"The plan keeps the restrictions, but the shares in the run did not: {drifted[0].detail}"
-    yield from idle_restrictions(request.steady, design.plan)
+    yield from restriction_warnings(request.steady, design.plan)
     yield from filter(None, [mixed_costs(request.steady, design.plan)])
     pairs = zip(
         design.buffers,
@@ -212,7 +212,7 @@ def _warnings(
         yield "Some buffers are larger than the line's own. Places count as free unless you set buffer_cost."
 
 
-def _as_run(line: Line, design: Design) -> Plan:
+def _as_run(request: RecommendRequest, design: Design) -> Plan:
     """The plan with the shares that the run gave, as far as their noise lets them be told from its own."""
     in_run = {task.id: task.share for station in design.simulated.stations for task in station.kept}
     stations, kept = [], dict[str, float]()
@@ -225,7 +225,7 @@ def _as_run(line: Line, design: Design) -> Plan:
                 TaskShare(task.id, 1 - kept[task.id] if task.id in kept else kept.setdefault(task.id, own))
             )
         stations.append(replace(station, tasks=tuple(tasks)))
-    return measured_plan(line, stations)
+    return measured_plan(request.steady, stations)
 
 
 def _with_more_places(roomy: Sequence[Design], design: Design) -> Iterator[str]:
@@ -250,7 +250,7 @@ def _why_missed(request: RecommendRequest, design: Design, target: float) -> str
     sites = [line.station_named(station.id) for station in plan.stations]
     longest = max(sites, key=lambda site: site.mttr or 0)
     if (
-        uncovered := [site.id for site in sites if (site.mttr or 0) > request.max_buffer * pace]
+        uncovered := [site.id for site in sites if (site.mttr or 0) > request.most_places(site) * pace]
     ) and longest.mttr:
         return (
             f"Stops at {name_some(uncovered)} outlast the largest buffer allowed, and so halt their "

@@ -46,7 +46,7 @@ class DesignSearch:
     ) -> None:
         self._request, self._times, self._monitor, self._parameters = request, times, monitor, parameters
         self._budget = inf if request.budget is None else with_slack(request.budget)
-        self._neighbourhood = Neighbourhood(request, parameters.neighbourhood)
+        self._neighbourhood = Neighbourhood(parameters.neighbourhood)
         selection = parameters.selection
         if not request.has_places:
             selection = replace(selection, least_units=parameters.tours.least_selection_units)

@@ -69,22 +69,17 @@ def starts_of(
         references: list[Candidate] = []
         if allocation is not None:
             ids = tuple(task.id for task, _ in allocation.working_order)
-            staff = [
-                line.staffed(s.id, s.operators, s.worker.id if s.worker else None)
-                for s in allocation.stations
-            ]
+            staff = [line.staffed(s.id, s.operators, s.crew) for s in allocation.station_work()]
             key = ids, *staff
-            order = orders.get(key) or orders.setdefault(key, TaskOrder(problem.staffed(staff), ids))
+            order = orders.get(key) or orders.setdefault(
+                key, TaskOrder(problem.staffed(staff), ids, request.most_places)
+            )
             for cuts in _widenings(order, cuts_of(allocation), parameters.starts.shared_parts):
                 if (order, cuts) not in seen and order.allows(cuts):
                     seen.add((order, cuts))
                     candidates += _with_rules_and_buffers(request, order, cuts, parameters)
             # The spread's plans know no restrictions.
-            own = (
-                list(_with_own_buffers(request, order, allocation))
-                if order.allows(cuts_of(allocation))
-                else []
-            )
+            own = list(_with_own_buffers(order, allocation)) if order.allows(cuts_of(allocation)) else []
             references += own if is_reference else []
             candidates += own[:1]
         yield Starts(candidates, references, is_cut_short)
@@ -93,20 +88,19 @@ def starts_of(
 def _with_rules_and_buffers(
     request: RecommendRequest, order: TaskOrder, cuts: Cuts, parameters: RecommendParameters
 ) -> Iterator[Candidate]:
-    most, count = request.max_buffer, len(cuts) // 2
+    most = max(order.most_places, default=0)
     smaller = [min(most, size) for size in parameters.starts.buffer_sizes if request.buffer_cost]
     for size in dict.fromkeys([*smaller, most]):
-        backlog = half_full(min(size, parameters.neighbourhood.ample_buffer)) - 0.5
+        buffers = tuple(min(size, own) for own in order.most_places)
+        backlogs = tuple(half_full(min(own, parameters.neighbourhood.ample_buffer)) - 0.5 for own in buffers)
         for rule in (rule for rule in STARTING if rule in order.rules):
-            yield Candidate(order, cuts, (size,) * count, rule, (backlog,) * count)
+            yield Candidate(order, cuts, buffers, rule, backlogs)
 
 
-def _with_own_buffers(
-    request: RecommendRequest, order: TaskOrder, allocation: Allocation
-) -> Iterator[Candidate]:
+def _with_own_buffers(order: TaskOrder, allocation: Allocation) -> Iterator[Candidate]:
     """Under each rule as simulate would run it, as far as `max_buffer` allows."""
-    most = request.max_buffer
-    buffers = tuple(most if own is None else min(own, most) for own in allocation.own_buffers)
+    sizes = zip(order.own_buffers, order.most_places, strict=True)
+    buffers = tuple(most if own is None else min(own, most) for own, most in sizes)
     for rule in sorted(
         order.rules, key=lambda rule: STARTING.index(rule) if rule in STARTING else len(STARTING)
     ):
@@ -141,8 +135,9 @@ def _steady_plans(
     for number, factor in enumerate(parameters.target_factors if request.cycle_time else ()):
         target = factor * (request.cycle_time or 0)
         yield solved(replace(spread, goal="min_cost", cycle_time=target), is_reference=number == 0)
-    if not (line.free_workers or steady.edits or violations(steady, measured_plan(line, as_it_stands(line)))):
-        yield _Steady(Allocation.standing(line))
+    is_barred = line.unplaced(request.absent) or steady.edits
+    if not (is_barred or violations(steady, measured_plan(steady, as_it_stands(line, request.absent)))):
+        yield _Steady(Allocation.standing(line, request.absent))
     for factor in parameters.budget_factors if request.budget else ():
         yield solved(replace(spread, budget=factor * (request.budget or 0)))
 

@@ -4,14 +4,15 @@ Such a plan is a list of cuts in that order, two for each boundary. The tasks be
 are shared; those from its second cut to the next boundary's first are done whole.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import lru_cache, partial
 from itertools import accumulate
 from math import fsum, inf
 
 from lineshare.design.blocks import Blocks
-from lineshare.design.problem import Problem
+from lineshare.design.problem import Problem, Tag
 from lineshare.design.slots import Slot
+from lineshare.model.checker import as_it_stands
 from lineshare.model.line import Line, Station, Task
 from lineshare.recommending.real_shares import RealShares
 from lineshare.recommending.rule_choice import RECOMMENDED, WITH_THRESHOLDS
@@ -23,7 +24,7 @@ Cuts = tuple[int, ...]
 class TaskOrder:
     """One working order of all tasks with one staff, and the plans that cut it within the forms."""
 
-    def __init__(self, problem: Problem, order: Sequence[str]) -> None:
+    def __init__(self, problem: Problem, order: Sequence[str], most_places: Callable[[Station], int]) -> None:
         """`problem` has its staff chosen."""
         line, request = problem.line, problem.request
         self._problem, self._line, self._stations = problem, line, problem.stations
@@ -32,10 +33,12 @@ class TaskOrder:
         self.work_before = [0.0, *accumulate(task.time for task in self.tasks)]
         self._speed_before = [0.0, *accumulate(problem.speeds)]
         self.own_buffers = [station.buffer for station in problem.stations[:-1]]
-        is_as_it_stands = request.chosen_layout != "rebalance" and not request.edits
+        self.most_places = list(map(most_places, problem.stations[:-1]))
+        is_as_it_stands = request.chosen_layout != "rebalance" and not (request.edits or problem.empty)
         self.home_edges = [0, *accumulate(map(len, line.station_tasks))] if is_as_it_stands else []
         """Where each station's own tasks begin, and then their count."""
-        has_own_staff = is_as_it_stands and self._stations == tuple(line.staffed(s.id) for s in line.stations)
+        usual = (line.staffed(each.id, None, each.crew) for each in as_it_stands(line, request.absent))
+        has_own_staff = is_as_it_stands and self._stations == tuple(usual)
         self.standing_cuts = tuple(sorted(self.home_edges[1:-1] * 2)) if has_own_staff else None
         """Those of the line as it stands, if that is among these plans."""
         is_fixed = any(edit.share for edit in problem.request.placed_by_hand.values())
@@ -48,7 +51,8 @@ class TaskOrder:
             self._inside_a_block.update(range(min(positions) + 1, max(positions) + 1))
         self._real_shares = None if problem.is_simple else RealShares(problem, self._numbers)
         self._slot_cost = lru_cache(maxsize=100_000)(self._cost_in_slot)
-        self._price = lru_cache(maxsize=100_000)(self._price_of_tags)
+        self._price = lru_cache(maxsize=100_000)(self._price_of_work)
+        self._drawn = lru_cache(maxsize=100_000)(self._drawn_for_work)
         self.allocation = lru_cache(maxsize=32)(self._allocation)
         self._even_work_of_line = lru_cache(maxsize=4)(
             partial(
@@ -93,33 +97,49 @@ class TaskOrder:
         """`edges` are allowed cuts, between a 0 and the count of tasks."""
         added = end - first - (edges[2 * boundary + 2] - edges[2 * boundary + 1])
         start, stop = edges[max(0, 2 * boundary - 1)], edges[min(len(edges) - 1, 2 * boundary + 4)]
+        wider = (*edges[1 : 2 * boundary + 1], first, end, *edges[2 * boundary + 3 : -1])
         return (
             self.allows_at(boundary, first, end)
+            and self._price_of_stock(wider) < inf
             and sum(edges[2::2]) - sum(edges[1:-1:2]) + added <= self._problem.share_count
             and self._price(boundary, start, end) + self._price(boundary + 1, first, stop) < inf
         )
 
     def cost(self, cuts: Cuts) -> float:
-        """That of the shares, moves and tags; infinite if some station may not have its tasks."""
+        """That of the shares, moves, tags and lessons; infinite if some station may not have its tasks."""
         return self.cost_at(cuts, range(len(self._stations)))
 
     def cost_at(self, cuts: Cuts, stations: range) -> float:
-        """The part of it for what these stations do, and share with the next."""
+        """The part of it for what these stations do and share with the next, and all that a stock lacks."""
         edges = (0, 0, *cuts, len(self.tasks), len(self.tasks))
         slots = range(2 * stations.start, min(2 * stations.stop, len(cuts) + 1))
         costs = [self._slot_cost(slot, edges[slot + 1], edges[slot + 2]) for slot in slots]
-        prices = (
-            self._price(at, edges[2 * at], edges[2 * at + 3]) for at in stations if self._problem.tag_forms
-        )
-        return fsum([*costs, *prices])
+        priced = stations if self._problem.tag_forms or self._problem.lessons else ()
+        prices = (self._price(at, edges[2 * at], edges[2 * at + 3]) for at in priced)
+        return fsum([*costs, *prices, self._price_of_stock(cuts)])
+
+    def _price_of_stock(self, cuts: Cuts) -> float:
+        if not self._problem.stock:
+            return 0.0
+        edges = (0, 0, *cuts, len(self.tasks), len(self.tasks))
+        drawn = (self._drawn(at, edges[2 * at], edges[2 * at + 3]) for at in range(len(self._stations)))
+        return self._problem.price_of_drawn(map(sum, zip(*drawn, strict=True)))
 
     def _cost_in_slot(self, slot: int, first: int, end: int) -> float:
         tasks, place, cost_at = self._numbers[first:end], Slot(slot), self._problem.cost_at
         return fsum(cost_at(task, place) if self._blocks.is_open(task, place) else inf for task in tasks)
 
-    def _price_of_tags(self, station: int, first: int, end: int) -> float:
-        tags = {tag for task in self._numbers[first:end] for tag in self._problem.tags[task]}
-        return self._problem.price_of(tags, station)
+    def _price_of_work(self, station: int, first: int, end: int) -> float:
+        problem, site = self._problem, self._stations[station]
+        return problem.price_of(self._tags(first, end), site) + problem.price_of_lessons(
+            self._numbers[first:end], site
+        )
+
+    def _drawn_for_work(self, station: int, first: int, end: int) -> tuple[int, ...]:
+        return self._problem.drawn(self._tags(first, end), self._stations[station])
+
+    def _tags(self, first: int, end: int) -> set[Tag]:
+        return {tag for task in self._numbers[first:end] for tag in self._problem.tags[task]}
 
     def tasks_of(self, cuts: Cuts, stations: range) -> Sequence[Task]:
         """Those that these stations do whole, or share among themselves."""

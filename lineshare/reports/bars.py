@@ -72,14 +72,14 @@ class Bars:
         """The models' lines run beside the lane."""
         parts, below = [], 0.0
         for piece in place.pieces:
-            load = piece.load * place.availability
+            load = piece.load * place.site.availability
             box = lane.box(below, load)
             hint = element("title", f"{piece.label}: {figure(load)} {self.unit}{self._note(piece)}")
             fill = {"fill": self.hatching} if piece.change == "shared" else {}
             parts += [element("rect", hint, class_=piece.change, **box, **fill), *_labels(piece, **box)]
             below += load
-        if place.availability < 1:
-            hint = element("title", f"Stops: {percent(1 - place.availability)} of its working time")
+        if place.site.availability < 1:
+            hint = element("title", f"Stops: {percent(1 - place.site.availability)} of its working time")
             parts.append(element("rect", hint, class_="down", **lane.box(below, place.load - below)))
         for number, (model, load) in enumerate(model_loads(place).items()):
             across = lane.breadth + (number + 0.8) * MODEL_PITCH

@@ -9,7 +9,7 @@ from lineshare.model import timing
 from lineshare.model.wording import counted
 from lineshare.reports.drawing import FONT_SIZE, text_width
 from lineshare.reports.study import Card, Study
-from lineshare.reports.wording import figure, percent
+from lineshare.reports.wording import figure, moved_in, percent
 from lineshare.reports.work import Piece, Workplace
 
 # In points, within the margins of both A4 and Letter. The sizes below follow cards.css.
@@ -42,11 +42,11 @@ class Page(NamedTuple):
 def steps_of(study: Study, place: Workplace) -> list[Step]:
     """A station's tasks in working order."""
     line, unit = study.line, study.line.time_unit
-    site, steps = line.staffed(place.id, place.operators, place.worker), []
+    site, steps = place.site, []
     for piece in place.pieces:
         task = piece.task
         mean, *by_model = (
-            timing.work_at(line, task, site, piece.shared_by, model) / site.speed
+            timing.work_at(line, task, site, piece.helps, model) / timing.pace_of(line, site)
             for model in (None, *(line.mix if task.model_times else ()))
         )
         details = [
@@ -82,10 +82,15 @@ def facts_of(study: Study, card: Card) -> dict[str, str]:
         )
     if place.equipment_added:
         facts["Equipment to add"] = ", ".join(place.equipment_added)
+    if moved := [moved_in(each) for each in study.of_plan("equipment_moved") if each["to"] == place.id]:
+        facts["Equipment to bring"] = ", ".join(moved)
+    people = (each for each in study.of_plan("people") if each["station"] == place.id and each["learns"])
+    if lessons := [f"{each['id']}: {', '.join(task['task'] for task in each['learns'])}" for each in people]:
+        facts["To learn first"] = "; ".join(lessons)
     if place.id in study.buffers:
         size = study.buffers[place.id]
         facts["Buffer places after it"] = "unlimited" if size is None else f"{size:,}"
-    speed = f", at speed {figure(place.speed)}" if place.speed != 1 else ""
+    speed = f", at speed {figure(place.site.speed)}" if place.site.speed != 1 else ""
     crew = f", over {place.operators} operators" if place.operators > 1 else ""
     facts["Load"] = f"{figure(card.load)} {study.line.time_unit} per unit{crew}{speed}"
     return facts

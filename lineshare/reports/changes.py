@@ -3,15 +3,18 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from lineshare.model.wording import counted
+from lineshare.model.wording import counted, machines
 from lineshare.reports.study import Study
-from lineshare.reports.work import Piece, Workplace
+from lineshare.reports.wording import moved_in
+from lineshare.reports.work import Piece, Workplace, label_of
 from lineshare.simulation.moving_rule import MovingRule
 from lineshare.simulation.rules import rule_named
 
-STAFF, PURCHASES, TASKS, FLOW = (
+STAFF, PURCHASES, MACHINES, TRAINING, TASKS, FLOW = (
     "Stations and people",
     "What to buy",
+    "Machines to move",
+    "Training to pay for",
     "Who learns what, and what moves",
     "Rule and buffers",
 )
@@ -37,7 +40,8 @@ def changes_of(study: Study) -> list[Change]:
         return []
     return [
         *_staff(study, places),
-        *_purchases(study),
+        *_machines(study),
+        *_training(study),
         *_tasks(study, places),
         *_visits(study, places),
         *_flow(study),
@@ -45,21 +49,28 @@ def changes_of(study: Study) -> list[Change]:
 
 
 def _staff(study: Study, places: list[Workplace]) -> Iterator[Change]:
-    line, used = study.line, {place.id for place in places}
-    for station in line.stations:
-        if station.id not in used:
-            worker = line.worker_at.get(station.id)
-            freed = worker.id if worker else counted(station.operators, "operator")
+    line, used, empty = study.line, {place.id for place in places}, study.of_plan("empty_stations")
+    for name in study.absent:
+        yield Change(STAFF, "Do without", line.worker_by_id[name].station, f"{name}, who is absent")
+    for station in line.stations if line.has_stations else ():
+        if station.id in empty:
+            yield Change(STAFF, "Leave", station.id, "the station empty")
+        elif station.id not in used:
+            crew = ", ".join(worker.id for worker in line.crew_at.get(station.id, ()))
+            freed = crew or counted(station.operators, "operator")
             yield Change(STAFF, "Close", station.id, f"the station, which frees {freed}")
     for place in places:
         had = line.station_named(place.id).operators
         if place.id not in line.station_index:
             yield Change(STAFF, "Open", place.id, f"the station, with {counted(place.operators, 'operator')}")
-        elif gained := place.operators - had:
+        elif (gained := place.operators - had) and not line.workers:
             what = f"{counted(abs(gained), 'operator')}: {place.operators} instead of {had}"
             yield Change(STAFF, "Add" if gained > 0 else "Remove", place.id, what)
-        if place.worker and (home := line.worker_by_id[place.worker].station) != place.id:
-            yield Change(STAFF, "Place", place.id, f"worker {place.worker}", other=home)
+        for worker in (worker for worker in place.site.crew if worker.station != place.id):
+            yield Change(STAFF, "Place", place.id, f"worker {worker.id}", other=worker.station)
+    for each in study.of_plan("people"):
+        if each["station"] is None and (each["home"] in used or each["home"] in empty):
+            yield Change(STAFF, "Free", each["home"], f"{each['id']}, whom the plan does not need")
     if (
         study.chosen_run
         and (extra := study.chosen_run.get("heads", 0) - sum(p.operators for p in places)) > 0
@@ -67,14 +78,24 @@ def _staff(study: Study, places: list[Workplace]) -> Iterator[Change]:
         yield Change(STAFF, "Add", None, f"{counted(extra, 'floater')}, to learn every station's tasks")
 
 
-def _purchases(study: Study) -> Iterator[Change]:
-    for kind in study.plan.get("equipment_added", ()) if study.plan and study.follows_plan else ():
+def _machines(study: Study) -> Iterator[Change]:
+    for kind in study.of_plan("equipment_added"):
+        what = machines(kind.get("count", 1), kind["id"])
         if kind["cost"] is None:
-            yield Change(PURCHASES, "Buy", kind["station"], f"{kind['id']}, of which none can be added")
-        elif kind["id"] in study.line.equipment_costs:
-            yield Change(PURCHASES, "Buy", kind["station"], kind["id"], kind["cost"])
+            yield Change(PURCHASES, "Buy", kind["station"], f"{what}, of which none can be added")
+        elif kind["id"] in study.line.listed_kinds:
+            yield Change(PURCHASES, "Buy", kind["station"], what, kind["cost"])
         else:
-            yield Change(PURCHASES, "Buy", kind["station"], f"{kind['id']}, which has no price in the line")
+            yield Change(PURCHASES, "Buy", kind["station"], f"{what}, which has no price in the line")
+    for move in study.of_plan("equipment_moved"):
+        yield Change(MACHINES, "Bring", move["to"], moved_in(move))
+
+
+def _training(study: Study) -> Iterator[Change]:
+    for person in study.of_plan("people"):
+        for lesson in (lesson for lesson in person["learns"] if lesson["cost"] is not None):
+            what = label_of(study.line.task_by_id[lesson["task"]])
+            yield Change(TRAINING, "Learn", person["station"], what, lesson["cost"], person["id"])
 
 
 def _tasks(study: Study, places: list[Workplace]) -> Iterator[Change]:
@@ -98,8 +119,12 @@ def _tasks(study: Study, places: list[Workplace]) -> Iterator[Change]:
 
 
 def _newcomers(study: Study, place: Workplace) -> str | None:
-    if place.worker:
-        return place.worker if study.line.worker_by_id[place.worker].station != place.id else None
+    if place.site.crew:
+        # Where the line states a worker's skills, they can do these tasks already, or train for them.
+        new = (
+            each for each in place.site.crew if each.station != place.id and not (each.times or each.training)
+        )
+        return ", ".join(worker.id for worker in new) or None
     gained = place.operators - study.line.station_named(place.id).operators
     return counted(gained, "new operator") if gained > 0 else None
 

@@ -5,7 +5,7 @@ from itertools import groupby
 
 from jinja2 import Environment, PackageLoader, StrictUndefined, Template
 
-from lineshare.reports import cards, frontier, summary, wording
+from lineshare.reports import cards, frontier, summary, tables, wording
 from lineshare.reports.changes import changes_of
 from lineshare.reports.drawing import Axis
 from lineshare.reports.study import ChartPoint, Study
@@ -58,6 +58,7 @@ def write_html(study: Study) -> bytes:
         basis=summary.basis(study),
         changes={topic: list(listed) for topic, listed in groupby(changes, lambda change: change.topic)},
         total_cost=sum(change.cost or 0 for change in changes),
+        means={"People": tables.people(study), "Machines": tables.equipment(study)},
         yamazumi=Yamazumi(study),
         chart=frontier.frontier_chart(points, chosen, unit, study.target) if len(points) > 1 else None,
         listed=[

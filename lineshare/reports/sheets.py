@@ -65,7 +65,7 @@ def _stations(study: Study) -> Rows:
             study.line.station_named(name).speed,
             card.instruction if card else None,
             *(
-                (place.operators, place.worker, ", ".join(place.equipment_added) or None)
+                (place.operators, place.workers, ", ".join(place.equipment_added) or None)
                 if place
                 else [None] * 3
             ),

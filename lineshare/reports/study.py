@@ -8,9 +8,11 @@ from typing import Any, NamedTuple
 
 from lineshare.design.engines.sweep import Sweep
 from lineshare.design.problem import problem_of
+from lineshare.formats.fields import as_id
 from lineshare.formats.line import LineSchema
 from lineshare.formats.schema import load
 from lineshare.formats.solve import SolveRequestSchema
+from lineshare.formats.solve_checks import goal_of
 from lineshare.formats.takt import target_of
 from lineshare.model.line import Line
 from lineshare.reports.work import Piece, Workplace, as_it_stands, under_plan, with_shares_of, without_sharing
@@ -57,6 +59,16 @@ class Study:
         return line
 
     @property
+    def goal(self) -> str:
+        """Of a request to solve."""
+        return goal_of(self.request, self.line)
+
+    @cached_property
+    def absent(self) -> list[str]:
+        """The workers who are out."""
+        return [as_id(name) or "" for name in self.request.get("absent", ())]
+
+    @property
     def title(self) -> str:
         """The line's name."""
         return self.line.name or "Line"
@@ -71,6 +83,10 @@ class Study:
         """The result's plan, if it has one."""
         return self.result.get("plan")
 
+    def of_plan(self, name: str) -> list[Any]:
+        """One of the plan's lists; empty if the chosen run has no use for it, or an old result lacks it."""
+        return list(self.plan.get(name, ())) if self.plan and self.follows_plan else []
+
     @property
     def target(self) -> float | None:
         """The cycle time that was asked for, unless the plan's own would hide it in a chart."""
@@ -79,8 +95,8 @@ class Study:
 
     @cached_property
     def before(self) -> list[Workplace]:
-        """The stations as the line stands; empty if some task has no station."""
-        return as_it_stands(self.line, self.plan)
+        """The stations as the line stands, if it does. A simulation runs them without the absent."""
+        return as_it_stands(self.line, self.absent if self.runs else (), self.plan)
 
     @cached_property
     def planned(self) -> list[Workplace]:
@@ -109,8 +125,7 @@ class Study:
         """The trade-offs of cost and cycle time, where they are known or quickly found."""
         if points := self.other_frontier or self.result.get("frontier"):
             return [ChartPoint(point["cost"], point["cycle_time"]) for point in points]
-        goal = self.request.get("goal", "min_cycle_time")
-        if self.result.get("method") != "sweep" or goal not in _GOALS_ON_THE_FRONTIER:
+        if self.result.get("method") != "sweep" or self.goal not in _GOALS_ON_THE_FRONTIER:
             return []
         # The result holds one point of the sweep; the others cost next to nothing to find again.
         request = load(SolveRequestSchema, self.request)
@@ -188,7 +203,7 @@ class Study:
     @cached_property
     def cards(self) -> list[Card]:
         """A card for each station, with the chosen run's instruction if there is one."""
-        places = self.after if self.follows_plan else as_it_stands(self.line)
+        places = self.after if self.follows_plan else as_it_stands(self.line, self.absent)
         if self.plan and self.moves_workers and not self.before:
             places = under_plan(self.line, without_sharing(self.plan))
         ran = {station["id"]: station for station in self.chosen_run["stations"]} if self.chosen_run else {}

@@ -5,6 +5,8 @@ from typing import NamedTuple
 from lineshare.formats.takt import target_of
 from lineshare.importing.captions import LIMITS
 from lineshare.model import timing
+from lineshare.model.errors import name_some
+from lineshare.model.wording import counted
 from lineshare.reports.study import Json, Study
 from lineshare.reports.wording import amount, buffers, edits, figure, percent, sequence
 from lineshare.simulation.rules import rule_named
@@ -68,6 +70,13 @@ def headline(study: Study) -> str:
         return (
             f"The target of {figure(target or 0)} {unit} is not met: the best design found reaches {reached}."
         )
+    if run is None and study.absent:
+        usual = f", against {figure(before)} {unit} as the line stands" if before else ""
+        return f"Without {name_some(study.absent, 6)} the line runs at {reached}{usual}."
+    if run is None and study.goal == "min_operators":
+        people = sum(place.operators for place in study.after)
+        who = f"{counted(people, 'operator')} at {counted(len(study.after), 'station')}"
+        return f"{who} {'reaches' if people == 1 else 'reach'} a cycle time of {reached}."
     if run is None and (before is None or len(study.after) != len(study.before)):
         count = len(study.after)
         return f"{count:,} {'station reaches' if count == 1 else 'stations reach'} a cycle time of {reached}."
@@ -108,7 +117,7 @@ def main_figures(study: Study) -> list[Figure]:
         if len({each.get("heads") for each in study.runs}) > 1:
             figures += _staff_figures(run, study.baseline_run)
         return [*figures, Figure("Cost", study.result["cost"] if study.designs else run["sharing_cost"])]
-    speeds = sum(timing.speed_of(line, station) for station in line.stations)
+    speeds = sum(timing.speed_of(line, place.site) for place in study.before)
     efficiency = (
         sum(timing.least_work(line, task) for task in line.tasks) / speeds / before if before else None
     )
@@ -119,7 +128,7 @@ def main_figures(study: Study) -> list[Figure]:
     if len(study.after) != len(study.before):
         figures.append(Figure("Stations", len(study.after), len(study.before) or None))
     heads, heads_before = (sum(place.operators for place in places) for places in (study.after, study.before))
-    if heads != len(study.after) or heads_before != len(study.before):
+    if study.goal == "min_operators" or heads != len(study.after) or heads_before != len(study.before):
         figures.append(Figure("Operators", heads, heads_before or None))
     return figures + ([Figure("Profit", plan["profit"])] if "profit" in plan else [])
 
@@ -150,7 +159,7 @@ def _bound_unit(study: Study) -> str:
         "min_stations": "stations",
         "min_operators": "operators",
     }
-    return units.get(study.request.get("goal", ""), study.line.time_unit)
+    return units.get(study.goal, study.line.time_unit)
 
 
 def basis(study: Study) -> dict[str, str]:
@@ -160,7 +169,7 @@ def basis(study: Study) -> dict[str, str]:
         "Line": f"{len(line.tasks):,} tasks, {figure(line.total_time)} {line.time_unit} of work per unit"
     }
     if study.kind == "solve":
-        facts["Goal"] = _GOALS[request.get("goal", "min_cycle_time")]
+        facts["Goal"] = _GOALS[study.goal]
         verdict = "the plan breaks rules" if result.get("violations") else _STATUSES[result["status"]]
         facts["Result"] = f"{verdict} (method: {result['method']})"
         facts["Assumes"] = "mean task times and ample buffers; a simulation shows what variation takes away"
@@ -169,6 +178,12 @@ def basis(study: Study) -> dict[str, str]:
     for name, header in _SETTINGS.items():
         if (value := request.get(name)) is not None:
             facts[header] = value if isinstance(value, str) else amount(value)
+    if study.absent:
+        facts["Absent"] = ", ".join(study.absent)
+    if line.planned_efficiency != 1:
+        facts["Planned efficiency"] = (
+            f"{percent(line.planned_efficiency)}, which is in every time and load here"
+        )
     if request.get("closed_stations"):
         facts["Closed stations"] = ", ".join(map(str, request["closed_stations"]))
     if request.get("edits"):

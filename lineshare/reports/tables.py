@@ -12,11 +12,11 @@ from lineshare.reports.changes import changes_of
 from lineshare.reports.sheets import costed_runs
 from lineshare.reports.study import ChartPoint, Study
 from lineshare.reports.wording import buffers, states_in
-from lineshare.reports.work import Workplace
+from lineshare.reports.work import Workplace, label_of
 
 _MOST_LISTED_POINTS = 8
 SHARE = "Share of units"
-PERCENTS = (SHARE, "Busy", "Down", "Blocked", "Starved")
+PERCENTS = (SHARE, "Busy", "Down", "Blocked", "Starved", "Idle")
 
 
 class LoadHeaders(NamedTuple):
@@ -80,7 +80,7 @@ def loads(study: Study) -> list[Row]:
         return {
             "Station": name,
             "Operators": place.operators if place and has_crews else None,
-            "Worker": place.worker if place else None,
+            "Worker": place.workers if place else None,
             headers.before: before.get(name),
             headers.after: place.load if place else None,
             **{header: parts.get(kind) or None for kind, header in headers.parts.items()},
@@ -94,9 +94,9 @@ def loads(study: Study) -> list[Row]:
 
 
 def _parts(place: Workplace) -> dict[str, float]:
-    parts = {"stays": 0.0, "moved": 0.0, "shared": 0.0, "down": place.load * (1 - place.availability)}
+    parts = {"stays": 0.0, "moved": 0.0, "shared": 0.0, "down": place.load * (1 - place.site.availability)}
     for piece in place.pieces:
-        parts["stays" if piece.change == "placed" else piece.change] += piece.load * place.availability
+        parts["stays" if piece.change == "placed" else piece.change] += piece.load * place.site.availability
     return parts
 
 
@@ -116,6 +116,65 @@ def work(study: Study) -> list[Row]:
         }
         for card in study.cards
         for piece in card.place.pieces
+    )
+
+
+def people(study: Study) -> list[Row]:
+    """A row for each worker; without names, for each station's operators if the plan chose or has several."""
+    idle = {station["id"]: station.get("idle") for station in study.of_plan("stations")}
+    if not study.line.workers and (
+        study.goal == "min_operators" or any(p.operators > 1 for p in study.planned)
+    ):
+        places = (place for place in study.planned if idle.get(place.id) is not None)
+        return _table({"Station": p.id, "Operators": p.operators, "Idle": idle[p.id]} for p in places)
+    tasks = study.line.task_by_id
+    return _table(
+        {
+            "Worker": each["id"],
+            "Station": each["station"] or "not needed",
+            "Comes from": each["home"] if each["home"] != each["station"] else None,
+            "Idle": each["idle"] if each["station"] else None,
+            "Must learn": ", ".join(label_of(tasks[task["task"]]) for task in each["learns"]) or None,
+            "Cost of training": sum(task["cost"] or 0 for task in each["learns"]) or None,
+        }
+        for each in study.of_plan("people")
+    )
+
+
+def training(study: Study) -> list[Row]:
+    """A row for each task that someone must learn, and a column for each such worker."""
+    prices = {
+        p["id"]: {t["task"]: t["cost"] for t in p["learns"]} for p in study.of_plan("people") if p["learns"]
+    }
+    tasks = [task for task in study.line.tasks if any(task.id in own for own in prices.values())]
+    rows: list[Row] = [
+        [label_of(task), *((own[task.id] or "learn") if task.id in own else None for own in prices.values())]
+        for task in tasks
+    ]
+    return [["Task", *prices], *rows] if rows else []
+
+
+def equipment(study: Study) -> list[Row]:
+    """A row for each kind that the plan uses."""
+    at: dict[str, dict[str, int]] = {}
+    for station in study.of_plan("stations"):
+        for kind, count in station.get("equipment", {}).items():
+            at.setdefault(kind, {})[station["id"]] = count
+
+    def total(name: str, kind: str, figure: str = "count") -> float | None:
+        return sum(each[figure] or 0 for each in study.of_plan(name) if each["id"] == kind) or None
+
+    return _table(
+        {
+            "Equipment": kind,
+            "Where": ", ".join(name if count == 1 else f"{name} ({count})" for name, count in counts.items()),
+            "In use": sum(counts.values()),
+            "Owned": study.line.kind_named(kind).owned,
+            "To move or set up": total("equipment_moved", kind),
+            "To buy": total("equipment_added", kind),
+            "Cost": total("equipment_added", kind, "cost"),
+        }
+        for kind, counts in at.items()
     )
 
 

@@ -3,7 +3,7 @@
 import math
 from typing import Any
 
-from lineshare.model.wording import counted
+from lineshare.model.wording import counted, machines
 from lineshare.simulation.rules import rule_named
 
 _MOST_EDITS = 30
@@ -51,6 +51,11 @@ def buffers(run: dict[str, Any]) -> str:
         return ", ".join(sizes)
     limited = [size for size in run["buffers"] if size is not None]
     return f"{min(limited)} to {max(limited) if len(limited) == len(sizes) else 'unlimited'}"
+
+
+def moved_in(move: dict[str, Any]) -> str:
+    """Machines that come to a station."""
+    return f"{machines(move['count'], move['id'])} from {move['from'] or 'the spare ones'}"
 
 
 def states_in(runs: list[dict[str, Any]]) -> tuple[str, ...]:

@@ -1,13 +1,15 @@
 """Who does what, as the line stands and under a plan."""
 
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any, Literal
 
-from lineshare.model import timing
+from lineshare.model import checker, timing
 from lineshare.model.line import Line, Station, Task
+from lineshare.model.plan import StationWork, TaskShare
+from lineshare.model.wording import machines
 from lineshare.reports.wording import percent
 from lineshare.simulation.instructions import in_turn, keep_or_pass, station_sentence
 
@@ -27,26 +29,42 @@ class Piece:
     """The station that a shared task is shared with, or the other end of a move."""
     decides: bool = False
     """Whether this is the upstream station of a shared task, where it is kept or passed."""
-    shared_by: tuple[Station, Station] | None = None
+    helps: bool = False
 
     @property
     def label(self) -> str:
         """The task's name and id."""
-        return f"{self.task.name} ({self.task.id})" if self.task.name else self.task.id
+        return label_of(self.task)
+
+
+def label_of(task: Task) -> str:
+    """Its name and id."""
+    return f"{task.name} ({task.id})" if task.name else task.id
 
 
 @dataclass(frozen=True)
 class Workplace:
     """A station and its tasks, as a chart or a card shows them."""
 
-    id: str
-    speed: float
+    site: Station
     pieces: list[Piece]
-    operators: int = 1
-    worker: str | None = None
+    model_loads: Mapping[str, float]
     equipment_added: tuple[str, ...] = ()
-    availability: float = 1.0
-    model_loads: Mapping[str, float] = field(default_factory=dict)
+
+    @property
+    def id(self) -> str:
+        """The station's."""
+        return self.site.id
+
+    @property
+    def operators(self) -> int:
+        """The count of its people."""
+        return self.site.operators
+
+    @property
+    def workers(self) -> str | None:
+        """Their names, if they have any."""
+        return ", ".join(worker.id for worker in self.site.crew) or None
 
     @property
     def load(self) -> float:
@@ -55,8 +73,8 @@ class Workplace:
 
     @property
     def crew(self) -> str:
-        """Its worker or its count of operators; empty for one operator without a name."""
-        return self.worker or (f"{self.operators} operators" if self.operators > 1 else "")
+        """Its workers or its count of operators; empty for one operator without a name."""
+        return self.workers or (f"{self.operators} operators" if self.operators > 1 else "")
 
     @property
     def instruction(self) -> str:
@@ -81,26 +99,28 @@ def _part(share: float) -> str:
 
 def under_plan(line: Line, plan: dict[str, Any]) -> list[Workplace]:
     """Each station's tasks under a plan, marked with how they changed."""
-    places = _places(plan)
-    sites = {s["id"]: line.staffed(s["id"], s.get("operators"), s.get("worker")) for s in plan["stations"]}
-    added = defaultdict(list)
+    places, added = _places(plan), defaultdict(list)
     for kind in plan.get("equipment_added", ()):
-        added[kind["station"]].append(kind["id"])
-    workplaces = []
-    for station in plan["stations"]:
-        here, pieces = station["id"], []
-        for entry in station["tasks"]:
-            task, at = line.task_by_id[entry["id"]], places[entry["id"]]
-            change = _change(task, at)
-            other = next(
-                (place for place in at if place != here), task.station if change == "moved" else None
-            )
-            shared_by = (sites[at[0]], sites[at[1]]) if change == "shared" else None
-            load = _time(line, task, sites[here], shared_by) * entry["share"]
-            decides = change == "shared" and at[0] == here
-            pieces.append(Piece(task, entry["share"], load, change, other, decides, shared_by))
-        workplaces.append(_workplace(line, sites[here], pieces, added[here]))
-    return workplaces
+        added[kind["station"]].append(machines(kind.get("count", 1), kind["id"]))
+
+    def piece(job: timing.Job, site: Station) -> Piece:
+        at = places[job.task.id]
+        change = _change(job.task, at)
+        other = next(
+            (each for each in at if each != site.id), job.task.station if change == "moved" else None
+        )
+        decides = change == "shared" and at[0] == site.id
+        return Piece(job.task, job.share, _load(line, job, site), change, other, decides, job.helps)
+
+    return [
+        _workplace(line, site, jobs, [piece(job, site) for job in jobs], added[site.id])
+        for site, jobs in checker.jobs_of(line, list(map(_station_work, plan["stations"])))
+    ]
+
+
+def _station_work(station: dict[str, Any]) -> StationWork:
+    staff = {name: station[name] for name in ("operators", "worker", "workers") if name in station}
+    return StationWork(station["id"], tuple(TaskShare(**task) for task in station["tasks"]), **staff)
 
 
 def with_shares_of(run: dict[str, Any], plan: dict[str, Any]) -> dict[str, Any]:
@@ -134,37 +154,28 @@ def without_sharing(plan: dict[str, Any]) -> dict[str, Any]:
     return {**plan, "stations": stations}
 
 
-def as_it_stands(line: Line, plan: dict[str, Any] | None = None) -> list[Workplace]:
-    """With `plan`, the tasks that it changes are marked. Empty if some task or worker has no station."""
+def as_it_stands(line: Line, absent: Collection[str], plan: dict[str, Any] | None = None) -> list[Workplace]:
+    """With `plan`, the tasks that it changes are marked. Empty if the line cannot run without a plan."""
     places = _places(plan) if plan else {}
 
-    def piece(task: Task, site: Station) -> Piece:
-        at = places.get(task.id) or [task.station or ""]
-        other = next((place for place in at if place != task.station), None)
-        return Piece(task, 1, _time(line, task, site), _change(task, at), other)
+    def piece(job: timing.Job, site: Station) -> Piece:
+        at = places.get(job.task.id) or [site.id]
+        other = next((place for place in at if place != site.id), None)
+        return Piece(job.task, 1, _load(line, job, site), _change(job.task, at), other)
 
-    sites = [line.staffed(station.id) for station in line.stations]
-    return [
-        _workplace(line, site, [piece(task, site) for task in tasks])
-        for site, tasks in zip(sites, line.station_tasks, strict=True)
-        if not line.homeless_tasks and not line.free_workers
-    ]
+    staffed = [] if line.unplaced(absent) else checker.jobs_of(line, checker.as_it_stands(line, absent))
+    return [_workplace(line, site, jobs, [piece(job, site) for job in jobs]) for site, jobs in staffed]
 
 
-def _time(line: Line, task: Task, site: Station, shared_by: tuple[Station, Station] | None = None) -> float:
-    return timing.work_at(line, task, site, shared_by) / timing.speed_of(line, site)
+def _load(line: Line, job: timing.Job, site: Station) -> float:
+    return timing.work_in(line, job, site) / timing.speed_of(line, site)
 
 
-def _workplace(line: Line, site: Station, pieces: list[Piece], added: Sequence[str] = ()) -> Workplace:
-    worker = site.worker.id if site.worker else None
-    model_loads = {
-        model: sum(p.share * timing.work_at(line, p.task, site, p.shared_by, model) for p in pieces)
-        / timing.speed_of(line, site)
-        for model in line.mix
-    }
-    return Workplace(
-        site.id, site.speed, pieces, site.operators, worker, tuple(added), site.availability, model_loads
-    )
+def _workplace(
+    line: Line, site: Station, jobs: list[timing.Job], pieces: list[Piece], added: Sequence[str] = ()
+) -> Workplace:
+    model_loads = {model: timing.load_of(line, site, jobs, model) for model in line.mix}
+    return Workplace(site, pieces, model_loads, tuple(added))
 
 
 def _places(plan: dict[str, Any]) -> dict[str, list[str]]:

@@ -18,6 +18,9 @@ _FOR_PEOPLE = {
     "Changes": (tables.changes, "every change to make: who learns what, what moves, what to buy"),
     "Loads": (tables.loads, "each station's load, which the chart draws"),
     "Work": (tables.work, "each station's tasks in working order"),
+    "People": (tables.people, "who stands where, and how idle each is"),
+    "Training matrix": (tables.training, "who must learn which task, with the price where there is one"),
+    "Machines": (tables.equipment, "the machines in use, and those to move or to buy"),
 }
 _TAB_COLOUR = "#1F5C99"
 

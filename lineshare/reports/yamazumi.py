@@ -66,7 +66,7 @@ class Yamazumi:
             "stays": "Task that stays" if len(self._sides) == 2 else "Task",
             "moved": "moved" in changes and "Moved for good",
             "shared": "shared" in changes and "Shared with a neighbour (% of units)",
-            "down": any(place.availability < 1 for place in self._places) and "Stops",
+            "down": any(place.site.availability < 1 for place in self._places) and "Stops",
         }
         name = self._hatching_name("legend")
         marks = []

@@ -31,6 +31,11 @@ class Item(NamedTuple):
     role: Literal["rule", "circumstance", "goal"] = "rule"
     """Only a rule is news as the thing that holds a plan back."""
 
+    @property
+    def kind_in_words(self) -> str:
+        """Its `kind`, or else the name of its field."""
+        return self.kind or next(step for step in reversed(self.place) if isinstance(step, str))
+
 
 class Restriction(NamedTuple):
     """A condition on plans."""
@@ -41,7 +46,7 @@ class Restriction(NamedTuple):
     items: Callable[[SolveRequest], Iterable[Item]] = lambda request: ()
     forms: Callable[[SolveRequest], Iterable[Form]] = lambda request: ()
     warnings: Callable[[SolveRequest, Plan], Iterable[str]] = lambda request, plan: ()
-    """Where a user would think that it has an effect, and it has none."""
+    """Where it has not the effect that a user would think."""
 
 
 def broken(detail: str, *, task: str | None = None, station: str | None = None) -> Fault:
@@ -88,7 +93,7 @@ def violations(request: SolveRequest, plan: Plan, *, but: Collection[str] = ()) 
     ]
 
 
-def idle_restrictions(request: SolveRequest, plan: Plan) -> list[str]:
+def restriction_warnings(request: SolveRequest, plan: Plan) -> list[str]:
     """The restrictions' own warnings."""
     return [warning for each in all_restrictions().values() for warning in each.warnings(request, plan)]
 

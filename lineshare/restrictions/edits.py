@@ -3,11 +3,10 @@
 from collections.abc import Iterator
 from dataclasses import fields
 
-from lineshare.model.checker import SHARE_TOLERANCE
 from lineshare.model.edits import Edit
 from lineshare.model.errors import Fault, name_some
 from lineshare.model.forms import Form, ShareRange
-from lineshare.model.plan import Plan
+from lineshare.model.plan import SHARE_TOLERANCE, Plan
 from lineshare.model.solve import SolveRequest
 from lineshare.restrictions import Item, Restriction, Spans, broken
 

@@ -14,9 +14,14 @@ def _check(request: SolveRequest, plan: Plan, spans: Spans) -> Iterator[Fault]:
         return
     offered = set(request.shared_tasks) if request.goal == "given_sharing" else request.line.task_by_id
     upstream = 1 if request.direction == "both" else 0
+    # A station that stands empty still counts as a step.
+    position = {station.id: index for index, station in enumerate(request.open_stations)}
+    positions = [
+        position.get(station.id, len(position) + index) for index, station in enumerate(plan.stations)
+    ]
     for home, station in enumerate(request.open_stations):
         for task in request.start.station_tasks[request.start.station_index[station.id]]:
-            first, last = spans[task.id]
+            first, last = (positions[index] for index in spans[task.id])
             if first == last == home or task.id in request.placed_by_hand:
                 continue
             if not (task.shareable and task.id in offered):

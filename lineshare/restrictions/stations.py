@@ -11,7 +11,7 @@ from lineshare.restrictions import Item, Restriction, Spans, broken
 def _check(request: SolveRequest, plan: Plan, spans: Spans) -> Iterator[Fault]:
     wanted, closed = request.station_count or len(request.open_stations), set(request.closed_stations)
     is_free = request.goal in ("min_stations", "given_plan") and request.chosen_layout == "rebalance"
-    if not is_free and len(plan.stations) != wanted:
+    if not (is_free or request.chooses_stations) and len(plan.stations) + len(plan.empty_stations) != wanted:
         yield broken(f"The plan has {len(plan.stations)} stations, not {wanted}.")
     for station in plan.stations:
         if station.id in closed:

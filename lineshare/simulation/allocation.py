@@ -1,13 +1,14 @@
 """A plan as the simulator sees it."""
 
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Collection, Iterable, Sequence
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import accumulate
 from math import fsum
 
 from lineshare.model import timing
 from lineshare.model.checker import as_it_stands
+from lineshare.model.features import PASSIVE
 from lineshare.model.line import Line, Station, Task, Worker
 from lineshare.model.plan import StationWork, TaskShare
 
@@ -28,8 +29,9 @@ class SharedTask:
     @classmethod
     def between(cls, line: Line, task: Task, share: float, pair: tuple[Station, Station]) -> "SharedTask":
         """As the two stations share it, upstream first."""
-        kept, passed = (timing.work_at(line, task, site, pair) for site in pair)
-        return cls(task, share, timing.helper_of(line, task, *pair) is pair[0], kept, passed)
+        helper = timing.helper_of(line, task, *pair)
+        kept, passed = (timing.work_at(line, task, site, site is helper) for site in pair)
+        return cls(task, share, helper is pair[0], kept, passed)
 
 
 @dataclass(frozen=True, slots=True)
@@ -38,28 +40,35 @@ class StationTasks:
 
     id: str
     speed: float
+    """With the line's planned efficiency."""
     whole: tuple[Task, ...]
     """The tasks that it does for every unit."""
     shared: tuple[SharedTask, ...]
     """The tasks that it shares with the next station, in working order."""
     operators: int = 1
     """People side by side, each of whom does all of the station's work on a unit of their own."""
-    worker: Worker | None = None
+    crew: tuple[Worker, ...] = ()
+    parts: tuple[float, ...] = field(default=(), metadata=PASSIVE)
     mtbf: float | None = None
     mttr: float | None = None
 
     @property
     def site(self) -> Station:
-        """The station as `model.timing` takes it."""
-        return Station(
-            self.id, self.speed, operators=self.operators, mtbf=self.mtbf, mttr=self.mttr, worker=self.worker
-        )
+        """Its people and its stops."""
+        return Station(self.id, operators=self.operators, mtbf=self.mtbf, mttr=self.mttr, crew=self.crew)
+
+    @property
+    def first_worker(self) -> Worker | None:
+        """None unless its operators have names."""
+        return self.crew[0] if self.crew else None
 
     @property
     def unit_work(self) -> float:
         """An operator's mean time for a unit to which nothing was passed, at the plan's shares."""
         kept = [shared.kept_work * shared.share for shared in self.shared]
-        return fsum([*(timing.own_work(task, self.worker) for task in self.whole), *kept]) / self.speed
+        crew = zip(self.crew or (None,), self.parts or (1.0,), strict=True)
+        whole = (part * timing.own_work(task, worker) for worker, part in crew for task in self.whole)
+        return fsum([*whole, *kept]) / self.speed
 
     @property
     def passed_work(self) -> float:
@@ -84,10 +93,13 @@ class Allocation:
     ) -> "Allocation":
         """From stations of `Line.staffed`, each one's whole tasks, and those it shares onward with shares."""
         stations = []
+        if any(len(site.crew) > 1 for site in sites):
+            shared = list(map(list, shared))
+            sites = _with_parts(line, sites, whole, shared)
         for index, (site, own, onward) in enumerate(zip(sites, whole, shared, strict=True)):
             tasks = tuple(SharedTask.between(line, *each, (site, sites[index + 1])) for each in onward)
-            staff = site.operators, site.worker, site.mtbf, site.mttr
-            stations.append(StationTasks(site.id, site.speed, tuple(own), tasks, *staff))
+            staff = site.operators, site.crew, site.parts, site.mtbf, site.mttr
+            stations.append(StationTasks(site.id, timing.pace_of(line, site), tuple(own), tasks, *staff))
         return cls(line, tuple(stations))
 
     @classmethod
@@ -102,13 +114,13 @@ class Allocation:
             # The checker lets a share exceed the one before it by a rounding error.
             shares = accumulate((share for _, share in rest), min)
             shared.append([(task, share) for (task, _), share in zip(rest, shares, strict=True)])
-        sites = [line.staffed(station.id, station.operators, station.worker) for station in plan]
+        sites = [line.staffed(station.id, station.operators, station.crew) for station in plan]
         return cls.staffed(line, sites, whole, shared)
 
     @classmethod
-    def standing(cls, line: Line) -> "Allocation":
-        """That of the line as it stands. Every task and worker must have a station."""
-        return cls.of(line, as_it_stands(line))
+    def standing(cls, line: Line, absent: Collection[str] = ()) -> "Allocation":
+        """That of the line as it stands today, where nothing is `unplaced`."""
+        return cls.of(line, as_it_stands(line, absent))
 
     def without_sharing(self) -> "Allocation":
         """With each shared task wholly at the station that has the larger share."""
@@ -125,15 +137,13 @@ class Allocation:
         """The stations of the plan that this is the allocation of."""
         received = [(), *(station.shared for station in self.stations[:-1])]
         return tuple(
-            StationWork(
-                station.id,
+            StationWork.at(
+                station.site,
                 (
                     *(TaskShare(shared.task.id, 1 - shared.share) for shared in passed),
                     *(TaskShare(task.id, 1.0) for task in station.whole),
                     *(TaskShare(shared.task.id, shared.share) for shared in station.shared),
                 ),
-                operators=station.operators,
-                worker=station.worker.id if station.worker else None,
             )
             for station, passed in zip(self.stations, received, strict=True)
         )
@@ -189,6 +199,16 @@ class Allocation:
         )
 
 
-def stands(line: Line) -> bool:
-    """Whether the line can run without a plan: every task and every worker has a station."""
-    return not line.homeless_tasks and not line.free_workers
+def _with_parts(
+    line: Line,
+    sites: Sequence[Station],
+    whole: Sequence[Sequence[Task]],
+    shared: Sequence[Iterable[tuple[Task, float]]],
+) -> list[Station]:
+    jobs = [list(map(timing.Job, tasks)) for tasks in whole]
+    for index, onward in enumerate(shared):
+        for task, share in onward:
+            helps = timing.helper_of(line, task, *sites[index : index + 2]) is sites[index]
+            jobs[index].append(timing.Job(task, share, helps))
+            jobs[index + 1].append(timing.Job(task, 1 - share, not helps))
+    return [timing.with_parts(line, site, own) for site, own in zip(sites, jobs, strict=True)]

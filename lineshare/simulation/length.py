@@ -51,9 +51,13 @@ def lengthened(request: SimulateRequest, *, is_quick: bool) -> SimulateRequest |
 
 def units_between_stops(line: Line) -> float:
     """About how many units pass between two stops of a station, at the most, where stops matter."""
-    cycle_time = line.total_time / max(1, sum(s.speed * s.operators for s in line.stations))
+    cycle_time = (
+        line.total_time
+        / line.planned_efficiency
+        / max(1, sum(s.speed * line.people_at(s) for s in line.stations))
+    )
     stopping = [s for s in line.stations if s.mtbf and s.availability < 0.999]
-    return max(((s.mtbf or 0) / s.operators / cycle_time for s in stopping), default=0.0)
+    return max(((s.mtbf or 0) / line.people_at(s) / cycle_time for s in stopping), default=0.0)
 
 
 def _round_figure(value: float) -> int:

@@ -38,7 +38,7 @@ class MovingRule(Rule, ABC):
             yield f"The rule {self.name} takes at most {_MOST_SKILLS:,} for workers × tasks."
             return
         for index, station in enumerate(allocation.stations):
-            if worker := station.worker:
+            for worker in station.crew:
                 visited = self.visited(index, count)
                 tasks = (task for task, at in allocation.working_order if at != index and at in visited)
                 if barred := [task.id for task in tasks if not worker.can_do(task)]:
@@ -68,14 +68,28 @@ class MovingRule(Rule, ABC):
         return [visitors[home] + policy.floaters for _, home in policy.allocation.working_order]
 
     def training(self, policy: Policy, hands: Hands) -> Training:
-        """Each task, once for each of its `learners`."""
+        """Each task, once for each of its `learners`; and the workers' own prices for learning."""
         pairs = list(zip(policy.allocation.working_order, self.learners(policy, hands), strict=True))
-        return Training(sum(n for _, n in pairs), fsum(n * task.cost_if_shared for (task, _), n in pairs))
+        cost = fsum(n * task.cost_if_shared for (task, _), n in pairs)
+        return Training(sum(n for _, n in pairs), cost + self._price_of_lessons(policy))
+
+    def _price_of_lessons(self, policy: Policy) -> float:
+        stations = policy.allocation.stations
+        return fsum(
+            worker.training.get(task.id, 0.0)
+            for index, station in enumerate(stations)
+            for worker in station.crew
+            if worker.training
+            for task, at in policy.allocation.working_order
+            if at == index or at in self.visited(index, len(stations))
+        )
 
     def sharing_cost(self, policy: Policy, plan_cost: float, hands: Hands) -> float:
         """That of every task that someone else must learn."""
         pairs = zip(policy.allocation.working_order, self.learners(policy, hands), strict=True)
-        return fsum(task.cost_if_shared for (task, _), count in pairs if count)
+        return fsum(task.cost_if_shared for (task, _), count in pairs if count) + self._price_of_lessons(
+            policy
+        )
 
     def shares(self, policy: Policy, kept: Sequence[float]) -> list[float]:
         """The part of each station's work that its own people did."""

@@ -7,7 +7,7 @@ from math import inf
 from lineshare.model.errors import Fault, InvalidInput
 from lineshare.model.plan import Plan
 from lineshare.model.simulate import SimulateRequest
-from lineshare.simulation.allocation import Allocation, stands
+from lineshare.simulation.allocation import Allocation
 from lineshare.simulation.policy import Policy, Thresholds
 from lineshare.simulation.rule import ThresholdRule, counts_units
 from lineshare.simulation.rules import rule_named
@@ -16,7 +16,11 @@ from lineshare.simulation.rules import rule_named
 def policies_of(request: SimulateRequest, plan: Plan) -> Iterator[Policy]:
     """One for each run: by rule, then by buffer size."""
     planned = Allocation.of(request.line, plan.stations)
-    unplanned = Allocation.standing(request.line) if stands(request.line) else planned
+    unplanned = (
+        planned
+        if request.line.unplaced(request.absent)
+        else Allocation.standing(request.line, request.absent)
+    )
     rules = list(map(rule_named, request.rules))
     # Given thresholds count units if any of the rules does; otherwise they are the rule's own.
     in_units = any(map(counts_units, rules))

@@ -96,15 +96,19 @@ class Rule:
         return plan_cost if self.follows_plan else 0.0
 
     def training(self, policy: Policy, hands: Hands) -> Training:
-        """Each task that is done away from home, once for each operator who does it there."""
-        stations, lessons = policy.allocation.stations, []
+        """Each task that is done away from home, once for each operator who does it there; and `training`."""
+        stations, lessons, extras = policy.allocation.stations, list[float](), list[float]()
         for index, station in enumerate(stations):
             moved = [task for task in station.whole if task.station not in (None, station.id)]
             kept = [s.task for s in station.shared if s.task.station not in (None, station.id)]
             received = [s.task for s in stations[index - 1].shared if s.task.station != station.id]
             costs = [task.cost_if_moved for task in moved] + [task.cost_if_shared for task in kept + received]
             lessons += costs * station.operators
-        return Training(len(lessons), fsum(lessons))
+            new = {task.id for task in moved + kept + received}
+            for task in (*station.whole, *(s.task for s in (*station.shared, *stations[index - 1].shared))):
+                prices = [worker.training[task.id] for worker in station.crew if task.id in worker.training]
+                (extras if task.id in new else lessons).extend(prices)
+        return Training(len(lessons), fsum(lessons + extras))
 
     def shares(self, policy: Policy, kept: Sequence[float]) -> list[float]:
         """The part of its shared work that each station kept.

@@ -60,4 +60,4 @@ def _section(policy: Policy, first: int, end: int) -> Policy:
 
 
 def _instant(station: StationTasks) -> StationTasks:
-    return StationTasks(station.id, inf, (), station.shared, worker=station.worker)
+    return StationTasks(station.id, inf, (), station.shared, crew=station.crew[:1])

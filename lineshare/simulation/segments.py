@@ -1,11 +1,13 @@
 """A unit's work in segments: a station's whole tasks make one, and each task that it shares its own."""
 
+from collections.abc import Sequence
 from itertools import accumulate
 from weakref import WeakKeyDictionary
 
 import numpy as np
 
 from lineshare.model import timing
+from lineshare.model.line import Worker
 from lineshare.simulation.allocation import Allocation, SharedTask, StationTasks
 from lineshare.simulation.arrays import NewArray, aligned
 from lineshare.simulation.compiling import Floats, Ints, compiled
@@ -17,6 +19,7 @@ class Segments:
     """An allocation as the arrays that engines work on.
 
     Each segment has a row of times. A shared task that takes another time downstream has a second row.
+    Each further member of a crew has rows of their own: for the station's segments, and what is passed to it.
     """
 
     def __init__(self, allocation: Allocation) -> None:
@@ -36,10 +39,15 @@ class Segments:
         self._handovers: list[tuple[int, Floats]] = []
         shared = []
         for index, (station, first) in enumerate(zip(stations, firsts, strict=False)):
-            self._terms += [(t.id, first, skill(self._line, t, station.worker)) for t in station.whole]
+            self._terms += [(t.id, first, skill(self._line, t, station.first_worker)) for t in station.whole]
             for segment, task in enumerate(station.shared, first + 1):
                 self._add_shared(task, segment, station, stations[index + 1])
                 shared.append(segment)
+        self.member_rows = [
+            [self._add_member(worker, station, stations[index - 1].shared) for worker in station.crew[1:]]
+            for index, station in enumerate(stations)
+        ]
+        """By station: the first row of each further member."""
         self.shared: Ints = np.array(shared, dtype=np.int64)
         """The segments that are shared tasks."""
         self._terms.sort(key=lambda term: term[1])
@@ -52,7 +60,7 @@ class Segments:
 
     def _add_shared(self, shared: SharedTask, segment: int, *pair: StationTasks) -> None:
         line, task, helper = self._line, shared.task, 0 if shared.helper_is_upstream else 1
-        factors, extras = [skill(line, task, station.worker) for station in pair], handovers(line, task)
+        factors, extras = [skill(line, task, station.first_worker) for station in pair], handovers(line, task)
         factors[helper] *= timing.away_factor(line, task)
         self._terms.append((task.id, segment, factors[0]))
         if factors[0] != factors[1] or any(extras):
@@ -61,6 +69,18 @@ class Segments:
             self.rows += 1
         if any(extras):
             self._handovers.append((self.passed_rows[segment] if helper else segment, np.array(extras)))
+
+    def _add_member(self, worker: Worker, station: StationTasks, received: Sequence[SharedTask]) -> int:
+        line, first = self._line, self.rows
+        self._terms += [(task.id, first, skill(line, task, worker)) for task in station.whole]
+        for row, shared in enumerate((*station.shared, *received), first + 1):
+            helps = shared.helper_is_upstream == (row <= first + len(station.shared))
+            factor = timing.away_factor(line, shared.task) if helps else 1.0
+            self._terms.append((shared.task.id, row, skill(line, shared.task, worker) * factor))
+            if helps and any(extras := handovers(line, shared.task)):
+                self._handovers.append((row, np.array(extras)))
+        self.rows += 1 + len(station.shared) + len(received)
+        return first
 
     def times(self, task_times: Floats, models: Ints, new_array: NewArray = aligned) -> Floats:
         """From a row of drawn times for each task to these rows, at speed 1."""

@@ -8,7 +8,7 @@ from typing import Any, Self
 
 from lineshare.kinds import KINDS
 
-FORMAT = 3
+FORMAT = 4
 """Version of every stored record and queued message. A later release must read all earlier ones."""
 
 FINAL_STATUSES = ("succeeded", "failed", "cancelled")

@@ -41,7 +41,7 @@ def searched(context, query, last_effort):
     if plan is None:
         return None
     request = context.problem.request
-    checked = checked_plan(request.line, station_work(context.problem, plan))
+    checked = checked_plan(request, station_work(context.problem, plan))
     assert not violations(request, checked)
     return checked
 

@@ -63,7 +63,6 @@ def draft(*stations):
             "/line/apart/0/1",
             "`together` puts them",
         ),
-        (line(workers=[{"id": 1}]), {}, "/line/workers", "one worker for each station"),
         (
             line(workers=[{"id": 1, "station": "S9"}, {"id": 2}]),
             {"layout": "keep"},
@@ -83,16 +82,10 @@ def draft(*stations):
             "not a task",
         ),
         (
-            line(workers=[{"id": 1}, {"id": 2}], stations=stations(operators=2)),
+            line(workers=[{"id": n, "station": "S1"} for n in (1, 2, 3)], stations=stations(operators=2)),
             {},
             "/line/stations/0/operators",
-            "one at each",
-        ),
-        (
-            line(workers=[{"id": 1}, {"id": 2}]),
-            {"operator_count": 3},
-            "/operator_count",
-            "none can be chosen",
+            "3 workers are at S1",
         ),
         (line(), {"operator_count": 1}, "/operator_count", "needs an operator"),
         (line(), {"max_model_load": 50}, "/max_model_load", "lists models"),
@@ -149,7 +142,7 @@ def test_the_explanation_names_the_equipment_to_add_and_what_holds_the_line_back
     bought = solved(line(needy, equipment=[{"id": "press", "cost": 900}]))
     assert (bought["plan"]["cost"], bought["plan"]["equipment_added"]) == (
         1000,
-        [{"station": "S2", "id": "press", "cost": 900}],
+        [{"station": "S2", "id": "press", "count": 1, "cost": 900}],
     )
     assert "press at S2" in bought["explanation"]
     banned = solved(line(needy, equipment=[{"id": "press", "cost": None}], together=[["C"]]), min_share=0.1)

@@ -29,7 +29,7 @@ def test_the_example_solves():
         ({"goal": "max_profit"}, "/horizon /unit_margin"),
         ({"goal": "fastest", "budget": 3}, "/goal"),
         ({"goal": ["frontier"]}, "/goal"),
-        ({"cycle_time": 40, "demand": 1}, "/cycle_time /demand"),
+        ({"goal": "min_cycle_time", "cycle_time": 40, "demand": 1}, "/cycle_time /demand"),
         ({"budget": -1, "time_limit": 3601, "budgte": 1}, "/budget /budgte /time_limit"),
         ({"budget": float("nan"), "time_limit": 0}, "/budget /time_limit"),
         ({"goal": "min_cost", "cycle_time": float("inf")}, "/cycle_time"),

@@ -108,7 +108,7 @@ def assert_engine_finds(engine_type, problem, frontier):
         budgets = [cost * more, inf] if (cost, cycle_time) == frontier[-1] else [cost * more]
         for budget in budgets:
             plan = engine.answer(Query(cycle_time * more, budget), AMPLE_EFFORT, None).arrangement
-            assert not violations(problem.request, checked_plan(problem.line, station_work(problem, plan)))
+            assert not violations(problem.request, checked_plan(problem.request, station_work(problem, plan)))
             assert plan.cycle_time == pytest.approx(cycle_time)
             assert plan.cost <= budget
             assert engine.answer(Query(cycle_time * less, budget), AMPLE_EFFORT, None).ruled_out >= budget

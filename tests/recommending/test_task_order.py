@@ -25,10 +25,12 @@ def test_any_cuts_get_the_checkers_cost_and_the_least_cycle_time(stations, data)
     for task in document["tasks"]:
         task["move_cost"] = 1
     line = load(line=document).line
-    order = TaskOrder(problem_of(SolveRequest(line=line, layout="rebalance")), list(line.task_by_id))
+    order = TaskOrder(
+        problem_of(SolveRequest(line=line, layout="rebalance")), list(line.task_by_id), lambda station: 2
+    )
     cuts = tuple(sorted(data.draw(st.integers(0, len(line.tasks))) for _ in range(2 * count - 2)))
     allocation = order.allocation(cuts)
-    plan = checked_plan(line, allocation.station_work())
+    plan = checked_plan(SolveRequest(line=line), allocation.station_work())
 
     # The variables are the work done by the end of each station, and the cycle time.
     work = np.cumsum([0, *(task.time for task in line.tasks)])

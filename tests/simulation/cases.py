@@ -79,7 +79,7 @@ def case_of(rule, document, noise, units):
 
 def policy_of(**document):
     request = load(**document)
-    (policy,) = policies_of(request, checked_plan(request.line, request.plan))
+    (policy,) = policies_of(request, checked_plan(request.steady, request.plan))
     return policy
 
 

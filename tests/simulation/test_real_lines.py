@@ -87,10 +87,7 @@ def test_a_plan_places_free_workers_and_one_may_need_time_for_a_task_that_has_no
             station["worker"] = worker
         runs = simulated(line=line, plan=plan, **FIXED)["runs"]
         assert [run["cycle_time"]["mean"] for run in runs] == pytest.approx([expected] * 4)
-    assert (
-        "workers have no station"
-        in faults(SimulateRequestSchema, {"line": line, "rules": ["none"]})["/rules/0"]
-    )
+    assert "lack a worker" in faults(SimulateRequestSchema, {"line": line, "rules": ["none"]})["/rules/0"]
 
 
 def test_a_plan_may_leave_out_a_closed_station_with_its_stops():

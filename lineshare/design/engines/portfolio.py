@@ -12,6 +12,7 @@ from lineshare.design.context import Context
 from lineshare.design.engines import beam, cp_sat, cuts, greedy, local_search, sweep, tree, workers
 from lineshare.design.engines.balances import Balances
 from lineshare.design.engines.beam.engine import BeamEngine
+from lineshare.design.engines.cp_sat.vacancies import EachVacancy
 from lineshare.design.engines.engine import Engine, Incumbent, Query
 from lineshare.design.engines.relaxation import Relaxation, relaxed
 from lineshare.design.problem import problem_of
@@ -27,22 +28,23 @@ class Portfolio:
     def __init__(self, context: Context, balances: Balances) -> None:
         self._context, self._balances = context, balances
         problem = context.problem
-        self._has_move_costs = bool(problem.line.equipment) or any(
+        self._has_move_costs = bool(problem.line.equipment or problem.prices) or any(
             task.cost_if_moved and not task.pinned for task in problem.tasks
         )
         self._cuts_suffice = cuts.SCOPE.is_exact(problem.request, context.parameters)
         self._has_cuts, self._has_tree = context.admits(cuts.SCOPE), context.admits(tree.SCOPE)
         # A given plan may share several tasks at a boundary, at shares that are still open.
-        is_general = problem.fixed_staff is None and not (self._has_tree or self._cuts_suffice)
+        is_general = problem.request.goal != "given_plan" and not (self._has_tree or self._cuts_suffice)
         self._has_beam = is_general and context.admits(beam.SCOPE)
         self._has_local_search = is_general and context.admits(local_search.SCOPE)
         cells = len(problem.line.workers) * len(problem.tasks)
-        self._has_worker_search = 0 < cells <= context.parameters.workers.most_cells and context.admits(
-            workers.SCOPE
+        self._has_worker_search = (
+            0 < cells <= context.parameters.workers.most_cells
+            and context.admits(workers.SCOPE)
+            and not problem.request.staffing.has_crews
         )
         choices = len(problem.tasks) * problem.slot_count
         self._is_small = choices <= context.parameters.local_search.most_choices_of_a_small_line
-        self._is_in_order = problem.request.chosen_layout == "keep"
 
     def first_plans(self, least_cycle_time: float) -> Iterator[Incumbent]:
         """Plans that take no search: the line as it stands, all that the sweep finds, and a greedy one."""
@@ -88,10 +90,10 @@ class Portfolio:
 
     def _for_a_real_line(self, effort: int, *, has_costs: bool) -> Iterator[Engine]:
         problem, parameters = self._context.problem, self._context.parameters.local_search
-        if self._has_beam and self._is_in_order:
+        if self._has_beam and self._beam.is_exact:
             yield self._beam
-            # Workers can be placed in too many ways for the beam to try all.
-            if not problem.line.free_workers:
+            # Workers can be placed, and a stock used, in too many ways for the beam to try all.
+            if len(problem.staff.twins) <= 1 and not problem.stock:
                 return
         if self._has_worker_search and not has_costs:
             yield self._worker_search
@@ -181,7 +183,10 @@ class Portfolio:
             self._has_tree or self._has_worker_search or (self._has_local_search and not self._is_small)
         )
         head_start = 0 if has_rival else self._context.parameters.cp_sat.first_effort
-        return CpSatEngine(self._context, is_alone=not self._has_tree, head_start=head_start)
+        engine_for = partial(CpSatEngine, is_alone=not self._has_tree, head_start=head_start)
+        if all(post.least for post in self._context.problem.staff.posts):
+            return engine_for(self._context)
+        return EachVacancy(self._context, engine_for)
 
 
 def load_engines() -> None:

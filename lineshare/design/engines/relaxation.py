@@ -13,7 +13,7 @@ from lineshare.model.features import SIMPLE_LINE, with_only
 def relaxed(context: Context) -> Context | None:
     """None if what would be dropped is no mere restriction, such as staff or a change of the line itself."""
     problem, request = context.problem, context.problem.request
-    if problem.has_staff_choice or problem.line.workers or request.edits or request.closed_stations:
+    if problem.staff.has_choice or problem.line.workers or request.edits or request.closed_stations:
         return None
     simple = with_only(request, SIMPLE_LINE)
     return replace(context, problem=problem_of(simple, len(problem.stations)))

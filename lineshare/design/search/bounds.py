@@ -28,12 +28,13 @@ class CycleTimeBound(NamedTuple):
 
 
 def cycle_time_bound(context: Context) -> CycleTimeBound:
-    """The highest of the bounds from the total work, from long tasks and from tasks that cannot leave."""
+    """The highest of the bounds from the total work, long or held tasks, machines and skills."""
     problem = context.problem
     if not problem.is_simple and context.blocks.obstacle:
         return CycleTimeBound(inf, context.blocks.obstacle)
     ideal = CycleTimeBound(problem.ideal_cycle_time * problem.least_away_factor, "")
-    return max(ideal, *_long_tasks(context), *_held_tasks(context), key=lambda bound: bound.cycle_time)
+    others = (*_long_tasks(context), *_held_tasks(context), *_scarce_tags(problem), *_skills(context))
+    return max(ideal, *others, key=lambda bound: bound.cycle_time)
 
 
 def least_total_work(problem: Problem) -> float:
@@ -43,7 +44,7 @@ def least_total_work(problem: Problem) -> float:
 
 def unit_of_whole_loads(problem: Problem) -> float | None:
     """A unit of which the work of any station that shares nothing is a multiple, if its speed is known."""
-    if problem.operator_count is not None:
+    if problem.staff.operator_count is not None or problem.request.staffing.has_crews:
         return None
     workers = problem.line.workers or (None,)
     return common_unit(timing.own_work(task, worker) for task in problem.tasks for worker in workers)
@@ -94,6 +95,37 @@ def _held_tasks(context: Context) -> Iterator[CycleTimeBound]:
             f"These tasks must stay, or are held by ones that must: {names}."
         )
         yield CycleTimeBound(work / problem.top_speeds[station], reason)
+
+
+def _scarce_tags(problem: Problem) -> Iterator[CycleTimeBound]:
+    """If each operator needs one, and no more can be bought, only so many people can do those tasks."""
+    for form in problem.tag_forms:
+        for tag in (tag for tag in form.per_operator if form.prices.get(tag) == inf):
+            count = form.stock.get(tag, 0) + sum(own.get(tag, 0) for own in form.free_at.values())
+            work = fsum(
+                problem.least_work[problem.number_of[t]] for t, own in form.of_task.items() if tag in own
+            )
+            speed = count * max(problem.staff.speeds_of_one) / problem.least_away_factor
+            reason = f"{duration(problem.line, work)} of work needs {tag}, of which there are {count:,}."
+            yield CycleTimeBound(work / speed if speed else inf if work else 0.0, reason)
+
+
+def _skills(context: Context) -> Iterator[CycleTimeBound]:
+    problem = context.problem
+    if problem.request.staffing.has_crews and problem.staff.has_choice:
+        # Imported late: most requests never need the solver, which loads slowly.
+        from lineshare.design.search.skills import least_cycle_time
+
+        least, tasks = least_cycle_time(problem, context.parameters.search.most_skills)
+        who = f"{counted(problem.staff.most_people, 'worker')} with these skills"
+        names = (
+            name_some([problem.tasks[task].id for task in tasks]) if len(tasks) < len(problem.tasks) else ""
+        )
+        what = f"{'task' if len(tasks) == 1 else 'tasks'} {names}" if names else "the work"
+        reason = (
+            f"However they divide it, {who} need a cycle time of {duration(problem.line, least)} for {what}."
+        )
+        yield CycleTimeBound(least, reason if least < inf else f"Nobody who is present can do {what}.")
 
 
 def cost_bound(problem: Problem, cycle_time: float) -> float:

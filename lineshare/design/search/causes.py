@@ -47,7 +47,7 @@ def hindrance(problem: Problem, plan: Arrangement, clock: Clock, parameters: Par
     request, parameters = problem.request, _for_trials(parameters)
     items = [item for item in items_of(request) if item.role == "rule"]
     count, query = count_of(problem) - 1, _better_than(request, plan, parameters)
-    least = len(problem.stations) if request.goal == "min_operators" else 1
+    least = problem.staff.head_counts.start if request.goal == "min_operators" else 1
     found: list[Incumbent] = []
 
     def allow_better(dropped: list[Item]) -> bool:
@@ -73,13 +73,9 @@ def hindrance(problem: Problem, plan: Arrangement, clock: Clock, parameters: Par
     else:
         gain = f"the line could reach {duration(request.line, found[-1].cycle_time)} or less"
     if len(named) > _MOST_NAMED:
-        kinds = listed(list(dict.fromkeys(map(_kind_of, named))))
+        kinds = listed(list(dict.fromkeys(item.kind_in_words for item in named)))
         return f"The plan is held back by several restrictions, in {kinds}; otherwise {gain}."
     return f"The plan is held back by {listed([item.words for item in named])}; otherwise {gain}."
-
-
-def _kind_of(item: Item) -> str:
-    return item.kind or next(step for step in reversed(item.place) if isinstance(step, str))
 
 
 def _for_trials(parameters: Parameters) -> Parameters:

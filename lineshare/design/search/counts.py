@@ -3,7 +3,7 @@
 from abc import ABC, abstractmethod
 from bisect import bisect_left
 from collections.abc import Sequence
-from functools import lru_cache
+from functools import lru_cache, partial
 from itertools import accumulate
 from math import ceil, inf
 from typing import NamedTuple
@@ -20,7 +20,7 @@ from lineshare.design.search import bounds
 from lineshare.design.search.bisection import Bisection, Gap
 from lineshare.design.search.oracle import Oracle
 from lineshare.design.slots import Slot
-from lineshare.design.staff import most_operators
+from lineshare.design.staff import staff_of
 from lineshare.design.tolerance import with_slack
 from lineshare.model.limits import MAX_STATIONS
 from lineshare.model.line import Station
@@ -38,7 +38,8 @@ class Count(NamedTuple):
 
 def count_of(problem: Problem) -> int:
     """The count that the goal makes small."""
-    return problem.operator_count or 0 if problem.request.goal == "min_operators" else len(problem.stations)
+    is_people = problem.request.goal == "min_operators"
+    return problem.staff.operator_count or 0 if is_people else len(problem.stations)
 
 
 def problem_with(request: SolveRequest, count: int) -> Problem:
@@ -61,6 +62,10 @@ def least_count(request: SolveRequest, clock: Clock, parameters: Parameters) -> 
 
 def _count(oracle: Oracle) -> int:
     return count_of(oracle.context.problem)
+
+
+def _has_too_few_people(request: SolveRequest, station_count: int) -> bool:
+    return not staff_of(request, request.open_stations[:station_count], None).head_counts
 
 
 class _Counts(ABC):
@@ -96,7 +101,11 @@ class _Counts(ABC):
             count = int(known.bound)
             while count < _count(known.oracle) and self._plan_of(known.oracle) is None:
                 known, count = self._tried(known, count, effort) or known, 2 * count
-        bisection = Bisection(self.gap(known), Grid((1.0,)), self._parameters.patience)
+        gap, parameters = self.gap(known), self._parameters
+        is_near = (
+            self._request.goal == "min_operators" and gap.best - gap.bound <= parameters.most_counted_down
+        )
+        bisection = Bisection(gap, Grid((1.0,)), 0 if is_near else parameters.patience)
         while not bisection.is_over:
             learned = self._tried(known, int(bisection.limit), effort)
             known = learned or known
@@ -118,7 +127,10 @@ class _Counts(ABC):
         """None if the count stays open."""
         if known.oracle.context.clock.is_up():
             return None
-        plan, is_settled = self._oracle_for(count).decide(self._query, effort)
+        oracle = self._oracle_for(count)
+        if self._request.goal == "min_operators":
+            oracle.near = self._plan_of(known.oracle)
+        plan, is_settled = oracle.decide(self._query, effort)
         if plan:
             return self._with_incumbent(known, plan)
         return known._replace(bound=count + 1) if is_settled else None
@@ -145,7 +157,9 @@ class _Stations(_Counts):
     def without_search(self) -> Count:
         request, line, own_count = self._request, self._request.line, len(self._request.open_stations)
         # No plan needs more than two stations for each task, behind the line's own.
-        most = own_count if line.workers else min(own_count + 2 * len(line.tasks), MAX_STATIONS)
+        most = min(own_count + 2 * len(line.tasks), MAX_STATIONS)
+        if line.workers:
+            most = bisect_left(range(1, own_count + 1), True, key=partial(_has_too_few_people, request)) or 1
         widest = self._oracle_for(min(most, request.operator_count or most))
         context, known = widest.context, Count(widest, 1)
         if not request.operator_count:
@@ -164,7 +178,7 @@ class _Stations(_Counts):
     def _least_by_work(self, context: Context) -> int:
         if not context.admits(bounds.SCOPE):
             return 1
-        capacities = list(accumulate(self._query.cycle_time * speed for speed in context.problem.speeds))
+        capacities = list(accumulate(self._query.cycle_time * speed for speed in context.problem.top_speeds))
         return bisect_left(capacities, bounds.least_total_work(context.problem)) + 1
 
     def narrowed(self, known: Count, effort: int) -> Count:
@@ -197,9 +211,7 @@ class _Stations(_Counts):
 
 class _Operators(_Counts):
     def without_search(self) -> Count:
-        stations = problem_of(self._request).stations
-        most = min(sum(map(most_operators, stations)), self._request.operator_count or inf)
-        counts = range(len(stations), int(most) + 1)
+        counts = problem_of(self._request).staff.head_counts or range(1, 2)
         possible = bisect_left(
             counts, True, key=lambda count: not self._oracle_for(count).decide(self._query).is_settled
         )

@@ -134,23 +134,25 @@ def _ask_if_balanceable(oracle: Oracle) -> None:
                 break
 
 
-def _is_running(request: SolveRequest) -> bool:
-    """Whether a plan can disturb the line. A new line has no homes, but for those of its pinned tasks."""
-    return any(task.station is not None and not task.pinned for task in request.line.tasks)
+def _cost_matters(request: SolveRequest) -> bool:
+    """Whether a plan can disturb the line, or buy something. A new line has homes only for pinned tasks."""
+    line = request.line
+    has_prices = any(kind.cost for kind in line.equipment) or any(each.training for each in line.workers)
+    return has_prices or any(task.station is not None and not task.pinned for task in line.tasks)
 
 
 def _part_for_ties(request: SolveRequest, parameters: Parameters) -> float:
     """The time to keep for choosing among equally good plans: none if all plans cost the same."""
-    if _is_running(request):
+    if _cost_matters(request):
         return parameters.time.for_ties
     return 0.0 if 0 in (request.max_shared_tasks, request.budget) else parameters.time.for_ties_on_a_new_line
 
 
 def _time_for_ties(oracle: Oracle) -> AbstractContextManager[None]:
-    """A running line should be disturbed least. A new one should not keep its answer waiting."""
+    """A running line should be disturbed least. If only shares cost, the answer should not wait."""
     problem, time = oracle.context.problem, oracle.context.parameters.time
     for_a_pass = (
         time.seconds_for_a_pass * len(problem.tasks) * len(problem.stations) / problem.request.time_limit
     )
-    part = 1 if _is_running(problem.request) else max(time.for_ties_on_a_new_line, for_a_pass)
+    part = 1 if _cost_matters(problem.request) else max(time.for_ties_on_a_new_line, for_a_pass)
     return oracle.context.clock.at_most(part)

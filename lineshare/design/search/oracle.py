@@ -45,6 +45,8 @@ class Oracle:
         self._portfolio = Portfolio(context, balances or Balances())
         self._effort_spent: dict[Query, int] = {}
         self._last_method: Method = "bound"
+        self.near: Incumbent | None = None
+        """A plan with more people than the problem has, for engines to start from while there is no other."""
 
     @property
     def frontier(self) -> tuple[Incumbent, ...]:
@@ -152,7 +154,7 @@ class Oracle:
             self._proofs.add(query)
 
     def _ask(self, engine: Engine, query: Query, effort: int) -> None:
-        hint = self._archive.cheapest(query.cycle_time) or self._archive.fastest(query.budget)
+        hint = self._archive.cheapest(query.cycle_time) or self._archive.fastest(query.budget) or self.near
         answer = engine.answer(self._proofs.tightened(query), effort, hint)
         self._last_method = engine.scope.method
         if answer.arrangement:

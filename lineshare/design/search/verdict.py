@@ -31,6 +31,7 @@ def solution_of(oracle: Oracle, verdict: Verdict) -> Solution:
 
     fastest, ideal = oracle.fastest(inf), with_slack(problem.ideal_cycle_time)
     is_fastest = fastest.gap.bound >= just_below(fastest.gap.best)
+    limit = fastest.plan.arrange() if fastest.plan and is_fastest else None
     return Solution(
         problem=problem,
         status=status,
@@ -39,7 +40,8 @@ def solution_of(oracle: Oracle, verdict: Verdict) -> Solution:
         bound=None if status == "infeasible" else bound,
         balanceable=True if fastest.gap.best <= ideal else False if fastest.gap.bound > ideal else None,
         frontier=oracle.frontier,
-        limiting_run=fastest.plan.arrange().bottleneck if fastest.plan and is_fastest else None,
+        limiting_run=limit.bottleneck if limit else None,
+        limiting_staff=limit.staff if limit else (),
         cause=_cause(oracle, has_plan=chosen is not None),
         tie_is_open=verdict.tie_is_open,
     )

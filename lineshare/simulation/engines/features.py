@@ -17,7 +17,7 @@ Features = frozenset[str]
 
 PLAIN_LINE: Features = frozenset({"station.speed", "station.buffer", "policy.wip_limit"})
 TIMES_BY_PERSON: Features = frozenset(
-    {"station.worker", "line.away_factor", "line.handover_time", "task.away_factor", "task.handover_time"}
+    {"station.crew", "line.away_factor", "line.handover_time", "task.away_factor", "task.handover_time"}
 )
 """A task's time depends on who does it."""
 PLACES: Features = frozenset({"station.operators", "station.mtbf", "station.mttr"})
@@ -29,7 +29,7 @@ _NOT_FOR_ENGINES = frozenset(
         # These are settled by the time that there is an allocation.
         *("line.stations", "task.station", "task.predecessors", "task.shareable", "task.pinned"),
         *("task.share_cost", "task.move_cost"),
-        *("station.operators", "station.mtbf", "station.mttr", "line.workers"),
+        *("station.operators", "station.mtbf", "station.mttr", "line.workers", "line.planned_efficiency"),
         # These only restrict or price a plan.
         *("task.allowed_stations", "line.equipment", "line.together", "line.apart"),
         # And these are settled by the time that the times are drawn.

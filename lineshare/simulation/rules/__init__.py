@@ -1,12 +1,11 @@
 """The rules. Every module here defines one, as `RULE`, and is found without being listed."""
 
 import pkgutil
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from importlib import import_module
 
 from lineshare.model.errors import InvalidInput
 from lineshare.model.line import Line
-from lineshare.simulation.allocation import stands
 from lineshare.simulation.rule import Rule
 
 
@@ -32,10 +31,10 @@ def rule_named(name: str) -> Rule:
     return RULES[name]
 
 
-def default_rules(line: Line) -> tuple[str, ...]:
+def default_rules(line: Line, absent: Collection[str] = ()) -> tuple[str, ...]:
     """The names of the rules that run on this line when a request names none."""
     return tuple(
         rule.name
         for rule in RULES.values()
-        if rule.runs_by_default and not (rule.is_baseline and not stands(line))
+        if rule.runs_by_default and not (rule.is_baseline and line.unplaced(absent))
     )

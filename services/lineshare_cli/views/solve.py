@@ -7,6 +7,7 @@ from typing import Any
 from rich.console import Console
 
 from lineshare.formats.fields import as_id
+from lineshare.model.wording import machines
 from lineshare_cli.views.common import figure, plain, print_table, print_warnings
 
 _Json = dict[str, Any]
@@ -22,7 +23,10 @@ def show(console: Console, request: _Json, result: _Json) -> None:
     heading = f"{line.get('name') or 'Line'}: {result['status']} ({result['method'].replace('_', ' ')})"
     console.print(plain(heading, _STATUS_STYLES.get(result["status"], "bold red")))
     if plan:
-        has_same_staff = "operator_count" not in request and request.get("goal") != "min_operators"
+        has_same_staff = request.keys().isdisjoint(("operator_count", "absent"))
+        has_same_staff &= request.get("goal") != "min_operators" and all(
+            p["home"] for p in plan.get("people", ())
+        )
         has_same_staff &= not any("operators" in edit for edit in request.get("edits", ()))
         print_table(
             console, ["", ">Before", ">After"], _summary(result["baseline"], plan, unit, has_same_staff)
@@ -33,10 +37,18 @@ def show(console: Console, request: _Json, result: _Json) -> None:
             _print_some(console, *_model_loads(plan, unit))
         _print_some(console, ["Task", "Home", "Change"], list(_changes(line, plan)))
         added = [
-            [kind["station"], kind["id"], _figure_or_dash(kind["cost"])]
+            [kind["station"], machines(kind.get("count", 1), kind["id"]), _figure_or_dash(kind["cost"])]
             for kind in plan.get("equipment_added", ())
         ]
         _print_some(console, ["Station", "Equipment to add", ">Cost"], added)
+        moved = [
+            [m["to"], machines(m["count"], m["id"]), m["from"] or "spare"]
+            for m in plan.get("equipment_moved", ())
+        ]
+        _print_some(console, ["Station", "Equipment to bring", "From"], moved)
+        _print_some(
+            console, ["Worker", "Station", ">Idle", "Must learn"], list(map(_person, plan.get("people", ())))
+        )
     points = [
         [figure(point["cost"]), figure(point["cycle_time"]), figure(point["throughput_per_hour"])]
         for point in result["frontier"] or ()
@@ -85,7 +97,8 @@ def _stations(baseline: _Json, plan: _Json) -> Iterator[list[str]]:
         if len(tasks) > _MOST_TASKS_IN_A_CELL:
             tasks[_MOST_TASKS_IN_A_CELL - 1 : -1] = ["…"]
         operators = station.get("operators", 1)
-        staff = station.get("worker") or (f"{operators} operators" if operators > 1 else "")
+        names = station.get("worker") or ", ".join(station.get("workers", ()))
+        staff = names or (f"{operators} operators" if operators > 1 else "")
         yield [
             f"{station['id']} ({staff})" if staff else station["id"],
             _figure_or_dash(before.pop(station["id"], None)),
@@ -95,6 +108,17 @@ def _stations(baseline: _Json, plan: _Json) -> Iterator[list[str]]:
         ]
     for station_id, load in before.items():
         yield [station_id, figure(load), "–", "", "closed"]
+
+
+def _person(person: _Json) -> list[str]:
+    came = f" (from {person['home']})" if person["home"] not in (None, person["station"]) else ""
+    idle, learns = f"{person['idle']:.0%}" if person["station"] else "", person["learns"]
+    return [
+        person["id"],
+        f"{person['station'] or 'not needed'}{came}",
+        idle,
+        ", ".join(t["task"] for t in learns),
+    ]
 
 
 def _model_loads(plan: _Json, unit: str) -> tuple[list[str], list[list[str]]]:

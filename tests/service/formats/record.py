@@ -13,6 +13,17 @@ from lineshare_jobs.records import FORMAT
 from tests.service.cluster import Cluster
 from tests.service.stack import BRIEF, SMALL_SOLVE, Plant
 
+SHORT_HANDED = {
+    "line": {
+        "planned_efficiency": 0.8,
+        "tasks": [{"id": n, "time": 20 + n, "station": f"S{n}", "needs": [f"M{n}"]} for n in (1, 2, 3)],
+        "equipment": [{"id": "M1", "cost": 9, "per_operator": True, "owned": 3}],
+        "workers": [{"id": n, "station": f"S{n or 1}", "training": {"3": n}} for n in range(4)],
+    },
+    "absent": [2],
+    "layout": "rebalance",
+}
+
 
 def main():
     with tempfile.TemporaryDirectory() as folder, Cluster(Path(folder)) as cluster:
@@ -26,6 +37,7 @@ def main():
         plant.run(
             "solve", {**KINDS["solve"].example, "edits": [{"task": "B", "station": "S1", "share": 0.5}]}
         )
+        plant.run("solve", SHORT_HANDED)
         plant.call("PATCH", f"/v1/jobs/{job['id']}", json={"keep": True})
         plant.until_running(plant.submit("simulate", BRIEF))
         worker.kill_all()

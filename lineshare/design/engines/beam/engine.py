@@ -2,6 +2,7 @@
 
 from contextlib import suppress
 from dataclasses import replace
+from functools import cached_property
 from math import ceil, inf
 
 from lineshare.design.arrangement import Arrangement, Imprecise
@@ -13,7 +14,7 @@ from lineshare.design.engines.engine import Answer, Incumbent, Query, cheaper_th
 from lineshare.design.engines.guessing import fastest_guess
 from lineshare.design.parameters import LAST_GROWING_EFFORT
 from lineshare.design.slots import Slot
-from lineshare.design.staff import Options
+from lineshare.model.line import Station
 
 
 class BeamEngine:
@@ -24,15 +25,18 @@ class BeamEngine:
     def __init__(self, context: Context) -> None:
         self._context, self._problem, self._parameters = context, context.problem, context.parameters.beam
         self._order = Order(context.blocks)
-        self._is_exact = self._problem.request.chosen_layout == "keep"
+        staff = self._problem.staff
+        options = max(map(staff.option_count, staff.posts))
+        self.is_exact = self._order.is_the_only_one and options <= self._parameters.most_options
+        """Whether a pass that is wide enough misses no plan. Otherwise it is good for guesses only."""
 
     def answer(self, query: Query, effort: int, hint: Incumbent | None) -> Answer:
         """The cheapest plan that a pass finds for the query."""
         parameters = self._parameters
         width = min(parameters.first_width << min(effort, LAST_GROWING_EFFORT), parameters.most_width)
-        search = Pass(self._order, query, self._problem.staff, self._context.clock.is_up)
+        search = Pass(self._order, query, self._options, self._context.clock.is_up)
         found = search.run(width, parameters.children_per_plan)
-        is_proof = self._is_exact and found.is_complete
+        is_proof = found.is_complete
         if plan := self._arranged(found, query.cycle_time):
             return Answer(plan, cheaper_than(plan.cost) if is_proof and query.budget < inf else None)
         return Answer(None, query.budget if is_proof and found.slots is None else None)
@@ -48,7 +52,7 @@ class BeamEngine:
     def as_it_stands(self) -> Arrangement | None:
         """The plan with every task where it starts, if there is one and it respects the restrictions."""
         problem, start = self._problem, self._problem.request.start
-        slot_of = {station.id: Slot.at(index) for index, station in enumerate(problem.stations)}
+        slot_of = {station: Slot.at(index) for station, index in problem.position.items()}
         held = []
         for task, (first, last) in zip(problem.tasks, problem.allowed, strict=True):
             if (
@@ -60,28 +64,35 @@ class BeamEngine:
         if context.blocks.obstacle:
             return None
         return (
-            BeamEngine(context).first_plan() if problem.has_staff_choice else BeamEngine(context).guess(inf)
+            BeamEngine(context).first_plan() if problem.staff.has_choice else BeamEngine(context).guess(inf)
         )
 
+    @cached_property
+    def _options(self) -> list[list[Station]]:
+        return [list(self._problem.staff.options(post)) for post in self._problem.staff.posts]
+
+    @cached_property
+    def _options_of_a_guess(self) -> tuple[list[list[Station]], int]:
+        """With the width. Where there are too many ways to staff the line, it is one way."""
+        problem, staff, parameters = self._problem, self._problem.staff, self._parameters
+        if staff.operator_count and not problem.request.chooses_stations:
+            most = parameters.most_times_the_even_part * ceil(staff.most_people / len(staff.posts))
+            staff = replace(staff, posts=tuple(replace(p, most=min(p.most, most)) for p in staff.posts))
+        size = max(map(staff.option_count, staff.posts)) * (len(problem.tasks) + len(staff.posts))
+        if parameters.width_of_a_guess * size <= parameters.most_work_of_a_guess:
+            return [list(staff.options(post)) for post in staff.posts], parameters.width_of_a_guess
+        return [[site] for site in staff.spread([1.0] * len(staff.posts))], 2
+
     def _narrow_pass(self, cycle_time: float) -> Found | None:
-        """It takes a moment at most: where there are too many ways to staff the line, it tries one."""
-        problem, parameters = self._problem, self._parameters
-        staff, width = problem.staff, parameters.width_of_a_guess
-        if problem.operator_count:
-            even = ceil(problem.operator_count / len(problem.stations))
-            staff = [
-                replace(own, most_operators=min(len(own), parameters.most_times_the_even_part * even))
-                for own in staff
-            ]
-        if width * max(map(len, staff)) * (len(problem.tasks) + len(staff)) > parameters.most_work_of_a_guess:
-            staff, width = list(map(Options, problem.even_staff)), 2
+        """It takes a moment at most."""
+        (staff, width), parameters = self._options_of_a_guess, self._parameters
         search = Pass(self._order, Query(cycle_time, inf), staff, lambda: False)
         found = search.run(width, parameters.children_per_plan)
         return found if found.slots else None
 
     def _arranged(self, found: Found | None, cycle_time: float) -> Arrangement | None:
         with suppress(Imprecise):
-            plan = self._context.arrange(found.slots, found.staff) if found and found.slots else None
-            if plan and plan.cycle_time <= cycle_time:
-                return plan
+            if found and found.slots:
+                plan = self._context.arrange(found.slots, self._problem.staff.dealt(found.staff))
+                return plan if plan and plan.cycle_time <= cycle_time else None
         return None

@@ -1,29 +1,37 @@
 """Filling one station: the ways in which a partial plan can go on."""
 
 from bisect import bisect_right
+from collections import Counter
 from collections.abc import Iterator
-from itertools import accumulate
+from itertools import accumulate, pairwise
 from math import fsum, inf
-from operator import sub
+from operator import add, sub
 from typing import NamedTuple
 
 from lineshare.design.blocks import Blocks, in_order
 from lineshare.design.engines.engine import Query
+from lineshare.design.problem import Tag
+from lineshare.design.room import Room
 from lineshare.design.slots import Slot
 from lineshare.model.line import Station
 
-_Tags = frozenset[tuple[int, str]]
+# Each worker's count of posts has so many bits, which is enough for any count of twins.
+_BITS = 12
 
 
 class Partial(NamedTuple):
     """A plan for the first stations."""
 
     placed: int = 0
-    is_sharing: bool = False
-    """Whether its last station shares the last block with the next. That block counts as placed."""
+    sender: int | None = None
+    """The station that shares the last block with the next staffed one. The block counts as placed."""
+    sender_helps: bool = False
     passed: float = 0.0
-    """The part of the units for which the next station must do it."""
+    """The part of the units for which that next station must do it."""
     cost: float = 0.0
+    """Without what it buys beyond the stock."""
+    drawn: tuple[int, ...] = ()
+    """Of the stock, as `Problem.drawn` counts it."""
     share_count: int = 0
     operators: int = 0
     workers: int = 0
@@ -40,88 +48,105 @@ class Order:
         problem = blocks.problem
         self.blocks, self.problem = blocks, problem
         self.numbers = in_order(blocks.predecessors, blocks.likely_stations)
-        self.least_work = [
-            fsum(problem.least_work[task] for task in blocks.members[block]) for block in self.numbers
-        ]
-        self.work_before = [0.0, *accumulate(self.least_work)]
+        self.is_the_only_one = all(a in blocks.predecessors[b] for a, b in pairwise(self.numbers))
+        works = [fsum(problem.least_work[task] for task in blocks.members[block]) for block in self.numbers]
+        self.work_before = [0.0, *accumulate(works)]
+        self.passable = [work * (not blocks.is_held[b]) for work, b in zip(works, self.numbers, strict=True)]
+        """A held block's share says nothing of the work that it passes on."""
         latest = [blocks.window(block)[1] for block in reversed(self.numbers)]
         self.latest = list(accumulate(latest, min))[::-1]
-        self.worker_bits = {worker.id: 1 << number for number, worker in enumerate(problem.line.free_workers)}
+        self.shifts = {worker.id: _BITS * number for number, worker in enumerate(problem.staff.movable)}
 
 
 class StationFiller:
     """One station with one staff, for one query."""
 
     def __init__(self, order: Order, query: Query, station: int, site: Station) -> None:
-        problem, worker = order.problem, site.worker_id
+        problem, posts = order.problem, order.problem.staff.posts
         self._order, self._blocks, self._budget, self._station = order, order.blocks, query.budget, station
-        self.site, self._worker_bit = site, order.worker_bits.get(worker or "", 0)
-        self._limits, self._unable = problem.limits_at(query.cycle_time), problem.unable.get(worker, set())
-        self._room = [
-            limit.capacity(site) - order.blocks.held_use(limit, station, site) for limit in self._limits
-        ]
+        self.site, self._limits = site, problem.limits_at(query.cycle_time)
+        movers = Counter(worker for worker in site.crew if worker.id in order.shifts)
+        self._workers = sum(count << order.shifts[worker.id] for worker, count in movers.items())
+        self._most_taken = [(order.shifts[w.id], problem.staff.supply(w) - n) for w, n in movers.items()]
+        self._room = Room([limit.capacity(site) for limit in self._limits], len(site.members))
         self._most_shared = problem.most_shared_within(query.budget)
         self._due = bisect_right(order.latest, Slot.after(station))
-        self._known: dict[tuple[int, Slot], tuple[list[float], float] | None] = {}
+        self._may_stop_early = query.budget < inf or bool(problem.stock)
+        following = range(station + 1, len(posts))
+        farthest = next((at for at in following if posts[at].least), len(posts) - 1)
+        self._partners = [station + 1, farthest] if following else []
+        self._known: dict[tuple[int, bool], tuple[list[float], float]] = {}
 
     def children(self, parent: Partial) -> Iterator[Partial]:
         """The parent with this station filled in each way. Where cost is no object, more is never worse."""
-        if parent.workers & self._worker_bit:
+        if any(parent.workers >> shift & (1 << _BITS) - 1 > most for shift, most in self._most_taken):
             return
-        room, tags, placed, cost = self._room, _Tags(), parent.placed, parent.cost
-        if parent.is_sharing:
-            if not (entering := self._work(placed - 1, Slot.after(self._station - 1))):
+        left, tags, placed = self._room.whole, frozenset[Tag](), parent.placed
+        operators, workers = parent.operators + self.site.operators, parent.workers + self._workers
+        plan = parent._replace(operators=operators, workers=workers, site=self.site, parent=parent)
+        if not self.site.operators:
+            if placed >= self._due:
+                yield plan._replace(drawn=self._drawn(parent, tags))
+            return
+        if parent.sender is not None:
+            block = self._order.numbers[placed - 1]
+            helps = self._blocks.upstream_helps(block, parent.sender, self._station)
+            if helps != parent.sender_helps or not self._blocks.stations[block] >> Slot.at(self._station) & 1:
                 return
-            room = [left - parent.passed * use for left, use in zip(room, entering[0], strict=True)]
-            tags, cost = self._tagged(tags, placed - 1, cost)
-        operators, workers = parent.operators + self.site.operators, parent.workers | self._worker_bit
-        closed = Partial(placed, False, 0.0, cost, parent.share_count, operators, workers, self.site, parent)
-        while min(room) >= 0 and cost <= self._budget and cost < inf:
-            closed = closed._replace(placed=placed, cost=cost)
-            whole = self._work(placed, Slot.at(self._station)) if placed < len(self._order.numbers) else None
-            left = list(map(sub, room, whole[0])) if whole else [-1.0]
-            more_tags, tagged_cost = self._tagged(tags, placed, cost)
-            is_full = min(left) < 0 or tagged_cost == inf
-            if placed >= self._due and (is_full or self._budget < inf):
-                yield closed
-            if is_full or not whole:
-                yield from self._sharing(closed._replace(cost=tagged_cost), room)
+            uses, price = self._work(block, not helps)
+            left = [room - parent.passed * use for room, use in zip(left, uses, strict=True)]
+            tags, plan = self._with_tags(
+                tags, block, plan._replace(sender=None, sender_helps=False, passed=0.0), price
+            )
+        while self._room.holds(left) and plan.cost <= self._budget and plan.cost < inf:
+            if plan.placed == len(self._order.numbers):
+                yield plan
                 return
-            room, tags, placed, cost = left, more_tags, placed + 1, tagged_cost + whole[1]
+            block = self._order.numbers[plan.placed]
+            uses, price = self._work(block, False)
+            rest = list(map(sub, left, uses))
+            more_tags, more = self._with_tags(tags, block, plan._replace(placed=plan.placed + 1), price)
+            is_open = self._blocks.slots[block] >> Slot.at(self._station) & 1
+            is_full = more.cost == inf or not (is_open and self._room.holds(rest))
+            if plan.placed >= self._due and (is_full or self._may_stop_early):
+                yield plan
+            if is_full:
+                yield from self._sharing(more, block, left)
+                return
+            cost = more.cost + self._blocks.cost_at(block, Slot.at(self._station))
+            left, tags, plan = rest, more_tags, more._replace(cost=cost)
 
-    def _sharing(self, closed: Partial, room: list[float]) -> Iterator[Partial]:
-        """The station keeps as much as it can of the next block."""
-        place = closed.placed
-        if not (self._due <= place + 1 <= len(self._order.numbers) and closed.cost < inf):
+    def _sharing(self, plan: Partial, block: int, left: list[float]) -> Iterator[Partial]:
+        """The station keeps as much as it can of the block. Who helps may depend on who gets the rest."""
+        blocks, slot = self._blocks, Slot.after(self._station)
+        if plan.placed < self._due or plan.cost == inf or not blocks.slots[block] >> slot & 1:
             return
-        if leaving := self._work(place, Slot.after(self._station)):
-            block, (uses, cost) = self._order.numbers[place], leaving
-            least, most = (1.0, 1.0) if self._blocks.is_held[block] else self._blocks.share_range(block)
-            kept = min([most, *(left / use for left, use in zip(room, uses, strict=True) if use)])
-            count, cost = closed.share_count + len(self._blocks.members[block]), closed.cost + cost
+        count, cost = plan.share_count + len(blocks.members[block]), plan.cost + blocks.cost_at(block, slot)
+        least, most = blocks.share_range(block)
+        for helps in {blocks.upstream_helps(block, self._station, other) for other in self._partners}:
+            kept = min(most, self._room.part_that_fits(left, self._work(block, helps)[0]))
             if kept >= least and count <= self._most_shared and cost <= self._budget:
-                yield closed._replace(
-                    placed=place + 1, is_sharing=True, passed=1 - kept, cost=cost, share_count=count
+                yield plan._replace(
+                    sender=self._station, sender_helps=helps, passed=1 - kept, cost=cost, share_count=count
                 )
 
-    def _tagged(self, tags: _Tags, place: int, cost: float) -> tuple[_Tags, float]:
-        """The station's tags and the plan's cost, once the station works on this block."""
-        numbers, price_of = self._order.numbers, self._order.problem.price_of
-        if place == len(numbers) or (own := self._blocks.tags[numbers[place]]) <= tags:
-            return tags, cost
-        is_allowed = price_of(tags | own, self._station) < inf
-        return tags | own, cost + price_of(own - tags, self._station) if is_allowed else inf
+    def _with_tags(
+        self, tags: frozenset[Tag], block: int, plan: Partial, price: float
+    ) -> tuple[frozenset[Tag], Partial]:
+        """The station's tags and the plan, once the station works on this block at this price."""
+        if (own := self._blocks.tags[block]) <= tags:
+            return tags, plan._replace(cost=plan.cost + price) if price else plan
+        price_of = self._order.problem.price_of
+        price += price_of(own - tags, self.site) if price_of(tags | own, self.site) < inf else inf
+        return tags | own, plan._replace(cost=plan.cost + price, drawn=self._drawn(plan, own - tags))
 
-    def _work(self, place: int, slot: Slot) -> tuple[list[float], float] | None:
-        """The block's use of each resource, and its cost; None if it may not be there with this staff."""
-        if (place, slot) not in self._known:
-            blocks, block, station = self._blocks, self._order.numbers[place], self._station
-            tasks, use = () if blocks.is_held[block] else blocks.members[block], blocks.problem.use
-            self._known[place, slot] = None
-            if blocks.slots[block] >> slot & 1 and self._unable.isdisjoint(blocks.members[block]):
-                uses = [
-                    fsum(use(limit, task, slot, station, self.site.worker) for task in tasks)
-                    for limit in self._limits
-                ]
-                self._known[place, slot] = uses, blocks.cost_at(block, slot)
-        return self._known[place, slot]
+    def _drawn(self, plan: Partial, tags: frozenset[Tag]) -> tuple[int, ...]:
+        return tuple(map(add, plan.drawn, self._order.problem.drawn(tags, self.site)))
+
+    def _work(self, block: int, helps: bool) -> tuple[list[float], float]:
+        """The block's uses, and the price of learning it."""
+        if (block, helps) not in self._known:
+            blocks, site = self._blocks, self.site
+            uses = [blocks.use(limit, block, who, helps) for limit in self._limits for who in site.members]
+            self._known[block, helps] = uses, blocks.problem.price_of_lessons(blocks.members[block], site)
+        return self._known[block, helps]

@@ -1,16 +1,15 @@
 """One pass down the line, which keeps the best partial plans at each station."""
 
 from collections.abc import Callable, Iterable, Sequence
+from functools import partial
 from itertools import accumulate
 from math import inf
-from operator import attrgetter
+from operator import add, attrgetter, le
 from typing import NamedTuple
 
 from lineshare.design.engines.beam.loading import Order, Partial, StationFiller
 from lineshare.design.engines.engine import Query
 from lineshare.design.slots import Slot
-from lineshare.design.staff import Staff
-from lineshare.model import timing
 from lineshare.model.line import Station
 from lineshare.model.plan import RELATIVE_TOLERANCE
 
@@ -28,20 +27,27 @@ class Found(NamedTuple):
 class Pass:
     """`staff` may hold fewer options than the problem's. `must_stop` is asked once for each partial plan."""
 
-    def __init__(self, order: Order, query: Query, staff: Staff, must_stop: Callable[[], bool]) -> None:
-        problem, line = order.problem, order.problem.line
+    def __init__(
+        self, order: Order, query: Query, staff: Sequence[Sequence[Station]], must_stop: Callable[[], bool]
+    ) -> None:
+        self._problem = problem = order.problem
         self._order, self._query, self._staff, self._must_stop = order, query, staff, must_stop
-        self._operator_count = problem.operator_count or inf
+        posts = problem.staff.posts
+        is_limited = problem.staff.operator_count or problem.staff.most_people < sum(p.most for p in posts)
+        self._operator_count = problem.staff.most_people if is_limited else inf
         self._counts_shares = problem.share_count < inf
         self._total_work = order.work_before[-1]
         self._least_factor = problem.least_away_factor
-        speeds = [timing.speed_of(line, options[-1]) for options in staff]
-        self._speed_after = list(accumulate(reversed(speeds), initial=0.0))[-2::-1]
-        self._speed_of_operator = max(timing.speed_of(line, options[0]) for options in staff)
+        self._speed_after = list(accumulate(reversed(problem.top_speeds), initial=0.0))[-2::-1]
+        self._people_after = list(accumulate((post.least for post in reversed(posts)), initial=0))[-2::-1]
+        self._speed_of_operator = max(problem.staff.speeds_of_one)
+        nothing = (0,) * len(problem.stock)
+        given = (nothing if post.least else problem.drawn((), post.with_count(0)) for post in reversed(posts))
+        self._given_after = list(accumulate(given, lambda a, b: tuple(map(add, a, b)), initial=nothing))[::-1]
 
     def run(self, width: int, children_per_plan: int) -> Found:
         """Fill every station."""
-        plans, is_complete = [Partial()], True
+        plans, is_complete = [Partial(drawn=self._given_after[-1])], True
         for station, options in enumerate(self._staff):
             fillers = [StationFiller(self._order, self._query, station, site) for site in options]
             children: list[Partial] = []
@@ -57,20 +63,36 @@ class Pass:
             if not plans:
                 return Found(None, [], is_complete)
         has_costs = self._query.budget < inf
-        best = min(plans, key=lambda plan: (plan.cost * has_costs, plan.operators, plan.cost))
+        costs = ((self._cost(plan, len(self._staff) - 1), plan) for plan in plans)
+        _, best = min(costs, key=lambda pair: (pair[0] * has_costs, pair[1].operators, pair[0]))
         return Found(*self._written_out(best), is_complete)
 
     def _children(self, parent: Partial, station: int, fillers: Sequence[StationFiller]) -> Iterable[Partial]:
-        spare_operators = self._operator_count - parent.operators - (len(self._staff) - station - 1)
-        is_done = parent.placed == len(self._order.numbers) and not parent.is_sharing
-        for filler in (filler for filler in fillers if filler.site.operators <= spare_operators):
-            children = [child for child in filler.children(parent) if self._slack(child, station) >= 0]
+        spare_operators = self._operator_count - parent.operators - self._people_after[station]
+        is_done = parent.placed == len(self._order.numbers) and parent.sender is None
+        # Of stations that are all alike, those that stand empty may as well be the last.
+        least = int(self._problem.request.chooses_stations and not is_done)
+        for filler in (filler for filler in fillers if least <= filler.site.operators <= spare_operators):
+            children = [child for child in filler.children(parent) if self._may_end_well(child, station)]
             yield from children
             if is_done and children:
                 return
 
+    def _may_end_well(self, plan: Partial, station: int) -> bool:
+        cost, is_last = self._cost(plan, station), station == len(self._staff) - 1
+        is_stranded = is_last and plan.sender is not None
+        return (
+            self._slack(plan, station) >= 0 and cost <= self._query.budget and cost < inf and not is_stranded
+        )
+
+    def _cost(self, plan: Partial, station: int) -> float:
+        """With what it must buy, even if all later stations give their own to the stock."""
+        if not plan.drawn:
+            return plan.cost
+        return plan.cost + self._problem.price_of_drawn(map(add, plan.drawn, self._given_after[station + 1]))
+
     def _done(self, plan: Partial) -> float:
-        return self._order.work_before[plan.placed] - plan.passed * self._order.least_work[plan.placed - 1]
+        return self._order.work_before[plan.placed] - plan.passed * self._order.passable[plan.placed - 1]
 
     def _slack(self, plan: Partial, station: int) -> float:
         """The room in the later stations, beyond the least that the rest of the work needs."""
@@ -88,7 +110,8 @@ class Pass:
         if len(plans) <= width:
             return plans, True
         if self._query.budget < inf:
-            price, rest = attrgetter("cost"), sorted(plans, key=lambda plan: -self._slack(plan, station))
+            price: Callable[[Partial], float] = partial(self._cost, station=station)
+            rest = sorted(plans, key=lambda plan: -self._slack(plan, station))
         elif self._operator_count < inf:
             price, rest = attrgetter("operators"), sorted(plans, key=lambda plan: -self._done(plan))
         else:
@@ -103,15 +126,16 @@ class Pass:
 
     def _undominated(self, plans: list[Partial]) -> list[Partial]:
         has_costs, counts_operators = self._query.budget < inf, self._operator_count < inf
-        groups: dict[tuple[int, bool, int], list[Partial]] = {}
+        groups: dict[tuple[object, ...], list[Partial]] = {}
         for plan in sorted(
             plans, key=lambda plan: (plan.passed, plan.operators, plan.cost, plan.share_count)
         ):
-            rivals = groups.setdefault((plan.placed, plan.is_sharing, plan.workers), [])
+            rivals = groups.setdefault((plan.placed, plan.sender, plan.sender_helps, plan.workers), [])
             if not any(
                 (not has_costs or rival.cost <= plan.cost)
                 and (not self._counts_shares or rival.share_count <= plan.share_count)
                 and (not counts_operators or rival.operators <= plan.operators)
+                and all(map(le, rival.drawn, plan.drawn))
                 for rival in reversed(rivals)
             ):
                 rivals.append(plan)
@@ -123,7 +147,9 @@ class Pass:
         while plan.parent and plan.site:
             station = len(self._staff) - len(staff) - 1
             for place in range(plan.parent.placed, plan.placed):
-                slots[numbers[place]] = Slot.at(station) + (plan.is_sharing and place == plan.placed - 1)
+                slots[numbers[place]] = Slot.at(station) + (
+                    plan.sender == station and place == plan.placed - 1
+                )
             staff.append(plan.site)
             plan = plan.parent
         return self._order.blocks.for_tasks(slots), staff[::-1]

@@ -1,11 +1,14 @@
 """The constraints on where tasks and staff go. A slot that the forms close to a task has no variable."""
 
+from itertools import pairwise, product
 from math import inf
 
 from ortools.sat.python import cp_model
 
 from lineshare.design.engines.cp_sat.variables import Variables
+from lineshare.design.problem import Tag
 from lineshare.model.forms import Block
+from lineshare.model.line import Worker
 
 
 def restrict_slots(variables: Variables) -> None:
@@ -36,32 +39,46 @@ def _limit_sharing(variables: Variables) -> None:
 
 def _limit_tags(variables: Variables) -> None:
     problem, model = variables.problem, variables.model
-    for form in problem.tag_forms:
-        for station, site in enumerate(problem.stations):
+    lacking: dict[Tag, list[cp_model.IntVar]] = {}
+    for number, form in enumerate(problem.tag_forms):
+        for station, options in enumerate(variables.staff):
             has: dict[str, cp_model.IntVar] = {}
             for task, tags in form.of_task.items():
-                for choice in variables.works_on(problem.number_of[task], station):
-                    for tag in tags:
-                        if tag not in has:
-                            has[tag] = model.new_bool_var("")
-                            variables.prices.append((has[tag], form.price(site.id, tag)))
-                        model.add_implication(choice, has[tag])
+                for choice, tag in product(variables.works_on(problem.number_of[task], station), tags):
+                    if tag not in has:
+                        has[tag] = model.new_bool_var("")
+                    model.add_implication(choice, has[tag])
             if len(has) > form.most:
                 model.add(sum(has.values()) <= int(form.most))
+            for tag in (tag for tag in has if form.prices.get(tag)):
+                lacks = [(form.lack(site, tag), is_chosen) for site, is_chosen in options]
+                for count in range(max(lack for lack, _ in lacks)):
+                    gets = model.new_bool_var("")
+                    model.add_bool_or([~has[tag], gets, *(each for lack, each in lacks if lack <= count)])
+                    lacking.setdefault((number, tag), []).append(gets)
+    for each, wanted in lacking.items():
+        if stock := problem.stock.get(each, 0):
+            bought = [variables.new_price(problem.unit_price(each)) for _ in wanted[stock:]]
+            model.add(sum(wanted) <= stock + sum(bought))
+            for earlier, later in pairwise(bought):
+                model.add_implication(later, earlier)
+        else:
+            variables.prices += ((gets, problem.unit_price(each)) for gets in wanted)
 
 
 def _limit_staff(variables: Variables) -> None:
     problem, model = variables.problem, variables.model
-    posts: dict[str, list[cp_model.IntVar]] = {}
+    posts: dict[Worker, list[cp_model.IntVar]] = {}
     for station, options in enumerate(variables.staff):
         for site, is_there in options:
-            if worker := site.worker:
-                posts.setdefault(worker.id, []).append(is_there)
-                beyond = sorted(problem.unable.get(worker.id, ()))
-                choices = [~choice for task in beyond for choice in variables.works_on(task, station)]
-                model.add_bool_and(choices).only_enforce_if(is_there)
-    for stations in posts.values():
-        model.add_at_most_one(stations)
-    if problem.operator_count:
+            for worker in site.crew:
+                posts.setdefault(worker, []).append(is_there)
+            for task in sorted({task for worker in site.crew for task in problem.lessons.get(worker.id, ())}):
+                price = problem.price_of_lessons([task], site)
+                for choice in variables.works_on(task, station):
+                    model.add_bool_or([~is_there, ~choice, price < inf and variables.new_price(price)])
+    for worker, places in posts.items():
+        model.add(sum(places) <= problem.staff.supply(worker))
+    if problem.staff.operator_count:
         total = sum(site.operators * is_chosen for options in variables.staff for site, is_chosen in options)
-        model.add(total <= problem.operator_count)
+        model.add(total <= problem.staff.operator_count)

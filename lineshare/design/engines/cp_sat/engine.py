@@ -37,7 +37,13 @@ class CpSatEngine:
 
     def answer(self, query: Query, effort: int, hint: Incumbent | None) -> Answer:
         """The cheapest plan that it finds for the query in the time that the effort allows."""
-        parameters, seconds = self._parameters, self._seconds(effort)
+        parameters, seconds, staff = self._parameters, self._seconds(effort), self._context.problem.staff
+        if (
+            staff.has_choice
+            and staff.workers
+            and sum(map(staff.option_count, staff.posts)) > parameters.most_options
+        ):
+            return Answer()
         work = whole_work(self._context, query)
         if work is None and not self._is_alone:
             # The model with share variables is too slow to be worth the tree search's time.
@@ -51,8 +57,7 @@ class CpSatEngine:
         if not all(candidates):
             return Answer(None, query.budget)
         variables = Variables(self._context.problem, query, candidates)
-        if hint:
-            plan = hint.arrange()
+        if hint and len((plan := hint.arrange()).staff) in (0, len(variables.staff)):
             variables.suggest(plan.slots, plan.staff)
         return self._solve(variables, work, effort)
 
@@ -115,5 +120,6 @@ class CpSatEngine:
 
 
 def _limits_per_station(problem: Problem) -> int:
-    """Each resource, for each worker who could be there, repeats the station's choices."""
-    return (1 + len(problem.each(Resource))) * max(1, len(problem.line.free_workers))
+    """Each resource, for each crew that could be there, repeats the station's choices."""
+    crews = max(map(problem.staff.option_count, problem.staff.posts)) if problem.line.workers else 1
+    return (1 + len(problem.each(Resource))) * max(1, crews)

@@ -26,7 +26,7 @@ class Objective(NamedTuple):
 def minimise_cost(variables: Variables) -> Objective:
     """Add the budget and the objective. With no budget, any plan will do."""
     model, budget = variables.model, variables.query.budget
-    model.add_bool_and([~choice for choice, price in variables.prices if price > budget])
+    model.add_bool_and([~choice for choice, price in variables.prices if price > budget or price == inf])
     prices = [(choice, price) for choice, price in variables.prices if 0 < price <= budget]
     if not (prices and _LEAST_BUDGET < budget < inf):
         return Objective()

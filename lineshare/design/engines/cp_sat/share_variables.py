@@ -2,6 +2,7 @@
 
 CP-SAT has whole numbers only. Everything here is rounded in a plan's favour, on a grid finer than the
 tolerance. So the model loses no plan, and its proofs hold; the plans that it finds are checked afterwards.
+A crew is also favoured: it counts as if it could divide the units anew for each task.
 """
 
 from fractions import Fraction
@@ -12,8 +13,9 @@ from ortools.sat.python import cp_model
 
 from lineshare.design.engines.cp_sat.variables import LARGEST_SUM, Variables
 from lineshare.design.slots import Slot
+from lineshare.model import timing
 from lineshare.model.forms import Resource, ShareOrder
-from lineshare.model.line import Worker
+from lineshare.model.line import Station
 
 _SHARE_STEPS = 2**36
 # A limit on a load is about 2 to this power of time steps, so that many rounded tasks still add up closely.
@@ -59,11 +61,11 @@ class ShareVariables:
         scale = _steps_per_time(float(max(capacity for capacity, _ in capacities)))
         rooms = [floor(capacity * scale) for capacity, _ in capacities]
         room = cp_model.LinearExpr.weighted_sum([is_chosen for _, is_chosen in capacities], rooms)
-        for worker, if_there in self._workers(station):
+        for site, if_there in self._crews(station):
             parts: list[cp_model.LinearExpr] = []
             for slot in Slot.touching(station):
                 for task, choice in self._variables.choices_in.get(slot, {}).items():
-                    work = Fraction(self.problem.use(resource, task, slot, station, worker)) * scale
+                    work = Fraction(self._use(resource, task, slot, station, site)) * scale
                     if slot.is_shared:
                         parts.append(
                             self._part_of(work, self._steps[task, slot, station], max(rooms), if_there)
@@ -82,14 +84,12 @@ class ShareVariables:
         capacities = [each for station in stations for each in self._capacities(station, resource)]
         scale = _steps_per_time(float(sum(capacity for capacity, _ in capacities)))
         rooms = [ceil(capacity * scale) for capacity, _ in capacities]
-        workers, too_much = [self._workers(station) for station in stations], sum(rooms) + 1
+        crews, too_much = [self._crews(station) for station in stations], sum(rooms) + 1
         parts = []
         for task, choices in enumerate(self._variables.choices):
             for slot, choice in choices.items():
                 work = min(
-                    problem.use(resource, task, slot, at, who)
-                    for at in slot.stations
-                    for who, _ in workers[at]
+                    self._use(resource, task, slot, at, site) for at in slot.stations for site, _ in crews[at]
                 )
                 parts.append(min(floor(Fraction(work) * scale), too_much) * choice)
         room = cp_model.LinearExpr.weighted_sum([is_chosen for _, is_chosen in capacities], rooms)
@@ -102,12 +102,15 @@ class ShareVariables:
             for site, is_chosen in self._variables.staff[station]
         ]
 
-    def _workers(self, station: int) -> list[tuple[Worker | None, list[cp_model.IntVar]]]:
-        """Each worker who could be at the station, and the condition under which they are."""
+    def _crews(self, station: int) -> list[tuple[Station, list[cp_model.IntVar]]]:
+        """Each staff with times of its own that the station could have, and the condition for it."""
         options = self._variables.staff[station]
         if not self.problem.line.workers or len(options) == 1:
-            return [(options[0][0].worker, [])]
-        return [(site.worker, [is_chosen]) for site, is_chosen in options]
+            return [(options[0][0], [])]
+        return [(site, [is_chosen]) for site, is_chosen in options]
+
+    def _use(self, resource: Resource, task: int, slot: Slot, station: int, site: Station) -> float:
+        return timing.combined(self.problem.uses(resource, task, slot, station, site))
 
     def _part_of(
         self, time: Fraction, steps: cp_model.IntVar, room: int, condition: list[cp_model.IntVar]

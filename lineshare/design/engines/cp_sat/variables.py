@@ -27,8 +27,9 @@ class Variables:
         self.slot_of: list[cp_model.IntVar] = []
         """By task: its slot, as a number."""
         self.prices: list[tuple[cp_model.IntVar, float]] = []
-        """Booleans, and what each costs when true. Tags add to them."""
-        self.staff = [[(site, self.model.new_bool_var("")) for site in options] for options in problem.staff]
+        """Booleans, and what each costs when true. Tags and lessons add to them."""
+        by_post = map(problem.staff.options, problem.staff.posts)
+        self.staff = [[(site, self.model.new_bool_var("")) for site in own] for own in by_post]
         """By station: each way to staff it, and whether that is the one."""
         for options in self.staff:
             self.model.add_exactly_one(is_chosen for _, is_chosen in options)
@@ -44,6 +45,11 @@ class Variables:
     def works_on(self, task: int, station: int) -> list[cp_model.IntVar]:
         """The choices, of which one at most is true, that have the station do the task for any units."""
         return [self.choices[task][slot] for slot in Slot.touching(station) if slot in self.choices[task]]
+
+    def new_price(self, price: float) -> cp_model.IntVar:
+        """A boolean that costs this much when true."""
+        self.prices.append((self.model.new_bool_var(""), price))
+        return self.prices[-1][0]
 
     def suggest(self, slots: Sequence[Slot], staff: Sequence[Station] = ()) -> None:
         """Have the solver start near this plan."""
@@ -62,7 +68,8 @@ class Variables:
 
     def chosen_staff(self, solver: cp_model.CpSolver) -> list[Station]:
         """Each station's staff in the solver's solution."""
-        return [site for options in self.staff for site, is_chosen in options if solver.value(is_chosen)]
+        chosen = [site for options in self.staff for site, is_chosen in options if solver.value(is_chosen)]
+        return self.problem.staff.dealt(chosen)
 
     def chosen_slots(self, solver: cp_model.CpSolver) -> list[Slot]:
         """Each task's slot in the solver's solution."""

@@ -1,24 +1,25 @@
 """Keeps one plan, and anneals window after window of its stations."""
 
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from functools import cache
 from math import exp, inf, log
-from operator import getitem
 from typing import NamedTuple
 
 import numpy as np
 
 from lineshare.design.arrangement import Arrangement, Imprecise
+from lineshare.design.blocks import in_order
 from lineshare.design.clock import Clock
 from lineshare.design.context import Context
 from lineshare.design.engines.engine import Answer, Incumbent, Query
 from lineshare.design.engines.local_search import SCOPE
-from lineshare.design.engines.local_search.kernel import MOST_STEPS, NO_EXCESS, Anneal, Scratch, anneal
-from lineshare.design.engines.local_search.tables import COST, EXCESS, TableMaker, Tables, new_state
+from lineshare.design.engines.local_search.kernel import NO_EXCESS, Anneal, anneal
+from lineshare.design.engines.local_search.scratch import MOST_POSTS, MOST_STEPS, Scratch
+from lineshare.design.engines.local_search.tables import COST, EXCESS, NONE, TableMaker, Tables, new_state
 from lineshare.design.parameters import LAST_GROWING_EFFORT
 from lineshare.design.problem import problem_of
-from lineshare.design.staff import even_staff
-from lineshare.model.line import Line, Task
+from lineshare.model.line import Line, Station, Task
 from lineshare.model.monitor import Unmonitored
 from lineshare.model.solve import SolveRequest
 
@@ -29,7 +30,8 @@ class _Plan(NamedTuple):
     excess: float
     cost: float
     slots: list[int]
-    options: list[int]
+    heads: list[int]
+    posts: list[int]
 
 
 class LocalSearch:
@@ -42,15 +44,17 @@ class LocalSearch:
         self._maker = TableMaker(context.blocks)
         tables = self._maker.at(inf)
         self._state, self._random = new_state(tables), np.random.default_rng(self._parameters.seed)
-        blocks, stations = len(self._state.slot), len(self._state.option)
+        blocks, stations, workers = map(len, self._state[:3])
         self._scratch = Scratch(
             self._random.integers(1, 2**64, size=1, dtype=np.uint64),
-            *(np.zeros(shape, np.int64) for shape in (blocks, blocks, stations, (MOST_STEPS, 3), (2, 3))),
+            *(
+                np.zeros(shape, np.int64)
+                for shape in (blocks, blocks, stations, workers, (MOST_STEPS, 3), (MOST_POSTS, 3))
+            ),
         )
         self._first = self._latest = self._first_plan(tables)
-        prices = np.concatenate(
-            [np.where(tables.cost > 0, tables.cost, inf).min(axis=1), [tables.price.max(initial=0)]]
-        )
+        dearest = max(context.problem.prices, default=0.0)
+        prices = np.append(np.where(tables.cost > 0, tables.cost, inf).min(axis=1), dearest)
         prices = prices[(prices > 0) & (prices < inf)]
         self._usual_cost = float(np.median(prices)) if len(prices) else inf
 
@@ -63,7 +67,7 @@ class LocalSearch:
         work = (
             parameters.first_work_per_block * len(self._state.slot) * 2.0 ** min(effort, LAST_GROWING_EFFORT)
         )
-        known = [self._latest, *([self._plan_of(hint.arrange())] if hint else [])]
+        known = [self._latest, *(self._plans_near(hint.arrange(), tables) if hint else ())]
         best = min(self._improved(tables, plan, query, 0) for plan in known)
         best = self._improved(tables, best, query, work * (1 - parameters.part_for_fresh_starts))
         if best[:2] > (0, query.budget):
@@ -75,8 +79,8 @@ class LocalSearch:
 
     def _improved(self, tables: Tables, plan: _Plan, query: Query, work: float) -> _Plan:
         """The plan after this much work. Without a budget, any that is fast enough ends it."""
-        state, step = self._state, Anneal(0, 0, *[0.0] * 8)
-        state.slot[:], state.option[:] = plan.slots, plan.options
+        state, step = self._state, Anneal(0, 0, *[0.0] * 9)
+        state.slot[:], state.heads[:], state.post[:] = plan[2:]
         while True:
             # The first has no work to do, and only weighs the plan.
             anneal(tables, state, step, self._scratch)
@@ -86,25 +90,74 @@ class LocalSearch:
                 or (excess == 0 and (query.budget == inf or cost == 0))
                 or self._context.clock.is_up()
             ):
-                return _Plan(excess, cost, state.slot.tolist(), state.option.tolist())
+                return _Plan(excess, cost, *(each.tolist() for each in state[:3]))
+            if self._context.problem.request.chooses_stations:
+                self._shuffle_stations()
             step = self._next_anneal(self._usual_cost if query.budget < inf else inf, work)
             work -= step.work
 
-    def _plan_of(self, plan: Arrangement) -> _Plan:
-        staff = self._context.problem.staff
-        options = [own.index(site) for own, site in zip(staff, plan.staff, strict=False)] or [0] * len(staff)
-        return _Plan(inf, inf, [plan.slots[tasks[0]] for tasks in self._context.blocks.members], options)
+    def _shuffle_stations(self) -> None:
+        """Stations that are all alike take another order that precedence allows, with empty ones between."""
+        state, count, random = self._state, len(self._state.heads) - 1, self._random
+        stations = state.slot >> 1
+        used = np.union1d(np.flatnonzero(state.heads), stations)
+        # Stations that share a block stay side by side, as one group.
+        group = np.zeros(count, np.int64)
+        group[used[1:]] = np.cumsum(~np.isin(used[:-1], stations[state.slot & 1 == 1]))
+        groups = group[stations].tolist()
+        earlier: list[set[int]] = [set() for _ in range(group.max() + 1)]
+        for block, others in enumerate(self._context.blocks.predecessors):
+            earlier[groups[block]].update(groups[other] for other in others if groups[other] != groups[block])
+        order = in_order(earlier, random.random(len(earlier)).tolist())
+        used = used[np.argsort(np.argsort(order)[group[used]], kind="stable")]
+        new = np.full(count + 1, NONE)
+        new[used] = (np.arange(len(used)) + random.uniform(0.2, 0.8)) * count // len(used)
+        state.slot[:] = np.minimum(2 * new[stations] + (state.slot & 1), 2 * count - 2)
+        state.post[:], heads = new[state.post], state.heads[used]
+        state.heads[:], state.heads[new[used]] = 0, heads
+
+    def _plans_near(self, arrangement: Arrangement, tables: Tables) -> Iterator[_Plan]:
+        """The plan. If it has too many people, it loses one after another of those who are missed least."""
+        problem, members = self._context.problem, self._context.blocks.members
+        if any(site.id not in problem.position for site in arrangement.staff):
+            return
+        slots = arrangement.slots_in(problem)
+        plan = self._with_staff([slots[tasks[0]] for tasks in members], arrangement.staff or problem.stations)
+        # No station can have more than the tables provide for.
+        if (plan.heads > tables.heads[:, 1]).any():
+            return
+        while (surplus := sum(plan.heads) - tables.most_people) > 0:
+            posts = plan.posts if tables.has_names else range(len(plan.heads))
+            leavers = [
+                (who, at) for who, at in enumerate(posts) if at >= 0 and plan.heads[at] > tables.heads[at, 0]
+            ]
+            self._random.shuffle(leavers)
+            trials = (
+                _without(plan, *each) for each in leavers[: 1 + self._parameters.most_trials // surplus]
+            )
+            plan = min(self._improved(tables, each, Query(inf, inf), 0) for each in trials)
+        yield plan
+
+    def _with_staff(self, slots: Sequence[int], staff: Sequence[Station]) -> _Plan:
+        problem = self._context.problem
+        heads = [0] * len(self._state.heads)
+        for site in staff:
+            heads[problem.position[site.id]] = site.operators
+        post = {worker: problem.position[site.id] for site in staff for worker in site.crew}
+        return _Plan(
+            inf, inf, list(slots), heads, [post.get(each, NONE) for each in problem.staff.workers] or [0]
+        )
 
     def _next_anneal(self, usual_cost: float, work_left: float) -> Anneal:
         parameters, state, random = self._parameters, self._state, self._random
-        stations = len(state.option)
+        stations = len(state.heads) - 1
 
         def between(low: float, high: float) -> float:
             return exp(random.uniform(log(low), log(high)))
 
         narrowest, widest = parameters.widths
         width = min(stations, round(between(narrowest, max(narrowest, widest * stations))))
-        troubled = np.flatnonzero(state.excess)
+        troubled = np.flatnonzero(state.excess[:-1])
         centre = random.choice(troubled) if len(troubled) else random.integers(stations)
         first = int(np.clip(centre - random.integers(width), 0, stations - width))
         blocks = len(state.slot) * width / stations
@@ -114,16 +167,11 @@ class LocalSearch:
             max(work_left, blocks * parameters.work_per_block[0]),
         )
         hottest = usual_cost * between(*parameters.hottest)
+        weights = parameters.with_costs if usual_cost < inf else parameters.without_costs
+        weight = between(*weights.first)
         return Anneal(
-            first,
-            first + width - 1,
-            work,
-            hottest,
-            hottest * parameters.cooling,
-            parameters.rise,
-            *parameters.falls,
-            parameters.first_weight,
-            parameters.epoch,
+            *(first, first + width - 1, work, hottest, hottest * parameters.cooling),
+            *(weights.rise, *weights.falls, weight, weight * weights.least, parameters.epoch),
         )
 
     def _first_plan(self, tables: Tables) -> _Plan:
@@ -135,14 +183,23 @@ class LocalSearch:
             open_slots = earliest + np.flatnonzero(tables.cost[block, earliest:] < inf)
             distance = np.abs(open_slots - 2 * int(wish)) + len(tables.cost[block]) * (open_slots & 1)
             slots.append(int(open_slots[distance.argmin()]))
-        return _Plan(inf, inf, slots, even_staff(problem.staff, problem.operator_count))
+        works = np.bincount(np.array(slots) >> 1, tables.use[:, :, 0, 0].mean(axis=0), len(problem.stations))
+        return self._with_staff(slots, problem.staff.spread(works.tolist()))
 
     def _arranged(self, plan: _Plan) -> Arrangement | None:
-        context = self._context
-        staff = list(map(getitem, context.problem.staff, plan.options))
+        context, staff = self._context, self._context.problem.staff
+        sites = [post.with_count(count) for post, count in zip(staff.posts, plan.heads, strict=False)]
+        for worker, station in zip(staff.workers, plan.posts, strict=False):
+            if station != NONE:
+                sites[station] = sites[station].with_crew([*sites[station].crew, worker])
         with suppress(Imprecise):
-            return context.arrange(context.blocks.for_tasks(plan.slots), staff)
+            return context.arrange(context.blocks.for_tasks(plan.slots), sites)
         return None
+
+
+def _without(plan: _Plan, worker: int, station: int) -> _Plan:
+    heads = [count - (at == station) for at, count in enumerate(plan.heads)]
+    return plan._replace(heads=heads, posts=[NONE if n == worker else at for n, at in enumerate(plan.posts)])
 
 
 @cache

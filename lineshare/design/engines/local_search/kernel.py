@@ -3,23 +3,16 @@
 from math import exp, inf, log
 from typing import NamedTuple
 
-import numpy as np
-
 from lineshare.design.engines.compiling import compiled, entry_point, inlined
-from lineshare.design.engines.graph import Integers, Words
-from lineshare.design.engines.local_search.loads import (
-    NONE,
-    block_in,
-    enter,
-    leave,
-    recount,
-    share_out,
-    staff,
-)
+from lineshare.design.engines.graph import Integers
+from lineshare.design.engines.local_search.loads import block_in, place, recount, seat, share_out
+from lineshare.design.engines.local_search.people import are_able, can_do, restaffed
+from lineshare.design.engines.local_search.scratch import FROM, MOST_STEPS, TO, WHAT, Scratch, draw
 from lineshare.design.engines.local_search.tables import (
+    AWAY,
     COST,
     EXCESS,
-    OPERATORS,
+    NONE,
     PENALTY,
     SHARES,
     WORK,
@@ -27,11 +20,10 @@ from lineshare.design.engines.local_search.tables import (
     Tables,
 )
 
-MOST_STEPS = 8
-"""In one move."""
 NO_EXCESS = 1e-10
 """The rounding that a total gathers within an anneal."""
-_BLOCK, _FROM, _TO = range(3)
+# In temperatures. It costs nothing to move a worker, but nobody should be moved for nothing.
+_RELUCTANCE = 3.0
 
 
 class Anneal(NamedTuple):
@@ -50,21 +42,8 @@ class Anneal(NamedTuple):
     last_fall: float
     """And otherwise by a factor that goes from one of these to the other."""
     first_weight: float
+    least_weight: float
     epoch: float
-
-
-class Scratch(NamedTuple):
-    """Working space."""
-
-    random_state: Words
-    inside: Integers
-    """The blocks of the window."""
-    best_slot: Integers
-    best_option: Integers
-    steps: Integers
-    """Of the move at hand: a block, its slot and its new one."""
-    posts: Integers
-    """The same, for two stations and their options."""
 
 
 @entry_point
@@ -77,34 +56,42 @@ def anneal(tables: Tables, state: State, plan: Anneal, scratch: Scratch) -> None
     for station in range(len(state.weight)):
         state.weight[station] = plan.first_weight
     recount(tables, state)
-    _keep(state, scratch, plan, count)
+    _keep(tables, state, scratch, count)
     has_costs, best_excess, best_cost = plan.hottest < inf, totals[EXCESS], totals[COST]
     while count and totals[WORK] < plan.work and (has_costs or best_excess > NO_EXCESS):
         progress = totals[WORK] / plan.work
         coldness = exp(progress * log(plan.hottest / plan.coldest)) / plan.hottest if has_costs else 0.0
         for _ in range(int(plan.epoch * count) + 1):
             totals[WORK] += 1
-            if _tries_move(tables, state, plan, scratch, scratch.inside[_draw(scratch, count)], coldness):
+            if _tries_move(tables, state, plan, scratch, scratch.inside[draw(scratch, count)], coldness):
                 excess, cost = totals[EXCESS], totals[COST]
                 is_as_good = excess <= max(best_excess, NO_EXCESS) and (cost <= best_cost or not has_costs)
                 if is_as_good or excess < best_excess - NO_EXCESS:
                     best_excess, best_cost = excess, cost
-                    _keep(state, scratch, plan, count)
+                    _keep(tables, state, scratch, count)
         _reweigh(state, plan, plan.first_fall + progress * (plan.last_fall - plan.first_fall))
     for index in range(count):
         state.slot[scratch.inside[index]] = scratch.best_slot[index]
-    for station in range(plan.first, plan.last + 1):
-        state.option[station] = scratch.best_option[station]
+    _copy_staff(tables, scratch.best_heads, scratch.best_post, state.heads, state.post)
     recount(tables, state)
 
 
 @compiled
-def _keep(state: State, scratch: Scratch, plan: Anneal, count: int) -> None:
+def _keep(tables: Tables, state: State, scratch: Scratch, count: int) -> None:
     for index in range(count):
         scratch.best_slot[index] = state.slot[scratch.inside[index]]
-    for station in range(plan.first, plan.last + 1):
-        scratch.best_option[station] = state.option[station]
-    state.totals[WORK] += count // 16
+    _copy_staff(tables, state.heads, state.post, scratch.best_heads, scratch.best_post)
+    state.totals[WORK] += (count + tables.has_choice * (len(state.heads) + len(state.post))) // 16
+
+
+@compiled
+def _copy_staff(
+    tables: Tables, heads: Integers, post: Integers, to_heads: Integers, to_post: Integers
+) -> None:
+    for station in range(len(heads) * tables.has_choice):
+        to_heads[station] = heads[station]
+    for worker in range(len(post) * tables.has_choice):
+        to_post[worker] = post[worker]
 
 
 @compiled
@@ -113,20 +100,9 @@ def _reweigh(state: State, plan: Anneal, fall: float) -> None:
     for station in range(len(state.weight)):
         if plan.first <= station <= plan.last or state.excess[station]:
             weight = state.weight[station] * (plan.rise if state.excess[station] else fall)
-            state.weight[station] = min(max(weight, 0.1), 1e4)
+            state.weight[station] = min(max(weight, plan.least_weight), 1e4)
         state.totals[PENALTY] += state.weight[station] * state.excess[station]
     state.totals[WORK] += len(state.weight) // 16
-
-
-@inlined
-def _draw(scratch: Scratch, count: int) -> int:
-    """A number below `count`, by Marsaglia's xorshift."""
-    bits = scratch.random_state[0]
-    bits ^= bits << np.uint64(13)
-    bits ^= bits >> np.uint64(7)
-    bits ^= bits << np.uint64(17)
-    scratch.random_state[0] = bits
-    return int(np.int64(bits >> np.uint64(33))) * count >> 31
 
 
 @inlined
@@ -135,13 +111,13 @@ def _tries_move(
 ) -> bool:
     """Make a move that starts with this block, and take it back unless it is accepted."""
     steps, totals, source = scratch.steps, state.totals, state.slot[block]
-    is_staffing = tables.worker.shape[1] > 1 and _draw(scratch, 4) == 0
-    count = 0 if is_staffing and _draw(scratch, 2) else _proposed(tables, state, plan, scratch, block)
+    is_staffing = tables.has_choice and draw(scratch, 4) == 0
+    count = 0 if is_staffing and draw(scratch, 2) else _proposed(tables, state, plan, scratch, block)
     if count == 0 and not is_staffing:
         return False
-    allowance, price, shares = -log((_draw(scratch, 1 << 20) + 0.5) / (1 << 20)), 0.0, totals[SHARES]
+    allowance, price, shares = -log((draw(scratch, 1 << 20) + 0.5) / (1 << 20)), 0.0, totals[SHARES]
     for step in range(abs(count)):
-        moved, old, new = steps[step, _BLOCK], steps[step, _FROM], steps[step, _TO]
+        moved, old, new = steps[step, WHAT], steps[step, FROM], steps[step, TO]
         price, shares = (
             price + tables.cost[moved, new] - tables.cost[moved, old],
             shares + (new & 1) - (old & 1),
@@ -149,16 +125,33 @@ def _tries_move(
     is_accepted = False
     # Most moves cost more than they could save in penalties, and end here.
     if count >= 0 and shares <= tables.most_shared and price * coldness <= allowance + totals[PENALTY]:
-        energy = totals[COST] * coldness + totals[PENALTY]
-        target = steps[0, _TO] >> 1 if count else plan.first + _draw(scratch, plan.last - plan.first + 1)
-        posts = _restaffed(tables, state, scratch, source >> 1, target) if is_staffing else 0
-        _apply(tables, state, scratch, count, posts, _TO)
-        is_accepted = totals[COST] * coldness + totals[PENALTY] <= energy + allowance
-        if not is_accepted:
-            _apply(tables, state, scratch, count, posts, _FROM)
+        energy, home = _energy(state, coldness), source >> 1
+        target = steps[0, TO] >> 1 if count else state.following[home] if draw(scratch, 4) == 0 else home
+        if not count and draw(scratch, 4) == 0:
+            home = max(0, state.preceding[home]) if draw(scratch, 2) else state.following[home]
+        is_left_idle = count > 0 and not tables.heads[home, 0] and state.count_in[2 * home] <= 1
+        is_staffing |= not state.heads[target] or (is_left_idle and draw(scratch, 2) == 0)
+        is_staffing |= tables.has_choice and not can_do(tables, state, scratch, 0, target, block)
+        posts = restaffed(tables, state, scratch, block, home, target) if is_staffing else 0
+        if count + posts and (are_able(tables, state, scratch, count, posts) or draw(scratch, 16) == 0):
+            way = TO
+            while not is_accepted and way >= FROM:
+                _apply(tables, state, scratch, count, posts, way)
+                is_accepted, way = way == TO and _energy(state, coldness) <= energy + allowance, way - 1
     for step in range(-1 if is_accepted else abs(count) - 1, -1, -1):
-        state.slot[steps[step, _BLOCK]] = steps[step, _FROM]
+        state.slot[steps[step, WHAT]] = steps[step, FROM]
     return is_accepted
+
+
+@inlined
+def _energy(state: State, coldness: float) -> float:
+    return float(state.totals[COST] * coldness + state.totals[PENALTY] + _RELUCTANCE * state.totals[AWAY])
+
+
+@inlined
+def _beside(state: State, slot: int, side: int) -> int:
+    """The station on that side of a boundary."""
+    return int(2 * state.following[slot >> 1] if side > 0 else slot - 1)
 
 
 @inlined
@@ -174,22 +167,23 @@ def _proposed(tables: Tables, state: State, plan: Anneal, scratch: Scratch, bloc
         # A boundary holds one block. The one that was there goes to either side, unless it has gone.
         holder = state.first_in[target] if target & 1 else NONE
         for step in range(done if target & 1 else 0):
-            holder = scratch.steps[step, _BLOCK] if scratch.steps[step, _TO] == target else holder
+            holder = scratch.steps[step, WHAT] if scratch.steps[step, TO] == target else holder
         if holder != NONE and holder != block and state.slot[holder] == target:
-            count = _step(state, scratch, count, holder, target - 1 + 2 * _draw(scratch, 2))
+            count = _step(state, scratch, count, holder, _beside(state, target, draw(scratch, 2)))
         count = _pushed(tables, state, plan, scratch, done, count)
-        station = (target + (target & 1) * _draw(scratch, 2)) & ~1
-        if count < 0 or count > MOST_STEPS - 2 or not state.count_in[station] or _draw(scratch, 2):
+        station = _beside(state, target, draw(scratch, 2)) if target & 1 else target
+        is_at_an_end = count < 0 or count > MOST_STEPS - 2 or station > 2 * plan.last
+        if is_at_an_end or not state.count_in[station] or draw(scratch, 2):
             break
-        block = block_in(state, station, _draw(scratch, min(state.count_in[station], 32)))
-        target = vacated if _draw(scratch, 2) else _target(tables, state, plan, scratch, block)
+        block = block_in(state, station, draw(scratch, min(state.count_in[station], 32)))
+        target = vacated if draw(scratch, 2) else _target(tables, state, plan, scratch, block)
     return count
 
 
 @inlined
 def _target(tables: Tables, state: State, plan: Anneal, scratch: Scratch, block: int) -> int:
     """A slot nearby, the block's home, or any slot between its predecessors and its successors."""
-    slot, kind, low, high = state.slot[block], _draw(scratch, 16), 2 * plan.first, 2 * plan.last
+    slot, kind, low, high = state.slot[block], draw(scratch, 16), 2 * plan.first, 2 * plan.last
     if kind < 6:
         target = slot + (1 + (kind > 1)) * (2 * (kind & 1) - 1)
     elif kind < 8:
@@ -199,15 +193,18 @@ def _target(tables: Tables, state: State, plan: Anneal, scratch: Scratch, block:
             low = max(low, state.slot[tables.neighbours[arc]])
         for arc in range(tables.neighbours_from[2 * block + 1], tables.neighbours_from[2 * block + 2]):
             high = min(high, state.slot[tables.neighbours[arc]])
-        target = low + _draw(scratch, high - low + 1)
+        target = low + draw(scratch, high - low + 1)
     if target & 1 and (kind > 9 or not tables.most_shared):
-        target += 2 * _draw(scratch, 2) - 1
+        target += 2 * draw(scratch, 2) - 1
+    # Few moves open a station. The others go on to the next one that is staffed.
+    if 0 <= target <= 2 * plan.last and not state.heads[target >> 1] and draw(scratch, 4):
+        target = 2 * (state.following if target > slot else state.preceding)[target >> 1] + (target & 1)
     return int(target if 2 * plan.first <= target <= 2 * plan.last else slot)
 
 
 @inlined
 def _step(state: State, scratch: Scratch, count: int, block: int, slot: int) -> int:
-    scratch.steps[count, _BLOCK], scratch.steps[count, _FROM], scratch.steps[count, _TO] = (
+    scratch.steps[count, WHAT], scratch.steps[count, FROM], scratch.steps[count, TO] = (
         block,
         state.slot[block],
         slot,
@@ -220,8 +217,8 @@ def _step(state: State, scratch: Scratch, count: int, block: int, slot: int) -> 
 def _pushed(tables: Tables, state: State, plan: Anneal, scratch: Scratch, done: int, count: int) -> int:
     """Each block that has moved takes along the neighbours that it has passed."""
     while done < count:
-        block, old, slot = scratch.steps[done, _BLOCK], scratch.steps[done, _FROM], scratch.steps[done, _TO]
-        if tables.cost[block, slot] == inf:
+        block, old, slot = scratch.steps[done, WHAT], scratch.steps[done, FROM], scratch.steps[done, TO]
+        if slot > 2 * plan.last or tables.cost[block, slot] == inf:
             return -count
         side, done = 1 if slot > old else -1, done + 1
         entry = 2 * block + (side > 0)
@@ -230,47 +227,24 @@ def _pushed(tables: Tables, state: State, plan: Anneal, scratch: Scratch, done: 
             if (slot - state.slot[other]) * side > 0:
                 if count == MOST_STEPS:
                     return -count
-                count = _step(state, scratch, count, other, slot + side * (slot & 1))
+                count = _step(state, scratch, count, other, _beside(state, slot, side) if slot & 1 else slot)
     return count
 
 
 @inlined
-def _restaffed(tables: Tables, state: State, scratch: Scratch, source: int, target: int) -> int:
-    """An operator goes to the target, or two workers change posts. Gives the count of stations changed."""
-    if tables.chooses_operators:
-        is_spare = state.totals[OPERATORS] < tables.spare_operators and _draw(scratch, 2) == 0
-        at_source, at_target = state.option[source] - (not is_spare), state.option[target] + 1
-    else:
-        at_source, at_target = state.option[target], state.option[source]
-        # Where there are more workers than stations, one may come in from outside.
-        is_idle, drawn = True, _draw(scratch, tables.option_count[source])
-        for station in range(len(state.option)):
-            is_idle &= state.option[station] != drawn or tables.option_count[station] == 1
-        if is_idle:
-            at_source, at_target = drawn, state.option[target]
-        elif tables.option_count[source] != tables.option_count[target]:
-            return 0
-    if source == target or at_source < 0 or at_target >= tables.option_count[target]:
-        return 0
-    posts = scratch.posts
-    posts[0, _BLOCK], posts[0, _FROM], posts[0, _TO] = source, state.option[source], at_source
-    posts[1, _BLOCK], posts[1, _FROM], posts[1, _TO] = target, state.option[target], at_target
-    return 2
+def _apply(tables: Tables, state: State, scratch: Scratch, count: int, people: int, way: int) -> None:
+    """Bring the loads to the move's new slots and staff, or back to its old ones.
 
-
-@compiled
-def _apply(tables: Tables, state: State, scratch: Scratch, count: int, posts: int, way: int) -> None:
-    """Bring the loads to the move's new slots and staff, or back to its old ones."""
-    steps = scratch.steps
-    for index in range(count):
-        step = index if way == _TO else count - 1 - index
-        leave(tables, state, steps[step, _BLOCK], steps[step, _FROM + _TO - way])
-        enter(tables, state, steps[step, _BLOCK], steps[step, way])
-    for post in range(posts):
-        staff(tables, state, scratch.posts[post, _BLOCK], scratch.posts[post, way])
-    for post in range(posts):
-        share_out(tables, state, scratch.posts[post, _BLOCK])
-    for step in range(count):
-        for column in range(_FROM, _TO + 1):
-            for station in range(steps[step, column] >> 1, (steps[step, column] + 3) >> 1):
-                share_out(tables, state, station)
+    Each function is called from one place, since each call is a copy of its code.
+    """
+    steps, posts = scratch.steps, scratch.posts
+    for turn in range(2 * count):
+        step, sign = turn >> 1 if way == TO else count - 1 - (turn >> 1), 2 * (turn & 1) - 1
+        place(tables, state, steps[step, WHAT], steps[step, way if sign > 0 else FROM + TO - way], sign)
+    # All leave before any arrive, so that no crew is ever too large.
+    for turn in range(2 * people):
+        index, sign = turn % people, 1 if turn >= people else -1
+        station = posts[index, way if sign > 0 else FROM + TO - way]
+        if station != NONE:
+            seat(tables, state, station, posts[index, WHAT], sign)
+    share_out(tables, state)

@@ -3,7 +3,6 @@
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from copy import copy
-from dataclasses import replace
 from functools import cache, partial
 from itertools import accumulate, pairwise
 from math import inf
@@ -34,10 +33,7 @@ class WorkerEngine:
         self._context, self._problem, self._parameters = context, context.problem, context.parameters.workers
         self._must_stop: Callable[[], bool] = context.clock.is_up
         problem = self._problem
-        self._workers = [
-            *(site.worker for site in problem.stations if site.worker),
-            *problem.line.free_workers,
-        ]
+        self._workers = problem.staff.workers
         self._columns = len(problem.tasks) + len(self._workers)
         self._tables = _from_both_ends(context, self._workers)
         self._is_work_conserved = problem.least_away_factor == 1
@@ -56,7 +52,7 @@ class WorkerEngine:
 
     def _plans(self, query: Query, effort: int, hint: Incumbent | None) -> Iterator[Arrangement | None]:
         parameters, most_shared = self._parameters, self._problem.most_shared_within(query.budget)
-        if not (most_shared and self._problem.has_staff_choice):
+        if not (most_shared and self._problem.staff.has_choice):
             yield self._search(query.cycle_time, most_shared, effort)
             return
         # Shares are cheap to find for workers who have their places, and a balance gives them good ones.
@@ -135,7 +131,7 @@ class WorkerEngine:
         chosen = [worker_at[station] for station in range(count)]
         if is_backwards:
             slots, chosen = [slot.mirrored(count) for slot in reversed(slots)], chosen[::-1]
-        staff = [replace(site, worker=worker) for site, worker in zip(problem.stations, chosen, strict=True)]
+        staff = [site.with_crew([worker]) for site, worker in zip(problem.stations, chosen, strict=True)]
         with suppress(Imprecise):
             return self._context.arrange(slots, staff)
         return None

@@ -117,8 +117,9 @@ def empty_line(policy: Policy, movement: Movement, batch_ends: Sequence[int]) ->
     ledger.line["constants"] = floor.constants
     places, order = free_places(floor.zones.stations, _PLACE), [task for task, _ in floor.zones.working_order]
     row_of = {task.id: row for row, task in enumerate(line.tasks)}
-    people = [*(station.worker for station in policy.allocation.stations), None]
-    skills = [[skill(line, t, people[at]) for t in order] for at in floor.worker_stations if line.workers]
+    crews = [*(iter(station.crew) for station in policy.allocation.stations), iter(())]
+    people = (next(crews[at], None) for at in floor.worker_stations if line.workers)
+    skills = [[skill(line, task, worker) for task in order] for worker in people]
     return State(
         ledger=ledger,
         zones=_zones(policy, floor, places),

@@ -43,7 +43,7 @@ def kernel_for(rule: Rule) -> Callable[[State, Records, Floats, Floats], None]:
                 coin = ledger.times[place.unit, len(times) + place.zone] if tosses_coins else 0.0
                 if keeps(rule_states[segment], coin, is_reached):
                     place.segment += 1
-                    work(state, index, ledger.times[place.unit, segment] * station.pace)
+                    work(state, index, ledger.times[place.unit, segment + place.shift] * station.pace)
                     continue
             leave(state, index, weighs)
 

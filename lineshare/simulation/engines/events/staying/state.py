@@ -28,6 +28,7 @@ UNIT = np.dtype(
     [
         *UNIT_COLUMNS,
         ("passed", np.float64),  # The time of the tasks that the station before left undone.
+        ("first_passed", INDEX),  # The first of their segments.
         ("backlog_work", np.float64),  # What it adds to the backlog that it is in.
     ],
     align=True,
@@ -36,6 +37,7 @@ PLACE = np.dtype(
     [
         *COLUMNS,
         ("segment", INDEX),  # Its unit's first that is neither done nor under way.
+        ("shift", INDEX),  # From a segment to its row of times for this place's worker.
         ("freed", np.float64),  # When it let go of the unit before.
         ("began", np.float64),
         ("done", np.float64),
@@ -51,6 +53,7 @@ STATION = np.dtype(
         ("unit_work", np.float64),
         ("waits_as", INDEX),  # The state of a place without a unit.
         ("free_place", INDEX),
+        ("last_free_place", INDEX),  # NONE unless it has a crew, whose members take units in turn.
         # The units in the buffer before it, and the places of the station before that wait for room.
         ("first_unit", INDEX),
         ("last_unit", INDEX),
@@ -87,6 +90,8 @@ def shape_of(policy: Policy) -> Shape:
 def empty_line(policy: Policy, batch_ends: Sequence[int]) -> State:
     """The state at time 0."""
     layout, places = segments_of(policy.allocation), free_places(policy.allocation.stations, PLACE)
+    for place, segment, rows in zip(first_places(places), layout.firsts, layout.member_rows, strict=False):
+        places["shift"][place + 1 : place + 1 + len(rows)] = np.array(rows) - segment
     segments = np.zeros(layout.count, SEGMENT)
     segments["passed_row"], segments["mean"] = layout.passed_rows, layout.means
     ledger = empty_ledger(policy, shape_of(policy), batch_ends)
@@ -98,6 +103,8 @@ def _stations(policy: Policy, places: Records) -> Records:
     stations = np.zeros(len(allocation.stations), STATION)
     stations["first_segment"], stations["end_segment"] = segments.firsts[:-1], segments.firsts[1:]
     stations["pace"], stations["free_place"] = segments.paces, first_places(places)
+    lasts = stations["free_place"] + [station.operators - 1 for station in allocation.stations]
+    stations["last_free_place"] = np.where(list(map(bool, segments.member_rows)), lasts, NONE)
     # Only a limit on WIP makes the first station wait.
     stations["waits_as"][0], stations["waits_as"][1:] = BLOCKED, STARVED
     stations["first_unit"] = stations["first_blocked"] = NONE

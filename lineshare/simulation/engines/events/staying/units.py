@@ -92,11 +92,23 @@ def _hand_on(state: State, station: Any, index: np.uint64, weighs: bool) -> None
         _enter(state, following, place.unit, weighs)
     unit = station.first_unit
     if unit == NONE:
-        place.next, station.free_place = station.free_place, index
+        _wait_for_a_unit(state, station, index)
         schedule(state.calendar, index, inf)
     else:
         station.first_unit = state.ledger.units[unit].next
         _begin(state, station, index, unit)
+
+
+@inlined
+def _wait_for_a_unit(state: State, station: Any, index: np.uint64) -> None:
+    """Of a crew, the one who has waited longest takes the next. Among equals it makes no difference."""
+    has_crew = station.last_free_place != NONE
+    if has_crew and station.free_place != NONE:
+        state.places[index].next, state.places[station.last_free_place].next = NONE, index
+    else:
+        state.places[index].next, station.free_place = station.free_place, index
+    if has_crew:
+        station.last_free_place = index
 
 
 @inlined
@@ -121,7 +133,7 @@ def _pass_the_rest(state: State, station: Any, following: Any, place: Any, weigh
         mean += is_passed * segment.mean
         segment.kept += record.counts - is_passed * record.counts
         index += _ONE
-    record.passed = passed
+    record.passed, record.first_passed = passed, place.segment
     if weighs:
         record.backlog_work = following.unit_work + mean * following.pace
 
@@ -148,4 +160,10 @@ def _enter(state: State, station: Any, unit: np.uint32, weighs: bool) -> None:
 def _begin(state: State, station: Any, index: np.uint64, unit: np.uint32) -> None:
     place, ledger = state.places[index], state.ledger
     place.unit, place.began, place.segment = unit, ledger.line[0].now, INDEX(station.first_segment + _ONE)
-    work(state, index, (ledger.times[unit, station.first_segment] + ledger.units[unit].passed) * station.pace)
+    passed = ledger.units[unit].passed
+    if place.shift and place.zone:
+        # The member's rows for what is passed follow those for the station's own segments.
+        passed, first = 0.0, np.int64(state.stations[place.zone - _ONE].first_segment) + 1
+        for segment in range(ledger.units[unit].first_passed, station.first_segment):
+            passed += ledger.times[unit, station.end_segment + place.shift + segment - first]
+    work(state, index, (ledger.times[unit, station.first_segment + place.shift] + passed) * station.pace)
