@@ -4,7 +4,17 @@ import re
 from collections import Counter
 from typing import Any, NamedTuple
 
-from lineshare.importing import models, selection, staffing, stations, takt, time_study, totals
+from lineshare.importing import (
+    efficiency,
+    machines,
+    models,
+    selection,
+    staffing,
+    stations,
+    takt,
+    time_study,
+    totals,
+)
 from lineshare.importing.draft import Draft
 from lineshare.importing.figures import Figures
 from lineshare.importing.identity import Labels, choose_labels, task_ids
@@ -53,7 +63,9 @@ def line_document(table: Table, sides: list[Table]) -> tuple[dict[str, Any], lis
     for task_id, before in draft.links.predecessors().items():
         draft.tasks[task_id] |= {"predecessors": before} if before else {}
     order = _station_order(table, roles.times, draft)
-    staffing.check_workers(table, draft, order)
+    efficiency.find_efficiency(table, sides, draft)
+    machines.complete_kinds(table, draft)
+    staffing.warn_of_head_count(table, draft, order)
     # The line keeps the table's unit where it can.
     unit = table.reading.time_unit if table.reading.time_unit in SECONDS_PER_UNIT else "s"
     takt.report_takt(table, draft, unit)
@@ -114,6 +126,7 @@ def _draft(table: Table, roles: _Roles, around: _Rows) -> tuple[Draft, list[Row]
     draft.line["models"] = [{"id": name, "demand": demand} for name, demand in roles.mix.items()]
     staffing.read_operators(table, draft, homes)
     staffing.read_worker_columns(table, draft, ids)
+    machines.read_stock_column(table, draft, ids)
     table.fault_errors()
     table.refuse_faults()
     if len(draft.tasks) < len(ids):

@@ -8,6 +8,7 @@ from lineshare.importing.captions import LINE_FIGURES, STATION_FIGURES, TASK_FIG
 from lineshare.importing.figures import tidy
 from lineshare.importing.links import Links
 from lineshare.importing.stations import station_key
+from lineshare.importing.vocabulary import key
 from lineshare.model.line import SECONDS_PER_UNIT
 
 Fields = dict[str, Any]
@@ -38,6 +39,15 @@ class Draft:
         for task_id, task in self.tasks.items():
             if "station" in task:
                 found.setdefault(station_key(task["station"]), []).append(task_id)
+        return found
+
+    @cached_property
+    def tasks_by_machine(self) -> dict[str, list[str]]:
+        """By the `key` of each kind that they need."""
+        found: dict[str, list[str]] = {}
+        for task_id, task in self.tasks.items():
+            for kind in task.get("needs", ()):
+                found.setdefault(key(kind), []).append(task_id)
         return found
 
     def station_names(self) -> dict[str, str]:

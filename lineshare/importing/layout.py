@@ -60,11 +60,13 @@ TARGETS = {"cycle_time": "Takt time ({})", "demand": "Demand", "horizon": "Avail
 SETTING_HEADERS = ("Setting", "Value")
 SAVED_MARK = ("Saved by", "lineshare")
 """A last row of the sheet Line, which tells a saved line from a table that only looks like one."""
-SHEETS = ("Tasks", "Stations", "Models", "Equipment", "Groups", "Workers", "Skills", "Line")
+SHEETS = ("Tasks", "Stations", "Models", "Equipment", "Groups", "Workers", "Skills", "Training costs", "Line")
 IN_A_REPORT = {name: name if name == "Line" else f"Line {name.lower()}" for name in SHEETS}
 """A report has a sheet Stations of its own."""
 WORD_FOR_NULL = {"buffer": "unlimited", "cost": "cannot"}
 CAN, CANNOT = "yes", "cannot"
+PRICE = "cost"
+"""Stands for the unit in a header of the sheet Training costs."""
 LIST_NOTE = " Separate several with semicolons."
 
 
@@ -74,7 +76,7 @@ def model_header(model: str, unit: str) -> str:
 
 
 def worker_header(worker: str, unit: str) -> str:
-    """Of a worker's times, on the sheet Skills."""
+    """Of a worker's times, on the sheet Skills, or of their prices."""
     return f"{spelled(worker)} ({unit})"
 
 
@@ -123,6 +125,19 @@ def line_sheets(line: Json, target: Json | None = None) -> dict[str, list[Column
         for worker in line.get("workers", ())
     ]
     sheets["Skills"] = [Column("Task", "", sheets["Tasks"][0].cells if by_worker else []), *by_worker]
+    learners = [worker for worker in line.get("workers", ()) if worker.get("training")]
+    taught = [task["id"] for task in tasks if any(task["id"] in worker["training"] for worker in learners)]
+    sheets["Training costs"] = [
+        Column("Task", "", [cells_of("id", task)[0] for task in taught]),
+        *(
+            Column(
+                worker_header(worker["id"], PRICE),
+                "The price of learning a task that this worker cannot do yet. One column for each worker.",
+                list(map(worker["training"].get, taught)),
+            )
+            for worker in learners
+        ),
+    ]
     sheets["Line"] = _settings(line, target, unit)
     return {name: sheets[name] for name in SHEETS}
 

@@ -21,7 +21,7 @@ _MATTERS: dict[tuple[str, ...], tuple[str, str | None]] = {
     ("predecessors", "earlier", "stage"): ("the order", "predecessors_column"),
     ("successors", "later"): ("the order", "successors_column"),
     ("sequence",): ("the order", "sequence_column"),
-    ("together", "apart", "equipment_note", "buffer"): ("where tasks may go", None),
+    ("together", "apart", "equipment_note", "buffer", "owned", "per_operator"): ("where tasks may go", None),
 }
 _ANYTHING = ("the times, the head count or the order", None)
 _BY_ROLE = {

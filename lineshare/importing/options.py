@@ -47,6 +47,10 @@ class ImportOptionsSchema(StrictSchema):
     allowance_column = option("The column of allowances, which are added to the time.")
     operators_column = option("The column with the number of operators at the row's station.")
     needs_column = option("The column of machines or tools.")
+    per_operator = option(
+        "The machines of which each operator needs their own: all, none, or a list of kinds."
+    )
+    planned_efficiency = option("In place of the one that the file states: 80%, 0.8 or none.")
     capacity_column = option("The column of units that are made at once, which divide the time.")
     predecessors_column = option("The column of tasks that come before.")
     successors_column = option("The column of tasks that come after.")

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
-from lineshare.importing import vocabulary
+from lineshare.importing import efficiency, machines, vocabulary
 from lineshare.importing.captions import LINE_FIGURES, STATION_FIGURES
 from lineshare.importing.draft import Draft
 from lineshare.importing.facts import facts_in
@@ -12,7 +12,7 @@ from lineshare.importing.header import HEADER_SEARCH_ROWS, TASK_ROLES
 from lineshare.importing.matrix import find_matrix
 from lineshare.importing.options import Ambiguous, Options, Reading, quoted
 from lineshare.importing.sheet import Row, Sheet, as_text
-from lineshare.importing.staffing import Skill, read_skills
+from lineshare.importing.staffing import Skill, read_skills, read_training
 from lineshare.importing.stations import station_key
 from lineshare.importing.table import Column, Table, headers
 from lineshare.importing.takt import find_takts, seconds_of
@@ -219,21 +219,6 @@ def _assignment(side: Table, draft: Draft) -> bool:
     return True
 
 
-def _equipment(side: Table, draft: Draft) -> bool:
-    """The price of each kind."""
-    kinds, costs = side.with_role("needs"), [c for c in side.columns if c.meaning.role == "cost"]
-    if not kinds or not costs or side.with_role("task", "station"):
-        return False
-    side.use_all("equipment", [kinds[0], costs[0]])
-    for row in side.rows:
-        kind, price = side.text(row, kinds[0]), side.text(row, costs[0])
-        if kind and not is_blank(price):
-            cannot = key(price) in WORDS["cannot"] or key(price) in WORDS["nothing"]
-            cost = None if cannot else side.number(row, costs[0])
-            draft.line.setdefault("equipment", []).append({"id": kind, "cost": cost})
-    return True
-
-
 def _workers(side: Table, draft: Draft) -> bool:
     """A row for each worker: a station, a speed, and perhaps a column for each task or station."""
     is_called_so = sheet_topic(side.sheet.name) == "workers"
@@ -244,7 +229,8 @@ def _workers(side: Table, draft: Draft) -> bool:
     side.recast(targets, "skill")
     station, speed = side.pick("station"), side.pick("speed")
     names, known = side.entries(labels[0]), draft.station_names()
-    if not (targets or speed or (station and is_called_so)) or len(set(names)) < len(names):
+    is_roster = is_called_so and (station or not any(map(side.entries, side.columns[1:])))
+    if not (targets or speed or is_roster) or len(set(names)) < len(names):
         return False
     side.use_all(
         "workers", [labels[0], *(column for column in side.columns if column.meaning.role == "skill")]
@@ -267,6 +253,8 @@ def _skills(side: Table, draft: Draft) -> bool:
         for c in side.columns[:3]
         if 2 * sum(bool(_target(draft, t)) for t in side.entries(c)) > len(side.rows)
     ]
+    # A worker's figures, such as 80 and 90, may be tasks' ids too, but not those of their own rows.
+    labels = [column for column in labels if _name_alike(side, draft, labels[0], column)]
     names = {c: vocabulary.without_unit(c.header) for c in side.columns if c not in labels}
     is_called_so = sheet_topic(side.sheet.name) == "workers"
     unknown = [c for c in names if c.meaning.role is None or len(names[c]) == 1]
@@ -275,6 +263,7 @@ def _skills(side: Table, draft: Draft) -> bool:
         column
         for column, name in names.items()
         if name in draft.workers
+        or name.removesuffix(" (cost)") in draft.workers
         or vocabulary.is_numbered_worker(name)
         or (is_called_so and column.meaning.role in ("one_station", "observation"))
         or (
@@ -294,18 +283,33 @@ def _skills(side: Table, draft: Draft) -> bool:
     return True
 
 
+def _name_alike(side: Table, draft: Draft, first: Column, other: Column) -> bool:
+    pairs = [[_target(draft, side.text(row, column)) for column in (first, other)] for row in side.rows]
+    return 2 * sum(not set(one).isdisjoint(another) for one, another in pairs) > len(pairs)
+
+
 def _target(draft: Draft, text: str) -> list[str]:
-    """The task that a skill is for, or the tasks of its station."""
+    """The task that a skill is for, or the tasks of its station or its machine."""
     find = draft.links.references.find
     if task := find(text) or find(vocabulary.without_unit(text)):
         return _kept(draft, [task])
-    return draft.tasks_by_station.get(station_key(text), [])
+    return draft.tasks_by_station.get(station_key(text)) or draft.tasks_by_machine.get(key(text), [])
 
 
 def _take_skills(side: Table, draft: Draft, skills: list[Skill], heads: list[str]) -> None:
     above = [as_text(cell) for row in side.header.above for cell in row.cells if cell != ""]
     heads = [head for head in (*heads, *{skill.column.header for skill in skills}) if len(head) > 1]
-    side.warn(f"The cells were read as {read_skills(side, draft, skills, [*above, *heads])}.")
+    is_priced = _prices_training(side)
+    how = (
+        read_training(side, draft, skills)
+        if is_priced
+        else read_skills(side, draft, skills, [*above, *heads])
+    )
+    side.warn(f"The cells were read as {how}.")
+
+
+def _prices_training(side: Table) -> bool:
+    return sheet_topic(side.sheet.name) == "workers" and vocabulary.hints_at("price", side.sheet.name or "")
 
 
 def _settings(side: Table, draft: Draft) -> bool:
@@ -314,9 +318,9 @@ def _settings(side: Table, draft: Draft) -> bool:
     is_form = any(meaning(as_text(row.cell(0))).role in LINE_FIGURES for row in rows)
     is_called_so = sheet_topic(side.sheet.name) == "targets"
     has_takt = find_takts(rows, side, draft) or (is_called_so and find_takts(rows, side, draft, ("time",)))
-    if not has_takt and not is_form:
+    if not (has_takt or is_form or any(facts_in(rows, [efficiency.NAME]))):
         return False
-    for fact in facts_in(rows if is_form else [], LINE_FIGURES):
+    for fact in facts_in(rows if is_form else [], LINE_FIGURES.keys() - {efficiency.NAME}):
         try:
             is_time = LINE_FIGURES[fact.role].is_time
             draft.line[fact.role] = (
@@ -343,9 +347,10 @@ _RECOGNISERS: tuple[tuple[str, Callable[[Table, Draft], bool]], ...] = (
     ("stations", _assignment),
     ("precedence", _pairs),
     ("stations", _stations),
-    ("equipment", _equipment),
-    ("workers", _workers),
-    ("skills", _skills),
+    ("equipment", machines.read_list),
+    ("workers", lambda side, draft: not _prices_training(side) and _workers(side, draft)),
+    ("skills", lambda side, draft: not _prices_training(side) and _skills(side, draft)),
+    ("training costs", lambda side, draft: _workers(side, draft) or _skills(side, draft)),
     ("settings", _settings),
 )
 

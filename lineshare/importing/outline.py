@@ -41,7 +41,8 @@ class _Entry:
     def has_summary_label(self) -> bool:
         if (self.id and self.name) or self.station:
             return False
-        return key(vocabulary.without_unit(self.label)) in WORDS["summary"]
+        is_plan = vocabulary.meaning(self.label).role == "planned_efficiency"
+        return is_plan or key(vocabulary.without_unit(self.label)) in WORDS["summary"]
 
 
 class Outline:

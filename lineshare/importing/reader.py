@@ -10,6 +10,7 @@ from lineshare.importing import leftovers
 from lineshare.importing.assembly import line_document
 from lineshare.importing.captions import LINE_FIGURES
 from lineshare.importing.layout import IN_A_REPORT
+from lineshare.importing.machines import split_off_machines
 from lineshare.importing.options import Ambiguous, Options, Reading, cell_fault, quoted
 from lineshare.importing.other_sheets import ON_A_SHEET, open_sheet
 from lineshare.importing.plan_sheet import plan_header, station_speeds, with_each_task_once
@@ -50,13 +51,19 @@ def read_table(data: bytes, is_workbook: bool, name: str, options: Options) -> t
 def _read_any_table(
     sheets: list[Sheet], name: str, options: Options, opened: Reading
 ) -> tuple[Line, Reading]:
+    parts = {sheet.name: split_off_machines(sheet) for sheet in sheets}
+    sheets = [own[0] for own in parts.values()]
+
+    def read_line(table: Table) -> Line:
+        return _read_line(table, [*sheets, *parts[table.sheet.name][1:]], name)
+
     def read_with(option: str, value: str) -> Line:
         reading = Reading(sheet=value if option == "sheet" else opened.sheet)
-        return _read_line(_find_table(sheets, options | {option: value}, reading), sheets, name)
+        return read_line(_find_table(sheets, options | {option: value}, reading))
 
     table = _find_table(sheets, options, deepcopy(opened))
     try:
-        return _read_line(table, sheets, name), table.reading
+        return read_line(table), table.reading
     except InvalidInput as error:
         was_chosen = len(sheets) > 1 and "sheet" not in options
         refusal = with_best_advice(error, table, sheets, read_with)

@@ -51,6 +51,7 @@ def read_saved_line(sheets: dict[str, Sheet], reading: Reading) -> Line:
             if header in record:
                 document.setdefault(rule, []).append(_value(LineSchema, rule, record[header]))
     _add_skills(sheets.get("Skills"), document["workers"], unit)
+    _add_training(sheets.get("Training costs"), document["workers"])
     document |= _settings(sheets["Line"], unit)
     target = {field: document.pop(field) for field in layout.TARGETS if field in document}
     try:
@@ -119,6 +120,14 @@ def _add_skills(sheet: Sheet | None, workers: list[dict[str, Any]], unit: str) -
         for header, worker in by_header.items():
             if (cells := record.get(header, [""])) != [layout.CAN]:
                 worker.setdefault("times", {})[task] = None if cells == [layout.CANNOT] else _number(cells)
+
+
+def _add_training(sheet: Sheet | None, workers: list[dict[str, Any]]) -> None:
+    by_header = {layout.worker_header(worker.get("id", ""), layout.PRICE): worker for worker in workers}
+    for record in _records(sheet, ["Task", *by_header]):
+        task = _value(layout.LISTINGS["Tasks"].schema, "id", record.pop("Task", [""]))
+        for header, cells in record.items():
+            by_header[header].setdefault("training", {})[task] = _number(cells)
 
 
 def _settings(sheet: Sheet, unit: str) -> dict[str, Any]:

@@ -74,6 +74,8 @@ class Sheet:
     """Rows that are hidden or filtered out; not those of a folded group."""
     struck: set[tuple[int, int]] = field(default_factory=set)
     """Cells that are struck out, by row number and column index."""
+    percents: set[tuple[int, int]] = field(default_factory=set)
+    """Likewise, those that show 0.8 as 80%."""
     indents: dict[int, int] = field(default_factory=dict)
     """By row number: how far its text is set in."""
 

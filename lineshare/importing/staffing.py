@@ -1,7 +1,7 @@
 """Operators at a station, and workers with their skills."""
 
 import re
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Callable
 from typing import NamedTuple
 
@@ -66,7 +66,13 @@ def read_skills(table: Table, draft: Draft, skills: list[Skill], titles: list[st
     figures = [skill for skill in skills if is_figure(skill.text)]
     names_times = unit or any(each.role in ("time", "other_time") for each in said)
     factor: Callable[[Skill], float] | None = None
-    if not names_times and any("%" in text for text in (*titles, *(skill.text for skill in figures))):
+    has_percents = any("%" in text for text in titles) or any(
+        "%" in skill.text or (skill.row.number, skill.column.index) in table.sheet.percents
+        for skill in figures
+    )
+    # One figure for several tasks is no time.
+    is_for_many = not _are_levels(figures) and any(len(skill.tasks) > 1 for skill in figures)
+    if not names_times and (has_percents or is_for_many):
         how, factor = "efficiencies, which divide a task's time", lambda skill: _efficiency(table, skill)
     elif not figures or (not names_times and _are_levels(figures)):
         how, factor = "marks or levels: any but 0, no or a blank means that the worker can", _mark
@@ -90,6 +96,17 @@ def read_skills(table: Table, draft: Draft, skills: list[Skill], titles: list[st
     if factor is None and any(not skill.text for skill in skills):
         how += f", and a blank as {'the usual time' if blank_is_usual else 'cannot'}"
     return how
+
+
+def read_training(table: Table, draft: Draft, skills: list[Skill]) -> str:
+    """Give the workers their prices for learning, and return how the cells were understood."""
+    for skill in skills:
+        name = skill.worker if skill.worker in draft.workers else skill.worker.removesuffix(" (cost)")
+        if (price := table.number(skill.row, skill.column)) is not None:
+            draft.workers.setdefault(name, {}).setdefault("training", {}).update(
+                dict.fromkeys(skill.tasks, price)
+            )
+    return "the prices of learning tasks that a worker cannot do yet"
 
 
 def read_worker_columns(table: Table, draft: Draft, ids: list[str]) -> None:
@@ -140,18 +157,12 @@ def _mean_time(draft: Draft, task_id: str) -> float:
     return float(work / (sum(model["demand"] for model in models) or 1))
 
 
-def check_workers(table: Table, draft: Draft, stations: list[str]) -> None:
-    """Workers that do not fit the stations are left out with a warning, since the tasks are still of use."""
-    if not draft.workers:
-        return
-    if any(fields.get("operators", 1) > 1 for fields in draft.stations.values()):
-        why = "a line with workers has one operator at each station"
-    elif stations and len(stations) != len(draft.workers):
-        why = (
-            f"a line has one worker for each station, and these are {len(draft.workers)} for {len(stations)}"
+def warn_of_head_count(table: Table, draft: Draft, stations: list[str]) -> None:
+    """Where the workers are not just those that the stations have."""
+    placed = Counter(fields.get("station") for fields in draft.workers.values())
+    posts = sum(max(placed[name], draft.stations.get(name, {}).get("operators", 1)) for name in stations)
+    if draft.workers and stations and len(draft.workers) != posts:
+        outcome = (
+            "some stations stand empty" if len(draft.workers) < posts else "the others join where they help"
         )
-    else:
-        return
-    sheets = [name for name, topic in table.reading.other_sheets.items() if topic in ("workers", "skills")]
-    table.warn(f"The workers{f' of {quoted(sheets)}' if sheets else ''} were not used: {why}.")
-    draft.workers.clear()
+        table.warn(f"There are {len(draft.workers):,} workers for {posts:,} posts, so in a plan {outcome}.")

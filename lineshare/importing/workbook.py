@@ -106,7 +106,7 @@ def _sheet(name: str, rows: list[Any], merged: list[Any], marks: dict[str, Any])
     trimmed = (grid.Row(number, [_cell(value) for value in cells]) for number, cells in rows)
     sheet = grid.Sheet([row for row in trimmed if any(cell != "" for cell in row.cells)], name)
     sheet.hidden, sheet.struck = set(marks.get("hidden", ())), set(map(tuple, marks.get("struck", ())))
-    sheet.indents = dict(marks.get("indents", ()))
+    sheet.indents, sheet.percents = dict(marks.get("indents", ())), set(map(tuple, marks.get("percents", ())))
     for number, cells in rows:
         if spaces := [len(c) - len(c.lstrip()) for c in cells if isinstance(c, str) and c[:1].isspace()]:
             sheet.indents.setdefault(number, max(spaces))

@@ -1,4 +1,4 @@
-"""What calamine does not tell of a workbook: errors, hidden rows, struck-out cells and indents.
+"""What calamine does not tell of a workbook: errors, hidden rows, struck-out cells, percentages and indents.
 
 It runs in the process of `workbook_process`, under that one's limits, and imports nothing of lineshare.
 """
@@ -14,11 +14,11 @@ from xml.etree import ElementTree
 from xml.etree.ElementTree import Element
 
 Marks = dict[str, list[Any]]
-"""`errors` (row, column, text), `hidden` (row), `struck` (row, column) and `indents` (row, depth)."""
+"""`errors` (row, column, text), `hidden` (row), `indents` (row, depth), and cells: `struck`, `percents`."""
 
 _TRUE = ("1", "true")
 _XLSX_MARK = re.compile(rb"""\bt=["']e["']|\bhidden=["'][1t]|\boutlineLevel=["'][1-9]""")
-_ODS_MARK = re.compile(rb"visibility=|line-through|[\"']error[\"']")
+_ODS_MARK = re.compile(rb"visibility=|line-through|percentage|[\"']error[\"']")
 # ODS writes the empty rest of a sheet as one row or cell, repeated a million times.
 _MOST_REPEATS = 1_000
 
@@ -40,28 +40,40 @@ def _attribute(element: Element | None, name: str, default: str = "") -> str:
 def _xlsx(archive: zipfile.ZipFile, names: list[str]) -> Iterator[tuple[str, Marks]]:
     relations = ElementTree.fromstring(archive.read("xl/_rels/workbook.xml.rels"))
     paths = {each.get("Id"): posixpath.join("/xl", each.get("Target", "")) for each in relations}
-    struck, indents = _xlsx_styles(archive)
+    looks, indents = _xlsx_styles(archive)
     for sheet in ElementTree.fromstring(archive.read("xl/workbook.xml")).iterfind(".//{*}sheet"):
         if (name := sheet.get("name", "")) in names:
             content = archive.read(posixpath.normpath(paths[_attribute(sheet, "id")]).lstrip("/"))
-            if struck or indents or _XLSX_MARK.search(content):
-                yield name, _xlsx_sheet(content, struck, indents)
+            if looks or indents or _XLSX_MARK.search(content):
+                yield name, _xlsx_sheet(content, looks, indents)
 
 
-def _xlsx_styles(archive: zipfile.ZipFile) -> tuple[set[str], dict[str, int]]:
-    """The styles that strike out, and those that indent."""
+def _xlsx_styles(archive: zipfile.ZipFile) -> tuple[dict[str, list[str]], dict[str, int]]:
+    """By style: the marks of its cells, and how far it indents."""
     if "xl/styles.xml" not in archive.namelist():
-        return set(), {}
+        return {}, {}
     styles = ElementTree.fromstring(archive.read("xl/styles.xml"))
     strikes = [font.find("{*}strike") for font in styles.iterfind("{*}fonts/{*}font")]
     fonts = {str(at) for at, s in enumerate(strikes) if s is not None and s.get("val", "1") in _TRUE}
     formats = {str(at): each for at, each in enumerate(styles.iterfind("{*}cellXfs/{*}xf"))}
     depths = {at: int(_attribute(each.find("{*}alignment"), "indent", "0")) for at, each in formats.items()}
-    struck = {at for at, each in formats.items() if each.get("fontId") in fonts}
-    return struck, {at: depth for at, depth in depths.items() if depth}
+    codes = {each.get("numFmtId"): each.get("formatCode", "") for each in styles.iterfind("{*}numFmts/*")}
+    percents = {"9", "10", *(number for number, code in codes.items() if _is_percent(code))}
+    looks = {
+        at: ["struck"] * (each.get("fontId") in fonts) + ["percents"] * (each.get("numFmtId") in percents)
+        for at, each in formats.items()
+    }
+    return {at: marks for at, marks in looks.items() if marks}, {
+        at: depth for at, depth in depths.items() if depth
+    }
 
 
-def _xlsx_sheet(content: bytes, struck: set[str], indents: dict[str, int]) -> Marks:
+def _is_percent(number_format: str) -> bool:
+    """A sign in quotes or behind a backslash is only shown, and scales nothing."""
+    return "%" in re.sub(r'"[^"]*"|\\.', "", number_format)
+
+
+def _xlsx_sheet(content: bytes, looks: dict[str, list[str]], indents: dict[str, int]) -> Marks:
     marks: Marks = defaultdict(list)
     number = 0
     for _, row in ElementTree.iterparse(io.BytesIO(content)):
@@ -74,8 +86,8 @@ def _xlsx_sheet(content: bytes, struck: set[str], indents: dict[str, int]) -> Ma
             index = _column_index(cell.get("r", "")) if "r" in cell.attrib else index + 1
             if cell.get("t") == "e":
                 marks["errors"].append((number, index, cell.findtext("{*}v", "")))
-            if cell.get("s") in struck:
-                marks["struck"].append((number, index))
+            for look in looks.get(cell.get("s", ""), ()):
+                marks[look].append((number, index))
             depth += indents.get(cell.get("s", ""), 0)
         if depth:
             marks["indents"].append((number, depth))
@@ -109,6 +121,8 @@ def _ods(archive: zipfile.ZipFile) -> Iterator[tuple[str, Marks]]:
             for index, cell in _repeated(list(row), "number-columns-repeated", 0):
                 if _attribute(cell, "value-type") == "error":
                     marks["errors"].append((number, index, "".join(cell.itertext()).strip()))
+                if _attribute(cell, "value-type") == "percentage":
+                    marks["percents"].append((number, index))
                 if _attribute(cell, "style-name") in struck:
                     marks["struck"].append((number, index))
         yield _attribute(sheet, "name"), marks
@@ -141,6 +155,8 @@ def _xls(data: bytes, names: list[str]) -> Iterator[tuple[str, Marks]]:
                     marks["errors"].append((at + 1, index, xlrd.error_text_from_code.get(cell.value, "")))
                 if book.font_list[style.font_index].struck_out:
                     marks["struck"].append((at + 1, index))
+                if _is_percent(book.format_map[style.format_key].format_str or ""):
+                    marks["percents"].append((at + 1, index))
                 if style.alignment.indent_level:
                     marks["indents"].append((at + 1, style.alignment.indent_level))
         yield name, marks

@@ -9,6 +9,8 @@ from typing import IO, Any
 import click
 
 from lineshare.formats.fields import Choice
+from lineshare.formats.line import LineSchema
+from lineshare.formats.schema import load
 from lineshare.importing.files import UserFile, read_file
 from lineshare.importing.options import ImportOptionsSchema, Reading
 from lineshare.model.errors import InvalidInput, name_some
@@ -67,8 +69,10 @@ def _describe(reading: Reading, line: dict[str, Any]) -> list[str]:
     source = f"sheet {reading.sheet}" if reading.sheet else f"{reading.encoding} text"
     product = f", product {reading.product}" if reading.product else ""
     columns = ", ".join(f"{role} = {header}" for role, header in reading.columns.items())
+    workers = f"Workers: {len(line['workers']):,}. " if "workers" in line else ""
+    stations = len(line["stations"]) * (not workers or load(LineSchema, line).has_stations)
     return [
-        f"Read {source}{product}. Tasks: {len(line['tasks']):,}. Stations: {len(line['stations']):,}. "
+        f"Read {source}{product}. Tasks: {len(line['tasks']):,}. Stations: {stations:,}. {workers}"
         f"Times in: {reading.time_unit}.",
         f"Columns: {columns}.",
         *([f"Not used: {name_some(reading.unused_columns)}."] if reading.unused_columns else []),

@@ -253,11 +253,11 @@ def test_a_skill_matrix(rows, ben):
     assert ([worker["id"] for worker in workers], workers[1]["times"]) == (["Ana", "Ben"], ben)
 
 
-def test_workers_that_do_not_fit_the_stations_get_a_warning():
+def test_there_may_be_more_workers_than_stations():
     answer = read(
         xlsx(TASKS, Sheet2=[["Task", "Worker 1", "Worker 2", "Worker 3"], *[[t, 9, 8, 7] for t in "ABC"]])
     )
-    assert ("workers" in answer["line"], warned(answer, "“Sheet2” were not used")) == (False, True)
+    assert (len(answer["line"]["workers"]), warned(answer, "3 workers for 2 posts")) == (3, True)
 
 
 def test_workers_columns_in_the_table_of_tasks():
