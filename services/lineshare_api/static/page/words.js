@@ -35,6 +35,8 @@ export const LABELS = {
   takeover: "Brigade takes over",
   floaters: "Floaters",
   rotation_units: "Units between rotations",
+  absent: "Absent today",
+  training: "Can learn for",
   edits: "Changes on the board",
   label: "Label",
 };

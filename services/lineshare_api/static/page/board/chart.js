@@ -89,8 +89,8 @@ function column({ station, known, heights, load, heaviest, isOver, isPeak, isBro
   });
   const facts = [
     !board().used.includes(station) && "not in use",
-    known?.operators > 1 && count(known.operators, "operator"),
-    known?.worker,
+    known?.operators > 1 && !known.workers.length && count(known.operators, "operator"),
+    known?.workers.join(", "),
     known?.availability < 1 && `stopped ${percent(1 - known.availability)}`,
     heaviest?.[1] > load * 1.001 && `◂ ${heaviest[0]} ${figure(heaviest[1])}`,
   ]

@@ -5,6 +5,20 @@ import { Refused, draft } from "./draft.js";
 
 export const byId = (items = []) => new Map(items.map((item) => [item.id, item]));
 
+// Those whom a station of a plan, or an entry of the work's `staff`, names.
+export const crewOf = ({ worker, workers }) => (worker == null ? (workers ?? []) : [worker]).map(String);
+
+export const crewAt = (line, id) => (line.workers ?? []).flatMap((worker) => (worker.station === id ? worker.id : []));
+
+// Whether the line can run without a plan.
+export const stands = (line, absent = []) =>
+  line.tasks.every(({ station }) => station != null) &&
+  (!line.workers?.length ||
+    line.stations.every(({ id, operators = 1 }) => {
+      const crew = crewAt(line, id);
+      return crew.length >= operators && crew.some((name) => !absent.includes(name));
+    }));
+
 export const hasChanges = (work) => work.places.length + work.staff.length > 0;
 
 // Gives {stations, used, unplaced, piecesOf}. A piece is a task at one station: {task, station, share, other, …}.
@@ -43,7 +57,7 @@ export function board() {
 // In the API's form; undefined while the line has no station.
 export function planOf({ used }) {
   const tasksOf = (pieces) => pieces.map(({ task, share }) => ({ id: task.id, share }));
-  const stations = used.map(({ id, operators, worker, pieces }) => ({ id, operators, worker, tasks: tasksOf(pieces) }));
+  const stations = used.map(({ id, operators, worker, workers, pieces }) => ({ id, operators, worker, workers, tasks: tasksOf(pieces) }));
   return stations.length ? { stations } : undefined;
 }
 
@@ -125,7 +139,6 @@ export function pin(work, id, isPinned) {
 export function takePlan(work, plan, isPinned) {
   const { line } = work;
   const [tasks, stations, planned] = [byId(line.tasks), byId(line.stations), byId(plan.stations)];
-  const workerAt = new Map(line.workers?.map(({ id, station }) => [station, id]));
   const firsts = new Map();
   for (const { id: station, tasks: own } of plan.stations) {
     if (!stations.has(station)) line.stations.push({ id: station });
@@ -140,11 +153,10 @@ export function takePlan(work, plan, isPinned) {
     .map(([id, { station, share }]) => ({ id, station, share, pinned: isPinned(id) }));
   work.staff = line.stations.flatMap(({ id, operators: own = 1 }) => {
     if (!planned.has(id)) return { id, unused: true };
-    const { operators, worker } = planned.get(id);
-    const changes = {
-      ...(operators && operators !== own && { operators }),
-      ...(worker && worker !== workerAt.get(id) && { worker }),
-    };
-    return Object.keys(changes).length ? { id, ...changes } : [];
+    const [{ operators }, crew] = [planned.get(id), crewOf(planned.get(id))];
+    if (!crew.length) return operators && operators !== own && !line.workers?.length ? { id, operators } : [];
+    const usual = crewAt(line, id);
+    if (crew.length === usual.length && crew.every((name) => usual.includes(name))) return [];
+    return crew.length > 1 ? { id, workers: crew } : { id, worker: crew[0] };
   });
 }

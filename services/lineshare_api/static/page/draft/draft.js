@@ -4,7 +4,7 @@
 //   line    the line as it stands, in the API's form; fields that the page does not know stay as they are
 //   places  the tasks that the board has elsewhere: {id, station, share, pinned}; see arrangement.js
 //   order   the ids of the tasks in the board's working order; empty for the line's own
-//   staff   what a plan changed at stations: {id, operators, worker, unused}
+//   staff   what a plan changed at stations: {id, operators, worker, workers, unused}
 //   takt    {demand, hours}, or {time}
 // `question` holds what is typed into the form of the next job.
 

@@ -32,10 +32,11 @@ export const inOneForm = async (line) => (await callJson("v1/lines/import", { me
 
 export function workFrom(line, request, plan, isPinned) {
   const work = { ...workOn(line), takt: taktIn({ ...request, line }) };
-  const asText = ({ id, tasks, worker, operators }) => ({
+  const asText = ({ id, tasks, worker, workers, operators }) => ({
     id: String(id),
     operators,
-    worker: worker == null ? null : String(worker),
+    worker,
+    workers,
     tasks: tasks.map((task) => ({ ...task, id: String(task.id) })),
   });
   if (plan) takePlan(work, { stations: plan.stations.map(asText) }, isPinned);

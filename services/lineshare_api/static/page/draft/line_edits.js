@@ -1,7 +1,7 @@
 // Edits that reach beyond one field: each keeps every reference to a task, station, model or kind of equipment.
 
 import { sum } from "../figures.js";
-import { arrange, byId } from "./arrangement.js";
+import { arrange, byId, crewAt } from "./arrangement.js";
 import { Refused } from "./draft.js";
 
 const folded = (name) => name.normalize("NFKC").toLowerCase().replace(/\s+/g, " ").trim();
@@ -42,7 +42,8 @@ const without = (items, id) => items?.filter((item) => item.id !== id);
 function followTask(work, old, name) {
   const { line } = work;
   for (const kind of ["together", "apart"]) line[kind] = line[kind]?.map((group) => inList(group, old, name));
-  for (const worker of line.workers ?? []) worker.times = inKeys(worker.times, old, name);
+  for (const worker of line.workers ?? [])
+    for (const field of ["times", "training"]) worker[field] = inKeys(worker[field], old, name);
   work.order = inList(work.order, old, name);
 }
 
@@ -83,7 +84,7 @@ export const heirOf = (line, id) => {
   return (line.stations[index - 1] ?? line.stations[index + 1])?.id;
 };
 
-// Its tasks go to the station before it, and its worker leaves the line.
+// Its tasks go to the station before it, and its workers leave the line.
 export function removeStation(work, id) {
   const { line } = work;
   const heir = heirOf(line, id);
@@ -93,9 +94,7 @@ export function removeStation(work, id) {
     const others = inList(task.allowed_stations, id, undefined);
     task.allowed_stations = others?.length === 0 ? [heir] : others;
   }
-  const leaver = line.workers?.find(({ station }) => station === id) ?? line.workers?.findLast(({ station }) => !station);
-  if (leaver) line.workers = without(line.workers, leaver.id);
-  if (leaver) inField(work.staff, "worker", leaver.id, undefined);
+  for (const name of crewAt(line, id)) removeWorker(work, name);
   [line.stations, work.staff] = [without(line.stations, id), without(work.staff, id)];
   dropIdlePlaces(work);
 }
@@ -116,7 +115,17 @@ function dropIdlePlaces(work) {
 export function renameWorker(work, old, name) {
   checkName("worker", name, idsOf(work.line.workers), old);
   inField(work.line.workers, "id", old, name);
-  inField(work.staff, "worker", old, name);
+  followWorker(work, old, name);
+}
+
+export function removeWorker(work, id) {
+  work.line.workers = without(work.line.workers, id);
+  followWorker(work, id, undefined);
+}
+
+function followWorker({ staff }, old, name) {
+  inField(staff, "worker", old, name);
+  for (const each of staff) each.workers = inList(each.workers, old, name);
 }
 
 export const modelTime = (task, id) => (Object.hasOwn(task.model_times ?? {}, id) ? task.model_times[id] : task.time);

@@ -1,6 +1,6 @@
 // The fields of the next job: which belong to which question, and how what is typed becomes a request.
 
-import { board, byId } from "../draft/arrangement.js";
+import { board, byId, stands } from "../draft/arrangement.js";
 import { draft } from "../draft/draft.js";
 import { taktFields, taktOf, unitsPerHour } from "../draft/takt.js";
 import { FIGURES } from "../fields.js";
@@ -10,16 +10,18 @@ import { CHOICES, KINDS } from "../words.js";
 
 const FREE = "min_cycle_time min_cost frontier max_profit min_operators";
 export const NEED_A_TARGET = ["min_cost", "min_stations", "min_operators"];
-export const LIMITS = [...FIGURES.limits.map(({ name }) => name), "closed_stations"];
+export const LIMITS = [...FIGURES.limits.map(({ name }) => name), "closed_stations", "absent"];
 
 export const kind = () => draft.question.kind ?? "solve";
 export const topic = () => (kind() === "solve" ? (draft.question.goal ?? "min_cycle_time") : kind());
 
 const hasHomeless = () => draft.work.line.tasks.some(({ station }) => !station);
-export const leftOut = () => board().stations.flatMap(({ id, unused, pieces }) => (unused && !pieces.length ? id : []));
+const hasNoHomes = () => draft.work.line.tasks.every(({ station }) => !station);
+// With someone absent, solve chooses anew which stations stand empty.
+export const leftOut = () => board().stations.flatMap(({ id, unused, pieces }) => (unused && !pieces.length && !absent().length ? id : []));
 
-export const rules = () => draft.question.rules ?? [...(stands() ? ["none"] : []), "cyclic", "threshold", "workload"];
-const stands = () => [...draft.work.line.tasks, ...(draft.work.line.workers ?? [])].every(({ station }) => station);
+export const rules = () => draft.question.rules ?? [...(stands(draft.work.line, absent()) ? ["none"] : []), "cyclic", "threshold", "workload"];
+const absent = () => (draft.question.absent ?? []).filter((id) => byId(draft.work.line.workers).has(id));
 const closed = () => (draft.question.closed_stations ?? []).filter((id) => byId(draft.work.line.stations).has(id));
 export const usualLayout = () => (hasHomeless() || closed().length || leftOut().length ? "rebalance" : "keep");
 const layout = () => draft.question.layout || usualLayout();
@@ -49,7 +51,6 @@ const batches = {
 // A limit belongs to every plan and recommendation, but for these.
 const NARROWER = {
   max_shared_tasks: { for: `${FREE} min_stations given_plan recommend` },
-  operator_count: { when: () => !draft.work.line.workers?.length },
   max_model_load: { when: hasModels },
 };
 const limit = ({ name, unit, hint }) => ({ name, for: "solve recommend", unit, hint: hint ?? "no limit", ...NARROWER[name] });
@@ -88,8 +89,8 @@ export const FIELDS = [
   {
     name: "station_count",
     for: `${FREE} recommend`,
-    hint: () => draft.work.line.stations.length || "",
-    required: () => !draft.work.line.stations.length,
+    hint: () => (topic() === "min_operators" && hasNoHomes() ? "as many as it takes" : draft.work.line.stations.length || ""),
+    required: () => !draft.work.line.stations.length && topic() !== "min_operators",
     when: () => (kind() === "recommend" ? hasHomeless() : layout() === "rebalance"),
   },
   { name: "cv", for: "simulate recommend", hint: "0.3, where a task has none", wide: true },
@@ -108,6 +109,14 @@ export const FIELDS = [
     ticked: rules,
     choices: () => Object.entries(CHOICES.rules),
     about: "Random to Workload keep or pass the plan's shared tasks. From Bucket brigade on, the people move instead.",
+  },
+  {
+    name: "absent",
+    for: "solve simulate recommend",
+    type: "ticks",
+    ticked: absent,
+    choices: () => draft.work.line.workers.map(({ id }) => [id, id]),
+    when: () => draft.work.line.workers?.length > 1,
   },
   { name: "takeover", for: "simulate", when: runs("bucket_brigade") },
   { name: "floaters", for: "simulate", when: runs("floater"), hint: 1 },
@@ -196,6 +205,8 @@ export function usualLabel() {
 // The form that asks what a request did. Its target becomes the takt.
 export function questionOf(requestKind, request) {
   const question = { kind: requestKind };
+  if (requestKind === "solve" && (request.cycle_time ?? request.demand) != null)
+    question.goal = request.line.tasks.some(({ station }) => station != null) ? "min_cost" : "min_operators";
   const isTakt = (name) => name === "cycle_time" || (["demand", "horizon"].includes(name) && request.goal !== "max_profit");
   for (const { name, of = name, ticked, write = String } of FIELDS.filter((field) => !isTakt(field.name))) {
     const value = name === "horizon" && request.horizon ? trimmed(request.horizon / unitsPerHour(request.line)) : request[of];

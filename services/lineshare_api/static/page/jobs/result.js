@@ -2,7 +2,7 @@
 
 import { callJson, download } from "../api.js";
 import { $, button, h } from "../dom.js";
-import { takePlan } from "../draft/arrangement.js";
+import { stands, takePlan } from "../draft/arrangement.js";
 import { begin, draft, edit } from "../draft/draft.js";
 import { pinsIn } from "../draft/edits.js";
 import { inOneForm, isSameLine, workFrom } from "../draft/files.js";
@@ -150,11 +150,11 @@ async function editOnBoard({ id, job, request }) {
   go("line");
 }
 
-async function simulate({ job, request: { line } }) {
-  const stands = [...line.tasks, ...(line.workers ?? [])].every(({ station }) => station != null);
-  const rules = [...(stands ? ["none"] : []), "cyclic", "threshold", "workload"];
+async function simulate({ job, request: { line, absent } }) {
+  const hasBaseline = stands(await inOneForm(line), absent?.map(String));
+  const rules = [...(hasBaseline ? ["none"] : []), "cyclic", "threshold", "workload"];
   const label = `Simulation of ${job.label ?? "a plan"}`.slice(0, 200);
-  go((await submit("simulate", { line, plan: job.result.plan, rules, label })).id);
+  go((await submit("simulate", { line, absent, plan: job.result.plan, rules, label })).id);
 }
 
 async function showPoint(event) {

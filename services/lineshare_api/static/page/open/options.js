@@ -36,6 +36,8 @@ export const IMPORT_OPTIONS = {
   allowance_column: ["Allowance column"],
   operators_column: ["Operators column"],
   needs_column: ["Machine column"],
+  per_operator: ["One machine for each operator"],
+  planned_efficiency: ["Planned efficiency"],
   capacity_column: ["Capacity column"],
   successors_column: ["Successors column"],
   sequence_column: ["Sequence column"],

@@ -56,7 +56,7 @@ function beginWith(line, request) {
   if (!request) return begin(workOn(line));
   const kind = "rules" in request ? "simulate" : "solve";
   // Its plan and its target are on the board now, and the next question starts afresh from there.
-  const question = questionOf(kind, { ...request, goal: request.goal === "given_plan" ? undefined : request.goal });
+  const question = questionOf(kind, { ...request, goal: request.goal === "given_plan" ? "min_cycle_time" : request.goal });
   const hasBegun = begin(
     workFrom(line, request, request.plan, () => true),
     question,

@@ -1,4 +1,4 @@
-// The table of equipment and its prices.
+// The table of equipment with its prices and its stock.
 
 import { button, h } from "../dom.js";
 import { byId } from "../draft/arrangement.js";
@@ -29,6 +29,14 @@ export function equipmentTable() {
       get: ({ cost }) => cost !== null,
       set: (work, _, isOn, { id }) => price(work, id, isOn ? 0 : null),
     },
+    number("owned", { hint: "those in the line", width: 10, set: (work, _, owned, { id }) => (listed(work, id).owned = owned) }),
+    {
+      field: "per_operator",
+      label: "One for each operator",
+      width: 9,
+      type: "checkbox",
+      set: (work, _, isOn, { id }) => (listed(work, id).per_operator = isOn || undefined),
+    },
     {
       label: "Needed by",
       show: ({ id }) => h("span", {}, count(line.tasks.filter(({ needs }) => needs?.includes(id)).length, "task")),
@@ -44,15 +52,16 @@ export function equipmentTable() {
     h(
       "p",
       { class: "hint" },
-      "A station that takes on a task must get what the task needs, at this price. Say what a task needs under Tasks.",
+      "A station that takes on a task must get what the task needs, at this price. Those that the plant owns go where they are needed, at no cost. Say what a task needs under Tasks.",
     ),
     grid({ name: "equipment", noun: "equipment", items: kinds, columns }),
     h("p", {}, button("Add equipment", add)),
   ];
 }
 
-function price({ line }, id, cost) {
-  const kind = byId(line.equipment).get(id);
-  if (kind) kind.cost = cost;
-  else (line.equipment ??= []).push({ id, cost });
+const price = (work, id, cost) => (listed(work, id).cost = cost);
+
+function listed({ line }, id) {
+  if (!byId(line.equipment).has(id)) (line.equipment ??= []).push({ id, cost: 0 });
+  return byId(line.equipment).get(id);
 }
