@@ -42,7 +42,8 @@ def _without_plan(request: SolveRequest, solution: Solution) -> Iterator[str]:
     wanted = "meets the request"
     if request.cycle_time is not None:
         wanted = f"reaches a cycle time of {precise_duration(line, request.cycle_time)}"
-        if request.goal == "min_stations" and len(solution.problem.stations) == MAX_STATIONS:
+        has_free_count = request.goal == "min_stations" or request.chooses_stations
+        if has_free_count and len(solution.problem.stations) == MAX_STATIONS:
             wanted += f" within the limit of {MAX_STATIONS:,} stations"
     elif request.budget is not None and points:
         wanted = f"stays within the budget of {amount(request.budget)}"

@@ -138,8 +138,9 @@ class Staff:
         counts = Counter({index: post.least for index, post in enumerate(self.posts)})
         floating = len(self.movable) - sum(map(self._from_elsewhere, self.posts, counts.values()))
         spare = self.most_people - counts.total()
+        homes = {worker.station for worker in self.movable}
         turns = (
-            (count > 0, -work / (count + 0.5), index)
+            (count > 0, not count and post.station.id not in homes, -work / (count + 0.5), index)
             for index, (post, work) in enumerate(zip(self.posts, works, strict=True))
             for count in range(post.least, min(post.most, post.least + spare))
         )

@@ -10,10 +10,13 @@ from benchmarks.staffing import bulletin
 from lineshare.design.engines.engine import Query
 from lineshare.design.parameters import Parameters
 from lineshare.design.search.bounds import cycle_time_bound
+from lineshare.design.search.skills import least_cycle_time
+from lineshare.model import timing
 from tests.design import helpers
 from tests.design.helpers import assert_frontier, figures, solved
 from tests.design.staff_enumeration import fewest_people, frontier, random_request, with_target
 from tests.design.test_local_search import context_for, searched
+from tests.design.test_staffing import on_own_machines
 
 
 @pytest.fixture(params=["together", "general"])
@@ -84,3 +87,26 @@ def test_a_bulletin_gets_within_two_people_of_its_bound_in_a_fixed_number_of_ste
     assert cycle_time_bound(context_for(request, 34)).cycle_time > request["cycle_time"]
     plan = searched(context_for(request, 37), Query(request["cycle_time"], inf), 8)
     assert sum(station.operators for station in plan.stations) <= 37
+
+
+@pytest.mark.parametrize("seed", range(1, 4))
+def test_the_quick_bound_of_a_large_line_gives_each_worker_their_best_task(seed):
+    request = bulletin(seed)
+    for worker in request["line"]["workers"]:
+        worker["times"] = dict(list(worker["times"].items())[::2])
+    problem = context_for(request, 45).problem
+    rates = [
+        max(
+            work / timing.own_work(task, worker)
+            for task, work in zip(problem.tasks, problem.least_work, strict=True)
+            if worker.times.get(task.id, 1) is not None or task.id in worker.training
+        )
+        for worker in problem.line.workers
+    ]
+    assert least_cycle_time(problem, 0)[0] == pytest.approx(sum(problem.least_work) / sum(rates) / 0.85)
+
+
+def test_the_first_guess_for_an_absence_leaves_the_others_at_home():
+    line = on_own_machines(*[30] * 8)
+    staff = context_for({"line": line, "absent": ["W2", "W5"]}).problem.staff.spread([1] * 8)
+    assert [site.id for site in staff if not site.crew] == ["S2", "S5"]

@@ -4,30 +4,42 @@ Give each task a value. A worker earns at most at the rate of their best task, a
 together. That bounds the output for any values, and a linear program finds those that bound it most.
 """
 
+from collections.abc import Iterable
+from itertools import islice
 from math import fsum, inf
 
 from ortools.linear_solver import pywraplp
 
 from lineshare.design.problem import Problem
 from lineshare.model import timing
+from lineshare.model.line import Worker
 from lineshare.model.plan import RELATIVE_TOLERANCE
 
 
 def least_cycle_time(problem: Problem, most_cells: int) -> tuple[float, list[int]]:
     """With the tasks that set it. With more skills than `most_cells`, a task's time is its value."""
-    staff, scale = problem.staff, fsum(problem.least_work)
-    times = [
-        {
-            number: timing.own_work(task, worker) / scale
-            for number, task in enumerate(problem.tasks)
-            if problem.lessons.get(worker.id, {}).get(number) != inf
-        }
-        for worker in staff.workers
-    ]
-    if nobody := sorted(set(range(len(problem.tasks))).difference(*times)):
+    staff, tasks, scale = problem.staff, problem.tasks, fsum(problem.least_work)
+    lessons = (problem.lessons.get(worker.id, {}) for worker in staff.workers)
+    barred = [{task for task, price in own.items() if price == inf} for own in lessons]
+    if nobody := sorted(set(range(len(tasks))).intersection(*barred)):
         return inf, nobody
-    is_small = sum(map(len, times)) <= most_cells
-    values = _best_values(times, len(problem.tasks), staff.most_people) if is_small else problem.least_work
+
+    def times_of(worker: Worker, numbers: Iterable[int]) -> dict[int, float]:
+        return {number: timing.own_work(tasks[number], worker) / scale for number in numbers}
+
+    values = problem.least_work
+    if len(tasks) * len(barred) - sum(map(len, barred)) <= most_cells:
+        able = ((task for task in range(len(tasks)) if task not in own) for own in barred)
+        times = list(map(times_of, staff.workers, able))
+        values = _best_values(times, len(tasks), staff.most_people)
+    else:
+        # Of the tasks that a worker has no time of their own for, only the best paid can set their rate.
+        by_pay = sorted(range(len(tasks)), key=lambda task: -values[task] / (tasks[task].time or 1))
+        times = []
+        for worker, own in zip(staff.workers, barred, strict=True):
+            listed = {problem.number_of[task] for task in worker.times} - own
+            usual = (task for task in by_pay if task not in listed and task not in own)
+            times.append(times_of(worker, [*listed, *islice(usual, 1)]))
     values = [value if work else 0.0 for value, work in zip(values, problem.least_work, strict=True)]
     rates = (max((values[task] / time for task, time in own.items() if time), default=0.0) for own in times)
     rate = fsum(sorted(rates, reverse=True)[: staff.most_people]) * max(staff.speeds_of_one)
