@@ -169,7 +169,7 @@ def _gain(request: SolveRequest, problem: Problem, plan: Arrangement, before: fl
     means = f"by {changes}" if changes else "with no task shared"
     means += f", at a cost of {amount(plan.cost)}" if changes or plan.cost else ""
     if request.absent:
-        usual = "" if before is None else f" (as the line stands it is {duration(request.line, before)})"
+        usual = "" if before is None else f" (on a usual day it is {duration(request.line, before)})"
         return f"Without {name_some(request.absent)} the cycle time is {after}{usual}, {means}."
     if before is None or len(stations) != len(request.line.stations):
         return f"With {counted(len(stations), 'station')} the cycle time is {after}, {means}."
@@ -281,3 +281,5 @@ def _doubt(request: SolveRequest, solution: Solution) -> Iterator[str]:
     }.get(request.goal, f"no plan is faster than {duration(request.line, bound)}")
     unproven = "the frontier complete" if request.goal == "frontier" else "this plan the best"
     yield f"The search stopped before it proved {unproven}{'' if solution.bound is None else f'; {proven}'}."
+    if request.goal in COUNTING_GOALS and solution.tie_is_open and solution.problem.prices:
+        yield "The count came first, so a cheaper plan may exist; a longer time_limit looks further."

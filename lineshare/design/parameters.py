@@ -25,12 +25,16 @@ class TimeParameters:
     """Kept from the search, to find out which restriction of a real line holds its plan back."""
     most_for_hindrance: float = 0.15
     """That is a side question too, so an answer that is ready waits little for it."""
+    for_staying: float = 0.25
+    """Kept, after an absence, to bring people back to their stations. It may take twice that."""
     for_each_trial: float = 0.1
     """One request with some restrictions dropped. If it stays open, the other trials must still have time."""
     seconds_for_a_first_plan: float = 0.5
     """A first plan is sought for this long after the limit or a cancel, so that there is an answer."""
     for_ties: float = 0.15
     """Kept for the goal's second figure, so that a fast plan is not needlessly dear."""
+    for_purchases: float = 0.5
+    """Kept instead where a count is within one of its bound, and machines or training must be paid for."""
     for_ties_on_a_new_line: float = 1 / 30
     """A new line has nothing to disturb, so its answer should not wait for the cheapest of equal plans."""
     seconds_for_a_pass: float = 1e-5
@@ -68,6 +72,10 @@ class SearchParameters:
     hundredths of a second, and settles most questions before the linear bound or annealing has loaded."""
     most_shared_in_a_balance: float = 0.1
     """As a part of the stations. With more shared tasks, bin packing neither bounds nor finds good plans."""
+    rounds_for_staying: int = 8
+    """That search seldom ends in a proof, and an answer that is ready should wait little for it."""
+    most_new_tasks: int = 100_000
+    """Pairs of a worker and a task, to each of which it gives a price."""
     most_skills: int = 10_000
     """Pairs of a worker and a task that they can do. The bound's linear program then takes a moment."""
     bisections_of_bound: int = 8
@@ -283,6 +291,8 @@ class LocalSearchParameters:
     """Nothing else then holds a plan together, so light weights would lose all that it has gained."""
     epoch: float = 2.0
     """The moves for each block between two changes of the weights."""
+    far_dearer: float = 10
+    """Where purchases cost this many times a usual move, every other anneal is as hot as they need."""
     most_trials: int = 200
     """Of who can be spared, where a plan has too many people."""
     parts_for_relaxation: tuple[float, float] = (0.1, 0.7)

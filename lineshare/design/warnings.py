@@ -9,7 +9,7 @@ from lineshare.model.errors import name_some
 from lineshare.model.features import SIMPLE_LINE
 from lineshare.model.plan import Plan
 from lineshare.model.solve import SolveRequest
-from lineshare.model.wording import amount, duration
+from lineshare.model.wording import amount, counted, duration
 from lineshare.restrictions import restriction_warnings, violations
 
 # Below this an operator meets the task too seldom to stay in practice.
@@ -25,7 +25,7 @@ def warnings_for(request: SolveRequest, plan: Plan | None) -> Iterator[str]:
     yield from restriction_warnings(request, plan) if plan else ()
     yield from _on_request(request)
     yield from _on_line_as_it_stands(request)
-    for check in (_slivers, _missing_buffers, mixed_costs, _heavy_models, _stops):
+    for check in (_upheaval, _vacancies, _slivers, _missing_buffers, mixed_costs, _heavy_models, _stops):
         if plan and (warning := check(request, plan)):
             yield warning
 
@@ -50,6 +50,26 @@ def _on_line_as_it_stands(request: SolveRequest) -> Iterator[str]:
             f"The line as it stands breaks a restriction, so a plan may be slower or cost more. "
             f"{' '.join(fault.detail for fault in broken[:3])}{more}"
         )
+
+
+def _upheaval(request: SolveRequest, plan: Plan) -> str:
+    moved = sum(each.home is not None and each.station not in (None, each.home) for each in plan.people)
+    buys = request.budget is None and any(kind.cost for kind in plan.equipment_added)
+    if not request.absent or request.goal != "min_cycle_time" or not (buys or moved > len(request.absent)):
+        return ""
+    return (
+        "This is the fastest plan for the day, whatever it takes. For one that changes less, set cycle_time "
+        f"to a pace that will do{', or budget to 0' if buys else ''}."
+    )
+
+
+def _vacancies(request: SolveRequest, _: Plan) -> str:
+    line = request.line
+    if not request.staffing.is_short_handed or request.chooses_operators:
+        return ""
+    posts, listed = sum(map(line.people_at, line.stations)), counted(len(line.workers), "worker")
+    is_short = line.has_stations and posts > len(line.workers)
+    return f"The line has {posts:,} posts but lists only {listed}, so some stay empty." if is_short else ""
 
 
 def _slivers(request: SolveRequest, plan: Plan) -> str:

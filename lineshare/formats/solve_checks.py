@@ -130,7 +130,8 @@ def _staff_faults(line: Line, goal: str, data: Mapping[str, Any]) -> Iterator[Fa
     request = SolveRequest(line=line, goal=cast(Goal, goal), **fields)
     may_be_fewer = goal in ("min_stations", "given_plan") or request.chooses_stations
     if not (may_be_fewer or request.staffing.is_short_handed) and data.get("operator_count", count) < count:
-        yield Fault("/operator_count", f"Each of the {count:,} stations needs an operator.")
+        advice = "" if line.has_stations or "station_count" in data else " Set station_count to have fewer."
+        yield Fault("/operator_count", f"Each of the {count:,} stations needs an operator.{advice}")
     if "max_operators" in data and not (request.chooses_operators or request.absent or goal == "given_plan"):
         most, stations = data["max_operators"], edited_if_sound(line, data).stations
         for each in stations:

@@ -29,6 +29,10 @@ class Draft:
     """The fields of those that have any."""
     listed_stations: list[str] = field(default_factory=list)
     workers: dict[str, Fields] = field(default_factory=dict)
+    badges: dict[str, str] = field(default_factory=dict)
+    """The workers' names, by the numbers that sheets may call them by."""
+    stated_skills: set[tuple[bool, str, str]] = field(default_factory=set)
+    """Whether as a price, for which worker, and for which task."""
     takts: list[tuple[float, str]] = field(default_factory=list)
     """Each with where it is stated."""
 
@@ -49,6 +53,10 @@ class Draft:
             for kind in task.get("needs", ()):
                 found.setdefault(key(kind), []).append(task_id)
         return found
+
+    def worker_called(self, text: str) -> str:
+        """The id of the worker with this number or name."""
+        return self.badges.get(text, text)
 
     def station_names(self) -> dict[str, str]:
         """The stations so far, by `station_key`."""

@@ -1,5 +1,6 @@
 """Sheets that go with the table of tasks. Each recogniser adds to the draft, or passes the sheet on."""
 
+import re
 from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
@@ -236,14 +237,28 @@ def _workers(side: Table, draft: Draft) -> bool:
         "workers", [labels[0], *(column for column in side.columns if column.meaning.role == "skill")]
     )
     skills = []
+    _note_badges(side, draft, labels[0])
     for row in (row for row in side.rows if side.text(row, labels[0])):
-        name, home = side.text(row, labels[0]), side.text(row, station)
+        name, home = draft.worker_called(side.text(row, labels[0])), side.text(row, station)
         fields = {"station": known.get(station_key(home), home), "speed": side.number(row, speed)}
         draft.workers.setdefault(name, {}).update({field: value for field, value in fields.items() if value})
         skills += [Skill(name, tasks, row, column) for column, tasks in targets.items()]
     if skills:
         _take_skills(side, draft, skills, [labels[0].header])
     return True
+
+
+def _note_badges(side: Table, draft: Draft, label: Column) -> None:
+    """Where workers have a number and a name, the cards should show the name."""
+    badges = [side.text(row, label) for row in side.rows]
+    for column in side.with_role("name", "operator", None):
+        names = [side.text(row, column) for row in side.rows]
+        is_name = any(meaning(word).role in ("name", "operator") for word in vocabulary.words(column.header))
+        is_new = draft.workers.keys().isdisjoint(badges) and all(re.search(r"\d", each) for each in badges)
+        if column != label and is_name and is_new and all(names) and len(set(names)) == len(names):
+            draft.badges |= zip(badges, names, strict=True)
+            side.use("name", column)
+            return
 
 
 def _skills(side: Table, draft: Draft) -> bool:
@@ -262,7 +277,7 @@ def _skills(side: Table, draft: Draft) -> bool:
     workers = [
         column
         for column, name in names.items()
-        if name in draft.workers
+        if draft.worker_called(name) in draft.workers
         or name.removesuffix(" (cost)") in draft.workers
         or vocabulary.is_numbered_worker(name)
         or (is_called_so and column.meaning.role in ("one_station", "observation"))
@@ -276,7 +291,7 @@ def _skills(side: Table, draft: Draft) -> bool:
     skills = []
     for row in side.rows:
         if tasks := _target(draft, side.text(row, labels[0])):
-            skills += [Skill(names[column], tasks, row, column) for column in workers]
+            skills += [Skill(draft.worker_called(names[column]), tasks, row, column) for column in workers]
         elif not draft.links.references.find(side.text(row, labels[0])):
             side.fault(row, labels[0], f"{quoted([side.text(row, labels[0])])} is not a task of the line.")
     _take_skills(side, draft, skills, headers(workers))
@@ -300,6 +315,13 @@ def _take_skills(side: Table, draft: Draft, skills: list[Skill], heads: list[str
     above = [as_text(cell) for row in side.header.above for cell in row.cells if cell != ""]
     heads = [head for head in (*heads, *{skill.column.header for skill in skills}) if len(head) > 1]
     is_priced = _prices_training(side)
+    cells = {(is_priced, skill.worker, task) for skill in skills for task in skill.tasks}
+    for _, worker, task in sorted(cells & draft.stated_skills)[:1]:
+        raise InvalidInput(
+            f"another sheet says already what {quoted([worker])} takes for the task {quoted([task])}. "
+            "If this one holds the prices of learning, call it Training costs."
+        )
+    draft.stated_skills |= cells
     how = (
         read_training(side, draft, skills)
         if is_priced

@@ -109,7 +109,7 @@ def _tasks(study: Study, places: list[Workplace]) -> Iterator[Change]:
         for piece in place.pieces:
             if piece.task.station != place.id:
                 # A task that is new to both of its stations is paid for once.
-                yield _lesson(place, piece, is_paid=piece.task.id in charged)
+                yield _lesson(study, place, piece, is_paid=piece.task.id in charged)
                 charged.add(piece.task.id)
         stood = line.station_tasks[line.station_index[place.id]] if own else ()
         staying = set(own)
@@ -133,7 +133,7 @@ def _people(place: Workplace) -> str:
     return place.crew or "Operator"
 
 
-def _lesson(place: Workplace, piece: Piece, *, is_paid: bool) -> Change:
+def _lesson(study: Study, place: Workplace, piece: Piece, *, is_paid: bool) -> Change:
     task = piece.task
     action, cost = {
         "shared": ("Share", None if is_paid else task.cost_if_shared),
@@ -142,7 +142,14 @@ def _lesson(place: Workplace, piece: Piece, *, is_paid: bool) -> Change:
     }[piece.change]
     is_also_moved = piece.change == "shared" and task.station not in (None, piece.other)
     what = f"{piece.label}, until now at {task.station}" if is_also_moved else piece.label
-    return Change(TASKS, action, place.id, what, cost, _people(place), piece.other)
+    return Change(TASKS, action, place.id, what, cost, _learners(study, place, task.id), piece.other)
+
+
+def _learners(study: Study, place: Workplace, task: str) -> str | None:
+    """As in the training matrix, where the plan names its people."""
+    crew = [person for person in study.of_plan("people") if person["station"] == place.id]
+    names = (person["id"] for person in crew if task in (lesson["task"] for lesson in person["learns"]))
+    return ", ".join(names) or None if crew else _people(place)
 
 
 def _visits(study: Study, places: list[Workplace]) -> Iterator[Change]:

@@ -77,6 +77,11 @@ class Workplace:
         return self.workers or (f"{self.operators} operators" if self.operators > 1 else "")
 
     @property
+    def counted_crew(self) -> str:
+        """For a place where long names are cut short."""
+        return f"{self.operators}: {self.crew}" if len(self.site.crew) > 1 else self.crew
+
+    @property
     def instruction(self) -> str:
         """For the steady state; a simulated run has sentences of its own."""
         shared = [piece for piece in self.pieces if piece.change == "shared"]

@@ -111,7 +111,7 @@ class Yamazumi:
 
     def _names_fit(self, width: int) -> bool:
         room = (self._pitch(width) - 2) / _BOLD
-        texts = [" ".join(text.split()) for place in self._places for text in (place.id, place.crew)]
+        texts = [" ".join(text.split()) for place in self._places for text in (place.id, place.counted_crew)]
         is_wide_enough = self._pitch(width) - MODEL_PITCH * len(self._models) >= 64
         return is_wide_enough and all(" ".join(wrapped(text, room, 2)) == text for text in texts)
 
@@ -171,7 +171,7 @@ class Yamazumi:
             parts.append(bars.bar(place, lane))
             in_front.append(self._load(place, side, x, top - 5, "mid "))
             rows = [(text, "mid strong") for text in wrapped(place.id, room, 2)]
-            rows += [(text, "mid") for text in wrapped(place.crew, pitch - 2, 2)]
+            rows += [(text, "mid") for text in wrapped(place.counted_crew, pitch - 2, 2)]
             for row, (text, style) in enumerate(rows):
                 x = _LEFT + (at + 0.5) * pitch
                 parts.append(element("text", text, x=x, y=_FLOOR + 16 + _TEXT_ROW * row, class_=style))
@@ -187,7 +187,7 @@ class Yamazumi:
         part: str,
     ) -> Panel:
         title, top, span = " and ".join(sides).capitalize() + part, 38, (_WIDTH - left) / len(sides)
-        crew_room = min(110.0, max(text_width(place.crew) for place in self._places))
+        crew_room = min(110.0, max(text_width(place.counted_crew) for place in self._places))
         scale = (span - _ROOM_FOR_LOAD - crew_room - 6 * bool(crew_room)) / self._reach
         ticks = [tick for tick in self._axis.ticks if tick <= self._reach]
         parts = [
@@ -216,8 +216,8 @@ class Yamazumi:
                     x, y = lane.point(_BAR - 5, self._reach)
                     parts.append(bars.bar(place, lane))
                     in_front.append(self._load(place, side, x + 7, y))
-                    if place.crew:
-                        crew = fitted(place.crew, crew_room)
+                    if place.counted_crew:
+                        crew = fitted(place.counted_crew, crew_room)
                         parts.append(element("text", crew, x=x + _ROOM_FOR_LOAD - 12, y=y))
                 else:
                     gap = "closed" if column else "not there yet"

@@ -1,12 +1,13 @@
 """The simulate job: every rule at every buffer size, on the same units."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from functools import cache
 from typing import NamedTuple
 
+from lineshare.design.explanation import means
 from lineshare.model.checker import as_it_stands
-from lineshare.model.errors import Cancelled
+from lineshare.model.errors import Cancelled, name_some
 from lineshare.model.line import Line, Model, Station, Task
 from lineshare.model.monitor import Monitor, Unmonitored
 from lineshare.model.plan import Plan
@@ -17,6 +18,7 @@ from lineshare.model.simulate import (
     SimulateRequest,
     SimulateResult,
 )
+from lineshare.model.wording import amount
 from lineshare.simulation.comparison import explain, leaders, smallest_buffer
 from lineshare.simulation.engines.choice import FAST_ENGINES
 from lineshare.simulation.experiment import Experiment
@@ -50,6 +52,15 @@ class _Outcome(NamedTuple):
     measures: list[Measures]
 
 
+def _needs(request: SimulateRequest, plan: Plan) -> Iterator[str]:
+    """What the gain depends on, beside sharing."""
+    if any(rule_named(name).follows_plan for name in request.rules) and (
+        needs := [*means(request.steady, plan)]
+    ):
+        without = f" without {name_some(request.absent)}" if request.absent else ""
+        yield from (f"The plan{without} costs {amount(plan.cost)}.", *needs)
+
+
 def simulate(request: SimulateRequest, monitor: Monitor) -> SimulateResult:
     """Run the request's plan under each of its rules and buffer sizes, and compare the runs."""
     # One thread, so that a search among equally good plans ends on the same one every time.
@@ -72,7 +83,9 @@ def simulate(request: SimulateRequest, monitor: Monitor) -> SimulateResult:
         units=request.units,
         warmup=request.warmup_units,
         replications=len(measures[0].elapsed),
-        explanation=explain(request.line, runs, leading, smallest, equal_wip),
+        explanation=" ".join(
+            [explain(request.line, runs, leading, smallest, equal_wip), *_needs(request, plan)]
+        ),
         warnings=(
             *run_warnings(request, runs, measures[:count]),
             *_period_warnings(request, policies),

@@ -1,12 +1,13 @@
 """A request schema's fields as command-line flags."""
 
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
 import click
 from marshmallow import Schema, fields
 
-from lineshare.formats.fields import Choice
+from lineshare.formats.fields import Choice, Id
 from lineshare.formats.json_text import parse_json
 from lineshare.model.errors import InvalidInput
 
@@ -39,7 +40,30 @@ def _flag(name: str, field: fields.Field[Any]) -> click.Option:
     word, description = name.replace("_", "-"), field.metadata.get("description")
     if isinstance(field, fields.Boolean):
         return click.Option([f"--{word}/--no-{word}"], help=description)
-    return click.Option([f"--{word}"], type=_FieldValue(field), help=description)
+    is_repeatable = isinstance(field, fields.List) and isinstance(field.inner, Id)
+    return click.Option([f"--{word}"], type=_FieldValue(field), help=description, multiple=is_repeatable)
+
+
+def with_flags(request: dict[str, Any], given: dict[str, Any]) -> dict[str, Any]:
+    """The flags override the request. A flag that lists ids may come several times."""
+    lists = {name: list(chain(*value)) for name, value in given.items() if isinstance(value, tuple)}
+    if (
+        "absent" in lists
+        and isinstance(line := request["line"], dict)
+        and isinstance(line.get("workers"), list)
+    ):
+        names = [str(worker.get("id")) for worker in line["workers"] if isinstance(worker, dict)]
+        lists["absent"] = _rejoined(lists["absent"], names)
+    return request | given | lists
+
+
+def _rejoined(parts: list[Any], names: list[str]) -> list[Any]:
+    """A name such as Khan, Amina was split at its comma."""
+    for name in (name for name in names if "," in name):
+        pieces = [piece.strip() for piece in name.split(",")]
+        for at in (at for at in range(len(parts)) if parts[at : at + len(pieces)] == pieces):
+            parts[at : at + len(pieces)] = [name]
+    return parts
 
 
 def _placeholder(field: fields.Field[Any]) -> str:

@@ -12,7 +12,7 @@ import click
 from lineshare.kinds import Kind
 from lineshare.model.errors import InvalidInput
 from lineshare_cli.failures import Exit, Failure
-from lineshare_cli.flags import request_flags
+from lineshare_cli.flags import request_flags, with_flags
 from lineshare_cli.importing import import_flags, read_user_file, take_import_options
 from lineshare_cli.printable import printable
 
@@ -63,7 +63,7 @@ def job_command(kind: Kind) -> click.Command:
         options = take_import_options(flags)
         given = {name: value for name, value in flags.items() if _was_given(name)}
         try:
-            document = {**read_request(file, options), **given}
+            document = with_flags(read_request(file, options), given)
             result, interrupted = (
                 run_on_service(kind, document, url, key) if url else run_here(kind, document)
             )

@@ -177,3 +177,36 @@ def test_a_plan_whose_workers_a_program_has_swapped_is_taken():
     plan = solved(line, max_shared_tasks=0, budget=0)["plan"]
     plan["stations"][0]["worker"], plan["stations"][1]["worker"] = "b", "a"
     assert solved(line, goal="given_plan", plan=plan)["plan"]["cycle_time"] == 60
+
+
+def crews_of_unequal_workers():
+    speeds = [1.3, 0.7, 1.1, 0.9, 1.2, 0.8, 1.0, 1.25]
+    return {
+        "tasks": [task | {"station": f"S{n + 1}"} for n, task in enumerate(chain(40, 70, 50, 80))],
+        "workers": [{"id": f"W{n}", "station": f"S{n // 2 + 1}", "speed": v} for n, v in enumerate(speeds)],
+    }
+
+
+@pytest.mark.parametrize(("target", "moves"), [(65, 0), (52, 1)])
+def test_a_target_for_the_day_moves_no_more_people_than_it_takes(target, moves):
+    """Without W7, S4 takes 80 s; W1 can leave S1 for it. Without W3, S2 takes 63.6 s."""
+    absent = ["W7" if moves else "W3"]
+    result = solved(crews_of_unequal_workers(), absent=absent, cycle_time=target)
+    assert (result["status"], result["plan"]["cost"], result["warnings"]) == ("optimal", 0, [])
+    assert sum(each["station"] != each["home"] for each in result["plan"]["people"]) == moves
+
+
+def test_the_fastest_plan_for_the_day_says_how_to_get_a_quieter_one():
+    result = solved(crews_of_unequal_workers(), absent=["W7"])
+    assert any("set cycle_time to a pace that will do" in warning for warning in result["warnings"])
+
+
+def test_posts_that_no_worker_is_listed_for_get_a_warning():
+    line = on_own_machines(30, 10) | {"stations": [{"id": "S1", "operators": 2}, {"id": "S2"}]}
+    assert any("3 posts but lists only 2 workers" in warning for warning in solved(line)["warnings"])
+
+
+def test_a_simulation_says_what_its_gain_depends_on():
+    result = lineshare.simulate(crews_of_unequal_workers(), absent=["W7"], units=200, replications=2)
+    assert "The plan without W7 costs" in result.explanation
+    assert "It moves W" in result.explanation

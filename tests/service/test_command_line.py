@@ -32,6 +32,14 @@ def test_flags_override_the_fields_of_a_whole_request(tmp_path, where):
     assert json.loads(done.stdout)["plan"]["cost"] == 600
 
 
+def test_absent_workers_may_come_in_several_flags_and_have_commas_in_their_names(tmp_path):
+    path, names = tmp_path / "line.json", ["Khan, Amina", "Khan", "W3", "W4"]
+    tasks = [{"id": "A", "time": 30, "station": "S1"}]
+    path.write_text(json.dumps({"tasks": tasks, "workers": [{"id": n, "station": "S1"} for n in names]}))
+    done = lineshare("solve", path, "--absent", "W3,Khan, Amina", "--absent", "W4", "--json")
+    assert [each["id"] for each in json.loads(done.stdout)["plan"]["people"]] == ["Khan"]
+
+
 def test_a_saved_result_serves_as_the_plan_to_simulate(tmp_path):
     saved = tmp_path / "solved.json"
     saved.write_text(lineshare("solve", PUMP_FILE, "--budget", 600, "--json").stdout)

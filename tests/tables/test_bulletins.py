@@ -131,6 +131,18 @@ def test_a_workers_figures_are_no_tasks_though_they_look_like_ids():
     assert workers[0] == {"id": "W1", "times": {"10": 1.25, "20": 1, "30": 1}}
 
 
+def test_workers_go_by_their_names_and_other_sheets_may_use_their_numbers():
+    skills = [["Card No", "Operator Name", "Hem", "Join"], ["P-1", "Ann", "x", ""], ["P-2", "Bo", "x", "x"]]
+    sheets = {"Skills": skills, "Schulungskosten": [["Worker", "Join"], ["P-1", 700]]}
+    workers = read(xlsx(TASKS, **sheets))["line"]["workers"]
+    assert workers == [{"id": "Ann", "times": {"20": None}, "training": {"20": 700}}, {"id": "Bo"}]
+
+
+def test_a_second_matrix_does_not_overwrite_the_first():
+    first, second = ([["Worker", "Hem", "Join"], ["W1", figure, figure]] for figure in ("x", 700))
+    assert "another sheet says already" in refusal(xlsx(TASKS, Skills=first, Lernen=second))
+
+
 EXAMPLE = ROOT / "examples" / "shirt_bulletin.xlsx"
 
 

@@ -54,9 +54,12 @@ def least_count(request: SolveRequest, clock: Clock, parameters: Parameters) -> 
     if known.bound == inf:
         return known
     for effort in clock.efforts():
-        known = counts.narrowed(known, effort)
-        if counts.gap(known).is_closed:
-            break
+        gap, plan = counts.gap(known), counts.plan_of(known.oracle)
+        may_save = plan and plan.cost and known.oracle.context.problem.prices and gap.best <= gap.bound + 1
+        with clock.leaving(parameters.time.for_purchases if may_save else 0):
+            known = counts.narrowed(known, effort)
+            if counts.gap(known).is_closed or clock.is_up():
+                break
     return known if known.bound <= _count(known.oracle) else known._replace(bound=inf)
 
 
@@ -93,13 +96,13 @@ class _Counts(ABC):
 
     def gap(self, known: Count) -> Gap:
         """With no plan yet, the best counts as one more than the largest."""
-        return Gap(known.bound, _count(known.oracle) + (self._plan_of(known.oracle) is None))
+        return Gap(known.bound, _count(known.oracle) + (self.plan_of(known.oracle) is None))
 
     def narrowed(self, known: Count, effort: int) -> Count:
         if not known.oracle.context.admits(greedy.SCOPE):
             # With no first plan, halfway to the largest count is a needlessly large model; so work upwards.
             count = int(known.bound)
-            while count < _count(known.oracle) and self._plan_of(known.oracle) is None:
+            while count < _count(known.oracle) and self.plan_of(known.oracle) is None:
                 known, count = self._tried(known, count, effort) or known, 2 * count
         gap, parameters = self.gap(known), self._parameters
         is_near = (
@@ -129,7 +132,7 @@ class _Counts(ABC):
             return None
         oracle = self._oracle_for(count)
         if self._request.goal == "min_operators":
-            oracle.near = self._plan_of(known.oracle)
+            oracle.near = self.plan_of(known.oracle)
         plan, is_settled = oracle.decide(self._query, effort)
         if plan:
             return self._with_incumbent(known, plan)
@@ -143,13 +146,13 @@ class _Counts(ABC):
         self, known: Count, slots: Sequence[Slot], method: Method, staff: Sequence[Station] = ()
     ) -> Count:
         used, staff = self._used(slots, staff)
-        if used > self.gap(known).best or (used == self.gap(known).best and self._plan_of(known.oracle)):
+        if used > self.gap(known).best or (used == self.gap(known).best and self.plan_of(known.oracle)):
             return known
         oracle = self._oracle_for(used)
         oracle.start_from(slots, method, staff)
         return known._replace(oracle=oracle)
 
-    def _plan_of(self, oracle: Oracle) -> Incumbent | None:
+    def plan_of(self, oracle: Oracle) -> Incumbent | None:
         return oracle.decide(self._query).plan
 
 
@@ -171,7 +174,7 @@ class _Stations(_Counts):
         if not line.homeless_tasks and own_count <= _count(widest):
             own = self._oracle_for(own_count)
             own.start()
-            if plan := self._plan_of(own):
+            if plan := self.plan_of(own):
                 known = self._with_incumbent(known, plan)
         return known if context.admits(greedy.SCOPE) else self._guessed(known)
 

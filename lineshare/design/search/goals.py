@@ -13,6 +13,7 @@ from lineshare.design.problem import problem_of
 from lineshare.design.search import causes, trade_off
 from lineshare.design.search.counts import COUNTING_GOALS, count_of, least_count
 from lineshare.design.search.oracle import Best, Oracle
+from lineshare.design.search.staying import may_move_people, with_fewer_moves
 from lineshare.design.search.verdict import Verdict, solution_of
 from lineshare.design.solution import Solution
 from lineshare.design.tolerance import just_below, with_slack
@@ -30,8 +31,13 @@ def solve_by_search(request: SolveRequest, monitor: Monitor, parameters: Paramet
     clock = Clock(request.time_limit - for_checking, monitor, time)
     if request.features <= SIMPLE_LINE:
         return _search(request, clock, parameters)
-    with clock.leaving(time.kept_for_hindrance):
+    for_staying = time.for_staying * may_move_people(request)
+    with clock.leaving(time.kept_for_hindrance + for_staying):
         solution = _search(request, clock, parameters)
+    if for_staying and solution.arrangement:
+        with clock.leaving(time.kept_for_hindrance), clock.at_most(2 * for_staying):
+            plan = with_fewer_moves(Context(solution.problem, clock, parameters), solution.arrangement)
+        solution = replace(solution, arrangement=plan)
     if solution.status == "infeasible":
         return replace(solution, conflicts=causes.conflicts(request, clock, parameters))
     if solution.arrangement is None:
@@ -83,6 +89,9 @@ def _min_cost(oracle: Oracle) -> Verdict:
         bound = oracle.cheapest(target).gap.bound
         return Verdict(bound == inf, bound)
     cheapest = _cheapest(oracle, target)
+    if context.problem.request.absent:
+        # Few moves count for more than speed beyond the target.
+        return Verdict(cheapest.gap.is_closed, cheapest.gap.bound)
     with _time_for_ties(oracle):
         fastest = _fastest(oracle, with_slack(cheapest.gap.best))
     return Verdict(cheapest.gap.is_closed, oracle.cheapest(target).gap.bound, not fastest.gap.is_closed)

@@ -107,7 +107,13 @@ def _stations(baseline: _Json, plan: _Json) -> Iterator[list[str]]:
             "bottleneck" if has_slack and station["id"] in bottlenecks else "",
         ]
     for station_id, load in before.items():
-        yield [station_id, figure(load), "–", "", "closed"]
+        yield [
+            station_id,
+            figure(load),
+            "–",
+            "",
+            "empty" if station_id in plan.get("empty_stations", ()) else "closed",
+        ]
 
 
 def _person(person: _Json) -> list[str]:

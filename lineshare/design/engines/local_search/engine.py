@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from functools import cache
+from itertools import cycle
 from math import exp, inf, log
 from typing import NamedTuple
 
@@ -56,7 +57,12 @@ class LocalSearch:
         dearest = max(context.problem.prices, default=0.0)
         prices = np.append(np.where(tables.cost > 0, tables.cost, inf).min(axis=1), dearest)
         prices = prices[(prices > 0) & (prices < inf)]
-        self._usual_cost = float(np.median(prices)) if len(prices) else inf
+        usual = float(np.median(prices)) if len(prices) else inf
+        purchase = float(np.median(context.problem.prices or [0]))
+        # At the heat of a cheap share, no move would buy one machine to save two.
+        self._usual_costs = cycle(
+            [usual, purchase] if purchase > self._parameters.far_dearer * usual else [usual]
+        )
 
     def answer(self, query: Query, effort: int, hint: Incumbent | None) -> Answer:
         """Any plan that is fast enough; and where there is a budget, the cheapest that it finds.
@@ -93,7 +99,7 @@ class LocalSearch:
                 return _Plan(excess, cost, *(each.tolist() for each in state[:3]))
             if self._context.problem.request.chooses_stations:
                 self._shuffle_stations()
-            step = self._next_anneal(self._usual_cost if query.budget < inf else inf, work)
+            step = self._next_anneal(next(self._usual_costs) if query.budget < inf else inf, work)
             work -= step.work
 
     def _shuffle_stations(self) -> None:
