@@ -53,9 +53,12 @@ def _on_line_as_it_stands(request: SolveRequest) -> Iterator[str]:
 
 
 def _upheaval(request: SolveRequest, plan: Plan) -> str:
-    moved = sum(each.home is not None and each.station not in (None, each.home) for each in plan.people)
     buys = request.budget is None and any(kind.cost for kind in plan.equipment_added)
-    if not request.absent or request.goal != "min_cycle_time" or not (buys or moved > len(request.absent)):
+    if (
+        not request.absent
+        or request.goal != "min_cycle_time"
+        or not (buys or plan.people_moved > len(request.absent))
+    ):
         return ""
     return (
         "This is the fastest plan for the day, whatever it takes. For one that changes less, set cycle_time "

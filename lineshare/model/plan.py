@@ -126,6 +126,11 @@ class Plan:
     empty_stations: tuple[str, ...] = ()
     """Those that are left out for want of people."""
 
+    @property
+    def people_moved(self) -> int:
+        """Those who work at another station than their own."""
+        return sum(each.home is not None and each.station not in (None, each.home) for each in self.people)
+
     def __repr__(self) -> str:
         return f"<Plan cycle_time={self.cycle_time:g}, cost={self.cost:g}, stations={len(self.stations)}>"
 

@@ -15,6 +15,11 @@ if TYPE_CHECKING:
     from lineshare.model.solve import SolveRequest
 
 
+def people_moved(staff: Sequence[Station]) -> int:
+    """Those who work at another station than their own."""
+    return sum(worker.station not in (None, site.id) for site in staff for worker in site.crew)
+
+
 class Staffing:
     """A worker who has a station stays there, unless someone is absent."""
 

@@ -34,4 +34,6 @@ def chosen(designs: Sequence[Design], good: Sequence[Design], untrimmed_against:
         )
     most_places = min((places(each) for each in untrimmed_against if each in good), default=None)
     modest = [design for design in good if most_places is None or places(design) <= most_places]
-    return min(modest, key=lambda design: (float(f"{design.cost:.12g}"), places(design)))
+    return min(
+        modest, key=lambda design: (float(f"{design.cost:.12g}"), design.plan.people_moved, places(design))
+    )

@@ -78,10 +78,10 @@ class Ranking:
         good = (each for each, cycle_time in self.cycle_times.items() if cycle_time <= self.good_enough)
         return min(good, key=lambda candidate: (self.preference(candidate), self.cycle_times[candidate]))
 
-    def preference(self, candidate: Candidate) -> tuple[float, int, int, int]:
-        """Lower is better: by cost, then buffer places, the rule's complexity, and shared tasks."""
-        complexity = candidate.canonical().rule.complexity
-        return self.cost(candidate), sum(candidate.buffers), complexity, sum(candidate.shared_counts)
+    def preference(self, candidate: Candidate) -> tuple[float, int, int, int, int]:
+        """Lower is better: by cost, then people moved, buffer places, the rule's complexity, and shared tasks."""
+        complexity, moved = candidate.canonical().rule.complexity, candidate.order.people_moved
+        return self.cost(candidate), moved, sum(candidate.buffers), complexity, sum(candidate.shared_counts)
 
     def frontier(self, cycle_times: Mapping[Candidate, float]) -> list[Candidate]:
         """Of these candidates, the cheapest, and then each that is noticeably faster than the one before."""

@@ -14,6 +14,7 @@ from lineshare.design.problem import Problem, Tag
 from lineshare.design.slots import Slot
 from lineshare.model.checker import as_it_stands
 from lineshare.model.line import Line, Station, Task
+from lineshare.model.staffing import people_moved
 from lineshare.recommending.real_shares import RealShares
 from lineshare.recommending.rule_choice import RECOMMENDED, WITH_THRESHOLDS
 from lineshare.simulation.allocation import Allocation
@@ -32,6 +33,7 @@ class TaskOrder:
         self.tasks = tuple(line.task_by_id[task_id] for task_id in order)
         self.work_before = [0.0, *accumulate(task.time for task in self.tasks)]
         self._speed_before = [0.0, *accumulate(problem.speeds)]
+        self.people_moved = people_moved(problem.stations)
         self.own_buffers = [station.buffer for station in problem.stations[:-1]]
         self.most_places = list(map(most_places, problem.stations[:-1]))
         is_as_it_stands = request.chosen_layout != "rebalance" and not (request.edits or problem.empty)

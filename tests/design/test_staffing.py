@@ -210,3 +210,8 @@ def test_a_simulation_says_what_its_gain_depends_on():
     result = lineshare.simulate(crews_of_unequal_workers(), absent=["W7"], units=200, replications=2)
     assert "The plan without W7 costs" in result.explanation
     assert "It moves W" in result.explanation
+
+
+def test_recommend_moves_nobody_if_the_line_meets_the_days_target():
+    result = lineshare.recommend(crews_of_unequal_workers(), absent=["W3"], cycle_time=75, time_limit=3)
+    assert (result.target_met, result.cost, result.plan.people_moved) == (True, 0, 0)

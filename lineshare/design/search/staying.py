@@ -14,6 +14,7 @@ from lineshare.design.search.oracle import Oracle
 from lineshare.design.tolerance import with_slack
 from lineshare.model.line import Line, Station, Worker
 from lineshare.model.solve import SolveRequest
+from lineshare.model.staffing import people_moved
 
 
 def may_move_people(request: SolveRequest) -> bool:
@@ -25,7 +26,10 @@ def with_fewer_moves(context: Context, plan: Arrangement) -> Arrangement:
     """No dearer, and as fast as the target, or else as the plan."""
     problem, parameters = context.problem, context.parameters.search
     request = problem.request
-    if not _moved(plan) or len(problem.tasks) * len(problem.line.workers) > parameters.most_new_tasks:
+    if (
+        not people_moved(plan.staff)
+        or len(problem.tasks) * len(problem.line.workers) > parameters.most_new_tasks
+    ):
         return plan
     priced = problem_of(replace(request, line=_with_small_prices(problem, plan)))
     oracle, target = (
@@ -38,15 +42,15 @@ def with_fewer_moves(context: Context, plan: Arrangement) -> Arrangement:
         best = oracle.cheapest(target, effort)
         found = best.plan and best.plan.arrange()
         found = found and context.arrange(found.slots, _staff_in(problem.line, found.staff))
-        if found and found.cost <= with_slack(plan.cost) and _moved(found) < _moved(plan):
+        if (
+            found
+            and found.cost <= with_slack(plan.cost)
+            and people_moved(found.staff) < people_moved(plan.staff)
+        ):
             plan = found
-        if best.gap.is_closed or not _moved(plan):
+        if best.gap.is_closed or not people_moved(plan.staff):
             break
     return plan
-
-
-def _moved(plan: Arrangement) -> int:
-    return sum(worker.station not in (None, site.id) for site in plan.staff for worker in site.crew)
 
 
 def _staff_in(line: Line, staff: Sequence[Station]) -> list[Station]:
