@@ -230,7 +230,7 @@ def _workers(side: Table, draft: Draft) -> bool:
     side.recast(targets, "skill")
     station, speed = side.pick("station"), side.pick("speed")
     names, known = side.entries(labels[0]), draft.station_names()
-    is_roster = is_called_so and (station or not any(map(side.entries, side.columns[1:])))
+    is_roster = is_called_so and (station or (names and not any(map(side.entries, side.columns[1:]))))
     if not (targets or speed or is_roster) or len(set(names)) < len(names):
         return False
     side.use_all(

@@ -79,7 +79,7 @@ class Ranking:
         return min(good, key=lambda candidate: (self.preference(candidate), self.cycle_times[candidate]))
 
     def preference(self, candidate: Candidate) -> tuple[float, int, int, int, int]:
-        """Lower is better: by cost, then people moved, buffer places, the rule's complexity, and shared tasks."""
+        """Lower is better: by cost, people moved, buffer places, the rule's complexity, and shared tasks."""
         complexity, moved = candidate.canonical().rule.complexity, candidate.order.people_moved
         return self.cost(candidate), moved, sum(candidate.buffers), complexity, sum(candidate.shared_counts)
 

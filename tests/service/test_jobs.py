@@ -97,6 +97,8 @@ def test_json_reads_in_any_unicode_encoding(local, encoding):
         "operators": 1,
         "worker": None,
         "model_loads": {},
+        "idle": 0,
+        "equipment": {},
     }
 
 

@@ -15,6 +15,7 @@ from tests.service.stack import BRIEF, SMALL_SOLVE, Plant
 
 SHORT_HANDED = {
     "line": {
+        "name": "Shirt",
         "planned_efficiency": 0.8,
         "tasks": [{"id": n, "time": 20 + n, "station": f"S{n}", "needs": [f"M{n}"]} for n in (1, 2, 3)],
         "equipment": [{"id": "M1", "cost": 9, "per_operator": True, "owned": 3}],
