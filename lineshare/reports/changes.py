@@ -146,10 +146,11 @@ def _lesson(study: Study, place: Workplace, piece: Piece, *, is_paid: bool) -> C
 
 
 def _learners(study: Study, place: Workplace, task: str) -> str | None:
-    """As in the training matrix, where the plan names its people."""
+    """As in the training matrix, where the line says what its workers know."""
     crew = [person for person in study.of_plan("people") if person["station"] == place.id]
     names = (person["id"] for person in crew if task in (lesson["task"] for lesson in person["learns"]))
-    return ", ".join(names) or None if crew else _people(place)
+    is_known = crew and any(each.station or each.times or each.training for each in place.site.crew)
+    return ", ".join(names) or None if is_known else _people(place)
 
 
 def _visits(study: Study, places: list[Workplace]) -> Iterator[Change]:

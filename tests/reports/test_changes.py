@@ -61,7 +61,7 @@ def test_purchases_and_buffers_are_named():
 
 
 def test_workers_are_placed_and_named_as_those_who_learn():
-    workers = [{"id": "Ana", "times": {"A": None}}, {"id": "Ben"}]
+    workers = [{"id": "Ana", "times": {"A": None}, "training": {"B": 0}}, {"id": "Ben"}]
     changes = changes_of(study(line=PAIR | {"workers": workers}))
     assert [(c.station, c.what) for c in changes if c.action == "Place"] == [
         ("S1", "worker Ben"),
