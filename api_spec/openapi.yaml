@@ -1245,7 +1245,9 @@ paths:
       description: 'Nothing is stored. Where the file can be read in more than one way, the 422''s `pointer` names
         the option
 
-        that settles it, and `choices` lists its values.'
+        that settles it, and `choices` lists its values. An answer and a refusal both have the table''s `mapping`,
+
+        which can be corrected and sent back.'
       tags:
       - lines
       operationId: import_line
@@ -1264,6 +1266,8 @@ paths:
                 file:
                   type: string
                   format: binary
+                mapping:
+                  type: string
               required:
               - file
       parameters:
@@ -1274,6 +1278,23 @@ paths:
           type: string
           minLength: 0
           maxLength: 200
+        required: false
+      - in: query
+        name: range
+        description: The part of the sheet that holds the table, as in D:F or B3:F40.
+        schema:
+          type: string
+          minLength: 0
+          maxLength: 200
+        required: false
+      - in: query
+        name: transpose
+        description: Whether the tasks run across the columns, so that rows become columns.
+        schema:
+          type: string
+          enum:
+          - 'yes'
+          - 'no'
         required: false
       - in: query
         name: product
@@ -1303,6 +1324,39 @@ paths:
           type: string
           minLength: 0
           maxLength: 200
+        required: false
+      - in: query
+        name: start_column
+        description: 'With finish_column: each time is the finish less the start.'
+        schema:
+          type: string
+          minLength: 0
+          maxLength: 200
+        required: false
+      - in: query
+        name: finish_column
+        description: The column of finishes.
+        schema:
+          type: string
+          minLength: 0
+          maxLength: 200
+        required: false
+      - in: query
+        name: hours_per_day
+        description: The length of a day or a shift, for times that count those.
+        schema:
+          type: string
+          minLength: 0
+          maxLength: 200
+        required: false
+      - in: query
+        name: outside_links
+        description: What a link to a task that is not in the table gets.
+        schema:
+          type: string
+          enum:
+          - refuse
+          - skip
         required: false
       - in: query
         name: id_column
@@ -1563,11 +1617,13 @@ paths:
         required: false
       - in: query
         name: repeated_rows
-        description: Whether rows of one name are timings of one task, or tasks.
+        description: How rows of one name make one task's time; or each is a task.
         schema:
           type: string
           enum:
           - mean
+          - longest
+          - sum
           - tasks
         required: false
       - in: query
@@ -1681,6 +1737,12 @@ paths:
           type: string
           minLength: 0
           maxLength: 200
+        required: false
+      - in: query
+        name: mapping
+        description: The JSON text of an answer's `mapping`. Send a long one as a field of the form.
+        schema:
+          type: string
         required: false
       security:
       - plantKey: []
@@ -3324,6 +3386,505 @@ components:
       required:
       - detail
       - pointer
+    MappedColumn:
+      type: object
+      properties:
+        column:
+          type: string
+          minLength: 1
+          maxLength: 3
+          description: Its letter.
+        header:
+          type: string
+          description: If given, the column is found by it, and the import says so if it has moved or gone.
+        role:
+          type: string
+          enum:
+          - none
+          - guess
+          - time
+          - start
+          - finish
+          - id
+          - name
+          - station
+          - rating
+          - allowance
+          - operators
+          - needs
+          - capacity
+          - predecessors
+          - successors
+          - sequence
+          - unit
+          - quantity
+          - frequency
+          - deviation
+          - shareable
+          - pinned
+          - product
+          - deleted
+          - fixed
+          - share_cost
+          - move_cost
+          - cv
+          - away_factor
+          - handover_time
+          - strain
+          - allowed_stations
+          - variance
+          - stage
+          - active
+          - owned
+          - model
+          - observation
+          - worker
+          - station_time
+          - matrix
+          - cycle
+          - level
+          - kind
+          - setup
+          - takt
+          - planned_efficiency
+          - bill_quantity
+          description: Several columns of times add up.
+        unit:
+          type: string
+          enum:
+          - s
+          - min
+          - h
+          - tmu
+          - cmin
+          - ms
+          - d
+          description: Of a column of times.
+      required:
+      - column
+      - role
+    MappedRow:
+      type: object
+      properties:
+        row:
+          type: integer
+          minimum: 1
+          description: From 1, as a spreadsheet shows it.
+        text:
+          type: string
+          description: If given, the row is found by these words, as `grid` has them.
+        role:
+          type: string
+          enum:
+          - task
+          - none
+      required:
+      - role
+      - row
+    ImportOptions:
+      type: object
+      properties:
+        sheet:
+          type: string
+          minLength: 0
+          maxLength: 200
+          description: The sheet to read, by name or by number from 1.
+        range:
+          type: string
+          minLength: 0
+          maxLength: 200
+          description: The part of the sheet that holds the table, as in D:F or B3:F40.
+        transpose:
+          type: string
+          enum:
+          - 'yes'
+          - 'no'
+          description: Whether the tasks run across the columns, so that rows become columns.
+        product:
+          type: string
+          minLength: 0
+          maxLength: 200
+          description: The product to read, where the table holds several.
+        time_unit:
+          type: string
+          enum:
+          - s
+          - min
+          - h
+          - tmu
+          - cmin
+          - ms
+          description: The unit of the times in the table.
+        time_column:
+          type: string
+          minLength: 0
+          maxLength: 200
+          description: The column of task times, by header or letter. C+D adds up two columns.
+        start_column:
+          type: string
+          minLength: 0
+          maxLength: 200
+          description: 'With finish_column: each time is the finish less the start.'
+        finish_column:
+          type: string
+          minLength: 0
+          maxLength: 200
+          description: The column of finishes.
+        hours_per_day:
+          type: string
+          minLength: 0
+          maxLength: 200
+          description: The length of a day or a shift, for times that count those.
+        outside_links:
+          type: string
+          enum:
+          - refuse
+          - skip
+          description: What a link to a task that is not in the table gets.
+        id_column:
+          type: string
+          minLength: 0
+          maxLength: 200
+          description: The column of task ids. `none` switches off this or any column below.
+        name_column:
+          type: string
+          minLength: 0
+          maxLength: 200
+          description: The column of task names.
+        station_column:
+          type: string
+          minLength: 0
+          maxLength: 200
+          description: The column of stations.
+        station_columns:
+          type: string
+          minLength: 0
+          maxLength: 200
+          description: 'Where each station has a column of times: those columns, as in C,D or C:H.'
+        model_columns:
+          type: string
+          minLength: 0
+          maxLength: 200
+          description: 'Where each model has a column of times: those columns, as in C,D or C:H.'
+        worker_columns:
+          type: string
+          minLength: 0
+          maxLength: 200
+          description: 'Where each worker has a column of times or skills: those columns, as C:H.'
+        model_mix:
+          type: string
+          minLength: 0
+          maxLength: 200
+          description: 'The models'' demands, in the order of their columns: 60,30,10.'
+        observation_columns:
+          type: string
+          minLength: 0
+          maxLength: 200
+          description: 'The columns of repeated timings, which give the mean and cv: C,D or C:H.'
+        rating_column:
+          type: string
+          minLength: 0
+          maxLength: 200
+          description: The column of pace ratings, which multiply the time; 100 or 1 is normal.
+        allowance_column:
+          type: string
+          minLength: 0
+          maxLength: 200
+          description: The column of allowances, which are added to the time.
+        operators_column:
+          type: string
+          minLength: 0
+          maxLength: 200
+          description: The column with the number of operators at the row's station.
+        needs_column:
+          type: string
+          minLength: 0
+          maxLength: 200
+          description: The column of machines or tools.
+        per_operator:
+          type: string
+          minLength: 0
+          maxLength: 200
+          description: 'The machines of which each operator needs their own: all, none, or a list of kinds.'
+        planned_efficiency:
+          type: string
+          minLength: 0
+          maxLength: 200
+          description: 'In place of the one that the file states: 80%, 0.8 or none.'
+        capacity_column:
+          type: string
+          minLength: 0
+          maxLength: 200
+          description: The column of units that are made at once, which divide the time.
+        predecessors_column:
+          type: string
+          minLength: 0
+          maxLength: 200
+          description: The column of tasks that come before.
+        successors_column:
+          type: string
+          minLength: 0
+          maxLength: 200
+          description: The column of tasks that come after.
+        sequence_column:
+          type: string
+          minLength: 0
+          maxLength: 200
+          description: The column of numbers that put the rows in order.
+        unit_column:
+          type: string
+          minLength: 0
+          maxLength: 200
+          description: The column with each row's time unit.
+        quantity_column:
+          type: string
+          minLength: 0
+          maxLength: 200
+          description: The column of batch sizes or base quantities, which divide the time.
+        frequency_column:
+          type: string
+          minLength: 0
+          maxLength: 200
+          description: The column of repeats per unit, which multiply the time.
+        deviation_column:
+          type: string
+          minLength: 0
+          maxLength: 200
+          description: The column of standard deviations, which give cv.
+        shareable_column:
+          type: string
+          minLength: 0
+          maxLength: 200
+          description: The column that says whether a task may be shared.
+        pinned_column:
+          type: string
+          minLength: 0
+          maxLength: 200
+          description: The column that says whether a task must stay at its station.
+        product_column:
+          type: string
+          minLength: 0
+          maxLength: 200
+          description: The column of products.
+        deleted_column:
+          type: string
+          minLength: 0
+          maxLength: 200
+          description: The column that marks deleted rows.
+        fixed_column:
+          type: string
+          minLength: 0
+          maxLength: 200
+          description: The column that marks times spent once per order.
+        header_row:
+          type: string
+          minLength: 0
+          maxLength: 200
+          description: The number of the row that holds the headers; 0 if there is none.
+        skip_rows:
+          type: string
+          minLength: 0
+          maxLength: 200
+          description: Rows to leave out, such as 7,12-15.
+        keep_rows:
+          type: string
+          minLength: 0
+          maxLength: 200
+          description: Rows that are tasks, though they look like totals or steps, or are struck out.
+        skip_sheets:
+          type: string
+          minLength: 0
+          maxLength: 200
+          description: 'Other sheets that are not to be read, by name: Skills,Stations.'
+        hidden_rows:
+          type: string
+          enum:
+          - skip
+          - read
+          description: 'Whether hidden and filtered rows are tasks. Default: skip.'
+        repeated_rows:
+          type: string
+          enum:
+          - mean
+          - longest
+          - sum
+          - tasks
+          description: How rows of one name make one task's time; or each is a task.
+        matrix:
+          type: string
+          enum:
+          - row_first
+          - column_first
+          description: Which task comes first at a mark in a precedence matrix.
+        station_order:
+          type: string
+          enum:
+          - rows
+          - numbers
+          description: Whether stations run as the rows have them, or by number.
+        decimal:
+          type: string
+          enum:
+          - point
+          - comma
+          description: The decimal mark, where 1.234 could be read two ways.
+        clock:
+          type: string
+          enum:
+          - mm:ss
+          - h:mm
+          description: What a time such as 1:30 means.
+        encoding:
+          type: string
+          minLength: 0
+          maxLength: 200
+          description: The encoding of a text file, such as cp1252 or gbk.
+        separator:
+          type: string
+          enum:
+          - comma
+          - semicolon
+          - tab
+          - pipe
+          - space
+          description: What separates the cells of a text file.
+        share_cost_column:
+          type: string
+          minLength: 0
+          maxLength: 200
+          description: The column of each task's share_cost.
+        move_cost_column:
+          type: string
+          minLength: 0
+          maxLength: 200
+          description: The column of each task's move_cost.
+        cv_column:
+          type: string
+          minLength: 0
+          maxLength: 200
+          description: The column of each task's cv.
+        away_factor_column:
+          type: string
+          minLength: 0
+          maxLength: 200
+          description: The column of each task's away_factor.
+        handover_time_column:
+          type: string
+          minLength: 0
+          maxLength: 200
+          description: The column of each task's handover_time.
+        strain_column:
+          type: string
+          minLength: 0
+          maxLength: 200
+          description: The column of each task's strain.
+    Mapping:
+      type: object
+      properties:
+        format:
+          type: integer
+          minimum: 1
+          maximum: 1
+          description: The version of this form.
+        sheet:
+          type: string
+          minLength: 0
+          maxLength: 200
+          description: The sheet of the tasks.
+        range:
+          type: string
+          minLength: 0
+          maxLength: 200
+          description: The part of it that holds the table, as in D:F or B3:F40.
+        transpose:
+          type: boolean
+          description: Whether the tasks run across. Rows and columns are then those of the turned table.
+        header_row:
+          type: integer
+          minimum: 0
+          description: 0 if there are no headers.
+        columns:
+          type: array
+          minItems: 0
+          maxItems: 2100
+          items:
+            $ref: '#/components/schemas/MappedColumn'
+        other_columns:
+          type: string
+          enum:
+          - guess
+          - none
+          description: 'The role of columns that are not listed. Default: guess.'
+        rows:
+          type: array
+          minItems: 0
+          maxItems: 100000
+          items:
+            $ref: '#/components/schemas/MappedRow'
+        sheets:
+          type: object
+          description: The role of each other sheet.
+          additionalProperties:
+            type: string
+            enum:
+            - none
+            - model
+            - precedence
+            - stations
+            - equipment
+            - workers
+            - skills
+            - training costs
+            - groups
+            - models
+            - settings
+        options:
+          description: Any other options of the import.
+          $ref: '#/components/schemas/ImportOptions'
+    GridRow:
+      type: object
+      properties:
+        row:
+          type: integer
+        cells:
+          type: array
+          description: From column A on.
+          items:
+            type: string
+        text:
+          type: string
+          description: Its words, by which a mapping finds it again.
+        left_out:
+          type: string
+          description: Why it is no task.
+        faults:
+          type: object
+          description: By column letter.
+          additionalProperties:
+            type: string
+      required:
+      - cells
+      - row
+      - text
+    Grid:
+      type: object
+      properties:
+        sheets:
+          type: array
+          description: All sheets of the workbook.
+          items:
+            type: string
+        row_count:
+          type: integer
+          description: The rows that hold something.
+        rows:
+          type: array
+          items:
+            $ref: '#/components/schemas/GridRow'
+      required:
+      - row_count
+      - rows
+      - sheets
     Problem:
       type: object
       properties:
@@ -3348,6 +3909,11 @@ components:
         cause:
           type: string
           description: 'For an ambiguous file: `detail` without its advice on that option.'
+        mapping:
+          description: 'For a table: what was made of it so far.'
+          $ref: '#/components/schemas/Mapping'
+        grid:
+          $ref: '#/components/schemas/Grid'
       required:
       - detail
       - status
@@ -4635,6 +5201,11 @@ components:
           description: All sheets of the workbook.
           items:
             type: string
+        hidden_sheets:
+          type: array
+          description: Those among them that are hidden, and were not read.
+          items:
+            type: string
         encoding:
           type:
           - string
@@ -4685,6 +5256,11 @@ components:
           description: Every row that holds something and is not a task.
           items:
             $ref: '#/components/schemas/LeftOutRow'
+        mapping:
+          description: Reads this file, or the next of its kind, in the same way.
+          $ref: '#/components/schemas/Mapping'
+        grid:
+          $ref: '#/components/schemas/Grid'
       required:
       - columns
       - line

@@ -6,7 +6,7 @@ The names below are the public interface. Submodules are not, and may change.
 from lineshare.library.calls import recommend, simulate, solve
 from lineshare.library.documents import to_dict
 from lineshare.library.results import RecommendResult, SimulateResult, SolveResult, report
-from lineshare.library.sources import read_line
+from lineshare.library.sources import propose_mapping, read_line
 from lineshare.model.errors import InvalidInput
 from lineshare.model.line import Line
 from lineshare.model.plan import Plan
@@ -21,6 +21,7 @@ __all__ = [
     "SimulateResult",
     "SolveResult",
     "__version__",
+    "propose_mapping",
     "read_line",
     "recommend",
     "report",

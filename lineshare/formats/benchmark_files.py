@@ -62,6 +62,13 @@ def read_benchmark_file(data: bytes, filename: str) -> dict[str, Any]:
     return {"name": name[:MAX_NAME_LENGTH], "tasks": tasks} | ({"workers": workers} if workers else {})
 
 
+def benchmark_warnings(data: bytes) -> list[str]:
+    """Of a file that was read. Only .IN2 usually has the mark, which is optional."""
+    rows = list(_rows(data))
+    is_in2 = not rows[0].text.startswith("<") and len(rows[1].text.split()) == 1
+    return ["The file has no end mark -1,-1, so it may be cut short."] * (is_in2 and _end_mark(rows) is None)
+
+
 def _rows(data: bytes) -> Iterator[_Row]:
     text = data.decode(json.detect_encoding(data), "replace")
     for number, row in enumerate(re.split(r"\r\n|\r|\n", text), 1):
@@ -71,14 +78,14 @@ def _rows(data: bytes) -> Iterator[_Row]:
 
 def _read_in2(rows: list[_Row]) -> tuple[dict[int, float], list[_Row]]:
     count, end = _task_count(rows[0]), _end_mark(rows)
-    if end is None:
-        raise rows[-1].fault("the file ends without its end mark -1,-1, so it may be cut short.")
     # A decimal comma is not read here: it would let a missing time swallow the first relation.
     pattern = f"({_TIME.replace(',', '')})"
     times = {
         task: _time(row, row.read(pattern, f"the time of task {task} of {count}")[0])
         for task, row in enumerate(rows[1 : count + 1], 1)
     }
+    if len(times) < count:
+        raise rows[-1].fault(f"the file announces {count:,} tasks, but ends after {len(times):,}.")
     return times, rows[count + 1 : end]
 
 

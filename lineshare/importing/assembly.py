@@ -21,7 +21,7 @@ from lineshare.importing.identity import Labels, choose_labels, task_ids
 from lineshare.importing.links import Links, fold_list_rows, link_columns
 from lineshare.importing.matrix import find_matrix
 from lineshare.importing.options import UNIT_SECONDS, Ambiguous, quoted
-from lineshare.importing.other_sheets import listed_demands, read_other_sheets
+from lineshare.importing.other_sheets import listed_demands, read_other_sheets, unit_on
 from lineshare.importing.outline import Outline
 from lineshare.importing.roles import correct_roles
 from lineshare.importing.sheet import Row
@@ -50,12 +50,17 @@ class _Rows(NamedTuple):
     steps: dict[int, list[Row]]
 
 
-def line_document(table: Table, sides: list[Table]) -> tuple[dict[str, Any], list[Row]]:
-    """The line's JSON form, and the row of each of its tasks."""
-    roles = _give_roles(table, sides)
+def line_document(
+    table: Table, sides: list[Table], topics: dict[str, str]
+) -> tuple[dict[str, Any], list[Row]]:
+    """The line's JSON form, and the row of each of its tasks. `topics` are the sheets' stated roles."""
+    table.unit_elsewhere = next(filter(None, (unit_on(side.sheet) for side in sides)), None)
+    roles = _give_roles(
+        table, [side for side in sides if topics.get(side.sheet.name or "", "models") == "models"]
+    )
     draft, rows = _draft(table, roles, _keep_tasks(table, roles))
     takt.find_own_takt(table, draft)
-    read_other_sheets(sides, draft, table.reading)
+    read_other_sheets(sides, draft, table.reading, topics)
     if "matrix" in table.options and not draft.links.has_matrix:
         raise InvalidInput(
             [Fault("/matrix", "The option matrix is for a precedence matrix; none was found.")]
@@ -74,7 +79,7 @@ def line_document(table: Table, sides: list[Table]) -> tuple[dict[str, Any], lis
 
 def _give_roles(table: Table, sides: list[Table]) -> _Roles:
     selection.drop_stray_rows(table)
-    matrix = None if table.is_named("predecessors") else find_matrix(table)
+    matrix = None if "predecessors_column" in table.options else find_matrix(table)
     correct_roles(table)
     selection.choose_product(table)
     _check_count(table, most=4 * MAX_TASKS)

@@ -51,7 +51,7 @@ class Batches:
 
 def _bill_quantity(table: Table) -> Column | None:
     """ERPNext's times are for the bill's quantity. Its materials' quantities differ from row to row."""
-    if table.is_named("quantity"):
+    if "quantity_column" in table.options:
         return None
     columns = table.with_role("bill_quantity")
     if not columns and table.system == "ERPNext":

@@ -4,7 +4,7 @@ import re
 from collections.abc import Collection, Iterator
 from typing import NamedTuple
 
-from lineshare.importing.sheet import Cell, Row, as_text
+from lineshare.importing.sheet import Cell, Measure, Row, as_text
 from lineshare.importing.values import is_figure
 from lineshare.importing.vocabulary import meaning, unit_named
 
@@ -36,9 +36,13 @@ def facts_in(rows: list[Row], roles: Collection[str]) -> Iterator[Fact]:
                 continue
             beside = [other for _, other in filled[place + 1 : place + 3]]
             below = {lower.cell(index) for lower in rows[at + 1 :]} - {""}
+            # A title block may have a row of labels, a row of their values, and then other labels.
+            under = [lower.cell(index) for lower in rows[at + 1 : at + 3]]
+            below = set(under[:1]) if list(map(is_figure, under)) == [True, False] else below
             values = [joined[2]] if joined else [*filter(is_figure, beside[:1])]
             if not values and beside[1:] and unit_named(as_text(beside[0])) and is_figure(beside[1]):
                 values = [beside[1]]
             if values := values or [*filter(is_figure, below if len(below) == 1 else ())]:
                 unit = meaning(label).unit or next(filter(None, map(unit_named, map(as_text, beside))), None)
+                unit = values[0].unit if isinstance(values[0], Measure) else unit
                 yield Fact(role, label.strip(" :"), values[0], unit, row.number)

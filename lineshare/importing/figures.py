@@ -2,6 +2,7 @@
 
 import math
 import statistics
+from collections.abc import Callable
 from typing import Any
 
 from lineshare.importing.batches import Batches
@@ -16,6 +17,7 @@ from lineshare.importing.values import Unreadable, is_mark, split_list
 from lineshare.importing.vocabulary import WORDS, key
 
 _BLANK = "the time is blank. Enter one (0 is allowed), or leave the row out with the option skip_rows."
+_COMBINED: dict[str, Callable[[list[float]], float]] = {"longest": max, "sum": math.fsum}
 
 
 def tidy(value: float) -> float:
@@ -30,6 +32,7 @@ class Figures:
     def __init__(self, table: Table, times: Times, models: list[str]) -> None:
         self.table, self._times, self._models = table, times, models
         self.units: set[str] = set()
+        self._combined = _COMBINED.get(table.options.get("repeated_rows", ""), statistics.fmean)
         first = times.sources[0]
         self._batches, self._standard = Batches(table, first), Standard(table, times)
         self._cv = table.pick("cv")
@@ -75,11 +78,14 @@ class Figures:
         ]
         fields: dict[str, Any] = {
             **(self._model_times(row) if self._models else self._time(row, source)),
-            **{role: table.number(row, column) for role, column in self._numbers.items()},
-            **{role: table.flag(row, column) for role, column in self._flags.items()},
+            **{
+                role: (table.factor if role == "away_factor" else table.number)(row, column)
+                for role, column in self._numbers.items()
+            },
+            **{role: table.flag(row, column) for role, column in self._flags.items() if column},
             **{role: time.value for role, time in other_times.items() if time},
             "needs": needs or None,
-            "allowed_stations": split_list(table.text(row, self._zones)) or None,
+            "allowed_stations": self._zones and (split_list(table.text(row, self._zones)) or None),
         }
         return {name: value for name, value in fields.items() if value is not None}
 
@@ -96,7 +102,7 @@ class Figures:
             return {"time": 0}
         mean = Seconds(statistics.fmean(time.value for _, time in timings), 0, timings[0][1].unit)
         cv = self._read_cv(row, mean)
-        if cv is None:
+        if cv is None and self._combined is statistics.fmean:
             observed = self._timings(row, times.observations) if times.single else []
             cv = _spread([time.value for _, time in observed or timings])
         return {"time": self._per_unit(row, timings), "cv": cv}
@@ -129,7 +135,7 @@ class Figures:
 
     def _per_unit(self, row: Row, timings: list[tuple[Row, Seconds]]) -> float:
         self.units.update(time.unit for _, time in timings)
-        standard = statistics.fmean(self._standard.of(time.value, each, row) for each, time in timings)
+        standard = self._combined([self._standard.of(time.value, each, row) for each, time in timings])
         return self._batches.per_unit(standard, row)
 
     def _read_cv(self, row: Row, time: Seconds) -> float | None:

@@ -9,11 +9,12 @@ from typing import Any
 
 from marshmallow import fields
 
-from lineshare.formats.benchmark_files import read_benchmark_file
+from lineshare.formats.benchmark_files import benchmark_warnings, read_benchmark_file
 from lineshare.formats.fields import Items, Number, Part, Text, Whole
 from lineshare.formats.json_text import parse_json
 from lineshare.formats.line import LineSchema
 from lineshare.formats.schema import StrictSchema, dump, load
+from lineshare.importing.mapping import GridSchema, MappingSchema, edited
 from lineshare.importing.options import ImportOptionsSchema, Reading
 from lineshare.model.errors import Fault, InvalidInput
 from lineshare.model.limits import MAX_BODY_BYTES
@@ -47,6 +48,7 @@ class ImportSchema(StrictSchema):
     warnings = Items(Text(), "What was assumed, changed or left out.", required=True)
     sheet = Text("The sheet that was read; null for a text file.", allow_none=True)
     sheets = Items(Text(), "All sheets of the workbook.")
+    hidden_sheets = Items(Text(), "Those among them that are hidden, and were not read.")
     encoding = Text("Of a text file.", allow_none=True)
     header_row = Whole("The row of the headers.")
     headers = Items(Text(), "All columns, as the options can name them.")
@@ -65,6 +67,12 @@ class ImportSchema(StrictSchema):
         metadata={"description": "For each other sheet that was read: what it gave, such as precedence."},
     )
     left_out = Items(Part(LeftOutRowSchema), "Every row that holds something and is not a task.")
+    mapping = Part(MappingSchema, "Reads this file, or the next of its kind, in the same way.")
+    grid = Part(GridSchema)
+
+
+class _WithMapping(StrictSchema):
+    mapping = Part(MappingSchema)
 
 
 @dataclass(frozen=True)
@@ -89,7 +97,9 @@ class UserFile:
         return {"line": dump(LineSchema, line), "columns": {}, "warnings": list(line.warnings)}
 
 
-def read_file(data: bytes, filename: str, options: Mapping[str, Any] | None = None) -> UserFile:
+def read_file(
+    data: bytes, filename: str, options: Mapping[str, Any] | None = None, mapping: Any = None
+) -> UserFile:
     """The content tells the format; the name only helps, and names a table's line."""
     given = load(ImportOptionsSchema, options or {})
     path = PurePath(filename.encode(errors="replace").decode())
@@ -98,18 +108,33 @@ def read_file(data: bytes, filename: str, options: Mapping[str, Any] | None = No
     is_json = suffix == ".json" or _JSON_START.match(start)
     is_benchmark = suffix in (".alb", ".in2") or (suffix != ".csv" and _BENCHMARK_START.match(start))
     if not is_workbook and (is_json or is_benchmark):
-        if given:
-            raise InvalidInput(Fault(f"/{name}", f"The option {name} is for tables only.") for name in given)
+        if names := [*given, *["mapping"] * (mapping is not None)]:
+            raise InvalidInput(Fault(f"/{name}", f"The option {name} is for tables only.") for name in names)
         document = parse_json(data) if is_json else read_benchmark_file(data, filename)
+        if not is_json and (warnings := benchmark_warnings(data)):
+            line = load(LineSchema, document)
+            return UserFile(as_request(document), None, replace(line, warnings=(*warnings, *line.warnings)))
         return UserFile(as_request(document))
     if len(data) > MAX_BODY_BYTES:
         raise InvalidInput(f"The file is larger than the limit of {MAX_BODY_BYTES // 2**20} MB.")
     # Loading the vocabulary and the readers takes longer than most commands do.
     from lineshare.importing.reader import read_table
 
-    line, reading = read_table(data, is_workbook, path.stem, given)
+    stated, given = edited(
+        load(_WithMapping, {"mapping": {} if mapping is None else mapping})["mapping"], given
+    )
+    line, reading = read_table(data, is_workbook, path.stem, given, stated)
     reading.warnings += line.warnings
     return UserFile({"line": dump(LineSchema, line)}, reading, replace(line, warnings=(*reading.warnings,)))
+
+
+def parse_mapping(text: bytes) -> Any:
+    """Its JSON form, from a mapping or from the saved answer of an import."""
+    try:
+        document = parse_json(text)
+    except InvalidInput as error:
+        raise InvalidInput([Fault("/mapping", f"The mapping is not JSON. {error}")]) from None
+    return document.get("mapping", document) if isinstance(document, dict) else document
 
 
 def as_request(document: Any) -> dict[str, Any]:

@@ -90,10 +90,18 @@ def _is_title(row: Row, below: list[Row], options: Options) -> bool:
     return False
 
 
-def _score(row: Row, below: list[Row], options: Options) -> float:
+def _is_like_the_next(row: Row, below: list[Row]) -> bool:
+    """A task's row may hold words that pass for headers, such as S1. The next row then has them too."""
+    lower = [meaning(as_text(cell)).role for cell in below[0].cells] if below else []
+    roles = [meaning(as_text(cell)).role for cell in row.cells]
+    pairs = [pair for pair in zip(roles, lower, strict=False) if pair[0] in _SERIES_ROLES]
+    return bool(pairs) and all(own == other for own, other in pairs) and "time" not in roles
+
+
+def _score(row: Row, above: list[Row], below: list[Row], options: Options) -> float:
     """Figures count against a row: a title block has them beside its labels, and so has a task."""
     score = known_headers(row, options) + bool(_time_indexes(row, options)) - min(_figures(row), 2) * 0.75
-    if score >= 1 and _is_title(row, below, options):
+    if score >= 1 and (_is_title(row, below, options) or _is_like_the_next(row, below or above)):
         return 0
     return score + min(len(_texts(row)), 9) / 100
 
@@ -147,13 +155,14 @@ def _position(rows: list[Row], options: Options) -> int:
                 return at
         raise Ambiguous(f"Row {options['header_row']:.20} is empty or absent.", "header_row", ())
     top = rows[:HEADER_SEARCH_ROWS]
-    scores = [_score(row, top[at + 1 : at + 6], options) for at, row in enumerate(top)]
+    scores = [_score(row, top[:at][-1:], top[at + 1 : at + 6], options) for at, row in enumerate(top)]
     if max(scores) >= 1:
         return scores.index(max(scores))
     # Headers in unknown words: the first row of text alone that is as wide as the table.
     filled = [sum(cell != "" for cell in row.cells) for row in top]
     for at, row in enumerate(top):
-        if len(_texts(row)) == filled[at] >= max(filled) - (filled[at] > 1):
+        is_text = len(_texts(row)) == filled[at] >= max(filled) - (filled[at] > 1)
+        if is_text and not _is_like_the_next(row, top[at + 1 :]):
             return at
     raise Ambiguous(
         "No row of headers was found. Add one, such as Task, Time, Station; or give 0 as its row "

@@ -55,7 +55,7 @@ def _advice(table: Table, column: Column) -> tuple[str, str | None] | None:
         return None
     if role in _BY_ROLE:
         return _BY_ROLE[role]
-    if role not in (None, "not_time") or vocabulary.total_label(column.header) == "":
+    if role not in (None, "not_time", "start", "finish") or vocabulary.total_label(column.header) == "":
         return None
     if vocabulary.hints_at("matters", column.header):
         return _ANYTHING

@@ -5,17 +5,22 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator
 from itertools import islice, pairwise, product
 
-from lineshare.importing.identity import Labels, canonical
+from lineshare.importing.identity import Labels, canonical, find_links_by_values
 from lineshare.importing.matrix import is_link, task_of
 from lineshare.importing.options import quoted
-from lineshare.importing.sheet import DateCell, Row, TimeCell, as_text
+from lineshare.importing.sheet import DateCell, Row, TimeCell, as_text, is_error
 from lineshare.importing.table import Column, Table
 from lineshare.importing.values import Unreadable, is_blank
 from lineshare.importing.vocabulary import WORDS, key
 from lineshare.model.errors import InvalidInput
 
 _MAX_LINKS = 500_000
+_COMMA = re.compile("[,;|、，；]")
 _WRAPPING = " []{}()'\""
+
+
+class Outside(Unreadable):
+    """A link names a task that the table does not have."""
 
 
 class References:
@@ -31,6 +36,13 @@ class References:
             canonical(text): row for row in dropped if (text := table.text(row, labels.id or labels.name))
         }
         self.ranges: list[str] = []
+        self.outside: list[str] | None = [] if table.options.get("outside_links") == "skip" else None
+        """Tasks that are not in the table, where links to them are left out."""
+        self._parts: dict[str, list[str]] = defaultdict(list)
+        for task_id, row in zip(ids, table.rows, strict=True):
+            own = table.text(row, labels.id)
+            if own and task_id.startswith(f"{own}."):
+                self._parts[canonical(own)].append(task_id)
 
     def find(self, text: str) -> str | None:
         """The one task that the text names."""
@@ -57,7 +69,7 @@ class References:
         return [] if key(text) in WORDS["nothing"] else list(islice(self._listed(text), _MAX_LINKS + 1))
 
     def _listed(self, text: str) -> Iterator[str]:
-        for part in re.split(r"[,;|、，；]", text):
+        for part in _COMMA.split(text):
             if found := self.find(part.strip()) or self.find(part.strip(_WRAPPING)):
                 yield found
                 continue
@@ -69,6 +81,8 @@ class References:
     def _token(self, token: str, part: str) -> list[str]:
         if found := self.find(token):
             return [found]
+        if parts := self._parts.get(canonical(token)):
+            return parts
         if is_blank(token) or canonical(token) == "0" or key(token) in WORDS["nothing"]:
             return []
         if key(token) in WORDS["and"] and token.islower() and token != part:
@@ -82,9 +96,11 @@ class References:
         if len(places) == len(ends) == 2 and places[0] < places[1]:
             self.ranges += [token] if places[1] - places[0] > 1 else []
             return self._ids[places[0] : places[1] + 1]
-        raise Unreadable(
-            f"{quoted([token if re.search('[0-9]', token) else part])} is not a task of the line."
-        )
+        unknown = token if re.search("[0-9]", token) else part
+        if self.outside is None:
+            raise Outside(f"{quoted([unknown])} is not a task of the line.")
+        self.outside.append(unknown)
+        return []
 
     def _pair(self, text: str, *, lost_zeros: bool) -> list[str]:
         """A spreadsheet with decimal commas stores a typed 4,6 as a number, and 10,20 as 10.2."""
@@ -106,6 +122,7 @@ class References:
 def link_columns(table: Table) -> dict[Column, str]:
     """Each with its role. Predecessor 1, Predecessor 2 and so on are one list."""
     found: dict[Column, str] = {}
+    find_links_by_values(table)
     for role in ("predecessors", "successors"):
         columns = table.candidates(role)
         if len(columns) > 1 and (
@@ -171,6 +188,9 @@ class Links:
                     others = []
                     if task_id not in self._gone:
                         table.unreadable(row, column, problem)
+                        table.outside_links += isinstance(problem, Outside) and not is_error(
+                            row.cell(column.index)
+                        )
                 for other in others:
                     self.add(*((other, task_id) if role == "predecessors" else (task_id, other)))
 
@@ -213,6 +233,9 @@ class Links:
         """Of each task. A link through a row that was left out goes on to the tasks beyond it."""
         if ranges := self.references.ranges:
             self._table.warn(f"Read as ranges, with every task between their ends: {quoted(ranges)}.")
+        if outside := self.references.outside:
+            names = quoted(dict.fromkeys(outside))
+            self._table.warn(f"Links to tasks that are not in the table were left out: {names}.")
         links, count = {}, 0
         for task_id in self._ids:
             reached = _reached(self._before, task_id, self._gone)

@@ -26,15 +26,23 @@ def task_of(column: Column) -> str:
 
 def find_matrix(table: Table) -> tuple[Column, list[Column]] | None:
     """The column that names the tasks, and the columns of marks, which now have no other role."""
-    headed = table.with_role("id", "task", "name", "number")[:_MOST_LABEL_COLUMNS]
+    headed = [*table.candidates("id"), *table.headed("task", "name", "number")][:_MOST_LABEL_COLUMNS]
+    chosen = {column for columns in table.chosen().values() for column in columns}
     for label in dict.fromkeys([*headed, *table.columns[:_MOST_LABEL_COLUMNS]]):
         names = set(map(canonical, table.entries(label)))
-        columns = [c for c in table.columns if c != label and canonical(task_of(c)) in names]
+        columns = [
+            c for c in table.columns if c != label and c not in chosen and canonical(task_of(c)) in names
+        ]
         if len(columns) < 2 or 2 * len(columns) <= len(names):
             continue
         heads = {canonical(task_of(column)) for column in columns}
         rows = [row for row in table.rows if canonical(table.text(row, label)) in heads]
         cells = {row.cell(column.index) for row in rows for column in columns}
         if all(is_mark(cell) or as_text(cell) in _REVERSE for cell in cells):
-            return label, table.recast(columns, "matrix")
+            table.recast(columns, "matrix")
+            return (
+                (label, marks)
+                if (marks := [c for c in table.columns if c.meaning.role == "matrix"])
+                else None
+            )
     return None

@@ -3,7 +3,7 @@
 import re
 
 from lineshare.importing import vocabulary
-from lineshare.importing.options import Ambiguous, quoted
+from lineshare.importing.options import Ambiguous, Options, quoted
 from lineshare.importing.sheet import Row, as_text
 from lineshare.importing.table import Column, Table, headers
 from lineshare.importing.times import Times
@@ -54,7 +54,7 @@ def read_mix(table: Table, times: Times, listed: dict[str, float]) -> tuple[dict
                 f"The models {quoted(timeless)} have no column of times, and were left out of the mix."
             )
     in_table = _from_row(table, columns) or _from_headers(table, columns)
-    demands = _from_option(table, names) or ([listed[name] for name in names] if is_listed else in_table)
+    demands = given_mix(table.options, names) or ([listed[name] for name in names] if is_listed else in_table)
     if not demands:
         table.warn(
             f"The file states no mix for the models {quoted(names)}, so they count equally. "
@@ -63,10 +63,11 @@ def read_mix(table: Table, times: Times, listed: dict[str, float]) -> tuple[dict
     return dict(zip(names, demands or [1] * len(names), strict=True)), is_listed
 
 
-def _from_option(table: Table, names: list[str]) -> list[float]:
-    if "model_mix" not in table.options:
+def given_mix(options: Options, names: list[str]) -> list[float]:
+    """The demands that the options give; none if they give none."""
+    if "model_mix" not in options:
         return []
-    parts = re.split(r"[\s,;:/]+", table.options["model_mix"].replace("%", "").strip())
+    parts = re.split(r"[\s,;:/]+", options["model_mix"].replace("%", "").strip())
     if len(parts) != len(names) or not all(re.fullmatch(r"[0-9]{1,15}(\.[0-9]+)?", part) for part in parts):
         raise Ambiguous(f"The mix needs a number for each of {quoted(names)}, as in 60,40.", "model_mix", ())
     return list(map(float, parts))

@@ -32,9 +32,17 @@ class ImportOptionsSchema(StrictSchema):
         }
 
     sheet = option("The sheet to read, by name or by number from 1.")
+    range = option("The part of the sheet that holds the table, as in D:F or B3:F40.")
+    transpose = Choice(
+        ("yes", "no"), "Whether the tasks run across the columns, so that rows become columns."
+    )
     product = option("The product to read, where the table holds several.")
     time_unit = Choice(UNIT_SECONDS, "The unit of the times in the table.")
     time_column = option("The column of task times, by header or letter. C+D adds up two columns.")
+    start_column = option("With finish_column: each time is the finish less the start.")
+    finish_column = option("The column of finishes.")
+    hours_per_day = option("The length of a day or a shift, for times that count those.")
+    outside_links = Choice(("refuse", "skip"), "What a link to a task that is not in the table gets.")
     id_column = option("The column of task ids. `none` switches off this or any column below.")
     name_column = option("The column of task names.")
     station_column = option("The column of stations.")
@@ -69,7 +77,9 @@ class ImportOptionsSchema(StrictSchema):
     keep_rows = option("Rows that are tasks, though they look like totals or steps, or are struck out.")
     skip_sheets = option("Other sheets that are not to be read, by name: Skills,Stations.")
     hidden_rows = Choice(("skip", "read"), "Whether hidden and filtered rows are tasks. Default: skip.")
-    repeated_rows = Choice(("mean", "tasks"), "Whether rows of one name are timings of one task, or tasks.")
+    repeated_rows = Choice(
+        ("mean", "longest", "sum", "tasks"), "How rows of one name make one task's time; or each is a task."
+    )
     matrix = Choice(("row_first", "column_first"), "Which task comes first at a mark in a precedence matrix.")
     station_order = Choice(("rows", "numbers"), "Whether stations run as the rows have them, or by number.")
     decimal = Choice(("point", "comma"), "The decimal mark, where 1.234 could be read two ways.")
@@ -86,6 +96,7 @@ class Reading:
 
     sheet: str | None = None
     sheets: list[str] = field(default_factory=list)
+    hidden_sheets: list[str] = field(default_factory=list)
     encoding: str | None = None
     header_row: int = 0
     headers: list[str] = field(default_factory=list)
@@ -99,13 +110,22 @@ class Reading:
     other_sheets: dict[str, str] = field(default_factory=dict)
     left_out: list[dict[str, Any]] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+    mapping: dict[str, Any] = field(default_factory=dict)
+    grid: dict[str, Any] = field(default_factory=dict)
 
     def leave_out(self, row: int, reason: str) -> None:
         """Record that a row is not a task, and why."""
         self.left_out.append({"row": shown(row), "reason": reason})
 
 
-class Ambiguous(InvalidInput):
+class RefusedTable(InvalidInput):
+    """A refusal with what was made of the file so far, in the forms that an answer has."""
+
+    mapping: dict[str, Any] | None = None
+    grid: dict[str, Any] | None = None
+
+
+class Ambiguous(RefusedTable):
     """The table can be read in more than one way, and the option of this `name` settles it."""
 
     def __init__(self, cause: str, name: str, choices: Iterable[str], more: Iterable[Fault] = ()) -> None:

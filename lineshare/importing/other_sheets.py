@@ -1,7 +1,7 @@
 """Sheets that go with the table of tasks. Each recogniser adds to the draft, or passes the sheet on."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -24,6 +24,8 @@ from lineshare.model.errors import Fault, InvalidInput
 
 ON_A_SHEET = "/sheets"
 """The pointer of a fault that names its sheet."""
+_ARROW = re.compile(r"\s*(?:-+>|=>|[;,|/>→]|\s-\s)\s*|(?<=\w)-(?=\w+$)(?<![A-Za-z]-)|(?<=\d) +(?=\d)")
+_TOPICS = {"skills": "workers", "training costs": "workers", "settings": "targets"}
 _LABELS = ("id", "name", "number")
 # Which end of a pair comes first. Beside Before, After is the later task, though alone it lists predecessors.
 _ENDS = {"earlier": -1, "predecessors": 0, "later": 2, "successors": 2}
@@ -70,6 +72,11 @@ def listed_demands(side: Table) -> dict[str, float]:
         return {}
 
 
+def _topic(side: Table) -> str | None:
+    """What the user, or else its name, says that the sheet is about."""
+    return _TOPICS.get(side.stated_topic or "", side.stated_topic) or sheet_topic(side.sheet.name)
+
+
 def _names_tasks(side: Table, draft: Draft, column: Column) -> bool:
     rows = [row for row in side.rows[:200] if not is_blank(row.cell(column.index))]
     return 2 * sum(bool(_tasks_in(side, draft, row, column, quietly=True)) for row in rows) > len(rows)
@@ -112,11 +119,7 @@ def _pairs(side: Table, draft: Draft) -> bool:
         is_bare = len(side.columns) == 2 and not any(
             c.meaning.role in ("name", "number") for c in side.columns
         )
-        if not (
-            is_stated
-            or sheet_topic(side.sheet.name) == "precedence"
-            or (is_bare and _is_forward(side, draft))
-        ):
+        if not (is_stated or _topic(side) == "precedence" or (is_bare and _is_forward(side, draft))):
             return False
         ends = sorted(ends[:2], key=lambda column: column.index)
     if len(ends) < 2 or not any(_names_tasks(side, draft, column) for column in ends):
@@ -133,6 +136,26 @@ def _pairs(side: Table, draft: Draft) -> bool:
             for after in last.get(later, ()):
                 draft.links.add(before, after)
     side.warn(f"A task under {quoted([earlier.header])} comes before the one under {quoted([later.header])}.")
+    return True
+
+
+def _pairs_in_one_cell(side: Table, draft: Draft) -> bool:
+    """A single column of cells such as 1;2 or A -> B."""
+    if len(side.columns) != 1:
+        return False
+    texts = [(row, side.text(row, side.columns[0])) for row in (side.header.row, *side.rows)]
+    ends = [(row, _ARROW.split(text.strip("()[]"))) for row, text in texts]
+    pairs = [(row, [draft.links.references.find(end) for end in own]) for row, own in ends if len(own) == 2]
+    if 2 * sum(all(pair) for _, pair in pairs) < max(2, len(texts)):
+        return False
+    found = {row.number: pair for row, pair in pairs if all(pair)}
+    for row in side.rows:
+        if row.number not in found:
+            side.fault(row, side.columns[0], "the cell does not name two tasks of the line.")
+    for earlier, later in found.values():
+        draft.links.add(earlier or "", later or "")
+    side.use("pairs", side.columns[0])
+    side.warn("In each cell, the first task comes before the second.")
     return True
 
 
@@ -156,7 +179,7 @@ def _groups(side: Table, draft: Draft) -> bool:
 
 def _stations(side: Table, draft: Draft) -> bool:
     """A row for each station, in line order."""
-    is_called_so = sheet_topic(side.sheet.name) == "stations"
+    is_called_so = _topic(side) == "stations"
     labels = side.with_role("station", *(_LABELS if is_called_so else ()))
     fields = side.with_role(*STATION_FIGURES, "needs")
     has_workers = side.with_role("operator") and not is_called_so and fields == side.with_role("speed")
@@ -201,8 +224,8 @@ def _station_field(side: Table, draft: Draft, row: Row, column: Column) -> dict[
             side.unreadable(row, column, problem)
             return {}
         return {role: time and time.value}
-    value = side.number(row, column)
-    return {} if value is None else {role: value / 100 if "%" in column.header and value > 5 else value}
+    value = (side.factor if role == "speed" else side.number)(row, column)
+    return {} if value is None else {role: value}
 
 
 def _assignment(side: Table, draft: Draft) -> bool:
@@ -222,7 +245,7 @@ def _assignment(side: Table, draft: Draft) -> bool:
 
 def _workers(side: Table, draft: Draft) -> bool:
     """A row for each worker: a station, a speed, and perhaps a column for each task or station."""
-    is_called_so = sheet_topic(side.sheet.name) == "workers"
+    is_called_so = _topic(side) == "workers"
     labels = side.with_role("operator", "operators") or side.columns[: int(is_called_so)]
     if not labels or (_names_tasks(side, draft, labels[0]) and labels[0].meaning.role != "operator"):
         return False
@@ -240,7 +263,7 @@ def _workers(side: Table, draft: Draft) -> bool:
     _note_badges(side, draft, labels[0])
     for row in (row for row in side.rows if side.text(row, labels[0])):
         name, home = draft.worker_called(side.text(row, labels[0])), side.text(row, station)
-        fields = {"station": known.get(station_key(home), home), "speed": side.number(row, speed)}
+        fields = {"station": known.get(station_key(home), home), "speed": side.factor(row, speed)}
         draft.workers.setdefault(name, {}).update({field: value for field, value in fields.items() if value})
         skills += [Skill(name, tasks, row, column) for column, tasks in targets.items()]
     if skills:
@@ -271,7 +294,7 @@ def _skills(side: Table, draft: Draft) -> bool:
     # A worker's figures, such as 80 and 90, may be tasks' ids too, but not those of their own rows.
     labels = [column for column in labels if _name_alike(side, draft, labels[0], column)]
     names = {c: vocabulary.without_unit(c.header) for c in side.columns if c not in labels}
-    is_called_so = sheet_topic(side.sheet.name) == "workers"
+    is_called_so = _topic(side) == "workers"
     unknown = [c for c in names if c.meaning.role is None or len(names[c]) == 1]
     are_marks = all(is_mark(entry) for column in unknown for entry in side.entries(column))
     workers = [
@@ -331,16 +354,27 @@ def _take_skills(side: Table, draft: Draft, skills: list[Skill], heads: list[str
 
 
 def _prices_training(side: Table) -> bool:
-    return sheet_topic(side.sheet.name) == "workers" and vocabulary.hints_at("price", side.sheet.name or "")
+    if side.stated_topic:
+        return side.stated_topic == "training costs"
+    return _topic(side) == "workers" and vocabulary.hints_at("price", side.sheet.name or "")
+
+
+def unit_on(sheet: Sheet) -> str | None:
+    """The unit of all times, where a short sheet of settings states it."""
+    for row in sheet.rows if len(sheet.rows) < HEADER_SEARCH_ROWS else ():
+        label, value, *more = [*(as_text(cell) for cell in row.cells if cell != ""), ""]
+        if not any(more) and meaning(label).role == "unit" and vocabulary.unit_named(value):
+            return vocabulary.unit_named(value)
+    return None
 
 
 def _settings(side: Table, draft: Draft) -> bool:
     """Labels with their values: the takt, the line's name and the price of sharing."""
     rows = side.sheet.rows
     is_form = any(meaning(as_text(row.cell(0))).role in LINE_FIGURES for row in rows)
-    is_called_so = sheet_topic(side.sheet.name) == "targets"
+    is_called_so = _topic(side) == "targets"
     has_takt = find_takts(rows, side, draft) or (is_called_so and find_takts(rows, side, draft, ("time",)))
-    if not (has_takt or is_form or any(facts_in(rows, [efficiency.NAME]))):
+    if not (has_takt or is_form or unit_on(side.sheet) or any(facts_in(rows, [efficiency.NAME]))):
         return False
     for fact in facts_in(rows if is_form else [], LINE_FIGURES.keys() - {efficiency.NAME}):
         try:
@@ -368,6 +402,7 @@ _RECOGNISERS: tuple[tuple[str, Callable[[Table, Draft], bool]], ...] = (
     ("groups", _groups),
     ("stations", _assignment),
     ("precedence", _pairs),
+    ("precedence", _pairs_in_one_cell),
     ("stations", _stations),
     ("equipment", machines.read_list),
     ("workers", lambda side, draft: not _prices_training(side) and _workers(side, draft)),
@@ -377,13 +412,17 @@ _RECOGNISERS: tuple[tuple[str, Callable[[Table, Draft], bool]], ...] = (
 )
 
 
-def read_other_sheets(sides: list[Table], draft: Draft, reading: Reading) -> None:
-    """Give each sheet to the first recogniser that knows it, and note what it gave in `reading`."""
+def read_other_sheets(sides: list[Table], draft: Draft, reading: Reading, stated: Mapping[str, str]) -> None:
+    """Give each sheet to the first recogniser that knows it, and note what it gave in `reading`.
+
+    A sheet whose role is `stated` goes only to the recognisers of that role.
+    """
     for topic, recognise in _RECOGNISERS:
         for side in sides:
             name = side.sheet.name or ""
-            if name in reading.other_sheets:
+            if name in reading.other_sheets or stated.get(name, topic) != topic:
                 continue
+            side.stated_topic = stated.get(name)
             try:
                 if recognise(side, draft):
                     reading.other_sheets[name] = topic
@@ -395,6 +434,9 @@ def read_other_sheets(sides: list[Table], draft: Draft, reading: Reading) -> Non
                 raise _on_sheet(name, [replace(error.faults[0], detail=error.cause)]) from None
             except InvalidInput as error:
                 raise _on_sheet(name, list(error.faults)) from None
+    for name in (side.sheet.name or "" for side in sides):
+        if name in stated and name not in reading.other_sheets:
+            raise _on_sheet(name, [Fault("", f"it is not laid out as the template has its {stated[name]}.")])
 
 
 def _on_sheet(name: str, faults: list[Fault]) -> InvalidInput:

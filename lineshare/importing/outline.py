@@ -5,7 +5,6 @@ A row that might be a task whose time was forgotten stays, so that it is refused
 
 import re
 from dataclasses import dataclass
-from functools import cached_property
 
 from lineshare.importing import vocabulary
 from lineshare.importing.identity import Labels
@@ -18,7 +17,7 @@ _REMARK = re.compile(r"[*#]|[^\W\d_][^:]{1,20}: ")
 _LONGEST_HEADING = 40
 
 
-@dataclass(frozen=True)
+@dataclass
 class _Entry:
     row: Row
     id: str
@@ -28,16 +27,15 @@ class _Entry:
     has_time: bool
     time: float | None
 
+    def __post_init__(self) -> None:
+        texts = [self.id, self.name, self.station] if self.name else self.filled
+        self.total_labels = [rest for text in texts if text and (rest := total_label(text)) is not None]
+
     @property
     def label(self) -> str:
         return self.name or self.id or self.filled[0]
 
-    @cached_property
-    def total_labels(self) -> list[str]:
-        texts = [self.id, self.name, self.station] if self.name else self.filled
-        return [rest for text in texts if text and (rest := total_label(text)) is not None]
-
-    @cached_property
+    @property
     def has_summary_label(self) -> bool:
         if (self.id and self.name) or self.station:
             return False
@@ -57,6 +55,10 @@ class Outline:
         timed = [entry for entry in entries if entry.has_time]
         plain = [entry for entry in timed if not entry.total_labels and not entry.has_summary_label]
         self._ids_are_usual = 2 * sum(bool(entry.id) for entry in plain) >= len(plain) > 0
+        names = [entry.name for entry in plain if entry.name]
+        self._names_are_usual = (
+            labels.name and 2 * len(names) >= len(plain) and not any(map(str.isdecimal, names))
+        )
         self._fewest_cells = min((len(entry.filled) for entry in plain), default=0)
         self._stations = {key(entry.station) for entry in timed}
         self._all_time = sum(entry.time or 0 for entry in timed)
@@ -99,7 +101,8 @@ class Outline:
         if not entry.has_time and (heading := self._heading(entry)):
             self.headings[entry.row.number] = heading
             return "a station's heading"
-        if self._closed_at and (lacks_id or (self._is_after_gap and not entry.id and not entry.station)):
+        stands_apart = self._is_after_gap or (self._names_are_usual and not entry.name)
+        if self._closed_at and (lacks_id or (stands_apart and not entry.id and not entry.station)):
             return f"below the total: {entry.label:.80}"
         if not entry.has_time and self._is_note(entry, lacks_id, is_last):
             return f"a heading or a note: {entry.label:.80}"
@@ -140,7 +143,7 @@ class Outline:
         return not is_like_a_task and len({other.time for other in others}) > 2
 
     def _heading(self, entry: _Entry) -> str | None:
-        if len(entry.filled) > 1 or len(entry.label) > _LONGEST_HEADING:
+        if len(set(entry.filled)) > 1 or len(entry.label) > _LONGEST_HEADING:
             return None
         if self._labels.station:
             return entry.station or None
@@ -155,7 +158,10 @@ class Outline:
         is_prose_for_id = self._labels.name is not None and re.search(r" |.{13}|^[^\W\d]{4,}$", entry.id)
         is_section = lacks_id and (self._fewest_cells > 3 or entry.name.isupper())
         is_footer = self._closed_at or (is_last and self._is_after_gap)
-        return len(entry.filled) == 1 and bool(
+        if self._names_are_usual and entry.label.isdecimal() and not entry.station:
+            # A spare row of a form has its number, and no name.
+            return True
+        return len(set(entry.filled)) == 1 and bool(
             is_prose_for_id or is_section or is_footer or _REMARK.match(entry.label)
         )
 
@@ -183,5 +189,5 @@ def _shape(task_id: str) -> str:
 
 def _entry(row: Row, times: Times, labels: Labels) -> _Entry:
     own_id, name, station = (as_text(row.cell(column.index)) if column else "" for column in labels)
-    filled = [as_text(cell) for cell in row.cells if cell != ""]
-    return _Entry(row, own_id, name, station, filled, not times.is_blank(row), times.peek(row))
+    filled, time = [as_text(cell) for cell in row.cells if cell != ""], times.peek(row)
+    return _Entry(row, own_id, name, station, filled, time is not None or not times.is_blank(row), time)

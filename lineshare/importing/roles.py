@@ -57,7 +57,8 @@ def _figures_or_words(table: Table) -> None:
     )
     table.recast([c for c in table.with_role("observation") if not table.is_numeric(c)], None)
     if not table.with_role("time", "other_time"):
-        table.recast([c for c in table.with_role("cycle", "needs") if c.meaning.unit], None)
+        table.recast([c for c in table.with_role("needs") if c.meaning.unit], None)
+        table.recast([c for c in table.with_role("cycle") if c.meaning.unit], "other_time")
 
 
 def _head_count(table: Table) -> None:

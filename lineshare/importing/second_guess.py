@@ -4,12 +4,12 @@ from collections.abc import Callable, Iterator
 from itertools import islice
 
 from lineshare.importing.header import TASK_ROLES, known_headers, likely_header_rows
-from lineshare.importing.options import NO_COLUMN, Ambiguous, ImportOptionsSchema
+from lineshare.importing.options import NO_COLUMN, Ambiguous, ImportOptionsSchema, quoted
 from lineshare.importing.sheet import Sheet
 from lineshare.importing.sheet_choice import may_hold_tasks
 from lineshare.importing.table import Table
 from lineshare.importing.values import is_figure
-from lineshare.model.errors import InvalidInput
+from lineshare.model.errors import Fault, InvalidInput
 from lineshare.model.line import Line
 
 _MOST_TRIES = 12
@@ -24,6 +24,9 @@ def with_best_advice(
 ) -> InvalidInput:
     """The refusal, led by another reading that works if there is one. `read_with` takes one more option."""
     role = _failing_role(table)
+    if table.outside_links == len(table.faults) > 0 and 2 * len(table.faults) <= len(table.rows):
+        way_out = "If those are tasks before or after this line, set the option outside_links to skip."
+        return InvalidInput([*error.faults, Fault("/outside_links", way_out)])
     lacks_times = "time" not in table.reading.columns and getattr(error, "option", "") in _NO_TIMES
     if role is None and not lacks_times and table.rows:
         return error
@@ -42,6 +45,13 @@ def with_best_advice(
             f"{line.total_time:,.6g} {line.time_unit} of work."
         )
         return Ambiguous(cause, option, [value], error.faults[:_FAULTS_SHOWN])
+    if "sheet" not in table.options and (hidden := table.reading.hidden_sheets):
+        return Ambiguous(
+            f"The sheet has no tasks, but {quoted(hidden)} is hidden.", "sheet", hidden, error.faults
+        )
+    if role == "time" and not isinstance(error, Ambiguous):
+        way_out = "If the file is no table with a row for each task, copy its figures into the template."
+        return InvalidInput([*error.faults, Fault("", way_out)])
     return error
 
 

@@ -61,6 +61,7 @@ def choose_product(table: Table) -> None:
         columns += [
             c for c in table.with_role("line") if 1 < len(set(table.filled_down(c))) < len(table.rows) * 0.7
         ]
+        columns = columns or _restarting_groups(table)
     wanted = table.options.get("product")
     if not columns:
         if wanted is not None:
@@ -69,8 +70,8 @@ def choose_product(table: Table) -> None:
         return
     values = {column: table.filled_down(column) for column in columns}
     telling = [column for column in columns if len(set(values[column]) - {""}) > 1] or columns[:1]
+    table.use_all("product", telling)
     table.use("product", telling[0])
-    table.used.update(telling)
     keys = list(zip(*(values[column] for column in telling), strict=True))
     products = {" / ".join(dict.fromkeys(parts)): parts for parts in keys if any(parts)}
     chosen = list(products)
@@ -95,6 +96,25 @@ def choose_product(table: Table) -> None:
             if any(parts) and parts != products[chosen[0]]
         )
         table.leave_out({row.number: "another product" for row in others})
+
+
+def _restarting_groups(table: Table) -> list[Column]:
+    """Where the steps' numbers start again with each value of a column, that holds products or stations."""
+    for counter in table.with_role("sequence", "id", "number", "task"):
+        texts = [table.text(row, counter) for row in table.rows]
+        if not all(text.isdecimal() and len(text) < 9 for text in texts):
+            continue
+        restarts = [int(later) < int(earlier) for earlier, later in pairwise(texts)]
+        for column in [*table.candidates("station"), *table.with_role("item", None)] if any(restarts) else ():
+            if [a != b for a, b in pairwise(table.filled_down(column))] != restarts:
+                continue
+            if column.meaning.role is None:
+                table.warn(
+                    f"{quoted([counter.header])} starts again with each {quoted([column.header])}. Name that "
+                    "in the option product_column or the option station_column, if it holds those."
+                )
+            return [column] if column.meaning.role == "item" else []
+    return []
 
 
 def unseen_rows(table: Table, label: Column) -> dict[int, str]:

@@ -28,6 +28,15 @@ class DateCell(NamedTuple):
     text: str
 
 
+class Measure(float):
+    """A number whose format shows a time unit, as in 1.50 min."""
+
+    unit: str
+
+
+UNWORKED = "#UNCALCULATED!"
+"""Stands for a formula that has no result in the file."""
+
 Cell = str | float | TimeCell | DateCell
 
 
@@ -70,6 +79,8 @@ class Sheet:
     separator: str | None = None
     merged: dict[tuple[int, int], Cell] = field(default_factory=dict)
     """By row number and column index: the value of the merged cell that reaches down to there."""
+    spans: dict[tuple[int, int], int] = field(default_factory=dict)
+    """Likewise, for a figure that is merged across to there: the column that it stands in."""
     hidden: set[int] = field(default_factory=set)
     """Rows that are hidden or filtered out; not those of a folded group."""
     struck: set[tuple[int, int]] = field(default_factory=set)

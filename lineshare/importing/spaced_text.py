@@ -43,7 +43,7 @@ def is_spaced(sample: str, options: Options) -> bool:
     at, known = _header_at(lines, options)
     rows = [_words(line) for _, line in lines[at + 1 : at + HEADER_SEARCH_ROWS]]
     split = sum(len(words) > 1 and any(map(is_figure, words)) and not unit_named(words[1]) for words in rows)
-    is_bare = not re.search("[,;|\t]", sample)
+    is_bare = not re.search(r"[;|\t]|(?<!\d),|,(?!\d)", sample)
     return (known > 1 or is_bare) and not re.search("[,;|\t]", lines[at][1]) and 2 * split > len(rows)
 
 

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from functools import cache
 from itertools import accumulate
 
 from lineshare.importing.identity import Labels
@@ -21,6 +22,8 @@ def drop_steps(table: Table, times: Times, labels: Labels) -> dict[int, list[Row
     rows = table.rows
     seconds = [times.peek(row) for row in rows]
     for depths, is_explicit in _depths(table, labels):
+        if len(set(depths)) < 2:
+            continue
         under = _outline([min(depth, _DEEPEST) for depth in depths])
         totals = list(seconds)
         steps, unequal = {}, []
@@ -53,21 +56,24 @@ def drop_steps(table: Table, times: Times, labels: Labels) -> dict[int, list[Row
 def _depths(table: Table, labels: Labels) -> Iterator[tuple[list[int], bool]]:
     """Each row's depth, in each way that a table may show it, and whether that way can mean nothing else."""
 
+    @cache
     def texts(column: Column | None) -> list[str]:
         return [table.text(row, column) for row in table.rows]
 
     for level in table.with_role("level"):
         if all(text.isdecimal() and len(text) < 3 for text in texts(level) if text):
             yield [int(text or 0) for text in texts(level)], False
-    for column in dict.fromkeys([labels.id, *table.with_role("id", "number")[:_DEEPEST], labels.name]):
+    for column in dict.fromkeys([labels.id, *table.headed("id", "number")[:_DEEPEST], labels.name]):
         numbers = [text.partition(" ")[0].rstrip(".") for text in texts(column)]
+        if not any(map(_SUB_NUMBER.search, numbers)):
+            continue
         known = {re.sub(r"[.,]0+$", "", number) for number in numbers if re.search(r"\d|^.$", number)}
         yield [_depth_of_number(number, known) for number in numbers], True
     indents = {indent: depth for depth, indent in enumerate(sorted({0, *table.sheet.indents.values()}))}
     yield [indents[table.sheet.indents.get(row.number, 0)] for row in table.rows], False
     yield [len(text) - len(text.lstrip(_BULLETS)) for text in texts(labels.name)], False
     # A step may fill a column that its sub-steps leave blank, or the reverse.
-    for column in dict.fromkeys([labels.id, *table.with_role("task", "process", "name")][:_DEEPEST]):
+    for column in dict.fromkeys([labels.id, *table.headed("task", "process", "name")][:_DEEPEST]):
         filled = list(map(bool, texts(column)))
         yield [int(not each) for each in filled], False
         yield list(map(int, filled)), False

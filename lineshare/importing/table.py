@@ -10,15 +10,20 @@ from lineshare.formats.schema import MAX_FAULTS
 from lineshare.importing import vocabulary
 from lineshare.importing.captions import TASK_FIGURES
 from lineshare.importing.header import find_header
+from lineshare.importing.mapping import NAMED, SERIES, SERIES_OPTIONS, Mapping, option_of
 from lineshare.importing.options import NO_COLUMN, Ambiguous, Options, Reading, cell_fault, quoted
-from lineshare.importing.sheet import Row, Sheet, as_text, column_letter, is_error, shown
+from lineshare.importing.placing import place_columns, place_rows
+from lineshare.importing.sheet import UNWORKED, Row, Sheet, as_text, column_letter, is_error, shown
 from lineshare.importing.values import EitherWay, Numbers, Unreadable, is_blank, is_figure, read_flag
 from lineshare.model.errors import Fault, InvalidInput
 
 _FIGURE_ROLES = (
     *("time", "other_time", "one_station", "one_model", "observation", "deviation", "quantity"),
-    *("cost", "rating", "allowance", "speed", *TASK_FIGURES),
+    *("cost", "rating", "allowance", "speed", "start", "finish", *TASK_FIGURES),
 )
+# One column may have two of these roles.
+_COMPATIBLE = ({"id", "name", "sequence", "station", "product", "needs"}, {"time", "worker", "observation"})
+_LEAST_PERCENT = 20
 
 
 @dataclass(frozen=True)
@@ -34,17 +39,30 @@ class Column:
 class Table:
     """A sheet being read: its columns, the rows still taken for tasks, and the faults so far."""
 
-    def __init__(self, sheet: Sheet, options: Options, reading: Reading) -> None:
+    def __init__(
+        self, sheet: Sheet, options: Options, reading: Reading, mapping: Mapping | None = None
+    ) -> None:
         self.sheet, self.options, self.reading = sheet, options, reading
+        self.roles: dict[int, str] = {}
+        """By index: what each column was read as."""
+        self.faulty_cells: dict[int, dict[str, str]] = {}
+        """By row number and column letter."""
+        self.units: dict[int, str] = {}
+        """By index: those that the mapping gives."""
+        self.units_read: dict[int, str] = {}
+        self.unit_elsewhere: str | None = None
+        """The unit of all times, if another sheet states it."""
+        self.stated_topic: str | None = None
+        self.outside_links = 0
         self.header = find_header(sheet, options)
         self.rows = self.header.below
         self.faults: list[Fault] = []
+        self._in_percent: dict[Column, bool] = {}
         self.faults_by_header: Counter[str] = Counter()
         self.used: set[Column] = set()
         self.continued: dict[int, list[Row]] = {}
         """By a task's row: the later rows that time it again, or go on with its lists."""
         self._faulty: set[tuple[int, Column | None]] = set()
-        self._kept = row_spans(options, "keep_rows")
         self.system, self.headers_in_minutes = vocabulary.system_of(self.header.texts)
         self._filled = {index for row in self.rows for index, cell in enumerate(row.cells) if cell != ""}
         texts = [" ".join(text.split()) for text in self.header.texts]
@@ -58,11 +76,55 @@ class Table:
             for index, text in enumerate(texts)
             if text or index in self._filled
         ]
+        self._stated: set[int] = set()
         self._named = {
             option.removesuffix("_column"): self._columns_called(name, option)
             for option, name in options.items()
             if option.endswith("_column") and (name.lower() != NO_COLUMN or option == "time_column")
         }
+        self._refuse_contradictions()
+        if mapping:
+            self._follow(mapping)
+        self._kept = row_spans(self.options, "keep_rows")
+
+    def chosen(self) -> dict[str, list[Column]]:
+        """By role: the columns that the user has named."""
+        return self._named | {role: self.listed(option) for role, option in SERIES_OPTIONS.items()}
+
+    def _refuse_contradictions(self) -> None:
+        roles: dict[Column, str] = {}
+        for role, columns in self.chosen().items():
+            for column in columns:
+                other = roles.setdefault(column, role)
+                if other != role and not any({role, other} <= group for group in _COMPATIBLE):
+                    both = f"The option {option_of(other)} and the option {option_of(role)} both name"
+                    raise InvalidInput([Fault(f"/{option_of(role)}", f"{both} {quoted([column.header])}.")])
+
+    def _follow(self, mapping: Mapping) -> None:
+        """Take the roles that it gives, but for the columns and roles that options speak of."""
+        stated = place_columns(mapping, {column.index: column.header for column in self.columns}, self.warn)
+        self.units = {index: each.unit for index, each in stated.items() if each.unit}
+        taken = {column.index for columns in self.chosen().values() for column in columns}
+        options = place_rows(mapping, self.sheet.rows, self.warn)
+        options = self.options | {
+            name: f"{rows},{self.options.get(name, '')}" for name, rows in options.items()
+        }
+        for at, column in enumerate(self.columns):
+            if column.index not in stated or column.index in taken:
+                continue
+            role = stated[column.index].role
+            role = NO_COLUMN if option_of(role) in self.options else role
+            # A header says more of a time, such as that it is a rate.
+            is_told = role == "time" and column.meaning.role in ("other_time", "rate")
+            meaning = column.meaning if is_told else column.meaning._replace(role=SERIES.get(role, role))
+            self.columns[at] = column = replace(column, meaning=meaning)
+            self._stated.add(column.index)
+            if role in NAMED:
+                self._named.setdefault(role, []).append(column)
+            elif role in SERIES:
+                listed = options.get(option_of(role), "")
+                options[option_of(role)] = f"{listed},${column_letter(column.index)}".lstrip(",")
+        self.options = options
 
     @cached_property
     def numbers(self) -> Numbers:
@@ -83,6 +145,11 @@ class Table:
         """The one column with this header or letter, which `option` asked for."""
         name = name.strip()
         for matches in (
+            [
+                column
+                for column in self.columns
+                if name[:1] == "$" and column_letter(column.index) == name[1:]
+            ],
             [column for column in self.columns if column.header == name],
             [column for column in self.columns if vocabulary.key(column.header) == vocabulary.key(name)],
             [column for column in self.columns if column_letter(column.index) == name.upper()],
@@ -104,7 +171,8 @@ class Table:
     def recast(self, columns: Iterable[Column], role: str | None) -> list[Column]:
         """Give columns the role that their cells show, whatever their headers say."""
         named = {column for columns in self._named.values() for column in columns}
-        changed = {c: replace(c, meaning=c.meaning._replace(role=role)) for c in columns if c not in named}
+        free = (c for c in columns if c not in named and c.index not in self._stated)
+        changed = {c: replace(c, meaning=c.meaning._replace(role=role)) for c in free}
         self.columns = [changed.get(column, column) for column in self.columns]
         return list(changed.values())
 
@@ -144,8 +212,15 @@ class Table:
         return [column for role in roles for column in free if column.meaning.role == role]
 
     def is_named(self, role: str) -> bool:
-        """Whether an option names the column for this role."""
-        return f"{role}_column" in self.options
+        """Whether the user has said which column has this role."""
+        return f"{role}_column" in self.options or role in self._named
+
+    def headed(self, *roles: str) -> list[Column]:
+        """The columns that hold something under headers of these roles, whatever they are read as."""
+        filled = [column for column in self.columns if column.index in self._filled]
+        return [
+            c for role in roles for c in filled if vocabulary.meaning(self.header.texts[c.index]).role == role
+        ]
 
     def candidates(self, role: str, *header_roles: str) -> list[Column]:
         """What the option for this role says, or else what the headers suggest."""
@@ -156,7 +231,10 @@ class Table:
     def pick(self, role: str, *header_roles: str) -> Column | None:
         """The one column for the role, now counted as used. Rivals that differ are refused."""
         columns = self.candidates(role, *header_roles)
-        if len({tuple(self.text(row, column) for row in self.rows) for column in columns}) > 1:
+        if (
+            columns[1:]
+            and len({tuple(self.text(row, column) for row in self.rows) for column in columns}) > 1
+        ):
             raise self.rivals(role, columns)
         return self.use(role, columns[0]) if columns else None
 
@@ -169,6 +247,7 @@ class Table:
         """Record that the column was read for this role, and return it."""
         self.reading.columns[role] = column.header
         self.used.add(column)
+        self.roles.setdefault(column.index, role)
         return column
 
     def use_all(self, role: str, columns: list[Column], joiner: str = ", ") -> list[Column]:
@@ -176,6 +255,7 @@ class Table:
         if columns:
             self.reading.columns[role] = joiner.join(headers(columns))
             self.used.update(columns)
+            self.roles = {column.index: role for column in columns} | self.roles
         return columns
 
     def text(self, row: Row, column: Column | None) -> str:
@@ -185,17 +265,44 @@ class Table:
         cell = row.cell(column.index)
         if cell == "":
             cell = self.sheet.merged.get((row.number, column.index), "")
-        return " ".join(as_text(cell).split())
+        return " ".join(cell.split()) if isinstance(cell, str) else as_text(cell)
 
     def number(self, row: Row, column: Column | None) -> float | None:
         """A cell's number; `None` if it is blank, or unreadable, which is a fault."""
-        if column is None or is_blank(row.cell(column.index)):
+        if column is None:
             return None
+        cell = row.cell(column.index)
+        cell = self.sheet.merged.get((row.number, column.index), "") if cell == "" else cell
         try:
-            return self.numbers.amount(row.cell(column.index))
+            return None if is_blank(cell) else self.numbers.amount(cell)
         except Unreadable as problem:
             self.unreadable(row, column, problem)
             return None
+
+    def bare_numbers(self, column: Column) -> list[float]:
+        """Those that are not 0, and have no percent sign."""
+        bare = (row for row in self.rows if "%" not in self.text(row, column))
+        return [value for row in bare if (value := self.number(row, column))]
+
+    def factor(self, row: Row, column: Column | None) -> float | None:
+        """As `number`, for a figure near 1 that may be written in percent."""
+        if column is None or (value := self.number(row, column)) is None:
+            return None
+        if column not in self._in_percent:
+            is_large = min(self.bare_numbers(column), default=0) >= _LEAST_PERCENT
+            self._in_percent[column] = is_large or "%" in column.header
+            if is_large and "%" not in column.header:
+                self.warn(f"{quoted([column.header])} was read in percent, so that 100 is 1.")
+        return value / 100 if self._in_percent[column] and value > 5 else value
+
+    def fill_spans(self, columns: list[Column]) -> None:
+        """A figure that is merged across these columns holds for each of them."""
+        indexes = {column.index for column in columns}
+        for row in self.rows if self.sheet.spans else ():
+            for index in indexes:
+                if (left := self.sheet.spans.get((row.number, index))) in indexes:
+                    row.cells.extend([""] * (index + 1 - len(row.cells)))
+                    row.cells[index] = row.cells[left]
 
     def flag(self, row: Row, column: Column | None) -> bool | None:
         """A cell's yes or no; `None` if it is blank, or unreadable, which is a fault."""
@@ -218,6 +325,9 @@ class Table:
                 return
             self._faulty.add((row.number, column))
             detail = f"the cell holds the error {as_text(cell)}. Mend its formula, or type the value."
+            if cell == UNWORKED:
+                detail = "its formula was never worked out. Open the file in a spreadsheet, and save it."
+        self.faulty_cells.setdefault(row.number, {})[column_letter(column.index) if column else ""] = detail
         self.faults.append(cell_fault(row.number, column.header if column else None, detail))
         self.faults_by_header.update([column.header] if column else [])
         if len(self.faults) >= MAX_FAULTS:

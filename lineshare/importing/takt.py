@@ -1,5 +1,7 @@
 """A takt time that a file states. It belongs to a request, so it is reported and never applied."""
 
+from contextlib import suppress
+
 from lineshare.importing.draft import Draft
 from lineshare.importing.facts import Fact, facts_in
 from lineshare.importing.figures import tidy
@@ -7,6 +9,7 @@ from lineshare.importing.options import UNIT_SECONDS, quoted
 from lineshare.importing.sheet import Row
 from lineshare.importing.table import Table
 from lineshare.importing.values import Unreadable
+from lineshare.importing.vocabulary import sheet_topic
 from lineshare.model.errors import name_some
 from lineshare.model.line import SECONDS_PER_UNIT
 
@@ -23,20 +26,24 @@ def seconds_of(fact: Fact, table: Table, draft: Draft) -> float | None:
 def find_takts(rows: list[Row], table: Table, draft: Draft, roles: tuple[str, ...] = ("takt",)) -> bool:
     """Note those that the rows state, or else the available time over the demand; and say if there is one."""
     sheet = f" on the sheet {quoted([table.sheet.name])}" if table.sheet.name else ""
-    facts = list(facts_in(rows, (*roles, "available", "demand")))
+    facts = list(facts_in(rows, (*roles, "available", "demand", "rate")))
+    # An output that is no target may be a result.
+    facts = [fact for fact in facts if fact.role != "rate" or sheet_topic(fact.label) == "targets"]
     found = [
         (seconds, quoted([fact.label]) + sheet)
         for fact in facts
         if fact.role in roles and (seconds := seconds_of(fact, table, draft))
     ]
     given = {fact.role: fact for fact in facts}
-    if not found and "available" in given and "demand" in given and given["available"].unit:
-        horizon, demand = given["available"], given["demand"]
-        try:
-            takt = (seconds_of(horizon, table, draft) or 0) / table.numbers.amount(demand.value)
-        except (Unreadable, ZeroDivisionError):
-            takt = 0
-        found = [(takt, f"{quoted([horizon.label])} over {quoted([demand.label])}{sheet}")] if takt else []
+    output = given.get("rate") or given.get("demand")
+    if output and not found:
+        horizon = given.get("available") if output.unit not in UNIT_SECONDS else None
+        period = UNIT_SECONDS.get(output.unit or "", 0) * (output.role == "rate")
+        period = seconds_of(horizon, table, draft) or 0 if horizon and horizon.unit else period
+        where = f"{quoted([horizon.label])} over " if horizon else ""
+        with suppress(Unreadable, ZeroDivisionError):
+            takt = period / table.numbers.amount(output.value)
+            found = [(takt, where + quoted([output.label]) + sheet)] if takt else []
     draft.takts += found
     return bool(found)
 

@@ -12,6 +12,7 @@ from lineshare.importing.header import HEADER_SEARCH_ROWS, known_headers
 from lineshare.importing.options import Options, Reading, cell_fault
 from lineshare.importing.sheet import MAX_CELLS, MAX_COLUMNS, MAX_ROWS, SIZE_LIMITS, Row, Sheet, trim
 from lineshare.importing.spaced_text import is_spaced, read_spaced_sheet
+from lineshare.importing.values import is_figure
 from lineshare.model.errors import InvalidInput
 
 _SEPARATORS = {"tab": "\t", "semicolon": ";", "comma": ",", "pipe": "|"}
@@ -70,6 +71,8 @@ def _rows(text: str, separator: str, *, strict: bool = False, quoting: int = 0) 
     try:
         for number, cells in enumerate(reader, 1):
             joined = "".join(cells)
+            if strict and "\n" in joined and _swallows_rows(cells, separator):
+                raise csv.Error("it takes in the next rows")
             if not trim(joined) or _RULED_LINE.fullmatch(joined):
                 continue
             count, cell_count = count + 1, cell_count + len(cells)
@@ -79,6 +82,12 @@ def _rows(text: str, separator: str, *, strict: bool = False, quoting: int = 0) 
     except csv.Error as error:
         detail = f'a cell is too long, or its quotation mark (") is not closed properly ({error}).'
         raise _BrokenQuotes([cell_fault(number + 1, None, detail)]) from None
+
+
+def _swallows_rows(cells: list[str], separator: str) -> bool:
+    """Whether each line that a quoted cell runs over is a row in itself, as after a stray inch mark."""
+    lines = [line.split(separator) for line in separator.join(cells).split("\n")]
+    return len(set(map(len, lines))) == 1 and all(any(map(is_figure, line[1:])) for line in lines)
 
 
 def _fit(sample: str, separator: str, options: Options) -> tuple[int, int]:

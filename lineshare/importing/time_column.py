@@ -1,15 +1,17 @@
 """Reading one column of times in seconds."""
 
+import re
 from collections.abc import Iterator
+from datetime import datetime
 from functools import lru_cache
 from itertools import pairwise
 from typing import NamedTuple
 
 from lineshare.importing import vocabulary
 from lineshare.importing.options import UNIT_SECONDS, Ambiguous, quoted
-from lineshare.importing.sheet import Row, as_text
+from lineshare.importing.sheet import DateCell, Measure, Row, as_text
 from lineshare.importing.table import Column, Table
-from lineshare.importing.values import Time, Unreadable, is_blank
+from lineshare.importing.values import Time, Unreadable, is_blank, is_figure
 
 _HEADINGS = ("time", "other_time", "cycle")
 _MOST_TITLE_CELLS = 20
@@ -31,21 +33,29 @@ class TimeColumn:
     def __init__(self, table: Table, column: Column, like: "TimeColumn | None" = None) -> None:
         self.table, self.column = table, column
         self.unit_column: Column | None = _unit_column(table, column)
-        self.unit: str | None = table.options.get("time_unit") or _stated_unit(table, column)
-        if like is not None:
+        self._given_unit = table.units.get(column.index) or (None if like else table.options.get("time_unit"))
+        self.unit: str | None = self._given_unit or _stated_unit(table, column)
+        if like is not None and not self._given_unit:
             self.unit = column.meaning.unit or like.unit
             self.unit_column = None if column.meaning.unit else like.unit_column
         self.added: list[TimeColumn] = []
         """Columns whose times count on top of this one's."""
+        self.start: TimeColumn | None = None
+        """The column of starts, if this one holds the finishes."""
         self.quantity: int | None = column.meaning.quantity or _quantity_in_title(table)
         """The number of units that the header or the title says the times are for."""
         self.assumed_a_unit = False
+        # Each rule for rows asks for every time again.
+        self._known: dict[tuple[int, bool], Seconds | None] = {}
         self._unknown_unit = vocabulary.unknown_unit(column.header)
         self.was_typed_as_minutes: bool = like.was_typed_as_minutes if like else False
 
     def written(self, row: Row) -> Time | None:
         """The row's time as its cell has it; `None` if the cell is blank."""
         cell = row.cell(self.column.index)
+        if isinstance(cell, DateCell) and self.column.meaning.role in ("start", "finish"):
+            moment = datetime.fromisoformat(cell.text).replace(tzinfo=None) - datetime.min
+            return Time(moment.total_seconds(), "s", 1.0)
         return None if is_blank(cell) else self.table.numbers.time(cell)
 
     def has_readable_unit(self) -> bool:
@@ -63,6 +73,13 @@ class TimeColumn:
 
     def read(self, row: Row) -> Seconds | None:
         """The row's time, with that of the added columns."""
+        if (known := self._known.get(key := (row.number, self.was_typed_as_minutes))) is None:
+            known = self._known[key] = self._read(row)
+        return known
+
+    def _read(self, row: Row) -> Seconds | None:
+        if self.start:
+            return _between(self.start._own_part(row), self._own_part(row))
         parts = [part for source in (self, *self.added) if (part := source._own_part(row))]
         if len(parts) < 2:
             return parts[0] if parts else None
@@ -73,16 +90,13 @@ class TimeColumn:
         time = self.written(row)
         if time is None:
             return None
-        if (
-            time.value
-            and not time.unit
-            and self.column.meaning.is_clock
-            and "time_unit" not in self.table.options
-        ):
+        if time.value and not time.unit and self.column.meaning.is_clock and not self._given_unit:
             raise Unreadable(
                 f"{time.value:g} is not written as 1:30. Retype it, or set the option time_unit."
             )
-        unit = time.unit or self._row_unit(row) or self.unit
+        cell = row.cell(self.column.index)
+        shown = cell.unit if isinstance(cell, Measure) and not self._given_unit else None
+        unit = time.unit or self._row_unit(row) or shown or self.unit
         if unit is None and (word := self._unknown_unit):
             cause = (
                 f"The column {quoted([self.column.header])} is in {quoted([word])}, which is no known unit."
@@ -90,6 +104,9 @@ class TimeColumn:
             raise Ambiguous(cause, "time_unit", UNIT_SECONDS)
         if unit is None:
             unit, self.assumed_a_unit = "s", True
+        if unit in vocabulary.WORDS["days"] and self.column.meaning.role != "rate":
+            seconds = 3600 * self._hours_per_day()
+            return Seconds(time.value * seconds, time.step * seconds / 2, "h")
         if unit not in UNIT_SECONDS:
             cause = f"The column {quoted([self.column.header])} is in a unit that is not read."
             raise Ambiguous(f"{cause} Convert its times.", "time_unit", UNIT_SECONDS)
@@ -106,6 +123,15 @@ class TimeColumn:
         elif time.colons == 2 and self.was_typed_as_minutes:
             factor = 1 / 60
         return Seconds(time.value * factor, time.step * factor / 2, unit)
+
+    def _hours_per_day(self) -> float:
+        hours = self.table.options.get("hours_per_day", "").replace(",", ".")
+        if not re.fullmatch(r"[0-9]{1,2}(\.[0-9]+)?", hours) or not 0 < float(hours) <= 24:
+            cause = (
+                f"The column {quoted([self.column.header])} counts days or shifts. How many hours has one?"
+            )
+            raise Ambiguous(cause, "hours_per_day", ("8", "7.5", "16", "24"))
+        return float(hours)
 
     def peek(self, row: Row) -> Seconds | None:
         """As `read`, with None for a cell that cannot be read."""
@@ -125,6 +151,12 @@ class TimeColumn:
         return unit
 
 
+def _between(start: Seconds | None, finish: Seconds | None) -> Seconds | None:
+    if finish and (start is None or finish.value < start.value):
+        raise Unreadable("the task has no start." if start is None else "the task finishes before it starts.")
+    return start and finish and finish._replace(value=round(finish.value - start.value, 6))
+
+
 @lru_cache(maxsize=256)
 def _unit_in_cell(text: str) -> tuple[str | None, int]:
     """The unit in `min` or `min/dozen`, and the number of units that it is for."""
@@ -135,11 +167,12 @@ def _unit_in_cell(text: str) -> tuple[str | None, int]:
 
 
 def _titles(table: Table) -> Iterator[str]:
-    """Each row above the headers, and each label there with the cell beside it."""
+    """Each label above the headers, with the cell beside it if that is its value and no other label."""
     for row in table.header.above:
-        cells = [as_text(cell) for cell in row.cells if cell != ""]
-        yield " ".join(cells)
-        yield from map(" ".join, pairwise(cells[:_MOST_TITLE_CELLS]))
+        cells = [as_text(cell) for cell in row.cells if cell not in ("", ":")][:_MOST_TITLE_CELLS]
+        for label, beside in pairwise([*cells, ""]):
+            is_value = is_figure(beside) or _unit_in_cell(beside)[0] or vocabulary.quantity_in(beside)[1]
+            yield f"{label} {beside}" if is_value else label
 
 
 def _quantity_in_title(table: Table) -> int | None:
@@ -163,7 +196,7 @@ def _stated_unit(table: Table, column: Column) -> str | None:
         )
         if unit := next((said.unit for said in spanning if said.role in _HEADINGS and said.unit), None):
             return unit
-    return next(filter(None, map(vocabulary.unit_in_title, _titles(table))), None)
+    return next(filter(None, map(vocabulary.unit_in_title, _titles(table))), table.unit_elsewhere)
 
 
 def _unit_column(table: Table, times: Column) -> Column | None:

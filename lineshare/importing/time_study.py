@@ -1,7 +1,7 @@
 """A time study: rows that time one task again, and the step from observed to standard time."""
 
 from collections import Counter, defaultdict
-from itertools import pairwise
+from itertools import groupby, pairwise
 
 from lineshare.importing import vocabulary
 from lineshare.importing.facts import facts_in
@@ -23,26 +23,39 @@ def fold_repeated_timings(table: Table, times: Times) -> None:
     wanted = table.options.get("repeated_rows")
     labels = table.candidates("name", "name", "task", "process") or table.candidates("id", "id", "number")
     if wanted == "tasks" or not labels or times.by_station:
-        if wanted == "mean":
+        if wanted not in (None, "tasks"):
             raise Ambiguous("No column names the tasks that repeat.", "name_column", headers(table.columns))
         return
     unseen = unseen_rows(table, labels[0])
     timed = [at for at, row in enumerate(table.rows) if not times.is_blank(row) and row.number not in unseen]
     columns = [table.filled_down(column) for column in (*labels, *table.candidates("station"))]
     keys = {at: tuple(column[at] for column in columns) for at in timed}
-    if len(set(keys.values())) < len(keys):
-        keys = {at: task for at, task in keys.items() if not _is_summary(table.rows[at])}
     counts = Counter(keys.values())
-    if len(counts) == len(keys):
+    repeated = (at for at, task in keys.items() if counts[task] > 1 and not _is_summary(table.rows[at]))
+    if max(Counter(keys[at] for at in repeated).values(), default=0) < 2:
         return
+    keys = {at: task for at, task in keys.items() if not _is_summary(table.rows[at])}
+    counts = Counter(keys.values())
     cycle = _cycle_column(table, keys)
     all_repeat = min(counts.values()) > 1
+    if wanted in ("longest", "sum") or (wanted is None and cycle is None):
+        cycle, operations = None, _rows_of_one_operation(table, keys)
+        if operations and wanted is None:
+            cause = (
+                f"Rows {operations[0][0].number} and {operations[0][1].number} are one operation. Where they "
+                "are a machine and its operator, who work at once, the longest counts."
+            )
+            raise Ambiguous(cause, "repeated_rows", ("longest", "sum", "tasks"))
+        if operations:
+            table.fold({first.number: later for first, *later in operations})
+            return
     is_observed = vocabulary.stage_of_time(times.sources[0].column.header) == "observed"
     if cycle is None and wanted is None and not (all_repeat and is_observed):
-        if all_repeat and len(counts) > 1:
+        if len(keys) >= 2 * len(counts) > 2 and 2 * sum(count > 1 for count in counts.values()) > len(counts):
             table.warn(
-                f"Every name under {quoted([labels[0].header])} comes more than once, and each row was read "
-                "as a task. If they are timings of one task, set the option repeated_rows to mean."
+                f"{'Every' if all_repeat else 'Nearly every'} name under {quoted([labels[0].header])} comes "
+                "more than once, and each row was read as a task. If they are timings of one task, set the "
+                "option repeated_rows to mean."
             )
         return
     cycles = table.filled_down(table.use("cycle", cycle)) if cycle else None
@@ -54,10 +67,21 @@ def fold_repeated_timings(table: Table, times: Times) -> None:
         seen[turn] += 1
         groups[task, seen[turn]].append(table.rows[at])
     table.fold({first.number: later for first, *later in groups.values() if later})
+    if wanted in ("longest", "sum"):
+        return
     table.warn(
         f"Rows of one task{f', told apart by {quoted([cycle.header])},' if cycle else ''} were read as its "
         "timings, which give its mean and cv. If each is a task, set the option repeated_rows to tasks."
     )
+
+
+def _rows_of_one_operation(table: Table, keys: dict[int, _Key]) -> list[list[Row]]:
+    """Neighbours with the same name and the same number, as an ERP lists an operation's resources."""
+    has_names = table.candidates("name", "name", "task", "process")
+    numbers = table.candidates("sequence") or table.candidates("id") if has_names else []
+    texts = {at: table.text(table.rows[at], numbers[0]) for at in keys} if numbers else {}
+    runs = groupby((at for at in texts if texts[at]), lambda at: (keys[at], texts[at]))
+    return [rows for _, run in runs if len(rows := [table.rows[at] for at in run]) > 1]
 
 
 def _is_summary(row: Row) -> bool:
@@ -107,7 +131,9 @@ class Standard:
         roles = ["rating", *(["pace"] if stage == "observed" or allowances else [])]
         is_rated = stage in ("standard", "normal") and not table.is_named("rating")
         self._rating = None if is_rated else table.pick("rating", *roles)
-        self._readers = {column: self._allowance_scale(column) for column in parts}
+        self._readers = {
+            column: _allowance_scale(table.bare_numbers(column), column.header) for column in parts
+        }
         self._stated = self._stated_above(stage, source)
         if applied := [*([self._rating] if self._rating else []), *self._allowances]:
             table.warn(
@@ -129,23 +155,14 @@ class Standard:
                 value = table.numbers.amount(fact.value)
             except Unreadable:
                 continue
-            part = _as_rating(value) if fact.role == "rating" else 1 + (value / 100 if value >= 1 else value)
+            base, scale = _allowance_scale([] if "%" in as_text(fact.value) else [value], fact.label)
+            part = _as_rating(value) if fact.role == "rating" else 1 + (value - base) / scale
             factor *= part if fact.role in due else 1
             done = "applied to" if fact.role in due else "not applied, since it may be a part of"
             table.warn(
                 f"{quoted([fact.label])} in row {fact.row} was {done} {quoted([source.column.header])}."
             )
         return factor
-
-    def _allowance_scale(self, column: Column) -> tuple[float, float]:
-        """What to subtract and what to divide by: a column holds 15, or 0.15, or the factor 1.15."""
-        table = self._table
-        bare = [row for row in table.rows if "%" not in table.text(row, column)]
-        values = [value for row in bare if (value := table.number(row, column))]
-        if not values or max(values) < 1:
-            return 0, 1
-        is_factor = min(values) >= 1 and max(values) < 2 and "%" not in column.header
-        return (1, 1) if is_factor else (0, 100)
 
     def of(self, seconds: float, row: Row, first: Row) -> float:
         """A timing's standard time. What its own row leaves blank comes from the task's first row."""
@@ -161,6 +178,13 @@ class Standard:
             table.fault(rated, self._rating, f"{detail}, or set the option rating_column to none.")
         added = sum(time.value for source in self._added if (time := source.peek(first)))
         return seconds * rating * (1 + allowance) * self._stated + added
+
+
+def _allowance_scale(values: list[float], header: str) -> tuple[float, float]:
+    """What to subtract and what to divide by: an allowance is 15, or 0.15, or the factor 1.15."""
+    if not values or max(values) < 1:
+        return 0, 1
+    return (1, 1) if min(values) >= 1 and max(values) < 2 and "%" not in header else (0, 100)
 
 
 def _as_rating(value: float) -> float:

@@ -2,18 +2,24 @@
 
 import re
 from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import dataclass, field
+from itertools import takewhile
+from statistics import fmean
 
 from lineshare.importing import vocabulary
 from lineshare.importing.options import UNIT_SECONDS, Ambiguous, quoted
-from lineshare.importing.sheet import Row
+from lineshare.importing.sheet import Measure, Row, as_text
 from lineshare.importing.table import Column, Table, headers, letters
 from lineshare.importing.time_column import TimeColumn
+from lineshare.importing.values import Unreadable
 from lineshare.model.errors import InvalidInput
 from lineshare.model.limits import MAX_TASKS
 
 _MOST_UNNUMBERED_STATIONS = 100
 _MOST_RIVALS = 12
+_ROWS_SAMPLED = 200
+_MOST_APART = 3
 
 
 @dataclass
@@ -50,7 +56,10 @@ def choose_times(table: Table) -> Times:
         times = _times_in_series(table, models, observations)
     else:
         times = _single_or_by_station(table)
-    if single := times.single:
+    if (single := times.single) and single.start:
+        table.use("start", single.start.column)
+        table.use("finish", single.column)
+    elif single:
         table.use_all("time", [source.column for source in (single, *single.added)], "+")
         _warn_of_other_times(table, single)
     if unit_column := times.sources[0].unit_column:
@@ -58,6 +67,12 @@ def choose_times(table: Table) -> Times:
     table.use_all("stations", [source.column for source in times.by_station])
     table.use_all("models", [source.column for source in times.by_model])
     table.use_all("observations", [source.column for source in times.observations])
+    for source in (*times.sources, *times.observations):
+        has_formats = any(isinstance(row.cell(source.column.index), Measure) for row in table.rows)
+        unit = "d" if source.unit in vocabulary.WORDS["days"] else source.unit
+        if unit and unit in (*UNIT_SECONDS, "d") and (source.column.index in table.units or not has_formats):
+            table.units_read[source.column.index] = unit
+    table.fill_spans([source.column for source in times.by_model])
     if times.observations:
         table.warn(
             f"{quoted(source.column.header for source in times.observations)} were read as repeated timings, "
@@ -124,6 +139,8 @@ def _single_or_by_station(table: Table) -> Times:
         # Beside the stations' own times, a column such as Total time only adds them up.
         has_times = any((time := s.peek(row)) and time.value != 1 for s in by_station for row in table.rows)
         single = None if has_times else single
+    if single is None and not by_station:
+        single = _finish_less_start(table)
     if single is None and not by_station and (workers := table.with_role("one_worker")):
         return Times(None, by_worker=[TimeColumn(table, column) for column in workers])
     if single is None and not by_station:
@@ -133,20 +150,52 @@ def _single_or_by_station(table: Table) -> Times:
     return Times(single, by_station)
 
 
+def _finish_less_start(table: Table) -> TimeColumn | None:
+    start, finish = table.candidates("start"), table.candidates("finish")
+    if not (start and finish):
+        return None
+    first, last = TimeColumn(table, start[0]), TimeColumn(table, finish[0])
+    first.unit, last.unit, last.start = first.unit or last.unit, last.unit or first.unit, first
+    table.warn(f"Each time is {quoted([finish[0].header])} less {quoted([start[0].header])}.")
+    return last
+
+
 def _no_times(table: Table) -> Ambiguous:
     """The likeliest columns come first."""
     parts = [column for column in table.columns if _is_part_of_a_time(column)]
-    figures = [c for c in table.with_role(None, "rate") if TimeColumn(table, c).holds_work()]
+    figures = [c for c in table.with_role(None, "cycle", "rate") if _holds_times(table, c)]
     are_kinds = any(column.meaning.term in vocabulary.WORDS["kind_of_work"] for column in parts)
     cause, sums = "No column of task times was found.", ["+".join(headers(parts))] * (len(parts) > 1)
     others = [column for column in figures if column.meaning.role is None]
     if len(others) > 1 and not are_kinds:
-        return _several_times(cause, others, sums)
+        if _are_alike(table, others):
+            return _several_times(cause, others, sums)
+        cause += " (If several columns hold the times of models, name them in the option model_columns.)"
     if rates := [column for column in figures if column.meaning.role == "rate"]:
         cause += (
             f" {quoted(headers(rates))} is a rate of output; if it is chosen, times are worked out from it."
         )
-    return Ambiguous(cause, "time_column", dict.fromkeys([*sums, *headers(figures), *headers(table.columns)]))
+    return Ambiguous(cause, "time_column", [*sums, *headers(figures or table.columns)])
+
+
+def _figures_in(table: Table, column: Column) -> list[float]:
+    values = []
+    for row in table.rows[:_ROWS_SAMPLED]:
+        with suppress(Unreadable):
+            values.append(table.numbers.time(row.cell(column.index)).value)
+    return values
+
+
+def _holds_times(table: Table, column: Column) -> bool:
+    """A code may start with a digit too."""
+    values, entries = _figures_in(table, column), table.entries(column)[:_ROWS_SAMPLED]
+    return any(values) and 2 * len(values) > len(entries)
+
+
+def _are_alike(table: Table, columns: list[Column]) -> bool:
+    """Models take about as long as each other; a count or an id beside a time does not."""
+    means = [fmean(filter(None, _figures_in(table, column))) for column in columns]
+    return max(means) <= _MOST_APART * min(means)
 
 
 def _several_times(cause: str, columns: list[Column], sums: list[str]) -> Ambiguous:
@@ -175,10 +224,13 @@ def _rivals(table: Table, sources: list[TimeColumn]) -> Ambiguous:
 
 
 def _station_columns(table: Table) -> list[Column]:
+    listed = table.listed("station_columns")
+    columns = listed or [column for column in table.columns if column.meaning.role == "one_station"]
+    is_ordered = table.options.get("station_columns", "$")[:1] != "$"
+    if not is_ordered and all(vocabulary.meaning(column.header).role == "one_station" for column in columns):
+        columns.sort(key=lambda column: int("0" + "".join(re.findall("[0-9]", column.header))[:9]))
     if "station_columns" in table.options:
-        return table.listed("station_columns")
-    columns = [column for column in table.columns if column.meaning.role == "one_station"]
-    columns.sort(key=lambda column: int("0" + "".join(re.findall("[0-9]", column.header))[:9]))
+        return listed
     has_station_column = table.is_named("station") or table.with_role("station")
     return columns if len(columns) > 1 and table.with_role("one_station") and not has_station_column else []
 
@@ -194,8 +246,11 @@ def _unnumbered_station_columns(table: Table) -> list[Column]:
         s.column.meaning.term in vocabulary.WORDS["kind_of_work"] for s in numeric
     ):
         return []
-    counts = [sum(bool((time := s.peek(row)) and time.value) for s in numeric) for row in table.rows]
-    is_one_each = counts.count(1) >= max(2, len(counts) - 2, len(numeric))
+    rows = takewhile(
+        lambda row: all(vocabulary.total_label(as_text(c)) != "" for c in row.cells if c), table.rows
+    )
+    counts = [sum(bool((time := s.peek(row)) and time.value) for s in numeric) for row in rows]
+    is_one_each = counts.count(1) >= max(2, len(counts) - counts.count(0) - 1, len(numeric))
     if len(numeric) < 2 or not is_one_each:
         return []
     columns = [source.column for source in numeric]
@@ -244,6 +299,8 @@ def _time_column(table: Table, *, may_be_empty: bool = True) -> TimeColumn | Non
     if table.is_named("time"):
         sure[0].added = sure[1:]
         return sure[0]
+    if table.is_named("finish"):
+        return None
     others = [TimeColumn(table, column) for column in table.with_role("other_time")]
     others = [source for source in others if source.holds_work()]
     if any(vocabulary.key(column.header) == "max" for column in table.columns):
@@ -263,7 +320,11 @@ def _time_column(table: Table, *, may_be_empty: bool = True) -> TimeColumn | Non
         )
     if len(rivals) + len(others) > _MOST_RIVALS:
         raise _rivals(table, [*rivals, *others])
-    best = min(rivals, key=lambda source: (source.unit is None, source.unit != "s", _rounding(source)))
+    best = (
+        rivals[0]
+        if len(rivals) == 1
+        else min(rivals, key=lambda source: (source.unit is None, source.unit != "s", _rounding(source)))
+    )
     if not all(_agree(best, rival) for rival in rivals if rival is not best):
         raise _rivals(table, [*rivals, *others])
     return best
@@ -291,21 +352,25 @@ def _agree(best: TimeColumn, rival: TimeColumn) -> bool:
 
 def settle_clock(table: Table, times: Times) -> None:
     """A spreadsheet takes a typed 1:30 for an hour and a half, which shows as times in whole minutes."""
-    values = []
-    for source in times.sources:
-        for row in table.rows:
-            if source.peek(row) and (time := source.written(row)) and time.colons == 2:
-                values.append(time.value)
-    if not any(values) or any(value % 60 for value in values):
+    groups = (_clock_readings(table, sources) for sources in (times.sources, times.observations))
+    # An average of such times has seconds, and is as far off.
+    values = next((own for own in groups if any(own) and not any(value % 60 for value in own)), None)
+    if values is None:
         return
     cause = "The times are all whole minutes, as when a spreadsheet takes a typed 1:30 for 1 h 30 min."
     if "clock" in table.options:
-        for source in times.sources:
+        for source in (*times.sources, *times.observations):
             source.was_typed_as_minutes = table.options["clock"] == "mm:ss"
     elif max(values) >= 3600 and times.sources[0].unit != "h":
         raise Ambiguous(cause, "clock", ("mm:ss", "h:mm"))
     else:
         table.warn(f"{cause} They were read as they stand; if that is wrong, set the option clock to mm:ss.")
+
+
+def _clock_readings(table: Table, sources: list[TimeColumn]) -> list[float]:
+    cells = ((source, row) for source in sources if not source.start for row in table.rows)
+    written = (source.written(row) for source, row in cells if source.peek(row))
+    return [time.value for time in written if time and time.colons == 2]
 
 
 def warn_of_unit(table: Table, times: Times) -> None:
@@ -318,7 +383,8 @@ def warn_of_unit(table: Table, times: Times) -> None:
         )
     elif given and stated and given != stated:
         table.warn(f"The header {header} says {stated}, but the option time_unit made it {given}.")
-    elif source.unit and not (given or stated or source.unit_column):
+    elif source.unit and not (given or stated or source.unit_column or source.column.index in table.units):
         in_minutes = source.column.meaning.term in table.headers_in_minutes
         origin = f"{table.system} keeps them" if in_minutes else "the text above the table says"
+        origin = "another sheet says" if source.unit == table.unit_elsewhere else origin
         table.warn(f"Times were read in {source.unit}, as {origin}. The option time_unit sets another unit.")

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from dataclasses import dataclass
+from functools import cache
 
 from lineshare.importing.identity import Labels
 from lineshare.importing.options import UNIT_SECONDS, quoted
@@ -37,12 +38,13 @@ def check_totals(table: Table, times: Times, totals: list[Row], labels: Labels) 
     for source in times.sources if totals else ():
         everything, blocks = _Sum(), [_Sum() for _ in range(len(totals) + 1)]
         by_station: dict[str, _Sum] = defaultdict(_Sum)
-        block = 0
+        block, key_of = 0, cache(key)
         for row in rows:
+            time = source.peek(row)
             while block < len(totals) and totals[block].number < row.number:
                 block += 1
-            for total in (everything, blocks[block], by_station[key(table.text(row, labels.station))]):
-                total.add(source.peek(row))
+            for total in (everything, blocks[block], by_station[key_of(table.text(row, labels.station))]):
+                total.add(time)
         for at, row in enumerate(totals):
             named = [total_label(cell) or key(cell) for cell in map(as_text, row.cells) if cell]
             sums = [

@@ -15,6 +15,7 @@ _RECORD_ROLES = ("station", "product", "predecessors")
 _FIELD_ROLES = ("id", "number", "name", "demand", "frequency", "cost", "kind", "line", "unit", "product")
 _CJK = "\u1100-\u11ff\u3040-\u30ff\u3400-\u9fff\uac00-\ud7af"
 _WORD = re.compile(f"[{_CJK}]+|[^\\W_{_CJK}]+")
+_ASCII_WORD = re.compile("[a-z0-9]+")
 _EAST_ASIAN = re.compile(f"[{_CJK}]")
 _UNACCENTED = str.maketrans("ıłđ", "ild")
 _BRACKETS = re.compile(r"[(\[{【]([^)\]}】]*)[)\]}】]")
@@ -25,6 +26,8 @@ _PERCENTAGE = re.compile(r"\d[\d.,]* ?%")
 
 def words(text: str) -> list[str]:
     """Without case and accents, and split wherever Latin and East Asian letters meet."""
+    if text.isascii():
+        return _ASCII_WORD.findall(text[:_LONGEST_HEADER].lower())
     letters = unicodedata.normalize("NFKD", text[:_LONGEST_HEADER].replace("º", "").replace("№", "no"))
     bare = re.sub("[\u0300-\u036f]", "", letters).casefold().translate(_UNACCENTED)
     return _WORD.findall(unicodedata.normalize("NFC", bare))
@@ -78,6 +81,7 @@ WORDS = {name: _terms(listed) for name, listed in _DATA["words"].items()}
 _EAST_ASIAN_TOTAL = re.compile(
     "|".join(sorted(w for w in WORDS["total"] if _EAST_ASIAN.match(w) and len(w) > 1))
 )
+_ANY_TOTAL = re.compile("|".join(sorted(WORDS["total"])))
 _STATION_WORDS = WORDS["station"] | {term for term, role in _ROLES.items() if role in ("station", "operator")}
 
 
@@ -176,6 +180,7 @@ def _period_of_rate(header: str) -> str | None:
         if tokens[at] != "per" or not (is_long or (period == "min" and counted[-1] in WORDS["output"])):
             continue
         is_time = _PARTS["other_time"].search(" ".join(counted)) or _ROLES.get("".join(counted)) == "time"
+        is_time = is_time or counted[-1] in WORDS["person"]
         if not is_time and counted[-1] not in _UNITS and _ROLES.get("".join(counted)) != "demand":
             return period
     return None
@@ -215,6 +220,9 @@ def _role_of(header: str, outside: str, inside: list[str]) -> tuple[str | None, 
     if is_numbered_station(outside):
         return "one_station", ""
     in_part = next((role for role, pattern in _PARTS.items() if pattern.search(" ".join(own))), None)
+    core = "".join(word for word in own if word not in WORDS["qualifies"])
+    if in_part is None and _ROLES.get(core) in ("station", "needs"):
+        return _ROLES[core], core
     if model_name(outside) and in_part != "name":
         return "one_model", bare
     if in_part in ("allowance", "rating") and hints_at("including", outside):
@@ -227,7 +235,7 @@ def _role_of(header: str, outside: str, inside: list[str]) -> tuple[str | None, 
         steps = [key(step) for step in reversed(re.split(r"[/\n|]", outside))]
         if steps[1:] and steps[0] in WORDS["field"] and _ROLES.get(steps[1]) in _RECORD_ROLES:
             del steps[0]
-        for term in (*steps, *scripts):
+        for term in () if key(outside) in WORDS["nothing"] else (*steps, *scripts):
             if term in _ROLES and (in_part is None or _ROLES[term] == "time"):
                 return _ROLES[term], term
     if in_part is None and not bare and "".join((own or words(header))[:1]) in _UNITS:
@@ -335,13 +343,18 @@ def unit_in_title(text: str) -> str | None:
     is_another_time = any(_PARTS[role].search(" ".join(parts)) for role in ("not_time", "takt"))
     if not is_about_times or re.search(r"\d", text) or is_another_time:
         return None
-    return meaning(text).unit if quantity_in(text)[1] else _UNITS.get(parts[-1])
+    if quantity_in(text)[1]:
+        return meaning(text).unit
+    # Output per hour is no time.
+    return None if _period_of_rate(text) else _UNITS.get(parts[-1])
 
 
 @lru_cache(maxsize=4096)
 def total_label(text: str) -> str | None:
     """What stands beside a word for a total, if there is one: nothing in `Total time`, `s1` in `S1 Total`."""
     parts = words(text)
+    if not _ANY_TOTAL.search("".join(parts)):
+        return None
     for size in (2, 1):
         for word, rest in ((parts[:size], parts[size:]), (parts[-size:], parts[:-size])):
             if "".join(word) in WORDS["total"]:

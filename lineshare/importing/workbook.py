@@ -11,7 +11,9 @@ from typing import Any
 from lineshare.importing import sheet as grid
 from lineshare.importing.layout import IN_A_REPORT
 from lineshare.importing.options import Ambiguous, Options, Reading, quoted
-from lineshare.model.errors import InvalidInput
+from lineshare.importing.values import is_figure
+from lineshare.importing.vocabulary import unit_named
+from lineshare.model.errors import InvalidInput, name_some
 from lineshare.model.limits import MAX_UNPACKED_BYTES
 
 _MEMORY_BYTES = 512 * 2**20
@@ -43,12 +45,17 @@ def read_workbook_sheets(data: bytes, options: Options, reading: Reading) -> lis
         cause = "shows no sheet" if wanted is None else f"has no sheet {quoted([wanted])}"
         raise Ambiguous(f"The workbook {cause}.", "sheet", book["names"])
     if hidden := [name for name in book["names"] if name not in (*book["visible"], *book["named"])]:
+        reading.hidden_sheets = hidden
         reading.warnings.append(f"Hidden sheets were not read: {quoted(hidden)}.")
     if book["marks"] is None:
         reading.warnings.append(
             "The workbook's formats could not be read, so hidden and struck-out rows count as tasks, "
             "and cells with errors as blank."
         )
+    for name, marks in (book["marks"] or {}).items():
+        if cells := [f"{grid.column_letter(index)}{row}" for row, index, _ in marks.get("corrected", ())]:
+            where = f"{name_some(cells)} of the sheet {quoted([name])}"
+            reading.warnings.append(f"What is struck out in {where} was left out.")
     return [_sheet(**sheet, marks=(book["marks"] or {}).get(sheet["name"], {})) for sheet in book["sheets"]]
 
 
@@ -90,21 +97,29 @@ def _cell(value: Any) -> grid.Cell:
     return float(value)
 
 
-def _with_errors(rows: list[Any], errors: list[Any]) -> list[Any]:
-    """calamine gives an error as an empty cell."""
+def _with_marks(rows: list[Any], marks: dict[str, Any]) -> list[Any]:
+    """calamine gives an error as an empty cell, and a cell's text with what is struck out in it."""
     by_number = dict(rows)
-    for number, index, text in errors:
+    errors: list[Any] = [
+        (n, at, text if grid.is_error(text) else "#VALUE!") for n, at, text in marks.get("errors", ())
+    ]
+    unworked = [(number, index, grid.UNWORKED) for number, index in marks.get("unworked", ())]
+    for number, index, text in (*marks.get("corrected", ()), *errors, *unworked):
         if index < grid.MAX_COLUMNS and number in by_number:
             cells = by_number[number]
             cells += [""] * (index + 1 - len(cells))
-            cells[index] = text if grid.is_error(text) else "#VALUE!"
+            cells[index] = text
     return rows
 
 
 def _sheet(name: str, rows: list[Any], merged: list[Any], marks: dict[str, Any]) -> grid.Sheet:
-    rows = _with_errors(rows, marks.get("errors", []))
-    trimmed = (grid.Row(number, [_cell(value) for value in cells]) for number, cells in rows)
-    sheet = grid.Sheet([row for row in trimmed if any(cell != "" for cell in row.cells)], name)
+    trimmed = {number: [_cell(value) for value in cells] for number, cells in _with_marks(rows, marks)}
+    for number, index, shown in marks.get("labelled", ()):
+        cells, unit = trimmed.get(number, []), unit_named(shown)
+        if unit and index < len(cells) and isinstance(value := cells[index], float):
+            cells[index] = measure = grid.Measure(value)
+            measure.unit = unit
+    sheet = grid.Sheet([grid.Row(*row) for row in trimmed.items() if any(c != "" for c in row[1])], name)
     sheet.hidden, sheet.struck = set(marks.get("hidden", ())), set(map(tuple, marks.get("struck", ())))
     sheet.indents, sheet.percents = dict(marks.get("indents", ())), set(map(tuple, marks.get("percents", ())))
     for number, cells in rows:
@@ -112,11 +127,16 @@ def _sheet(name: str, rows: list[Any], merged: list[Any], marks: dict[str, Any])
             sheet.indents.setdefault(number, max(spaces))
     numbers = [row.number for row in sheet.rows]
     covered = 0
-    for (top, left), (bottom, _) in merged:
+    for (top, left), (bottom, right) in merged:
         below = bisect_right(numbers, top + 1)
         if below and numbers[below - 1] == top + 1:
-            reached = numbers[below : bisect_right(numbers, bottom + 1)]
-            if (covered := covered + len(reached)) > grid.MAX_CELLS:
+            value, reached = (
+                sheet.rows[below - 1].cell(left),
+                numbers[below : bisect_right(numbers, bottom + 1)],
+            )
+            across = range(left + 1, min(right + 1, grid.MAX_COLUMNS) if is_figure(value) else 0)
+            if (covered := covered + len(reached) + len(across)) > grid.MAX_CELLS:
                 raise InvalidInput(_REFUSALS["size"])
-            sheet.merged.update({(number, left): sheet.rows[below - 1].cell(left) for number in reached})
+            sheet.merged.update({(number, left): value for number in reached})
+            sheet.spans.update({(top + 1, index): left for index in across})
     return sheet

@@ -8,8 +8,9 @@ from typing import Any, Protocol, runtime_checkable
 from lineshare.formats.line import LineSchema
 from lineshare.formats.schema import dump
 from lineshare.importing.files import UserFile, as_request, read_file
-from lineshare.importing.options import Ambiguous
+from lineshare.importing.options import Ambiguous, RefusedTable
 from lineshare.library.frames import Frame, as_workbook
+from lineshare.model.errors import InvalidInput
 from lineshare.model.line import Line
 
 
@@ -26,19 +27,35 @@ LineLike = Line | Source
 Option = str | int | Sequence[str | float] | None
 
 
-def read_line(source: Source, **options: Option) -> Line:
+def read_line(source: Source, *, mapping: Mapping[str, Any] | None = None, **options: Option) -> Line:
     """Read and check a line: from a path, an open file, a data frame or its JSON form.
 
     Raises `InvalidInput` with every fault. `options` are those of a table's import, such as `sheet` and
-    `time_unit`; one that lists columns or rows takes a list too. What was assumed or left out, and a takt
-    that the file states, is in the line's `warnings`.
+    `time_unit`; one that lists columns or rows takes a list too. They edit the `mapping`, if one is given.
+    What was assumed or left out, and a takt that the file states, is in the line's `warnings`.
     """
-    given = {
+    return _open(source, _as_text(options), mapping).line()
+
+
+def propose_mapping(source: Source, **options: Option) -> dict[str, Any]:
+    """What `read_line` makes of a table, as far as it gets: a mapping to correct and to keep."""
+    try:
+        reading = _open(source, _as_text(options)).reading
+    except RefusedTable as error:
+        if error.mapping is None:
+            raise
+        return error.mapping
+    if reading is None:
+        raise InvalidInput("Only a table has a mapping.")
+    return reading.mapping
+
+
+def _as_text(options: dict[str, Option]) -> dict[str, str]:
+    return {
         name: ",".join(map(str, value)) if isinstance(value, list | tuple) else str(value)
         for name, value in options.items()
         if value is not None
     }
-    return _open(source, given).line()
 
 
 def request_in(source: LineLike) -> tuple[dict[str, Any], tuple[str, ...] | None]:
@@ -55,16 +72,16 @@ def request_in(source: LineLike) -> tuple[dict[str, Any], tuple[str, ...] | None
     return opened.request, opened.checked_line.warnings if opened.checked_line else None
 
 
-def _open(source: Source, options: dict[str, str]) -> UserFile:
+def _open(source: Source, options: dict[str, str], mapping: Any = None) -> UserFile:
     if isinstance(source, str | os.PathLike):
-        return read_file(Path(source).read_bytes(), Path(source).name, options)
+        return read_file(Path(source).read_bytes(), Path(source).name, options, mapping)
     # Before files, since a data frame has an attribute for each of its columns.
     if isinstance(source, Frame):
-        return read_file(as_workbook(source), "", options)
+        return read_file(as_workbook(source), "", options, mapping)
     if isinstance(source, Readable):
         content, name = source.read(), getattr(source, "name", None)
         data = content.encode(errors="replace") if isinstance(content, str) else content
-        return read_file(data, Path(name).name if isinstance(name, str) else "", options)
-    if options:
-        raise TypeError(f"The options {', '.join(options)} are for files only.")
+        return read_file(data, Path(name).name if isinstance(name, str) else "", options, mapping)
+    if names := [*options, *["mapping"] * (mapping is not None)]:
+        raise TypeError(f"The options {', '.join(names)} are for files only.")
     return UserFile(as_request(source))

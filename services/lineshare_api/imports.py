@@ -10,14 +10,14 @@ from marshmallow import validates_schema
 from werkzeug.exceptions import RequestEntityTooLarge
 from werkzeug.formparser import FormDataParser
 
-from lineshare.formats.fields import Number, Part
+from lineshare.formats.fields import Number, Part, Text
 from lineshare.formats.json_text import parse_json
 from lineshare.formats.line import LineSchema
 from lineshare.formats.schema import StrictSchema, dump, load, refuse
 from lineshare.formats.solve import SOLVE_EXAMPLE
 from lineshare.formats.takt import takt_faults
-from lineshare.importing.files import ImportSchema, read_file
-from lineshare.importing.options import Ambiguous, ImportOptionsSchema, option
+from lineshare.importing.files import ImportSchema, parse_mapping, read_file
+from lineshare.importing.options import ImportOptionsSchema, option
 from lineshare.importing.template import MEDIA_TYPE, template_workbook, write_workbook
 from lineshare.model.errors import Fault, InvalidInput
 from lineshare.model.limits import MAX_AMOUNT
@@ -30,7 +30,7 @@ from lineshare_api.service import service
 blueprint = Blueprint("lines", __name__, description="Turn a spreadsheet or an export into a line, and back.")
 
 _FILE = {"type": "string", "format": "binary"}
-_FORM = {"type": "object", "properties": {"file": _FILE}, "required": ["file"]}
+_FORM = {"type": "object", "properties": {"file": _FILE, "mapping": {"type": "string"}}, "required": ["file"]}
 # Client generators know no spreadsheet type, and take the second for plain bytes.
 _WORKBOOK = {MEDIA_TYPE: {"schema": _FILE}, "application/octet-stream": {"schema": _FILE}}
 _MOST_FORM_PARTS = 60
@@ -38,6 +38,7 @@ _MOST_FORM_PARTS = 60
 
 class ImportQuerySchema(ImportOptionsSchema):
     filename = option("The file's name, which names the line. The content tells the format.")
+    mapping = Text("The JSON text of an answer's `mapping`. Send a long one as a field of the form.")
 
 
 class ExportRequestSchema(StrictSchema):
@@ -72,19 +73,16 @@ def import_line(**options: str) -> Response:
     """Read a line from a file.
 
     Nothing is stored. Where the file can be read in more than one way, the 422's `pointer` names the option
-    that settles it, and `choices` lists its values.
+    that settles it, and `choices` lists its values. An answer and a refusal both have the table's `mapping`,
+    which can be corrected and sent back.
     """
     data, own_name = inputs.body_bytes(), ""
     if request.mimetype == "multipart/form-data":
         data, own_name = _uploaded_file(data, options)
     filename = options.pop("filename", own_name)
-    try:
-        with service().heavy_work():
-            return json_response(json.dumps(read_file(data, filename, options).imported()))
-    except Ambiguous as error:
-        problem = Problem(422, error.faults[0].detail, faults=error.faults)
-        problem.document.update(choices=error.choices, cause=error.cause)
-        raise problem from None
+    mapping = parse_mapping(options.pop("mapping").encode(errors="replace")) if "mapping" in options else None
+    with service().heavy_work():
+        return json_response(json.dumps(read_file(data, filename, options, mapping).imported()))
 
 
 @operation(
@@ -134,10 +132,11 @@ def _uploaded_file(body: bytes, options: dict[str, str]) -> tuple[bytes, str]:
         raise Problem(413, f"The form has more than the limit of {_MOST_FORM_PARTS} parts.") from None
     except (ValueError, LookupError):
         raise Problem(400, "The multipart body is broken.") from None
-    uploads = [upload for _, upload in files.items(multi=True)]
+    uploads = [upload for name, upload in files.items(multi=True) if name != "mapping"]
+    mappings = [("mapping", upload.read().decode(errors="replace")) for upload in files.getlist("mapping")]
     if len(uploads) != 1:
         raise InvalidInput([Fault("/file", f"The form must hold one file, not {len(uploads)}.")])
-    for name, value in form.items(multi=True):
+    for name, value in (*form.items(multi=True), *mappings):
         if name in options:
             raise InvalidInput([Fault(f"/{name}", "This option is given twice.")])
         options[name] = value

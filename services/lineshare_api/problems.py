@@ -14,6 +14,8 @@ from lineshare.formats.fields import Items, Part, Text, Whole
 from lineshare.formats.json_text import BrokenJson
 from lineshare.formats.review import ViolationSchema
 from lineshare.formats.schema import StrictSchema
+from lineshare.importing.mapping import GridSchema, MappingSchema
+from lineshare.importing.options import Ambiguous, RefusedTable
 from lineshare.model.errors import Fault, InvalidInput
 from lineshare_jobs.connection import StoreUnavailable
 from lineshare_jobs.logs import facts
@@ -40,6 +42,8 @@ class ProblemSchema(StrictSchema):
     errors = Items(Part(FaultSchema), "Every fault in the input.")
     choices = Items(Text(), "For an ambiguous file: the values of the option that settles it.")
     cause = Text("For an ambiguous file: `detail` without its advice on that option.")
+    mapping = Part(MappingSchema, "For a table: what was made of it so far.")
+    grid = Part(GridSchema)
 
 
 class Problem(Exception):
@@ -78,13 +82,23 @@ def _answer(error: Exception) -> Response:
     return Response(json.dumps(problem.document), problem.status, problem.headers, mimetype=MEDIA_TYPE)
 
 
+def _refusal(error: InvalidInput) -> Problem:
+    faults = error.faults
+    more = f" There are {len(faults):,} faults in all; see errors." if len(faults) > 1 else ""
+    problem = Problem(400 if isinstance(error, BrokenJson) else 422, f"{faults[0]}{more}", faults=faults)
+    if isinstance(error, Ambiguous):
+        problem.document.update(detail=faults[0].detail, choices=error.choices, cause=error.cause)
+    if isinstance(error, RefusedTable) and error.mapping:
+        problem.document.update(mapping=error.mapping, grid=error.grid)
+    return problem
+
+
 def _as_problem(error: Exception) -> Problem:
     match error:
         case Problem():
             return error
-        case InvalidInput(faults=faults):
-            more = f" There are {len(faults):,} faults in all; see errors." if len(faults) > 1 else ""
-            return Problem(400 if isinstance(error, BrokenJson) else 422, f"{faults[0]}{more}", faults=faults)
+        case InvalidInput():
+            return _refusal(error)
         case StoreUnavailable() | UnknownFormat():
             g.failure = str(error)
             return Problem(

@@ -11,8 +11,8 @@ import click
 from lineshare.formats.fields import Choice
 from lineshare.formats.line import LineSchema
 from lineshare.formats.schema import load
-from lineshare.importing.files import UserFile, read_file
-from lineshare.importing.options import ImportOptionsSchema, Reading
+from lineshare.importing.files import UserFile, parse_mapping, read_file
+from lineshare.importing.options import ImportOptionsSchema, Reading, RefusedTable
 from lineshare.model.errors import InvalidInput, name_some
 from lineshare_cli.failures import Exit, Failure
 from lineshare_cli.printable import printable
@@ -30,7 +30,12 @@ def _flag(name: str) -> str:
 
 
 def import_flags(*, show_all: bool) -> list[click.Option]:
-    return [
+    mapping = click.Option(
+        ["--mapping", _PREFIX + "mapping"],
+        type=click.File("rb"),
+        help="A file that says what each part of the table is, as import --save-mapping writes it.",
+    )
+    return [mapping] + [
         click.Option(
             [_flag(name), _PREFIX + name],
             type=click.Choice(field.choices) if isinstance(field, Choice) else str,
@@ -41,24 +46,37 @@ def import_flags(*, show_all: bool) -> list[click.Option]:
     ]
 
 
-def take_import_options(flags: dict[str, Any]) -> dict[str, str]:
+def take_import_options(flags: dict[str, Any]) -> dict[str, Any]:
     """Removes them from `flags`."""
-    return {name: value for name in _OPTIONS if (value := flags.pop(_PREFIX + name)) is not None}
+    names = (*_OPTIONS, "mapping")
+    return {name: value for name in names if (value := flags.pop(_PREFIX + name)) is not None}
 
 
-def read_user_file(file: IO[bytes], options: dict[str, str]) -> UserFile:
+def read_user_file(file: IO[bytes], options: dict[str, Any], save_mapping: IO[str] | None = None) -> UserFile:
     """How a table was read goes to standard error."""
     name = Path(file.name).name
     try:
-        user_file = read_file(file.read(), "" if name == "<stdin>" else name, options)
+        mapping = parse_mapping(options.pop("mapping").read()) if "mapping" in options else None
+        user_file = read_file(file.read(), "" if name == "<stdin>" else name, options, mapping)
     except InvalidInput as error:
+        if save_mapping and isinstance(error, RefusedTable) and error.mapping:
+            _write(error.mapping, save_mapping)
         raise InvalidInput(
-            replace(f, pointer="", detail=_with_flags(f.detail)) for f in error.faults
+            replace(f, pointer=f.pointer * f.pointer.startswith("/mapping"), detail=_with_flags(f.detail))
+            for f in error.faults
         ) from None
+    if save_mapping:
+        if not user_file.reading:
+            raise InvalidInput("Only a table has a mapping to save.")
+        _write(user_file.reading.mapping, save_mapping)
     if user_file.reading:
         for line in _describe(user_file.reading, user_file.request["line"]):
             click.echo(printable(line), err=True)
     return user_file
+
+
+def _write(mapping: dict[str, Any], file: IO[str]) -> None:
+    file.write(json.dumps(mapping, indent=2, ensure_ascii=False) + "\n")
 
 
 def _with_flags(message: str) -> str:
@@ -83,14 +101,19 @@ def _describe(reading: Reading, line: dict[str, Any]) -> list[str]:
 @click.command("import", short_help="Print a file's line as JSON.", params=[*import_flags(show_all=True)])
 @click.argument("file", type=click.File("rb"))
 @click.option("--full", is_flag=True, help="Print what the API answers: the line, columns and warnings.")
-def import_command(file: IO[bytes], full: bool, **flags: Any) -> None:
+@click.option(
+    "--save-mapping",
+    type=click.File("w", encoding="utf-8", lazy=True),
+    help="Write how the table was read, or how far it was, for --mapping.",
+)
+def import_command(file: IO[bytes], full: bool, save_mapping: IO[str] | None, **flags: Any) -> None:
     """Print the line in FILE as JSON; - reads standard input.
 
     FILE is CSV, TSV, XLSX, XLS, ODS, JSON, .alb or .IN2. The sheet, columns and unit that were used, and the
     rows that were left out, go to standard error.
     """
     try:
-        user_file = read_user_file(file, take_import_options(flags))
+        user_file = read_user_file(file, take_import_options(flags), save_mapping)
         answer = user_file.imported()
     except InvalidInput as error:
         raise Failure(Exit.BAD_INPUT, "The input cannot be used:", error.faults) from None

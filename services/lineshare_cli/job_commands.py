@@ -87,7 +87,7 @@ def job_command(kind: Kind) -> click.Command:
     return command
 
 
-def read_request(file: IO[bytes], options: dict[str, str] | None = None) -> dict[str, Any]:
+def read_request(file: IO[bytes], options: dict[str, Any] | None = None) -> dict[str, Any]:
     """The request in a user's file, which may hold just a line."""
     return read_user_file(file, options or {}).request
 

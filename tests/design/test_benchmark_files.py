@@ -44,7 +44,7 @@ def test_both_formats_read_as_they_are_found(text, encoding, newline, ending):
         (IN2.replace("2.5", "-2"), "Line 3"),
         (IN2.replace("2.5", "1e999"), "Line 3: the time is too large"),
         (IN2.replace("1,3", "1,4"), "Line 6: there is no task 4"),
-        (IN2.replace("-1,-1", ""), "Line 6: .* cut short"),
+        ("3\n4\n5\n", "Line 3: the file announces 3 tasks"),
         ("9\n4\n-1,-1", "Line 3: expected the time of task 2"),
         ("20001\n", "Line 1: .* 20,000"),
         (ALB.replace("3 7\n", ""), "Line 2: the file announces 3 tasks"),

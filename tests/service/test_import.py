@@ -106,3 +106,30 @@ def test_every_command_takes_a_table_and_its_options():
     assert json.loads(done.stdout)["plan"]["cycle_time"] == 8.5
     for kind in KINDS.values():
         assert not kind.request_schema().fields.keys() & ImportOptionsSchema().fields.keys()
+
+
+def test_a_refusals_mapping_is_corrected_and_sent_back(local):
+    table = b"Wat,Duur\nFit,2\nWire,3\n"
+    problem = upload(local, files={"file": table}).json()
+    assert problem["grid"]["rows"][1]["cells"] == ["Fit", "2"]
+    problem["mapping"]["columns"][1] |= {"role": "time", "unit": "min"}
+    text = json.dumps(problem["mapping"])
+    for form in (
+        {"data": {"mapping": text}, "files": {"file": table}},
+        {"files": {"file": table, "mapping": text}},
+    ):
+        line = upload(local, **form).json()["line"]
+        assert (line["time_unit"], [task["time"] for task in line["tasks"]]) == ("min", [2, 3])
+    refused = upload(local, params={"mapping": "{"}, files={"file": table})
+    assert (refused.status_code, refused.json()["errors"][0]["pointer"]) == (422, "/mapping")
+
+
+def test_the_command_saves_a_mapping_and_takes_it(tmp_path):
+    table, mapping = tmp_path / "week.csv", tmp_path / "mapping.json"
+    table.write_text("Wat,Plek,Duur\nFit,P1,2\nWire,P2,3\n")
+    lineshare("import", table, "--time-column", "C", "--station-column", "B", "--save-mapping", mapping)
+    table.write_text("Wat,Plek,Duur\nFit,P1,4\nWire,P2,5\n")
+    assert (
+        json.loads(lineshare("solve", table, "--mapping", mapping, "--json").stdout)["baseline"]["cycle_time"]
+        == 5
+    )

@@ -1,4 +1,5 @@
 import io
+import json
 from pathlib import Path
 
 import openpyxl
@@ -14,9 +15,14 @@ SAMPLES = Path(__file__).with_name("samples")
 ROOT = Path(__file__).parents[2]
 
 
-def read(content, **options):
+def read(content, mapping=None, **options):
+    """Every table that a test reads must give the same line by its answer's mapping alone."""
     data = content.encode() if isinstance(content, str) else content
-    return read_file(data, "", options).imported()
+    answer = read_file(data, "", options, mapping).imported()
+    if "mapping" in answer:
+        again = read_file(data, "", {}, json.loads(json.dumps(answer["mapping"]))).imported()
+        assert again["line"] == answer["line"], (data[:300], options)
+    return answer
 
 
 def refusal(content, **options):

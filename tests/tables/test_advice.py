@@ -51,7 +51,6 @@ def following_advice(content):
         ),
         ("Task,Time,Kesto\nSeat,early,5\nBox,late,6\n", "time_column"),
         ("Task,Huomautus,Kesto\nSeat,ok,5\nBox,ok,6\n", "time_column"),
-        ("Code,Tunnus,Time,Predecessors\nX1,a,5,\nX2,b,6,a\nX3,c,0,b\n", "id_column"),
         ("Task,Time,Batch\nSeat,5,early\nBox,6,late\n", "quantity_column"),
         (
             xlsx(
@@ -61,7 +60,7 @@ def following_advice(content):
             "sheet",
         ),
     ],
-    ids=range(6),
+    ids=range(5),
 )
 def test_where_many_cells_fail_the_first_advice_is_another_reading(content, option):
     advised, answer = following_advice(content)

@@ -33,7 +33,7 @@ def test_a_mark_that_may_group_thousands_is_not_guessed():
 
 def test_an_unstated_unit_is_a_warning_and_an_unread_one_a_refusal():
     assert warned(read("Task,Time\nA,5\n"), "seconds were assumed")
-    assert "time_unit" in refusal("Task,Duration (days)\nA,5\n")
+    assert "time_unit" in refusal("Task,Duration (weeks)\nA,5\n")
     assert "“timmar”, which is no known unit" in refusal("Task,Time (timmar)\nA,5\n")
     assert seconds(read("Task,Time (estimated),Curing duration (days)\nA,5,2\n")) == [5]
 

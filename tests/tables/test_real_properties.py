@@ -13,6 +13,7 @@ from lineshare import InvalidInput, read_line, to_dict
 from lineshare.formats.line import LineSchema
 from lineshare.formats.schema import dump
 from lineshare.importing import sheet_choice
+from lineshare.importing.files import read_file
 from lineshare.importing.sheet import Row, Sheet
 from lineshare.importing.template import write_workbook
 from tests.tables.support import read, xlsx
@@ -296,7 +297,7 @@ def test_mangled_sheets_give_a_valid_line_or_a_refusal(monkeypatch):
     monkeypatch.setattr(sheet_choice, "read_workbook_sheets", mangled)
     for _ in range(int(os.environ.get("FUZZ_RUNS", 400))):
         try:
-            answer = read(data)
+            answer = read_file(data, "").imported()
         except InvalidInput:
             outcomes.add("refused")
         else:

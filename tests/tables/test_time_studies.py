@@ -209,7 +209,7 @@ def test_a_rate_of_output_is_neither_a_time_nor_an_id(rate):
 
 def test_a_rate_gives_times_only_when_asked():
     table = "Task,Pieces per hour\nSew,120\nBag,60\n"
-    assert "time_column to one of “Pieces per hour”" in refusal(table)
+    assert "time_column to “Pieces per hour”" in refusal(table)
     assert seconds(read(table, time_column="B")) == [30, 60]
 
 

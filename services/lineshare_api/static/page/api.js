@@ -10,6 +10,7 @@ class Refusal extends Error {
   constructor(status, problem) {
     super(problem.detail ?? `The service answered ${status}.`);
     Object.assign(this, { status, errors: problem.errors, choices: problem.choices, reason: problem.cause });
+    Object.assign(this, { mapping: problem.mapping, grid: problem.grid });
     // Whether the same call may work a little later.
     this.isPassing = [0, 429, 502, 503, 504].includes(status);
   }

@@ -57,7 +57,13 @@ export function board() {
 // In the API's form; undefined while the line has no station.
 export function planOf({ used }) {
   const tasksOf = (pieces) => pieces.map(({ task, share }) => ({ id: task.id, share }));
-  const stations = used.map(({ id, operators, worker, workers, pieces }) => ({ id, operators, worker, workers, tasks: tasksOf(pieces) }));
+  const stations = used.map(({ id, operators, worker, workers, pieces }) => ({
+    id,
+    operators,
+    worker,
+    workers,
+    tasks: tasksOf(pieces),
+  }));
   return stations.length ? { stations } : undefined;
 }
 

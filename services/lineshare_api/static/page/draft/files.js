@@ -49,7 +49,10 @@ export function tellOfLooseOrder({ edits }) {
   const isOrderOnly = (edit) => (edit?.after ?? edit?.before) != null && edit.station == null && edit.fixed !== false;
   const loose = Array.isArray(edits) ? edits.filter(isOrderOnly).map(({ task }) => task) : [];
   if (loose.length)
-    say(`The board starts from this order, but a plan may change it. Make it a predecessor to keep it: task ${loose.join(", ")}.`, true);
+    say(
+      `The board starts from this order, but a plan may change it. Make it a predecessor to keep it: task ${loose.join(", ")}.`,
+      true,
+    );
 }
 
 // Whatever the order of their tasks and fields.

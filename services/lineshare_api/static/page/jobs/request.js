@@ -18,9 +18,11 @@ export const topic = () => (kind() === "solve" ? (draft.question.goal ?? "min_cy
 const hasHomeless = () => draft.work.line.tasks.some(({ station }) => !station);
 const hasNoHomes = () => draft.work.line.tasks.every(({ station }) => !station);
 // With someone absent, solve chooses anew which stations stand empty.
-export const leftOut = () => board().stations.flatMap(({ id, unused, pieces }) => (unused && !pieces.length && !absent().length ? id : []));
+export const leftOut = () =>
+  board().stations.flatMap(({ id, unused, pieces }) => (unused && !pieces.length && !absent().length ? id : []));
 
-export const rules = () => draft.question.rules ?? [...(stands(draft.work.line, absent()) ? ["none"] : []), "cyclic", "threshold", "workload"];
+export const rules = () =>
+  draft.question.rules ?? [...(stands(draft.work.line, absent()) ? ["none"] : []), "cyclic", "threshold", "workload"];
 const absent = () => (draft.question.absent ?? []).filter((id) => byId(draft.work.line.workers).has(id));
 const closed = () => (draft.question.closed_stations ?? []).filter((id) => byId(draft.work.line.stations).has(id));
 export const usualLayout = () => (hasHomeless() || closed().length || leftOut().length ? "rebalance" : "keep");
