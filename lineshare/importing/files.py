@@ -14,7 +14,7 @@ from lineshare.formats.fields import Items, Number, Part, Text, Whole
 from lineshare.formats.json_text import parse_json
 from lineshare.formats.line import LineSchema
 from lineshare.formats.schema import StrictSchema, dump, load
-from lineshare.importing.mapping import GridSchema, MappingSchema, edited
+from lineshare.importing.mappings.mapping import GridSchema, MappingSchema, edited
 from lineshare.importing.options import ImportOptionsSchema, Reading
 from lineshare.model.errors import Fault, InvalidInput
 from lineshare.model.limits import MAX_BODY_BYTES

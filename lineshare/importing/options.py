@@ -7,7 +7,7 @@ from typing import Any, ClassVar
 from lineshare.formats.fields import Choice, Text
 from lineshare.formats.schema import StrictSchema
 from lineshare.importing.captions import TASK_FIGURES
-from lineshare.importing.sheet import shown
+from lineshare.importing.sources.sheet import shown
 from lineshare.model.errors import Fault, InvalidInput, name_some
 
 UNIT_SECONDS = {"s": 1.0, "min": 60.0, "h": 3600.0, "tmu": 0.036, "cmin": 0.6, "ms": 0.001}

@@ -8,16 +8,15 @@ from typing import Any
 
 from lineshare.formats.line import LineSchema
 from lineshare.formats.schema import load
-from lineshare.importing import leftovers
-from lineshare.importing.assembly import line_document
 from lineshare.importing.captions import LINE_FIGURES
-from lineshare.importing.framing import framed
-from lineshare.importing.header import HEADER_SEARCH_ROWS, TASK_ROLES
-from lineshare.importing.layout import IN_A_REPORT
-from lineshare.importing.machines import split_off_machines
-from lineshare.importing.mapping import FORMAT, MODEL_SHEET, Mapping
-from lineshare.importing.model_sheets import Read, joined
-from lineshare.importing.models import given_mix
+from lineshare.importing.lines import leftovers
+from lineshare.importing.lines.assembly import line_document
+from lineshare.importing.lines.machines import split_off_machines
+from lineshare.importing.lines.model_sheets import Read, joined
+from lineshare.importing.lines.other_sheets import ON_A_SHEET, open_sheet
+from lineshare.importing.lines.second_guess import with_best_advice
+from lineshare.importing.mappings.mapping import FORMAT, MODEL_SHEET, Mapping
+from lineshare.importing.mappings.proposal import grid, proposal
 from lineshare.importing.options import (
     NO_COLUMN,
     Ambiguous,
@@ -27,15 +26,16 @@ from lineshare.importing.options import (
     cell_fault,
     quoted,
 )
-from lineshare.importing.other_sheets import ON_A_SHEET, open_sheet
-from lineshare.importing.plan_sheet import plan_header, station_speeds, with_each_task_once
-from lineshare.importing.proposal import grid, proposal
-from lineshare.importing.saved_line import Reshaped, read_saved_line, saved_sheets
-from lineshare.importing.second_guess import with_best_advice
-from lineshare.importing.sheet import Row, Sheet, as_text
-from lineshare.importing.sheet_choice import choose_sheet, read_sheets
-from lineshare.importing.side_by_side import restack
-from lineshare.importing.table import Table, headers, row_spans
+from lineshare.importing.saved.layout import IN_A_REPORT
+from lineshare.importing.saved.plan_sheet import plan_header, station_speeds, with_each_task_once
+from lineshare.importing.saved.saved_line import Reshaped, read_saved_line, saved_sheets
+from lineshare.importing.sources.sheet import Row, Sheet, as_text
+from lineshare.importing.tables.framing import framed
+from lineshare.importing.tables.header import HEADER_SEARCH_ROWS, TASK_ROLES
+from lineshare.importing.tables.sheet_choice import choose_sheet, read_sheets
+from lineshare.importing.tables.side_by_side import restack
+from lineshare.importing.tables.table import Table, headers, row_spans
+from lineshare.importing.tasks.models import given_mix
 from lineshare.importing.vocabulary import sheet_topic
 from lineshare.model.errors import Fault, InvalidInput, name_some
 from lineshare.model.limits import MAX_NAME_LENGTH

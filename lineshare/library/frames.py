@@ -9,7 +9,7 @@ from datetime import date, time, timedelta
 from decimal import Decimal
 from typing import Any, Protocol, runtime_checkable
 
-from lineshare.importing.sheet import MAX_COLUMNS, MAX_ROWS, SIZE_LIMITS
+from lineshare.importing.sources.sheet import MAX_COLUMNS, MAX_ROWS, SIZE_LIMITS
 from lineshare.model.errors import InvalidInput
 
 # What pandas calls a column whose header cell is blank.

@@ -87,8 +87,8 @@ def _add_for_programs(book: Book, study: Study) -> None:
 def _add_line(workbook: Any, study: Study) -> str:
     """In hidden sheets, which keeps it off paper. Returns what a reader is told of it."""
     # These load the import's vocabulary, which no other format needs.
-    from lineshare.importing import layout, template
-    from lineshare.importing.sheet import MAX_CELLS
+    from lineshare.importing.saved import layout, template
+    from lineshare.importing.sources.sheet import MAX_CELLS
 
     takt = target_of(study.request)
     target: dict[str, float] = {

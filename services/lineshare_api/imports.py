@@ -18,7 +18,7 @@ from lineshare.formats.solve import SOLVE_EXAMPLE
 from lineshare.formats.takt import takt_faults
 from lineshare.importing.files import ImportSchema, parse_mapping, read_file
 from lineshare.importing.options import ImportOptionsSchema, option
-from lineshare.importing.template import MEDIA_TYPE, template_workbook, write_workbook
+from lineshare.importing.saved.template import MEDIA_TYPE, template_workbook, write_workbook
 from lineshare.model.errors import Fault, InvalidInput
 from lineshare.model.limits import MAX_AMOUNT
 from lineshare_api import inputs

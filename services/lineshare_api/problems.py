@@ -14,7 +14,7 @@ from lineshare.formats.fields import Items, Part, Text, Whole
 from lineshare.formats.json_text import BrokenJson
 from lineshare.formats.review import ViolationSchema
 from lineshare.formats.schema import StrictSchema
-from lineshare.importing.mapping import GridSchema, MappingSchema
+from lineshare.importing.mappings.mapping import GridSchema, MappingSchema
 from lineshare.importing.options import Ambiguous, RefusedTable
 from lineshare.model.errors import Fault, InvalidInput
 from lineshare_jobs.connection import StoreUnavailable

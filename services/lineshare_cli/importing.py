@@ -129,7 +129,7 @@ def template_command(file: Path) -> None:
 
     FILE ends in .xlsx and must be new; by default it is line-template.xlsx.
     """
-    from lineshare.importing.template import template_workbook
+    from lineshare.importing.saved.template import template_workbook
 
     if file.suffix.lower() != ".xlsx":
         raise Failure(

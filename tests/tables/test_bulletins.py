@@ -7,7 +7,7 @@ import pytest
 import xlwt
 
 import lineshare
-from lineshare.importing.template import write_workbook
+from lineshare.importing.saved.template import write_workbook
 from tests.tables.support import ROOT, read, refusal, saved, warned, xlsx
 
 HEADERS = ["Op no.", "Operation", "Machine", "SMV"]

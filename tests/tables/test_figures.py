@@ -10,7 +10,7 @@ from lineshare import read_line, report, solve, to_dict
 from lineshare.formats.line import LineSchema, StationSchema, TaskSchema
 from lineshare.formats.restrictions import RestrictionFields, RestrictionsSchema
 from lineshare.importing.captions import captions
-from lineshare.importing.template import template_workbook, write_workbook
+from lineshare.importing.saved.template import template_workbook, write_workbook
 from tests.figures import FULL_LINE, LIMIT_VALUES, OF_A_LINE, OF_A_STATION, OF_A_TASK, assert_full
 from tests.tables.support import each, read, warned, xlsx
 

@@ -12,10 +12,10 @@ import pytest
 from lineshare import InvalidInput, read_line, to_dict
 from lineshare.formats.line import LineSchema
 from lineshare.formats.schema import dump
-from lineshare.importing import sheet_choice
 from lineshare.importing.files import read_file
-from lineshare.importing.sheet import Row, Sheet
-from lineshare.importing.template import write_workbook
+from lineshare.importing.saved.template import write_workbook
+from lineshare.importing.sources.sheet import Row, Sheet
+from lineshare.importing.tables import sheet_choice
 from tests.tables.support import read, xlsx
 
 NAMES = [

@@ -8,7 +8,7 @@ import openpyxl
 import pytest
 
 from lineshare import read_line, to_dict
-from lineshare.importing.template import write_workbook
+from lineshare.importing.saved.template import write_workbook
 from tests.tables.support import read, refusal, saved, warned
 from tests.tables.test_real_properties import full_line
 

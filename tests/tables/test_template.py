@@ -8,10 +8,10 @@ import pytest
 from lineshare import read_line, solve, to_dict
 from lineshare.formats import line as schemas
 from lineshare.importing.captions import LINE_FIGURES, STATION_FIGURES, TASK_FIGURES
-from lineshare.importing.template import template_workbook, write_workbook
+from lineshare.importing.saved.template import template_workbook, write_workbook
 from tests.tables.support import ROOT, each, read, saved
 
-EXAMPLE = json.loads((files("lineshare.importing") / "template.json").read_text())
+EXAMPLE = json.loads((files("lineshare.importing.saved") / "template.json").read_text())
 
 
 def test_the_template_imports_back_whole_and_solves():

@@ -1,0 +1,1 @@
+"""From tasks and the sheets beside them to a line."""

@@ -1,0 +1,1 @@
+"""What each part of a file is: as the user states it, and as an import found it."""

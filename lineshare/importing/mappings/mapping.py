@@ -1,0 +1,136 @@
+"""A mapping says what each part of a file is. What it leaves unsaid is guessed, and an option edits it."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+from marshmallow import fields
+
+from lineshare.formats.fields import Choice, Flag, Items, Part, Text, Whole
+from lineshare.formats.schema import StrictSchema
+from lineshare.importing.options import NO_COLUMN, UNIT_SECONDS, ImportOptionsSchema, Options, option
+from lineshare.importing.sources.sheet import MAX_COLUMNS, MAX_ROWS
+
+FORMAT = 1
+SERIES = {
+    "model": "one_model",
+    "observation": "observation",
+    "worker": "one_worker",
+    "station_time": "one_station",
+}
+"""Roles that several columns have, each with its name in the vocabulary."""
+SERIES_OPTIONS = {role: f"{role.removesuffix('_time')}_columns" for role in SERIES}
+NAMED = (
+    *(name.removesuffix("_column") for name in ImportOptionsSchema().fields if name.endswith("_column")),
+    *("allowed_stations", "variance", "stage", "active", "owned"),
+)
+"""Roles for which the user's choice ends the search."""
+LOOKED_UP = ("matrix", "cycle", "level", "kind", "setup", "takt", "planned_efficiency", "bill_quantity")
+"""Roles that only count as a header would."""
+GUESS = "guess"
+COLUMN_ROLES = (NO_COLUMN, GUESS, *NAMED, *SERIES, *LOOKED_UP)
+MODEL_SHEET = "model"
+SHEET_ROLES = (
+    *(NO_COLUMN, MODEL_SHEET, "precedence", "stations", "equipment", "workers", "skills", "training costs"),
+    *("groups", "models", "settings"),
+)
+
+
+class MappedColumnSchema(StrictSchema):
+    """What one column holds."""
+
+    column = Text("Its letter.", shortest=1, longest=3, required=True)
+    header = Text("If given, the column is found by it, and the import says so if it has moved or gone.")
+    role = Choice(COLUMN_ROLES, "Several columns of times add up.", required=True)
+    unit = Choice((*UNIT_SECONDS, "d"), "Of a column of times.")
+
+
+class MappedRowSchema(StrictSchema):
+    """A row that is a task, or is none, whatever it looks like."""
+
+    row = Whole("From 1, as a spreadsheet shows it.", low=1, required=True)
+    text = Text("If given, the row is found by these words, as `grid` has them.")
+    role = Choice(("task", NO_COLUMN), required=True)
+
+
+class MappingSchema(StrictSchema):
+    """What each part of a file is."""
+
+    format = Whole("The version of this form.", low=1, high=FORMAT)
+    sheet = option("The sheet of the tasks.")
+    range = option("The part of it that holds the table, as in D:F or B3:F40.")
+    transpose = Flag("Whether the tasks run across. Rows and columns are then those of the turned table.")
+    header_row = Whole("0 if there are no headers.", low=0)
+    columns = Items(Part(MappedColumnSchema), most=MAX_COLUMNS)
+    other_columns = Choice((GUESS, NO_COLUMN), "The role of columns that are not listed. Default: guess.")
+    rows = Items(Part(MappedRowSchema), most=MAX_ROWS)
+    sheets = fields.Dict(
+        fields.String(), Choice(SHEET_ROLES), metadata={"description": "The role of each other sheet."}
+    )
+    options = Part(ImportOptionsSchema, "Any other options of the import.")
+
+
+class GridRowSchema(StrictSchema):
+    """One row of the table's sheet."""
+
+    row = Whole(required=True)
+    cells = Items(Text(), "From column A on.", required=True)
+    text = Text("Its words, by which a mapping finds it again.", required=True)
+    left_out = Text("Why it is no task.")
+    faults = fields.Dict(fields.String(), fields.String(), metadata={"description": "By column letter."})
+
+
+class GridSchema(StrictSchema):
+    """The first rows of the table's sheet, and the first that have faults."""
+
+    sheets = Items(Text(), "All sheets of the workbook.", required=True)
+    row_count = Whole("The rows that hold something.", required=True)
+    rows = Items(Part(GridRowSchema), required=True)
+
+
+class Stated(NamedTuple):
+    """What the user says of a column."""
+
+    column: str
+    role: str
+    header: str | None = None
+    unit: str | None = None
+
+
+@dataclass(frozen=True)
+class Mapping:
+    """The parts of a mapping that no option can say."""
+
+    columns: tuple[Stated, ...] = ()
+    is_complete: bool = False
+    rows: tuple[dict[str, Any], ...] = ()
+    sheets: dict[str, str] = field(default_factory=dict)
+
+    def __bool__(self) -> bool:
+        return bool(self.columns or self.rows or self.sheets)
+
+
+def edited(document: dict[str, Any], edits: Options) -> tuple[Mapping, Options]:
+    """A checked mapping with the options applied to it."""
+    columns = [Stated(**each) for each in document.get("columns", ())]
+    if "time_unit" in edits:
+        columns = [
+            each._replace(unit=None) if each.role in ("time", "start", "finish", *SERIES) else each
+            for each in columns
+        ]
+    taken = {option_of(each.role) for each in columns}
+    own = {name: value for name, value in document.get("options", {}).items() if name not in taken}
+    is_complete = document.get("other_columns") == NO_COLUMN
+    mapping = Mapping(tuple(columns), is_complete, document.get("rows", ()), document.get("sheets", {}))
+    return mapping, own | dict(_as_options(document)) | edits
+
+
+def option_of(role: str) -> str:
+    """The option that names the columns of a role."""
+    return SERIES_OPTIONS.get(role, f"{role}_column")
+
+
+def _as_options(document: dict[str, Any]) -> Iterator[tuple[str, str]]:
+    yield from ((name, str(document[name])) for name in ("sheet", "range", "header_row") if name in document)
+    if "transpose" in document:
+        yield "transpose", "yes" if document["transpose"] else "no"

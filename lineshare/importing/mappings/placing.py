@@ -1,0 +1,66 @@
+"""Finding a mapping's columns and rows in a file that may have changed since the mapping was made."""
+
+from collections import Counter
+from collections.abc import Callable
+
+from lineshare.importing.mappings.mapping import GUESS, Mapping, Stated
+from lineshare.importing.options import NO_COLUMN, Options, quoted
+from lineshare.importing.sources.sheet import Row, as_text, column_letter, shown
+from lineshare.importing.tables.values import is_figure
+from lineshare.model.errors import Fault, InvalidInput
+
+_MOST_WORDS = 3
+
+
+def place_columns(
+    mapping: Mapping, headers: dict[int, str], warn: Callable[[str], None]
+) -> dict[int, Stated]:
+    """By index, for a table that has these headers."""
+    by_letter = {column_letter(index): index for index in headers}
+    by_header = {header: index for index, header in headers.items()}
+    placed, moved, faults = {}, [], []
+    for at, stated in enumerate(mapping.columns):
+        index = (
+            by_letter.get(stated.column.upper()) if stated.header is None else by_header.get(stated.header)
+        )
+        name = quoted([stated.header or stated.column])
+        if index in placed:
+            faults.append(Fault(f"/mapping/columns/{at}", f"The mapping lists the column {name} twice."))
+        elif index is not None:
+            placed[index] = stated
+            moved += [headers[index]] * (column_letter(index) != stated.column.upper())
+        elif stated.role not in (NO_COLUMN, GUESS):
+            detail = f"The columns have changed: the mapping reads {name} as {stated.role}, but the table has"
+            faults.append(
+                Fault(f"/mapping/columns/{at}", f"{detail} only {quoted(headers.values())}.", "changed")
+            )
+    if faults:
+        raise InvalidInput(faults)
+    if moved:
+        warn(f"These columns have moved, and were found by their headers: {quoted(moved)}.")
+    if mapping.is_complete and (new := [index for index in headers if index not in placed]):
+        warn(f"These columns are not in the mapping, and were not read: {quoted(headers[at] for at in new)}.")
+        placed |= {index: Stated(column_letter(index), NO_COLUMN) for index in new}
+    return {index: stated for index, stated in placed.items() if stated.role != GUESS}
+
+
+def words_of(row: Row) -> str:
+    """What stays of a row when its figures change."""
+    texts = [as_text(cell) for cell in row.cells if cell != ""]
+    return " | ".join(text[:80] for text in ([t for t in texts if not is_figure(t)] or texts)[:_MOST_WORDS])
+
+
+def place_rows(mapping: Mapping, rows: list[Row], warn: Callable[[str], None]) -> Options:
+    """As the options skip_rows and keep_rows."""
+    words = {shown(row.number): words_of(row) for row in rows} if mapping.rows else {}
+    counts, by_words = Counter(words.values()), {text: number for number, text in words.items()}
+    listed: dict[str, list[int]] = {}
+    for stated in mapping.rows:
+        number, text = stated["row"], stated.get("text")
+        if text is not None and words.get(number) != text:
+            if counts[text] != 1:
+                warn(f"The mapping names the row {quoted([text])}; the table has {counts[text]:,} such rows.")
+                continue
+            number = by_words[text]
+        listed.setdefault("keep_rows" if stated["role"] == "task" else "skip_rows", []).append(number)
+    return {name: ",".join(map(str, numbers)) for name, numbers in listed.items()}

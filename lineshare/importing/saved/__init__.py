@@ -1,0 +1,1 @@
+"""The workbooks that lineshare writes itself, and reads back."""

@@ -1,0 +1,1 @@
+"""Finding a table on its sheet, and reading its cells. Nothing here makes tasks."""
