@@ -3393,7 +3393,7 @@ components:
           type: string
           minLength: 1
           maxLength: 3
-          description: Its letter.
+          description: Its letter. It may be left out if there is a header.
         header:
           type: string
           description: If given, the column is found by it, and the import says so if it has moved or gone.
@@ -3461,7 +3461,6 @@ components:
           - d
           description: Of a column of times.
       required:
-      - column
       - role
     MappedRow:
       type: object

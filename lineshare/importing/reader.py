@@ -16,6 +16,7 @@ from lineshare.importing.lines.model_sheets import Read, joined
 from lineshare.importing.lines.other_sheets import ON_A_SHEET, open_sheet
 from lineshare.importing.lines.second_guess import with_best_advice
 from lineshare.importing.mappings.mapping import FORMAT, MODEL_SHEET, Mapping
+from lineshare.importing.mappings.placing import place_header
 from lineshare.importing.mappings.proposal import grid, proposal
 from lineshare.importing.options import (
     NO_COLUMN,
@@ -88,7 +89,16 @@ class _Reader:
     def read(self, data: bytes, is_workbook: bool) -> Line:
         options, reading = self._options, self.reading
         _refuse_contradictions(options)
-        sheets = read_sheets(data, is_workbook, options, reading)
+        try:
+            sheets = read_sheets(data, is_workbook, options, reading)
+        except Ambiguous as error:
+            if error.option != "sheet" or "sheet" not in self._mapping.movable:
+                raise
+            reading.warnings.append(
+                f"The mapping's sheet {quoted([options['sheet']])} is gone, so another was read."
+            )
+            self._options = options = {name: value for name, value in options.items() if name != "sheet"}
+            sheets = read_sheets(data, is_workbook, options, reading)
         saved = saved_sheets(sheets)
         if saved and reading.sheet in (None, saved["Tasks"].name):
             self.sheet, reading.sheet = saved["Tasks"], saved["Tasks"].name
@@ -143,6 +153,7 @@ class _Reader:
         if any(role == MODEL_SHEET for role in self._mapping.sheets.values()):
             options = {name: value for name, value in options.items() if name != "model_mix"}
         self.sheet, options = framed(restack(sheet, options, reading), options, reading)
+        options = place_header(self._mapping, self.sheet.rows, options, reading.warnings.append)
         self._table = Table(self.sheet, options, reading, self._mapping)
         return self._table
 

@@ -215,3 +215,14 @@ def test_a_simulation_says_what_its_gain_depends_on():
 def test_recommend_moves_nobody_if_the_line_meets_the_days_target():
     result = lineshare.recommend(crews_of_unequal_workers(), absent=["W3"], cycle_time=75, time_limit=3)
     assert (result.target_met, result.cost, result.plan.people_moved) == (True, 0, 0)
+
+
+def test_a_crew_grows_for_an_absence_only_if_the_request_allows_it():
+    line = crews_of_unequal_workers()
+    for task, time in zip(line["tasks"], (10, 10, 10, 200), strict=True):
+        task |= {"time": time, "pinned": True}
+    sizes = [
+        solved(line, absent=["W0"], **limit)["plan"]["stations"][-1]["operators"]
+        for limit in ({}, {"max_operators": 3})
+    ]
+    assert sizes == [2, 3]

@@ -146,3 +146,22 @@ def test_several_rows_for_one_operation(how, times):
     table = "Sequence,Description,Time (s)\n10,Turn,4\n10,Turn,3\n20,Deburr,2\n"
     answer = read(table, repeated_rows=how)
     assert (seconds(answer), set(each(answer, "cv"))) == (times, {None})
+
+
+def test_a_renamed_sheet_with_lower_headers_and_a_new_unit_is_read_with_warnings():
+    rows = [["Task", "Time", "Station"], ["Seat", 5, "A"], ["Spare", 9, "B"]]
+    mapping = read(xlsx([["All times in minutes"], *rows]), skip_rows="4")["mapping"] | {"sheet": "Week 1"}
+    answer = read(xlsx([["All times in seconds"], ["Week 2"], *(row[::-1] for row in rows)]), mapping)
+    assert seconds(answer) == [300]
+    assert all(
+        warned(answer, words) for words in ("“Week 1”", "to row 3", "in s, but the mapping made it min")
+    )
+
+
+def test_an_option_stands_in_for_a_column_that_is_gone(weekly):
+    assert seconds(read(WEEK.replace("Duur", "Tijd"), weekly, time_column="D")) == [2, 3]
+
+
+def test_a_mapping_by_hand_needs_no_letters():
+    stated = {"columns": [{"header": "Duur", "role": "time"}], "options": {"hours_per_day": 8}}
+    assert seconds(read("Task,Duur\nHull,2 days\nRig,1 shift\n", stated)) == [16 * 3600, 8 * 3600]

@@ -192,3 +192,38 @@ def test_percentages_under_a_bare_header():
 
 def test_a_benchmark_file_without_its_end_mark_gets_a_warning():
     assert warned(read_file(b"2\n4\n5\n1,2\n", "x.in2").imported(), "no end mark")
+
+
+def test_starts_and_finishes_by_the_clock():
+    table = "Task,Start,End\nSeat,23:58,00:01\nBox,00:01,00:03\n"
+    assert "option clock" in refusal(table)
+    assert seconds(read(table, clock="h:mm")) == [180, 120]
+
+
+def test_minutes_and_seconds_with_a_point_between():
+    assert seconds(read("Task,Time (mm.ss)\nSeat,1.20\nBox,0.45\n", clock="mm:ss")) == [80, 45]
+
+
+def test_rows_for_a_machine_and_its_operator_are_asked_about():
+    table = "Op,Description,Resource,Time\n10,Turn,Machine,40\n10,Turn,Labour,15\n"
+    table += "20,Mill,Machine,50\n20,Mill,Labour,9\n"
+    assert "option repeated_rows" in refusal(table)
+    assert seconds(read(table, repeated_rows="longest")) == [40, 50]
+    assert warned(read("Op,Description,Time\n10,Press,40\n10,Press,15\n"), "option repeated_rows")
+
+
+@pytest.mark.parametrize(
+    ("table", "ranges"),
+    [
+        ("Task,Time (s),,Task,Time (min)\nLoad,5,,Cut,1\nPack,6,,Fold,2\n", "“A:B”, “D:E”"),
+        ("Task,Time (s)\nLoad,5\nTask,Time (min)\nCut,1\n", "“A1:B2”, “A3:B4”"),
+    ],
+)
+def test_two_tables_on_a_sheet_are_offered_as_ranges(table, ranges):
+    assert ranges in refusal(table)
+
+
+def test_links_of_a_schedule():
+    table = "Id,Time,Predecessors\n1,5,\n2,6,1FS+2 mins\n"
+    assert each(read(table), "predecessors") == [None, ["1"]]
+    assert "overlap" in refusal(table.replace("FS", "SS"))

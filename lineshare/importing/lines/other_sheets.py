@@ -144,17 +144,19 @@ def _pairs_in_one_cell(side: Table, draft: Draft) -> bool:
     """A single column of cells such as 1;2 or A -> B."""
     if len(side.columns) != 1:
         return False
-    texts = [(row, side.text(row, side.columns[0])) for row in (side.header.row, *side.rows)]
-    ends = [(row, _ARROW.split(text.strip("()[]"))) for row, text in texts]
-    pairs = [(row, [draft.links.references.find(end) for end in own]) for row, own in ends if len(own) == 2]
-    if 2 * sum(all(pair) for _, pair in pairs) < max(2, len(texts)):
+    find, cells = draft.links.references.find, []
+    for row in (side.header.row, *side.rows):
+        text = side.text(row, side.columns[0])
+        parts = re.split("[;,]", text) if re.search("[>→]", text) else [text]
+        pairs = [[find(end) or "" for end in _ARROW.split(part.strip("()[] "))] for part in parts]
+        cells.append((row, pairs if all(len(pair) == 2 and all(pair) for pair in pairs) else []))
+    if 2 * sum(bool(pairs) for _, pairs in cells) < max(2, len(cells)):
         return False
-    found = {row.number: pair for row, pair in pairs if all(pair)}
-    for row in side.rows:
-        if row.number not in found:
+    for row, pairs in cells:
+        if not pairs and row is not side.header.row:
             side.fault(row, side.columns[0], "the cell does not name two tasks of the line.")
-    for earlier, later in found.values():
-        draft.links.add(earlier or "", later or "")
+        for earlier, later in pairs:
+            draft.links.add(earlier, later)
     side.use("pairs", side.columns[0])
     side.warn("In each cell, the first task comes before the second.")
     return True

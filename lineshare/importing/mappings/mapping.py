@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
-from marshmallow import fields
+from marshmallow import fields, pre_load
 
 from lineshare.formats.fields import Choice, Flag, Items, Part, Text, Whole
 from lineshare.formats.schema import StrictSchema
@@ -39,7 +39,7 @@ SHEET_ROLES = (
 class MappedColumnSchema(StrictSchema):
     """What one column holds."""
 
-    column = Text("Its letter.", shortest=1, longest=3, required=True)
+    column = Text("Its letter. It may be left out if there is a header.", shortest=1, longest=3)
     header = Text("If given, the column is found by it, and the import says so if it has moved or gone.")
     role = Choice(COLUMN_ROLES, "Several columns of times add up.", required=True)
     unit = Choice((*UNIT_SECONDS, "d"), "Of a column of times.")
@@ -69,6 +69,12 @@ class MappingSchema(StrictSchema):
     )
     options = Part(ImportOptionsSchema, "Any other options of the import.")
 
+    @pre_load
+    def _numbers_as_text(self, data: Any, **_: Any) -> Any:
+        if not isinstance(data, dict) or not isinstance(given := data.get("options"), dict):
+            return data
+        return data | {"options": {n: str(v) if type(v) in (int, float) else v for n, v in given.items()}}
+
 
 class GridRowSchema(StrictSchema):
     """One row of the table's sheet."""
@@ -91,8 +97,8 @@ class GridSchema(StrictSchema):
 class Stated(NamedTuple):
     """What the user says of a column."""
 
-    column: str
     role: str
+    column: str = ""
     header: str | None = None
     unit: str | None = None
 
@@ -105,6 +111,8 @@ class Mapping:
     is_complete: bool = False
     rows: tuple[dict[str, Any], ...] = ()
     sheets: dict[str, str] = field(default_factory=dict)
+    movable: frozenset[str] = frozenset()
+    """The options that give way if the columns' headers are found elsewhere."""
 
     def __bool__(self) -> bool:
         return bool(self.columns or self.rows or self.sheets)
@@ -113,7 +121,7 @@ class Mapping:
 def edited(document: dict[str, Any], edits: Options) -> tuple[Mapping, Options]:
     """A checked mapping with the options applied to it."""
     columns = [Stated(**each) for each in document.get("columns", ())]
-    if "time_unit" in edits:
+    if "time_unit" in edits or "time_unit" in document.get("options", ()):
         columns = [
             each._replace(unit=None) if each.role in ("time", "start", "finish", *SERIES) else each
             for each in columns
@@ -121,7 +129,11 @@ def edited(document: dict[str, Any], edits: Options) -> tuple[Mapping, Options]:
     taken = {option_of(each.role) for each in columns}
     own = {name: value for name, value in document.get("options", {}).items() if name not in taken}
     is_complete = document.get("other_columns") == NO_COLUMN
-    mapping = Mapping(tuple(columns), is_complete, document.get("rows", ()), document.get("sheets", {}))
+    # A column whose role an option has taken over need not be there.
+    columns = [each._replace(role=NO_COLUMN) if option_of(each.role) in edits else each for each in columns]
+    movable = {"sheet", "header_row"} - edits.keys() if any(each.header for each in columns) else set()
+    rows, sheets = document.get("rows", ()), document.get("sheets", {})
+    mapping = Mapping(tuple(columns), is_complete, rows, sheets, frozenset(movable))
     return mapping, own | dict(_as_options(document)) | edits
 
 

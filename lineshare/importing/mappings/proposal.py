@@ -43,10 +43,11 @@ def proposal(
             for name, role in roles.items()
             if name not in (sheet.name, LIST_BELOW) and role in SHEET_ROLES
         }
+    in_columns = ("time_unit",) if table and table.units_read else ()
     document["options"] = {
         name: value
         for name, value in options.items()
-        if name not in _OWN_FIELDS and (value.lower() == NO_COLUMN or "_column" not in name)
+        if name not in (*_OWN_FIELDS, *in_columns) and (value.lower() == NO_COLUMN or "_column" not in name)
     }
     return document
 

@@ -8,7 +8,7 @@ from math import inf
 
 from lineshare.importing.options import Ambiguous, Options, Reading, quoted
 from lineshare.importing.sources.sheet import MAX_COLUMNS, Cell, Row, Sheet, as_text, column_letter
-from lineshare.importing.tables.header import HEADER_SEARCH_ROWS, find_header, holds_a_table
+from lineshare.importing.tables.header import HEADER_SEARCH_ROWS, TASK_ROLES, find_header, holds_a_table
 from lineshare.importing.tables.values import is_figure
 from lineshare.importing.vocabulary import meaning
 
@@ -101,6 +101,11 @@ def _own_columns(sheet: Sheet, options: Options, reading: Reading) -> str | None
     timed = [
         (block, i) for block in blocks for i in block if meaning(header.texts[i]).role == "time" and filled[i]
     ]
+
+    tables = [b for b, _ in timed if any(meaning(header.texts[i]).role in TASK_ROLES for i in b)]
+    if len({tuple(row.cell(block[0]) for row in header.below) for block in tables}) > 1:
+        ranges = dict.fromkeys(f"{column_letter(block[0])}:{column_letter(block[-1])}" for block in tables)
+        raise Ambiguous("The sheet has several tables side by side.", "range", ranges)
 
     def is_another(block: list[int]) -> bool:
         rows = filled[block[0]]

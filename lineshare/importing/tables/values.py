@@ -124,6 +124,8 @@ class Numbers:
     def _with_units(self, text: str) -> Time | None:
         parts = _WITH_UNIT.findall(text)
         units = [_PRIMES.get(word) or unit_named(word) or "" for _, word in parts]
+        if len(parts) == 1 and key(parts[0][1]) in WORDS["days"]:
+            units = ["d"]
         if not parts or _WITH_UNIT.sub("", text) or not all(units) or len(set(units)) < len(units):
             return None
         values = [self._number(figure) for figure, _ in parts]

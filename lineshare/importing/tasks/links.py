@@ -15,6 +15,8 @@ from lineshare.importing.vocabulary import WORDS, key
 from lineshare.model.errors import InvalidInput
 
 _MAX_LINKS = 500_000
+# As project software writes a link, with its kind and lag: 4FS+2 mins.
+_OF_A_SCHEDULE = re.compile(r"([0-9]+)(FS|SS|FF|SF)(?: ?[+-].*)?")
 _COMMA = re.compile("[,;|、，；]")
 _WRAPPING = " []{}()'\""
 
@@ -70,6 +72,10 @@ class References:
 
     def _listed(self, text: str) -> Iterator[str]:
         for part in _COMMA.split(text):
+            if (link := _OF_A_SCHEDULE.fullmatch(part.strip())) and not self.find(part.strip()):
+                if link[2] != "FS":
+                    raise Unreadable(f"{quoted([part.strip()])} lets tasks overlap, which a line cannot do.")
+                part = link[1]
             if found := self.find(part.strip()) or self.find(part.strip(_WRAPPING)):
                 yield found
                 continue

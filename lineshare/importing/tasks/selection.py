@@ -4,8 +4,10 @@ from itertools import pairwise
 
 from lineshare.importing import vocabulary
 from lineshare.importing.options import Ambiguous, quoted
-from lineshare.importing.sources.sheet import Row, as_text, shown
+from lineshare.importing.sources.sheet import Row, as_text, column_letter, shown
+from lineshare.importing.tables.header import known_headers
 from lineshare.importing.tables.table import Column, Table, headers, row_spans
+from lineshare.importing.tables.values import is_figure
 from lineshare.importing.tasks.time_column import TimeColumn
 from lineshare.importing.tasks.times import Times
 
@@ -23,6 +25,10 @@ def drop_stray_rows(table: Table) -> None:
             reasons[row.number] = "named in skip_rows"
         elif filled == header:
             reasons[row.number] = _HEADERS_AGAIN
+        elif not any(map(is_figure, filled)) and _heads_another_table(table, row):
+            last, end = column_letter(len(table.header.texts) - 1), table.rows[-1].number
+            ranges = [f"A{table.header.row.number}:{last}{row.number - 1}", f"A{row.number}:{last}{end}"]
+            raise Ambiguous(f"Row {row.number} heads another table.", "range", ranges)
         elif len(filled) == 1 and as_text(filled[0]).startswith("# "):
             reasons[row.number] = "a comment"
     if again := next((number for number, reason in reasons.items() if reason == _HEADERS_AGAIN), None):
@@ -32,6 +38,13 @@ def drop_stray_rows(table: Table) -> None:
         )
     table.leave_out(reasons)
     _check_widths(table)
+
+
+def _heads_another_table(table: Table, row: Row) -> bool:
+    """Its header of the times has another unit."""
+    pairs = [(c.meaning, vocabulary.meaning(as_text(row.cell(c.index)))) for c in table.columns]
+    differs = any(own.role == other.role == "time" and own.unit != other.unit for own, other in pairs)
+    return differs and known_headers(row, table.options) > 1 and row is not table.rows[0]
 
 
 def _check_widths(table: Table) -> None:

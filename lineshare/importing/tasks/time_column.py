@@ -15,6 +15,7 @@ from lineshare.importing.tables.values import Time, Unreadable, is_blank, is_fig
 
 _HEADINGS = ("time", "other_time", "cycle")
 _MOST_TITLE_CELLS = 20
+_DAY = 86_400
 
 
 class Seconds(NamedTuple):
@@ -34,7 +35,7 @@ class TimeColumn:
         self.table, self.column = table, column
         self.unit_column: Column | None = _unit_column(table, column)
         self._given_unit = table.units.get(column.index) or (None if like else table.options.get("time_unit"))
-        self.unit: str | None = self._given_unit or _stated_unit(table, column)
+        self.unit: str | None = self._given_unit or stated_unit(table, column)
         if like is not None and not self._given_unit:
             self.unit = column.meaning.unit or like.unit
             self.unit_column = None if column.meaning.unit else like.unit_column
@@ -79,20 +80,42 @@ class TimeColumn:
 
     def _read(self, row: Row) -> Seconds | None:
         if self.start:
-            return _between(self.start._own_part(row), self._own_part(row))
+            return self._since(self.start, row)
         parts = [part for source in (self, *self.added) if (part := source._own_part(row))]
         if len(parts) < 2:
             return parts[0] if parts else None
         values, roundings, units = zip(*parts, strict=True)
         return Seconds(sum(values), sum(roundings), units[0] if len(set(units)) == 1 else "s")
 
+    def _since(self, starts: "TimeColumn", row: Row) -> Seconds | None:
+        written, start, finish = self.written(row), starts._own_part(row), self._own_part(row)
+        if not (written and finish):
+            return None
+        if start is None:
+            raise Unreadable("the task has no start.")
+        if written.colons == 1 and "clock" not in self.table.options:
+            cause = (
+                f"{quoted([self.table.text(row, self.column)])} may be a time of day, or a watch's reading."
+            )
+            raise Ambiguous(cause, "clock", ("h:mm", "mm:ss"))
+        is_overnight = written.colons and start.value - finish.value > _DAY / 2
+        if (seconds := finish.value + _DAY * is_overnight - start.value) < 0:
+            raise Unreadable("the task finishes before it starts.")
+        if seconds > _DAY / 2 and isinstance(row.cell(self.column.index), DateCell):
+            self.table.warn(f"Row {row.number} lasts {seconds / 3600:,.1f} h, nights and breaks included.")
+        return finish._replace(value=round(seconds, 6))
+
     def _own_part(self, row: Row) -> Seconds | None:
         time = self.written(row)
         if time is None:
             return None
         if time.value and not time.unit and self.column.meaning.is_clock and not self._given_unit:
+            minutes, seconds = divmod(round(100 * time.value, 4), 100)
+            if self.table.options.get("clock") == "mm:ss" and seconds < 60:
+                return Seconds(60 * minutes + seconds, 0.5, "s")
             raise Unreadable(
-                f"{time.value:g} is not written as 1:30. Retype it, or set the option time_unit."
+                f"{time.value:g} is not written as 1:30. Retype it, or set the option time_unit; or the "
+                "option clock to mm:ss, if the point stands for the colon."
             )
         cell = row.cell(self.column.index)
         shown = cell.unit if isinstance(cell, Measure) and not self._given_unit else None
@@ -151,16 +174,12 @@ class TimeColumn:
         return unit
 
 
-def _between(start: Seconds | None, finish: Seconds | None) -> Seconds | None:
-    if finish and (start is None or finish.value < start.value):
-        raise Unreadable("the task has no start." if start is None else "the task finishes before it starts.")
-    return start and finish and finish._replace(value=round(finish.value - start.value, 6))
-
-
 @lru_cache(maxsize=256)
 def _unit_in_cell(text: str) -> tuple[str | None, int]:
     """The unit in `min` or `min/dozen`, and the number of units that it is for."""
     said = vocabulary.meaning(text)
+    if vocabulary.key(text) in vocabulary.WORDS["days"]:
+        return "d", 1
     if (unit := vocabulary.unit_named(text)) or not said.quantity:
         return unit, 1
     return said.unit if said.unit in UNIT_SECONDS else None, said.quantity
@@ -182,7 +201,8 @@ def _quantity_in_title(table: Table) -> int | None:
     )
 
 
-def _stated_unit(table: Table, column: Column) -> str | None:
+def stated_unit(table: Table, column: Column) -> str | None:
+    """What the file says of the whole column."""
     if column.meaning.unit:
         return column.meaning.unit
     if column.meaning.term in table.headers_in_minutes:

@@ -38,15 +38,19 @@ def fold_repeated_timings(table: Table, times: Times) -> None:
     counts = Counter(keys.values())
     cycle = _cycle_column(table, keys)
     all_repeat = min(counts.values()) > 1
-    if wanted in ("longest", "sum") or (wanted is None and cycle is None):
-        cycle, operations = None, _rows_of_one_operation(table, keys)
+    is_counted = cycle and any(map(str.isdecimal, "".join(table.entries(cycle))))
+    if wanted in ("longest", "sum") or (wanted is None and not is_counted):
+        operations = _rows_of_one_operation(table, keys)
         if operations and wanted is None:
             cause = (
                 f"Rows {operations[0][0].number} and {operations[0][1].number} are one operation. Where they "
                 "are a machine and its operator, who work at once, the longest counts."
             )
-            raise Ambiguous(cause, "repeated_rows", ("longest", "sum", "tasks"))
-        if operations:
+            question = Ambiguous(cause, "repeated_rows", ("longest", "sum", "mean", "tasks"))
+            if any(_names_a_resource(row) for row in operations[0]):
+                raise question
+            table.warn(question.faults[0].detail)
+        elif operations:
             table.fold({first.number: later for first, *later in operations})
             return
     is_observed = vocabulary.stage_of_time(times.sources[0].column.header) == "observed"
@@ -71,17 +75,25 @@ def fold_repeated_timings(table: Table, times: Times) -> None:
         return
     table.warn(
         f"Rows of one task{f', told apart by {quoted([cycle.header])},' if cycle else ''} were read as its "
-        "timings, which give its mean and cv. If each is a task, set the option repeated_rows to tasks."
+        "timings, which give its mean and cv. If each is a task, set the option repeated_rows to tasks; "
+        "if they are a machine and its operator, to longest."
     )
 
 
 def _rows_of_one_operation(table: Table, keys: dict[int, _Key]) -> list[list[Row]]:
     """Neighbours with the same name and the same number, as an ERP lists an operation's resources."""
     has_names = table.candidates("name", "name", "task", "process")
-    numbers = table.candidates("sequence") or table.candidates("id") if has_names else []
+    codes = [column for column in table.with_role("task", "number") if table.is_numeric(column)]
+    numbers = [*table.candidates("sequence"), *table.candidates("id"), *codes]
+    numbers = numbers if set(has_names) - set(numbers) else []
     texts = {at: table.text(table.rows[at], numbers[0]) for at in keys} if numbers else {}
     runs = groupby((at for at in texts if texts[at]), lambda at: (keys[at], texts[at]))
     return [rows for _, run in runs if len(rows := [table.rows[at] for at in run]) > 1]
+
+
+def _names_a_resource(row: Row) -> bool:
+    """Such as Labour or Operator."""
+    return any(vocabulary.meaning(as_text(cell)).role in ("time", "operator") for cell in row.cells)
 
 
 def _is_summary(row: Row) -> bool:

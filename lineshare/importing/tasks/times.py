@@ -12,7 +12,7 @@ from lineshare.importing.options import UNIT_SECONDS, Ambiguous, quoted
 from lineshare.importing.sources.sheet import Measure, Row, as_text
 from lineshare.importing.tables.table import Column, Table, headers, letters
 from lineshare.importing.tables.values import Unreadable
-from lineshare.importing.tasks.time_column import TimeColumn
+from lineshare.importing.tasks.time_column import TimeColumn, stated_unit
 from lineshare.model.errors import InvalidInput
 from lineshare.model.limits import MAX_TASKS
 
@@ -166,6 +166,7 @@ def _no_times(table: Table) -> Ambiguous:
     figures = [c for c in table.with_role(None, "cycle", "rate") if _holds_times(table, c)]
     are_kinds = any(column.meaning.term in vocabulary.WORDS["kind_of_work"] for column in parts)
     cause, sums = "No column of task times was found.", ["+".join(headers(parts))] * (len(parts) > 1)
+    figures.sort(key=lambda column: column.meaning.unit is None)
     others = [column for column in figures if column.meaning.role is None]
     if len(others) > 1 and not are_kinds:
         if _are_alike(table, others):
@@ -195,7 +196,8 @@ def _holds_times(table: Table, column: Column) -> bool:
 def _are_alike(table: Table, columns: list[Column]) -> bool:
     """Models take about as long as each other; a count or an id beside a time does not."""
     means = [fmean(filter(None, _figures_in(table, column))) for column in columns]
-    return max(means) <= _MOST_APART * min(means)
+    has_one_unit = len({column.meaning.unit for column in columns}) == 1
+    return has_one_unit and max(means) <= _MOST_APART * min(means)
 
 
 def _several_times(cause: str, columns: list[Column], sums: list[str]) -> Ambiguous:
@@ -381,6 +383,9 @@ def warn_of_unit(table: Table, times: Times) -> None:
         table.warn(
             "The table states no time unit, so seconds were assumed. The option time_unit sets another."
         )
+    elif (own := table.units.get(source.column.index)) and (said := stated_unit(table, source.column)):
+        if own != said and said in UNIT_SECONDS:
+            table.warn(f"The file has {header} in {said}, but the mapping made it {own}.")
     elif given and stated and given != stated:
         table.warn(f"The header {header} says {stated}, but the option time_unit made it {given}.")
     elif source.unit and not (given or stated or source.unit_column or source.column.index in table.units):

@@ -89,9 +89,11 @@ function remember({ filename, options, edits, kind, answer, draftId }) {
 // Options that the sheet has controls for become a part of the mapping, so that they do not outrank those.
 function sheet({ mapping, grid }) {
   if (!grid) return null;
-  const isOnSheet = ([name]) => /_columns?$|^(header_row|sheet|transpose|repeated_rows|skip_rows|keep_rows)$/.test(name);
+  const isOnSheet = ([name]) =>
+    /_columns?$|^(header_row|sheet|transpose|repeated_rows|time_unit|skip_rows|keep_rows)$/.test(name);
   const given = Object.entries(source.options);
-  const isChosen = ({ role }) => given.some(([name]) => name.startsWith(`${role.replace("_time", "")}_column`));
+  const isChosen = ({ role, unit }) =>
+    given.some(([name]) => name.startsWith(`${role.replace("_time", "")}_column`) || (unit && name === "time_unit"));
   const { sheet, header_row, transpose, rows, columns = [], options } = mapping;
   const stated = columns.filter((each) => isChosen(each) || source.edits.columns?.some(({ column }) => column === each.column));
   const repeats = options.repeated_rows ? { repeated_rows: options.repeated_rows } : {};
