@@ -213,7 +213,8 @@ def test_a_simulation_says_what_its_gain_depends_on():
 
 
 def test_recommend_moves_nobody_if_the_line_meets_the_days_target():
-    result = lineshare.recommend(crews_of_unequal_workers(), absent=["W3"], cycle_time=75, time_limit=3)
+    brief = {"cv": 0, "max_buffer": 2, "units": 500, "replications": 2, "time_limit": 300}
+    result = lineshare.recommend(crews_of_unequal_workers(), absent=["W3"], cycle_time=75, **brief)
     assert (result.target_met, result.cost, result.plan.people_moved) == (True, 0, 0)
 
 

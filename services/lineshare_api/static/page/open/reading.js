@@ -177,6 +177,9 @@ export function readingNotes() {
   const { answer, filename } = source;
   const { warnings, takt, headers } = answer;
   // A takt belongs to the question, so it is applied only on request.
+  // A sheet that was read beyond doubt would only push the board off the screen.
+  const isInDoubt =
+    warnings.some((each) => each.includes(" option ")) || Object.keys({ ...source.edits, ...source.options }).length > 0;
   const useTakt = () => edit("the takt", (work) => (work.takt = { time: takt }));
   return h(
     "div",
@@ -186,13 +189,13 @@ export function readingNotes() {
         "details",
         {
           id: "how",
-          open: source.isOpen ?? (warnings.length > 0 || Object.keys(source.edits).length > 0),
+          open: source.isOpen ?? (warnings.length > 0 || isInDoubt),
           ontoggle: ({ target }) => (source.isOpen = target.open),
         },
         h("summary", {}, `How ${filename} was read`, warnings.length > 0 && `: ${count(warnings.length, "note")}`),
         bullets(warnings.map(inWords), { id: "warnings", class: "warnings" }),
         headers && h("p", { id: "read" }, provenance(answer)),
-        headers && sheet(answer),
+        headers && h("details", { open: isInDoubt }, h("summary", {}, "The sheet"), sheet(answer)),
         headers && optionsForm(),
       ),
     takt && !taktOf(draft.work) && h("p", {}, button(`Use ${figure(takt)} ${unitOf(answer.line)} as the takt`, useTakt)),
