@@ -58,7 +58,10 @@ def write_html(study: Study) -> bytes:
         basis=summary.basis(study),
         changes={topic: list(listed) for topic, listed in groupby(changes, lambda change: change.topic)},
         total_cost=sum(change.cost or 0 for change in changes),
-        means={"People": tables.people(study), "Machines": tables.equipment(study)},
+        means={
+            "People": tables.people(study, changes_only=bool(study.absent)),
+            "Machines": tables.equipment(study),
+        },
         yamazumi=Yamazumi(study),
         chart=frontier.frontier_chart(points, chosen, unit, study.target) if len(points) > 1 else None,
         listed=[

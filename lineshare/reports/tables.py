@@ -119,7 +119,7 @@ def work(study: Study) -> list[Row]:
     )
 
 
-def people(study: Study) -> list[Row]:
+def people(study: Study, *, changes_only: bool = False) -> list[Row]:
     """A row for each worker; without names, for each station's operators if the plan chose or has several."""
     idle = {station["id"]: station.get("idle") for station in study.of_plan("stations")}
     if not study.line.workers and (
@@ -138,6 +138,7 @@ def people(study: Study) -> list[Row]:
             "Cost of training": sum(task["cost"] or 0 for task in each["learns"]) or None,
         }
         for each in study.of_plan("people")
+        if not changes_only or each["learns"] or each["station"] != each["home"]
     )
 
 

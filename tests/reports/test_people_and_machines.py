@@ -44,3 +44,9 @@ def test_no_card_names_an_absent_worker_and_its_loads_are_the_plans(kind, fields
     assert all(FORMATS[name].write(today) for name in FORMATS)
     assert absent not in [worker.id for card in today.cards for worker in card.place.site.crew]
     assert [p.load for p in today.planned] == pytest.approx([s["load"] for s in today.plan["stations"]])
+
+
+def test_the_report_for_an_absence_lists_only_those_whose_work_changes():
+    page = FORMATS["html"].write(study(line=LINE, budget=80, **TODAY)).decode()
+    people = page.partition(">People</h2>")[2].partition("</table>")[0]
+    assert ("W3" in people, "W1" in people) == (True, False)
