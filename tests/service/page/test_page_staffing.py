@@ -44,7 +44,7 @@ def test_a_plan_for_an_absence_goes_on_the_board_and_into_a_simulation(page, loc
     enter(page, "Budget", 10)
     plan = local.job(run(page))["result"]["plan"]
     assert (plan["cycle_time"], plan["empty_stations"]) == (35, ["S2"])
-    expect(page.locator("#report #people")).to_contain_text("W0")
+    expect(page.locator("#report #people")).to_contain_text("W3")
     press(page, "Edit on the board")
     until_checked(page)
     assert board(page) == {"S1": ["A"], "S2": [], "S3": ["B", "C"]}
