@@ -1551,6 +1551,14 @@ paths:
           maxLength: 200
         required: false
       - in: query
+        name: category_column
+        description: The column that says whether a task adds value, is necessary or is waste.
+        schema:
+          type: string
+          minLength: 0
+          maxLength: 200
+        required: false
+      - in: query
         name: product_column
         description: The column of products.
         schema:
@@ -2282,6 +2290,16 @@ components:
           minimum: 0.0
           maximum: 1000000000000.0
           description: 'An ergonomic score, which max_strain limits. Default: 0.'
+        category:
+          type:
+          - string
+          - 'null'
+          enum:
+          - value_added
+          - necessary
+          - waste
+          - null
+          description: value_added, necessary or waste. It colours the charts.
       required:
       - id
       additionalProperties: false
@@ -2742,6 +2760,111 @@ components:
           type: boolean
           description: 'If false, a plan only starts from here, and may undo the edit. Default: true.'
       additionalProperties: false
+    BoardTask:
+      type: object
+      properties:
+        id:
+          type:
+          - string
+          - integer
+          minLength: 1
+          maxLength: 200
+        station:
+          type:
+          - string
+          - integer
+          minLength: 1
+          maxLength: 200
+          description: Where the board has it, if that is not its home or it is shared.
+        share:
+          type: number
+          minimum: 0.0
+          maximum: 1.0
+          description: The part of the units that this station does. The next does the rest.
+        pinned:
+          type: boolean
+          description: Whether a plan must leave it there.
+      required:
+      - id
+      additionalProperties: false
+    BoardStation:
+      type: object
+      properties:
+        id:
+          type:
+          - string
+          - integer
+          minLength: 1
+          maxLength: 200
+        operators:
+          type: integer
+          minimum: 1
+          maximum: 100
+        workers:
+          type: array
+          minItems: 0
+          maxItems: 2000
+          items:
+            type:
+            - string
+            - integer
+            minLength: 1
+            maxLength: 200
+        unused:
+          type: boolean
+          description: Whether the board leaves it out.
+      required:
+      - id
+      additionalProperties: false
+    Answer:
+      type: object
+      properties:
+        id:
+          type:
+          - string
+          - integer
+          minLength: 1
+          maxLength: 200
+        values:
+          type: array
+          minItems: 0
+          maxItems: 2000
+          items:
+            type: string
+            minLength: 0
+            maxLength: 15000
+      required:
+      - id
+      additionalProperties: false
+    Board:
+      type: object
+      properties:
+        format:
+          type: integer
+          minimum: 1
+          maximum: 1
+          description: The version of this form.
+        tasks:
+          type: array
+          minItems: 0
+          maxItems: 20000
+          description: In working order.
+          items:
+            $ref: '#/components/schemas/BoardTask'
+        stations:
+          type: array
+          minItems: 0
+          maxItems: 2000
+          items:
+            $ref: '#/components/schemas/BoardStation'
+        form:
+          type: array
+          minItems: 0
+          maxItems: 200
+          description: The takt, and the form of the next job.
+          items:
+            $ref: '#/components/schemas/Answer'
+      additionalProperties: false
     SolveRequest:
       type: object
       properties:
@@ -2890,6 +3013,9 @@ components:
           description: Changes made by hand, to go on from. Gain and cost count from the line as it stands.
           items:
             $ref: '#/components/schemas/Edit'
+        board:
+          description: Kept with the request, for the page to open. It changes no result.
+          $ref: '#/components/schemas/Board'
         label:
           type:
           - string
@@ -3422,6 +3548,7 @@ components:
           - deviation
           - shareable
           - pinned
+          - category
           - product
           - deleted
           - fixed
@@ -3660,6 +3787,11 @@ components:
           minLength: 0
           maxLength: 200
           description: The column that says whether a task must stay at its station.
+        category_column:
+          type: string
+          minLength: 0
+          maxLength: 200
+          description: The column that says whether a task adds value, is necessary or is waste.
         product_column:
           type: string
           minLength: 0
@@ -4223,6 +4355,9 @@ components:
           minimum: 1
           maximum: 1000000000
           description: 'rotation: the units between two moves. Default: 100.'
+        board:
+          description: Kept with the request, for the page to open. It changes no result.
+          $ref: '#/components/schemas/Board'
         label:
           type:
           - string
@@ -4808,6 +4943,9 @@ components:
           maximum: 3600.0
           description: 'Seconds after which the best design so far is given. Default: 30.'
           exclusiveMinimum: 0.0
+        board:
+          description: Kept with the request, for the page to open. It changes no result.
+          $ref: '#/components/schemas/Board'
         label:
           type:
           - string
@@ -5245,6 +5383,11 @@ components:
           - number
           - 'null'
           description: The production time for that demand, in the line's unit.
+        board:
+          description: Of a workbook that lineshare saved.
+          anyOf:
+          - $ref: '#/components/schemas/Board'
+          - type: 'null'
         other_sheets:
           type: object
           description: 'For each other sheet that was read: what it gave, such as precedence.'
@@ -5267,8 +5410,16 @@ components:
     ExportRequest:
       type: object
       properties:
+        board:
+          description: Kept with the request, for the page to open. It changes no result.
+          $ref: '#/components/schemas/Board'
         line:
           $ref: '#/components/schemas/Line'
+        cycle_time:
+          type: number
+          maximum: 1.0e+18
+          description: The takt time.
+          exclusiveMinimum: 0.0
         demand:
           type: number
           minimum: 0.0

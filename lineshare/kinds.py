@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 from marshmallow import Schema
 
 from lineshare.formats import schema
+from lineshare.formats.board import WithBoardSchema
 from lineshare.formats.recommend import RECOMMEND_EXAMPLE, RecommendRequestSchema, RecommendResultSchema
 from lineshare.formats.simulate import SIMULATE_EXAMPLE, SimulateRequestSchema, SimulateResultSchema
 from lineshare.formats.solve import SOLVE_EXAMPLE, SolveRequestSchema, SolveResultSchema
@@ -43,6 +44,9 @@ class Kind:
 
     def load(self, document: Any) -> Request:
         """The checked request in a JSON document; raises `InvalidInput` with every fault."""
+        if isinstance(document, dict) and "board" in document:
+            document = dict(document)
+            schema.load(WithBoardSchema, {"board": document.pop("board")})
         request: Request = schema.load(self.request_schema, document)
         return request
 

@@ -15,6 +15,7 @@ from lineshare.formats.schema import StrictSchema, TerseSchema, refuse
 from lineshare.model import limits
 from lineshare.model.errors import name_some
 from lineshare.model.line import (
+    CATEGORIES,
     DEFAULT_BUFFER,
     SECONDS_PER_UNIT,
     Equipment,
@@ -87,6 +88,7 @@ class TaskSchema(TerseSchema):
         high=limits.MAX_COST,
         synonyms="ergonomic score, ergo score, ergonomics, strain score, strain index, RULA, REBA, EAWS",
     )
+    category = Choice(CATEGORIES, "value_added, necessary or waste. It colours the charts.", allow_none=True)
 
 
 def _task(data: dict[str, Any]) -> Task:

@@ -10,6 +10,7 @@ from typing import Any
 from marshmallow import fields
 
 from lineshare.formats.benchmark_files import benchmark_warnings, read_benchmark_file
+from lineshare.formats.board import BoardSchema
 from lineshare.formats.fields import Items, Number, Part, Text, Whole
 from lineshare.formats.json_text import parse_json
 from lineshare.formats.line import LineSchema
@@ -61,6 +62,7 @@ class ImportSchema(StrictSchema):
     )
     demand = Number("With horizon: what a saved line's takt comes from.", allow_none=True)
     horizon = Number("The production time for that demand, in the line's unit.", allow_none=True)
+    board = Part(BoardSchema, "Of a workbook that lineshare saved.", allow_none=True)
     other_sheets = fields.Dict(
         fields.String(),
         fields.String(),

@@ -69,6 +69,7 @@ class ImportOptionsSchema(StrictSchema):
     deviation_column = option("The column of standard deviations, which give cv.")
     shareable_column = option("The column that says whether a task may be shared.")
     pinned_column = option("The column that says whether a task must stay at its station.")
+    category_column = option("The column that says whether a task adds value, is necessary or is waste.")
     product_column = option("The column of products.")
     deleted_column = option("The column that marks deleted rows.")
     fixed_column = option("The column that marks times spent once per order.")
@@ -107,6 +108,7 @@ class Reading:
     takt: float | None = None
     demand: float | None = None
     horizon: float | None = None
+    board: dict[str, Any] | None = None
     other_sheets: dict[str, str] = field(default_factory=dict)
     left_out: list[dict[str, Any]] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)

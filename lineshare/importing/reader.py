@@ -29,7 +29,7 @@ from lineshare.importing.options import (
 )
 from lineshare.importing.saved.layout import IN_A_REPORT
 from lineshare.importing.saved.plan_sheet import plan_header, station_speeds, with_each_task_once
-from lineshare.importing.saved.saved_line import Reshaped, read_saved_line, saved_sheets
+from lineshare.importing.saved.saved_line import Reshaped, read_saved_line, saved_sheets, without_board
 from lineshare.importing.sources.sheet import Row, Sheet, as_text
 from lineshare.importing.tables.framing import framed
 from lineshare.importing.tables.header import HEADER_SEARCH_ROWS, TASK_ROLES
@@ -100,6 +100,8 @@ class _Reader:
             self._options = options = {name: value for name, value in options.items() if name != "sheet"}
             sheets = read_sheets(data, is_workbook, options, reading)
         saved = saved_sheets(sheets)
+        if saved:
+            sheets = without_board(sheets, reading)
         if saved and reading.sheet in (None, saved["Tasks"].name):
             self.sheet, reading.sheet = saved["Tasks"], saved["Tasks"].name
             if reading.sheet == IN_A_REPORT["Tasks"]:

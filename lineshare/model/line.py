@@ -11,6 +11,7 @@ from lineshare.model.features import PASSIVE
 
 SECONDS_PER_UNIT = {"s": 1.0, "min": 60.0, "h": 3600.0}
 DEFAULT_BUFFER = 2
+CATEGORIES = {"value_added": "Value added", "necessary": "Necessary", "waste": "Waste"}
 
 
 @dataclass(frozen=True, slots=True)
@@ -35,6 +36,7 @@ class Task:
     needs: tuple[str, ...] = field(default=(), metadata=PASSIVE)
     allowed_stations: tuple[str, ...] | None = None
     strain: float = field(default=0.0, metadata=PASSIVE)
+    category: str | None = field(default=None, metadata=PASSIVE)
 
     @property
     def cost_if_shared(self) -> float:

@@ -10,10 +10,11 @@ from marshmallow import validates_schema
 from werkzeug.exceptions import RequestEntityTooLarge
 from werkzeug.formparser import FormDataParser
 
+from lineshare.formats.board import BoardSchema, WithBoardSchema
 from lineshare.formats.fields import Number, Part, Text
 from lineshare.formats.json_text import parse_json
 from lineshare.formats.line import LineSchema
-from lineshare.formats.schema import StrictSchema, dump, load, refuse
+from lineshare.formats.schema import dump, load, refuse
 from lineshare.formats.solve import SOLVE_EXAMPLE
 from lineshare.formats.takt import takt_faults
 from lineshare.importing.files import ImportSchema, parse_mapping, read_file
@@ -41,10 +42,11 @@ class ImportQuerySchema(ImportOptionsSchema):
     mapping = Text("The JSON text of an answer's `mapping`. Send a long one as a field of the form.")
 
 
-class ExportRequestSchema(StrictSchema):
-    """A line to save, and what its takt time comes from."""
+class ExportRequestSchema(WithBoardSchema):
+    """A line to save, with its takt time or what that comes from."""
 
     line = Part(LineSchema, required=True)
+    cycle_time = Number("The takt time.", positive=True, high=MAX_AMOUNT)
     demand = Number("With horizon: the units to make.", low=0, high=MAX_AMOUNT)
     horizon = Number(
         "With demand: the production time, in the line's time unit.", positive=True, high=MAX_AMOUNT
@@ -102,8 +104,8 @@ def export_line() -> Response:
     body = inputs.json_bytes()
     with service().heavy_work():
         target = load(ExportRequestSchema, parse_json(body))
-        line = target.pop("line")
-        response = Response(write_workbook(dump(LineSchema, line), target), mimetype=MEDIA_TYPE)
+        line, board = target.pop("line"), dump(BoardSchema, target.pop("board", {}))
+        response = Response(write_workbook(dump(LineSchema, line), target, board), mimetype=MEDIA_TYPE)
     response.headers["Content-Disposition"] = f'attachment; filename="{file_name(line.name, "line.xlsx")}"'
     return response
 

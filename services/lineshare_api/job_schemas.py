@@ -4,6 +4,7 @@ from datetime import UTC
 
 from marshmallow import Schema, fields, validate
 
+from lineshare.formats.board import WithBoardSchema
 from lineshare.formats.fields import Choice, Flag, Items, Number, Part, Text, Whole
 from lineshare.formats.schema import StrictSchema
 from lineshare.kinds import KINDS
@@ -64,7 +65,7 @@ class JobSummarySchema(StrictSchema):
 
 # Named as the requests are, since generated clients name their classes after the spec.
 SUBMIT_SCHEMAS: dict[str, type[Schema]] = {
-    kind.name: type(kind.request_schema.__name__, (LabelSchema, kind.request_schema), {})
+    kind.name: type(kind.request_schema.__name__, (LabelSchema, WithBoardSchema, kind.request_schema), {})
     for kind in KINDS.values()
 }
 JOB_SCHEMAS: dict[str, type[Schema]] = {

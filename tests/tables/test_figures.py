@@ -101,3 +101,14 @@ def test_a_report_lists_every_figure_of_a_task_and_every_limit():
 
 def test_every_limit_is_a_keyword_of_the_library():
     assert RestrictionFields.__annotations__.keys() == RestrictionsSchema().fields.keys()
+
+
+@pytest.mark.parametrize("header", ["Category", "VA/NVA", "Wertschöpfung", "Type"])
+def test_a_column_of_categories_is_known_by_its_cells(header):
+    answer = read(f"Task,Time (s),{header}\nA,10,VA\nB,12,Necessary NVA\nC,5,non-value added\nD,3,\n")
+    assert each(answer, "category") == ["value_added", "necessary", "waste", None]
+
+
+def test_another_kind_of_category_is_left_alone_and_a_stray_word_is_refused():
+    assert each(read("Task,Time (s),Category\nA,10,Mechanical\nB,12,Waste\n"), "category") == [None, None]
+    assert "Row 4" in refusal("Task,Time (s),Category\nA,10,VA\nB,12,Waste\nC,3,Muri\n")

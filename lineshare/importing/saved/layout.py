@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
+from lineshare.formats.board import AnswerSchema, BoardStationSchema, BoardTaskSchema
 from lineshare.formats.fields import ById
 from lineshare.formats.line import (
     EquipmentSchema,
@@ -54,6 +55,11 @@ LISTINGS = {
     "Equipment": _listing("equipment", EquipmentSchema),
     "Workers": _listing("workers", WorkerSchema),
 }
+BOARD = {
+    "Board": _listing("tasks", BoardTaskSchema),
+    "Board stations": _listing("stations", BoardStationSchema),
+    "Board form": _listing("form", AnswerSchema),
+}
 GROUPS = _headers(LineSchema, ("together", "apart"))
 SETTINGS = _headers(LineSchema, ("name", *LINE_FIGURES))
 TARGETS = {"cycle_time": "Takt time ({})", "demand": "Demand", "horizon": "Available time ({})"}
@@ -95,14 +101,7 @@ def cells_of(field: str, value: Any) -> Sequence[str | float]:
 def line_sheets(line: Json, target: Json | None = None) -> dict[str, list[Column]]:
     """A line's JSON form, sheet by sheet. With a `target`, even an empty one, it is marked as saved."""
     unit, tasks = line.get("time_unit", "s"), line["tasks"]
-    sheets = {
-        name: [
-            column
-            for field, header in headers.items()
-            for column in _columns(header.format(unit), schema, field, line.get(items, ()))
-        ]
-        for name, (items, schema, headers) in LISTINGS.items()
-    }
+    sheets = {name: _listed(listing, line, unit) for name, listing in LISTINGS.items()}
     sheets["Tasks"] += [
         Column(
             model_header(model["id"], unit),
@@ -140,6 +139,19 @@ def line_sheets(line: Json, target: Json | None = None) -> dict[str, list[Column
     ]
     sheets["Line"] = _settings(line, target, unit)
     return {name: sheets[name] for name in SHEETS}
+
+
+def board_sheets(board: Json) -> dict[str, list[Column]]:
+    """Those parts of the page's board that hold something."""
+    return {name: _listed(listing, board, "") for name, listing in BOARD.items() if board.get(listing.field)}
+
+
+def _listed(listing: Listing, document: Json, unit: str) -> list[Column]:
+    return [
+        column
+        for field, header in listing.headers.items()
+        for column in _columns(header.format(unit), listing.schema, field, document.get(listing.field, ()))
+    ]
 
 
 def _columns(header: str, schema: type[StrictSchema], field: str, items: Sequence[Json]) -> Iterator[Column]:

@@ -5,9 +5,9 @@ from typing import Any
 
 from marshmallow import fields
 
+from lineshare.formats.board import BoardSchema
 from lineshare.formats.line import LineSchema
-from lineshare.formats.schema import load
-from lineshare.importing.lines.takt import takt_warning
+from lineshare.formats.schema import dump, load
 from lineshare.importing.options import Reading, quoted
 from lineshare.importing.saved import layout
 from lineshare.importing.saved.spelling import unspelled, unspelled_list
@@ -34,6 +34,25 @@ def saved_sheets(sheets: list[Sheet]) -> dict[str, Sheet]:
     names = layout.IN_A_REPORT if layout.IN_A_REPORT["Tasks"] in named else {n: n for n in layout.SHEETS}
     found = {name: named[own] for name, own in names.items() if own in named}
     return found if "Tasks" in found else {}
+
+
+def without_board(sheets: list[Sheet], reading: Reading) -> list[Sheet]:
+    """A saved workbook's other sheets. Those of the page's board go into `reading`."""
+    reading.board = {"format": 1}
+    for sheet in sheets:
+        if listing := layout.BOARD.get(sheet.name or ""):
+            try:
+                part = {listing.field: list(_items(sheet, listing, "", []))}
+                reading.board |= dump(BoardSchema, load(BoardSchema, part))
+            except (Reshaped, InvalidInput) as cause:
+                reading.warnings.append(
+                    f"{str(cause).rstrip('.')}, so the sheet “{sheet.name}” was not read."
+                )
+    if any("station" in task for task in reading.board.get("tasks", ())):
+        reading.warnings.append(
+            "The sheet “Board” holds changes by hand, which only the page opens. The line is as it stood."
+        )
+    return [sheet for sheet in sheets if sheet.name not in layout.BOARD]
 
 
 def read_saved_line(sheets: dict[str, Sheet], reading: Reading) -> Line:
@@ -152,7 +171,10 @@ def _note_target(target: dict[str, float], unit: str, reading: Reading) -> None:
     elif target:
         raise Reshaped("The sheet “Line” has neither one takt time, nor a demand with its available time")
     if reading.takt:
-        reading.warnings.append(takt_warning(f"{reading.takt:g} {unit}"))
+        reading.warnings.append(
+            f"The file states a takt of {reading.takt:g} {unit}. Only the page takes it up; "
+            "a request states it as cycle_time."
+        )
 
 
 def _describe(sheets: dict[str, Sheet], unit: str, reading: Reading) -> None:

@@ -8,7 +8,7 @@ from typing import Any
 
 import xlsxwriter
 
-from lineshare.importing.saved.layout import LIST_NOTE, Column, Json, line_sheets
+from lineshare.importing.saved.layout import LIST_NOTE, Column, Json, board_sheets, line_sheets
 from lineshare.importing.sources.sheet import MAX_CELLS
 from lineshare.model.errors import Fault, InvalidInput
 
@@ -27,13 +27,12 @@ def template_workbook() -> bytes:
     return write_workbook(json.loads((files(__package__) / "template.json").read_text(encoding="utf-8")))
 
 
-def write_workbook(line: Json, target: Json | None = None) -> bytes:
+def write_workbook(line: Json, target: Json | None = None, board: Json | None = None) -> bytes:
     """A line's JSON form in the template's layout.
 
-    With a `target`, which holds `demand` and `horizon` or nothing, it is a saved line: an import takes its
-    cells as they stand.
+    With a `target`, which holds a takt or nothing, it is a saved line, which is imported cell for cell.
     """
-    sheets = line_sheets(line, target)
+    sheets = line_sheets(line, target) | board_sheets(board or {})
     if (count := cell_count(sheets)) > MAX_CELLS:
         detail = (
             f"The line takes {count:,} cells, and a workbook is read up to {MAX_CELLS:,}. Save it as JSON."

@@ -8,15 +8,17 @@ from typing import Any
 from lineshare.importing.captions import TASK_FIGURES
 from lineshare.importing.options import UNIT_SECONDS, quoted
 from lineshare.importing.sources.sheet import Row, is_error
-from lineshare.importing.tables.table import Table, headers
-from lineshare.importing.tables.values import Unreadable, is_mark, split_list
+from lineshare.importing.tables.table import Column, Table, headers
+from lineshare.importing.tables.values import Unreadable, is_blank, is_mark, split_list
 from lineshare.importing.tasks.batches import Batches
 from lineshare.importing.tasks.time_column import Seconds, TimeColumn
 from lineshare.importing.tasks.time_study import Standard
 from lineshare.importing.tasks.times import Times
 from lineshare.importing.vocabulary import WORDS, key
+from lineshare.model.line import CATEGORIES
 
 _BLANK = "the time is blank. Enter one (0 is allowed), or leave the row out with the option skip_rows."
+_CATEGORIES = {word: category for category in CATEGORIES for word in WORDS[category]}
 _COMBINED: dict[str, Callable[[list[float]], float]] = {"longest": max, "sum": math.fsum}
 
 
@@ -52,6 +54,7 @@ class Figures:
         self._needs = table.use_all("needs", table.candidates("needs"))
         self._zones = table.pick("allowed_stations")
         self._flags = {role: table.pick(role) for role in ("shareable", "pinned")}
+        self._categories = _category_column(table)
         self._cv_in_percent = bool(self._cv and "%" in self._cv.header)
         self._models_are_marked = times.single is not None and all(
             not source.column.meaning.unit and all(map(is_mark, table.entries(source.column)))
@@ -85,9 +88,16 @@ class Figures:
             **{role: table.flag(row, column) for role, column in self._flags.items() if column},
             **{role: time.value for role, time in other_times.items() if time},
             "needs": needs or None,
+            "category": self._categories and self._category(row, self._categories),
             "allowed_stations": self._zones and (split_list(table.text(row, self._zones)) or None),
         }
         return {name: value for name, value in fields.items() if value is not None}
+
+    def _category(self, row: Row, column: Column) -> str | None:
+        text = self.table.text(row, column)
+        if not is_blank(text) and key(text) not in _CATEGORIES:
+            self.table.fault(row, column, f"{quoted([text])} is not value added, necessary or waste.")
+        return _CATEGORIES.get(key(text))
 
     def _time(self, row: Row, source: TimeColumn) -> dict[str, Any]:
         times = self._times
@@ -157,6 +167,19 @@ class Figures:
         except Unreadable as problem:
             self.table.unreadable(row, source.column, problem)
             return None
+
+
+def _category_column(table: Table) -> Column | None:
+    """Its headers are many and vague, so the cells tell: most of their words name a category."""
+
+    def fits(column: Column) -> bool:
+        words = {key(text) for text in set(table.entries(column))}
+        return column not in table.used and 2 * len(words & _CATEGORIES.keys()) > len(words)
+
+    if table.is_named("category"):
+        return table.pick("category")
+    column = next(filter(fits, table.with_role("category", "kind", None, "time")), None)
+    return column and table.use("category", column)
 
 
 def _spread(values: list[float]) -> float | None:

@@ -50,6 +50,7 @@ export const IMPORT_OPTIONS = {
   unit_column: ["Unit column"],
   shareable_column: ["Shareable column"],
   pinned_column: ["Pinned column"],
+  category_column: ["Category column"],
   deleted_column: ["Deleted column"],
   fixed_column: ["Fixed time column"],
 };

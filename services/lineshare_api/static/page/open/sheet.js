@@ -33,6 +33,7 @@ const ROLES = {
   ...Object.fromEntries(FIGURES.tasks.map(({ name, label }) => [name, label])),
   shareable: "Shareable",
   pinned: "Pinned",
+  category: "Value added or waste",
   allowed_stations: "Allowed stations",
   deleted: "Deleted",
 };
