@@ -17,11 +17,13 @@ test: .venv/installed-test
 test-quick: .venv/installed-test
 	$(BIN)/pytest --quick $(TESTS)
 
-check: .venv/installed-test,check
+check: .venv/installed-test,check node_modules/installed
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+	node_modules/.bin/biome check --error-on-warnings
+	node_modules/.bin/tsc --checkJs
 
 spec: .venv/installed-test
 	$(BIN)/python -m api_spec.generate
@@ -30,6 +32,10 @@ pins: $(BIN)/pip
 	$(BIN)/pip install --quiet --upgrade --upgrade-strategy eager --editable '.[test,check,benchmark]'
 	{ head -n 1 constraints.txt; $(BIN)/pip freeze --exclude-editable; } > constraints.new
 	mv constraints.new constraints.txt
+
+node_modules/installed: package.json
+	npm install --silent --no-package-lock --no-audit --no-fund
+	@touch $@
 
 $(BIN)/pip:
 	$(PYTHON) -m venv .venv

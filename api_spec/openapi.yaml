@@ -537,6 +537,12 @@ paths:
           type: boolean
         required: false
       - in: query
+        name: expiry
+        description: Adds each job's expires_at.
+        schema:
+          type: boolean
+        required: false
+      - in: query
         name: label
         description: Only jobs with exactly this label.
         schema:
@@ -3057,6 +3063,9 @@ components:
           type:
           - integer
           - 'null'
+        broken_rules:
+          type: integer
+          description: Of a given plan that breaks any.
       required:
       - cost
       - cycle_time
@@ -3471,6 +3480,12 @@ components:
           anyOf:
           - $ref: '#/components/schemas/Headline'
           - type: 'null'
+        expires_at:
+          type:
+          - string
+          - 'null'
+          format: date-time
+          description: In a list with expiry=true. Null if it is kept, or has not ended.
         result:
           description: Set once the job has succeeded. A cancelled job keeps its best result so far, if any.
           anyOf:
@@ -4355,6 +4370,11 @@ components:
           minimum: 1
           maximum: 1000000000
           description: 'rotation: the units between two moves. Default: 100.'
+        replay:
+          type: integer
+          minimum: 1
+          maximum: 100
+          description: Each run also lists how its units move, for so many cycle times.
         board:
           description: Kept with the request, for the page to open. It changes no result.
           $ref: '#/components/schemas/Board'
@@ -4497,6 +4517,56 @@ components:
       - from
       - tasks
       - to
+    ReplayEvent:
+      type: object
+      properties:
+        time:
+          type: number
+          description: From the replay's start, rounded up to a twelfth of the cycle time.
+        unit:
+          type: integer
+          description: From 1, in the order of starting.
+        station:
+          type: integer
+          description: The index among the run's stations. A unit that waits is before it.
+        state:
+          type: string
+          enum:
+          - waiting
+          - working
+          - blocked
+          - done
+          description: A stop counts as working.
+        owed:
+          type: array
+          description: The tasks that were passed to this station.
+          items:
+            type: string
+        kept:
+          type: string
+          description: The shared task that this station has kept last.
+        worker:
+          type: integer
+          description: 'Where workers move: who holds it, from 1.'
+      required:
+      - owed
+      - state
+      - station
+      - time
+      - unit
+    Replay:
+      type: object
+      properties:
+        duration:
+          type: number
+        events:
+          type: array
+          description: In the order of time.
+          items:
+            $ref: '#/components/schemas/ReplayEvent'
+      required:
+      - duration
+      - events
     Run:
       type: object
       properties:
@@ -4579,6 +4649,9 @@ components:
           description: 'The rule for an MES: each boundary that has shared tasks.'
           items:
             $ref: '#/components/schemas/BoundaryRule'
+        replay:
+          description: If the request asks for it.
+          $ref: '#/components/schemas/Replay'
       required:
       - buffer
       - buffers
@@ -4736,6 +4809,12 @@ components:
           anyOf:
           - $ref: '#/components/schemas/Headline'
           - type: 'null'
+        expires_at:
+          type:
+          - string
+          - 'null'
+          format: date-time
+          description: In a list with expiry=true. Null if it is kept, or has not ended.
         result:
           description: Set once the job has succeeded. A cancelled job keeps its best result so far, if any.
           anyOf:
@@ -5172,6 +5251,12 @@ components:
           anyOf:
           - $ref: '#/components/schemas/Headline'
           - type: 'null'
+        expires_at:
+          type:
+          - string
+          - 'null'
+          format: date-time
+          description: In a list with expiry=true. Null if it is kept, or has not ended.
         result:
           description: Set once the job has succeeded. A cancelled job keeps its best result so far, if any.
           anyOf:
@@ -5256,6 +5341,12 @@ components:
           anyOf:
           - $ref: '#/components/schemas/Headline'
           - type: 'null'
+        expires_at:
+          type:
+          - string
+          - 'null'
+          format: date-time
+          description: In a list with expiry=true. Null if it is kept, or has not ended.
       required:
       - attempts
       - created_at

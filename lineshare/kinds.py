@@ -22,6 +22,7 @@ class Headline(NamedTuple):
     cycle_time: float | None = None
     cost: float | None = None
     stations: int | None = None
+    broken_rules: int = 0
 
 
 @dataclass(frozen=True)
@@ -71,7 +72,8 @@ def _gain_over_baseline(result: dict[str, Any]) -> float | None:
 
 def _plan_headline(result: dict[str, Any]) -> Headline:
     plan = result["plan"]
-    return Headline(plan["cycle_time"], plan["cost"], len(plan["stations"])) if plan else Headline()
+    broken = len(result.get("violations", ()))
+    return Headline(plan["cycle_time"], plan["cost"], len(plan["stations"]), broken) if plan else Headline()
 
 
 def _fastest_run_headline(result: dict[str, Any]) -> Headline:

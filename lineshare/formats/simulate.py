@@ -114,6 +114,11 @@ class SimulateRequestSchema(AbsenceSchema, VariableRequestSchema):
         low=1,
         high=model.MAX_UNITS,
     )
+    replay = Whole(
+        "Each run also lists how its units move, for so many cycle times.",
+        low=1,
+        high=model.MAX_REPLAY_CYCLES,
+    )
 
     @validates_schema(pass_original=True, skip_on_field_errors=False)
     def _check(self, data: dict[str, Any], original: Any, **_: Any) -> None:
@@ -186,8 +191,31 @@ class TrainingSchema(StrictSchema):
     cost = Number("The share_cost or move_cost of those, likewise.", required=True)
 
 
-class RunSchema(StrictSchema):
+class ReplayEventSchema(SparseSchema):
+    """A unit as it is from this time on."""
+
+    optional = ("kept", "worker")
+
+    time = Number("From the replay's start, rounded up to a twelfth of the cycle time.", required=True)
+    unit = Whole("From 1, in the order of starting.", required=True)
+    station = Whole("The index among the run's stations. A unit that waits is before it.", required=True)
+    state = Choice(model.UNIT_STATES, "A stop counts as working.", required=True)
+    owed = Items(Text(), "The tasks that were passed to this station.", required=True)
+    kept = Text("The shared task that this station has kept last.")
+    worker = Whole("Where workers move: who holds it, from 1.")
+
+
+class ReplaySchema(StrictSchema):
+    """A short stretch of a run."""
+
+    duration = Number(required=True)
+    events = Items(Part(ReplayEventSchema), "In the order of time.", required=True)
+
+
+class RunSchema(SparseSchema):
     """The figures of one rule at one buffer size."""
+
+    optional = ("replay",)
 
     rule = Choice(RULES, required=True)
     buffer = Whole(
@@ -231,6 +259,7 @@ class RunSchema(StrictSchema):
     rule_data = Items(
         Part(BoundaryRuleSchema), "The rule for an MES: each boundary that has shared tasks.", required=True
     )
+    replay = Part(ReplaySchema, "If the request asks for it.")
 
 
 class VariableResultSchema(StrictSchema):

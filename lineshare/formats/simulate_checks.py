@@ -15,6 +15,7 @@ from lineshare.model.line import Line
 from lineshare.model.simulate import (
     CV_OF_DISTRIBUTION,
     MAX_BACKLOG,
+    MAX_REPLAY_ROWS,
     MAX_RESULT_ROWS,
     MAX_STEPS,
     MAX_STOPS_PER_UNIT,
@@ -134,6 +135,12 @@ def _setting_faults(fields: Mapping[str, Any]) -> Iterator[Fault]:
 
 def _size_faults(request: SimulateRequest) -> Iterator[Fault]:
     yield from work_faults(request, request.run_count, request.most_stations)
+    if (rows := (request.replay or 0) * request.run_count * request.most_stations) > MAX_REPLAY_ROWS:
+        yield Fault(
+            "/replay",
+            f"The replay would be too large: cycles × runs × stations is {rows:,}, "
+            f"and the limit is {MAX_REPLAY_ROWS:,}.",
+        )
     if request.result_rows > MAX_RESULT_ROWS:
         yield Fault(
             "/buffers",

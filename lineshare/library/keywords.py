@@ -58,6 +58,7 @@ class SimulateFields(_VariableFields, total=False):
     takeover: Literal["task_edge", "instant"] | None
     floaters: int | None
     rotation_units: int | None
+    replay: int | None
 
 
 class RecommendFields(_DesignFields, _VariableFields, total=False):

@@ -25,6 +25,9 @@ MAX_REPLICATIONS = 1_000
 MAX_BUFFER_SIZES = 32
 MAX_BATCHES = 1_000
 MAX_FLOATERS = 100
+MAX_REPLAY_CYCLES = 100
+MAX_REPLAY_ROWS = 20_000
+UNIT_STATES = ("waiting", "working", "blocked", "done")
 MAX_STOPS_PER_UNIT = 10_000
 MAX_STEPS = 200_000_000_000
 MAX_RESULT_ROWS = 50_000
@@ -116,6 +119,7 @@ class SimulateRequest(VariableRequest):
     takeover: str | None = None
     floaters: int | None = None
     rotation_units: int | None = None
+    replay: int | None = None
 
     # The schema works out the rest, from the rules and from the fields that were left out.
     may_lengthen: bool = False
@@ -170,7 +174,7 @@ class SimulateRequest(VariableRequest):
         """Whether the work, the result and the default plan are all small."""
         return (
             not self.tune_thresholds
-            and not self.needs_events
+            and not (self.needs_events or self.replay)
             and self.steps(self.run_count + self.equal_wip_runs, self.most_stations) <= _QUICK_STEPS
             and self.result_rows <= _QUICK_RESULT_ROWS
             and self.run_count * self.replications <= _QUICK_REPLICATION_RUNS
@@ -233,6 +237,33 @@ class Training:
     cost: float
 
 
+@dataclass(frozen=True)
+class Sighting:
+    """Where a unit is, and what is being done to it."""
+
+    station: int
+    state: str
+    owed: tuple[str, ...] = ()
+    kept: str | None = None
+    worker: int | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class ReplayEvent(Sighting):
+    """A unit as it is from this time on."""
+
+    time: float
+    unit: int
+
+
+@dataclass(frozen=True, slots=True)
+class Replay:
+    """A short stretch of a run."""
+
+    duration: float
+    events: tuple[ReplayEvent, ...]
+
+
 @dataclass(frozen=True, kw_only=True)
 class SimulatedRun:
     """The figures of one rule at one buffer size."""
@@ -253,6 +284,7 @@ class SimulatedRun:
     flow_time: Estimate | None
     stations: tuple[StationRun, ...]
     rule_data: tuple[BoundaryRule, ...]
+    replay: Replay | None = None
 
     def __repr__(self) -> str:
         return f"<SimulatedRun {self.rule}, buffer={self.buffer}, cycle_time={self.cycle_time.mean:g}>"

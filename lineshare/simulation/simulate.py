@@ -1,6 +1,7 @@
 """The simulate job: every rule at every buffer size, on the same units."""
 
 from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from functools import cache
 from typing import NamedTuple
@@ -28,6 +29,7 @@ from lineshare.simulation.phase import Phase
 from lineshare.simulation.planning import plan_for
 from lineshare.simulation.policies import at_equal_wip, policies_of
 from lineshare.simulation.policy import Policy, coins_per_unit
+from lineshare.simulation.replay import replay
 from lineshare.simulation.rule import Rule
 from lineshare.simulation.rules import RULES, rule_named
 from lineshare.simulation.runs import common_size, is_too_short, run_warnings, summarise
@@ -74,6 +76,8 @@ def simulate(request: SimulateRequest, monitor: Monitor) -> SimulateResult:
 
     count, size_count = request.run_count, request.run_count // len(request.rules)
     runs, equal_wip = all_runs[:count], all_runs[count:]
+    if request.replay:
+        runs = _with_replays(request, runs, policies, times, monitor)
     leading, smallest = leaders(runs, measures[:count], size_count), smallest_buffer(runs, size_count)
     rule_warnings = (text for name in request.rules for text in rule_named(name).warnings(request.line))
     return SimulateResult(
@@ -99,6 +103,21 @@ def simulate(request: SimulateRequest, monitor: Monitor) -> SimulateResult:
         tied_rules=tuple(run.rule for run in leading) if len(leading) > 1 else (),
         smallest_buffer=smallest,
     )
+
+
+def _with_replays(
+    request: SimulateRequest,
+    runs: list[SimulatedRun],
+    policies: Sequence[Policy],
+    times: TaskTimes,
+    monitor: Monitor,
+) -> list[SimulatedRun]:
+    """A cancel leaves the later runs without one."""
+    runs, length = list(runs), (request.replay or 0, request.warmup_units)
+    with suppress(Cancelled):
+        for at, run in enumerate(runs):
+            runs[at] = replace(run, replay=replay(policies[at], times, run.cycle_time.mean, *length, monitor))
+    return runs
 
 
 def warm_up(*, quick_only: bool) -> None:

@@ -34,6 +34,7 @@ class HeadlineSchema(StrictSchema):
     time_unit = Text(required=True)
     cost = Number(required=True, allow_none=True)
     stations = Whole(required=True, allow_none=True)
+    broken_rules = Whole("Of a given plan that breaks any.")
 
 
 class JobErrorSchema(StrictSchema):
@@ -61,6 +62,10 @@ class JobSummarySchema(StrictSchema):
     keep = Flag("Whether it is spared from expiry.", required=True)
     line_name = Text(required=True, allow_none=True)
     headline = Part(HeadlineSchema, "Null while there is no result.", required=True, allow_none=True)
+    expires_at = fields.DateTime(
+        allow_none=True,
+        metadata={"description": "In a list with expiry=true. Null if it is kept, or has not ended."},
+    )
 
 
 # Named as the requests are, since generated clients name their classes after the spec.
@@ -102,6 +107,11 @@ class JobQuerySchema(StrictSchema):
     status = Choice(STATUSES)
     kind = Choice(KINDS)
     keep = fields.Boolean(truthy={"true", "True"}, falsy={"false", "False"})
+    expiry = fields.Boolean(
+        truthy={"true", "True"},
+        falsy={"false", "False"},
+        metadata={"description": "Adds each job's expires_at."},
+    )
     label = Text("Only jobs with exactly this label.", shortest=1, longest=MAX_LABEL_LENGTH)
     since = fields.AwareDateTime(
         default_timezone=UTC,

@@ -173,15 +173,19 @@ for _kind in KINDS.values():
     query=JobQuerySchema,
     responses={200: json_content("A page of jobs.", JobPageSchema)},
 )
-def list_jobs(limit: int, status: str = "", kind: str = "", cursor: str = "", **filters: Any) -> Response:
+def list_jobs(
+    limit: int, status: str = "", kind: str = "", cursor: str = "", expiry: bool = False, **filters: Any
+) -> Response:
     """List the plant's jobs, newest first, without their results."""
     kinds, statuses = [kind] if kind else list(KINDS), [status] if status else STATUSES
     wanted = JobFilter(kinds=kinds, statuses=statuses, **filters)
     jobs = service().jobs.newest(plant(), wanted, limit + 1, int(cursor) if cursor else None)
     next_cursor = str(jobs[limit - 1].sequence) if len(jobs) > limit else None
-    return json_response(
-        json.dumps({"jobs": [job.summary() for job in jobs[:limit]], "next_cursor": next_cursor})
-    )
+    listed = [job.summary() for job in jobs[:limit]]
+    if expiry and listed:
+        times = service().jobs.expiries(jobs[:limit], service().settings.retention_seconds)
+        listed = [job | {"expires_at": time} for job, time in zip(listed, times, strict=True)]
+    return json_response(json.dumps({"jobs": listed, "next_cursor": next_cursor}))
 
 
 @operation(

@@ -16,6 +16,7 @@ from lineshare.importing.captions import (
     Caption,
     captions,
 )
+from lineshare.model.line import CATEGORIES
 from lineshare_api.operations import json_response
 
 blueprint = Blueprint("page", __name__)
@@ -43,9 +44,8 @@ def fields() -> Response:
         "line": _described(LINE_FIGURES, LineSchema().defaults),
         "limits": _described(LIMITS, {}),
     }
-    module = (
-        f"export const FIELD_LABELS = {json.dumps(labels)};\nexport const FIGURES = {json.dumps(figures)};\n"
-    )
+    exports = {"FIELD_LABELS": labels, "FIGURES": figures, "CATEGORIES": CATEGORIES}
+    module = "".join(f"export const {name} = {json.dumps(value)};\n" for name, value in exports.items())
     return Response(module, mimetype="text/javascript", headers={"Cache-Control": "no-cache"})
 
 

@@ -53,7 +53,10 @@ def line_name_in(request: Mapping[str, Any]) -> str:
 def headline_json(kind: str, request: Mapping[str, Any], result: dict[str, Any]) -> str:
     """The record's `headline`, from the JSON of the job's request and result."""
     unit = request["line"].get("time_unit") or "s"
-    return compact_json({**KINDS[kind].headline(result)._asdict(), "time_unit": unit})
+    figures = KINDS[kind].headline(result)._asdict()
+    if not figures["broken_rules"]:
+        del figures["broken_rules"]
+    return compact_json({**figures, "time_unit": unit})
 
 
 def timestamp(milliseconds: int) -> str:

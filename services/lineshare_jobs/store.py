@@ -125,6 +125,12 @@ class JobStore:
                     break
             return self._lasting(session, [_described(session, _record(row)) for row in rows[:limit]])
 
+    def expiries(self, jobs: Sequence[Job], retention_seconds: float) -> list[str | None]:
+        """When each of one or more jobs expires; `None` for one that is kept, or has not ended."""
+        with self._connection.session() as session:
+            starts = session.call("ZMSCORE", f"{PREFIX}finished", *(job.id for job in jobs))
+        return [start and timestamp(round(float(start) + 1000 * retention_seconds)) for start in starts]
+
     def mark(self, plant: str, job_id: str, marks: Marks, max_stored_bytes: int) -> None:
         """Set the job's label, or whether it is kept. A plant that is past its quota can keep no more."""
         with self._connection.session() as session:

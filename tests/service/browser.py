@@ -7,7 +7,7 @@ from contextlib import contextmanager
 
 import pytest
 from axe_playwright_python.sync_playwright import Axe
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import Browser, expect, sync_playwright
 
 _NAMES = ("chromium", "chromium-browser", "google-chrome", "google-chrome-stable")
 
@@ -26,9 +26,11 @@ def chromium():
 
 
 @contextmanager
-def visit(browser, url):
+def visit(browser, url, **options):
     """Fails if a script breaks, the content policy blocks something, or anything is loaded from outside."""
-    page, faults = browser.new_page(viewport={"width": 1366, "height": 900}), []
+    if isinstance(browser, Browser):
+        options = {"viewport": {"width": 1366, "height": 900}, **options}
+    page, faults = browser.new_page(**options), []
     page.set_default_timeout(90_000)
     page.on("pageerror", lambda error: faults.append(str(error)))
     page.on("console", lambda entry: "Content Security" in entry.text and faults.append(entry.text))
@@ -78,6 +80,30 @@ def saved(page, button="Save JSON"):
 
 def saved_json(page):
     return json.loads(saved(page).read_text())
+
+
+def cell(page, label):
+    return page.get_by_label(label, exact=True)
+
+
+def keys(page, *names):
+    """Names of keys, or text in a list to be typed."""
+    for name in names:
+        page.keyboard.type(name[0]) if isinstance(name, list) else page.keyboard.press(name)
+
+
+def paste_cells(page, text):
+    """Through the real clipboard."""
+    page.context.grant_permissions(["clipboard-read", "clipboard-write"])
+    page.evaluate("text => navigator.clipboard.writeText(text)", text)
+    page.keyboard.press("Control+v")
+
+
+def state(page):
+    """The draft's work and question."""
+    return page.evaluate(
+        "import('./static/page/draft/draft.js').then(({draft: {work, question}}) => ({work, question}))"
+    )
 
 
 def headline(page):

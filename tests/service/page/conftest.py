@@ -21,3 +21,12 @@ def pump(page):
     page.get_by_role("button", name="Pump").click()
     page.locator("#findings .fine").wait_for()
     return page
+
+
+@pytest.fixture
+def scooter(page):
+    """The page with the example Scooter, and its table of tasks. Tasks 10, 20 and 30 are at Frame."""
+    page.get_by_role("button", name="Scooter").click()
+    page.locator("#findings .fine").wait_for()
+    page.get_by_role("tab", name="Tasks").click()
+    return page

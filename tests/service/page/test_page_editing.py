@@ -195,7 +195,7 @@ def test_a_saved_line_reads_back_the_same(page, button):
     assert {**read, "tasks": None} == {**plain(LINE), "tasks": None}
 
 
-def test_the_saved_files_hold_the_board(pump):
+def test_the_saved_files_hold_the_board(pump, local):
     drag(pump, "60", "Close")
     task(pump, "30").click()
     pump.keyboard.press("s")
@@ -203,11 +203,13 @@ def test_the_saved_files_hold_the_board(pump):
     enter(pump, "Working time (h)", 7.5)
     until_checked(pump)
     line = lineshare.read_line(saved(pump, "Save workbook"))
-    assert (line.task_by_id["60"].station, line.task_by_id["30"].station) == ("Close", "Body")
-    expect(pump.locator("#notice")).to_contain_text("A workbook does not hold shares")
+    assert line.task_by_id["60"].station == "Rotor"
+    assert any("“Board” holds changes by hand" in warning for warning in line.warnings)
 
+    pump.locator("[name=goal]").select_option("given_plan")
     arranged, loads, content = board(pump), pump.locator(".load").all_inner_texts(), saved_json(pump)
     assert lineshare.solve(content).plan.cost == 800
+    assert local.job(local.submit("solve", content), wait=30)["result"]["plan"]["cost"] == 800
     press(pump, "Put all back")
     open_line(pump, content)
     expect(pump.locator(".load")).to_have_text(loads)

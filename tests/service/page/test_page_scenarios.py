@@ -2,10 +2,12 @@
 
 import re
 import uuid
+from datetime import datetime, timedelta
 
 from playwright.sync_api import expect
 
 import lineshare
+from tests.design.helpers import line_of
 from tests.service.browser import (
     assert_accessible,
     board,
@@ -13,6 +15,7 @@ from tests.service.browser import (
     enter,
     follow,
     headline,
+    open_line,
     press,
     run,
     saved,
@@ -169,3 +172,52 @@ def test_the_walkthroughs_steps_give_its_figures(page):
     expect(row(page, "results", "Shared tasks").first).to_have_text("2")
     times, costs = (row(page, "results", title).all_inner_texts() for title in ("Cycle time", "Cost"))
     assert [f"{time}, for {cost}" in text for time, cost in zip(times, costs, strict=True)] == [True, True]
+
+
+def test_the_list_marks_broken_plans_gives_expiries_and_tells_labels_apart(page, local):
+    name = uuid.uuid4().hex
+    open_line(page, {**line_of({"A": 30, "B": 20}, {"C": 30}, B={"predecessors": ["A"]}), "name": name})
+    page.locator("[name=goal]").select_option("given_plan")
+    drag(page, "A", "S2")
+    for _ in range(2):
+        job_id = run(page)
+        follow(page, "Line")
+    follow(page, "Scenarios")
+    rows = page.locator("#jobs tr", has_text=name)
+    expect(rows.locator(".mark")).to_have_text(["breaks 1 rule"] * 2)
+    label = "The board as it is, 1 change by hand"
+    assert [each.input_value() for each in rows.locator(".label").all()] == [f"{label} (2)", label]
+    [job] = local.jobs(expiry="true", limit=1)
+    assert job["id"] == job_id
+    assert datetime.fromisoformat(job["expires_at"]) - datetime.fromisoformat(
+        job["finished_at"]
+    ) == timedelta(days=7)
+    expect(rows.first.locator("td").nth(8)).to_contain_text(job["expires_at"][:4])
+    rows.first.get_by_label("Keep").check()
+    expect(rows.first.locator("td").nth(8)).to_have_text("never")
+
+
+def test_back_leads_from_a_point_to_its_frontier_which_the_point_outlives(pump, local):
+    pump.locator("[name=goal]").select_option("frontier")
+    frontier = run(pump)
+    for _ in range(2):
+        address = pump.url
+        pump.locator("#report .show-plan").first.click()
+        expect(pump).not_to_have_url(address)
+        expect(pump.locator("#report")).to_be_visible()
+    point = pump.url
+    pump.go_back()
+    expect(pump).to_have_url(re.compile(f"#{frontier}$"))
+    expect(pump.get_by_label("Label", exact=True)).to_have_value(re.compile("Every trade-off"))
+    assert local.call("DELETE", f"/v1/jobs/{frontier}").status_code == 204
+    pump.goto(point)
+    expect(pump.get_by_label("Label", exact=True)).to_have_value(re.compile("Least cost"))
+
+
+def test_most_profit_from_the_board_is_one_job_and_shows_its_profit(pump, local):
+    drag(pump, "60", "Close")
+    enter(pump, "Working time (h)", 100)
+    pump.locator("[name=goal]").select_option("max_profit")
+    enter(pump, "Margin per unit", 5)
+    profit = local.job(run(pump))["result"]["plan"]["profit"]
+    expect(pump.locator("#report")).to_contain_text(f"{int(profit):,}")

@@ -1,8 +1,10 @@
 """The general engine as an experiment sees it."""
 
+from abc import abstractmethod
 from collections.abc import Sequence
 from dataclasses import replace
 
+from lineshare.model.simulate import Sighting
 from lineshare.simulation.compiling import Floats, Records
 from lineshare.simulation.engines.decisions import rule_states
 from lineshare.simulation.engines.engine import SimulationEngine
@@ -10,6 +12,7 @@ from lineshare.simulation.engines.events.ledger import Ledger, Shape
 from lineshare.simulation.engines.events.moving import kernel as moving_kernel
 from lineshare.simulation.engines.events.moving import state as moving
 from lineshare.simulation.engines.events.places import seed_stops
+from lineshare.simulation.engines.events.sightings import where_workers_move, where_workers_stay
 from lineshare.simulation.engines.events.staying import kernel as staying_kernel
 from lineshare.simulation.engines.events.staying import state as staying
 from lineshare.simulation.engines.features import PLACES, PLAIN_LINE, TIMES_BY_PERSON
@@ -21,7 +24,7 @@ from lineshare.simulation.segments import segments_of
 from lineshare.simulation.times import UnitBlock
 
 
-class _EventEngine(SimulationEngine):
+class EventEngine(SimulationEngine):
     """A free operator takes the first unit in the buffer, so units can overtake.
 
     Blocked operators hand over in the order in which they became blocked.
@@ -38,6 +41,22 @@ class _EventEngine(SimulationEngine):
         """Once the slowest of the measured units has finished."""
         return not self._ledger.line["unfinished"][0]
 
+    @property
+    def now(self) -> float:
+        """The time of the last event."""
+        return float(self._ledger.line["now"][0])
+
+    def run_until(self, time: float, block: UnitBlock) -> bool:
+        """Feed a block of one unit, but stop at this time. Returns whether the unit has started."""
+        line = self._ledger.line
+        started, line["pause_at"] = int(line["started"][0]), time
+        self.feed(block)
+        return int(line["started"][0]) > started
+
+    @abstractmethod
+    def sightings(self) -> dict[int, Sighting]:
+        """Of the units in the line, by their numbers from 0."""
+
     def _with_kept(self, kept: Floats) -> Measures:
         ledger = self._ledger
         overflowed = bool(ledger.line["overflowed"][0])
@@ -50,7 +69,7 @@ def _stored_values(policy: Policy, shape: Shape) -> int:
     return shape.capacity(policy) * shape.values_per_unit
 
 
-class StayingEngine(_EventEngine):
+class StayingEngine(EventEngine):
     """Runs any rule under which workers stay at their stations, on any line."""
 
     handles = PLAIN_LINE | TIMES_BY_PERSON | PLACES | {"policy.thresholds"}
@@ -80,8 +99,12 @@ class StayingEngine(_EventEngine):
         """What the complete replication measured."""
         return self._with_kept(self._state.segments["kept"][segments_of(self._policy.allocation).shared])
 
+    def sightings(self) -> dict[int, Sighting]:
+        """With the tasks that each is owed, or has kept."""
+        return where_workers_stay(self._state, self._policy.allocation)
 
-class MovingEngine(_EventEngine):
+
+class MovingEngine(EventEngine):
     """Runs any rule that moves its workers, on any line."""
 
     handles = PLAIN_LINE.union(
@@ -117,6 +140,10 @@ class MovingEngine(_EventEngine):
         """What the complete replication measured."""
         zones, units = self._state.zones, self._batch_ends[-1] - self._batch_ends[0]
         return replace(self._with_kept(units - zones["done_by_others"]), hands=zones["hands"])
+
+    def sightings(self) -> dict[int, Sighting]:
+        """With the worker who holds each."""
+        return where_workers_move(self._state)
 
 
 def _movement(policy: Policy) -> Movement:

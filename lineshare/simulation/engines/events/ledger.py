@@ -31,6 +31,7 @@ UNIT_COLUMNS = [
 LINE = np.dtype(
     [
         ("now", np.float64),
+        ("pause_at", np.float64),  # A loop returns before any later event.
         ("started", np.int64),
         ("finished", np.int64),
         ("unfinished", np.int64),  # Of the units that started in the warm-up or are measured.
@@ -89,6 +90,7 @@ class Shape(NamedTuple):
 def empty_ledger(policy: Policy, shape: Shape, batch_ends: Sequence[int]) -> Ledger:
     """At time 0. The system gives memory to the units' rows only once they are used."""
     line, capacity = np.zeros(1, LINE), shape.capacity(policy)
+    line["pause_at"] = np.inf
     line["is_cramped"] = is_cramped = capacity < shape.most_units(policy)
     line["most_units"], line["has_room"] = capacity if is_cramped else policy.wip_limit or UNLIMITED, True
     line["unfinished"], line["batch"], line["first_spare"] = batch_ends[-1], 0 if batch_ends[0] else 1, NONE

@@ -5,6 +5,7 @@ import { redraw } from "./screen.js";
 
 const KEY = "lineshare-key";
 let asking = null;
+const listeners = [];
 
 class Refusal extends Error {
   constructor(status, problem) {
@@ -18,6 +19,8 @@ class Refusal extends Error {
 
 export const hasKey = () => sessionStorage.getItem(KEY) !== null;
 
+export const onKey = (listener) => listeners.push(listener);
+
 export function askForKey(reason = "") {
   const dialog = $("#key-dialog");
   asking ??= new Promise((resolve) => {
@@ -29,6 +32,7 @@ export function askForKey(reason = "") {
       redraw();
       asking = null;
       resolve(given);
+      if (given) for (const listener of listeners) listener();
     };
     dialog.showModal();
   });
@@ -43,7 +47,8 @@ export async function call(path, options = {}) {
   });
   if (response.ok) return response;
   const refusal = new Refusal(response.status, await response.json().catch(() => ({})));
-  if (response.status === 401 && (await askForKey(key ? refusal.message : ""))) return call(path, options);
+  const hasNewKey = async () => key !== sessionStorage.getItem(KEY) || askForKey(key ? refusal.message : "");
+  if (response.status === 401 && (await hasNewKey())) return call(path, options);
   throw refusal;
 }
 

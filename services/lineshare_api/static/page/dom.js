@@ -1,6 +1,7 @@
 // Views describe their elements with h(), and draw() brings the document in line with that. Elements stay in
 // place between two drawings, and with them the focus and what is being typed. Users' text is never markup.
 
+/** @type {(selector: string) => any} */
 export const $ = (selector) => document.querySelector(selector);
 
 export const h = (tag, properties = {}, ...children) => ({ tag, properties, children: children.flat(Infinity) });
@@ -17,6 +18,7 @@ export const bullets = (items, properties = {}) =>
 
 export const options = (pairs) => pairs.map(([value, label]) => h("option", { value }, label));
 
+const SVG_TAGS = ["svg", "path", "marker", "g", "title"];
 const drawn = new WeakMap();
 
 export function draw(parent, children) {
@@ -39,7 +41,11 @@ function text(old, value) {
 
 function element(old, { tag, properties, children }) {
   const fits = old?.localName === tag && ["key", "type"].every((name) => drawn.get(old)[name] === properties[name]);
-  const node = fits ? old : document.createElement(tag);
+  const node = fits
+    ? old
+    : SVG_TAGS.includes(tag)
+      ? document.createElementNS("http://www.w3.org/2000/svg", tag)
+      : document.createElement(tag);
   const before = drawn.get(node) ?? {};
   drawn.set(node, properties);
   const isControl = ["input", "select", "textarea"].includes(tag);
@@ -55,11 +61,35 @@ function element(old, { tag, properties, children }) {
   if (isControl && "value" in properties) {
     const value = String(properties.value ?? "");
     const isBeingTyped = tag !== "select" && node === document.activeElement && properties.value === before.value;
-    if (node.value !== value && !isBeingTyped) node.value = value;
+    if (node.value !== value && !isBeingTyped) show(node, value);
   }
   if (properties.shadow !== before.shadow)
     (node.shadowRoot ?? node.attachShadow({ mode: "open" })).replaceChildren(...properties.shadow);
   return node;
+}
+
+// What is typed next replaces the value, and does not run on from it.
+export function show(control, value) {
+  control.value = value;
+  if (control === document.activeElement) control.select?.();
+}
+
+// The first press may have brought another button under the pointer or the focus, or have started a job.
+export function ignoreSecondPresses() {
+  const ignore = (event) => {
+    const [target] = event.composedPath();
+    const isRepeat = event.type === "click" ? event.detail > 1 : event.repeat && event.key === "Enter";
+    if (!isRepeat || !target.closest?.("button:not([data-repeats]), a, [data-cycle-time]")) return;
+    event.preventDefault();
+    event.stopPropagation();
+  };
+  for (const type of ["click", "keydown"]) addEventListener(type, ignore, true);
+}
+
+// The same step, which does nothing while it is under way.
+export function oneAtATime(step) {
+  let running = null;
+  return (...given) => (running ??= step(...given).finally(() => (running = null)));
 }
 
 export function saveFile(blob, name) {

@@ -1,6 +1,3 @@
-// What the service's schemas say of their fields; see `fields` in page.py.
-//
-// FIELD_LABELS  the label of each field of a line, and of each limit
-// FIGURES       under tasks, stations, line and limits, the fields that hold one number: {name, label, unit, hint, usual}
+// What the service's schemas say of their fields. The service writes that module; fields.d.ts has its types.
 
-export { FIELD_LABELS, FIGURES } from "../../fields.js";
+export { CATEGORIES, FIELD_LABELS, FIGURES } from "../../fields.js";

@@ -4,6 +4,7 @@
 import { FIELD_LABELS } from "./fields.js";
 import { IMPORT_OPTIONS } from "./open/options.js";
 
+/** @type {Record<string, string>} */
 export const LABELS = {
   ...FIELD_LABELS,
   model_times: "Models' times",
@@ -30,6 +31,7 @@ export const LABELS = {
   warmup: "Warm-up units",
   replications: "Replications",
   seed: "Seed",
+  replay: "Replay",
   thresholds: "Thresholds",
   tune_thresholds: "Tune thresholds",
   takeover: "Brigade takes over",
@@ -75,13 +77,14 @@ export const KINDS = { solve: "Plan", simulate: "Simulation", recommend: "Recomm
 
 const quoted = (words) => `“${words}”`;
 const NAMES = new Map([
-  ...Object.entries(IMPORT_OPTIONS).map(([name, [label]]) => [name, label]),
+  ...Object.entries(IMPORT_OPTIONS).map(([name, [label]]) => /** @type {const} */ ([name, label])),
   ...Object.values(CHOICES).flatMap(Object.entries),
   ...Object.entries(LABELS),
 ]);
 const named = (word, name = word) => (NAMES.has(name) ? quoted(NAMES.get(name)) : word);
 
 // A field whose name is a plain word is known by the words around it.
+/** @type {[RegExp, any][]} */
 const PHRASES = [
   [/; see violations\./g, "."],
   [/ There are [\d,]+ faults in all; see errors\./g, ""],

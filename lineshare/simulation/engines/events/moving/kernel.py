@@ -33,6 +33,8 @@ def kernel_for(movement: Movement, rule_name: str) -> Callable[[State, Floats, I
             elif may_move:
                 may_move, changed = _move_a_worker(state, joins, takes_over)
             elif earliest(state.calendar) < inf:
+                if earliest(state.calendar) > line.pause_at:
+                    break
                 changed = _handle_event(state)
                 may_move = changed != NOWHERE
             else:

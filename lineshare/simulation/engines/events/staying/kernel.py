@@ -32,6 +32,8 @@ def kernel_for(rule: Rule) -> Callable[[State, Records, Floats, Floats], None]:
                 column += 1
                 continue
             index, time = next_place(state.calendar), earliest(state.calendar)
+            if time > line.pause_at:
+                return
             line.now = time if time > line.now else line.now
             place = state.places[index]
             station, segment = state.stations[place.zone], place.segment

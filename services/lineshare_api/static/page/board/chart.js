@@ -5,9 +5,12 @@ import { board } from "../draft/arrangement.js";
 import { checked } from "../draft/checking.js";
 import { draft } from "../draft/draft.js";
 import { unitOf } from "../draft/takt.js";
+import { CATEGORIES } from "../fields.js";
 import { count, figure, percent, taskTitle } from "../figures.js";
 import { redraw } from "../screen.js";
-import { showField } from "../tables/tabs.js";
+import { showField } from "../tables/showing.js";
+import { hasCategories, splitBar, splitOf } from "./categories.js";
+import { hueOf, isDiagramShown } from "./diagram.js";
 import { beginDrag } from "./dragging.js";
 import { onKey } from "./keys.js";
 import { loads } from "./loads.js";
@@ -16,6 +19,7 @@ import { matches, pick, picked } from "./selection.js";
 const MOST_COLUMNS = 100;
 const MOST_UNPLACED = 200;
 const FEW_STATIONS = 8;
+const MOST_NAMED = 70;
 let first = 0;
 let followed;
 
@@ -25,7 +29,14 @@ const classes = (flags) =>
     .join(" ");
 
 export function chart() {
-  const scene = { ...loads(), picked: picked(), unit: unitOf(draft.work.line) };
+  const scene = {
+    ...loads(),
+    picked: picked(),
+    unit: unitOf(draft.work.line),
+    isSplit: hasCategories(draft.work.line),
+    up: null,
+    tabStop: null,
+  };
   const { columns, top, takt, ticks } = scene;
   scene.up = (load) => `${(100 * load) / top}%`;
   if (scene.picked !== followed && scene.picked?.station) bringIntoStretch(scene.picked.station.index);
@@ -37,7 +48,17 @@ export function chart() {
   const { isCurrent, error } = checked();
   return h(
     "div",
-    { id: "board", class: classes({ outdated: error }), "aria-busy": !isCurrent, onkeydown: onKey },
+    {
+      id: "board",
+      class: classes({
+        outdated: error,
+        long: columns.length > FEW_STATIONS,
+        "by-category": scene.isSplit,
+        "by-station": isDiagramShown(),
+      }),
+      "aria-busy": !isCurrent,
+      onkeydown: onKey,
+    },
     columns.length > FEW_STATIONS && overview(scene),
     h(
       "div",
@@ -80,10 +101,11 @@ export function showStation(index) {
   redraw(() => $("#columns").children[index - first]?.scrollIntoView({ block: "nearest", inline: "center" }));
 }
 
-function column({ station, known, heights, load, heaviest, isOver, isPeak, isBroken }, scene) {
+function column(own, scene) {
+  const { station, known, heights, load, heaviest, isOver, isPeak, isBroken } = own;
   let below = 0;
   const blocks = station.pieces.map((piece, at) => {
-    const style = `bottom: ${scene.up(below)}; height: ${scene.up(heights[at])}`;
+    const style = `bottom: ${scene.up(below)}; height: ${scene.up(heights[at])}; --part: ${heights[at] / scene.top}`;
     below += heights[at];
     return block(piece, scene, heights[at], style);
   });
@@ -96,12 +118,13 @@ function column({ station, known, heights, load, heaviest, isOver, isPeak, isBro
   ]
     .filter(Boolean)
     .join(" · ");
-  const label = `${station.id}, load ${figure(load)} ${scene.unit}${isOver ? ", over the takt" : ""}`;
+  const label = `${station.id}, load ${figure(load)} ${scene.unit}${isOver ? ", over the takt" : ""}${isPeak ? ", bottleneck" : ""}`;
   return h(
     "div",
     {
       class: classes({ column: true, over: isOver, peak: isPeak, broken: isBroken }),
       "data-station": station.id,
+      style: hueOf(station),
       role: "group",
       "aria-label": label,
     },
@@ -109,14 +132,16 @@ function column({ station, known, heights, load, heaviest, isOver, isPeak, isBro
       "div",
       { class: "stack" },
       h("b", { class: "load", style: `bottom: ${scene.up(load)}` }, figure(load)),
+      isPeak && h("span", { class: "bottleneck", style: `bottom: ${scene.up(load)}` }, "Bottleneck"),
       heaviest?.[1] > load * 1.001 && h("i", { class: "model", style: `bottom: ${scene.up(heaviest[1])}` }),
       blocks,
     ),
-    button(station.id, () => showField(`/line/stations/${station.index}/id`), {
+    button(h("span", {}, station.id), () => showField(`/line/stations/${station.index}/id`), {
       class: "name",
       title: `Edit ${station.id}`,
       tabindex: -1,
     }),
+    scene.isSplit && splitBar(own),
     h("small", { title: facts }, facts),
   );
 }
@@ -125,6 +150,7 @@ function block(piece, { picked, tabStop, brokenTasks, unit }, load, style) {
   const { task, station, other, share, isPinned, isChanged } = piece;
   const state = {
     moved: isChanged && !other && Boolean(task.station),
+    [task.category]: Object.hasOwn(CATEGORIES, task.category),
     shared: other,
     pinned: isPinned,
     broken: brokenTasks.has(task.id),
@@ -135,6 +161,7 @@ function block(piece, { picked, tabStop, brokenTasks, unit }, load, style) {
   const about = [
     taskTitle(task),
     `${figure(load)} ${unit}`,
+    CATEGORIES[task.category]?.toLowerCase(),
     other && `${percent(share)} here, shared with ${other.id}`,
     state.moved && `moved from ${task.station}`,
     isPinned && "pinned",
@@ -185,7 +212,7 @@ function overview({ columns, takt, top, up }) {
     h(
       "div",
       {
-        title: `${station.id}: ${figure(load)}`,
+        title: `${station.id}: ${figure(load)}${isPeak ? ", bottleneck" : ""}`,
         onclick: () => showStation(station.index),
         class: classes({
           over: isOver,
@@ -194,7 +221,8 @@ function overview({ columns, takt, top, up }) {
           found: matches() && station.pieces.some(({ task }) => matches().has(task.id)),
         }),
       },
-      h("i", { style: `height: ${up(load)}` }),
+      h("span", { class: "bar-room" }, h("i", { style: `height: ${up(load)}` })),
+      columns.length <= MOST_NAMED && h("span", { class: "bar-name" }, station.id),
     ),
   );
   return h(
@@ -213,15 +241,17 @@ export function markView() {
   Object.assign($("#in-view").style, { left: part(scrollLeft, first), width: part(clientWidth, 0) });
 }
 
-function legend({ takt, unit, columns }) {
+function legend({ takt, unit, columns, isSplit }) {
   const key = (name, words) => h("span", {}, h("i", { class: `key ${name}` }), words);
   return h(
     "p",
     { class: "legend" },
+    isSplit && splitOf(columns).map(({ name, label, part }) => key(name, `${label} ${percent(part)}`)),
     key("moved", "Moved"),
     key("shared", "Shared"),
     key("pinned", "Pinned"),
     key("broken", "Breaks a rule"),
+    columns.length > FEW_STATIONS && key("peak", "Bottleneck"),
     takt && key("takt", `Takt ${figure(takt)} ${unit}`),
     columns.some(({ heaviest }) => heaviest) && h("span", {}, "◂ Heaviest model"),
   );

@@ -44,11 +44,12 @@ function scrollAtEdge({ x }) {
 
 // Where the task would land: the station, the task that would follow it, and the height of the joint.
 function spotAt({ x, y }, piece) {
+  /** @type {HTMLElement} */
   const column = document.elementFromPoint(x, y)?.closest("[data-station]");
   if (!column) return null;
   const { station } = column.dataset;
   const blocks = [...column.querySelectorAll(".task")].map((block) => ({
-    id: block.dataset.task,
+    id: block.getAttribute("data-task"),
     box: block.getBoundingClientRect(),
   }));
   const others = blocks.filter(({ id }) => id !== piece.task.id);

@@ -1,11 +1,12 @@
 // What is wrong with the line or the board, each with a way to its place.
 
+import { askForKey } from "../api.js";
 import { button, h } from "../dom.js";
 import { board } from "../draft/arrangement.js";
 import { checked } from "../draft/checking.js";
 import { draft } from "../draft/draft.js";
 import { count, figure } from "../figures.js";
-import { showField } from "../tables/tabs.js";
+import { showField } from "../tables/showing.js";
 import { faultInWords, inWords, problemsOf } from "../words.js";
 import { showStation } from "./chart.js";
 import { placeOf } from "./loads.js";
@@ -13,7 +14,7 @@ import { reveal } from "./selection.js";
 
 const MOST_SHOWN = 30;
 
-const item = (text, show) => h("li", {}, text, " ", show && button("Show", show, { class: "link" }));
+const item = (text, show = undefined) => h("li", {}, text, " ", show && button("Show", show, { class: "link" }));
 
 function list(title, kind, items) {
   const rest = items.length > MOST_SHOWN && item(`And ${items.length - MOST_SHOWN} more.`);
@@ -21,7 +22,7 @@ function list(title, kind, items) {
 }
 
 export function findings() {
-  const { review, error } = checked();
+  const { review, error, isCurrent } = checked();
   const parts = error
     ? [faults(error)]
     : review
@@ -34,16 +35,23 @@ export function findings() {
           ),
         ]
       : [];
-  return h("div", { id: "findings", role: "status" }, parts);
+  return h("div", { id: "findings", role: "status", class: !isCurrent && "pending" }, parts);
 }
 
 function faults(error) {
   if (!error.errors)
-    return list(
-      "The loads cannot be worked out",
-      "problem",
-      problemsOf(error).map((text) => item(text)),
-    );
+    return list("The loads cannot be worked out", "problem", [
+      ...problemsOf(error).map((text) => item(text)),
+      ...(error.status === 401
+        ? [
+            h(
+              "li",
+              {},
+              button("Give the key", () => askForKey()),
+            ),
+          ]
+        : []),
+    ]);
   const items = error.errors.map((fault) => item(faultInWords(fault), () => showField(fault.pointer)));
   return list("The loads wait until this is mended", "problem", items);
 }

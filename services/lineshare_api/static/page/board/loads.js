@@ -38,10 +38,10 @@ export function loads() {
     };
   });
   const peak = Math.max(0, ...columns.map(({ load }) => load));
-  for (const column of columns) column.isPeak = peak > 0 && column.load * TOLERANCE >= peak;
+  for (const column of columns) column.isPeak = peak > 0 && !board().unplaced.length && column.load * TOLERANCE >= peak;
   // A takt far above the loads would flatten them.
   const highest = Math.max(peak, takt < 3 * peak ? takt : 0, ...columns.map(({ heaviest }) => heaviest?.[1] ?? 0));
-  return { columns, takt, ...scaleUpTo(1.07 * (highest || takt || 1)), brokenTasks: new Set(broken.map(({ task }) => task)) };
+  return { columns, takt, ...scaleUpTo(1.14 * (highest || takt || 1)), brokenTasks: new Set(broken.map(({ task }) => task)) };
 }
 
 function scaleUpTo(highest) {

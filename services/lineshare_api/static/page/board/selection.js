@@ -9,6 +9,7 @@ import { redraw } from "../screen.js";
 let chosen = {};
 let search = {};
 let found = {};
+let listed = {};
 
 // The piece that is picked; of a shared task, that at the station where it was picked.
 export function picked() {
@@ -51,6 +52,17 @@ export function matches() {
   return found.ids;
 }
 
+// The indexes of the tasks for a table to list; null without a search. A task stays listed though it is edited to match
+// no longer, or the next row would take its place under the user's hands.
+export function listedTasks() {
+  const [{ tasks }, text] = [draft.work.line, searchText()];
+  if (listed.draft !== draft.id || listed.text !== text || listed.count !== tasks.length) {
+    const indexes = matches() && [...tasks.keys()].filter((index) => matches().has(tasks[index].id));
+    listed = { draft: draft.id, text, count: tasks.length, indexes };
+  }
+  return listed.indexes;
+}
+
 function showMatch(step) {
   const ids = [...(matches() ?? [])];
   const exact = !step && ids.find((id) => id === searchText().trim());
@@ -62,7 +74,9 @@ export function searchBox() {
     searchFor(target.value);
     showMatch(0);
   };
-  const onkeydown = ({ key }) => (key === "Enter" && showMatch(1)) || undefined;
+  const onkeydown = ({ key }) => {
+    if (key === "Enter") showMatch(1);
+  };
   const size = matches()?.size;
   return h(
     "div",
@@ -70,6 +84,7 @@ export function searchBox() {
     h("input", {
       id: "search",
       type: "search",
+      "data-scratch": true,
       "aria-label": "Search tasks",
       placeholder: "Search tasks",
       value: searchText(),

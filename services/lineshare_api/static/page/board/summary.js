@@ -3,9 +3,12 @@
 import { h } from "../dom.js";
 import { board, hasChanges } from "../draft/arrangement.js";
 import { checked } from "../draft/checking.js";
-import { Refused, draft, edit } from "../draft/draft.js";
+import { apply, draft } from "../draft/draft.js";
 import { taktOf, unitOf } from "../draft/takt.js";
 import { count, figure, gain, percent, sum, trimmed } from "../figures.js";
+import { readNumber } from "../numbers.js";
+import { Refused } from "../refused.js";
+import { labelled, typedField } from "../typing.js";
 import { LABELS } from "../words.js";
 import { loads } from "./loads.js";
 
@@ -14,14 +17,14 @@ export function describe(line) {
   return `${count(line.tasks.length, "task")} ${stations}, ${figure(sum(line.tasks.map(({ time }) => time)))} ${unitOf(line)} of work per unit`;
 }
 
-function tile(id, title, value, note, { was, isBad } = {}) {
+function tile(id, title, value, note, { was = undefined, isBad = false } = {}) {
   const figures = h("dd", {}, h("b", {}, value), was && h("span", {}, ` was ${figure(was)}`), h("small", { title: note }, note));
   return h("div", { id, class: isBad && "over" }, h("dt", {}, title), figures);
 }
 
 export function summary() {
   const { work } = draft;
-  const { review, error } = checked();
+  const { review, error, isCurrent } = checked();
   const {
     cycle_time: cycle,
     baseline_cycle_time: before,
@@ -46,7 +49,7 @@ export function summary() {
     { class: "summary" },
     h(
       "dl",
-      { class: "tiles" },
+      { class: isCurrent ? "tiles" : "tiles pending" },
       tile("cycle", `Cycle time (${unit})`, figure(cycle), pace, { was: isChanged && before }),
       tile("output", "Units per hour", figure(output), against),
       tile(
@@ -60,34 +63,32 @@ export function summary() {
         "cost",
         "Cost of the changes",
         figure(cost),
-        isChanged ? `${work.places.length - shared} moved, ${shared} shared` : "no changes yet",
+        isChanged
+          ? `${work.places.length - shared} moved, ${shared} shared`
+          : work.order.length
+            ? "a new order only"
+            : "no changes yet",
       ),
     ),
     h(
       "div",
       { class: "takt", role: "group", "aria-label": "Takt" },
       taktField("demand", `${LABELS.demand} (units)`, work.takt.demand, { time: undefined }),
-      taktField("hours", `${LABELS.horizon} (h)`, work.takt.hours, { time: undefined }),
-      taktField("time", `Takt (${unit})`, takt && Number(takt.toPrecision(5)), { demand: undefined }),
+      taktField("hours", `${LABELS.horizon} (h)`, work.takt.hours, { time: undefined }, "h"),
+      taktField("time", `Takt (${unit})`, takt && Number(takt.toPrecision(5)), { demand: undefined }, unit),
       h("small", {}, "Demand and net working time of one shift or day give the takt."),
     ),
   );
 }
 
-function taktField(name, label, value, displaced) {
-  const onchange = ({ target }) => {
-    const typed = target.value ? target.valueAsNumber : undefined;
-    const isSet = edit("the takt", (work) => {
-      if (typed <= 0 || !target.validity.valid) throw new Refused(`“${label}” must be a number above 0.`);
+function taktField(name, label, value, displaced, unit = undefined) {
+  const commit = (text) => {
+    const typed = readNumber(text, { unit });
+    apply("the takt", (work) => {
+      if (typed <= 0) throw new Refused(`“${label}” must be a number above 0.`);
       Object.assign(work.takt, displaced, { [name]: typed });
       if (taktOf(work) === Infinity) throw new Refused("That takt is too large.");
     });
-    if (!isSet) target.value = value ?? "";
   };
-  return h(
-    "label",
-    {},
-    label,
-    h("input", { id: `takt-${name}`, type: "number", min: 0, step: "any", value: trimmed(value), onchange }),
-  );
+  return labelled(label, typedField({ id: `takt-${name}`, inputmode: "decimal", value: trimmed(value), commit }));
 }

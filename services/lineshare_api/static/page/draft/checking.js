@@ -1,13 +1,14 @@
 // The service works out the board's loads and broken rules after every edit. One call is under way at a time,
 // and an answer about a board that has changed since is dropped.
 
-import { callJson, sending } from "../api.js";
+import { callJson, onKey, sending } from "../api.js";
 import { limits } from "../jobs/request.js";
 import { redraw } from "../screen.js";
 import { arrange, planOf } from "./arrangement.js";
 import { draft, onChange } from "./draft.js";
 
 const RETRY_SECONDS = 3;
+/** @type {any} */
 let latest = {};
 let isWaiting = false;
 
@@ -16,18 +17,18 @@ export const measure = (work, more = {}) =>
 
 // {review, error, isCurrent}. While there is an error, the review is that of the last board without one.
 export function checked() {
-  const { review, error } = latest.id === draft.id ? latest : {};
+  const { review = undefined, error = undefined } = latest.id === draft.id ? latest : {};
   return { review, error, isCurrent: isLatest(latest) };
 }
 
 const isLatest = ({ work, within }) => work === draft?.work && within === JSON.stringify(limits());
 
-async function check() {
-  if (isWaiting || !draft || (isLatest(latest) && !latest.error?.isPassing)) return;
+async function check(isAgain = false) {
+  if (isWaiting || !draft || (isLatest(latest) && !latest.error?.isPassing && !isAgain)) return;
   isWaiting = true;
   const asked = { id: draft.id, work: draft.work, within: JSON.stringify(limits()) };
   const answer = await measure(asked.work, limits()).then(
-    (review) => ({ review }),
+    (review) => ({ review, error: undefined }),
     (error) => ({ error }),
   );
   isWaiting = false;
@@ -37,4 +38,7 @@ async function check() {
   redraw();
 }
 
-export const start = () => onChange(check);
+export function start() {
+  onChange(check);
+  onKey(() => check(true));
+}

@@ -1,16 +1,16 @@
 // The board's changes as a request's `edits`, and back.
 
-import { arrange, byId, pin, setPlace, workingOrder } from "./arrangement.js";
-import { withShares } from "./settling.js";
+import { arrange, byId, pin, setPlace, standingOrder, workingOrder } from "./arrangement.js";
+import { withPinnedShares } from "./settling.js";
 
 // What differs from the line as it stands, for a request with these other fields.
 // What is not pinned only says where a plan starts, and a share that is not pinned is chosen anew.
 export function editsOf(work, fields) {
   const { line } = work;
-  const rank = new Map(workingOrder(arrange({ line, places: [], order: [], staff: [] })).map((id, index) => [id, index]));
+  const rank = new Map(standingOrder(line).map((id, index) => [id, index]));
   const keepsOrder = fields.goal !== "min_stations" && !fields.closed_stations && (fields.layout ?? "keep") === "keep";
   const choosesOperators = fields.goal === "min_operators" || fields.operator_count !== undefined || line.workers?.length;
-  return arrange(withShares(work, ({ pinned }) => pinned)).used.flatMap(({ id, index, operators, pieces }) => {
+  return arrange(withPinnedShares(work)).used.flatMap(({ id, index, operators, pieces }) => {
     const own = pieces.filter(({ isRest }) => !isRest);
     const whole = own.filter(({ other }) => !other);
     const edits = [

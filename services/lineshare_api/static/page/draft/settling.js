@@ -1,23 +1,26 @@
 // From the board to a line that stands like it.
 
 import { sum } from "../figures.js";
-import { arrange, byId, crewAt, crewOf, stopSharing, workingOrder } from "./arrangement.js";
+import { arrange, byId, crewAt, crewOf, larger, nearerHome, stopSharing, workingOrder } from "./arrangement.js";
 import { workOn } from "./draft.js";
 import { removeStation } from "./line_edits.js";
 
-// A copy of the work in which only those tasks are still shared for whose places `stays` holds.
-export function withShares(work, stays) {
+function withoutShares(work, ends, choose) {
   const copy = structuredClone(work);
   stopSharing(
     copy,
-    work.places.filter((place) => place.share != null && !stays(place)).map(({ id }) => id),
+    work.places.filter((place) => place.share != null && ends(place)).map(({ id }) => id),
+    choose,
   );
   return copy;
 }
 
-// Each station has the board's tasks and staff. A line knows no shares, so each shared task goes to one of its stations.
+// A copy of the work for a job to start from. The other shares are chosen anew, so those tasks start at home.
+export const withPinnedShares = (work) => withoutShares(work, ({ pinned }) => !pinned, nearerHome);
+
+// Each station has the board's tasks and staff. A line knows no shares, so each shared task goes where most of it is.
 export function boardAsLine(work) {
-  const whole = withShares(work, () => false);
+  const whole = withoutShares(work, () => true, larger);
   const { line } = whole;
   const now = arrange(whole);
   const [tasks, workers] = [byId(line.tasks), byId(line.workers)];

@@ -6,7 +6,6 @@ const PREFIX = `lineshare:${location.pathname}:`;
 export function shelf(name) {
   const start = `${PREFIX}${name}:`;
   return {
-    holds: (key, id) => key === start + id,
     get: (id) => JSON.parse(localStorage.getItem(start + id)),
     remove: (id) => localStorage.removeItem(start + id),
     // Newest first.

@@ -6,12 +6,15 @@ export const unitOf = (line) => line.time_unit ?? "s";
 
 export const unitsPerHour = (line) => SECONDS_IN.h / SECONDS_IN[unitOf(line)];
 
-// As a request states it.
+/** @typedef {{goal?: string, demand?: number, horizon?: number, cycle_time?: number}} Target As a request states it. */
+
+/** @type {(work: import("./draft.js").Work) => Target} */
 export function taktFields({ takt: { demand, hours, time }, line }) {
   if (demand > 0 && hours > 0) return { demand, horizon: hours * unitsPerHour(line) };
   return time > 0 ? { cycle_time: time } : {};
 }
 
+/** @type {(request: Target) => number | null} */
 export function targetOf({ goal, demand, horizon, cycle_time }) {
   return demand && goal !== "max_profit" ? horizon / demand : (cycle_time ?? null);
 }

@@ -10,7 +10,9 @@ import { reportPath, shownDocument } from "./report.js";
 let shown;
 
 export async function enter(id) {
-  const own = (shown = { id });
+  shown = { id };
+  /** @type {Record<string, any>} */
+  const own = shown;
   await call(reportPath(own, "cards"))
     .then(shownDocument)
     .then(

@@ -2,21 +2,23 @@
 
 import { callJson } from "../api.js";
 import { button, h } from "../dom.js";
-import { Refused } from "../draft/draft.js";
 import { inOneForm } from "../draft/files.js";
 import { moment } from "../figures.js";
 import { problemBox } from "../problem.js";
+import { Refused } from "../refused.js";
 import { redraw } from "../screen.js";
 import { problemsOf } from "../words.js";
 import { inputRows, loadRows, placeRows, resultRows } from "./differences.js";
-import { titleOf } from "./labels.js";
+import { marksOf, titleOf } from "./labels.js";
 import { noteOn } from "./notes.js";
 
 const FIRST_ROWS = 12;
 let shown;
 
 export async function enter(...ids) {
-  const own = (shown = { scenarios: [], unfolded: new Set() });
+  shown = { scenarios: [], unfolded: new Set() };
+  /** @type {Record<string, any>} */
+  const own = shown;
   try {
     for (const id of ids) own.scenarios.push(await scenario(id));
     own.parts = [
@@ -44,6 +46,7 @@ export function view() {
       "th",
       { scope: "col" },
       h("a", { href: `#${job.id}` }, titleOf(job)),
+      marksOf(job),
       h("small", {}, `${job.line_name ?? "Unnamed line"} · ${moment(job.created_at)}`),
       job.result.plan &&
         h("a", { href: `#cards/${job.id}`, class: "minor", "aria-label": `Station cards of ${titleOf(job)}` }, "Station cards"),

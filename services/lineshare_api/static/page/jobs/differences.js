@@ -65,6 +65,7 @@ const RESULTS = {
   Gain: ({ before, cycle_time }) => before && cycle_time && gain(before, cycle_time),
   "Units per hour": ({ line, cycle_time }) => cycle_time && figure(unitsPerHour(line) / cycle_time),
   Cost: ({ cost }) => figure(cost),
+  Profit: ({ plan }) => figure(plan?.profit),
   "Balance efficiency": ({ plan }) => percent(plan?.efficiency),
   Stations: ({ stations }) => figure(stations),
   Operators: ({ plan, run }) => figure(run?.heads ?? (plan && sum(plan.stations.map(({ operators = 1 }) => operators)))),
@@ -191,7 +192,7 @@ export function inputRows(scenarios) {
       if (found) return `the board, at a cost of ${figure(found.cost)}`;
       return request.edits?.length ? "the board" : request.plan ? "a given plan" : "the line as it stands";
     }),
-    ...fieldRows("", requests, ["line", "plan", "edits"]),
+    ...fieldRows("", requests, ["line", "plan", "edits", "board"]),
     ...fieldRows("Line: ", lines, Object.keys(NOUNS)),
     ...Object.keys(NOUNS).flatMap((list) => itemRows(list, lines)),
     ...orderRows(lines),

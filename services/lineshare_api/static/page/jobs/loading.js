@@ -1,7 +1,7 @@
 // The job that the address names: followed to its end, then fetched with its request and report.
 
 import { call, callJson } from "../api.js";
-import { Refused } from "../draft/draft.js";
+import { Refused } from "../refused.js";
 import { redraw } from "../screen.js";
 import { noteOn } from "./notes.js";
 import { reportPath, shownDocument } from "./report.js";
@@ -23,14 +23,22 @@ export async function load(id, frontier, onReady) {
     if (job.error) throw new Refused(job.error.detail);
     if (!job.result) throw new Refused("It was cancelled before it had a result.");
     if (noteOn(id).search) return turnTo(await finishSearch(job), own);
-    const [request, report] = await Promise.all([
-      callJson(`v1/jobs/${id}/request`),
-      call(reportPath(own, "html")).then(shownDocument),
-    ]);
+    const [request, report] = await Promise.all([callJson(`v1/jobs/${id}/request`), reportOf(own).then(shownDocument)]);
     update({ request, report });
     if (shown === own) onReady();
   } catch (error) {
     update({ error });
+  }
+}
+
+// A point outlives the frontier that it was picked from.
+async function reportOf(own) {
+  try {
+    return await call(reportPath(own, "html"));
+  } catch (error) {
+    if (!own.frontier || ![404, 422].includes(error.status)) throw error;
+    own.frontier = undefined;
+    return reportOf(own);
   }
 }
 

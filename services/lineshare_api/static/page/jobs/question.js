@@ -2,15 +2,16 @@
 
 import { button, h, options } from "../dom.js";
 import { hasChanges } from "../draft/arrangement.js";
-import { answer, draft } from "../draft/draft.js";
+import { answer, draft, endAnswer } from "../draft/draft.js";
 import { editsOf } from "../draft/edits.js";
 import { unitOf } from "../draft/takt.js";
 import { count } from "../figures.js";
 import { problemBox } from "../problem.js";
 import { focusOn, redraw } from "../screen.js";
-import { showField } from "../tables/tabs.js";
-import { CHOICES, LABELS, faultInWords, problemsOf } from "../words.js";
-import { kind, leftOut, shownFields, topic, usualLabel, usualLayout } from "./request.js";
+import { showField } from "../tables/showing.js";
+import { reasonNote } from "../typing.js";
+import { CHOICES, faultInWords, LABELS, problemsOf } from "../words.js";
+import { kind, leftOut, numberIn, shownFields, topic, usualLabel, usualLayout } from "./request.js";
 import { runQuestion } from "./running.js";
 
 const KINDS = {
@@ -23,7 +24,7 @@ let isSending = false;
 
 // It holds until the form or the line changes.
 const refused = () => (refusal.draft === draft ? refusal.error : undefined);
-const valueOf = (setting) => (typeof setting === "function" ? setting() : setting);
+const settingOf = (setting) => (typeof setting === "function" ? setting() : setting);
 
 export function questionForm() {
   const fields = shownFields();
@@ -32,7 +33,12 @@ export function questionForm() {
     h(
       "label",
       {},
-      h("input", { type: "radio", name: "kind", checked: value === kind(), onchange: () => answer({ kind: value }) }),
+      h("input", {
+        type: "radio",
+        name: "kind",
+        checked: value === kind(),
+        onchange: () => answer("kind", value, "the kind of job"),
+      }),
       " ",
       h("b", {}, title),
       " ",
@@ -91,10 +97,10 @@ function control(field) {
   const { name, of = name, label = LABELS[name], type = "number", unit, wide } = field;
   const typed = draft.question[name];
   const isFaulty = refused()?.errors?.some(({ pointer }) => pointer.split("/")[1] === of);
-  const common = { name, "data-pointer": `/${of}`, "aria-invalid": isFaulty || null };
+  const common = { name, "data-pointer": `/${of}`, "aria-invalid": isFaulty ? "true" : null };
   if (type === "ticks") return ticks(field, common);
   if (type === "checkbox") {
-    const onchange = ({ target }) => answer({ [name]: target.checked });
+    const onchange = ({ target }) => answer(name, target.checked, `“${label}”`);
     return h(
       "label",
       { key: name, class: "check" },
@@ -102,24 +108,34 @@ function control(field) {
       ` ${label}`,
     );
   }
-  const oninput = ({ target }) => answer({ [name]: target.value });
   const choices = CHOICES[name] && Object.entries(CHOICES[name]);
+  const oninput = ({ target }) => answer(name, target.value, `“${label}”`, !choices);
+  const { value, reason } = type === "number" && !choices && typed ? numberIn(field, typed) : { value: typed, reason: undefined };
+  // What is read in another way than it is written is shown as it was read.
+  const onchange = () => {
+    if (typeof value === "number" && value !== Number(typed)) answer(name, String(value));
+    endAnswer();
+  };
   const input = choices
     ? h("select", { ...common, value: typed || (name === "layout" ? usualLayout() : choices[0][0]), oninput }, options(choices))
     : h("input", {
         ...common,
-        type,
+        type: "text",
+        inputmode: type === "number" && "decimal",
+        autocomplete: "off",
         value: typed,
         oninput,
-        placeholder: valueOf(field.hint),
-        required: valueOf(field.required),
-        step: type === "number" && "any",
+        onchange,
+        ...(reason && { "aria-invalid": "true" }),
+        placeholder: settingOf(field.hint),
+        required: settingOf(field.required),
       });
+  const words = h("span", {}, label, unit && ` (${unit === "time" ? unitOf(draft.work.line) : unit})`);
   return h(
-    "label",
-    { key: name, class: wide && "wide" },
-    h("span", {}, label, unit && ` (${unit === "time" ? unitOf(draft.work.line) : unit})`),
-    input,
+    "div",
+    { key: name, class: wide ? "field wide" : "field" },
+    h("label", {}, words, input),
+    reasonNote(`answer-${name}`, reason),
   );
 }
 
@@ -127,11 +143,13 @@ function ticks({ name, choices, ticked, about }, common) {
   const chosen = ticked();
   const tick = ([value, label]) => {
     const onchange = ({ target }) =>
-      answer({
-        [name]: choices()
+      answer(
+        name,
+        choices()
           .map(([each]) => each)
           .filter((each) => (each === value ? target.checked : chosen.includes(each))),
-      });
+        `“${LABELS[name]}”`,
+      );
     return h("label", {}, h("input", { ...common, type: "checkbox", checked: chosen.includes(value), onchange }), ` ${label}`);
   };
   return h(

@@ -12,6 +12,7 @@ const ADDED_STYLE = `
 
 const make = (tag, properties) => Object.assign(document.createElement(tag), properties);
 
+/** @type {(job: {id?: string, frontier?: string}, format: string) => string} */
 export const reportPath = ({ id, frontier }, format) =>
   `v1/jobs/${id}/report?${new URLSearchParams({ format, ...(frontier && { frontier }) })}`;
 

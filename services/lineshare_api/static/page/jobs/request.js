@@ -2,13 +2,25 @@
 
 import { board, byId, stands } from "../draft/arrangement.js";
 import { draft } from "../draft/draft.js";
-import { taktFields, taktOf, unitsPerHour } from "../draft/takt.js";
+import { taktFields, taktOf, targetOf, unitOf, unitsPerHour } from "../draft/takt.js";
 import { FIGURES } from "../fields.js";
-import { figure, trimmed } from "../figures.js";
+import { count, figure, SECONDS_IN, trimmed } from "../figures.js";
 import { joinList, splitList } from "../lists.js";
+import { readNumber } from "../numbers.js";
+import { Refused } from "../refused.js";
 import { CHOICES, KINDS } from "../words.js";
 
 const FREE = "min_cycle_time min_cost frontier max_profit min_operators";
+const SHORT_LABELS = {
+  budget: "budget",
+  unit_margin: "margin",
+  station_count: "stations",
+  cv: "cv",
+  buffers: "buffers",
+  absent: "without",
+  closed_stations: "closing",
+};
+const LONGEST_LABEL = 160;
 export const NEED_A_TARGET = ["min_cost", "min_stations", "min_operators"];
 export const LIMITS = [...FIGURES.limits.map(({ name }) => name), "closed_stations", "absent"];
 
@@ -34,7 +46,16 @@ const runs =
     names.some((name) => rules().includes(name));
 const taktHint = () => (taktOf(draft.work) ? `the takt, ${figure(taktOf(draft.work))}` : "");
 
-// What is no number goes as typed, for the service to refuse by name.
+// Gives {value, reason}. What is no number goes as typed, for the service to refuse by name.
+export function numberIn({ unit }, text) {
+  try {
+    return { value: readNumber(text, { unit: unit === "time" ? unitOf(draft.work.line) : SECONDS_IN[unit] && unit }) };
+  } catch (error) {
+    if (error instanceof Refused) return { value: text, reason: error.message };
+    throw error;
+  }
+}
+
 const numberOrText = (text) => (Number.isFinite(Number(text)) ? Number(text) : text);
 const numbers = (blank) => ({
   type: "text",
@@ -59,6 +80,7 @@ const limit = ({ name, unit, hint }) => ({ name, for: "solve recommend", unit, h
 
 // `for` lists the kinds and goals that a field belongs to, and `when` may narrow that. Those with `more` are folded away.
 // A field is a number unless it has choices or a type. `of` names the request's field where that differs.
+/** @type {any[]} */
 export const FIELDS = [
   { name: "goal", for: "solve", wide: true },
   { name: "cycle_time", for: `${NEED_A_TARGET.join(" ")} recommend`, unit: "time", hint: taktHint },
@@ -69,7 +91,7 @@ export const FIELDS = [
     for: "max_profit",
     unit: "h",
     hint: () => draft.work.takt.hours,
-    read: (text) => text * unitsPerHour(draft.work.line),
+    read: (hours) => (typeof hours === "number" ? hours * unitsPerHour(draft.work.line) : hours),
   },
   { name: "demand", for: "max_profit", unit: "units", hint: () => draft.work.takt.demand ?? "no limit" },
   {
@@ -143,6 +165,7 @@ export const FIELDS = [
     { name: "units", for: "simulate recommend", hint: "10,000 or more" },
     { name: "warmup", for: "simulate recommend", hint: "1,000 or more" },
     { name: "replications", for: "simulate recommend", hint: 10 },
+    { name: "replay", for: "simulate", unit: "cycle times", hint: "made on request" },
     { name: "seed", for: "simulate recommend", hint: 1 },
     {
       name: "thresholds",
@@ -174,11 +197,14 @@ export const FIELDS = [
 export const shownFields = () =>
   FIELDS.filter((field) => field.for.split(" ").some((each) => [kind(), topic()].includes(each)) && (field.when?.() ?? true));
 
+/** @type {(fields: any[]) => Record<string, any>} */
 function valuesOf(fields) {
   const values = {};
-  for (const { name, of = name, ticked, read = CHOICES[name] ? String : Number } of fields) {
+  for (const field of fields) {
+    const { name, of = name, type, ticked, read = (value) => value } = field;
     const typed = ticked?.() ?? draft.question[name];
-    if (name === "rules" || (ticked ? typed.length : typed)) values[of] = ticked ? typed : read(typed);
+    if (name === "rules" || (ticked ? typed.length : typed))
+      values[of] = read(type || CHOICES[name] ? typed : numberIn(field, typed).value);
   }
   return values;
 }
@@ -187,6 +213,7 @@ function valuesOf(fields) {
 export const limits = () => valuesOf(shownFields().filter(({ name }) => LIMITS.includes(name)));
 
 // The request without its line, plan and edits. The takt stands in for what is left blank.
+/** @type {() => Record<string, any>} */
 export function requestFields() {
   const fields = valuesOf(shownFields());
   const { takt, line } = draft.work;
@@ -198,10 +225,28 @@ export function requestFields() {
   return { ...(takesTakt && fields.cycle_time === undefined && taktFields(draft.work)), ...fields };
 }
 
+// The goal, and what tells this job from others with that goal.
 export function usualLabel() {
-  const { budget } = requestFields();
-  const what = kind() === "solve" ? CHOICES.goal[topic()] : KINDS[kind()];
-  return budget === undefined ? what : `${what}, budget ${figure(budget)}`;
+  const fields = requestFields();
+  const { line, places } = draft.work;
+  const target = targetOf({ ...fields, goal: topic() });
+  const parts = [
+    kind() === "solve" ? CHOICES.goal[topic()] : KINDS[kind()],
+    typeof target === "number" && `takt ${figure(target)} ${unitOf(line)}`,
+    ...["budget", "unit_margin", "station_count", "cv", "buffers", "absent", "closed_stations"]
+      .filter((name) => fields[name] !== undefined)
+      .map(
+        (name) =>
+          `${SHORT_LABELS[name]} ${[fields[name]]
+            .flat()
+            .map((value) => (typeof value === "string" ? value : value === null ? "unlimited" : figure(value)))
+            .join(" and ")}`,
+      ),
+    fields.layout && fields.layout !== "keep" && CHOICES.layout[fields.layout].toLowerCase(),
+    places.length && `${count(places.length, "change")} by hand`,
+  ];
+  const label = [...parts.filter(Boolean).join(", ")];
+  return label.length > LONGEST_LABEL ? `${label.slice(0, LONGEST_LABEL).join("")}…` : label.join("");
 }
 
 // The form that asks what a request did. Its target becomes the takt.

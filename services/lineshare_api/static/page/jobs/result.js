@@ -1,7 +1,7 @@
 // The view Result: a job under way, or its report with what can be done next.
 
 import { callJson, download } from "../api.js";
-import { $, button, h } from "../dom.js";
+import { $, button, h, oneAtATime } from "../dom.js";
 import { stands, takePlan } from "../draft/arrangement.js";
 import { begin, draft, edit } from "../draft/draft.js";
 import { pinsIn } from "../draft/edits.js";
@@ -64,13 +64,14 @@ export function view() {
         plan &&
           job.kind === "solve" &&
           button("Simulate this plan", () => simulate(shown).catch(complain("This cannot be simulated."))),
+        job.kind !== "solve" && h("a", { class: "button", href: `#replay/${job.id}` }, "Replay"),
         plan && h("a", { class: "button", href: `#cards/${job.id}` }, "Station cards"),
         save("Download report", "html"),
         save("Workbook", "xlsx"),
         save("CSV", "csv"),
       ),
       basis(shown),
-      h("div", { id: "report", shadow: report, onclick: showPoint }),
+      h("div", { id: "report", shadow: report, onclick: onReportClick }),
     ),
   ];
 }
@@ -112,6 +113,8 @@ function basis({ id, job, request }) {
   return h(
     "div",
     { class: "actions" },
+    job.status === "cancelled" &&
+      h("p", { class: "warnings" }, "This job was cancelled. The result is the best that it had by then."),
     Boolean(job.result.plan && (found || edits?.length)) &&
       h(
         "p",
@@ -150,16 +153,20 @@ async function editOnBoard({ id, job, request }) {
   go("line");
 }
 
-async function simulate({ job, request: { line, absent } }) {
+const simulate = oneAtATime(async ({ job, request }) => {
+  const { line, absent } = request;
   const hasBaseline = stands(await inOneForm(line), absent?.map(String));
   const rules = [...(hasBaseline ? ["none"] : []), "cyclic", "threshold", "workload"];
   const label = `Simulation of ${job.label ?? "a plan"}`.slice(0, 200);
   go((await submit("simulate", { line, absent, plan: job.result.plan, rules, label })).id);
+});
+
+function onReportClick(event) {
+  const point = event.composedPath().find((node) => node.dataset?.cycleTime);
+  if (point) showPoint(point);
 }
 
-async function showPoint(event) {
-  const point = event.composedPath().find((node) => node.dataset?.cycleTime);
-  if (!point) return;
+const showPoint = oneAtATime(async (point) => {
   const own = shown;
   const cycleTime = Number(point.dataset.cycleTime);
   const kept = Object.fromEntries(SEARCH_OPTIONS.map((name) => [name, own.request[name]]));
@@ -169,6 +176,11 @@ async function showPoint(event) {
   );
   if (!job || shown !== own || !$("#report")) return;
   const frontier = own.job.result.frontier ? own.id : own.frontier;
-  history.replaceState({ isPoint: true }, "", `#${[job.id, frontier].filter(Boolean).join("/")}`);
+  // Back leads from any point to the frontier.
+  history[own.job.result.frontier ? "pushState" : "replaceState"](
+    { isPoint: true },
+    "",
+    `#${[job.id, frontier].filter(Boolean).join("/")}`,
+  );
   enter(job.id, frontier);
-}
+});

@@ -3,14 +3,15 @@
 import { callJson, sending } from "../api.js";
 import { board, hasChanges, planOf } from "../draft/arrangement.js";
 import { measure } from "../draft/checking.js";
-import { Refused, answer, draft, workOn } from "../draft/draft.js";
+import { answer, draft, workOn } from "../draft/draft.js";
 import { editsOf } from "../draft/edits.js";
-import { boardAsLine, withShares } from "../draft/settling.js";
+import { boardAsLine, withPinnedShares } from "../draft/settling.js";
 import { targetOf } from "../draft/takt.js";
 import { count } from "../figures.js";
+import { Refused } from "../refused.js";
 import { go, say } from "../screen.js";
 import { keepNote } from "./notes.js";
-import { NEED_A_TARGET, kind, requestFields, topic, usualLabel } from "./request.js";
+import { kind, NEED_A_TARGET, requestFields, topic, usualLabel } from "./request.js";
 
 const WAIT = { Prefer: "wait=1" };
 const RETRY_SECONDS = 2;
@@ -38,17 +39,31 @@ export async function follow(id, onStep, isWanted) {
 // Submits what the form asks about the board, and turns to the job.
 export async function runQuestion() {
   const { work, question, id: draftId } = draft;
-  const [jobKind, fields, label] = [kind(), requestFields(), question.label?.trim() || usualLabel()];
-  const job = await submit(jobKind, { ...(await requestFor(work, fields)), label });
+  const [jobKind, request, usual] = [kind(), nextRequest(), usualLabel()];
+  if (request.edits) await refuseNewFaults(withPinnedShares(work));
+  const job = await submit(jobKind, { ...request, label: question.label?.trim() || (await numbered(usual)) });
   const pins = work.places.filter(({ pinned }) => pinned).map(({ id }) => id);
   keepNote({ id: job.id, pins });
   if (draft?.id !== draftId) return;
-  answer({ label: "" });
+  answer("label", "");
   say("");
   go(job.id);
 }
 
-async function requestFor(work, fields) {
+// With a number, if a recent scenario of this line has the label already.
+async function numbered(label) {
+  const name = draft.work.line.name ?? null;
+  const { jobs } = await callJson("v1/jobs?limit=200");
+  const taken = new Set(jobs.filter(({ line_name }) => line_name === name).map((job) => job.label));
+  let number = 2;
+  while (taken.has(`${label} (${number})`)) number += 1;
+  return taken.has(label) ? `${label} (${number})` : label;
+}
+
+// What the form asks about the board; throws `Refused` if it lacks something.
+/** @type {() => Record<string, any>} */
+export function nextRequest() {
+  const [{ work }, fields] = [draft, requestFields()];
   if (NEED_A_TARGET.includes(topic()) && targetOf(fields) === null) {
     throw new Refused(
       "This goal needs a takt: fill in “Demand” and “Working time” above the board, or “Target cycle time” here.",
@@ -65,9 +80,7 @@ async function requestFor(work, fields) {
     return isOwnPlan ? { line: work.line, plan: planOf(board()), ...fields } : { line: boardAsLine(work), ...fields };
   }
   const edits = editsOf(work, fields);
-  if (!edits.length) return { line: work.line, ...fields };
-  await refuseNewFaults(withShares(work, ({ pinned }) => pinned));
-  return { line: work.line, edits, ...fields };
+  return { line: work.line, ...(edits.length > 0 && { edits }), ...fields };
 }
 
 async function refuseNewFaults(work) {

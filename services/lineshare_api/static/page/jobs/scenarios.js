@@ -6,12 +6,12 @@ import { figure, moment } from "../figures.js";
 import { complain, problemBox } from "../problem.js";
 import { go, redraw } from "../screen.js";
 import { KINDS, problemsOf } from "../words.js";
-import { keepBox, labelInput, titleOf } from "./labels.js";
+import { keepBox, labelInput, marksOf, titleOf } from "./labels.js";
 import { isUnderWay } from "./running.js";
 
 const PAGE_SIZE = 25;
+const DAY = 24 * 3600e3;
 const REFRESH_SECONDS = 2;
-const STATES = { queued: "waiting", running: "under way", failed: "failed", cancelled: "cancelled" };
 const ticked = new Set();
 const filters = { keep: false, label: "", since: "" };
 // Those of the pages up to the one on show.
@@ -27,8 +27,12 @@ export function enter() {
 async function list() {
   const own = ++turn;
   const since = filters.since && new Date(`${filters.since}T00:00`).toJSON();
-  const query = Object.entries({ ...filters, since, limit: PAGE_SIZE, cursor: cursors.at(-1) }).filter(([, value]) => value);
-  const answer = await callJson(`v1/jobs?${new URLSearchParams(query)}`).catch((error) => ({ error }));
+  const query = Object.entries({ ...filters, since, expiry: true, limit: PAGE_SIZE, cursor: cursors.at(-1) }).filter(
+    ([, value]) => value,
+  );
+  const answer = await callJson(`v1/jobs?${new URLSearchParams(query.map(([name, value]) => [name, `${value}`]))}`).catch(
+    (error) => ({ error }),
+  );
   if (own !== turn) return;
   page = answer;
   redraw();
@@ -109,7 +113,7 @@ export function view() {
 }
 
 function table(jobs) {
-  const headings = ["Compare", "Label", "Line", "Kind", "Cycle time", "Cost", "Stations", "Made", "Keep", "Actions"];
+  const headings = ["Compare", "Label", "Line", "Kind", "Cycle time", "Cost", "Stations", "Made", "Expires", "Keep", "Actions"];
   return h(
     "div",
     { class: "scroll tall" },
@@ -130,6 +134,13 @@ function table(jobs) {
   );
 }
 
+// The hour matters only near today.
+function when(time) {
+  const date = new Date(time);
+  if (Math.abs(date.getTime() - Date.now()) > DAY) return date.toLocaleDateString(undefined, { dateStyle: "medium" });
+  return date.toLocaleString(undefined, { weekday: "short", hour: "numeric", minute: "numeric" });
+}
+
 function row(job) {
   const { id, headline } = job;
   const title = titleOf(job);
@@ -147,7 +158,7 @@ function row(job) {
     ),
     h("td", {}, labelInput(job, `Label of ${title}`)),
     h("td", { class: "name" }, job.line_name ?? "Unnamed line"),
-    h("td", {}, KINDS[job.kind], STATES[job.status] && `, ${STATES[job.status]}`),
+    h("td", { class: "kind" }, KINDS[job.kind], marksOf(job)),
     h(
       "td",
       { class: "n" },
@@ -155,8 +166,13 @@ function row(job) {
     ),
     h("td", { class: "n" }, figure(headline?.cost)),
     h("td", { class: "n" }, figure(headline?.stations)),
-    h("td", {}, moment(job.created_at)),
-    h("td", {}, keepBox(job, `Keep ${title}`)),
+    h("td", { title: moment(job.created_at) }, when(job.created_at)),
+    h(
+      "td",
+      { title: job.expires_at && moment(job.expires_at) },
+      job.keep ? "never" : job.expires_at ? when(job.expires_at) : "–",
+    ),
+    h("td", {}, keepBox(job, `Keep ${title}`, list)),
     h(
       "td",
       {},

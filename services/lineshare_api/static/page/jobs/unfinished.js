@@ -2,7 +2,7 @@
 // pinned share as two tasks. A browser may still hold its note, whose `search` tells how to make the second job.
 
 import { call } from "../api.js";
-import { Refused } from "../draft/draft.js";
+import { Refused } from "../refused.js";
 import { dropNote, keepNote, noteOn } from "./notes.js";
 import { submit } from "./running.js";
 

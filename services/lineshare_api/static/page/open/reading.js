@@ -1,17 +1,16 @@
 // Getting a file or pasted cells read, and telling how they were read.
 
 import { callJson } from "../api.js";
-import { $, bullets, button, h, options as choicesOf } from "../dom.js";
-import { begin, draft, edit, workOn } from "../draft/draft.js";
-import { tellOfLooseOrder, workFrom } from "../draft/files.js";
+import { $, bullets, button, options as choicesOf, h } from "../dom.js";
+import { draft, edit } from "../draft/draft.js";
 import { shelf } from "../draft/shelf.js";
 import { taktOf, unitOf } from "../draft/takt.js";
 import { count, figure } from "../figures.js";
-import { questionOf } from "../jobs/request.js";
 import { problemBox } from "../problem.js";
 import { focusOn, go, redraw } from "../screen.js";
 import { inWords, problemsOf } from "../words.js";
 import { IMPORT_OPTIONS } from "./options.js";
+import { beginWith, isUnfinished } from "./saving.js";
 import { sheetView } from "./sheet.js";
 
 const HINTS = { skip_rows: "such as 7, 12-15", keep_rows: "such as 2", model_mix: "such as 60, 40" };
@@ -33,7 +32,8 @@ export function open(body, filename) {
 }
 
 async function read({ body, filename, options, edits, kind, answer, error, draftId }) {
-  const own = (source = { body, filename, options, edits, kind, answer, error, draftId, isReading: true });
+  source = { body, filename, options, edits, kind, answer, error, draftId, isReading: true };
+  const own = source;
   if (kind) redraw();
   else go("open");
   // A browser reads a file anew each time, and refuses one that has changed on disk.
@@ -67,9 +67,10 @@ async function send(own, content) {
     own.edits = mappings.get(own.kind)?.edits ?? {};
     if (Object.keys(own.edits).length) return send(own, content);
   }
-  if (own.error) return;
-  const request = own.answer.headers ? null : await requestIn(content);
-  if (own === source && beginWith(own.answer.line, request)) {
+  const json = grid ? null : await new Response(content).json().catch(() => null);
+  if (own.error && !isUnfinished(json, own.error.errors)) return;
+  if (own === source && beginWith(own.error ? null : own.answer, json)) {
+    if (own.error) Object.assign(own, { error: null, answer: { warnings: [] } });
     own.draftId = draft.id;
     remember(own);
     go("line");
@@ -89,7 +90,7 @@ function remember({ filename, options, edits, kind, answer, draftId }) {
 // Options that the sheet has controls for become a part of the mapping, so that they do not outrank those.
 function sheet({ mapping, grid }) {
   if (!grid) return null;
-  const isOnSheet = ([name]) =>
+  const isOnSheet = ([name, _value]) =>
     /_columns?$|^(header_row|sheet|transpose|repeated_rows|time_unit|skip_rows|keep_rows)$/.test(name);
   const given = Object.entries(source.options);
   const isChosen = ({ role, unit }) =>
@@ -101,26 +102,6 @@ function sheet({ mapping, grid }) {
   const others = Object.fromEntries(given.filter((each) => !isOnSheet(each)));
   const change = (edits) => read({ ...source, edits, options: Object.keys(edits).length ? others : {} });
   return sheetView({ mapping, grid }, { ...source.edits, ...folded }, change, source.isReading === true);
-}
-
-// A JSON file may hold a whole request, with a plan and a takt.
-const requestIn = (body) =>
-  new Response(body).json().then(
-    (content) => content.line && content,
-    () => null,
-  );
-
-function beginWith(line, request) {
-  if (!request) return begin(workOn(line));
-  const kind = "rules" in request ? "simulate" : "solve";
-  // Its plan and its target are on the board now, and the next question starts afresh from there.
-  const question = questionOf(kind, { ...request, goal: request.goal === "given_plan" ? "min_cycle_time" : request.goal });
-  const hasBegun = begin(
-    workFrom(line, request, request.plan, () => true),
-    question,
-  );
-  if (hasBegun) tellOfLooseOrder(request);
-  return hasBegun;
 }
 
 // For the view Open.
@@ -171,33 +152,45 @@ function remedies(error) {
   return h("div", { class: "row" }, buttons);
 }
 
+const isJustRead = () => source?.draftId === draft.id && !source.error;
+
+// The notes stand under the board, and may be off the screen.
+export function wayToNotes() {
+  const notes = isJustRead() ? source.answer.warnings.length : 0;
+  const show = () => {
+    Object.assign($("#how"), { open: true }).scrollIntoView({ block: "nearest" });
+    $("#how summary").focus();
+  };
+  return notes > 0 && button(`${count(notes, "note")} on the file`, show, { class: "link notes" });
+}
+
 // For the view Line, while its line is the one that was just read.
 export function readingNotes() {
-  if (source?.draftId !== draft.id || source.error) return null;
+  if (!isJustRead() || !(source.answer.headers || source.answer.warnings.length)) return null;
   const { answer, filename } = source;
   const { warnings, takt, headers } = answer;
   // A takt belongs to the question, so it is applied only on request.
-  // A sheet that was read beyond doubt would only push the board off the screen.
+  // A sheet that was read beyond doubt would only push the tables off the screen.
   const isInDoubt =
     warnings.some((each) => each.includes(" option ")) || Object.keys({ ...source.edits, ...source.options }).length > 0;
+  const isAsSaved = answer.board && !answer.mapping?.columns;
   const useTakt = () => edit("the takt", (work) => (work.takt = { time: takt }));
   return h(
-    "div",
+    "section",
     {},
-    (headers || warnings.length > 0) &&
-      h(
-        "details",
-        {
-          id: "how",
-          open: source.isOpen ?? (warnings.length > 0 || isInDoubt),
-          ontoggle: ({ target }) => (source.isOpen = target.open),
-        },
-        h("summary", {}, `How ${filename} was read`, warnings.length > 0 && `: ${count(warnings.length, "note")}`),
-        bullets(warnings.map(inWords), { id: "warnings", class: "warnings" }),
-        headers && h("p", { id: "read" }, provenance(answer)),
-        headers && h("details", { open: isInDoubt }, h("summary", {}, "The sheet"), sheet(answer)),
-        headers && optionsForm(),
-      ),
+    h(
+      "details",
+      {
+        id: "how",
+        open: source.isOpen ?? ((warnings.length > 0 && !isAsSaved) || isInDoubt),
+        ontoggle: ({ target }) => (source.isOpen = target.open),
+      },
+      h("summary", {}, `How ${filename} was read`, warnings.length > 0 && `: ${count(warnings.length, "note")}`),
+      bullets(warnings.map(inWords), { id: "warnings", class: "warnings" }),
+      headers && h("p", { id: "read" }, provenance(answer)),
+      headers && h("details", { open: isInDoubt }, h("summary", {}, "The sheet"), sheet(answer)),
+      headers && optionsForm(),
+    ),
     takt && !taktOf(draft.work) && h("p", {}, button(`Use ${figure(takt)} ${unitOf(answer.line)} as the takt`, useTakt)),
   );
 }

@@ -3,7 +3,7 @@
 import { call, callJson, download } from "../api.js";
 import { describe } from "../board/summary.js";
 import { $, button, h } from "../dom.js";
-import { discard, draft, resume, savedDrafts } from "../draft/draft.js";
+import { discard, isOnBoard, resume, savedDrafts } from "../draft/draft.js";
 import { moment } from "../figures.js";
 import { complain } from "../problem.js";
 import { go, redraw } from "../screen.js";
@@ -102,7 +102,7 @@ function keptLines() {
         "th",
         { scope: "row" },
         h("b", {}, name),
-        id === draft?.id && " (on the board)",
+        isOnBoard(id) && " (on the board)",
         h("small", {}, `${describe(line)} · ${isEdited ? "edited" : "opened"} ${moment(savedAt)}`),
       ),
       h(

@@ -3,16 +3,14 @@
 import { button, h } from "../dom.js";
 import { byId } from "../draft/arrangement.js";
 import { draft, edit } from "../draft/draft.js";
-import { equipmentKinds, freeName, removeEquipment, renameEquipment } from "../draft/line_edits.js";
+import { equipmentKinds, freeName, newName, removeEquipment, renameEquipment } from "../draft/line_edits.js";
 import { count } from "../figures.js";
-import { focusOn } from "../screen.js";
 import { action, grid, number } from "./grid.js";
+import { showField } from "./showing.js";
 
 export function equipmentTable() {
   const { line } = draft.work;
-  const priced = byId(line.equipment);
-  // A kind that tasks need is listed even while it has no price.
-  const kinds = equipmentKinds(line).map((id) => priced.get(id) ?? { id });
+  const pointerOf = ({ id }, _, { field }) => `/line/equipment/${line.equipment?.findIndex((kind) => kind.id === id)}/${field}`;
   const columns = [
     { field: "id", label: "Name", width: 16, set: (work, _, name, { id }) => renameEquipment(work, id, name) },
     number("cost", {
@@ -44,9 +42,9 @@ export function equipmentTable() {
     action("Remove", "equipment", ({ id }) => edit(`${id} removed`, (work) => removeEquipment(work, id))),
   ];
   const add = () => {
-    const id = freeName("Tool ", kinds);
+    const id = freeName("Tool ", kindsOf(draft.work));
     edit("equipment added", (work) => price(work, id, 0));
-    focusOn(`#equipment [aria-label="Name of equipment ${id}"]`);
+    showField(`/line/equipment/${draft.work.line.equipment.length - 1}/id`);
   };
   return [
     h(
@@ -54,9 +52,22 @@ export function equipmentTable() {
       { class: "hint" },
       "A station that takes on a task must get what the task needs, at this price. Those that the plant owns go where they are needed, at no cost. Say what a task needs under Tasks.",
     ),
-    grid({ name: "equipment", noun: "equipment", items: kinds, columns }),
+    grid({
+      name: "equipment",
+      noun: "equipment",
+      itemsOf: kindsOf,
+      columns,
+      pointerOf,
+      add: (work, id) => price(work, newName("kind of equipment", id, kindsOf(work)), 0),
+    }),
     h("p", {}, button("Add equipment", add)),
   ];
+}
+
+// A kind that tasks need is listed even while it has no price.
+function kindsOf({ line }) {
+  const priced = byId(line.equipment);
+  return equipmentKinds(line).map((id) => priced.get(id) ?? { id });
 }
 
 const price = (work, id, cost) => (listed(work, id).cost = cost);

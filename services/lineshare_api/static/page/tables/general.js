@@ -1,10 +1,14 @@
 // What holds for the whole line: its name and unit, the price of sharing, and the groups of tasks.
 
 import { button, h, options } from "../dom.js";
-import { draft, edit } from "../draft/draft.js";
+import { apply, draft, edit } from "../draft/draft.js";
 import { unitOf } from "../draft/takt.js";
 import { FIGURES } from "../fields.js";
+import { trimmed } from "../figures.js";
 import { joinList, splitList } from "../lists.js";
+import { readNumber } from "../numbers.js";
+import { Refused } from "../refused.js";
+import { labelled, typedField } from "../typing.js";
 import { LABELS } from "../words.js";
 import { action, grid } from "./grid.js";
 
@@ -12,22 +16,20 @@ const GROUPS = { together: "Each group is at one station, and is not shared.", a
 
 export function generalFields() {
   const { line } = draft.work;
-  const control = (field, read) => ({
-    "data-pointer": `/line/${field}`,
-    value: line[field],
-    onchange: ({ target }) =>
-      edit(
-        LABELS[field].toLowerCase(),
-        (work) => (work.line[field] = target.value.trim() ? read(target.value.trim()) : undefined),
-      ),
-  });
-  const number = ({ name, label, unit, hint }) =>
-    h(
-      "label",
-      {},
-      unit ? `${label} (${unit === "time" ? unitOf(line) : unit})` : label,
-      h("input", { ...control(name, Number), type: "number", step: "any", placeholder: hint }),
-    );
+  const set = (field, value) => apply(LABELS[field].toLowerCase(), (work) => (work.line[field] = value));
+  const typed = (field, read, more) =>
+    typedField({
+      id: `line-${field}`,
+      pointer: `/line/${field}`,
+      value: trimmed(line[field]),
+      commit: (text) => set(field, read(text)),
+      ...more,
+    });
+  const number = ({ name, label, unit, hint }) => {
+    const timeUnit = unit === "time" ? unitOf(line) : undefined;
+    const input = typed(name, (text) => readNumber(text, { unit: timeUnit }), { inputmode: "decimal", placeholder: hint });
+    return labelled(unit ? `${label} (${timeUnit ?? unit})` : label, input);
+  };
   const units = options([
     ["s", "seconds"],
     ["min", "minutes"],
@@ -37,8 +39,21 @@ export function generalFields() {
     h(
       "div",
       { class: "fields" },
-      h("label", { class: "wide" }, "Name of the line", h("input", control("name", String))),
-      h("label", {}, LABELS.time_unit, h("select", { ...control("time_unit", String), value: unitOf(line) }, units)),
+      labelled(
+        "Name of the line",
+        typed("name", (text) => text || undefined),
+        "wide",
+      ),
+      h(
+        "label",
+        {},
+        LABELS.time_unit,
+        h(
+          "select",
+          { "data-pointer": "/line/time_unit", value: unitOf(line), onchange: ({ target }) => set("time_unit", target.value) },
+          units,
+        ),
+      ),
       FIGURES.line.map(number),
     ),
     h(
@@ -61,11 +76,13 @@ function groupTable(kind) {
   const remove = (work, index) => work.line[kind].splice(index, 1);
   const columns = [
     {
-      field: "0",
       label: "Tasks",
       width: 16,
       get: ({ tasks }) => joinList(tasks),
-      set: (work, index, text) => (text ? (work.line[kind][index] = read(text)) : remove(work, index)),
+      set: (work, index, text) => {
+        if (!text) throw new Refused("A group needs tasks. “Remove” takes it away.");
+        work.line[kind][index] = read(text);
+      },
     },
     action("Remove", `${kind} group`, (_, index) => edit("a group removed", (work) => remove(work, index))),
   ];
@@ -82,7 +99,8 @@ function groupTable(kind) {
     grid({
       name: kind,
       noun: `${kind} group`,
-      items: (line[kind] ?? []).map((tasks, index) => ({ id: index + 1, tasks })),
+      itemsOf: (work) => (work.line[kind] ?? []).map((tasks, index) => ({ id: index + 1, tasks })),
+      pointerOf: (_, index) => `/line/${kind}/${index}`,
       columns,
     }),
     h(
@@ -91,6 +109,7 @@ function groupTable(kind) {
       h("input", {
         name: "tasks",
         required: true,
+        "data-scratch": true,
         "aria-label": `Tasks to keep ${kind}`,
         placeholder: "Ids, with commas between",
       }),

@@ -1,17 +1,20 @@
 // A table whose cells edit the line. Long ones come in pages.
 //
-// A column is {field, label, unit, type, hint, width, choices, get(item), set(work, index, value, item), show(item, index)}.
-// Without `get` and `set` it reads and writes `field` of the item in the line's list of the table's name.
+// A column is {field, label, unit, type, timeUnit, hint, width, choices, get(item), set(work, index, value, item, question)},
+// or else {show(item, index)}. Without `get` and `set` it reads and writes `field` of the item.
 
 import { button, h, options } from "../dom.js";
-import { checked } from "../draft/checking.js";
-import { draft, edit } from "../draft/draft.js";
+import { apply, draft } from "../draft/draft.js";
 import { unitOf } from "../draft/takt.js";
 import { FIGURES } from "../fields.js";
-import { trimmed } from "../figures.js";
+import { count, figure } from "../figures.js";
 import { joinList, splitList } from "../lists.js";
-import { redraw } from "../screen.js";
+import { Refused } from "../refused.js";
+import { redraw, say } from "../screen.js";
+import { explainRefusal, marks, reasonFor, reasonNote, typedField } from "../typing.js";
 import { LABELS } from "../words.js";
+import { cellValue, copiedText, readCell, shownText } from "./cells.js";
+import { block, cellId, endSpelling, isSpelled, register, tableEvents } from "./sheet_keys.js";
 
 const MOST_ROWS = 50;
 const MOST_CHOICES = 10_000;
@@ -24,7 +27,7 @@ export function turnToRow(name, index) {
 
 export const number = (field, more) => ({ field, type: "number", ...more });
 
-export const time = (field, more) => number(field, { unit: unitOf(draft.work.line), ...more });
+export const time = (field, more) => number(field, { unit: unitOf(draft.work.line), timeUnit: unitOf(draft.work.line), ...more });
 
 // A column for each number in the list's schema. `more` adds to some of them, by field.
 export const figures = (list, more) =>
@@ -32,15 +35,16 @@ export const figures = (list, more) =>
     (unit === "time" ? time : number)(name, { label, hint, ...(unit !== "time" && { unit }), ...more[name] }),
   );
 
-export const names = (list, field, known, more) => ({
+// `known` gives, for a line, the names whose spelling is taken.
+export const names = (field, known, more) => ({
   field,
   width: 13,
   get: (item) => joinList(item[field]),
   ...more,
-  set: (work, index, text) => (work.line[list][index][field] = text && [...new Set(splitList(text, known))]),
+  set: (work, _, text, item) => (item[field] = text && [...new Set(splitList(text, known(work.line)))]),
 });
 
-export const action = (label, noun, act, isOff = () => false) => ({
+export const action = (label, noun, act, isOff = (_index) => false) => ({
   show: (item, index) =>
     button(label, () => act(item, index), {
       class: "link",
@@ -49,46 +53,76 @@ export const action = (label, noun, act, isOff = () => false) => ({
     }),
 });
 
-export function grid({ name, noun, items, columns, isShown = () => true }) {
-  const rows = [...items.entries()].filter(([, item]) => isShown(item));
+export const step = (text) => text.replaceAll("~", "~0").replaceAll("/", "~1");
+
+// `itemsOf` gives the rows of a work, which must keep their order under every edit of a cell. `shown` has the indexes of
+// those to list. `add(work, id)` adds one, for a block of new rows that is pasted with their ids. `effects` says what
+// else an edit did.
+export function grid(given) {
+  const { name } = given;
+  const table = {
+    itemsOf: ({ line }) => line[name] ?? [],
+    pointerOf: (_, index, { field }) => `/line/${name}/${index}/${field}`,
+    ...given,
+    inputs: given.columns.filter((column) => !column.show),
+  };
+  const items = table.itemsOf(draft.work);
+  table.shown ??= [...items.keys()];
+  const { columns, inputs, shown } = table;
   const size = Math.max(
     5,
-    Math.min(MOST_ROWS, Math.floor(MOST_CHOICES / Math.max(1, ...columns.map((column) => column.choices?.length ?? 0)))),
+    Math.min(MOST_ROWS, Math.floor(MOST_CHOICES / Math.max(1, ...columns.map(({ choices }) => choices?.length ?? 0)))),
   );
-  const wanted = Math.min(firstRows.get(name) ?? 0, Math.max(0, rows.length - 1));
+  const wanted = Math.min(firstRows.get(name) ?? 0, Math.max(0, shown.length - 1));
   const first = wanted - (wanted % size);
-  const faulty = new Set(
-    checked().error?.errors?.flatMap(({ pointer }) => [5, 6].map((steps) => pointer.split("/", steps).join("/"))),
-  );
-  const row = ([index, item]) =>
+  register({
+    name,
+    columns: inputs,
+    rowCount: shown.length,
+    textAt: ({ row, column }) => copiedText(inputs[column], table.itemsOf(draft.work)[shown[row]]),
+    fill: (cells, mark, at) =>
+      explainRefusal(cellId(name, at), shownText(inputs[at.column], items[shown[at.row]]), () => fill(table, cells, mark)),
+    turnTo: (row) => turnToRow(name, row),
+  });
+  const selected = block();
+  const isBlock = selected?.sheet.name === name && (selected.top < selected.bottom || selected.left < selected.right);
+  const isSelected = ({ row, column }) =>
+    isBlock && row >= selected.top && row <= selected.bottom && column >= selected.left && column <= selected.right;
+  const rowView = (index, at) =>
     h(
       "tr",
       {},
-      columns.map((column) =>
-        h("td", {}, column.show ? column.show(item, index) : control({ name, noun, item, index, faulty }, column)),
-      ),
+      columns.map((each) => {
+        const cell = { row: first + at, column: inputs.indexOf(each) };
+        return h(
+          "td",
+          { class: isSelected(cell) && "selected" },
+          each.show ? each.show(items[index], index) : control(table, cell, items[index]),
+        );
+      }),
     );
-  const turn = (label, to) => button(label, () => turnToRow(name, to), { disabled: to < 0 || to >= rows.length });
+  const turn = (label, to) =>
+    button(label, () => turnToRow(name, to), { disabled: to < 0 || to >= shown.length, "data-repeats": true });
   return h(
     "div",
     { key: name },
-    rows.length > 0 &&
+    shown.length > 0 &&
       h(
         "div",
         { class: "scroll" },
         h(
           "table",
-          { id: name, class: "grid" },
+          { id: name, class: "grid", ...tableEvents },
           h("thead", {}, h("tr", {}, columns.map(heading))),
-          h("tbody", {}, rows.slice(first, first + size).map(row)),
+          h("tbody", {}, shown.slice(first, first + size).map(rowView)),
         ),
       ),
-    rows.length > size &&
+    shown.length > size &&
       h(
         "p",
         { class: "row" },
         turn("Previous", first - size),
-        `${first + 1} to ${Math.min(first + size, rows.length)} of ${rows.length}`,
+        `${first + 1} to ${Math.min(first + size, shown.length)} of ${shown.length}`,
         turn("Next", first + size),
       ),
   );
@@ -96,29 +130,75 @@ export function grid({ name, noun, items, columns, isShown = () => true }) {
 
 const labelOf = (column) => column.label ?? LABELS[column.field];
 
+const titleOf = ({ noun }, column, item) => `${labelOf(column)} of ${noun} ${item.id}`;
+
 function heading(column) {
   const style = `min-width: ${column.width ?? (column.type === "checkbox" ? 5.5 : 7.5)}em`;
   if (!labelOf(column)) return h("th", {}, h("span", { class: "unseen" }, "Action"));
   return h("th", { style }, labelOf(column), column.unit && ` (${column.unit})`);
 }
 
-function control({ name, noun, item, index, faulty }, column) {
-  const { field, type = "text", choices, hint } = column;
-  const value = trimmed(column.get ? column.get(item) : item[field]) ?? "";
-  const set = column.set ?? ((work, _, typed) => (work.line[name][index][field] = typed));
-  const label = `${labelOf(column)} of ${noun} ${item.id}`;
-  const pointer = `/line/${name}/${index}/${field}`;
-  const onchange = ({ target }) => {
-    const text = choices ? target.value : target.value.trim();
-    const typed = type === "checkbox" ? target.checked : text === "" ? undefined : type === "number" ? Number(text) : text;
-    // What is refused gives way to the old value.
-    const isEdited =
-      !target.validity.badInput && edit(label[0].toLowerCase() + label.slice(1), (work) => set(work, index, typed, item));
-    if (!isEdited && type !== "checkbox") target.value = value;
-  };
-  const common = { "aria-label": label, "data-pointer": pointer, "aria-invalid": faulty.has(pointer) || null, onchange };
-  if (choices) return h("select", { ...common, value }, options(choices));
-  if (type === "checkbox") return h("input", { ...common, type, checked: Boolean(value) });
-  const placeholder = typeof hint === "function" ? hint(item) : hint;
-  return h("input", { ...common, type, value, placeholder, step: type === "number" && "any", title: type === "text" && value });
+// Writes texts into cells as one step, or refuses them all. The cells come column by column.
+function fill(table, cells, mark) {
+  const { inputs, shown, itemsOf, add } = table;
+  const [last, rowCount] = [cells.at(-1), itemsOf(draft.work).length];
+  if (last.column >= inputs.length) throw new Refused("The block reaches past the last column.");
+  if (last.row >= shown.length && !(add && cells[0].column === 0 && shown.length === rowCount))
+    throw new Refused(
+      `The block has ${count(last.row + 1 - shown.length, "row")} more than the table${add ? "; to add rows, paste them with their ids" : ""}.`,
+    );
+  const title = titleOf(table, inputs[cells[0].column], itemsOf(draft.work)[shown[cells[0].row]]);
+  const what = cells.length > 1 ? `${cells.length} cells of the table` : title[0].toLowerCase() + title.slice(1);
+  let note =
+    cells.length > 1 &&
+    `${count(cells.length, "cell")} filled${last.row < shown.length ? "" : `, and ${count(last.row + 1 - shown.length, "row")} added`}.`;
+  const before = draft.work;
+  const isEdited = apply(what, (work, question) => {
+    for (const { row, column: at, text } of cells) {
+      const [column, index] = [inputs[at], shown[row] ?? row];
+      const item = itemsOf(work)[index];
+      try {
+        if (!item) add(work, text);
+        else if (text !== copiedText(column, item)) {
+          const value = readCell(column, text, mark);
+          if (column.set) column.set(work, index, value, item, question);
+          else item[column.field] = value;
+          if (column.timeUnit && /[:a-df-z]/i.test(text) && value)
+            note ||= `${text} was read as ${figure(value)} ${column.timeUnit}.`;
+        }
+      } catch (error) {
+        if (error instanceof Refused && cells.length > 1 && item)
+          throw new Refused(`${titleOf(table, column, item)}: ${error.message}`);
+        throw error;
+      }
+    }
+  });
+  if (isEdited) say([note, ...(table.effects?.(before, draft.work) ?? [])].filter(Boolean).join(" "));
+}
+
+function control(table, cell, item) {
+  const column = table.inputs[cell.column];
+  const { type = "text", choices, hint } = column;
+  const [id, value] = [cellId(table.name, cell), shownText(column, item)];
+  const pointer = table.pointerOf(item, table.shown[cell.row], column);
+  const label = { "aria-label": titleOf(table, column, item) };
+  const commit = (text) => fill(table, [{ ...cell, text }]);
+  if (type === "checkbox" || (choices && !isSpelled(id))) {
+    const reason = reasonFor(id, value, pointer);
+    const onchange = ({ target }) => explainRefusal(id, value, () => commit(choices ? target.value : `${target.checked}`));
+    const common = { ...label, ...marks(id, pointer, reason), onchange };
+    const box = { ...common, type, checked: Boolean(cellValue(column, item)) };
+    return [choices ? h("select", { ...common, value }, options(choices)) : h("input", box), reasonNote(id, reason)];
+  }
+  return typedField({
+    id,
+    value,
+    pointer,
+    commit,
+    ...label,
+    placeholder: typeof hint === "function" ? hint(item) : hint,
+    inputmode: type === "number" && "decimal",
+    title: type === "text" && value,
+    onblur: endSpelling,
+  });
 }

@@ -1,16 +1,17 @@
 // The table of stations: their names and order, operators, stops, buffers and equipment.
 
 import { h, options } from "../dom.js";
-import { answer, draft, edit } from "../draft/draft.js";
-import { addStation, equipmentKinds, heirOf, removeStation, renameStation, shiftStation } from "../draft/line_edits.js";
-import { count } from "../figures.js";
+import { crewAt } from "../draft/arrangement.js";
+import { draft, edit } from "../draft/draft.js";
+import { effects } from "../draft/effects.js";
+import { addStation, equipmentKinds, removeStation, renameStation, shiftStation } from "../draft/line_edits.js";
 import { focusOn, say } from "../screen.js";
 import { action, figures, grid, names } from "./grid.js";
 
 export function stationTable() {
   const { line } = draft.work;
   const columns = [
-    { field: "id", label: "Name", width: 16, set: rename },
+    { field: "id", label: "Name", width: 16, set: (work, _, name, { id }, question) => renameStation(work, id, name, question) },
     ...figures("stations", {
       operators: { set: setOperators },
       buffer: {
@@ -20,7 +21,7 @@ export function stationTable() {
       },
       mtbf: { width: 9.5 },
     }),
-    names("stations", "equipment", equipmentKinds(line), { unit: "besides its tasks' needs" }),
+    names("equipment", equipmentKinds, { unit: "besides its tasks' needs" }),
     action(
       "Earlier",
       "station",
@@ -36,11 +37,11 @@ export function stationTable() {
     action("Remove", "station", remove),
   ];
   return [
-    grid({ name: "stations", noun: "station", items: line.stations, columns }),
+    grid({ name: "stations", noun: "station", columns, add: (work, id) => addStation(work, id, work.line.stations.length) }),
     h(
       "form",
       { class: "fields", onsubmit: add },
-      h("label", {}, "New station's name", h("input", { name: "station", required: true, maxlength: 200 })),
+      h("label", {}, "New station's name", h("input", { name: "station", required: true, maxlength: 200, "data-scratch": true })),
       h(
         "label",
         {},
@@ -56,37 +57,34 @@ export function stationTable() {
   ];
 }
 
-function rename(work, _, name, { id }) {
-  renameStation(work, id, name);
-  // Both names stay on the form, so that it still fits after an undo.
-  const closed = draft.question.closed_stations;
-  if (closed?.includes(id)) answer({ closed_stations: [...closed, name] });
-}
-
 // What a plan put there gives way.
 function setOperators(work, index, operators, { id }) {
   work.line.stations[index].operators = operators;
   work.staff = work.staff.filter((staff) => staff.id !== id || !staff.operators);
 }
 
-function shift(station, index, step) {
-  edit(`station ${station.id} moved`, (work) => shiftStation(work, index, step));
-  focusOn(`#stations button[aria-label="${step < 0 ? "Earlier" : "Later"}: station ${CSS.escape(station.id)}"]`);
+// Says what became of shares and workers.
+function change(what, alter, ...more) {
+  const before = draft.work;
+  if (!edit(`station ${what}`, alter)) return false;
+  const said = effects(before, draft.work);
+  const isShared = draft.work.places.some(({ share }) => share != null);
+  say([`Station ${what}.`, ...said, isShared && "The other shares stay.", ...more].filter(Boolean).join(" "));
+  return true;
 }
 
-function remove({ id }) {
-  const { line } = draft.work;
-  const own = line.tasks.filter(({ station }) => station === id).length;
-  const handed = own ? ` Its ${count(own, "task")} went to ${heirOf(line, id)}.` : "";
-  if (edit(`station ${id} removed`, (work) => removeStation(work, id)))
-    say(`Station ${id} removed.${handed} Undo brings it back.`);
+function shift({ id }, index, step) {
+  const crew = crewAt(draft.work.line, id);
+  change(`${id} moved`, (work) => shiftStation(work, index, step), crew.length && `With it go its tasks and ${crew.join(", ")}.`);
+  focusOn(`#stations button[aria-label="${step < 0 ? "Earlier" : "Later"}: station ${CSS.escape(id)}"]`);
 }
+
+const remove = ({ id }) => change(`${id} removed`, (work) => removeStation(work, id), "Undo brings it back.");
 
 function add(event) {
   event.preventDefault();
   const { station, place } = event.target.elements;
   const name = station.value.trim();
-  if (!edit(`station ${name} added`, (work) => addStation(work, name, Number(place.value || work.line.stations.length)))) return;
-  event.target.reset();
-  say(`Station ${name} added.`);
+  if (change(`${name} added`, (work) => addStation(work, name, Number(place.value || work.line.stations.length))))
+    event.target.reset();
 }

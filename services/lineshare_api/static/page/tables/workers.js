@@ -1,13 +1,13 @@
 // The table of workers, and one worker's own times and training.
 
-import { matches } from "../board/selection.js";
+import { listedTasks } from "../board/selection.js";
 import { button, h, options } from "../dom.js";
 import { crewOf } from "../draft/arrangement.js";
 import { draft, edit } from "../draft/draft.js";
-import { freeName, removeWorker, renameWorker } from "../draft/line_edits.js";
+import { freeName, newName, removeWorker, renameWorker } from "../draft/line_edits.js";
 import { figure, taskTitle } from "../figures.js";
 import { redraw } from "../screen.js";
-import { action, grid, number, time } from "./grid.js";
+import { action, grid, number, step, time } from "./grid.js";
 import { stationChoices } from "./tasks.js";
 
 let chosen = 0;
@@ -25,14 +25,26 @@ export function workerTable() {
   if (!line.workers?.length)
     return [hint, h("p", {}, line.stations.length ? button("Name a worker for each station", addAll) : add)];
   const columns = [
-    { field: "id", label: "Name", width: 12, set: (work, _, name, { id }) => renameWorker(work, id, name) },
+    { field: "id", label: "Name", width: 12, set: (work, _, name, { id }, question) => renameWorker(work, id, name, question) },
     { field: "station", width: 14, choices: stationChoices(line), set: place },
     number("speed", { hint: 1 }),
     action("Remove", "worker", ({ id }) => edit(`${id} removed`, (work) => removeWorker(work, id))),
   ];
   return [
     hint,
-    h("div", { class: "beside" }, grid({ name: "workers", noun: "worker", items: line.workers, columns }), ownTimes(line)),
+    h(
+      "div",
+      { class: "beside" },
+      grid({
+        name: "workers",
+        noun: "worker",
+        columns,
+        add: addNamed,
+        effects: (before, after) =>
+          isPlaced(before) && !isPlaced(after) ? ["The board's workers are back at their own stations."] : [],
+      }),
+      ownTimes(line),
+    ),
     h(
       "p",
       { class: "row" },
@@ -41,6 +53,10 @@ export function workerTable() {
     ),
   ];
 }
+
+const addNamed = ({ line }, id) => line.workers.push({ id: newName("worker", id, line.workers) });
+
+const isPlaced = ({ staff }) => staff.some((each) => crewOf(each).length);
 
 const addAll = () =>
   edit("workers added", ({ line }) => {
@@ -60,13 +76,20 @@ function place(work, index, station) {
   forgetPlacements(work);
 }
 
-function ownTimes({ workers, tasks }) {
+function ownTimes({ workers }) {
   const at = Math.min(chosen, workers.length - 1);
-  const { times = {}, training = {}, speed = 1 } = workers[at];
-  const own = ({ id }) => (Object.hasOwn(times, id) ? times[id] : undefined);
-  const set = (work, _, value, { id }) => (work.line.workers[at].times = { ...times, [id]: value });
-  const price = ({ id }) => (Object.hasOwn(training, id) ? training[id] : undefined);
-  const setPrice = (work, _, value, { id }) => (work.line.workers[at].training = { ...training, [id]: value });
+  const { speed = 1 } = workers[at];
+  const itemsOf = ({ line }) => line.tasks.map((task) => ({ ...task, worker: line.workers[at] }));
+  const getter =
+    (field) =>
+    ({ id, worker }) =>
+      Object.hasOwn(worker[field] ?? {}, id) ? worker[field][id] : undefined;
+  const setter =
+    (field) =>
+    (_work, _, value, { id, worker }) =>
+      (worker[field] = { ...worker[field], [id]: value });
+  const [own, price, set, setPrice] = [getter("times"), getter("training"), setter("times"), setter("training")];
+  const pointerOf = ({ id }, _, { field }) => `/line/workers/${at}/${field}/${step(id)}`;
   const columns = [
     { label: "Task", width: 22, show: (task) => h("span", {}, taskTitle(task)) },
     time("times", { label: "Own time", get: own, set, hint: (task) => (own(task) === null ? "" : figure(task.time / speed)) }),
@@ -95,6 +118,6 @@ function ownTimes({ workers, tasks }) {
       "Own times of",
       h("select", { value: at, onchange: choose }, options(workers.map(({ id }, index) => [index, id]))),
     ),
-    grid({ name: "own-times", noun: "task", items: tasks, columns, isShown: ({ id }) => matches()?.has(id) ?? true }),
+    grid({ name: "own-times", noun: "task", itemsOf, columns, pointerOf, shown: listedTasks() }),
   );
 }

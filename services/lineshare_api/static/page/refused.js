@@ -1,0 +1,2 @@
+// A step that cannot be taken; its message is for the user.
+export class Refused extends Error {}
