@@ -82,8 +82,10 @@ def test_a_task_is_moved_shared_and_pinned_by_keyboard(pump):
     task(pump, "60").focus()
     keys("p")
     expect(pump.locator(".task.pinned")).to_have_count(0)
-    keys("s", "ArrowLeft", "p", "Shift+ArrowRight")
-    expect(pump.locator("#findings")).to_contain_text("Task 30 is pinned to station Body")
+    keys("s")
+    assert board(pump)["Close"][0] == "60"
+    keys("ArrowLeft", "p", "Shift+ArrowRight")
+    expect(pump.locator("#findings")).to_contain_text("Task 40 is pinned to station Rotor")
 
 
 def test_a_slow_answer_about_an_earlier_board_is_dropped(pump):

@@ -83,6 +83,7 @@ def test_every_field_reads_numbers_as_the_import_does_or_refuses_them(scooter, l
         ("Working time (h)", "7:15", "7.25"),
         ("Demand (units)", "1 200", "1200"),
         ("Demand (units)", "1,300", "1200"),
+        ("Demand (units)", "1.300", "1200"),
         ("Time of task 20", "12,5", "12.5"),
         ("Time of task 20", "1:05", "65"),
         ("Time of task 20", "1.5 min", "90"),
@@ -99,7 +100,7 @@ def test_every_field_reads_numbers_as_the_import_does_or_refuses_them(scooter, l
     expect(cell(scooter, "Demand (units)")).to_have_value("1200")
     tab(scooter, "Improve")
     enter(scooter, "Budget", "1,500")
-    expect(scooter.locator("#question .reason")).to_contain_text("Write 1500 or 1.5000")
+    expect(scooter.locator("#question .reason")).to_contain_text("Write 1500 or 1.5.")
     enter(scooter, "Budget", "750,5")
     assert local.get(f"/v1/jobs/{run(scooter)}/request").json()["budget"] == 750.5
 
@@ -165,3 +166,28 @@ def test_a_fault_that_the_service_finds_stands_beside_its_cell(scooter):
     expect(cell(scooter, "Predecessors of task 20")).to_have_accessible_description(
         scooter.locator("#findings li").inner_text().removesuffix(" Show")
     )
+
+
+def test_a_time_that_is_pasted_beside_its_models_times_counts_or_is_refused(page):
+    press(page, "Coffee machines")
+    tab(page, "Tasks")
+    cell(page, "Time of task A").click()
+    paste_cells(page, "20\t14\t14\t14")
+    expect(cell(page, "Time for Pro of task A")).to_have_value("20")
+    paste_cells(page, "30\t10\t10\t10")
+    expect(page.locator("#notice")).to_contain_text("is given as 30, but the other cells make it 10")
+    tab(page, "Models")
+    press(page, "Remove: model Pro")
+    expect(page.locator("#notice")).to_contain_text("task D from 26.8 to 24")
+
+
+def test_a_box_takes_words_and_gives_back_the_figure_that_it_took(page):
+    press(page, "Coffee machines")
+    tab(page, "Equipment")
+    cell(page, "Can be added of equipment crimper").focus()
+    keys(page, ["no"], "Enter")
+    expect(page.locator("#notice")).to_contain_text("price of crimper, 450, is gone")
+    cell(page, "Can be added of equipment crimper").check()
+    expect(cell(page, "Price of equipment crimper")).to_have_value("450")
+    keys(page, ["Fit seal"], "Enter")
+    expect(cell(page, "Can be added of equipment crimper")).to_be_checked()

@@ -218,11 +218,18 @@ def test_a_replay_shows_units_kept_and_passed_and_leaves_no_job(page, local, kin
     expect(page.locator("#floor")).to_contain_text("Keeps B")
     expect(page.locator("#floor")).to_contain_text("Also does B")
     page.get_by_label("Time").fill("360")
-    kept, passed = (int(word.strip(",")) for word in page.locator(".desk small").inner_text().split()[1::2])
+    kept, passed = (int(word.strip(",")) for word in page.locator(".desk > small").inner_text().split()[1::2])
     assert min(kept, passed) > 8
     assert kept + passed == pytest.approx(30, abs=6)
     assert_accessible(page)
     page.get_by_label("Run to replay").select_option(index=0)
     expect(page.locator("#floor .unit").first).to_be_visible()
-    expect(page.locator(".desk small")).to_have_count(0)
+    expect(page.locator(".desk > small")).to_have_count(0)
     assert len(local.jobs()) == jobs
+
+
+def test_long_names_that_begin_alike_are_told_apart(page):
+    names = [f"Final assembly underbody left side {n:02}" for n in range(1, 13)]
+    open_line(page, {"tasks": [{"id": n, "time": 10 + n, "station": name} for n, name in enumerate(names)]})
+    expect(page.locator(".bar-name")).to_have_text([f"…{n:02}" for n in range(1, 13)])
+    expect(page.locator("#cycle")).to_contain_text("set by …12")

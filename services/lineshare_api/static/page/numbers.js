@@ -42,11 +42,12 @@ function secondsIn(text, unit, bare) {
 
 function bareNumber(text, mark, whole) {
   const [, doubtful] = text.match(EITHER_WAY) ?? [];
-  // The page shows its own figures with a point, but nobody writes 5 as 5.000.
-  const decimal = mark ?? (doubtful === "." && !USES_COMMA && !text.endsWith("000") ? "." : undefined);
+  // The page shows its own figures with a point, but hardly anyone writes 1.2 as 1.200.
+  const decimal = mark ?? (doubtful === "." && !USES_COMMA && !text.endsWith("0") ? "." : undefined);
   if (doubtful && !decimal) {
-    const [small, large] = [`${text.replace(",", ".")}0`, text.replace(doubtful, "")];
-    throw new Refused(`“${whole}” could be read in two ways. Write ${large} or ${small}.`);
+    const small = String(Number(text.replace(",", ".")));
+    const advice = `${text.replace(doubtful, "")} or ${USES_COMMA && EITHER_WAY.test(small) ? `${small}0` : small}`;
+    throw new Refused(`“${whole}” could be read in two ways. Write ${advice}.`);
   }
   if (doubtful) return Number(text.replace(doubtful, doubtful === decimal ? "." : ""));
   const [, groups, separator, fraction = "0"] = text.match(GROUPED) ?? [];

@@ -68,6 +68,9 @@ export function typedField({ id, value, commit, pointer = undefined, ...properti
     ...properties,
     ...marks(id, pointer, reason),
     value: shown,
+    onfocus: ({ target }) => {
+      if (properties.inputmode) target.select();
+    },
     oninput: ({ target }) => (typing = { input: target, shown, id, commit }),
     onblur: (event) => {
       commitTyping();

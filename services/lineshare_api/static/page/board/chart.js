@@ -7,6 +7,7 @@ import { draft } from "../draft/draft.js";
 import { unitOf } from "../draft/takt.js";
 import { CATEGORIES } from "../fields.js";
 import { count, figure, percent, taskTitle } from "../figures.js";
+import { shortNames } from "../names.js";
 import { redraw } from "../screen.js";
 import { showField } from "../tables/showing.js";
 import { hasCategories, splitBar, splitOf } from "./categories.js";
@@ -34,6 +35,7 @@ export function chart() {
     picked: picked(),
     unit: unitOf(draft.work.line),
     isSplit: hasCategories(draft.work.line),
+    names: shortNames(board().stations),
     up: null,
     tabStop: null,
   };
@@ -136,7 +138,7 @@ function column(own, scene) {
       heaviest?.[1] > load * 1.001 && h("i", { class: "model", style: `bottom: ${scene.up(heaviest[1])}` }),
       blocks,
     ),
-    button(h("span", {}, station.id), () => showField(`/line/stations/${station.index}/id`), {
+    button(h("span", {}, scene.names.get(station.id)), () => showField(`/line/stations/${station.index}/id`), {
       class: "name",
       title: `Edit ${station.id}`,
       tabindex: -1,
@@ -207,7 +209,7 @@ function tray(scene) {
 }
 
 // The keyboard has the arrows and the search for this, so the strip is for the eye and the mouse only.
-function overview({ columns, takt, top, up }) {
+function overview({ columns, takt, top, up, names }) {
   const bars = columns.map(({ station, load, isOver, isPeak, isBroken }) =>
     h(
       "div",
@@ -222,7 +224,7 @@ function overview({ columns, takt, top, up }) {
         }),
       },
       h("span", { class: "bar-room" }, h("i", { style: `height: ${up(load)}` })),
-      columns.length <= MOST_NAMED && h("span", { class: "bar-name" }, station.id),
+      columns.length <= MOST_NAMED && h("span", { class: "bar-name" }, names.get(station.id)),
     ),
   );
   return h(

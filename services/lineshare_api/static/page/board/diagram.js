@@ -3,6 +3,7 @@
 import { $, button, h } from "../dom.js";
 import { board, workingOrder } from "../draft/arrangement.js";
 import { taskTitle } from "../figures.js";
+import { shortNames } from "../names.js";
 import { redraw } from "../screen.js";
 import { link, unlink } from "./actions.js";
 import { layOut } from "./diagram_layout.js";
@@ -69,6 +70,7 @@ export function diagram() {
       },
       h("path", { d: "M0 0L8 4L0 8z" }),
     );
+  const names = shortNames(now.stations);
   const tabStop = spots.has(followed) ? followed : pieces[0]?.task.id;
   return h(
     "div",
@@ -79,7 +81,11 @@ export function diagram() {
       h(
         "div",
         { class: "sheet", style: `width: ${size.width}px; height: ${size.height}px` },
-        h("div", {}, bands.map(band)),
+        h(
+          "div",
+          {},
+          bands.map((each) => band(each, names)),
+        ),
         h(
           "svg",
           { ...size, "aria-hidden": true },
@@ -105,7 +111,7 @@ export function diagram() {
         : h(
             "small",
             {},
-            "Drag from a task to one that must wait for it. Click a link to remove it.",
+            "Drag from a task to one that must wait for it. To remove a link, click it first.",
             order.length > MOST_TASKS && ` Only ${MOST_TASKS} tasks around the picked one are drawn.`,
           ),
     ),
@@ -119,9 +125,9 @@ function centrePicked() {
   if (isHidden) frame.scrollLeft = node.offsetLeft - frame.clientWidth / 2;
 }
 
-function band({ station, first, width }) {
+function band({ station, first, width }, names) {
   const style = `${hueOf(station)}; left: ${first * NODE.across}px; width: ${width * NODE.across}px`;
-  return h("div", { class: "band", style, title: station?.id }, station?.id ?? "No station");
+  return h("div", { class: "band", style, title: station?.id }, names.get(station?.id) ?? "No station");
 }
 
 function arrow({ from, to, isBroken }, spots, isChosen) {
@@ -131,7 +137,7 @@ function arrow({ from, to, isBroken }, spots, isChosen) {
   const d = `M${x} ${y}${turn > x ? `H${turn}` : ""}C${Math.max(x, turn) + 14} ${y} ${turn + 6} ${endY} ${end.x} ${endY}`;
   const choose = () => {
     chosenLink = { from, to };
-    redraw();
+    redraw(() => $("#diagram > p").scrollIntoView({ block: "nearest" }));
   };
   const isNear = isChosen || [from, to].includes(picked()?.task.id);
   return h(

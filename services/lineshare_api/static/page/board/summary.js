@@ -6,8 +6,10 @@ import { checked } from "../draft/checking.js";
 import { apply, draft } from "../draft/draft.js";
 import { taktOf, unitOf } from "../draft/takt.js";
 import { count, figure, gain, percent, sum, trimmed } from "../figures.js";
+import { shortNames } from "../names.js";
 import { readNumber } from "../numbers.js";
 import { Refused } from "../refused.js";
+import { say } from "../screen.js";
 import { labelled, typedField } from "../typing.js";
 import { LABELS } from "../words.js";
 import { loads } from "./loads.js";
@@ -37,7 +39,7 @@ export function summary() {
   const over = columns.filter(({ isOver }) => isOver).length;
   const peaks = columns.filter(({ isPeak }) => isPeak);
   const pace = cycle
-    ? `set by ${peaks.length === 1 ? peaks[0].station.id : count(peaks.length, "station")}`
+    ? `set by ${peaks.length === 1 ? shortNames(work.line.stations).get(peaks[0].station.id) : count(peaks.length, "station")}`
     : board().unplaced.length
       ? "once every task has a station"
       : "";
@@ -84,11 +86,14 @@ export function summary() {
 function taktField(name, label, value, displaced, unit = undefined) {
   const commit = (text) => {
     const typed = readNumber(text, { unit });
+    const { demand } = draft.work.takt;
     apply("the takt", (work) => {
       if (typed <= 0) throw new Refused(`“${label}” must be a number above 0.`);
       Object.assign(work.takt, displaced, { [name]: typed });
       if (taktOf(work) === Infinity) throw new Refused("That takt is too large.");
     });
+    if (demand && name === "time")
+      say(`The takt now stands by itself, so the demand of ${figure(demand)} was cleared. Undo brings it back.`);
   };
   return labelled(label, typedField({ id: `takt-${name}`, inputmode: "decimal", value: trimmed(value), commit }));
 }

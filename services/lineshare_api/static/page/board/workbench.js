@@ -52,7 +52,7 @@ export function workbench() {
         h(
           "div",
           {},
-          h("div", { class: "row tools" }, searchBox(), diagramSwitch(), boardButtons()),
+          h("div", { class: "row tools" }, diagramSwitch(), searchBox(), boardButtons()),
           h("div", { class: "pictures" }, chart(), isDiagramShown() && diagram()),
         ),
         h("div", { class: "side" }, inspector(), findings()),

@@ -1,6 +1,6 @@
-// What a change to the stations did besides, in sentences.
+// What a change to the stations or the models did besides, in sentences.
 
-import { count } from "../figures.js";
+import { count, figure } from "../figures.js";
 import { arrange, byId } from "./arrangement.js";
 
 const MOST_NAMED = 5;
@@ -23,4 +23,13 @@ export function effects(before, after) {
     left.length && `No longer among the workers: ${some(left.map(({ id }) => id))}.`,
     joined.length && `It has a new worker, ${joined[0].id}.`,
   ].filter(Boolean);
+}
+
+// A task's time is the mean of its models' times.
+export function retimed(before, after) {
+  const tasks = byId(before.line.tasks);
+  const changes = after.line.tasks
+    .filter(({ id, time }) => tasks.has(id) && figure(time) !== figure(tasks.get(id).time))
+    .map(({ id, time }) => `task ${id} from ${figure(tasks.get(id).time)} to ${figure(time)}`);
+  return changes.length ? [`The mean time follows: ${some(changes)}.`] : [];
 }

@@ -5,7 +5,7 @@ import { sum, trimmed } from "../figures.js";
 import { joinList, splitList } from "../lists.js";
 import { tidy } from "../numbers.js";
 import { Refused } from "../refused.js";
-import { arrange, byId, crewAt, stopSharing } from "./arrangement.js";
+import { arrange, byId, crewAt, stopSharing, trimOrder } from "./arrangement.js";
 
 export const folded = (name) => name.normalize("NFKC").toLowerCase().replace(/\s+/g, " ").trim();
 
@@ -108,6 +108,7 @@ function setStations(work, stations) {
   const position = (id) => at.get((places.get(id) ?? tasks.get(id))?.station) ?? at.size;
   if (stations.length === work.line.stations.length) work.order.sort((a, b) => position(a) - position(b));
   work.line.stations = stations;
+  trimOrder(work);
 }
 
 export function addStation(work, name, index) {
@@ -156,6 +157,7 @@ export function shiftStation(work, index, step) {
 export function dropIdlePlaces(work) {
   const tasks = byId(work.line.tasks);
   work.places = work.places.filter(({ id, station, share }) => share != null || station !== tasks.get(id).station);
+  trimOrder(work);
 }
 
 export function renameWorker(work, old, name, question) {
@@ -182,7 +184,7 @@ export function settleModels(models = [], tasks = []) {
   const demand = sum(models.map((model) => model.demand));
   for (const task of tasks.filter((each) => each.model_times)) {
     task.model_times = models.length ? Object.fromEntries(models.map(({ id }) => [id, modelTime(task, id)])) : undefined;
-    if (demand > 0) task.time = sum(models.map((model) => model.demand * task.model_times[model.id])) / demand;
+    if (demand > 0) task.time = tidy(sum(models.map((model) => model.demand * task.model_times[model.id])) / demand);
   }
 }
 

@@ -104,7 +104,7 @@ export function placeRows(scenarios) {
   const where = (at) => at?.map(({ station, share }) => (at.length === 1 ? station : `${station} ${percent(share)}`)).join(", ");
   return [...tasks.values()]
     .map((task) => row(taskTitle(task), places, (each) => where(each.get(task.id))))
-    .filter(({ differs }) => differs);
+    .filter(({ cells }) => new Set(cells.filter((_, at) => places[at].size)).size > 1);
 }
 
 function written(field, value = USUAL[field]) {

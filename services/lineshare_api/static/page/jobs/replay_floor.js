@@ -2,6 +2,7 @@
 
 import { bullets, h } from "../dom.js";
 import { taskTitle } from "../figures.js";
+import { shortNames } from "../names.js";
 
 const CELL = { width: 216, height: 132 };
 const UNIT = 22;
@@ -17,7 +18,7 @@ export function pictureAt({ events }, time) {
       tally[event.owed.length ? "passed" : "kept"] += 1;
       decisions.set(event.station - 1, tally);
     }
-    units.set(event.unit, event);
+    units.set(event.unit, { ...event, number: event.unit + 1 - events[0].unit });
     if (event.state === "done") finished += Number(units.delete(event.unit));
   }
   return { units: [...units.values()], finished, decisions };
@@ -27,6 +28,7 @@ export function floor(run, line, { units, decisions }) {
   const across = Math.max(1, Math.floor((Math.min(innerWidth, 1600) - 70) / CELL.width));
   const cornerOf = (index) => ({ x: (index % across) * CELL.width, y: Math.floor(index / across) * CELL.height });
   const tasks = new Map(line.tasks.map((task) => [String(task.id), taskTitle(task)]));
+  const names = shortNames(run.stations);
   const at = Map.groupBy(units, ({ station }) => station);
   // A unit keeps its element for as long as it is in the line, so that it glides.
   const numbers = units.map(({ unit }) => unit);
@@ -52,7 +54,7 @@ export function floor(run, line, { units, decisions }) {
       h(
         "div",
         { class: held.length ? "desk" : "desk idle" },
-        h("b", {}, station.id),
+        h("b", {}, h("small", {}, `${index + 1} › `), names.get(station.id)),
         h("p", {}, doing(held, tasks)),
         tally && h("small", {}, `kept ${tally.kept}, passed ${tally.passed}`),
       ),
@@ -82,9 +84,9 @@ export function floor(run, line, { units, decisions }) {
 // The first to wait is nearest to the station.
 const slotOf = (place) => ({ x: 28 - Math.floor(place / BUFFER_ROWS) * (UNIT + 2), y: 26 + (place % BUFFER_ROWS) * (UNIT + 2) });
 
-function chip({ unit, state, kept, owed, worker }, x, y) {
+function chip({ unit, number, state, kept, owed, worker }, x, y) {
   const kinds = [kept && "kept", owed.length && "owed", state === "blocked" && "blocked"].filter(Boolean).join(" ");
-  return h("i", { key: unit, class: `unit ${kinds}`, style: `translate: ${x}px ${y}px` }, worker ? `W${worker}` : unit % 100);
+  return h("i", { key: unit, class: `unit ${kinds}`, style: `translate: ${x}px ${y}px` }, worker ? `W${worker}` : number);
 }
 
 function doing(held, tasks) {

@@ -90,7 +90,7 @@ export const FIELDS = [
     name: "horizon",
     for: "max_profit",
     unit: "h",
-    hint: () => draft.work.takt.hours,
+    hint: () => trimmed(draft.work.takt.hours),
     read: (hours) => (typeof hours === "number" ? hours * unitsPerHour(draft.work.line) : hours),
   },
   { name: "demand", for: "max_profit", unit: "units", hint: () => draft.work.takt.demand ?? "no limit" },

@@ -2,7 +2,7 @@
 
 import { folded } from "../draft/line_edits.js";
 import { trimmed } from "../figures.js";
-import { readNumber } from "../numbers.js";
+import { readNumber, tidy } from "../numbers.js";
 import { Refused } from "../refused.js";
 
 const FLAGS = new Map(Object.entries({ yes: true, true: true, 1: true, x: true, no: false, false: false, 0: false, "": false }));
@@ -11,12 +11,12 @@ export const cellValue = (column, item) => (column.get ? column.get(item) : item
 
 export const shownText = (column, item) => String(trimmed(cellValue(column, item)) ?? "");
 
-// With all of a number's digits.
+// With all the digits that count.
 export function copiedText(column, item) {
   const value = cellValue(column, item);
   if (column.type === "checkbox") return value ? "yes" : "no";
   if (!value && value !== 0) return "";
-  return String(column.choices?.find(([choice]) => choice === value)?.[1] ?? value);
+  return String(column.choices?.find(([choice]) => choice === value)?.[1] ?? (typeof value === "number" ? tidy(value) : value));
 }
 
 // Undefined for a blank. `mark` is the decimal mark, if it is known.
@@ -31,7 +31,7 @@ export function readCell({ type, choices, timeUnit, hint }, text, mark) {
   return /^\D/.test(text) && folded(text) === hint ? undefined : readNumber(text, { unit: timeUnit, mark });
 }
 
-// By its name, or by the start of no other's. S1 is not the start of S12.
+// A choice is [value, label, …other names]. By a name, or by the start of no other's. S1 is not the start of S12.
 function readChoice(choices, text) {
   const tests = [
     (name) => name === text,

@@ -5,7 +5,8 @@ import { byId } from "../draft/arrangement.js";
 import { draft, edit } from "../draft/draft.js";
 import { equipmentKinds, freeName, newName, removeEquipment, renameEquipment } from "../draft/line_edits.js";
 import { count } from "../figures.js";
-import { action, grid, number } from "./grid.js";
+import { say } from "../screen.js";
+import { action, figureAfterTick, grid, number } from "./grid.js";
 import { showField } from "./showing.js";
 
 export function equipmentTable() {
@@ -25,7 +26,8 @@ export function equipmentTable() {
       width: 9,
       type: "checkbox",
       get: ({ cost }) => cost !== null,
-      set: (work, _, isOn, { id }) => price(work, id, isOn ? 0 : null),
+      set: (work, _, isOn, { id, cost }, _question, tell) =>
+        price(work, id, figureAfterTick(`price of ${id}`, isOn, cost, tell) ?? (isOn ? 0 : null)),
     },
     number("owned", { hint: "those in the line", width: 10, set: (work, _, owned, { id }) => (listed(work, id).owned = owned) }),
     {
@@ -39,7 +41,7 @@ export function equipmentTable() {
       label: "Needed by",
       show: ({ id }) => h("span", {}, count(line.tasks.filter(({ needs }) => needs?.includes(id)).length, "task")),
     },
-    action("Remove", "equipment", ({ id }) => edit(`${id} removed`, (work) => removeEquipment(work, id))),
+    action("Remove", "equipment", remove),
   ];
   const add = () => {
     const id = freeName("Tool ", kindsOf(draft.work));
@@ -68,6 +70,12 @@ export function equipmentTable() {
 function kindsOf({ line }) {
   const priced = byId(line.equipment);
   return equipmentKinds(line).map((id) => priced.get(id) ?? { id });
+}
+
+function remove({ id }) {
+  const users = draft.work.line.tasks.filter(({ needs }) => needs?.includes(id)).length;
+  edit(`${id} removed`, (work) => removeEquipment(work, id));
+  say(`${id} removed${users ? `, also from the needs of ${count(users, "task")}` : ""}. Undo brings it back.`);
 }
 
 const price = (work, id, cost) => (listed(work, id).cost = cost);

@@ -1,6 +1,6 @@
 // A table whose cells edit the line. Long ones come in pages.
 //
-// A column is {field, label, unit, type, timeUnit, hint, width, choices, get(item), set(work, index, value, item, question)},
+// A column is {field, label, unit, type, timeUnit, hint, width, choices, get(item), set(work, index, value, item, question, tell)},
 // or else {show(item, index)}. Without `get` and `set` it reads and writes `field` of the item.
 
 import { button, h, options } from "../dom.js";
@@ -18,6 +18,7 @@ import { block, cellId, endSpelling, isSpelled, register, tableEvents } from "./
 
 const MOST_ROWS = 50;
 const MOST_CHOICES = 10_000;
+const ROUNDING = 0.005;
 const firstRows = new Map();
 
 export function turnToRow(name, index) {
@@ -52,6 +53,17 @@ export const action = (label, noun, act, isOff = (_index) => false) => ({
       disabled: isOff(index),
     }),
 });
+
+const setAside = new Map();
+
+// For a box that takes a figure away: gives the figure that is now due, and `old` comes back with the next tick.
+export function figureAfterTick(name, isOn, old, tell) {
+  const key = `${draft.id} ${name}`;
+  if (isOn) return setAside.get(key);
+  setAside.set(key, old);
+  if (old) tell(`The ${name}, ${figure(old)}, is gone until the box is ticked again.`);
+  return null;
+}
 
 export const step = (text) => text.replaceAll("~", "~0").replaceAll("/", "~1");
 
@@ -149,31 +161,56 @@ function fill(table, cells, mark) {
     );
   const title = titleOf(table, inputs[cells[0].column], itemsOf(draft.work)[shown[cells[0].row]]);
   const what = cells.length > 1 ? `${cells.length} cells of the table` : title[0].toLowerCase() + title.slice(1);
-  let note =
-    cells.length > 1 &&
-    `${count(cells.length, "cell")} filled${last.row < shown.length ? "" : `, and ${count(last.row + 1 - shown.length, "row")} added`}.`;
+  const added = last.row < shown.length ? "" : `, and ${count(last.row + 1 - shown.length, "row")} added`;
+  const notes = new Set(cells.length > 1 ? [`${count(cells.length, "cell")} filled${added}.`] : []);
   const before = draft.work;
   const isEdited = apply(what, (work, question) => {
-    for (const { row, column: at, text } of cells) {
+    const olds = itemsOf(before);
+    const written = cells.flatMap(({ row, column: at, text }) => {
       const [column, index] = [inputs[at], shown[row] ?? row];
+      if (olds[index] && text === copiedText(column, olds[index])) return [];
       const item = itemsOf(work)[index];
       try {
-        if (!item) add(work, text);
-        else if (text !== copiedText(column, item)) {
-          const value = readCell(column, text, mark);
-          if (column.set) column.set(work, index, value, item, question);
-          else item[column.field] = value;
-          if (column.timeUnit && /[:a-df-z]/i.test(text) && value)
-            note ||= `${text} was read as ${figure(value)} ${column.timeUnit}.`;
+        if (!item) {
+          add(work, text);
+          return [];
         }
+        const value = readCell(column, text, mark);
+        if (column.set) column.set(work, index, value, item, question, (note) => notes.add(note));
+        else item[column.field] = value;
+        if (column.timeUnit && /[:a-df-z]/i.test(text) && value && notes.size < 3)
+          notes.add(`${text} was read as ${figure(value)} ${column.timeUnit}.`);
+        return { column, index, value };
       } catch (error) {
         if (error instanceof Refused && cells.length > 1 && item)
           throw new Refused(`${titleOf(table, column, item)}: ${error.message}`);
         throw error;
       }
-    }
+    });
+    refuseOverwritten(table, written, itemsOf(work));
   });
-  if (isEdited) say([note, ...(table.effects?.(before, draft.work) ?? [])].filter(Boolean).join(" "));
+  if (isEdited)
+    say(
+      [
+        ...notes,
+        ...(table.effects?.(
+          before,
+          draft.work,
+          cells.map(({ column }) => inputs[column]),
+        ) ?? []),
+      ].join(" "),
+    );
+}
+
+// One cell may follow from others of the block, as a task's time does from its models' times.
+function refuseOverwritten(table, written, items) {
+  for (const { column, index, value } of written) {
+    const now = cellValue(column, items[index]);
+    if (typeof value === "number" && Math.abs(now - value) > ROUNDING * Math.abs(value))
+      throw new Refused(
+        `${titleOf(table, column, items[index])} is given as ${value}, but the other cells make it ${figure(now)}.`,
+      );
+  }
 }
 
 function control(table, cell, item) {
@@ -183,7 +220,7 @@ function control(table, cell, item) {
   const pointer = table.pointerOf(item, table.shown[cell.row], column);
   const label = { "aria-label": titleOf(table, column, item) };
   const commit = (text) => fill(table, [{ ...cell, text }]);
-  if (type === "checkbox" || (choices && !isSpelled(id))) {
+  if ((type === "checkbox" || choices) && !isSpelled(id)) {
     const reason = reasonFor(id, value, pointer);
     const onchange = ({ target }) => explainRefusal(id, value, () => commit(choices ? target.value : `${target.checked}`));
     const common = { ...label, ...marks(id, pointer, reason), onchange };
@@ -192,7 +229,7 @@ function control(table, cell, item) {
   }
   return typedField({
     id,
-    value,
+    value: type === "checkbox" ? copiedText(column, item) : value,
     pointer,
     commit,
     ...label,

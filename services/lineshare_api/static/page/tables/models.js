@@ -2,9 +2,11 @@
 
 import { button, h } from "../dom.js";
 import { draft, edit } from "../draft/draft.js";
+import { retimed } from "../draft/effects.js";
 import { freeName, newName, renameModel, settleModels } from "../draft/line_edits.js";
 import { percent, sum } from "../figures.js";
 import { Refused } from "../refused.js";
+import { say } from "../screen.js";
 import { action, grid, number } from "./grid.js";
 import { showField } from "./showing.js";
 
@@ -27,16 +29,19 @@ export function modelTable() {
       { class: "hint" },
       "The products that the line makes. Demands give the mix. Each model gets a column of times under Tasks, where 0 skips a task.",
     ),
-    grid({ name: "models", noun: "model", columns, add: addNamed }),
+    grid({ name: "models", noun: "model", columns, add: addNamed, effects: retimed }),
     h("p", {}, button("Add a model", add)),
   ];
 }
 
-const change = (what, alter) =>
+function change(what, alter) {
+  const before = draft.work;
   edit(what, ({ line }) => {
     alter((line.models ??= []));
     settleModels(line.models, line.tasks);
   });
+  say(retimed(before, draft.work).join(" "));
+}
 
 function addNamed({ line }, id) {
   line.models.push({ id: newName("model", id, line.models), demand: line.models.at(-1).demand });

@@ -24,7 +24,7 @@ const sheets = new Map();
 let reach = null;
 // The input whose caret the arrows move, after F2 or a second click.
 let caretIn = null;
-// The list that is being typed into, and so shows as a text field.
+// The list or box that is being typed into, and so shows as a text field.
 let spelling = null;
 let lastCopied = null;
 
@@ -101,7 +101,7 @@ function onkeydown(event) {
     target.setSelectionRange(target.value.length, target.value.length);
   } else if (isCommand && key.toLowerCase() === "d") fillDown();
   else if (key === "Delete" && caretIn !== target && !isTyping(target)) put([[""]]);
-  else if (target.matches("select") && /^\S$/u.test(key) && !isCommand) spell(target.id, key);
+  else if (target.type !== "text" && /^\S$/u.test(key) && !isCommand) spell(target.id, key);
   else return;
   event.preventDefault();
 }

@@ -4,6 +4,7 @@ import { listedTasks, reveal, searchFor } from "../board/selection.js";
 import { button, h } from "../dom.js";
 import { board, pin } from "../draft/arrangement.js";
 import { draft, edit } from "../draft/draft.js";
+import { retimed } from "../draft/effects.js";
 import {
   dropIdlePlaces,
   equipmentKinds,
@@ -21,6 +22,8 @@ import { say } from "../screen.js";
 import { action, figures, grid, names, step, time } from "./grid.js";
 import { showField } from "./showing.js";
 
+const SHORT = { value_added: "VA", necessary: "NNVA", waste: "NVA" };
+
 export const stationChoices = (line) => [["", "no station"], ...line.stations.map(({ id }) => [id, id])];
 
 export function taskTable() {
@@ -32,7 +35,11 @@ export function taskTable() {
     ...(line.models ?? []).map(modelColumn),
     { field: "station", width: 13, choices: stationChoices(line), set: setHome },
     names("predecessors", ({ tasks }) => tasks.map(({ id }) => id), { width: 8 }),
-    { field: "category", width: 9, choices: [["", ""], ...Object.entries(CATEGORIES)] },
+    {
+      field: "category",
+      width: 9,
+      choices: [["", ""], ...Object.entries(CATEGORIES).map((names) => [...names, SHORT[names[0]]])],
+    },
     { field: "shareable", type: "checkbox", get: (task) => task.shareable ?? true },
     {
       field: "pinned",
@@ -68,7 +75,7 @@ export function taskTable() {
         "Only the tasks that the search found are listed. ",
         button("List all", () => searchFor(""), { class: "link" }),
       ),
-    grid({ name: "tasks", noun: "task", columns, shown: listedTasks(), add }),
+    grid({ name: "tasks", noun: "task", columns, shown: listedTasks(), add, effects }),
     h(
       "p",
       { class: "row" },
@@ -82,8 +89,12 @@ export function taskTable() {
   ];
 }
 
+const effects = (before, after, columns) =>
+  columns.some(({ field }) => field.startsWith("model_times")) ? retimed(before, after) : [];
+
 function modelColumn({ id }) {
-  const set = ({ line }, _, value, task) => {
+  const set = ({ line }, _, value, task, _question, tell) => {
+    if (value === undefined) tell(`A blank counts as 0, so ${id} skips the task.`);
     task.model_times = { ...task.model_times, [id]: value ?? 0 };
     settleModels(line.models, [task]);
   };

@@ -7,7 +7,7 @@ import { draft, edit } from "../draft/draft.js";
 import { freeName, newName, removeWorker, renameWorker } from "../draft/line_edits.js";
 import { figure, taskTitle } from "../figures.js";
 import { redraw } from "../screen.js";
-import { action, grid, number, step, time } from "./grid.js";
+import { action, figureAfterTick, grid, number, step, time } from "./grid.js";
 import { stationChoices } from "./tasks.js";
 
 let chosen = 0;
@@ -98,9 +98,12 @@ function ownTimes({ workers }) {
       label: "Can do",
       type: "checkbox",
       get: (task) => own(task) !== null && price(task) === undefined,
-      set: (work, _, can, task) => {
-        set(work, _, can ? (own(task) ?? undefined) : null, task);
-        if (price(task) !== undefined) setPrice(work, _, undefined, task);
+      set: (work, _, can, task, _question, tell) => {
+        const kept = figureAfterTick(`time of ${task.worker.id} for task ${task.id}`, can, own(task), tell);
+        set(work, _, can ? (own(task) ?? kept) : null, task);
+        if (price(task) === undefined) return;
+        tell(`The price of learning task ${task.id}, ${figure(price(task))}, is gone, since there is nothing to learn.`);
+        setPrice(work, _, undefined, task);
       },
     },
     number("training", { label: "Can learn for", get: price, set: setPrice }),
