@@ -12,7 +12,7 @@ from lineshare.formats.restrictions import RestrictionFields, RestrictionsSchema
 from lineshare.importing.captions import captions
 from lineshare.importing.saved.template import template_workbook, write_workbook
 from tests.figures import FULL_LINE, LIMIT_VALUES, OF_A_LINE, OF_A_STATION, OF_A_TASK, assert_full
-from tests.tables.support import each, read, warned, xlsx
+from tests.tables.support import each, read, refusal, warned, xlsx
 
 TASK, STATION, LINE = map(captions, (TaskSchema, StationSchema, LineSchema))
 TWO_TASKS = [["Task", "Time (s)", "Station"], ["A", 30, "S1"], ["B", 20, "S2"]]
