@@ -16,7 +16,7 @@ from lineshare.formats.json_text import parse_json
 from lineshare.formats.line import LineSchema
 from lineshare.formats.schema import StrictSchema, dump, load
 from lineshare.importing.mappings.mapping import GridSchema, MappingSchema, edited
-from lineshare.importing.options import ImportOptionsSchema, Reading
+from lineshare.importing.options import ImportOptionsSchema, Reading, refusal
 from lineshare.model.errors import Fault, InvalidInput
 from lineshare.model.limits import MAX_BODY_BYTES
 from lineshare.model.line import Line
@@ -120,12 +120,10 @@ def read_file(
     if len(data) > MAX_BODY_BYTES:
         raise InvalidInput(f"The file is larger than the limit of {MAX_BODY_BYTES // 2**20} MB.")
     # Loading the vocabulary and the readers takes longer than most commands do.
-    from lineshare.importing.reader import read_table
+    from lineshare.importing.importer import read_table
 
-    stated, given = edited(
-        load(_WithMapping, {"mapping": {} if mapping is None else mapping})["mapping"], given
-    )
-    line, reading = read_table(data, is_workbook, path.stem, given, stated)
+    stated = load(_WithMapping, {"mapping": {} if mapping is None else mapping})["mapping"]
+    line, reading = read_table(data, is_workbook, path.stem, edited(stated, given))
     reading.warnings += line.warnings
     return UserFile({"line": dump(LineSchema, line)}, reading, replace(line, warnings=(*reading.warnings,)))
 
@@ -135,7 +133,7 @@ def parse_mapping(text: bytes) -> Any:
     try:
         document = parse_json(text)
     except InvalidInput as error:
-        raise InvalidInput([Fault("/mapping", f"The mapping is not JSON. {error}")]) from None
+        raise refusal("/mapping", f"The mapping is not JSON. {error}") from None
     return document.get("mapping", document) if isinstance(document, dict) else document
 
 

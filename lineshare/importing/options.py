@@ -7,7 +7,6 @@ from typing import Any, ClassVar
 from lineshare.formats.fields import Choice, Text
 from lineshare.formats.schema import StrictSchema
 from lineshare.importing.captions import TASK_FIGURES
-from lineshare.importing.sources.sheet import shown
 from lineshare.model.errors import Fault, InvalidInput, name_some
 
 UNIT_SECONDS = {"s": 1.0, "min": 60.0, "h": 3600.0, "tmu": 0.036, "cmin": 0.6, "ms": 0.001}
@@ -115,10 +114,6 @@ class Reading:
     mapping: dict[str, Any] = field(default_factory=dict)
     grid: dict[str, Any] = field(default_factory=dict)
 
-    def leave_out(self, row: int, reason: str) -> None:
-        """Record that a row is not a task, and why."""
-        self.left_out.append({"row": shown(row), "reason": reason})
-
 
 class RefusedTable(InvalidInput):
     """A refusal with what was made of the file so far, in the forms that an answer has."""
@@ -130,19 +125,24 @@ class RefusedTable(InvalidInput):
 class Ambiguous(RefusedTable):
     """The table can be read in more than one way, and the option of this `name` settles it."""
 
-    def __init__(self, cause: str, name: str, choices: Iterable[str], more: Iterable[Fault] = ()) -> None:
-        self.cause, self.option, self.choices = cause, name, list(choices)
+    def __init__(self, cause: str, name: str, choices: Iterable[object], more: Iterable[Fault] = ()) -> None:
+        self.cause, self.option, self.choices = cause, name, list(map(str, choices))
         among = "one of " if len(self.choices) > 1 else ""
-        advice = f"Set the option {name}" + (f" to {among}{quoted(self.choices)}" if self.choices else "")
+        advice = f"Set the option {name}" + (f" to {among}{quoted(*self.choices)}" if self.choices else "")
         super().__init__([Fault(f"/{name}", f"{cause} {advice}.", "ambiguous"), *more])
 
 
-def quoted(names: Iterable[str]) -> str:
-    """Names from a table in quotation marks, cut short for a message."""
-    return name_some([f"“{name:.80}”" for name in names], 30)
+def quoted(*names: object) -> str:
+    """Texts or columns of a table in quotation marks, cut short for a message."""
+    return name_some([f"“{name!s:.80}”" for name in names], 30)
 
 
-def cell_fault(row: int, header: str | None, detail: str) -> Fault:
+def cell_fault(row: int, column: object, detail: str) -> Fault:
     """A fault that names its row and, if it has one, its column."""
-    place = f"Row {row}" + (f", column {quoted([header])}" if header else "")
+    place = f"Row {row}" + (f", column {quoted(column)}" if column else "")
     return Fault(f"/rows/{row}", f"{place}: {detail}", "cell")
+
+
+def refusal(pointer: str, detail: str, code: str = "") -> InvalidInput:
+    """For one fault."""
+    return InvalidInput([Fault(pointer, detail, code)])

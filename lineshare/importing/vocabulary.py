@@ -21,7 +21,7 @@ _UNACCENTED = str.maketrans("ıłđ", "ild")
 _BRACKETS = re.compile(r"[(\[{【]([^)\]}】]*)[)\]}】]")
 _CLOCK = re.compile(r"\b(?:h+[:.]mm|(?:m+|min)[:.](?:s+|se[ck]))\b", re.IGNORECASE)
 _LEAST = re.compile(r"^\s*min[\s._]+(?=\w)", re.IGNORECASE)
-_PERCENTAGE = re.compile(r"\d[\d.,]* ?%")
+PERCENTAGE = re.compile(r"\d[\d.,]* ?%")
 
 
 def words(text: str) -> list[str]:
@@ -81,7 +81,6 @@ WORDS = {name: _terms(listed) for name, listed in _DATA["words"].items()}
 _EAST_ASIAN_TOTAL = re.compile(
     "|".join(sorted(w for w in WORDS["total"] if _EAST_ASIAN.match(w) and len(w) > 1))
 )
-_ANY_TOTAL = re.compile("|".join(sorted(WORDS["total"])))
 _STATION_WORDS = WORDS["station"] | {term for term, role in _ROLES.items() if role in ("station", "operator")}
 
 
@@ -279,7 +278,7 @@ def without_unit(header: str) -> str:
     def kept(bracket: re.Match[str]) -> str:
         return " " if _unit_of("", [bracket[1]]) or "%" in bracket[1] else bracket[0]
 
-    name = " ".join(_PERCENTAGE.sub(" ", _BRACKETS.sub(kept, plain)).split()).strip(",:")
+    name = " ".join(PERCENTAGE.sub(" ", _BRACKETS.sub(kept, plain)).split()).strip(",:")
     if (last := re.fullmatch(r"(.+?)(?:, ?|(?<=[ _]\w)[ _])(\w+)\.?", name)) and last[2].islower():
         name = last[1] if key(last[2]) in _UNITS else name
     return name or header
@@ -353,13 +352,11 @@ def unit_in_title(text: str) -> str | None:
 def total_label(text: str) -> str | None:
     """What stands beside a word for a total, if there is one: nothing in `Total time`, `s1` in `S1 Total`."""
     parts = words(text)
-    if not _ANY_TOTAL.search("".join(parts)):
-        return None
     for size in (2, 1):
         for word, rest in ((parts[:size], parts[size:]), (parts[-size:], parts[:-size])):
             if "".join(word) in WORDS["total"]:
                 return _subject([part for part in rest if part not in WORDS["of"]] or rest)
-    remainder, found = _EAST_ASIAN_TOTAL.subn("", "".join(parts))
+    remainder, found = ("", 0) if text.isascii() else _EAST_ASIAN_TOTAL.subn("", "".join(parts))
     return _subject([remainder]) if found else None
 
 

@@ -14,8 +14,8 @@ from lineshare.formats.line import LineSchema
 from lineshare.formats.schema import dump
 from lineshare.importing.files import read_file
 from lineshare.importing.saved.template import write_workbook
+from lineshare.importing.sources import opening
 from lineshare.importing.sources.sheet import Row, Sheet
-from lineshare.importing.tables import sheet_choice
 from tests.tables.support import read, xlsx
 
 NAMES = [
@@ -256,10 +256,10 @@ def test_every_field_reads_back_from_the_templates_layout(seed):
 def test_mangled_sheets_give_a_valid_line_or_a_refusal(monkeypatch):
     """The sheets are mangled after the workbook is parsed, which takes too long to do each time."""
     generator, outcomes = random.Random(1), set()
-    parse, books = sheet_choice.read_workbook_sheets, []
+    parse, books = opening.read_workbook_sheets, []
     for seed in range(4):
         data = write_workbook(full_line(random.Random(seed)))
-        books.append(parse(data, {}, sheet_choice.Reading()))
+        books.append(parse(data, {}, opening.Reading()))
     words = [
         "",
         "",
@@ -294,7 +294,7 @@ def test_mangled_sheets_give_a_valid_line_or_a_refusal(monkeypatch):
             sheet.rows = [row for row in sheet.rows if any(cell != "" for cell in row.cells)]
         return sheets
 
-    monkeypatch.setattr(sheet_choice, "read_workbook_sheets", mangled)
+    monkeypatch.setattr(opening, "read_workbook_sheets", mangled)
     for _ in range(int(os.environ.get("FUZZ_RUNS", 400))):
         try:
             answer = read_file(data, "").imported()

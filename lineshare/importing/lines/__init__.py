@@ -1,1 +1,1 @@
-"""From tasks and the sheets beside them to a line."""
+"""Applying a layout to give a line. Nothing here chooses the role of a sheet, a column or a row."""

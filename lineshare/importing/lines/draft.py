@@ -1,14 +1,18 @@
 """The line while it is being put together. Its times are in seconds until the end."""
 
+from collections import defaultdict
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
 from lineshare.importing.captions import LINE_FIGURES, STATION_FIGURES, TASK_FIGURES
-from lineshare.importing.tasks.figures import tidy
-from lineshare.importing.tasks.links import Links
-from lineshare.importing.tasks.stations import station_key
-from lineshare.importing.vocabulary import key
+from lineshare.importing.lines.links import Links
+from lineshare.importing.lines.stations import station_key
+from lineshare.importing.options import UNIT_SECONDS
+from lineshare.importing.sources.sheet import Row
+from lineshare.importing.tables.table import Column, Table
+from lineshare.importing.tables.values import tidy
+from lineshare.importing.vocabulary import key, without_unit
 from lineshare.model.line import SECONDS_PER_UNIT
 
 Fields = dict[str, Any]
@@ -20,14 +24,18 @@ _TIMES = ("time", "model_times", "times", *(name for name, caption in _FIGURES.i
 class Draft:
     """What the table of tasks gave, for the other sheets to add to."""
 
+    table: Table
+    """With a row for each task, in the order of `tasks`."""
     tasks: dict[str, Fields]
     links: Links
-    written_unit: str
-    """Of the tasks' times; a figure with no unit of its own is taken to be in it."""
+    units: str
+    """Those that the tasks' times were written in."""
+    product: str | None
     line: Fields = field(default_factory=dict)
     stations: dict[str, Fields] = field(default_factory=dict)
     """The fields of those that have any."""
     listed_stations: list[str] = field(default_factory=list)
+    station_columns: list[str] = field(default_factory=list)
     workers: dict[str, Fields] = field(default_factory=dict)
     badges: dict[str, str] = field(default_factory=dict)
     """The workers' names, by the numbers that sheets may call them by."""
@@ -36,23 +44,32 @@ class Draft:
     takts: list[tuple[float, str]] = field(default_factory=list)
     """Each with where it is stated."""
 
-    @cached_property
-    def tasks_by_station(self) -> dict[str, list[str]]:
-        """By `station_key`. Ask only once the tasks have their stations."""
-        found: dict[str, list[str]] = {}
-        for task_id, task in self.tasks.items():
-            if "station" in task:
-                found.setdefault(station_key(task["station"]), []).append(task_id)
-        return found
+    @property
+    def written_unit(self) -> str:
+        """A figure with no unit of its own is taken to be in this one."""
+        return self.units if self.units in UNIT_SECONDS else "s"
 
     @cached_property
-    def tasks_by_machine(self) -> dict[str, list[str]]:
-        """By the `key` of each kind that they need."""
-        found: dict[str, list[str]] = {}
+    def _tasks_at(self) -> tuple[dict[str, list[str]], dict[str, list[str]]]:
+        by_station, by_machine = defaultdict(list), defaultdict(list)
         for task_id, task in self.tasks.items():
+            if "station" in task:
+                by_station[station_key(task["station"])].append(task_id)
             for kind in task.get("needs", ()):
-                found.setdefault(key(kind), []).append(task_id)
-        return found
+                by_machine[key(kind)].append(task_id)
+        return by_station, by_machine
+
+    def tasks_meant(self, text: str) -> list[str]:
+        """The task that the text names, or those of its station or machine. Ask once tasks have stations."""
+        find = self.links.references.find
+        if task := find(text) or find(without_unit(text)):
+            return [task] if task in self.tasks else []
+        by_station, by_machine = self._tasks_at
+        return by_station.get(station_key(text)) or by_machine.get(key(text), [])
+
+    def tasks_in(self, side: Table, row: Row, column: Column) -> list[str]:
+        """Those that a cell lists, without any whose rows were left out."""
+        return [task for task in self.links.references.in_cell(side, row, column) if task in self.tasks]
 
     def worker_called(self, text: str) -> str:
         """The id of the worker with this number or name."""

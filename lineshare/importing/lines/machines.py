@@ -1,59 +1,31 @@
 """The kinds of machine: their prices, how many the plant owns, and whether each operator needs one."""
 
-from dataclasses import replace
-
 from lineshare.importing.lines.draft import Draft, Fields
 from lineshare.importing.options import NO_COLUMN, Ambiguous, quoted
-from lineshare.importing.sources.sheet import Row, Sheet, as_text
-from lineshare.importing.tables.table import Column, Table
+from lineshare.importing.sources.sheet import Row
+from lineshare.importing.tables.table import Table
 from lineshare.importing.tables.values import is_blank
-from lineshare.importing.vocabulary import WORDS, key, meaning
+from lineshare.importing.vocabulary import WORDS, key
 from lineshare.model.errors import InvalidInput
 
-_FIGURES = ("cost", "owned", "per_operator")
-_ROWS_OF_A_LIST = 200
-LIST_BELOW = "the list of machines"
-"""The name that such a list goes by, if it stands under the tasks."""
+MACHINE_FIELDS = ("cost", "owned", "per_operator")
 
 
-def split_off_machines(sheet: Sheet) -> list[Sheet]:
-    """The sheet, and by itself any list of machines that ends it."""
-    for at in range(max(2, len(sheet.rows) - _ROWS_OF_A_LIST), len(sheet.rows) - 1):
-        roles = [meaning(cell).role for cell in sheet.rows[at].cells[:20] if cell and isinstance(cell, str)]
-        if "needs" in roles and "owned" in roles and {"time", "task", "name", "id"}.isdisjoint(roles):
-            has_title = sum(cell != "" for cell in sheet.rows[at - 1].cells) == 1
-            if any(
-                meaning(as_text(c)).role == "time" for row in sheet.rows[: min(at, 30)] for c in row.cells
-            ):
-                tasks = replace(sheet, rows=sheet.rows[: at - has_title])
-                return [tasks, replace(sheet, name=LIST_BELOW, rows=sheet.rows[at:])]
-    return [sheet]
-
-
-def read_list(side: Table, draft: Draft) -> bool:
+def read_list(side: Table, draft: Draft) -> None:
     """A row for each kind."""
-    kinds = side.with_role("needs")
-    columns = {role: column for role in _FIGURES for column in side.columns if column.meaning.role == role}
-    if not kinds or side.with_role("task", "station") or not (columns or side.with_role("frequency")):
-        return False
-    if "owned" not in columns and (counts := side.with_role("frequency")):
-        columns["owned"] = counts[0]
-        side.warn(f"{quoted([counts[0].header])} was read as the number that the plant owns.")
-    side.use_all("equipment", [kinds[0], *columns.values()])
     spelling = {key(kind): kind for task in draft.tasks.values() for kind in task.get("needs", ())}
     spelling |= {kind: kind for kind in spelling.values()}
     for row in side.rows:
-        name = side.text(row, kinds[0])
-        if name and key(name) not in WORDS["by_hand"] and (fields := _fields(side, row, columns)):
+        name = side.text(row, side.one("name"))
+        if name and key(name) not in WORDS["by_hand"] and (fields := _fields(side, row)):
             kind = spelling.get(name) or spelling.get(key(name), name)
             draft.line.setdefault("equipment", []).append({"id": kind, **fields})
-    return True
 
 
-def _fields(table: Table, row: Row, columns: dict[str, Column]) -> Fields:
+def _fields(table: Table, row: Row) -> Fields:
     fields: Fields = {}
-    for role, column in columns.items():
-        text = table.text(row, column)
+    for role in MACHINE_FIELDS:
+        text = table.text(row, column := table.one(role))
         if role == "cost" and key(text) in WORDS["cannot"] | WORDS["nothing"] and not is_blank(text):
             fields[role] = None
         elif not is_blank(text):
@@ -63,7 +35,7 @@ def _fields(table: Table, row: Row, columns: dict[str, Column]) -> Fields:
 
 def read_stock_column(table: Table, draft: Draft, ids: list[str]) -> None:
     """In the table of tasks, beside each one's machine."""
-    if "needs" not in table.reading.columns or not (column := table.pick("owned")):
+    if not (column := table.one("owned")):
         return
     owned: dict[str, float] = {}
     for task_id, row in zip(ids, table.rows, strict=True):
@@ -71,7 +43,7 @@ def read_stock_column(table: Table, draft: Draft, ids: list[str]) -> None:
         if count is not None and len(kinds) > 1:
             table.fault(row, column, "the task has several machines. List their stock on a sheet of its own.")
         elif count is not None and kinds and owned.setdefault(kinds[0], count) != count:
-            table.fault(row, column, f"an earlier row has {owned[kinds[0]]:g} of {quoted(kinds)}.")
+            table.fault(row, column, f"an earlier row has {owned[kinds[0]]:g} of {quoted(*kinds)}.")
     draft.line["equipment"] = [{"id": kind, "owned": count} for kind, count in owned.items()]
 
 
@@ -82,7 +54,7 @@ def complete_kinds(table: Table, draft: Draft) -> None:
         if any(
             listed.setdefault(kind["id"], kind).setdefault(n, own) != own for n, own in list(kind.items())
         ):
-            raise InvalidInput(f"The machine {quoted([kind['id']])} is listed twice, with different figures.")
+            raise InvalidInput(f"The machine {quoted(kind['id'])} is listed twice, with different figures.")
     needed = list(dict.fromkeys(kind for task in draft.tasks.values() for kind in task.get("needs", ())))
     if "per_operator" in table.options:
         chosen = _chosen_kinds(table.options["per_operator"], needed)
@@ -94,7 +66,7 @@ def complete_kinds(table: Table, draft: Draft) -> None:
             "If each operator needs their own, as at a sewing machine, set the option per_operator to all."
         )
     if unpriced := [name for name, kind in listed.items() if "owned" in kind and "cost" not in kind]:
-        table.warn(f"These machines have a stock but no price, so no more can be added: {quoted(unpriced)}.")
+        table.warn(f"These machines have a stock but no price, so no more can be added: {quoted(*unpriced)}.")
     draft.line["equipment"] = [{"cost": None if "owned" in kind else 0} | kind for kind in listed.values()]
 
 
@@ -107,7 +79,7 @@ def _chosen_kinds(option: str, needed: list[str]) -> set[str]:
         return set()
     if key(option) in {"all", *WORDS["yes"]} and needed:
         return set(needed)
-    cause = f"No task needs {quoted(name for name in names if key(name) not in by_key)}."
+    cause = f"No task needs {quoted(*(name for name in names if key(name) not in by_key))}."
     raise Ambiguous(
         cause if needed else "No task needs a machine.",
         "per_operator",

@@ -1,107 +1,102 @@
-"""Sheets that go with the table of tasks. Each recogniser adds to the draft, or passes the sheet on."""
+"""Applying the layouts of the sheets that go with the table of tasks. Each adds to the draft."""
 
-from collections.abc import Callable, Mapping
-from dataclasses import replace
-from typing import Any
+import re
+from collections.abc import Callable
+from functools import partial
+from itertools import product
 
-from lineshare.importing import vocabulary
 from lineshare.importing.captions import LINE_FIGURES, STATION_FIGURES
-from lineshare.importing.lines import efficiency, machines
-from lineshare.importing.lines.draft import Draft
-from lineshare.importing.lines.link_sheets import read_groups, read_matrix, read_pairs, read_pairs_in_one_cell
-from lineshare.importing.lines.side_sheet import kept, names_tasks, tasks_in, topic_of
-from lineshare.importing.lines.takt import find_takts, seconds_of
-from lineshare.importing.lines.worker_sheets import prices_training, read_by_column, read_by_row
-from lineshare.importing.options import Ambiguous, Options, Reading, quoted
-from lineshare.importing.sources.sheet import Row, Sheet, as_text
+from lineshare.importing.lines import machines, targets
+from lineshare.importing.lines.draft import Draft, Fields
+from lineshare.importing.lines.staffing import Skill, read_skills, read_training
+from lineshare.importing.lines.stations import station_key
+from lineshare.importing.options import quoted
+from lineshare.importing.sources.sheet import Row, as_text
 from lineshare.importing.tables.facts import facts_in
-from lineshare.importing.tables.header import HEADER_SEARCH_ROWS
 from lineshare.importing.tables.table import Column, Table
+from lineshare.importing.tables.time_column import TimeColumn
 from lineshare.importing.tables.values import Unreadable, is_blank, split_list
-from lineshare.importing.tasks.stations import station_key
-from lineshare.importing.tasks.time_column import TimeColumn
-from lineshare.importing.vocabulary import WORDS, key, meaning
-from lineshare.model.errors import Fault, InvalidInput
+from lineshare.importing.vocabulary import WORDS, key, meaning, without_unit
+from lineshare.model.errors import InvalidInput
 
-ON_A_SHEET = "/sheets"
-"""The pointer of a fault that names its sheet."""
-_LABELS = ("id", "name", "number")
+_ARROW = re.compile(r"\s*(?:-+>|=>|[;,|/>→]|\s-\s)\s*|(?<=\w)-(?=\w+$)(?<![A-Za-z]-)|(?<=\d) +(?=\d)")
+STATION_FIELDS = (*STATION_FIGURES, "needs")
 
 
-def open_sheet(sheet: Sheet, options: Options) -> Table:
-    """Its headers are the first row that is nearly as wide as any. Hidden rows and totals are left out."""
-    widths = [sum(cell != "" for cell in row.cells) for row in sheet.rows[:HEADER_SEARCH_ROWS]]
-    at = next(at for at, width in enumerate(widths) if width >= max(max(widths) - 1, min(2, max(widths))))
-    own = {"header_row": str(sheet.rows[at].number)} | {n: options[n] for n in ("decimal",) if n in options}
-    side = Table(sheet, own, Reading())
-    hidden = sheet.hidden if options.get("hidden_rows") != "read" else set()
-    struck = {
-        row.number for row in side.rows if sheet.struck and (row.number, _first_filled(row)) in sheet.struck
-    }
-    if unseen := side.leave_out(dict.fromkeys(hidden | struck, "")):
-        side.warn(
-            f"Hidden or struck-out rows were left out: {', '.join(str(r.number) for r in unseen[:12])}."
-        )
-    side.rows = [r for r in side.rows if vocabulary.total_label(as_text(r.cell(_first_filled(r)))) != ""]
-    return side
+def read_sheet(role: str, side: Table, draft: Draft) -> None:
+    """`role` is the sheet's, as a mapping has it."""
+    _READERS[role](side, draft)
+    side.fault_errors()
+    side.refuse_faults()
 
 
-def _first_filled(row: Row) -> int:
-    return next((at for at, cell in enumerate(row.cells) if cell != ""), 0)
+def _precedence(side: Table, draft: Draft) -> None:
+    if side.of("matrix"):
+        tasks = ((draft.links.references.find(side.text(row, side.one("id"))), row) for row in side.rows)
+        draft.links.read_matrix(side, [(task, row) for task, row in tasks if task])
+    elif column := side.one("pairs"):
+        for row in side.rows:
+            if not (pairs := pairs_in(side.text(row, column), draft)):
+                side.fault(row, column, "the cell does not name two tasks of the line.")
+            for pair in pairs:
+                draft.links.add(*pair)
+        side.warn("In each cell, the first task comes before the second.")
+    else:
+        _from_and_to(side, draft)
 
 
-def listed_demands(side: Table) -> dict[str, float]:
-    """The demand of each model, if the sheet lists them: a row for each, or a column."""
-    names, demands = (
-        side.with_role("product", "item", *_LABELS),
-        side.with_role("demand", "rate", "frequency"),
-    )
-    try:
-        if names and demands:
-            pairs = [(side.text(row, names[0]), row.cell(demands[0].index)) for row in side.rows]
-        else:
-            rows = [row for row in side.rows if meaning(as_text(row.cell(0))).role == "demand"]
-            pairs = [
-                (column.header, row.cell(column.index)) for row in rows[:1] for column in side.columns[1:]
-            ]
-        return {name: side.numbers.amount(cell) for name, cell in pairs if name}
-    except Unreadable:
-        return {}
+def pairs_in(text: str, draft: Draft) -> list[list[str]]:
+    """The links in a cell such as 1;2 or A -> B; none unless it holds nothing else."""
+    parts = re.split("[;,]", text) if re.search("[>→]", text) else [text]
+    ends = (_ARROW.split(part.strip("()[] ")) for part in parts)
+    pairs = [[draft.links.references.find(end) or "" for end in pair] for pair in ends]
+    return pairs if all(len(pair) == 2 and all(pair) for pair in pairs) else []
 
 
-def _stations(side: Table, draft: Draft) -> bool:
-    """A row for each station, in line order."""
-    is_called_so = topic_of(side) == "stations"
-    labels = side.with_role("station", *(_LABELS if is_called_so else ()))
-    fields = side.with_role(*STATION_FIGURES, "needs")
-    has_workers = side.with_role("operator") and not is_called_so and fields == side.with_role("speed")
-    if not labels or has_workers or not (fields or is_called_so):
-        return False
-    known = draft.station_names()
-    label = max(labels, key=lambda c: sum(station_key(name) in known for name in side.entries(c)))
-    keys = [station_key(name) for name in side.entries(label)]
-    if len(set(keys)) < len(keys) or (known and known.keys().isdisjoint(keys)) or not (known or fields):
-        return False
-    rows = [row for row in side.rows if side.text(row, side.use("station", label))]
+def _from_and_to(side: Table, draft: Draft) -> None:
+    earlier, later = side.of("earlier", "later")
+    last: dict[Column, list[str]] = {earlier: [], later: []}
+    for row in side.rows:
+        for column in last:
+            # A task that is written once may have several rows of predecessors.
+            if side.text(row, column) or column not in side.of("id"):
+                last[column] = draft.links.references.in_cell(side, row, column)
+        for before, after in product(*last.values()):
+            draft.links.add(before, after)
+    side.warn(f"A task under {quoted(earlier)} comes before the one under {quoted(later)}.")
+
+
+def _groups(side: Table, draft: Draft) -> None:
+    """A column for each rule, with a group of tasks in each cell."""
+    for rule in ("together", "apart"):
+        groups = [draft.tasks_in(side, row, column) for column in side.of(rule) for row in side.rows]
+        draft.line.setdefault(rule, []).extend(filter(None, groups))
+
+
+def _stations(side: Table, draft: Draft) -> None:
+    """The tasks that each station does, a row for each station in line order, or both."""
+    if tasks := side.one("tasks"):
+        for row, station in zip(side.rows, side.filled_down(side.of("station")[0]), strict=True):
+            for task in draft.tasks_in(side, row, tasks) if station else ():
+                if draft.tasks[task].setdefault("station", station) != station:
+                    side.fault(row, tasks, f"the task {quoted(task)} has a station already.")
+    label, known = side.one("name"), draft.station_names()
+    fields = [(role, column) for role in STATION_FIELDS for column in side.of(role)]
+    rows = [row for row in side.rows if side.text(row, label)]
     if known and len(rows) > 2 * len(known):
         # A list of the whole plant's stations.
         rows = [row for row in rows if station_key(side.text(row, label)) in known]
-    if order := side.pick("sequence"):
-        rows.sort(key=lambda row: side.number(row, order) or 0)
-    side.use_all("fields", fields)
-    for row in rows:
+    for row in sorted(rows, key=lambda row: side.number(row, side.one("sequence")) or 0):
         name = known.get(station_key(side.text(row, label)), side.text(row, label))
         draft.listed_stations.append(name)
-        for column in fields:
-            draft.stations.setdefault(name, {}).update(_station_field(side, draft, row, column))
+        for role, column in fields:
+            draft.stations.setdefault(name, {}).update(_station_field(side, draft, row, role, column))
     if known and (idle := [name for name in draft.listed_stations if station_key(name) not in known]):
-        side.warn(f"These stations have no task: {quoted(idle)}.")
-    return True
+        side.warn(f"These stations have no task: {quoted(*idle)}.")
 
 
-def _station_field(side: Table, draft: Draft, row: Row, column: Column) -> dict[str, Any]:
-    role, text = column.meaning.role or "", side.text(row, column)
-    if is_blank(text):
+def _station_field(side: Table, draft: Draft, row: Row, role: str, column: Column) -> Fields:
+    if is_blank(text := side.text(row, column)):
         return {}
     if role == "needs":
         return {"equipment": split_list(text)}
@@ -110,112 +105,91 @@ def _station_field(side: Table, draft: Draft, row: Row, column: Column) -> dict[
     if STATION_FIGURES[role].is_time:
         source = TimeColumn(side, column)
         source.unit = source.unit or draft.written_unit
-        try:
-            time = source.read(row)
-        except Unreadable as problem:
-            side.unreadable(row, column, problem)
-            return {}
-        return {role: time and time.value}
+        return {role: time.value} if (time := source.read(row)) else {}
     value = (side.factor if role == "speed" else side.number)(row, column)
     return {} if value is None else {role: value}
 
 
-def _assignment(side: Table, draft: Draft) -> bool:
-    """Which tasks each station does, where the table of tasks does not say."""
-    stations = side.with_role("station")
-    tasks = [column for column in side.with_role("id", "task", "name") if names_tasks(side, draft, column)]
-    if not stations or not tasks or any("station" in task for task in draft.tasks.values()):
-        return False
-    side.use_all("assignment", [stations[0], tasks[0]])
-    for row, station in zip(side.rows, side.filled_down(stations[0]), strict=True):
-        for task in kept(draft, tasks_in(side, draft, row, tasks[0])) if station else ():
-            if draft.tasks[task].setdefault("station", station) != station:
-                side.fault(row, tasks[0], f"the task {quoted([task])} has a station already.")
-    _stations(side, draft)
-    return True
+def _workers(side: Table, draft: Draft, *, is_priced: bool = False) -> None:
+    """A row for each worker or a column, with their skills or the prices of their training."""
+    label = side.one("id")
+    skills = _by_row(side, draft, label) if label else _by_column(side, draft)
+    if not skills:
+        return
+    cells = {(is_priced, skill.worker, task) for skill in skills for task in skill.tasks}
+    for _, worker, task in sorted(cells & draft.stated_skills)[:1]:
+        raise InvalidInput(
+            f"another sheet says already what {quoted(worker)} takes for the task {quoted(task)}. "
+            "If this one holds the prices of learning, call it Training costs."
+        )
+    draft.stated_skills |= cells
+    heads = [column.header for column in side.of("id", "skill", "worker") if len(column.header) > 1]
+    titles = [*(text for row in side.header.above for text in row.filled), *heads]
+    how = read_training(side, draft, skills) if is_priced else read_skills(side, draft, skills, titles)
+    side.warn(f"The cells were read as {how}.")
 
 
-def unit_on(sheet: Sheet) -> str | None:
-    """The unit of all times, where a short sheet of settings states it."""
-    for row in sheet.rows if len(sheet.rows) < HEADER_SEARCH_ROWS else ():
-        label, value, *more = [*(as_text(cell) for cell in row.cells if cell != ""), ""]
-        if not any(more) and meaning(label).role == "unit" and vocabulary.unit_named(value):
-            return vocabulary.unit_named(value)
-    return None
+def _by_row(side: Table, draft: Draft, label: Column) -> list[Skill]:
+    if names := side.one("name"):
+        draft.badges |= zip(side.texts(label), side.texts(names), strict=True)
+    known, skills = draft.station_names(), []
+    meant = {column: draft.tasks_meant(column.header) for column in side.of("skill")}
+    for row in (row for row in side.rows if side.text(row, label)):
+        name, home = draft.worker_called(side.text(row, label)), side.text(row, side.one("station"))
+        fields = {"station": known.get(station_key(home), home), "speed": side.factor(row, side.one("speed"))}
+        draft.workers.setdefault(name, {}).update({field: value for field, value in fields.items() if value})
+        skills += [Skill(name, tasks, row, column) for column, tasks in meant.items()]
+    return skills
 
 
-def _settings(side: Table, draft: Draft) -> bool:
+def _by_column(side: Table, draft: Draft) -> list[Skill]:
+    label, skills = side.one("tasks"), []
+    workers = {column: draft.worker_called(without_unit(column.header)) for column in side.of("worker")}
+    for row, text in zip(side.rows, side.texts(label), strict=True):
+        if tasks := draft.tasks_meant(text):
+            skills += [Skill(name, tasks, row, column) for column, name in workers.items()]
+        elif not draft.links.references.find(text):
+            side.fault(row, label, f"{quoted(text)} is not a task of the line.")
+    return skills
+
+
+def is_form(side: Table) -> bool:
+    """Whether the sheet's first column has labels of the line's own figures."""
+    return any(meaning(as_text(row.cell(0))).role in LINE_FIGURES for row in side.sheet.rows)
+
+
+def takts_on(side: Table, draft: Draft) -> list[tuple[float, str]]:
+    """On a sheet of targets, a plain time is one too."""
+    found = targets.takts_in(side.sheet.rows, side, draft)
+    return found or (targets.takts_in(side.sheet.rows, side, draft, "time") if side.of("target") else [])
+
+
+def _settings(side: Table, draft: Draft) -> None:
     """Labels with their values: the takt, the line's name and the price of sharing."""
-    rows = side.sheet.rows
-    is_form = any(meaning(as_text(row.cell(0))).role in LINE_FIGURES for row in rows)
-    is_called_so = topic_of(side) == "targets"
-    has_takt = find_takts(rows, side, draft) or (is_called_so and find_takts(rows, side, draft, ("time",)))
-    if not (has_takt or is_form or unit_on(side.sheet) or any(facts_in(rows, [efficiency.NAME]))):
-        return False
-    for fact in facts_in(rows if is_form else [], LINE_FIGURES.keys() - {efficiency.NAME}):
+    draft.takts += takts_on(side, draft)
+    form = side.sheet.rows if is_form(side) else []
+    for fact in facts_in(form, LINE_FIGURES.keys() - {targets.EFFICIENCY}):
         try:
             is_time = LINE_FIGURES[fact.role].is_time
-            draft.line[fact.role] = (
-                seconds_of(fact, side, draft) if is_time else side.numbers.amount(fact.value)
-            )
+            value = targets.seconds_of(fact, side, draft) if is_time else side.numbers.amount(fact.value)
+            draft.line[fact.role] = value
         except Unreadable as problem:
             side.fault(Row(fact.row, []), None, str(problem))
-    for row in rows if is_form else ():
-        label, value = (as_text(row.cell(at)) for at in (0, 1))
-        if key(label) in WORDS["line_name"] and value:
-            draft.line["name"] = value
-    if matters := [
-        f.label for f in facts_in(rows, ("rating", "allowance", "operators", "quantity", "capacity"))
-    ]:
-        side.warn(f"{quoted(matters)} was not used.")
-    side.used.update(side.columns)
-    return True
+    for row in form:
+        if key(as_text(row.cell(0))) in WORDS["line_name"] and row.cell(1) != "":
+            draft.line["name"] = as_text(row.cell(1))
+    unused = facts_in(side.sheet.rows, ("rating", "allowance", "operators", "quantity", "capacity"))
+    if labels := [fact.label for fact in unused]:
+        side.warn(f"{quoted(*labels)} was not used.")
 
 
-# In this order, since stations come before their workers, and workers before their skills.
-_RECOGNISERS: tuple[tuple[str, Callable[[Table, Draft], bool]], ...] = (
-    ("precedence", read_matrix),
-    ("groups", read_groups),
-    ("stations", _assignment),
-    ("precedence", read_pairs),
-    ("precedence", read_pairs_in_one_cell),
-    ("stations", _stations),
-    ("equipment", machines.read_list),
-    ("workers", lambda side, draft: not prices_training(side) and read_by_row(side, draft)),
-    ("skills", lambda side, draft: not prices_training(side) and read_by_column(side, draft)),
-    ("training costs", lambda side, draft: read_by_row(side, draft) or read_by_column(side, draft)),
-    ("settings", _settings),
-)
-
-
-def read_other_sheets(sides: list[Table], draft: Draft, reading: Reading, stated: Mapping[str, str]) -> None:
-    """Give each sheet to the first recogniser that knows it, and note what it gave in `reading`.
-
-    A sheet whose role is `stated` goes only to the recognisers of that role.
-    """
-    for topic, recognise in _RECOGNISERS:
-        for side in sides:
-            name = side.sheet.name or ""
-            if name in reading.other_sheets or stated.get(name, topic) != topic:
-                continue
-            side.stated_topic = stated.get(name)
-            try:
-                if recognise(side, draft):
-                    reading.other_sheets[name] = topic
-                    side.fault_errors()
-                    side.refuse_faults()
-            except Ambiguous as error:
-                if error.option == "decimal":
-                    raise
-                raise _on_sheet(name, [replace(error.faults[0], detail=error.cause)]) from None
-            except InvalidInput as error:
-                raise _on_sheet(name, list(error.faults)) from None
-    for name in (side.sheet.name or "" for side in sides):
-        if name in stated and name not in reading.other_sheets:
-            raise _on_sheet(name, [Fault("", f"it is not laid out as the template has its {stated[name]}.")])
-
-
-def _on_sheet(name: str, faults: list[Fault]) -> InvalidInput:
-    placed = [replace(f, pointer=ON_A_SHEET, detail=f"Sheet {quoted([name])}: {f.detail}") for f in faults]
-    way_out = f"To read the line without that sheet, set the option skip_sheets to {quoted([name])}."
-    return InvalidInput([*placed, Fault("/skip_sheets", way_out)])
+_READERS: dict[str, Callable[[Table, Draft], None]] = {
+    "precedence": _precedence,
+    "groups": _groups,
+    "stations": _stations,
+    "equipment": machines.read_list,
+    "workers": _workers,
+    "skills": _workers,
+    "training costs": partial(_workers, is_priced=True),
+    "settings": _settings,
+}

@@ -9,7 +9,7 @@ from lineshare.importing import vocabulary
 from lineshare.importing.lines.draft import Draft
 from lineshare.importing.options import UNIT_SECONDS, quoted
 from lineshare.importing.sources.sheet import Row, as_text, is_error
-from lineshare.importing.tables.table import Column, Table, headers
+from lineshare.importing.tables.table import Column, Table
 from lineshare.importing.tables.values import Unreadable, is_blank, is_figure, is_mark, read_flag
 from lineshare.importing.vocabulary import WORDS, key
 from lineshare.model.limits import MAX_OPERATORS
@@ -19,29 +19,25 @@ _HIGHEST_LEVEL = 5
 
 def read_operators(table: Table, draft: Draft, homes: list[str | None]) -> None:
     """A station's head count may stand on any of its rows."""
-    # Beside the people that are there, a table may work out a need such as 1.4.
-    columns = sorted(
-        table.candidates("operators"), key=lambda c: not all(map(str.isdecimal, table.entries(c)))
-    )
-    if not columns:
+    if not (column := table.one("operators")):
         return
-    name, counts = quoted([columns[0].header]), defaultdict(set)
-    for row, home in zip(table.rows, homes, strict=True):
-        text = table.text(row, columns[0])
+    name, counts = quoted(column), defaultdict(set)
+    for text, home in zip(table.texts(column), homes, strict=True):
         figure = re.fullmatch(r"([0-9]{1,9})(?:[.,]0+)?(?: ?[^\W\d_]+\.?)?", text)
         if not is_blank(text) and not is_error(text) and (count := int(figure[1]) if figure else -1):
             counts[home].add(count)
     stated = {count for each in counts.values() for count in each}
     if stated - {1} and not any(homes):
+        table.notes.unread.add(column)
         table.warn(f"{name} was not used: operators belong to stations, and the table has none.")
     elif any(not 1 <= count <= MAX_OPERATORS for count in stated):
+        table.notes.unread.add(column)
         table.warn(f"{name} was not used: a station has a whole number of operators, up to {MAX_OPERATORS}.")
     else:
-        table.use("operators", columns[0])
         draft.stations |= {home: {"operators": max(each)} for home, each in counts.items() if home}
         if differing := [home for home, each in counts.items() if home and len(each) > 1]:
             table.warn(
-                f"{name} differs within the stations {quoted(differing)}; each got its largest number."
+                f"{name} differs within the stations {quoted(*differing)}; each got its largest number."
             )
 
 
@@ -92,7 +88,7 @@ def read_skills(table: Table, draft: Draft, skills: list[Skill], titles: list[st
         elif is_mark(skill.text) or _says_cannot(skill.text):
             times |= dict.fromkeys(skill.tasks)
         else:
-            table.fault(skill.row, skill.column, f"{quoted([skill.text])} is no time, nor “cannot”.")
+            table.fault(skill.row, skill.column, f"{quoted(skill.text)} is no time, nor “cannot”.")
     if factor is None and any(not skill.text for skill in skills):
         how += f", and a blank as {'the usual time' if blank_is_usual else 'cannot'}"
     return how
@@ -111,13 +107,13 @@ def read_training(table: Table, draft: Draft, skills: list[Skill]) -> str:
 
 def read_worker_columns(table: Table, draft: Draft, ids: list[str]) -> None:
     """Workers' own times or skills, in the table of tasks."""
-    if columns := table.use_all("workers", [c for c in table.columns if c.meaning.role == "one_worker"]):
+    if columns := table.of("worker"):
         skills = [
             Skill(vocabulary.without_unit(column.header), [task_id], row, column)
             for task_id, row in zip(ids, table.rows, strict=True)
             for column in columns
         ]
-        how = read_skills(table, draft, skills, headers(columns))
+        how = read_skills(table, draft, skills, list(map(str, columns)))
         table.warn(f"The workers' columns were read as {how}.")
 
 
@@ -144,7 +140,7 @@ def _seconds(table: Table, skill: Skill, unit: str) -> float | None:
     try:
         time = table.numbers.time(skill.row.cell(skill.column.index))
     except Unreadable as problem:
-        table.unreadable(skill.row, skill.column, problem)
+        table.fault(skill.row, skill.column, problem)
         return None
     return time.value * UNIT_SECONDS[time.unit or unit]
 

@@ -1,10 +1,9 @@
 """A mapping says what each part of a file is. What it leaves unsaid is guessed, and an option edits it."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
-from marshmallow import fields, pre_load
+from marshmallow import ValidationError, fields, pre_load, validates_schema
 
 from lineshare.formats.fields import Choice, Flag, Items, Part, Text, Whole
 from lineshare.formats.schema import StrictSchema
@@ -19,16 +18,16 @@ SERIES = {
     "station_time": "one_station",
 }
 """Roles that several columns have, each with its name in the vocabulary."""
-SERIES_OPTIONS = {role: f"{role.removesuffix('_time')}_columns" for role in SERIES}
 NAMED = (
     *(name.removesuffix("_column") for name in ImportOptionsSchema().fields if name.endswith("_column")),
-    *("allowed_stations", "variance", "stage", "active", "owned"),
+    *("allowed_stations", "variance", "stage", "active", "owned", "home_station"),
 )
 """Roles for which the user's choice ends the search."""
 LOOKED_UP = ("matrix", "cycle", "level", "kind", "setup", "takt", "planned_efficiency", "bill_quantity")
 """Roles that only count as a header would."""
 GUESS = "guess"
 COLUMN_ROLES = (NO_COLUMN, GUESS, *NAMED, *SERIES, *LOOKED_UP)
+ROW_ROLES = ("task", NO_COLUMN, "note", "total", "heading", "demand", "step", "part", "inactive")
 MODEL_SHEET = "model"
 SHEET_ROLES = (
     *(NO_COLUMN, MODEL_SHEET, "precedence", "stations", "equipment", "workers", "skills", "training costs"),
@@ -46,11 +45,18 @@ class MappedColumnSchema(StrictSchema):
 
 
 class MappedRowSchema(StrictSchema):
-    """A row that is a task, or is none, whatever it looks like."""
+    """What one row is, whatever it looks like."""
 
     row = Whole("From 1, as a spreadsheet shows it.", low=1, required=True)
     text = Text("If given, the row is found by these words, as `grid` has them.")
-    role = Choice(("task", NO_COLUMN), required=True)
+    role = Choice(ROW_ROLES, required=True)
+    refers_to = Items(Whole(low=1), "The rows of a step's sub-steps, or the first row of a part's task.")
+    group = Whole("Where groups of columns stand side by side: only the one at this place, from 1.", low=1)
+
+    @validates_schema
+    def _check(self, data: dict[str, Any], **_: Any) -> None:
+        if data["role"] == "part" and len(data.get("refers_to", ())) != 1:
+            raise ValidationError("A part refers to one row, the first of its task.", "refers_to")
 
 
 class MappingSchema(StrictSchema):
@@ -60,10 +66,16 @@ class MappingSchema(StrictSchema):
     sheet = option("The sheet of the tasks.")
     range = option("The part of it that holds the table, as in D:F or B3:F40.")
     transpose = Flag("Whether the tasks run across. Rows and columns are then those of the turned table.")
+    side_by_side = Flag("Whether groups of columns that are alike are read as one table, left to right.")
     header_row = Whole("0 if there are no headers.", low=0)
     columns = Items(Part(MappedColumnSchema), most=MAX_COLUMNS)
     other_columns = Choice((GUESS, NO_COLUMN), "The role of columns that are not listed. Default: guess.")
     rows = Items(Part(MappedRowSchema), most=MAX_ROWS)
+    guessed_rows = Items(
+        Part(MappedRowSchema),
+        "Rows that look like no tasks. Each file gets its own, unless other_rows is task.",
+    )
+    other_rows = Choice((GUESS, "task"), "The role of rows that are not listed. Default: guess.")
     sheets = fields.Dict(
         fields.String(), Choice(SHEET_ROLES), metadata={"description": "The role of each other sheet."}
     )
@@ -94,8 +106,8 @@ class GridSchema(StrictSchema):
     rows = Items(Part(GridRowSchema), required=True)
 
 
-class Stated(NamedTuple):
-    """What the user says of a column."""
+class MappedColumn(NamedTuple):
+    """As `MappedColumnSchema`."""
 
     role: str
     column: str = ""
@@ -103,46 +115,58 @@ class Stated(NamedTuple):
     unit: str | None = None
 
 
+class MappedRow(NamedTuple):
+    """As `MappedRowSchema`."""
+
+    row: int
+    role: str
+    text: str = ""
+    refers_to: tuple[int, ...] = ()
+    group: int | None = None
+
+
 @dataclass(frozen=True)
 class Mapping:
-    """The parts of a mapping that no option can say."""
+    """What the user says of a file. All that an option can say is among the `options`."""
 
-    columns: tuple[Stated, ...] = ()
-    is_complete: bool = False
-    rows: tuple[dict[str, Any], ...] = ()
+    options: Options
+    columns: tuple[MappedColumn, ...] = ()
+    lists_all_columns: bool = False
+    rows: tuple[MappedRow, ...] = ()
+    lists_all_rows: bool = False
     sheets: dict[str, str] = field(default_factory=dict)
+    side_by_side: bool | None = None
     movable: frozenset[str] = frozenset()
     """The options that give way if the columns' headers are found elsewhere."""
 
-    def __bool__(self) -> bool:
-        return bool(self.columns or self.rows or self.sheets)
 
-
-def edited(document: dict[str, Any], edits: Options) -> tuple[Mapping, Options]:
+def edited(document: dict[str, Any], edits: Options) -> Mapping:
     """A checked mapping with the options applied to it."""
-    columns = [Stated(**each) for each in document.get("columns", ())]
+    columns = [MappedColumn(**each) for each in document.get("columns", ())]
     if "time_unit" in edits or "time_unit" in document.get("options", ()):
-        columns = [
-            each._replace(unit=None) if each.role in ("time", "start", "finish", *SERIES) else each
-            for each in columns
-        ]
+        of_times = ("time", "start", "finish", *SERIES)
+        columns = [each._replace(unit=None) if each.role in of_times else each for each in columns]
     taken = {option_of(each.role) for each in columns}
-    own = {name: value for name, value in document.get("options", {}).items() if name not in taken}
-    is_complete = document.get("other_columns") == NO_COLUMN
-    # A column whose role an option has taken over need not be there.
-    columns = [each._replace(role=NO_COLUMN) if option_of(each.role) in edits else each for each in columns]
-    movable = {"sheet", "header_row"} - edits.keys() if any(each.header for each in columns) else set()
-    rows, sheets = document.get("rows", ()), document.get("sheets", {})
-    mapping = Mapping(tuple(columns), is_complete, rows, sheets, frozenset(movable))
-    return mapping, own | dict(_as_options(document)) | edits
+    options = {name: value for name, value in document.get("options", {}).items() if name not in taken}
+    options |= {name: str(document[name]) for name in ("sheet", "range", "header_row") if name in document}
+    if "transpose" in document:
+        options["transpose"] = "yes" if document["transpose"] else "no"
+    lists_all_rows = document.get("other_rows") == "task"
+    # No row is guessed to be a task, so such an entry is the user's correction.
+    binding = [row for row in document.get("guessed_rows", ()) if lists_all_rows or row["role"] == "task"]
+    return Mapping(
+        options | edits,
+        # A column whose role an option has taken over need not be there.
+        tuple(each._replace(role=NO_COLUMN) if option_of(each.role) in edits else each for each in columns),
+        document.get("other_columns") == NO_COLUMN,
+        tuple(MappedRow(**row) for row in (*binding, *document.get("rows", ()))),
+        lists_all_rows,
+        document.get("sheets", {}),
+        document.get("side_by_side"),
+        frozenset({"sheet", "header_row"} - edits.keys() if any(each.header for each in columns) else ()),
+    )
 
 
 def option_of(role: str) -> str:
     """The option that names the columns of a role."""
-    return SERIES_OPTIONS.get(role, f"{role}_column")
-
-
-def _as_options(document: dict[str, Any]) -> Iterator[tuple[str, str]]:
-    yield from ((name, str(document[name])) for name in ("sheet", "range", "header_row") if name in document)
-    if "transpose" in document:
-        yield "transpose", "yes" if document["transpose"] else "no"
+    return f"{role.removesuffix('_time')}_columns" if role in SERIES else f"{role}_column"

@@ -8,6 +8,7 @@ from marshmallow import fields
 from lineshare.formats.board import BoardSchema
 from lineshare.formats.line import LineSchema
 from lineshare.formats.schema import dump, load
+from lineshare.importing.mappings.mapping import Mapping
 from lineshare.importing.options import Reading, quoted
 from lineshare.importing.saved import layout
 from lineshare.importing.saved.spelling import unspelled, unspelled_list
@@ -20,11 +21,33 @@ _Record = dict[str, list[Cell]]
 """A row's filled cells, by their header."""
 
 
-class Reshaped(Exception):
+class _Reshaped(Exception):
     """The workbook holds something that lineshare would not have written; the message says what."""
 
 
-def saved_sheets(sheets: list[Sheet]) -> dict[str, Sheet]:
+def open_saved(sheets: list[Sheet], mapping: Mapping, reading: Reading) -> tuple[list[Sheet], Line | None]:
+    """The sheets that hold the line, and the line itself if lineshare saved it and nothing was reshaped."""
+    if not (saved := _saved_sheets(sheets)):
+        return sheets, None
+    sheets = _without_board(sheets, reading)
+    if reading.sheet not in (None, saved["Tasks"].name):
+        return sheets, None
+    reading.sheet = saved["Tasks"].name
+    if reading.sheet == layout.IN_A_REPORT["Tasks"]:
+        sheets = list(saved.values())
+        reading.warnings.append(
+            "This workbook is a report. The line is the one that it was made for, without the plan's changes."
+        )
+    options = {item for item in mapping.options.items() if item[0] != "sheet"} - {("transpose", "no")}
+    if len(sheets) == len(saved) and not (options or mapping.columns or mapping.rows or mapping.sheets):
+        try:
+            return sheets, _saved_line(saved, reading)
+        except _Reshaped as change:
+            reading.warnings.append(f"{change}, so the saved line was read like any other table.")
+    return sheets, None
+
+
+def _saved_sheets(sheets: list[Sheet]) -> dict[str, Sheet]:
     """The sheets of a saved line, under the template's names; none unless the workbook has the mark."""
     named = {sheet.name: sheet for sheet in sheets}
     if "Line" not in named or not any(
@@ -36,7 +59,7 @@ def saved_sheets(sheets: list[Sheet]) -> dict[str, Sheet]:
     return found if "Tasks" in found else {}
 
 
-def without_board(sheets: list[Sheet], reading: Reading) -> list[Sheet]:
+def _without_board(sheets: list[Sheet], reading: Reading) -> list[Sheet]:
     """A saved workbook's other sheets. Those of the page's board go into `reading`."""
     reading.board = {"format": 1}
     for sheet in sheets:
@@ -44,7 +67,7 @@ def without_board(sheets: list[Sheet], reading: Reading) -> list[Sheet]:
             try:
                 part = {listing.field: list(_items(sheet, listing, "", []))}
                 reading.board |= dump(BoardSchema, load(BoardSchema, part))
-            except (Reshaped, InvalidInput) as cause:
+            except (_Reshaped, InvalidInput) as cause:
                 reading.warnings.append(
                     f"{str(cause).rstrip('.')}, so the sheet “{sheet.name}” was not read."
                 )
@@ -55,8 +78,8 @@ def without_board(sheets: list[Sheet], reading: Reading) -> list[Sheet]:
     return [sheet for sheet in sheets if sheet.name not in layout.BOARD]
 
 
-def read_saved_line(sheets: dict[str, Sheet], reading: Reading) -> Line:
-    """The line in `saved_sheets`. Raises `Reshaped` if it takes more than reading each cell as it stands."""
+def _saved_line(sheets: dict[str, Sheet], reading: Reading) -> Line:
+    """Raises `_Reshaped` if it takes more than reading each cell as it stands."""
     time_header = layout.LISTINGS["Tasks"].headers["time"]
     heads = sheets["Tasks"].rows[0].cells
     unit = next((unit for unit in SECONDS_PER_UNIT if time_header.format(unit) in heads), "s")
@@ -76,7 +99,7 @@ def read_saved_line(sheets: dict[str, Sheet], reading: Reading) -> Line:
     try:
         line: Line = load(LineSchema, document)
     except InvalidInput as error:
-        raise Reshaped(error.faults[0].detail.rstrip(".")) from None
+        raise _Reshaped(error.faults[0].detail.rstrip(".")) from None
     _note_target(target, unit, reading)
     _describe(sheets, unit, reading)
     return line
@@ -88,14 +111,14 @@ def _records(sheet: Sheet | None, known: Collection[str]) -> Iterator[_Record]:
     first, *rows = sheet.rows
     headers, known = list(map(as_text, first.cells)), set(known)
     if sheet.hidden or sheet.struck or sheet.merged:
-        raise Reshaped(f"The sheet {quoted([sheet.name or ''])} has hidden, struck-out or merged cells")
+        raise _Reshaped(f"The sheet {quoted(sheet.name or '')} has hidden, struck-out or merged cells")
     for row in rows:
         record: _Record = {}
         for at, cell in enumerate(row.cells):
             if cell == "":
                 continue
             if at >= len(headers) or headers[at] not in known:
-                raise Reshaped(f"Column {column_letter(at)} of the sheet {quoted([sheet.name or ''])} is new")
+                raise _Reshaped(f"Column {column_letter(at)} of the sheet {quoted(sheet.name or '')} is new")
             record.setdefault(headers[at], []).append(cell)
         yield record
 
@@ -122,13 +145,13 @@ def _value(schema: Any, name: str, cells: list[Cell]) -> Any:
     else:
         value = texts[0] == "yes" if isinstance(field, fields.Boolean) else unspelled(texts[0])
     if layout.cells_of(name, value) != texts or not all(isinstance(cell, str | float) for cell in cells):
-        raise Reshaped(f"The cell {quoted(texts)} is not as lineshare writes it")
+        raise _Reshaped(f"The cell {quoted(*texts)} is not as lineshare writes it")
     return value
 
 
 def _number(cells: list[Cell]) -> float:
     if len(cells) != 1 or not isinstance(cells[0], float):
-        raise Reshaped(f"The cell {quoted(map(as_text, cells))} is not a plain number")
+        raise _Reshaped(f"The cell {quoted(*map(as_text, cells))} is not a plain number")
     return cells[0]
 
 
@@ -157,7 +180,7 @@ def _settings(sheet: Sheet, unit: str) -> dict[str, Any]:
         if not cells or (*label, *cells) == layout.SAVED_MARK:
             continue
         if (field := labels.get("".join(map(as_text, label)))) is None:
-            raise Reshaped(f"The setting {quoted(map(as_text, label))} is new")
+            raise _Reshaped(f"The setting {quoted(*map(as_text, label))} is new")
         found[field] = _value(LineSchema, field, cells) if field in layout.SETTINGS else _number(cells)
     return found
 
@@ -169,7 +192,7 @@ def _note_target(target: dict[str, float], unit: str, reading: Reading) -> None:
     elif target.keys() == {"cycle_time"} and target["cycle_time"] > 0:
         reading.takt = target["cycle_time"]
     elif target:
-        raise Reshaped("The sheet “Line” has neither one takt time, nor a demand with its available time")
+        raise _Reshaped("The sheet “Line” has neither one takt time, nor a demand with its available time")
     if reading.takt:
         reading.warnings.append(
             f"The file states a takt of {reading.takt:g} {unit}. Only the page takes it up; "

@@ -68,6 +68,11 @@ class Row(NamedTuple):
         """The cell in a column; blank beyond the row's end."""
         return self.cells[index] if index < len(self.cells) else ""
 
+    @property
+    def filled(self) -> list[str]:
+        """The cells that hold something, as text."""
+        return [as_text(cell) for cell in self.cells if cell != ""]
+
 
 @dataclass
 class Sheet:

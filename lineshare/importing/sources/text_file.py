@@ -17,6 +17,8 @@ from lineshare.model.errors import InvalidInput
 
 _SEPARATORS = {"tab": "\t", "semicolon": ";", "comma": ",", "pipe": "|"}
 _SAMPLE = 2**16
+# A CSV guards a cell against being taken for a formula by an apostrophe before it.
+_GUARDED = tuple(f"'{start}" for start in "=+-@＝＋－＠")
 _RULED_LINE = re.compile(r"[-=_+:| ]+|```\w*")
 
 
@@ -78,6 +80,8 @@ def _rows(text: str, separator: str, *, strict: bool = False, quoting: int = 0) 
             count, cell_count = count + 1, cell_count + len(cells)
             if count > MAX_ROWS or cell_count > MAX_CELLS or any(cells[MAX_COLUMNS:]):
                 raise InvalidInput(f"The table is larger than the limit of {SIZE_LIMITS}.")
+            if "'" in joined:
+                cells = [cell[1:] if cell.startswith(_GUARDED) else cell for cell in cells]
             yield Row(number, [trim(cell) for cell in cells[:MAX_COLUMNS]])
     except csv.Error as error:
         detail = f'a cell is too long, or its quotation mark (") is not closed properly ({error}).'

@@ -38,15 +38,15 @@ def read_workbook_sheets(data: bytes, options: Options, reading: Reading) -> lis
         book = _parse(data, wanted, alone=True)
         others = [name for name in book["names"] if name not in book["named"]]
         reading.warnings.append(
-            f"Other sheets are too large or damaged, and were not read: {quoted(others)}."
+            f"Other sheets are too large or damaged, and were not read: {quoted(*others)}."
         )
     reading.sheets, reading.sheet = book["names"], next(iter(book["named"]), None)
     if not book["sheets" if wanted is None else "named"]:
-        cause = "shows no sheet" if wanted is None else f"has no sheet {quoted([wanted])}"
+        cause = "shows no sheet" if wanted is None else f"has no sheet {quoted(wanted)}"
         raise Ambiguous(f"The workbook {cause}.", "sheet", book["names"])
     if hidden := [name for name in book["names"] if name not in (*book["visible"], *book["named"])]:
         reading.hidden_sheets = hidden
-        reading.warnings.append(f"Hidden sheets were not read: {quoted(hidden)}.")
+        reading.warnings.append(f"Hidden sheets were not read: {quoted(*hidden)}.")
     if book["marks"] is None:
         reading.warnings.append(
             "The workbook's formats could not be read, so hidden and struck-out rows count as tasks, "
@@ -54,7 +54,7 @@ def read_workbook_sheets(data: bytes, options: Options, reading: Reading) -> lis
         )
     for name, marks in (book["marks"] or {}).items():
         if cells := [f"{grid.column_letter(index)}{row}" for row, index, _ in marks.get("corrected", ())]:
-            where = f"{name_some(cells)} of the sheet {quoted([name])}"
+            where = f"{name_some(cells)} of the sheet {quoted(name)}"
             reading.warnings.append(f"What is struck out in {where} was left out.")
     return [_sheet(**sheet, marks=(book["marks"] or {}).get(sheet["name"], {})) for sheet in book["sheets"]]
 

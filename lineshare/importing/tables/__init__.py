@@ -1,1 +1,1 @@
-"""Finding a table on its sheet, and reading its cells. Nothing here makes tasks."""
+"""A table of any kind on its sheet: its headers, the roles of its parts, and its cells."""

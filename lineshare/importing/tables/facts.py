@@ -2,14 +2,18 @@
 
 import re
 from collections.abc import Collection, Iterator
+from functools import lru_cache
+from itertools import pairwise
 from typing import NamedTuple
 
+from lineshare.importing.options import UNIT_SECONDS
 from lineshare.importing.sources.sheet import Cell, Measure, Row, as_text
+from lineshare.importing.tables.header import HEADER_SEARCH_ROWS
 from lineshare.importing.tables.values import is_figure
-from lineshare.importing.vocabulary import meaning, unit_named
+from lineshare.importing.vocabulary import WORDS, key, meaning, quantity_in, unit_named
 
 _IN_ONE_CELL = re.compile(r"([^\d:=]{2,60}?)\s*[:=：]?\s*(\d.{0,20})")
-_MOST_ROWS = 200
+_MOST_ROWS, _MOST_TITLE_CELLS = 200, 20
 
 
 class Fact(NamedTuple):
@@ -46,3 +50,32 @@ def facts_in(rows: list[Row], roles: Collection[str]) -> Iterator[Fact]:
                 unit = meaning(label).unit or next(filter(None, map(unit_named, map(as_text, beside))), None)
                 unit = values[0].unit if isinstance(values[0], Measure) else unit
                 yield Fact(role, label.strip(" :"), values[0], unit, row.number)
+
+
+@lru_cache(maxsize=256)
+def unit_in_cell(text: str) -> tuple[str | None, int]:
+    """The unit in `min` or `min/dozen`, and the number of units that it is for."""
+    said = meaning(text)
+    if key(text) in WORDS["days"]:
+        return "d", 1
+    if (unit := unit_named(text)) or not said.quantity:
+        return unit, 1
+    return said.unit if said.unit in UNIT_SECONDS else None, said.quantity
+
+
+def titles_in(rows: list[Row]) -> Iterator[str]:
+    """Each label, with the cell beside it if that is its value and no other label."""
+    for row in rows:
+        cells = [text for text in row.filled if text != ":"][:_MOST_TITLE_CELLS]
+        for label, beside in pairwise([*cells, ""]):
+            is_value = is_figure(beside) or unit_in_cell(beside)[0] or quantity_in(beside)[1]
+            yield f"{label} {beside}" if is_value else label
+
+
+def unit_on(rows: list[Row]) -> str | None:
+    """The unit of all times, where a short sheet of settings states it."""
+    for row in rows if len(rows) < HEADER_SEARCH_ROWS else ():
+        label, value, *more = [*row.filled, ""]
+        if not any(more) and meaning(label).role == "unit" and unit_named(value):
+            return unit_named(value)
+    return None

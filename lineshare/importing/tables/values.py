@@ -17,6 +17,7 @@ _GROUPED = re.compile(r"([1-9]\d{0,2}([.,' ’])\d{3}(?:\2\d{3})*)(?:(?!\2)([.,]
 _CLOCK = re.compile(r"(?:(\d{1,4}):)?(\d{1,4}):([0-5]\d(?:[.,]\d+)?)")
 _WITH_UNIT = re.compile(r"(\d[\d.,]*|[.,]\d+) ?([^\W\d_]+\.?|''|['\"′″]+) ?")
 _CURRENCY = re.compile(r"^(?:R?\$|[€£¥₺₩]|[A-Z]{3}) ?| ?(?:[$€£¥₺₩元円원]|[A-Z]{2,3})$")
+_WHOLE = re.compile(r"[0-9]{1,15}(\.0)?|[0-9]([.,][0-9]{1,9})?[eE]\+0?[0-9]")
 _PRIMES = {"'": "min", "′": "min", '"': "s", "''": "s", "′′": "s"}
 
 
@@ -26,6 +27,10 @@ class Unreadable(ValueError):
 
 class EitherWay(Unreadable):
     """The cell's one mark may be a decimal mark, or group thousands."""
+
+
+class Outside(Unreadable):
+    """The cell refers to a row that the table does not have."""
 
 
 class Time(NamedTuple):
@@ -50,7 +55,7 @@ def read_flag(text: str) -> bool | None:
         return None
     word = key(text.removesuffix(".0"))
     if word not in WORDS["yes"] and word not in WORDS["no"]:
-        raise Unreadable(f"{quoted([text])} is neither yes nor no.")
+        raise Unreadable(f"{quoted(text)} is neither yes nor no.")
     return word in WORDS["yes"]
 
 
@@ -72,6 +77,18 @@ def split_list(text: str) -> list[str]:
     return [name.strip() for name in names if not is_blank(name) and key(name) not in WORDS["nothing"]]
 
 
+def canonical(reference: str) -> str:
+    """An id as it is compared. Spreadsheets turn 0010 into 10 or 1E+01, and data tools turn 10 into 10.0."""
+    is_whole = _WHOLE.fullmatch(reference)
+    return f"{float(reference.replace(',', '.')):.15g}" if is_whole else reference.casefold()
+
+
+def tidy(value: float) -> float:
+    """Without the last bits that a change of unit leaves."""
+    value = float(f"{value:.13g}")
+    return int(value) if value.is_integer() and value < 1e15 else value
+
+
 def _normal(text: str) -> str:
     return unicodedata.normalize("NFKC", text[: _LONGEST + 1]).lstrip("'")
 
@@ -86,7 +103,6 @@ class Numbers:
                 found = re.findall("[.,]", figure[0])
                 if not _EITHER_WAY.fullmatch(figure[0]) and found.count(found[-1]) == 1:
                     marks.add(found[-1])
-        self._times: dict[Cell, Time] = {}
         self._is_stated = decimal is not None
         if decimal:
             marks = {"." if decimal == "point" else ","}
@@ -103,12 +119,6 @@ class Numbers:
 
     def time(self, cell: Cell) -> Time:
         """A cell's time: a bare number, a clock reading, or numbers with units."""
-        # Every recogniser looks at the times.
-        if (known := self._times.get(cell)) is None:
-            known = self._times[cell] = self._time(cell)
-        return known
-
-    def _time(self, cell: Cell) -> Time:
         if isinstance(cell, TimeCell):
             return Time(self._number(cell.seconds), "s", 1.0, colons=2)
         if isinstance(cell, str):
@@ -139,7 +149,7 @@ class Numbers:
             raise Unreadable(f"the cell holds a {kind}, {as_text(cell)}. Retype it as a number.")
         value = self._parse(cell) if isinstance(cell, str) else cell
         if value < 0 or not math.isfinite(value) or value > 1e18:
-            raise Unreadable(f"{quoted([as_text(cell)])} is {'negative' if value < 0 else 'too large'}.")
+            raise Unreadable(f"{quoted(as_text(cell))} is {'negative' if value < 0 else 'too large'}.")
         return value
 
     def _parse(self, text: str) -> float:
@@ -147,15 +157,15 @@ class Numbers:
             return -self._parse(text[1:])
         if either := _EITHER_WAY.fullmatch(text):
             if self._mark is None and either[1] != self._usual_mark:
-                raise EitherWay(f"{quoted([text])} could be about {text[:-4]} or {text[:-4]}{text[-3:]}.")
+                raise EitherWay(f"{quoted(text)} could be about {text[:-4]} or {text[:-4]}{text[-3:]}.")
             return float(text.replace(either[1], "." if self._mark in (None, either[1]) else ""))
         if len(text) <= _LONGEST and _PLAIN.fullmatch(text):
             if self._is_stated and ("," if self._mark == "." else ".") in text:
-                raise Unreadable(f"{quoted([text])} does not have the decimal mark that the option names.")
+                raise Unreadable(f"{quoted(text)} does not have the decimal mark that the option names.")
             return float(text.replace(",", "."))
         if len(text) <= _LONGEST and (grouped := _GROUPED.fullmatch(text)):
             return float(f"{grouped[1].replace(grouped[2], '')}.{grouped[4] or 0}")
-        raise Unreadable(f"{quoted([text])} is not a number.")
+        raise Unreadable(f"{quoted(text)} is not a number.")
 
 
 def _step(value: float) -> float:

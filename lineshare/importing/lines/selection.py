@@ -1,0 +1,78 @@
+"""Rows that a column's role or the workbook's own marks leave out: other products, hidden and deleted."""
+
+from lineshare.importing.options import Ambiguous, quoted
+from lineshare.importing.tables.table import Column, Table
+from lineshare.model.errors import InvalidInput
+from lineshare.model.limits import MAX_TASKS
+
+
+def other_products(table: Table) -> tuple[str | None, dict[int, str]]:
+    """The product that is read, and the rows of the others, each with that reason."""
+    columns, wanted = table.of("product"), table.options.get("product")
+    if not columns and wanted is not None:
+        cause = "A product was asked for, but no column of products was found."
+        raise Ambiguous(cause, "product_column", table.columns)
+    keys = list(zip(*map(table.filled_down, columns), strict=True))
+    products = {" / ".join(dict.fromkeys(parts)): parts for parts in keys if any(parts)}
+    chosen = list(products)
+    if wanted is not None:
+        folded = wanted.strip().casefold()
+        alike = [name for name, parts in products.items() if folded in map(str.casefold, (name, *parts))]
+        if not (chosen := [wanted] if wanted in products else alike):
+            raise Ambiguous(f"The table has no product {quoted(wanted)}.", "product", products)
+    if len(chosen) > 1:
+        cause = (
+            f"The column {quoted(columns[0])} holds {len(chosen):,} products, and a line makes one. "
+            "(If all rows belong to one line, set product_column to none.)"
+        )
+        raise Ambiguous(cause, "product", chosen)
+    if not chosen:
+        return None, {}
+    others = (
+        row for row, own in zip(table.rows, keys, strict=True) if any(own) and own != products[chosen[0]]
+    )
+    return chosen[0], {row.number: "another product" for row in others}
+
+
+def unseen_rows(table: Table, label: Column) -> dict[int, str]:
+    """The rows that are hidden, or whose `label` is struck out, each with that reason."""
+    struck = {number for number, index in table.sheet.struck if index == label.index}
+    hidden = table.sheet.hidden if table.options.get("hidden_rows") != "read" else set()
+    reasons = dict.fromkeys(struck, "struck out; the option keep_rows reads such rows")
+    reasons |= dict.fromkeys(hidden, "hidden or filtered out; the option hidden_rows reads such rows")
+    return {row.number: reasons[row.number] for row in table.rows if row.number in reasons}
+
+
+def marked_rows(table: Table, time: Column) -> dict[int, str]:
+    """Those that are unseen, deleted, or no work of the cycle. With no name or id, `time` labels a row."""
+    reasons = unseen_rows(table, table.one("name", "id") or time)
+    deleted, active, fixed, name = map(table.one, ("deleted", "active", "fixed", "name"))
+    for row in table.rows if deleted or active or fixed else ():
+        if row.number in reasons:
+            continue
+        if table.flag(row, deleted) or table.flag(row, active) is False:
+            reasons[row.number] = "marked as deleted"
+        elif table.flag(row, fixed):
+            reasons[row.number] = f"a fixed time, spent once per order: {table.text(row, name):.80}".strip(
+                ": "
+            )
+    return reasons
+
+
+def warn_of_struck_cells(table: Table) -> None:
+    """Single cells that are struck out, in rows that are read."""
+    columns = sorted(table.used, key=lambda column: column.index)
+    for row in table.rows_of(*table.rows) if table.sheet.struck else ():
+        for column in columns:
+            if (row.number, column.index) in table.sheet.struck and table.text(row, column):
+                done = "left out" if column in table.of("observation") else "read all the same"
+                table.warn(f"Row {row.number}, column {quoted(column)} is struck out, and was {done}.")
+
+
+def check_count(table: Table, most: int = MAX_TASKS) -> None:
+    """Refuse a table with no rows left, or with too many."""
+    if not table.rows:
+        table.refuse_faults()
+        raise InvalidInput(f"The table has no tasks under its headers in row {table.header.row.number}.")
+    if len(table.rows) > most:
+        raise InvalidInput(f"The table has {len(table.rows):,} rows; the limit is {MAX_TASKS:,} tasks.")

@@ -1,0 +1,134 @@
+"""From the table of tasks to a draft of the line."""
+
+import re
+from collections import Counter
+
+from lineshare.importing.lines import machines, selection, staffing, stations, times
+from lineshare.importing.lines.draft import Draft
+from lineshare.importing.lines.figures import Figures
+from lineshare.importing.lines.ids import task_ids
+from lineshare.importing.lines.links import Links
+from lineshare.importing.lines.models import read_mix
+from lineshare.importing.lines.times import Times
+from lineshare.importing.options import NO_COLUMN, Ambiguous, quoted
+from lineshare.importing.tables.table import Layout, Notes, Table
+from lineshare.importing.tables.time_column import TimeColumn
+from lineshare.model.errors import InvalidInput
+
+_REASONS = {
+    NO_COLUMN: "named in skip_rows",
+    "note": "a heading or a note",
+    "total": "a total",
+    "heading": "a station's heading",
+    "demand": "the models' demands",
+    "step": "a step, which its sub-steps add up to; the option keep_rows reads it as a task",
+    "inactive": "no work of the cycle",
+}
+
+
+def read_tasks(layout: Layout, notes: Notes, listed_models: dict[str, float]) -> Draft:
+    """Apply the layout. `listed_models` has the demands that another sheet gives."""
+    note_left_out(layout, notes)
+    whole = Table(layout, notes)
+    product, others = selection.other_products(whole)
+    whole = whole.without(others)
+    mix, own_times = read_mix(whole, listed_models), Times(whole)
+    # Rows that are no tasks may still count in the numbering, start a station, or pass links on.
+    work = whole.with_rows(whole.rows_as("task", "step", "inactive"))
+    steps = {row.number: layout.rows[row.number].refers_to for row in work.rows_as("step")}
+    table = _tasks_alone(whole, work, own_times)
+    if own_times.by_station:
+        table, homes, sources = _by_station_columns(table, own_times)
+    else:
+        by_row = stations.stations_by_row(table, work.rows, whole.rows_as("heading"), steps)
+        homes, sources = (
+            [by_row.get(row.number) for row in table.rows],
+            own_times.sources[:1] * len(table.rows),
+        )
+    ids, kept = task_ids(table, homes, work.rows), {row.number for row in table.rows}
+    links = Links(table, ids, [row for row in work.rows if row.number not in kept])
+    figures = Figures(table, own_times, list(mix))
+    links.read_own(steps)
+    tasks = [
+        {field: text for field, text in zip(("id", "name", "station"), labels, strict=True) if text}
+        | figures.read(row, source)
+        for row, source, *labels in zip(
+            table.rows, sources, ids, table.texts(table.one("name")), homes, strict=True
+        )
+    ]
+    order = (
+        stations.order_before_plan(table, whole.rows) if table.of("home_station") else _order(table, homes)
+    )
+    in_order = table.with_rows(table.rows[at] for at in order)
+    draft = Draft(
+        in_order, {ids[at]: tasks[at] for at in order}, links, ", ".join(sorted(figures.units)), product
+    )
+    draft.station_columns = list(map(stations.station_name, own_times.by_station))
+    draft.line["models"] = [{"id": name, "demand": demand} for name, demand in mix.items()]
+    staffing.read_operators(table, draft, homes)
+    staffing.read_worker_columns(table, draft, ids)
+    machines.read_stock_column(table, draft, ids)
+    table.fault_errors()
+    table.refuse_faults()
+    if repeated := [task_id for task_id, count in Counter(ids).items() if count > 1]:
+        raise InvalidInput(f"More than one task has the id {quoted(*repeated)}.")
+    if any(each.assumed_a_unit for source in own_times.sources for each in (source, *source.added)):
+        table.warn(
+            "The table states no time unit, so seconds were assumed. The option time_unit sets another."
+        )
+    return draft
+
+
+def note_left_out(layout: Layout, notes: Notes) -> None:
+    """Give each row that the layout leaves out its reason, unless the notes have a closer one."""
+    by_role = {number: _REASONS[each.role] for number, each in layout.rows.items() if each.role in _REASONS}
+    above = {row.number: "above the headers" for row in layout.header.above}
+    notes.left_out = by_role | notes.left_out | above
+
+
+def _tasks_alone(whole: Table, work: Table, own_times: Times) -> Table:
+    times.settle_clock(work, own_times)
+    times.warn_of_merged_times(whole.with_rows(whole.rows_as("task", "part", "note", "inactive")), own_times)
+    # A spreadsheet's total takes in the rows that it hides.
+    times.check_totals(work.with_rows(work.rows_as("task", "inactive")), own_times, whole.rows_as("total"))
+    table = work.with_rows(work.rows_as("task"))
+    table = table.without(selection.marked_rows(table, own_times.sources[0].column))
+    selection.check_count(table)
+    selection.warn_of_struck_cells(table)
+    times.warn_of_running_clock(table, own_times)
+    return table
+
+
+def _by_station_columns(table: Table, own_times: Times) -> tuple[Table, list[str | None], list[TimeColumn]]:
+    """The table with a row for each entry under a station, and each one's station and column of times."""
+    placed = []
+    for row in table.rows:
+        if not (working := stations.working_stations(own_times, row)):
+            table.fault(row, None, "the time is blank: no station's column has an entry.")
+        placed += [(row, source) for source in working]
+    table = table.with_rows(row for row, _ in placed)
+    selection.check_count(table)
+    return table, [stations.station_name(s) for _, s in placed], [own_times.single or s for _, s in placed]
+
+
+def numbers_every_row(texts: list[str]) -> bool:
+    """Whether a column with these cells can put the rows in order."""
+    return all(re.fullmatch(r"[0-9]{1,9}(\.[0-9]+)?", text) for text in texts)
+
+
+def _order(table: Table, homes: list[str | None]) -> list[int]:
+    """Positions of the rows, by their sequence numbers."""
+    order = list(range(len(table.rows)))
+    if not (column := table.one("sequence")):
+        return order
+    if not numbers_every_row(table.texts(column)):
+        raise Ambiguous(f"{quoted(column)} does not number every row.", "sequence_column", ())
+    numbers = list(map(float, table.texts(column)))
+    ordered = sorted(order, key=numbers.__getitem__)
+    if len(set(numbers)) < len(numbers) and not table.system:
+        # The numbers start again at each station, so they say nothing about the order of stations.
+        first = {home: at for at, home in reversed(list(enumerate(homes)))}
+        ordered.sort(key=lambda at: first[homes[at]])
+    if ordered != order:
+        table.warn(f"The rows were put in the order of {quoted(column)}.")
+    return ordered

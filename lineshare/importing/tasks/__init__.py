@@ -1,1 +1,0 @@
-"""From a table's columns and rows to tasks with their times, stations and links."""
