@@ -8,6 +8,7 @@ import math
 import numbers
 from collections.abc import Callable, Iterable, Mapping
 from contextlib import suppress
+from functools import cached_property
 from typing import Any
 
 from marshmallow import Schema, ValidationError, fields, validate
@@ -39,7 +40,17 @@ def _is_number(value: Any) -> bool:
     return type(value) in (int, float) or (isinstance(value, numbers.Real) and not isinstance(value, bool))
 
 
-class Number(fields.Float):
+class _Often:
+    """A field that a long line has thousands of. marshmallow would join its validators for each value."""
+
+    validators: list[Callable[[Any], Any]]
+
+    @cached_property
+    def _validate_all(self) -> Callable[[Any], Any]:
+        return self.validators[0] if len(self.validators) == 1 else validate.And(*self.validators)
+
+
+class Number(_Often, fields.Float):
     """A finite number from `low` to `high`; with `positive`, above 0."""
 
     def __init__(
@@ -85,7 +96,7 @@ class Flag(fields.Boolean):
         return value
 
 
-class Text(fields.String):
+class Text(_Often, fields.String):
     """Text, of any length unless `longest` is given."""
 
     def __init__(self, doc: str = "", *, shortest: int = 0, longest: int | None = None, **options: Any):
@@ -125,6 +136,8 @@ class Id(Text):
         super().__init__(doc, shortest=1, longest=MAX_ID_LENGTH, **options)
 
     def _deserialize(self, value: Any, attr: str | None, data: _Data, **kwargs: Any) -> str:
+        if type(value) is str and value.isascii():
+            return value
         text = as_id(value)
         if text is None:
             raise ValidationError(f"Must be text or a whole number, not {value!r:.40}.")
@@ -140,7 +153,7 @@ class Choice(Text):
         super().__init__(doc, validate=one_of, **options)
 
 
-class Items(fields.List[Any]):
+class Items(_Often, fields.List[Any]):
     """A list, read as a tuple. An overlong one is refused before its items are looked at."""
 
     def __init__(

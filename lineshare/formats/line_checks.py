@@ -12,6 +12,9 @@ from lineshare.model.errors import Fault, name_some
 from lineshare.model.limits import MAX_STATIONS, MAX_TASKS, MIN_TOTAL_TIME
 from lineshare.model.precedence import find_loops
 
+# Asking for a dict first is several times as fast.
+_OBJECT = (dict, Mapping)
+
 
 class _RawTask(NamedTuple):
     pointer: str
@@ -26,25 +29,26 @@ def line_faults(document: Any) -> Iterator[Fault]:
     if not isinstance(document, Mapping):
         return
     raw_tasks, raw_stations = _items(document, "tasks", MAX_TASKS), _items(document, "stations", MAX_STATIONS)
+    task_ids, station_ids = list(_ids(raw_tasks)), list(_ids(raw_stations))
     tasks = [
         _RawTask(
             f"/tasks/{index}",
             task_id,
             as_id(raw_tasks[index].get("station")),
-            [as_id(predecessor) for predecessor in _items(raw_tasks[index], "predecessors", MAX_TASKS)],
+            list(map(as_id, _items(raw_tasks[index], "predecessors", MAX_TASKS))),
             raw_tasks[index].get("pinned") is True,
         )
-        for index, task_id in _ids(raw_tasks)
+        for index, task_id in task_ids
     ]
-    yield from _repeats(raw_tasks, "tasks", "Task")
-    yield from _repeats(raw_stations, "stations", "Station")
+    yield from _repeats(task_ids, "tasks", "Task")
+    yield from _repeats(station_ids, "stations", "Station")
     yield from _work_faults(raw_tasks)
 
     for index, task in enumerate(raw_tasks):
-        if isinstance(task, Mapping) and "time" not in task and not task.get("model_times"):
+        if isinstance(task, _OBJECT) and "time" not in task and not task.get("model_times"):
             yield Fault(f"/tasks/{index}/time", "Missing data for required field.", "required")
 
-    listed = [station_id for _, station_id in _ids(raw_stations)]
+    listed = [station_id for _, station_id in station_ids]
     in_order = dict.fromkeys(listed or [task.station for task in tasks if task.station is not None])
     station_index = {station_id: index for index, station_id in enumerate(in_order)}
     if len(station_index) > MAX_STATIONS:
@@ -68,13 +72,13 @@ def _items(owner: Mapping[str, Any], key: str, most: int) -> list[Any]:
 
 def _ids(items: list[Any]) -> Iterator[tuple[int, str]]:
     for index, item in enumerate(items):
-        if isinstance(item, Mapping) and (item_id := as_id(item.get("id"))):
+        if isinstance(item, _OBJECT) and (item_id := as_id(item.get("id"))):
             yield index, item_id
 
 
-def _repeats(items: list[Any], key: str, noun: str) -> Iterator[Fault]:
+def _repeats(ids: list[tuple[int, str]], key: str, noun: str) -> Iterator[Fault]:
     seen = set()
-    for index, item_id in _ids(items):
+    for index, item_id in ids:
         if item_id in seen:
             detail = f"{noun} {item_id} is listed more than once; ids must differ."
             yield Fault(f"/{key}/{index}/id", detail, "repeated")
@@ -83,7 +87,7 @@ def _repeats(items: list[Any], key: str, noun: str) -> Iterator[Fault]:
 
 def _work_faults(raw_tasks: list[Any]) -> Iterator[Fault]:
     times = [
-        task.get("time") if isinstance(task, Mapping) and not task.get("model_times") else None
+        task.get("time") if isinstance(task, _OBJECT) and not task.get("model_times") else None
         for task in raw_tasks
     ]
     tiny = [time for time in times if isinstance(time, int | float) and 0 <= time < MIN_TOTAL_TIME]
@@ -95,7 +99,10 @@ def _work_faults(raw_tasks: list[Any]) -> Iterator[Fault]:
 def _precedence_faults(tasks: list[_RawTask], station_index: dict[str, int]) -> Iterator[Fault]:
     by_id = {task.id: task for task in reversed(tasks)}
     home = {task.id: station_index[task.station] for task in by_id.values() if task.station in station_index}
+    earlier, may_loop = set[str | None](), False
     for task in tasks:
+        may_loop = may_loop or not earlier.issuperset(task.predecessors)
+        earlier.add(task.id)
         for position, predecessor in enumerate(task.predecessors):
             if predecessor is None:
                 continue
@@ -108,6 +115,8 @@ def _precedence_faults(tasks: list[_RawTask], station_index: dict[str, int]) -> 
                 continue
             detail = f"Task {task.id} has the predecessor {predecessor:.200}, {problem}."
             yield Fault(f"{task.pointer}/predecessors/{position}", detail, code)
+    if not may_loop:
+        return
     graph = {task.id: [p for p in by_id[task.id].predecessors if p is not None] for task in tasks}
     for loop in find_loops(graph):
         detail = (

@@ -65,6 +65,23 @@ class TerseSchema(StrictSchema):
         }
         return {name: [] if value == () else value for name, value in own.items() if value is not MISSING}
 
+    @cached_property
+    def _dumped(self) -> list[tuple[str, Any, Any]]:
+        """Each field's name, the field, and the value at which it need not be dumped."""
+        own = {f.name: f.default for f in fields(self.record) if f.name not in self.always}
+        return [(name, field, own.get(name, MISSING)) for name, field in self.dump_fields.items()]
+
+    def dump(self, obj: Any, *, many: bool | None = None) -> Any:
+        """Most fields of most records are at their defaults, so those are passed over before any work."""
+        if many or not isinstance(obj, self.record):
+            return super().dump(obj, many=many)
+        data = {
+            name: field._serialize(value, name, obj)
+            for name, field, default in self._dumped
+            if (value := getattr(obj, name)) is not default
+        }
+        return self._leave_out_defaults(data)
+
     @post_dump
     def _leave_out_defaults(self, data: dict[str, Any], **_: Any) -> dict[str, Any]:
         return {key: own for key, own in data.items() if own != self.defaults.get(key) or key in self.always}

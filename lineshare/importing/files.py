@@ -1,8 +1,10 @@
 """The one way in for users' files: JSON, benchmark files and tables."""
 
+import gc
 import json
 import re
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import asdict, dataclass, replace
 from pathlib import PurePath
 from typing import Any
@@ -123,9 +125,24 @@ def read_file(
     from lineshare.importing.importer import read_table
 
     stated = load(_WithMapping, {"mapping": {} if mapping is None else mapping})["mapping"]
-    line, reading = read_table(data, is_workbook, path.stem, edited(stated, given))
-    reading.warnings += line.warnings
-    return UserFile({"line": dump(LineSchema, line)}, reading, replace(line, warnings=(*reading.warnings,)))
+    with _collector_paused():
+        line, reading = read_table(data, is_workbook, path.stem, edited(stated, given))
+        reading.warnings += line.warnings
+        return UserFile(
+            {"line": dump(LineSchema, line)}, reading, replace(line, warnings=(*reading.warnings,))
+        )
+
+
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """A table's cells all live until it is read, and the collector would walk them again and again."""
+    was_running = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_running:
+            gc.enable()
 
 
 def parse_mapping(text: bytes) -> Any:

@@ -177,16 +177,16 @@ class _Attempt:
         draft = read_tasks(layout, self._notes, listed_demands(listing) if listing else {})
         if is_plan:
             sides = related = self._sides(plan.station_speeds(draft, others))
-        read = {listing.name: ("models", listing)} if listing else {}
+        read = {listing.name: listing} if listing else {}
+        reading.other_sheets = dict.fromkeys(read, "models")
         for role, side in propose_sheets([side for side in related if side.name not in read], draft):
-            read[side.name] = role, side
+            read[side.name], reading.other_sheets[side.name] = side, role
             with on_sheet(side):
                 read_sheet(role, Table(side.proposed(), side.notes), draft)
-        reading.other_sheets = {name: role for name, (role, _) in read.items()}
         document, reading.takt = line_document(draft, [side.sheet for side in related])
         reading.time_unit, reading.product = draft.units, draft.product
         unused.warn_of_unused_columns(table)
-        unused.warn_of_other_sheets(table, sides, read)
+        unused.warn_of_other_sheets(table, sides, read, reading.other_sheets)
         return document, draft.table.rows
 
     def _sides(self, sheets: list[Sheet]) -> list[Side]:

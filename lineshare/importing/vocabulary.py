@@ -81,6 +81,7 @@ WORDS = {name: _terms(listed) for name, listed in _DATA["words"].items()}
 _EAST_ASIAN_TOTAL = re.compile(
     "|".join(sorted(w for w in WORDS["total"] if _EAST_ASIAN.match(w) and len(w) > 1))
 )
+_WORDS_OF_TOTALS = WORDS["total"].union(*map(words, _DATA["words"]["total"].split(",")))
 _STATION_WORDS = WORDS["station"] | {term for term, role in _ROLES.items() if role in ("station", "operator")}
 
 
@@ -352,11 +353,14 @@ def unit_in_title(text: str) -> str | None:
 def total_label(text: str) -> str | None:
     """What stands beside a word for a total, if there is one: nothing in `Total time`, `s1` in `S1 Total`."""
     parts = words(text)
+    if text.isascii() and _WORDS_OF_TOTALS.isdisjoint(parts):
+        return None
     for size in (2, 1):
-        for word, rest in ((parts[:size], parts[size:]), (parts[-size:], parts[:-size])):
-            if "".join(word) in WORDS["total"]:
-                return _subject([part for part in rest if part not in WORDS["of"]] or rest)
-    remainder, found = ("", 0) if text.isascii() else _EAST_ASIAN_TOTAL.subn("", "".join(parts))
+        is_first = "".join(parts[:size]) in WORDS["total"]
+        if is_first or "".join(parts[-size:]) in WORDS["total"]:
+            rest = parts[size:] if is_first else parts[:-size]
+            return _subject([part for part in rest if part not in WORDS["of"]] or rest)
+    remainder, found = _EAST_ASIAN_TOTAL.subn("", "".join(parts))
     return _subject([remainder]) if found else None
 
 

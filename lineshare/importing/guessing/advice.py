@@ -8,7 +8,7 @@ from lineshare.importing.guessing.header_row import likely_header_rows
 from lineshare.importing.guessing.proposal import Proposal
 from lineshare.importing.guessing.sheet_choice import may_hold_tasks
 from lineshare.importing.options import NO_COLUMN, Ambiguous, ImportOptionsSchema, quoted
-from lineshare.importing.sources.sheet import Sheet
+from lineshare.importing.sources.sheet import Sheet, shown
 from lineshare.importing.tables.header import LABEL_KINDS, known_headers
 from lineshare.importing.tables.values import is_figure
 from lineshare.model.errors import Fault, InvalidInput
@@ -65,7 +65,7 @@ def with_best_advice(
 def _failing_role(table: Proposal) -> str | None:
     """The role of a column in which most rows fail; blank if the faults are in no one column."""
     faults = table.notes.faults
-    if len(faults) < 2 or 2 * len({fault.row for fault in faults}) < min(len(table.rows), 500):
+    if len(faults) < 2 or 2 * len({shown(fault.row) for fault in faults}) < min(len(table.rows), 500):
         return None
     by_column = Counter(fault.column for fault in faults)
     counts = {role: by_column[own[0]] for role, own in table.roles.items() if len(own) == 1}

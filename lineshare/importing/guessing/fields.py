@@ -7,7 +7,7 @@ from lineshare.importing.lines.standard_time import stage_of, stated_quantity
 from lineshare.importing.lines.targets import EFFICIENCY
 from lineshare.importing.lines.tasks import numbers_every_row
 from lineshare.importing.lines.times import Times
-from lineshare.importing.options import UNIT_SECONDS, quoted
+from lineshare.importing.options import NO_COLUMN, UNIT_SECONDS, quoted
 from lineshare.importing.tables.table import Column
 from lineshare.importing.tables.values import is_figure
 
@@ -30,7 +30,10 @@ def propose_fields(table: Proposal, times: Times) -> None:
     table.give("operators", heads[:1])
     takts = {column: set(table.entries(column)) for column in table.of_kind("takt")}
     table.give("takt", [column for column, own in takts.items() if len(own) == 1 and is_figure(min(own))])
-    table.give(EFFICIENCY, table.of_kind(EFFICIENCY))
+    if EFFICIENCY in table.options:
+        table.recast(table.of_kind(EFFICIENCY), NO_COLUMN)
+    else:
+        table.give(EFFICIENCY, table.of_kind(EFFICIENCY))
 
 
 def _batches(table: Proposal, time: Column) -> None:

@@ -55,7 +55,9 @@ def _figures_or_words(table: Proposal) -> None:
         elif is_prose or is_flag or len(kinds) > MAX_EQUIPMENT_KINDS:
             table.recast([column], "equipment_note")
     for kind in (*_IN_WORDS, "handover_time", "observation"):
-        table.recast([column for column in table.of_kind(kind) if not table.is_numeric(column)], _IN_WORDS.get(kind))
+        table.recast(
+            [column for column in table.of_kind(kind) if not table.is_numeric(column)], _IN_WORDS.get(kind)
+        )
     if not table.of_kind("time", "other_time"):
         table.recast([c for c in table.of_kind("needs") if c.meaning.unit], None)
         table.recast([c for c in table.of_kind("cycle") if c.meaning.unit], "other_time")

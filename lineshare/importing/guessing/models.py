@@ -18,10 +18,6 @@ def claim_listed_models(table: Proposal, sides: list[Side]) -> Side | None:
     columns = [column for column in table.all_of_kind(*_FREE) if keys and model_key(column.header) in keys]
     if len(columns) > 1 and "model" not in table.stated:
         table.recast(columns, "one_model")
-    # Beside a time for all, models that no sheet lists and that have no time of their own are none.
-    columns = table.all_of_kind("one_model")
-    if not any(map(table.entries, columns)) and not all(model_key(c.header) in keys for c in columns):
-        table.recast(columns, None)
     return listing
 
 

@@ -5,6 +5,7 @@ A row that might be a task whose time was forgotten stays, so that it is refused
 
 import re
 from collections import defaultdict
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 from lineshare.importing import vocabulary
@@ -12,7 +13,7 @@ from lineshare.importing.guessing.proposal import Proposal
 from lineshare.importing.lines.times import Times
 from lineshare.importing.options import NO_COLUMN
 from lineshare.importing.sources.sheet import Row, as_text
-from lineshare.importing.tables.table import Column, RowRole
+from lineshare.importing.tables.table import RowRole
 from lineshare.importing.vocabulary import WORDS, key, total_label
 
 _REMARK = re.compile(r"[*#]|[^\W\d_][^:]{1,20}: ")
@@ -25,18 +26,16 @@ class _Entry:
     id: str
     name: str
     station: str
-    filled: list[str]
     has_time: bool
     time: float | None
 
     def __post_init__(self) -> None:
-        texts = [self.id, self.name, self.station] if self.name else self.filled
-        self.total_labels = [rest for text in texts if text and (rest := total_label(text)) is not None]
-        self.is_total_for_id = bool(self.total_labels) and total_label(self.id) is not None
+        texts = (self.id, self.name, self.station) if self.name else self.row.filled
+        self.total_labels = [rest for rest in map(total_label, texts) if rest is not None]
 
     @property
     def label(self) -> str:
-        return self.name or self.id or self.filled[0]
+        return self.name or self.id or self.row.filled[0]
 
     @property
     def has_summary_label(self) -> bool:
@@ -48,8 +47,7 @@ class _Entry:
 
 def find_rows_around_tasks(table: Proposal, times: Times) -> None:
     """Going down the table, since a row is judged by what came before it."""
-    labels = [table.one(role) for role in ("id", "name", "station")]
-    entries = [_entry(row, times, labels) for row in table.rows]
+    entries = list(_entries(table, times))
     skipped = (row for row in table.header.below if table.layout.rows.get(row.number) == RowRole(NO_COLUMN))
     outline = _Outline(table, entries, sum(times.peek(row) or 0 for row in skipped))
     found: dict[str, dict[int, str]] = defaultdict(dict)
@@ -71,7 +69,9 @@ class _Outline:
         self._names_are_usual = (
             self._has_names and 2 * len(names) >= len(plain) and not any(map(str.isdecimal, names))
         )
-        self._fewest_cells = min((len(entry.filled) for entry in plain), default=0)
+        self._fewest_cells = min(
+            (len(entry.row.cells) - entry.row.cells.count("") for entry in plain), default=0
+        )
         self._stations = set(map(key, {entry.station for entry in timed}))
         self._all_time = sum(entry.time or 0 for entry in timed)
         self._ends = (timed[0], timed[-1]) if len(timed) > 3 else ()
@@ -95,7 +95,9 @@ class _Outline:
         return verdict
 
     def _verdict(self, entry: _Entry, is_last: bool) -> tuple[str, str] | None:
-        lacks_id = self._ids_are_usual and (not entry.id or entry.is_total_for_id)
+        lacks_id = self._ids_are_usual and (
+            not entry.id or (bool(entry.total_labels) and total_label(entry.id) is not None)
+        )
         if self._is_total(entry, lacks_id):
             self._totals_lead |= not self._task_count
             is_final = entry.row.number >= self._last_total and not self._totals_lead
@@ -152,7 +154,7 @@ class _Outline:
             return False
         if all(other.id.startswith(f"{entry.id}.") for other in others):
             return False
-        if any(entry.label in other.filled and other.label != entry.label != "0" for other in others):
+        if any(entry.label in other.row.filled and other.label != entry.label != "0" for other in others):
             return False
         shapes = {_shape(other.id) for other in others}
         has_odd_id = _shape(entry.id) not in shapes and len(shapes) == 1
@@ -163,7 +165,7 @@ class _Outline:
         return not is_like_a_task and len({other.time for other in others}) > 2
 
     def _is_heading(self, entry: _Entry) -> bool:
-        if len(set(entry.filled)) > 1 or len(entry.label) > _LONGEST_HEADING:
+        if len(set(entry.row.filled)) > 1 or len(entry.label) > _LONGEST_HEADING:
             return False
         if self._table.of("station"):
             return bool(entry.station)
@@ -181,7 +183,7 @@ class _Outline:
         if self._names_are_usual and entry.label.isdecimal() and not entry.station:
             # A spare row of a form has its number, and no name.
             return True
-        return len(set(entry.filled)) == 1 and bool(
+        return len(set(entry.row.filled)) == 1 and bool(
             is_prose_for_id or is_section or is_footer or _REMARK.match(entry.label)
         )
 
@@ -207,7 +209,12 @@ def _shape(task_id: str) -> str:
     return "A" if len(task_id) == 1 and task_id.isalpha() else re.sub(r"\d+", "0", task_id)
 
 
-def _entry(row: Row, times: Times, labels: list[Column | None]) -> _Entry:
-    own_id, name, station = (as_text(row.cell(column.index)) if column else "" for column in labels)
-    time = times.peek(row)
-    return _Entry(row, own_id, name, station, row.filled, time is not None or not times.is_blank(row), time)
+def _entries(table: Proposal, times: Times) -> Iterator[_Entry]:
+    """A merged cell labels only its first row."""
+    labels = [
+        [as_text(row.cell(column.index)) for row in table.rows] if column else [""] * len(table.rows)
+        for column in map(table.one, ("id", "name", "station"))
+    ]
+    for row, own_id, name, station in zip(table.rows, *labels, strict=True):
+        time = times.peek(row)
+        yield _Entry(row, own_id, name, station, time is not None or not times.is_blank(row), time)

@@ -33,10 +33,10 @@ def plan_columns(table: Proposal) -> dict[str, Column]:
     return named if is_plan and table.stated.get("time") in (None, [named["time"]]) else {}
 
 
-def propose_plan(table: Proposal, *, with_rows: bool) -> None:
-    """The line as it stood. Where the plan's stations are asked for, those."""
+def propose_plan(table: Proposal, *, with_rows: bool) -> bool:
+    """If it is a plan: the line as it stood, or with the plan's stations where those are asked for."""
     if not (named := plan_columns(table)):
-        return
+        return False
     if (home := named.get("home_station")) and table.stated.get("station") in (None, [home]):
         table.stated |= {"station": [named["station"]], "home_station": [home]}
     goes_home = bool(table.stated.get("home_station"))
@@ -63,6 +63,7 @@ def propose_plan(table: Proposal, *, with_rows: bool) -> None:
         f"This is a report's plan, so each task was read once, at {where}. It has no predecessors, costs, "
         "operators or other restrictions; import the line's own file for those."
     )
+    return True
 
 
 def station_speeds(draft: Draft, others: list[Sheet]) -> list[Sheet]:

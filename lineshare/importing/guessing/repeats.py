@@ -46,15 +46,20 @@ def _fold_lists(table: Proposal) -> None:
 def _repeating_keys(table: Proposal, times: Times, labels: list[Column]) -> dict[int, _Key]:
     """By position, each timed row's labels and station; none if no two rows have the same."""
     every = list(zip(*map(table.filled_down, (*labels, *table.candidates("station"))), strict=True))
-    if len(set(every)) == len(every):
-        return {}
-    unseen = unseen_rows(table, labels[0])
-    keys = {
-        at: every[at]
-        for at, row in enumerate(table.rows)
-        if not (times.is_blank(row) or row.number in unseen or "" in map(vocabulary.total_label, row.filled))
-    }
-    return keys if len(set(keys.values())) < len(keys) else {}
+    counts, unseen = Counter(every), unseen_rows(table, labels[0])
+
+    def is_timing(at: int) -> bool:
+        row = table.rows[at]
+        return not (
+            times.is_blank(row) or row.number in unseen or "" in map(vocabulary.total_label, row.filled)
+        )
+
+    repeated = [task for at, task in enumerate(every) if counts[task] > 1 and is_timing(at)]
+    return (
+        {at: task for at, task in enumerate(every) if is_timing(at)}
+        if len(set(repeated)) < len(repeated)
+        else {}
+    )
 
 
 def _fold_resources(table: Proposal, keys: dict[int, _Key]) -> bool:

@@ -16,17 +16,17 @@ from lineshare.importing.tables.values import is_figure
 
 def find_stray_rows(table: Proposal) -> None:
     """Repeated headers and comments. The headers of another table are refused."""
-    header, again, comments = table.header.row.filled, [], []
-    times = table.all_of_kind("time")
+    header, again, comments = [cell for cell in table.header.row.cells if cell != ""], [], []
+    times = table.headed("time")
     for row in table.rows:
-        filled = row.filled
+        filled = [cell for cell in row.cells if cell != ""]
         if filled == header:
             again.append(row.number)
         elif _heads_another_table(table, row, times):
             last, end = column_letter(len(table.header.texts) - 1), table.rows[-1].number
             ranges = [f"A{table.header.row.number}:{last}{row.number - 1}", f"A{row.number}:{last}{end}"]
             raise Ambiguous(f"Row {row.number} heads another table.", "range", ranges)
-        elif len(filled) == 1 and filled[0].startswith("# "):
+        elif len(filled) == 1 and as_text(filled[0]).startswith("# "):
             comments.append(row.number)
     if again:
         table.warn(
@@ -41,7 +41,7 @@ def find_stray_rows(table: Proposal) -> None:
 def _heads_another_table(table: Proposal, row: Row, times: list[Column]) -> bool:
     """Its header of the times has another unit."""
     for column in times:
-        if not is_figure(cell := row.cell(column.index)) and row is not table.rows[0]:
+        if not is_figure(cell := row.cell(column.index)) and row is not table.header.below[0]:
             said = vocabulary.meaning(as_text(cell))
             if said.role == "time" and said.unit != column.meaning.unit:
                 return not any(map(is_figure, row.cells)) and known_headers(row, table.options) > 1

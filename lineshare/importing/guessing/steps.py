@@ -10,6 +10,7 @@ from lineshare.importing.options import quoted
 from lineshare.model.errors import name_some
 
 _SUB_NUMBER = re.compile(r"[.,\-/_](?!0+$)\w+|(?<=\d)[a-z]$|(?<=^[A-Z])\d+$")
+_NUMBER, _ZERO_DECIMALS = re.compile(r"\d|^.$"), re.compile(r"[.,]0+$")
 _BULLETS = "-–•·*>→└├ "
 _DEEPEST = 8
 
@@ -56,10 +57,9 @@ def _depths(table: Proposal) -> Iterator[tuple[list[int], bool]]:
             yield [int(text or 0) for text in texts(level)], False
     for column in dict.fromkeys([own_id, *table.headed("id", "number")[:_DEEPEST], name]):
         numbers = [text.partition(" ")[0].rstrip(".") for text in texts(column)]
-        if not any(map(_SUB_NUMBER.search, numbers)):
-            continue
-        known = {re.sub(r"[.,]0+$", "", number) for number in numbers if re.search(r"\d|^.$", number)}
-        yield [_depth_of_number(number, known) for number in numbers], True
+        stems = {number[: found.start()] for number in numbers for found in _SUB_NUMBER.finditer(number[:40])}
+        if stems and (known := stems & {_ZERO_DECIMALS.sub("", n) for n in numbers if _NUMBER.search(n)}):
+            yield [_depth_of_number(number, known) for number in numbers], True
     indents = {indent: depth for depth, indent in enumerate(sorted({0, *table.sheet.indents.values()}))}
     yield [indents[table.sheet.indents.get(row.number, 0)] for row in table.rows], False
     yield [len(text) - len(text.lstrip(_BULLETS)) for text in texts(name)], False

@@ -24,7 +24,7 @@ def propose_tasks(table: Proposal, sides: list[Side], *, with_rows: bool) -> Sid
     if with_rows:
         rows.find_stray_rows(table)
     rows.check_widths(table)
-    plan.propose_plan(table, with_rows=with_rows)
+    is_plan = plan.propose_plan(table, with_rows=with_rows)
     links.find_matrix_among_tasks(table)
     kinds.correct_kinds(table)
     rows.find_products(table)
@@ -33,7 +33,7 @@ def propose_tasks(table: Proposal, sides: list[Side], *, with_rows: bool) -> Sid
     listing = models.claim_listed_models(table, sides)
     own_times = times.propose_times(table)
     links.propose_lists(table)
-    if with_rows:
+    if with_rows and not is_plan:
         models.find_row_of_demands(table)
         repeats.find_rows_of_one_task(table, own_times)
     labels.propose_labels(table)

@@ -39,6 +39,7 @@ def propose_times(table: Proposal) -> Times:
     table.give("model", models)
     table.give("observation", observations)
     table.times = times = Times(table)
+    table.give("station_time", [source.column for source in times.by_station])
     sources = [each for source in times.sources for each in (source, *source.added)]
     table.give("unit", list(dict.fromkeys(source.unit_column for source in sources if source.unit_column)))
     if times.single and not times.single.start and "time" not in table.stated:

@@ -72,12 +72,14 @@ def _is_blank_form(side: Proposal) -> bool:
     return not others and are_headers and not any(map(is_figure, first.cells))
 
 
-def warn_of_other_sheets(table: Proposal, sides: list[Side], read: dict[str, tuple[str, Side]]) -> None:
+def warn_of_other_sheets(
+    table: Proposal, sides: list[Side], read: dict[str, Side], roles: dict[str, str]
+) -> None:
     """Pass on what the sheets that were `read` have to say, and name those that were not."""
     with_figures, plain = list[str](), list[str]()
     for side in sides:
         if side.name in read:
-            role, own = read[side.name]
+            role, own = roles[side.name], read[side.name]
             if role != "models":
                 warn_of_unused_columns(own, with_options=False)
             table.warn(" ".join([f"The sheet {quoted(side.name)} gave the {role}.", *own.notes.warnings]))
@@ -85,7 +87,7 @@ def warn_of_other_sheets(table: Proposal, sides: list[Side], read: dict[str, tup
             (with_figures if side.topic or len(side.columns) > 1 else plain).append(side.name)
     if with_figures:
         table.warn(
-            f"Sheets that were passed over, and may change the times, the head count or the order: "
+            "Sheets that were passed over, and may change the times, the head count or the order: "
             f"{quoted(*with_figures)}. The option sheet reads one as the tasks; the template shows the layout "
             "of the others."
         )

@@ -68,7 +68,9 @@ class Links:
 
     def read_matrix(self, table: Table, tasks: list[tuple[str, Row]]) -> None:
         """A mark puts its row before its column, unless the order of the tasks shows the reverse."""
-        place = self.references.position
+        place, names = self.references.position, [task_of(column).casefold() for column in table.of("matrix")]
+        if not self._table.of("id") and (repeated := sorted(self.references.repeated.intersection(names))):
+            raise InvalidInput(f"Several tasks in the precedence matrix are called {quoted(*repeated)}.")
         heads = [(column, self.references.find(task_of(column))) for column in table.of("matrix")]
         pairs = [
             (own, other)

@@ -44,6 +44,8 @@ def read_mix(table: Table, listed: dict[str, float]) -> dict[str, float]:
         if "model_mix" in table.options:
             raise Ambiguous("A mix was given, but no columns of models were found.", "model_columns", ())
         return {}
+    if not listed and table.of("time") and not any(map(table.entries, table.of("model"))):
+        return {}
     if listed:
         spelled = {model_key(name): name for name in listed}
         names = [spelled[model_key(name)] for name in names]

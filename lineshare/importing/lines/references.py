@@ -23,9 +23,9 @@ class References:
 
     def __init__(self, table: Table, ids: list[str], dropped: list[Row]) -> None:
         names = [name.casefold() for name in table.texts(table.one("name"))]
-        self._repeated = {name for name, count in Counter(names).items() if count > 1 and name}
+        self.repeated = {name for name, count in Counter(names).items() if count > 1 and name}
         self._ids, self.position = ids, {task_id: at for at, task_id in enumerate(ids)}
-        self._loose = {n: i for n, i in zip(names, ids, strict=True) if n and n not in self._repeated}
+        self._loose = {n: i for n, i in zip(names, ids, strict=True) if n and n not in self.repeated}
         self._loose |= {canonical(task_id): task_id for task_id in ids}
         label = table.one("id", "name")
         self.dropped = {canonical(text): row for row in dropped if (text := table.text(row, label))}
@@ -62,7 +62,8 @@ class References:
             return [found]
         if is_number and "." in text:
             return self._pair(text, lost_zeros=True)
-        return [] if key(text) in WORDS["nothing"] else list(islice(self._listed(text), MAX_LINKS + 1))
+        is_nothing = "," not in text and key(text) in WORDS["nothing"]
+        return [] if is_nothing else list(islice(self._listed(text), MAX_LINKS + 1))
 
     def _listed(self, text: str) -> Iterator[str]:
         for part in map(str.strip, _COMMA.split(text)):
@@ -73,7 +74,7 @@ class References:
                 if link[2] != "FS":
                     raise Unreadable(f"{quoted(part)} lets tasks overlap, which a line cannot do.")
                 part = link[1]
-            if part.strip(_WRAPPING).casefold() in self._repeated:
+            if part.strip(_WRAPPING).casefold() in self.repeated:
                 raise Unreadable(f"several tasks are called {quoted(part)}; give them ids.")
             for token in re.split(r"[\s/+&]+", re.sub(r" ?([-–~]) ?", r"\1", part)):
                 yield from self._token(token.strip(_WRAPPING), part.strip(_WRAPPING))

@@ -54,6 +54,8 @@ class Standard:
 
     def of(self, seconds: float, row: Row, first: Row) -> float:
         """A timing's standard time. What its own row leaves blank comes from the task's first row."""
+        if not (self._scales or self._rating or self._added):
+            return seconds * self._stated
         table, allowance = self._table, 0.0
         for column, (base, scale) in self._scales.items():
             own = row if table.text(row, column) else first

@@ -81,7 +81,8 @@ def read_tasks(layout: Layout, notes: Notes, listed_models: dict[str, float]) ->
 
 def note_left_out(layout: Layout, notes: Notes) -> None:
     """Give each row that the layout leaves out its reason, unless the notes have a closer one."""
-    by_role = {number: _REASONS[each.role] for number, each in layout.rows.items() if each.role in _REASONS}
+    below = {n: each.role for n, each in layout.rows.items() if n > layout.header.row.number}
+    by_role = {number: _REASONS[role] for number, role in below.items() if role in _REASONS}
     above = {row.number: "above the headers" for row in layout.header.above}
     notes.left_out = by_role | notes.left_out | above
 

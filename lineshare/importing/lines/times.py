@@ -36,8 +36,11 @@ class Times:
 
     def peek(self, row: Row) -> float | None:
         """The row's seconds over all columns of times, without recording a fault."""
-        found = [time.value for source in self.sources if (time := source.peek(row))]
-        return sum(found) if found else None
+        total = None
+        for source in self.sources:
+            if time := source.peek(row):
+                total = (total or 0) + time.value
+        return total
 
 
 def _single(table: Table) -> TimeColumn | None:

@@ -31,6 +31,9 @@ def place(mapping: Mapping, sheet: Sheet, header_row: str, warnings: list[str]) 
     for column in (column for column in columns if column in listed and column not in taken):
         role = listed[column].role
         roles.setdefault(NO_COLUMN if option_of(role) in mapping.options else role, []).append(column)
+    if mapping.lists_all_columns and len(listed) == len(columns):
+        # Or a column of names might be taken for ids in one week, and not in the next.
+        roles.setdefault("id", [])
     units = {column: each.unit for column, each in listed.items() if each.unit}
     return Layout(
         sheet, header, columns, mapping.options, roles, _place_rows(mapping, sheet, warnings), units

@@ -66,7 +66,10 @@ class Row(NamedTuple):
 
     def cell(self, index: int) -> Cell:
         """The cell in a column; blank beyond the row's end."""
-        return self.cells[index] if index < len(self.cells) else ""
+        try:
+            return self.cells[index]
+        except IndexError:
+            return ""
 
     @property
     def filled(self) -> list[str]:
@@ -114,7 +117,7 @@ def as_text(cell: Cell) -> str:
 def trim(text: str) -> str:
     """Without the spaces and invisible marks around it, and the ="..." that guards leading zeros."""
     text = unicodedata.normalize("NFC", text).strip().strip("\ufeff\u200b\u200e\u200f\x00\x1a").strip()
-    return text[2:-1] if text.startswith('="') and text.endswith('"') else text
+    return text[2:-1] if text[:2] == '="' and text[-1] == '"' else text
 
 
 def column_letter(index: int) -> str:

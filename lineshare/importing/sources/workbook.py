@@ -90,11 +90,11 @@ def _parse(data: bytes, sheet: str | None, *, alone: bool) -> dict[str, Any]:
 
 
 def _cell(value: Any) -> grid.Cell:
+    if isinstance(value, str):
+        return grid.trim(value)
     if isinstance(value, dict):
         return grid.TimeCell(value["seconds"]) if "seconds" in value else grid.DateCell(value["date"])
-    if isinstance(value, str) or not math.isfinite(value):
-        return grid.trim(str(value))
-    return float(value)
+    return float(value) if math.isfinite(value) else str(value)
 
 
 def _with_marks(rows: list[Any], marks: dict[str, Any]) -> list[Any]:
@@ -113,13 +113,13 @@ def _with_marks(rows: list[Any], marks: dict[str, Any]) -> list[Any]:
 
 
 def _sheet(name: str, rows: list[Any], merged: list[Any], marks: dict[str, Any]) -> grid.Sheet:
-    trimmed = {number: [_cell(value) for value in cells] for number, cells in _with_marks(rows, marks)}
+    trimmed = {number: list(map(_cell, cells)) for number, cells in _with_marks(rows, marks)}
     for number, index, shown in marks.get("labelled", ()):
         cells, unit = trimmed.get(number, []), unit_named(shown)
         if unit and index < len(cells) and isinstance(value := cells[index], float):
             cells[index] = measure = grid.Measure(value)
             measure.unit = unit
-    sheet = grid.Sheet([grid.Row(*row) for row in trimmed.items() if any(c != "" for c in row[1])], name)
+    sheet = grid.Sheet([grid.Row(*row) for row in trimmed.items() if row[1].count("") < len(row[1])], name)
     sheet.hidden, sheet.struck = set(marks.get("hidden", ())), set(map(tuple, marks.get("struck", ())))
     sheet.indents, sheet.percents = dict(marks.get("indents", ())), set(map(tuple, marks.get("percents", ())))
     for number, cells in rows:

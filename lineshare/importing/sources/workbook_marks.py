@@ -21,7 +21,15 @@ Cells with a text: `errors`, `labelled` by their number format, and `corrected`:
 """
 
 _TRUE = ("1", "true")
-_XLSX_MARK = re.compile(rb"""\bt=["']e["']|\bhidden=["'][1t]|\boutlineLevel=["'][1-9]|[<:]f[ >/]|strike""")
+# Each starts with fixed bytes, and so is found far sooner than in one pattern for all.
+_XLSX_MARKS = (
+    b"t=[\"']e[\"']",
+    b"hidden=[\"'][1t]",
+    b"outlineLevel=[\"'][1-9]",
+    b"<f[ >/]",
+    b":f[ >/]",
+    b"strike",
+)
 _ODS_MARK = re.compile(rb"visibility=|line-through|percentage|number:text>|[\"']error[\"']")
 # ODS writes the empty rest of a sheet as one row or cell, repeated a million times.
 _MOST_REPEATS = 1_000
@@ -103,7 +111,7 @@ class _Xlsx:
         for sheet in self._book.iterfind(".//{*}sheet"):
             if (name := sheet.get("name", "")) in names:
                 content = self._archive.read(posixpath.normpath(paths[_attribute(sheet, "id")]).lstrip("/"))
-                if self._looks or self._texts or _XLSX_MARK.search(content):
+                if self._looks or self._texts or any(re.search(mark, content) for mark in _XLSX_MARKS):
                     yield name, self._sheet(content)
 
     def _sheet(self, content: bytes) -> Marks:

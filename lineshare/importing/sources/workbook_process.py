@@ -63,9 +63,9 @@ def _read(data: bytes, task: dict[str, Any]) -> dict[str, Any]:
         if sheet.height > task["rows"] or right >= task["columns"] or cell_count > task["cells"]:
             raise _Refusal("size")
         rows = [
-            (number, [""] * left + [_cell(value) for value in row])
+            (number, [""] * left + [value if type(value) in (str, float) else _cell(value) for value in row])
             for number, row in enumerate(sheet.to_python(), top + 1)
-            if any(value != "" for value in row)
+            if row.count("") < len(row)
         ]
         sheets.append({"name": name, "rows": rows, "merged": sheet.merged_cell_ranges or []})
     read_marks = runpy.run_path(str(Path(__file__).with_name("workbook_marks.py")))["read_marks"]

@@ -1,6 +1,6 @@
 """A mapping placed on one sheet, and the reading of that sheet's cells."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from copy import copy
 from dataclasses import dataclass, field
@@ -112,12 +112,12 @@ class Table:
         self.sheet, self.header, self.columns = layout.sheet, layout.header, layout.columns
         self.options, self.roles, self.row_roles = layout.options, layout.roles, layout.rows
         self.system, self.headers_in_minutes = vocabulary.system_of(self.header.texts)
+        self._texts: dict[Column | None, dict[int, str]] = {}
         skipped = {number for number, each in layout.rows.items() if each.role == NO_COLUMN}
         self._set_rows(row for row in self.header.below if row.number not in skipped)
 
     def _set_rows(self, rows: Iterable[Row]) -> None:
         self.rows: Sequence[Row] = list(rows)
-        self._texts: dict[Column | None, list[str]] = {}
         self._entries: dict[Column, list[str]] = {}
         self._in_percent: dict[Column, bool] = {}
         self._parts: dict[int, list[Row]] = defaultdict(list)
@@ -148,6 +148,8 @@ class Table:
 
     def rows_of(self, *firsts: Row) -> list[Row]:
         """The first rows of tasks, each with the parts that continue it."""
+        if not self._parts:
+            return list(firsts)
         return [row for first in firsts for row in (first, *self._parts.get(first.number, ()))]
 
     def of(self, *roles: str) -> list[Column]:
@@ -185,26 +187,33 @@ class Table:
 
     def text(self, row: Row, column: Column | None) -> str:
         """The cell as one line of text."""
-        cell = self.cell(row, column)
+        if column is None:
+            return ""
+        cell = row.cell(column.index) or self.cell(row, column)
         return " ".join(cell.split()) if isinstance(cell, str) else as_text(cell)
 
     def texts(self, column: Column | None) -> list[str]:
         """The `text` of each row."""
         if column not in self._texts:
-            self._texts[column] = [self.text(row, column) for row in self.rows]
-        return self._texts[column]
+            self._texts[column] = {
+                row.number: self.text(row, column) for row in (self.header.row, *self.header.below)
+            }
+        known = self._texts[column]
+        return [known[row.number] for row in self.rows]
 
     def entries(self, column: Column) -> list[str]:
         """The column's own cells that are not blank."""
         if column not in self._entries:
-            cells = (row.cell(column.index) for row in self.rows)
+            cells = [row.cell(column.index) for row in self.rows]
             self._entries[column] = [as_text(cell) for cell in cells if not is_blank(cell)]
         return self._entries[column]
 
     def is_numeric(self, column: Column) -> bool:
         """Whether most of the column's entries are figures."""
-        entries = [entry for entry in self.entries(column) if not is_error(entry)]
-        return 2 * sum(map(is_figure, entries)) > len(entries)
+        counts = Counter(self.entries(column)).items()
+        return (
+            sum(count if is_figure(entry) else -count for entry, count in counts if not is_error(entry)) > 0
+        )
 
     def filled_down(self, column: Column) -> list[str]:
         """For each row. Exports write what a group of rows shares on its first row only."""
@@ -264,7 +273,7 @@ class Table:
         """An error in a column that was read is a fault, even where a blank would do."""
         rows = self.rows_of(*self.rows)
         for column in sorted(self.used, key=lambda column: column.index):
-            for row in (row for row in rows if is_error(row.cell(column.index))):
+            for row in [row for row in rows if is_error(row.cell(column.index))]:
                 if column in self.of("needs"):
                     self.warn(f"Row {row.number}, column {quoted(column)} holds an error, read as blank.")
                 else:
@@ -273,7 +282,7 @@ class Table:
     def refuse_faults(self) -> None:
         """Raise the faults so far, if there are any, in the order of their rows."""
         if faults := sorted(self.notes.faults, key=lambda fault: shown(fault.row)):
-            raise InvalidInput(cell_fault(*fault[:3]) for fault in faults)
+            raise InvalidInput(dict.fromkeys(cell_fault(*fault[:3]) for fault in faults))
 
     def warn(self, warning: str) -> None:
         """Add a warning to the import's answer."""

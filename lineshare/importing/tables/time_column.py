@@ -112,7 +112,8 @@ class TimeColumn:
         return Seconds(round(seconds, 6), finish.rounding, finish.unit)
 
     def _own(self, row: Row) -> Seconds | None:
-        cell, row_unit = row.cell(self.column_in(row).index), self.table.text(row, self.unit_column)
+        cell = row.cell((self.column_in(row) if self._models else self.column).index)
+        row_unit = self.table.text(row, self.unit_column) if self.unit_column else ""
         shown = cell.unit if isinstance(cell, Measure) and not self._given_unit else None
         # A long table has few different times, and each is asked for several times.
         if (key := (cell, row_unit, shown, self.was_typed_as_minutes)) not in self._known:
