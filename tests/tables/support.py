@@ -20,8 +20,10 @@ def read(content, mapping=None, **options):
     data = content.encode() if isinstance(content, str) else content
     answer = read_file(data, "", options, mapping).imported()
     if "mapping" in answer:
-        again = read_file(data, "", {}, json.loads(json.dumps(answer["mapping"]))).imported()
-        assert again["line"] == answer["line"], (data[:300], options)
+        own = json.loads(json.dumps(answer["mapping"]))
+        # With its guessed rows guessed anew, and with them taken as they stand.
+        for again in (own, own | {"other_rows": "task"}) if own.get("guessed_rows") else (own,):
+            assert read_file(data, "", {}, again).imported()["line"] == answer["line"], (data[:300], options)
     return answer
 
 

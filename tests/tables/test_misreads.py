@@ -227,3 +227,74 @@ def test_links_of_a_schedule():
     table = "Id,Time,Predecessors\n1,5,\n2,6,1FS+2 mins\n"
     assert each(read(table), "predecessors") == [None, ["1"]]
     assert "overlap" in refusal(table.replace("FS", "SS"))
+
+
+@pytest.mark.parametrize(
+    ("rows", "merge"),
+    [
+        ([["Task", "Model A", "Model B"], ["Seat", 9, 4], ["Glue", None, 3]], ["B2:B3"]),
+        ([["Id", "Task", "Time"], [1, "Seat", 9], [1.1, "Glue"], [2, "Box", 1]], ["C2:C3"]),
+        ([["Id", "Task", "Time", "Station"], [1, "Seat", 9, "A"], [None, "Glue"]], ["A2:A3", "C2:C3"]),
+    ],
+    ids=["a model's", "a sub-step", "a note"],
+)
+def test_a_time_that_is_merged_down_gets_a_warning(rows, merge):
+    assert warned(read(xlsx(rows, merge=merge)), "a time is merged down into row 3")
+
+
+def test_a_task_under_a_merged_time_is_told_so():
+    assert "merged with" in refusal(xlsx([["Task", "Time"], ["Seat", 9], ["Glue"]], merge=["B2:B3"]))
+
+
+def as_models(small, large):
+    heads = ["Name", "Time (s)", "Station"]
+    return read(xlsx([heads, *small], Large=[heads, *large]), {"sheet": "Line", "sheets": {"Large": "model"}})
+
+
+def test_a_station_that_only_one_model_has_keeps_its_place():
+    answer = as_models(
+        [["Set", 5, "In"], ["Box", 6, "Out"]], [["Set", 5, "In"], ["Cool", 9, "Fan"], ["Box", 7, "Out"]]
+    )
+    assert [station["id"] for station in answer["line"]["stations"]] == ["In", "Fan", "Out"]
+
+
+def test_work_that_models_have_at_different_stations_stays_at_each():
+    answer = as_models([["Set", 5, "In"], ["Box", 6, "Out"]], [["Set", 8, "Out"], ["Box", 7, "Out"]])
+    assert {
+        (task["name"], task["station"], *task["model_times"].values()) for task in answer["line"]["tasks"]
+    } == {
+        ("Set", "In", 5, 0),
+        ("Set", "Out", 0, 8),
+        ("Box", "Out", 6, 7),
+    }
+    assert warned(answer, "“Set” at different stations")
+
+
+def test_models_that_pass_the_stations_in_other_orders_get_a_warning():
+    rows = [["Set", 5, "In"], ["Box", 6, "Out"]]
+    assert warned(as_models(rows, rows[::-1]), "different orders")
+
+
+@pytest.mark.parametrize(
+    "table",
+    [
+        "Task,Time (s)\nSeat,5\nSpare,6\nGlue,7\nBox,9\nYhteensä,27\n",
+        "Id,Task,Time (s)\n1,Seat,5\n2,Spare,6\n3,Glue,7\n4,Box,9\n,Yhteensä,27\n",
+    ],
+)
+def test_a_total_in_unknown_words_may_take_in_a_skipped_row(table):
+    assert seconds(read(table, skip_rows="3")) == [5, 7, 9]
+
+
+def test_numbers_that_repeat_are_not_dropped_without_a_word():
+    answer = read("Op,Description,Time (s)\n10,Press,40\n10,Weld,15\n20,Box,4\n")
+    assert (seconds(answer), warned(answer, "“Op” has “10” more than once")) == ([40, 15, 4], True)
+
+
+def test_a_matrix_whose_tasks_share_a_name_is_refused():
+    assert "are called “b”" in refusal("Task,Time,A,B\nA,5,0,1\nB,6,0,0\nB,7,0,0\n")
+
+
+def test_a_remark_under_a_total_is_no_part_of_a_list():
+    answer = read("Task,Machine,Time (s)\nSeat,Press,5\nBox,Saw,6\nTotal,,11\n,Checked by Kim,\n")
+    assert [entry["row"] for entry in answer["left_out"]] == [4, 5]

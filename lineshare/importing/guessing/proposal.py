@@ -89,14 +89,24 @@ class Proposal(Table):
         self, role: str, reasons: Mapping[int, str], under: Mapping[int, list[int]] | None = None
     ) -> None:
         """Propose a role for the rows of these numbers. A step has rows `under` it."""
-        for number in (number for number in reasons if not self.keeps(number)):
-            self.row_roles[number] = RowRole(role, tuple(under[number]) if under else ())
-            self.notes.left_out[number] = reasons[number]
+        reasons = {number: reason for number, reason in reasons.items() if not self.keeps(number)}
+        if role not in ("step", "inactive"):
+            # What seemed to continue such a row is no task either.
+            parts = (row.number for first in reasons for row in self._parts.get(first, ()))
+            for number in parts:
+                self.row_roles[number], self.notes.left_out[number] = RowRole("note"), "a heading or a note"
+        self.row_roles |= {number: RowRole(role, tuple(under[number]) if under else ()) for number in reasons}
+        self.notes.left_out |= reasons
         self.narrow(reasons)
 
     def fold(self, groups: Iterable[Sequence[int]]) -> None:
-        """Propose that in each group the later rows continue the task of the first."""
-        parts = {number: RowRole("part", (first,)) for first, *later in groups for number in later}
+        """Propose that in each group the later rows, with any parts of theirs, continue the first."""
+        parts = {
+            number: RowRole("part", (first,))
+            for first, *later in groups
+            for own in later
+            for number in (own, *(row.number for row in self._parts.get(own, ())))
+        }
         self.row_roles |= parts
         self.narrow(parts)
 

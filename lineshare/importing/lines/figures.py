@@ -21,6 +21,7 @@ CATEGORY_WORDS = {word: category for category in CATEGORIES for word in WORDS[ca
 PLAIN_FIELDS = (*(role for role in TASK_FIGURES if role != "cv"), "allowed_stations", "shareable", "pinned")
 """Each comes from one cell, under the role of its name. The cv may come from others, with the time."""
 _BLANK = "the time is blank. Enter one (0 is allowed), or leave the row out with the option skip_rows."
+_MERGED = "the time is merged with that of the row above. Unmerge the cell, and give each task its time."
 _COMBINED: dict[str, Callable[[list[float]], float]] = {"longest": max, "sum": math.fsum}
 _Timings = list[tuple[Row, Seconds]]
 
@@ -90,7 +91,8 @@ class Figures:
         timings = self._timings(row, [source] if times.single or times.by_station else times.observations)
         if not timings:
             if len(table.notes.faults) == fault_count:
-                table.fault(row, source.column, _BLANK)
+                is_merged = (row.number, source.column.index) in table.sheet.merged
+                table.fault(row, source.column, _MERGED if is_merged else _BLANK)
             return {"time": 0}
         values = [time.value for _, time in timings]
         cv = self._stated_cv(row, fmean(values), timings[0][1].unit)

@@ -36,6 +36,7 @@ def read_tasks(layout: Layout, notes: Notes, listed_models: dict[str, float]) ->
     # Rows that are no tasks may still count in the numbering, start a station, or pass links on.
     work = whole.with_rows(whole.rows_as("task", "step", "inactive"))
     steps = {row.number: layout.rows[row.number].refers_to for row in work.rows_as("step")}
+    _fault_stray_parts(whole)
     table = _tasks_alone(whole, work, own_times)
     if own_times.by_station:
         table, homes, sources = _by_station_columns(table, own_times)
@@ -85,6 +86,15 @@ def note_left_out(layout: Layout, notes: Notes) -> None:
     by_role = {number: _REASONS[role] for number, role in below.items() if role in _REASONS}
     above = {row.number: "above the headers" for row in layout.header.above}
     notes.left_out = by_role | notes.left_out | above
+
+
+def _fault_stray_parts(table: Table) -> None:
+    """A row that the user calls a part of another that is no task would be lost without a word."""
+    firsts = {row.number for row in table.rows_as("task", "step", "inactive")}
+    for row in table.rows_as("part"):
+        (first,) = table.row_roles[row.number].refers_to
+        if first not in firsts:
+            table.fault(row, None, f"it is a part of row {first}, which is no task.")
 
 
 def _tasks_alone(whole: Table, work: Table, own_times: Times) -> Table:

@@ -1,7 +1,7 @@
 """A mapping placed on one sheet, and the reading of that sheet's cells."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from copy import copy
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -113,8 +113,11 @@ class Table:
         self.options, self.roles, self.row_roles = layout.options, layout.roles, layout.rows
         self.system, self.headers_in_minutes = vocabulary.system_of(self.header.texts)
         self._texts: dict[Column | None, dict[int, str]] = {}
-        skipped = {number for number, each in layout.rows.items() if each.role == NO_COLUMN}
-        self._set_rows(row for row in self.header.below if row.number not in skipped)
+        self._set_rows(self._unskipped())
+
+    def _unskipped(self) -> list[Row]:
+        skipped = {number for number, each in self.row_roles.items() if each.role == NO_COLUMN}
+        return [row for row in self.header.below if row.number not in skipped]
 
     def _set_rows(self, rows: Iterable[Row]) -> None:
         self.rows: Sequence[Row] = list(rows)
@@ -174,8 +177,8 @@ class Table:
         """The reader of numbers, with the decimal mark that this table uses."""
         return self.layout.numbers or self._numbers_under(self.used)
 
-    def _numbers_under(self, columns: Iterable[Column]) -> Numbers:
-        cells = {row.cell(column.index) for column in columns for row in self.rows}
+    def _numbers_under(self, columns: Collection[Column]) -> Numbers:
+        cells = {row.cell(column.index) for row in self._unskipped() for column in columns}
         return Numbers(cells, self.options.get("decimal"), self.sheet.separator)
 
     def cell(self, row: Row, column: Column | None) -> Cell:
