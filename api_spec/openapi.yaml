@@ -3563,6 +3563,7 @@ components:
           - stage
           - active
           - owned
+          - home_station
           - model
           - observation
           - worker
@@ -3604,6 +3605,23 @@ components:
           enum:
           - task
           - none
+          - note
+          - total
+          - heading
+          - demand
+          - step
+          - part
+          - inactive
+        refers_to:
+          type: array
+          description: The rows of a step's sub-steps, or the first row of a part's task.
+          items:
+            type: integer
+            minimum: 1
+        group:
+          type: integer
+          minimum: 1
+          description: 'Where groups of columns stand side by side: only the one at this place, from 1.'
       required:
       - role
       - row
@@ -3930,6 +3948,9 @@ components:
         transpose:
           type: boolean
           description: Whether the tasks run across. Rows and columns are then those of the turned table.
+        side_by_side:
+          type: boolean
+          description: Whether groups of columns that are alike are read as one table, left to right.
         header_row:
           type: integer
           minimum: 0
@@ -3952,6 +3973,17 @@ components:
           maxItems: 100000
           items:
             $ref: '#/components/schemas/MappedRow'
+        guessed_rows:
+          type: array
+          description: Rows that look like no tasks. Each file gets its own, unless other_rows is task.
+          items:
+            $ref: '#/components/schemas/MappedRow'
+        other_rows:
+          type: string
+          enum:
+          - guess
+          - task
+          description: 'The role of rows that are not listed. Default: guess.'
         sheets:
           type: object
           description: The role of each other sheet.

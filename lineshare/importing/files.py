@@ -5,7 +5,7 @@ import json
 import re
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import asdict, dataclass, replace
+from dataclasses import dataclass, replace
 from pathlib import PurePath
 from typing import Any
 
@@ -96,7 +96,7 @@ class UserFile:
     def imported(self) -> dict[str, Any]:
         """In the form of `ImportSchema`."""
         if self.reading:
-            return {"line": self.request["line"], **asdict(self.reading)}
+            return {"line": self.request["line"], **vars(self.reading)}
         line = self.line()
         return {"line": dump(LineSchema, line), "columns": {}, "warnings": list(line.warnings)}
 

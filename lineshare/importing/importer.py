@@ -76,9 +76,7 @@ class _Attempt:
             document = answer.mapping_of(self._table, is_read=is_read) | {
                 "side_by_side": self._is_stacked,
                 "other_rows": "task" if self._mapping.lists_all_rows else "guess",
-                "sheets": {
-                    name: role for name, role in roles.items() if name not in (self.sheet.name, LIST_BELOW)
-                },
+                "sheets": {name: roles[name] for name in roles if name not in (self.sheet.name, LIST_BELOW)},
             }
         return document, answer.grid_of(self.sheet, self._notes, self.reading.sheets)
 
@@ -88,10 +86,8 @@ class _Attempt:
         self.sheet = next((sheet for sheet in sheets if self.reading.sheet in (None, sheet.name)), None)
         if line:
             return line
-        names = {sheet.name for sheet in sheets}
-        if gone := [
-            name for name, role in self._mapping.sheets.items() if name not in names and role != NO_COLUMN
-        ]:
+        needed = [name for name, role in self._mapping.sheets.items() if role != NO_COLUMN]
+        if gone := [name for name in needed if all(sheet.name != name for sheet in sheets)]:
             raise refusal("/mapping/sheets", f"The workbook shows no sheet {quoted(*gone)}.", "changed")
         return self._read_with_advice([split_off_machines(sheet) for sheet in sheets])
 
@@ -113,11 +109,9 @@ class _Attempt:
         mapping, named, sheets = self._mapping, self.reading.sheet, [own[0] for own in parts]
 
         def read_with(option: str, value: str) -> Line:
-            options = mapping.options | {option: value}
-            other = _Attempt(replace(mapping, options=options))
-            return other._line_in(
-                other._open(choose_sheet(sheets, options, value if option == "sheet" else named)), parts
-            )
+            other = _Attempt(replace(mapping, options=mapping.options | {option: value}))
+            sheet = choose_sheet(sheets, other._mapping.options, value if option == "sheet" else named)
+            return other._line_in(other._open(sheet), parts)
 
         table = self._open(choose_sheet(sheets, mapping.options, named))
         try:
@@ -136,24 +130,19 @@ class _Attempt:
         options = options | guess_frame(stacked, options, warnings)
         self.sheet, self._options = framed(stacked, options), options
         warnings += [_TURNED] * (options.get("transpose") == "yes")
-        layout = place(
-            replace(self._mapping, options=options),
-            self.sheet,
-            guess_header_row(self.sheet, options),
-            warnings,
-        )
+        header_row = guess_header_row(self.sheet, options)
+        layout = place(replace(self._mapping, options=options), self.sheet, header_row, warnings)
         note_left_out(layout, self._notes)
         self._table = Proposal(layout, self._notes)
         return self._table
 
     def _line_in(self, table: Proposal, parts: list[list[Sheet]]) -> Line:
         roles, name = self._mapping.sheets, table.sheet.name
-        others = [
-            own[0] for own in parts if own[0].name != name and roles.get(own[0].name or "") != NO_COLUMN
-        ]
-        models = [sheet for sheet in others if roles.get(sheet.name or "") == MODEL_SHEET]
-        below = [sheet for own in parts if own[0].name == name for sheet in own[1:]]
-        document, rows = self._document(table, [*(sheet for sheet in others if sheet not in models), *below])
+        others = [(own[0], roles.get(own[0].name or "")) for own in parts if own[0].name != name]
+        models = [sheet for sheet, role in others if role == MODEL_SHEET]
+        sides = [sheet for sheet, role in others if role not in (MODEL_SHEET, NO_COLUMN)]
+        sides += [sheet for own in parts if own[0].name == name for sheet in own[1:]]
+        document, rows = self._document(table, sides)
         if models:
             read = {name or "": (document, rows)} | {sheet.name or "": self._model(sheet) for sheet in models}
             document, rows = joined(read, given_mix(self._mapping.options, list(read)), self.reading.warnings)
@@ -196,9 +185,8 @@ class _Attempt:
         """With the same columns, as far as it has them. Rows that are named are the first sheet's."""
         options = _without(self._mapping.options, "skip_rows", "keep_rows", "model_mix")
         texts = {None, *(text for row in sheet.rows[:HEADER_SEARCH_ROWS] for text in row.filled)}
-        other = _Attempt(
-            Mapping(options, tuple(each for each in self._mapping.columns if each.header in texts))
-        )
+        columns = tuple(column for column in self._mapping.columns if column.header in texts)
+        other = _Attempt(Mapping(options, columns))
         try:
             read = other._document(table := other._open(sheet), [])
         except InvalidInput as error:
@@ -209,14 +197,12 @@ class _Attempt:
         return read
 
     def _describe(self, table: Proposal) -> None:
-        reading, used = self.reading, table.used
+        reading = self.reading
         reading.header_row, reading.headers = table.header.row.number, list(map(str, table.columns))
         reading.columns = answer.columns_by_role(table)
-        reading.unused_columns = [column.header for column in table.columns if column not in used]
+        reading.unused_columns = list(map(str, table.unused(table.columns)))
         by_reason = defaultdict(list)
-        for number, reason in sorted(
-            self._notes.left_out.items(), key=lambda each: (shown(each[0]), each[0])
-        ):
+        for number, reason in sorted(self._notes.left_out.items(), key=lambda each: shown(each[0])):
             reading.left_out.append({"row": shown(number), "reason": reason})
             by_reason[reason].append(str(number))
         # Guessers and the reader may both have come upon the same thing.

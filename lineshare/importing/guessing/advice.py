@@ -93,6 +93,6 @@ def _other_readings(table: Proposal, sheets: list[Sheet], role: str | None) -> I
         yield "id_column", NO_COLUMN
     if role == "time":
         free = table.of_kind("time", "other_time", "summary", None)
-        yield from (("time_column", c.header) for c in free if c not in table.used and table.is_numeric(c))
+        yield from (("time_column", c.header) for c in table.unused(free) if table.is_numeric(c))
     elif role not in ("predecessors", "successors") and role not in table.stated:
         yield f"{role}_column", NO_COLUMN

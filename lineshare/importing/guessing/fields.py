@@ -48,9 +48,7 @@ def _batches(table: Proposal, time: Column) -> None:
         table.pick("capacity")
     if "frequency" in table.stated:
         table.pick("frequency")
-    elif counts := [
-        c for c in table.of_kind("frequency") if c not in table.used and set(table.entries(c)) - {"1"}
-    ]:
+    elif counts := [c for c in table.unused(table.of_kind("frequency")) if set(table.entries(c)) - {"1"}]:
         table.warn(
             f"{quoted(*counts)} was not applied to the times. The option frequency_column "
             "multiplies them by a column, and quantity_column divides them."
@@ -77,7 +75,7 @@ def _rating_and_allowance(table: Proposal, stage: str | None) -> None:
 
 def _categories(table: Proposal) -> list[Column]:
     """Their headers are many and vague, so the cells tell: most of their words name a category."""
-    free = [column for column in table.of_kind("category", "kind", None, "time") if column not in table.used]
+    free = table.unused(table.of_kind("category", "kind", None, "time"))
     words = {column: set(map(vocabulary.key, set(table.entries(column)))) for column in free}
     return [column for column, own in words.items() if 2 * len(own & CATEGORY_WORDS.keys()) > len(own)]
 

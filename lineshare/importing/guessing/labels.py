@@ -98,7 +98,7 @@ def is_unique(table: Proposal, column: Column) -> bool:
 
 
 def _text_columns(table: Proposal, stations: list[Column]) -> list[Column]:
-    unknown = [column for column in table.all_of_kind(None, "item") if column not in {*stations, *table.used}]
+    unknown = [column for column in table.unused(table.all_of_kind(None, "item")) if column not in stations]
     return [column for column in unknown if any(value[:1].isalpha() for value in _values(table, column))]
 
 

@@ -91,7 +91,7 @@ def propose_stages(table: Proposal) -> None:
         return
     table.pick("stage")
     known = {canonical(text) for column in table.of("id") for text in table.texts(column)}
-    for column in (column for column in table.of_kind(None) if known and column not in table.used):
+    for column in table.unused(table.of_kind(None)) if known else ():
         texts = table.entries(column)
         items = (item for text in texts for item in TOKEN.findall(text))
         if 0 < len(texts) < len(table.rows) and all(canonical(item) in known for item in items):

@@ -13,16 +13,7 @@ from lineshare.importing.tables.table import Column, RowRole
 _NEEDED = {"station", "task", "time", "share"}
 _TELLING = {"position", "time_unit", "load", "change", "home_station", "shared_with"}
 """Two of these tell a plan from a user's own table with a column Share."""
-_ABOUT_THE_PLAN = (
-    "position",
-    "share",
-    "load",
-    "change",
-    "home_station",
-    "shared_with",
-    "simulated_share",
-    "simulated_load",
-)
+_ABOUT_THE_PLAN = {"share", "simulated_share", "simulated_load", *_TELLING} - {"time_unit"}
 _ROLES = {"id": "task", "name": "name", "time": "time", "station": "station"}
 
 
@@ -41,10 +32,11 @@ def propose_plan(table: Proposal, *, with_rows: bool) -> bool:
         table.stated |= {"station": [named["station"]], "home_station": [home]}
     goes_home = bool(table.stated.get("home_station"))
     taken = {column for own in table.stated.values() for column in own}
-    for role, name in (_ROLES if goes_home else _ROLES | {"sequence": "position"}).items():
+    for role, name in _ROLES.items():
         if name in named and named[name] not in taken:
             table.stated.setdefault(role, [named[name]])
-    table.recast([named[name] for name in _ABOUT_THE_PLAN if name in named], NO_COLUMN)
+    table.recast([named[name] for name in _ABOUT_THE_PLAN & named.keys()], NO_COLUMN)
+    table.recast([named["position"]] if "position" in named and not goes_home else [], "sequence")
     shares = dict(
         zip([row.number for row in table.rows], map(_share, table.texts(named["share"])), strict=True)
     )

@@ -31,9 +31,7 @@ def find_rows_of_one_task(table: Proposal, times: Times) -> None:
 def _fold_lists(table: Proposal) -> None:
     """Odoo writes each further value of a list on a row of its own, which holds nothing else."""
     lists = {column.index for column in (*table.of("predecessors", "successors"), *table.of_kind("needs"))}
-    others = [
-        c.index for c in table.columns if c.index not in lists and c not in table.of_kind("product", "item")
-    ]
+    others = {c.index for c in table.columns} - lists - {c.index for c in table.of_kind("product", "item")}
     groups: list[list[int]] = []
     for row in table.rows if lists else ():
         if groups and all(row.cell(at) == "" for at in others) and any(row.cell(at) != "" for at in lists):

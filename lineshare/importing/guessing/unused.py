@@ -35,10 +35,10 @@ _BY_ROLE = {
 def warn_of_unused_columns(table: Proposal, *, with_options: bool = True) -> None:
     """Unless an option switched the column off, or a warning names it already."""
     said = "\n".join(table.notes.warnings)
-    if summed := [column for column in table.of_kind("summary") if column not in table.used]:
+    if summed := table.unused(table.of_kind("summary")):
         table.warn(f"{quoted(*summed)} was not used, since the times that were read account for it.")
     found: dict[tuple[str, str | None], list[Column]] = {}
-    for column in sorted(set(table.columns) - table.used, key=lambda column: column.index):
+    for column in table.unused(table.columns):
         if quoted(column) not in said and (advice := _advice(table, column)):
             found.setdefault(advice, []).append(column)
     for (changed, option), columns in found.items():
@@ -88,8 +88,8 @@ def warn_of_other_sheets(
     if with_figures:
         table.warn(
             "Sheets that were passed over, and may change the times, the head count or the order: "
-            f"{quoted(*with_figures)}. The option sheet reads one as the tasks; the template shows the layout "
-            "of the others."
+            f"{quoted(*with_figures)}. The option sheet reads one as the tasks; the template shows the "
+            "layout of the others."
         )
     if plain:
         table.warn(f"Sheets with no table of tasks were passed over: {quoted(*plain)}.")

@@ -33,7 +33,7 @@ class Links:
         if not earlier == later == "0":
             self._before[later].append(earlier)
 
-    def read_own(self, steps: dict[int, tuple[int, ...]]) -> None:
+    def read_own(self) -> None:
         """Those in the table of tasks. A step hands its links to its sub-steps, at both ends."""
         table = self._table
         tasks = [*zip(self._ids, table.rows, strict=True), *self._gone.items()]
@@ -47,7 +47,7 @@ class Links:
         if table.of("matrix"):
             self.read_matrix(table, tasks)
         by_row = {row.number: task_id for task_id, row in tasks}
-        for number, parts in sorted(steps.items()):
+        for number, parts in table.steps():
             if step := by_row.get(number):
                 inner = [by_row[part] for part in parts if part in by_row]
                 for part, earlier in product(inner, list(self._before[step])):

@@ -11,7 +11,7 @@ from lineshare.importing import vocabulary
 from lineshare.importing.lines.times import Times
 from lineshare.importing.options import Ambiguous, quoted
 from lineshare.importing.sources.sheet import Row
-from lineshare.importing.tables.table import Table
+from lineshare.importing.tables.table import WORK, Table
 from lineshare.importing.tables.time_column import TimeColumn
 from lineshare.importing.tables.values import canonical, is_blank
 from lineshare.model.errors import name_some
@@ -20,15 +20,13 @@ from lineshare.model.precedence import find_loops, working_order
 _STRAY = ' -.,;:!?*_"`´。、'
 
 
-def stations_by_row(
-    table: Table, rows: Sequence[Row], heading_rows: list[Row], steps: dict[int, tuple[int, ...]]
-) -> dict[int, str]:
-    """By row number. `rows` includes those left out, since a deleted row may start its station's group."""
-    column, home = table.one("station"), table.one("home_station")
-    headings = {row.number: row.filled[0] for row in heading_rows}
+def stations_by_row(table: Table, whole: Table) -> dict[int, str]:
+    """By row number. The `whole` table counts, since a row that is left out may start its station's group."""
+    column, home, rows = table.one("station"), table.one("home_station"), whole.rows_as(*WORK)
+    headings = {row.number: row.filled[0] for row in whole.rows_as("heading")}
     written = {row.number: text for row in rows if (text := table.text(row, home) or table.text(row, column))}
     written |= headings
-    for step, parts in sorted(steps.items()):
+    for step, parts in table.steps():
         written |= {part: written[step] for part in parts if step in written and part not in written}
     own = [cell for row in rows if column and (cell := row.cell(column.index)) != ""]
     fills_down = bool(headings) or len(list(groupby(own))) == len(own)

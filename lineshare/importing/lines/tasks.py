@@ -11,10 +11,11 @@ from lineshare.importing.lines.links import Links
 from lineshare.importing.lines.models import read_mix
 from lineshare.importing.lines.times import Times
 from lineshare.importing.options import NO_COLUMN, Ambiguous, quoted
-from lineshare.importing.tables.table import Layout, Notes, Table
+from lineshare.importing.tables.table import WORK, Layout, Notes, Table
 from lineshare.importing.tables.time_column import TimeColumn
 from lineshare.model.errors import InvalidInput
 
+_ASSUMED = "The table states no time unit, so seconds were assumed. The option time_unit sets another."
 _REASONS = {
     NO_COLUMN: "named in skip_rows",
     "note": "a heading or a note",
@@ -32,38 +33,21 @@ def read_tasks(layout: Layout, notes: Notes, listed_models: dict[str, float]) ->
     whole = Table(layout, notes)
     product, others = selection.other_products(whole)
     whole = whole.without(others)
-    mix, own_times = read_mix(whole, listed_models), Times(whole)
-    # Rows that are no tasks may still count in the numbering, start a station, or pass links on.
-    work = whole.with_rows(whole.rows_as("task", "step", "inactive"))
-    steps = {row.number: layout.rows[row.number].refers_to for row in work.rows_as("step")}
     _fault_stray_parts(whole)
-    table = _tasks_alone(whole, work, own_times)
-    if own_times.by_station:
-        table, homes, sources = _by_station_columns(table, own_times)
-    else:
-        by_row = stations.stations_by_row(table, work.rows, whole.rows_as("heading"), steps)
-        homes, sources = (
-            [by_row.get(row.number) for row in table.rows],
-            own_times.sources[:1] * len(table.rows),
-        )
-    ids, kept = task_ids(table, homes, work.rows), {row.number for row in table.rows}
-    links = Links(table, ids, [row for row in work.rows if row.number not in kept])
+    mix, own_times = read_mix(whole, listed_models), Times(whole)
+    table, homes, sources = _placed(_tasks_alone(whole, own_times), whole, own_times)
+    work, kept = whole.rows_as(*WORK), {row.number for row in table.rows}
+    ids, names = task_ids(table, homes, work), table.texts(table.one("name"))
+    links = Links(table, ids, [row for row in work if row.number not in kept])
     figures = Figures(table, own_times, list(mix))
-    links.read_own(steps)
-    tasks = [
-        {field: text for field, text in zip(("id", "name", "station"), labels, strict=True) if text}
-        | figures.read(row, source)
-        for row, source, *labels in zip(
-            table.rows, sources, ids, table.texts(table.one("name")), homes, strict=True
-        )
-    ]
-    order = (
-        stations.order_before_plan(table, whole.rows) if table.of("home_station") else _order(table, homes)
-    )
-    in_order = table.with_rows(table.rows[at] for at in order)
-    draft = Draft(
-        in_order, {ids[at]: tasks[at] for at in order}, links, ", ".join(sorted(figures.units)), product
-    )
+    links.read_own()
+    tasks = {}
+    for at in (order := _working_order(table, whole, homes)):
+        labels = {"id": ids[at], "name": names[at], "station": homes[at]}
+        fields = figures.read(table.rows[at], sources[at])
+        tasks[ids[at]] = {field: text for field, text in labels.items() if text} | fields
+    units = ", ".join(sorted(figures.units))
+    draft = Draft(table.with_rows(table.rows[at] for at in order), tasks, links, units, product)
     draft.station_columns = list(map(stations.station_name, own_times.by_station))
     draft.line["models"] = [{"id": name, "demand": demand} for name, demand in mix.items()]
     staffing.read_operators(table, draft, homes)
@@ -74,9 +58,7 @@ def read_tasks(layout: Layout, notes: Notes, listed_models: dict[str, float]) ->
     if repeated := [task_id for task_id, count in Counter(ids).items() if count > 1]:
         raise InvalidInput(f"More than one task has the id {quoted(*repeated)}.")
     if any(each.assumed_a_unit for source in own_times.sources for each in (source, *source.added)):
-        table.warn(
-            "The table states no time unit, so seconds were assumed. The option time_unit sets another."
-        )
+        table.warn(_ASSUMED)
     return draft
 
 
@@ -90,19 +72,19 @@ def note_left_out(layout: Layout, notes: Notes) -> None:
 
 def _fault_stray_parts(table: Table) -> None:
     """A row that the user calls a part of another that is no task would be lost without a word."""
-    firsts = {row.number for row in table.rows_as("task", "step", "inactive")}
+    firsts = {row.number for row in table.rows_as(*WORK)}
     for row in table.rows_as("part"):
         (first,) = table.row_roles[row.number].refers_to
         if first not in firsts:
             table.fault(row, None, f"it is a part of row {first}, which is no task.")
 
 
-def _tasks_alone(whole: Table, work: Table, own_times: Times) -> Table:
-    times.settle_clock(work, own_times)
-    times.warn_of_merged_times(whole.with_rows(whole.rows_as("task", "part", "note", "inactive")), own_times)
+def _tasks_alone(whole: Table, own_times: Times) -> Table:
+    times.settle_clock(whole.only(*WORK), own_times)
+    times.warn_of_merged_times(whole.only("task", "part", "note", "inactive"), own_times)
     # A spreadsheet's total takes in the rows that it hides.
-    times.check_totals(work.with_rows(work.rows_as("task", "inactive")), own_times, whole.rows_as("total"))
-    table = work.with_rows(work.rows_as("task"))
+    times.check_totals(whole.only("task", "inactive"), own_times, whole.rows_as("total"))
+    table = whole.only("task")
     table = table.without(selection.marked_rows(table, own_times.sources[0].column))
     selection.check_count(table)
     selection.warn_of_struck_cells(table)
@@ -110,8 +92,11 @@ def _tasks_alone(whole: Table, work: Table, own_times: Times) -> Table:
     return table
 
 
-def _by_station_columns(table: Table, own_times: Times) -> tuple[Table, list[str | None], list[TimeColumn]]:
-    """The table with a row for each entry under a station, and each one's station and column of times."""
+def _placed(table: Table, whole: Table, own_times: Times) -> tuple[Table, list[str | None], list[TimeColumn]]:
+    """With each task's station and column of times. A row with times at several stations comes as often."""
+    if not own_times.by_station:
+        by_row = stations.stations_by_row(table, whole)
+        return table, [by_row.get(row.number) for row in table.rows], own_times.sources[:1] * len(table.rows)
     placed = []
     for row in table.rows:
         if not (working := stations.working_stations(own_times, row)):
@@ -127,11 +112,11 @@ def numbers_every_row(texts: list[str]) -> bool:
     return all(re.fullmatch(r"[0-9]{1,9}(\.[0-9]+)?", text) for text in texts)
 
 
-def _order(table: Table, homes: list[str | None]) -> list[int]:
+def _working_order(table: Table, whole: Table, homes: list[str | None]) -> list[int]:
     """Positions of the rows, by their sequence numbers."""
     order = list(range(len(table.rows)))
     if not (column := table.one("sequence")):
-        return order
+        return stations.order_before_plan(table, whole.rows) if table.of("home_station") else order
     if not numbers_every_row(table.texts(column)):
         raise Ambiguous(f"{quoted(column)} does not number every row.", "sequence_column", ())
     numbers = list(map(float, table.texts(column)))

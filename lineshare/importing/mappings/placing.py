@@ -157,9 +157,8 @@ def _place_rows(mapping: Mapping, sheet: Sheet, warnings: list[str]) -> dict[int
         now = stated.row
         if stated.text and not all(now in each for each in with_words):
             if len(found := set.intersection(*with_words)) != 1:
-                warnings.append(
-                    f"The mapping names the row {quoted(stated.text)}; the table has {len(found):,} such rows."
-                )
+                cause = f"The mapping names the row {quoted(stated.text)}"
+                warnings.append(f"{cause}; the table has {len(found):,} such rows.")
                 continue
             (now,) = found
         for number in by_number[now]:

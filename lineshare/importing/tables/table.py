@@ -32,6 +32,8 @@ from lineshare.importing.tables.values import (
 )
 from lineshare.model.errors import InvalidInput
 
+WORK = ("task", "step", "inactive")
+"""Roles of the rows that count in the numbering, may start a station, and pass links on."""
 _LEAST_PERCENT = 20
 
 
@@ -149,6 +151,14 @@ class Table:
         given = {number: each.role for number, each in self.row_roles.items()}
         return [row for row in self.rows if given.get(row.number, "task") in roles]
 
+    def only(self, *roles: str) -> "Table":
+        """The same table, with just those rows."""
+        return self.with_rows(self.rows_as(*roles))
+
+    def steps(self) -> list[tuple[int, tuple[int, ...]]]:
+        """From the top: the number of each step's row, with those of its sub-steps."""
+        return sorted((n, each.refers_to) for n, each in self.row_roles.items() if each.role == "step")
+
     def rows_of(self, *firsts: Row) -> list[Row]:
         """The first rows of tasks, each with the parts that continue it."""
         if not self._parts:
@@ -167,6 +177,11 @@ class Table:
     def used(self) -> set[Column]:
         """The columns that are read."""
         return set(self.of(*self.roles.keys() - {NO_COLUMN})) - self.notes.unread
+
+    def unused(self, columns: Iterable[Column]) -> list[Column]:
+        """Those of them that are not read."""
+        used = self.used
+        return [column for column in columns if column not in used]
 
     def scale(self, column: Column) -> Scale:
         """Of a column of times."""
