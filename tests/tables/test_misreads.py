@@ -298,3 +298,7 @@ def test_a_matrix_whose_tasks_share_a_name_is_refused():
 def test_a_remark_under_a_total_is_no_part_of_a_list():
     answer = read("Task,Machine,Time (s)\nSeat,Press,5\nBox,Saw,6\nTotal,,11\n,Checked by Kim,\n")
     assert [entry["row"] for entry in answer["left_out"]] == [4, 5]
+
+
+def test_nothing_is_asked_about_a_skipped_row():
+    assert seconds(read("Task,Time (s)\nSeat,5\nCure,2 days\n", skip_rows="3")) == [5]

@@ -14,17 +14,14 @@ _IN_WORDS = dict.fromkeys(("rating", "pace", "allowance"), "grade") | {"operator
 
 
 def correct_kinds(table: Proposal) -> None:
-    """Try each correction in turn."""
-    for correct in (
-        _pace,
-        _figures_or_words,
-        _head_count,
-        _false_series,
-        _numbered_observations,
-        _series,
-        _id_of_the_bill,
-    ):
-        correct(table)
+    """A later correction sees the kinds that the earlier ones left."""
+    _pace(table)
+    _figures_or_words(table)
+    _head_count(table)
+    _false_series(table)
+    _numbered_observations(table)
+    _series(table)
+    _id_of_the_bill(table)
 
 
 def _pace(table: Proposal) -> None:
@@ -55,9 +52,7 @@ def _figures_or_words(table: Proposal) -> None:
         elif is_prose or is_flag or len(kinds) > MAX_EQUIPMENT_KINDS:
             table.recast([column], "equipment_note")
     for kind in (*_IN_WORDS, "handover_time", "observation"):
-        table.recast(
-            [column for column in table.of_kind(kind) if not table.is_numeric(column)], _IN_WORDS.get(kind)
-        )
+        table.recast([c for c in table.of_kind(kind) if not table.is_numeric(c)], _IN_WORDS.get(kind))
     if not table.of_kind("time", "other_time"):
         table.recast([c for c in table.of_kind("needs") if c.meaning.unit], None)
         table.recast([c for c in table.of_kind("cycle") if c.meaning.unit], "other_time")

@@ -30,9 +30,8 @@ def propose_labels(table: Proposal) -> None:
     ids, names = table.candidates("id", "id", "number"), table.candidates("name")
     if "id" not in table.stated:
         counters = [c for c in table.of_kind("sequence", "item") if lists and _holds_codes(table, c)]
-        sure, loose = (
-            [c for c in own if is_unique(table, c)] for own in (codes, [*words * bool(names), *counters])
-        )
+        sure = [column for column in codes if is_unique(table, column)]
+        loose = [column for column in (*(words if names else ()), *counters) if is_unique(table, column)]
         ids = list(dict.fromkeys([*table.of_kind("id"), *sure, *ids, *loose])) or (codes if lists else [])
     if len(ids) > 1:
         fits = {
@@ -66,10 +65,7 @@ def _find_ids_by_links(table: Proposal, references: set[str]) -> None:
     def has_them(column: Column) -> bool:
         return is_unique(table, column) and wanted <= set(map(canonical, _values(table, column)))
 
-    labels = [
-        *table.of_kind("id", "number", "task", "process", "sequence", "item"),
-        *table.candidates("name"),
-    ]
+    labels = table.of_kind("id", "number", "task", "process", "sequence", "item") + table.candidates("name")
     are_places = all(each.isdecimal() and int(each[:9]) <= len(table.rows) for each in wanted)
     if not are_places and not any(map(has_them, labels)):
         others = table.of_kind(None, "station")[:MOST_ID_COLUMNS]

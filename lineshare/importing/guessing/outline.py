@@ -11,7 +11,7 @@ from dataclasses import dataclass
 from lineshare.importing import vocabulary
 from lineshare.importing.guessing.proposal import Proposal
 from lineshare.importing.lines.times import Times
-from lineshare.importing.options import NO_COLUMN
+from lineshare.importing.options import NO_COLUMN, Ambiguous
 from lineshare.importing.sources.sheet import Row, as_text
 from lineshare.importing.tables.table import RowRole
 from lineshare.importing.vocabulary import WORDS, key, total_label
@@ -48,14 +48,21 @@ class _Entry:
 def find_rows_around_tasks(table: Proposal, times: Times) -> None:
     """Going down the table, since a row is judged by what came before it."""
     entries = list(_entries(table, times))
-    skipped = (row for row in table.header.below if table.layout.rows.get(row.number) == RowRole(NO_COLUMN))
-    outline = _Outline(table, entries, sum(times.peek(row) or 0 for row in skipped))
+    outline = _Outline(table, entries, _skipped_time(table, times))
     found: dict[str, dict[int, str]] = defaultdict(dict)
     for entry in entries:
         if verdict := outline.judge(entry, is_last=entry is entries[-1]):
             found[verdict[0]][entry.row.number] = verdict[1]
     for role, reasons in found.items():
         table.leave_out(role, reasons)
+
+
+def _skipped_time(table: Proposal, times: Times) -> float:
+    skipped = (row for row in table.header.below if table.layout.rows.get(row.number) == RowRole(NO_COLUMN))
+    try:
+        return sum(times.peek(row) or 0 for row in skipped)
+    except Ambiguous:
+        return 0
 
 
 class _Outline:
@@ -66,12 +73,9 @@ class _Outline:
         plain = [entry for entry in timed if not entry.total_labels and not entry.has_summary_label]
         self._ids_are_usual = 2 * sum(bool(entry.id) for entry in plain) >= len(plain) > 0
         names = [entry.name for entry in plain if entry.name]
-        self._names_are_usual = (
-            self._has_names and 2 * len(names) >= len(plain) and not any(map(str.isdecimal, names))
-        )
-        self._fewest_cells = min(
-            (len(entry.row.cells) - entry.row.cells.count("") for entry in plain), default=0
-        )
+        self._names_are_usual = 2 * len(names) >= len(plain) and not any(map(str.isdecimal, names))
+        self._names_are_usual &= self._has_names
+        self._fewest_cells = min((len(e.row.cells) - e.row.cells.count("") for e in plain), default=0)
         self._stations = set(map(key, {entry.station for entry in timed}))
         self._all_time = sum(entry.time or 0 for entry in timed)
         self._ends = (timed[0], timed[-1]) if len(timed) > 3 else ()
@@ -95,9 +99,8 @@ class _Outline:
         return verdict
 
     def _verdict(self, entry: _Entry, is_last: bool) -> tuple[str, str] | None:
-        lacks_id = self._ids_are_usual and (
-            not entry.id or (bool(entry.total_labels) and total_label(entry.id) is not None)
-        )
+        is_total_for_id = bool(entry.total_labels) and total_label(entry.id) is not None
+        lacks_id = self._ids_are_usual and (not entry.id or is_total_for_id)
         if self._is_total(entry, lacks_id):
             self._totals_lead |= not self._task_count
             is_final = entry.row.number >= self._last_total and not self._totals_lead
@@ -106,10 +109,8 @@ class _Outline:
             return "total", "a total"
         if self._is_sum_of_all(entry):
             self._totals_lead |= not self._task_count
-            return (
-                "note",
-                f"the sum of the other rows: {entry.label:.80}; the option keep_rows reads it as a task",
-            )
+            reason = f"the sum of the other rows: {entry.label:.80}"
+            return "note", f"{reason}; the option keep_rows reads it as a task"
         if entry.has_summary_label and (lacks_id or self._closed_at or entry.row.number > self._last_plain):
             return "note", f"a summary figure: {entry.label:.80}"
         if not entry.has_time and self._is_heading(entry):
@@ -133,15 +134,9 @@ class _Outline:
     def _is_total(self, entry: _Entry, lacks_id: bool) -> bool:
         """`Total torque check` is a task, unless its row lacks what tasks have or its time is a sum."""
         if rests := entry.total_labels:
-            if any(
-                not rest or rest in self._stations or vocabulary.is_numbered_station(rest) for rest in rests
-            ):
-                return True
-            return (
-                lacks_id
-                or not entry.name
-                or (self._adds_up(entry) and not entry.id and self._block_size != 1)
-            )
+            is_plain = any(not r or r in self._stations or vocabulary.is_numbered_station(r) for r in rests)
+            is_sum = self._adds_up(entry) and not entry.id and self._block_size != 1
+            return is_plain or lacks_id or not entry.name or is_sum
         is_bare = self._has_labels and not entry.id and not entry.name
         return (is_bare or (lacks_id and entry in self._ends)) and self._adds_up(entry)
 
