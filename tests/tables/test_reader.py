@@ -120,3 +120,8 @@ def test_groups_side_by_side_can_be_left_as_they_stand():
     table = "Task,Time (s),Task,Time (s)\nCut,5,Seat,7\nBend,6,Box,8\n"
     assert seconds(read(table)) == [5, 6, 7, 8]
     assert seconds(read(table, {"side_by_side": False, "range": "C:D"})) == [7, 8]
+
+
+def test_a_stray_word_in_a_stated_matrix_is_a_fault():
+    table = "Task,Time,A,B\nA,5,0,{}\nB,6,0,0\n"
+    assert "“maybe” is neither" in refusal(table.format("maybe"), mapping=read(table.format(1))["mapping"])

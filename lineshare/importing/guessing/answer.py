@@ -49,6 +49,7 @@ def mapping_of(table: Proposal, *, is_read: bool) -> dict[str, Any]:
     if units:
         document["options"].pop("time_unit", None)
     given = {column: role for role, own in reversed(table.roles.items()) for column in own}
+    given |= dict.fromkeys(table.notes.unread, NO_COLUMN)
     columns = [
         {"column": column_letter(column.index), "header": column.header}
         | {"role": given.get(column) or _role_if_unread(table, column, is_read)}

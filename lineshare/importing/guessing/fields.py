@@ -30,7 +30,7 @@ def propose_fields(table: Proposal, times: Times) -> None:
     table.give("operators", heads[:1])
     takts = {column: set(table.entries(column)) for column in table.of_kind("takt")}
     table.give("takt", [column for column, own in takts.items() if len(own) == 1 and is_figure(min(own))])
-    if EFFICIENCY in table.options:
+    if EFFICIENCY in table.options and EFFICIENCY not in table.stated:
         table.recast(table.of_kind(EFFICIENCY), NO_COLUMN)
     else:
         table.give(EFFICIENCY, table.of_kind(EFFICIENCY))

@@ -5,9 +5,8 @@ from itertools import pairwise, product
 
 from lineshare.importing.lines.references import MAX_LINKS, References
 from lineshare.importing.options import quoted
-from lineshare.importing.sources.sheet import Cell, Row, as_text
+from lineshare.importing.sources.sheet import Row, as_text
 from lineshare.importing.tables.table import Column, Table
-from lineshare.importing.tables.values import is_mark, read_flag
 from lineshare.model.errors import InvalidInput
 
 REVERSE_MARKS = ("-1", "−1")
@@ -76,7 +75,7 @@ class Links:
             (own, other)
             for own, row in tasks
             for column, other in heads
-            if other and other != own and _is_link(row.cell(column.index))
+            if other and other != own and _is_link(table, row, column)
         ]
         backward = sum(place.get(own, 0) > place.get(other, 0) for own, other in pairs)
         usual = "column_first" if 2 * backward > len(pairs) else "row_first"
@@ -120,10 +119,9 @@ def task_of(column: Column) -> str:
     return column.header.removesuffix(" (-)")
 
 
-def _is_link(cell: Cell) -> bool:
-    if cell in ("", "0", 0) or as_text(cell) in REVERSE_MARKS:
-        return False
-    return is_mark(cell) and bool(read_flag(as_text(cell)))
+def _is_link(table: Table, row: Row, column: Column) -> bool:
+    cell = row.cell(column.index)
+    return cell not in ("", "0", 0) and as_text(cell) not in REVERSE_MARKS and bool(table.flag(row, column))
 
 
 def _within_limit(count: int) -> int:
