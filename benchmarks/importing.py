@@ -1,12 +1,14 @@
 """How import time grows with the number of rows.
 
 Each table has ids, names, times, stations of ten tasks, two predecessors a task and a total. It is read
-from bytes to a checked line. The figure is the least CPU time of the repeats, the workbook reader's own
-process included, after one read to warm up. Linear growth shows as a ratio near that of the rows; a
-workbook's is lower, since starting its reader costs the same at any size.
+from bytes to a checked line. A time is CPU time, the workbook reader's own process included. After one
+round to warm up, each round reads the large table once and the small one ten times, so that both meet the
+same changes in the machine's speed. Each figure is the median of the rounds, and a ratio is taken within
+one round. Linear growth shows as 10; a workbook's is lower, since starting its reader costs the same at
+any size.
 
-Each checkout reads in a process of its own. With `--against`, the two take turns table by table, and the
-one that goes first changes each round; only one is ever busy.
+Each checkout reads in a process of its own. With `--against`, the two take turns, and the one
+that goes first changes each round; only one is ever busy.
 """
 
 import argparse
@@ -19,6 +21,7 @@ import sys
 import tempfile
 from contextlib import ExitStack
 from pathlib import Path
+from statistics import fmean, median
 
 import xlsxwriter
 
@@ -88,25 +91,29 @@ def time_to_read(reader: subprocess.Popen[str], path: Path, count: int) -> float
     return float(seconds)
 
 
-def race(checkouts: list[Path], tables: dict[int, Path], repeats: int) -> list[list[float]]:
-    """Each checkout's least time for each table. `tables` are by their counts of tasks."""
-    times: list[dict[int, list[float]]] = [{count: [] for count in tables} for _ in checkouts]
+def race(checkouts: list[Path], tables: dict[int, Path], rounds: int) -> list[list[list[float]]]:
+    """By checkout and by table, each round's time for one read. `tables` are by their counts of tasks."""
+    times: list[list[list[float]]] = [[[] for _ in tables] for _ in checkouts]
     with ExitStack() as stack:
-        turns = [
-            (stack.enter_context(start_reader(each)), own) for each, own in zip(checkouts, times, strict=True)
-        ]
-        for _ in range(repeats + 1):
-            for count, path in tables.items():
-                for reader, own in turns:
-                    own[count].append(time_to_read(reader, path, count))
+        turns = list(zip([stack.enter_context(start_reader(each)) for each in checkouts], times, strict=True))
+        for _ in range(rounds + 1):
+            for reader, own in turns:
+                for seconds, (count, path) in zip(own, tables.items(), strict=True):
+                    seconds.append(
+                        fmean(time_to_read(reader, path, count) for _ in range(max(tables) // count))
+                    )
             turns.reverse()
-    return [[min(seconds[1:]) for seconds in own.values()] for own in times]
+    return [[seconds[1:] for seconds in own] for own in times]
+
+
+def ratio(these: list[float], those: list[float]) -> float:
+    return median(this / that for this, that in zip(these, those, strict=True))
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--rows", type=int, default=1_000, help="of the small table; the large has ten times")
-    parser.add_argument("--repeats", type=int, default=5)
+    parser.add_argument("--repeats", type=int, default=9)
     parser.add_argument("--against", type=Path, metavar="FOLDER", help="another checkout to race")
     arguments = parser.parse_args()
     counts = (arguments.rows, 10 * arguments.rows)
@@ -120,8 +127,9 @@ def main() -> None:
             for count, path in tables.items():
                 path.write_bytes(write(table(count)))
             (small, large), *others = race(checkouts, tables, arguments.repeats)
-        cells = [name, f"{small:.3f}", f"{large:.3f}", f"{large / small:.1f}"]
-        cells += [cell for _, other in others for cell in (f"{other:.3f}", f"{large / other:.2f}")]
+        cells = [name, f"{median(small):.3f}", f"{median(large):.3f}", f"{ratio(large, small):.1f}"]
+        for _, other in others:
+            cells += [f"{median(other):.3f}", f"{ratio(large, other):.2f}"]
         print(f"| {' | '.join(cells)} |")
 
 

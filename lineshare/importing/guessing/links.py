@@ -28,9 +28,9 @@ def find_matrix(table: Proposal) -> Column | None:
     stated = {column for role, own in table.stated.items() if role != "matrix" for column in own}
     heads = {column: canonical(task_of(column)) for column in table.columns if column not in stated}
     for label in dict.fromkeys([*headed, *table.columns[:_MOST_LABEL_COLUMNS]]):
-        if len(entries := set(table.entries(label))) > 4 * len(heads):
+        if len(entries := {row.cell(label.index) for row in table.rows}) > 4 * len(heads):
             continue
-        names = set(map(canonical, entries))
+        names = {canonical(as_text(cell)) for cell in entries if not is_blank(cell)}
         columns = [column for column, name in heads.items() if column != label and name in names]
         if len(columns) < 2 or 2 * len(columns) <= len(names):
             continue

@@ -114,7 +114,7 @@ class Table:
         self.sheet, self.header, self.columns = layout.sheet, layout.header, layout.columns
         self.options, self.roles, self.row_roles = layout.options, layout.roles, layout.rows
         self.system, self.headers_in_minutes = vocabulary.system_of(self.header.texts)
-        self._texts: dict[Column | None, dict[int, str]] = {}
+        self._texts: dict[Column, dict[int, str]] = {}
         self._set_rows(self._unskipped())
 
     def _unskipped(self) -> list[Row]:
@@ -212,6 +212,8 @@ class Table:
 
     def texts(self, column: Column | None) -> list[str]:
         """The `text` of each row."""
+        if column is None:
+            return [""] * len(self.rows)
         if column not in self._texts:
             self._texts[column] = {
                 row.number: self.text(row, column) for row in (self.header.row, *self.header.below)
@@ -237,7 +239,7 @@ class Table:
         """For each row. Exports write what a group of rows shares on its first row only."""
         values, last = [], ""
         for text in self.texts(column):
-            last = text if text and vocabulary.total_label(text) is None else last
+            last = text if text and text != last and vocabulary.total_label(text) is None else last
             values.append(last)
         return values
 
