@@ -60,13 +60,18 @@ def _warn_of_repeated_codes(table: Proposal, column: Column) -> None:
 
 def _find_ids_by_links(table: Proposal, references: set[str]) -> None:
     """The column that the links refer to holds the ids, whatever its header says."""
-    wanted = {each for each in references - {"0"} if not is_blank(each) and key(each) not in WORDS["nothing"]}
+
+    def is_nothing(reference: str) -> bool:
+        return reference == "0" or is_blank(reference) or key(reference) in WORDS["nothing"]
 
     def has_them(column: Column) -> bool:
-        return is_unique(table, column) and wanted <= set(map(canonical, _values(table, column)))
+        values = _values(table, column)
+        return len(set(values)) == len(values) and all(
+            map(is_nothing, references - set(map(canonical, values)))
+        )
 
     labels = table.of_kind("id", "number", "task", "process", "sequence", "item") + table.candidates("name")
-    are_places = all(each.isdecimal() and int(each[:9]) <= len(table.rows) for each in wanted)
+    are_places = all(is_nothing(r) or (r.isdecimal() and int(r[:9]) <= len(table.rows)) for r in references)
     if not are_places and not any(map(has_them, labels)):
         others = table.of_kind(None, "station")[:MOST_ID_COLUMNS]
         table.recast([c for c in others if has_them(c) and _holds_codes(table, c)][:1], "id")

@@ -3,8 +3,8 @@
 import re
 from bisect import bisect
 from collections import defaultdict
-from dataclasses import dataclass
 from itertools import pairwise
+from typing import NamedTuple
 
 from lineshare.importing.options import UNIT_SECONDS, Ambiguous, quoted
 from lineshare.importing.sources.sheet import Row
@@ -103,44 +103,24 @@ def warn_of_merged_times(table: Table, times: Times) -> None:
             )
 
 
-@dataclass
-class _Sum:
-    value: float = 0.0
-    rounding: float = 0.0
-    count: int = 0
-
-    def add(self, time: Seconds) -> None:
-        # A whole number is taken as exact, or a wrong total of whole seconds would pass.
-        is_whole = 2 * time.rounding >= UNIT_SECONDS[time.unit]
-        self.value += time.value
-        self.rounding += 0 if is_whole else min(time.rounding, time.value / 100)
-        self.count += 1
-
-    def matches(self, total: Seconds) -> bool:
-        slack = self.rounding + min(total.rounding, total.value / 100) + 1e-9 * total.value
-        return abs(self.value - total.value) <= slack and bool(self.count or not total.value)
-
-
 def check_totals(table: Table, times: Times, totals: list[Row]) -> None:
     """Warn of a total that is the sum neither of all tasks, nor of a station's, nor of the rows beside it."""
     rows, station = table.rows_of(*table.rows), table.one("station")
     places = [row.number for row in totals]
-    keys = {text: key(text) for text in {table.text(row, station) for row in rows}} if totals else {}
     for source in times.sources if totals else ():
-        everything, blocks, by_station = _Sum(), defaultdict[int, _Sum](_Sum), defaultdict[str, _Sum](_Sum)
-        for row in rows:
-            if time := source.peek(row):
-                everything.add(time)
-                blocks[bisect(places, row.number)].add(time)
-                by_station[keys[table.text(row, station)]].add(time)
+        timed = [(row, time) for row in rows if (time := source.peek(row))]
+        everything = _Sum.of([time for _, time in timed])
+        if all(everything.matches(stated) for row in totals if (stated := source.peek(row))):
+            continue
+        groups: dict[int | str, list[Seconds]] = defaultdict(list)
+        for row, time in timed:
+            groups[bisect(places, row.number)].append(time)
+            groups[key(table.text(row, station))].append(time)
+        by_group = {group: _Sum.of(own) for group, own in groups.items()}
         for at, row in enumerate(totals):
             named = (total_label(text) or key(text) for text in row.filled)
-            sums = [
-                everything,
-                blocks[at],
-                blocks[at + 1],
-                *(by_station[n] for n in named if n in by_station),
-            ]
+            sums = [everything, *(by_group.get(block, _Sum.of([])) for block in (at, at + 1))]
+            sums += [by_group[name] for name in named if name in by_group]
             if (stated := source.peek(row)) and not any(total.matches(stated) for total in sums):
                 nearest = min((total.value for total in sums), key=lambda value: abs(value - stated.value))
                 written, added = (value / UNIT_SECONDS[stated.unit] for value in (stated.value, nearest))
@@ -148,3 +128,20 @@ def check_totals(table: Table, times: Times, totals: list[Row]) -> None:
                     f"The total in row {row.number}, column {quoted(source.column)}, is {written:.10g} "
                     f"{stated.unit}, but the tasks add up to {added:.10g} {stated.unit}. Is a row missing?"
                 )
+
+
+class _Sum(NamedTuple):
+    value: float
+    rounding: float
+    is_empty: bool
+
+    @classmethod
+    def of(cls, times: list[Seconds]) -> "_Sum":
+        # A whole number is taken as exact, or a wrong total of whole seconds would pass.
+        rounded = [time for time in times if 2 * time.rounding < UNIT_SECONDS[time.unit]]
+        rounding = sum(min(time.rounding, time.value / 100) for time in rounded)
+        return cls(sum(time.value for time in times), rounding, not times)
+
+    def matches(self, total: Seconds) -> bool:
+        slack = self.rounding + min(total.rounding, total.value / 100) + 1e-9 * total.value
+        return abs(self.value - total.value) <= slack and not (self.is_empty and total.value)

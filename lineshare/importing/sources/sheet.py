@@ -116,6 +116,8 @@ def as_text(cell: Cell) -> str:
 
 def trim(text: str) -> str:
     """Without the spaces and invisible marks around it, and the ="..." that guards leading zeros."""
+    if text.isascii() and text[:1].isalnum() and text[-1].isalnum():
+        return text
     text = unicodedata.normalize("NFC", text).strip().strip("\ufeff\u200b\u200e\u200f\x00\x1a").strip()
     return text[2:-1] if text[:2] == '="' and text[-1] == '"' else text
 

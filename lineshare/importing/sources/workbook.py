@@ -123,7 +123,11 @@ def _sheet(name: str, rows: list[Any], merged: list[Any], marks: dict[str, Any])
     sheet.hidden, sheet.struck = set(marks.get("hidden", ())), set(map(tuple, marks.get("struck", ())))
     sheet.indents, sheet.percents = dict(marks.get("indents", ())), set(map(tuple, marks.get("percents", ())))
     for number, cells in rows:
-        if spaces := [len(c) - len(c.lstrip()) for c in cells if isinstance(c, str) and c[:1].isspace()]:
+        # Only a row that was trimmed can have been set in by spaces.
+        indented = (
+            [c for c in cells if isinstance(c, str) and c[:1].isspace()] if cells != trimmed[number] else []
+        )
+        if spaces := [len(text) - len(text.lstrip()) for text in indented]:
             sheet.indents.setdefault(number, max(spaces))
     numbers = [row.number for row in sheet.rows]
     covered = 0

@@ -225,7 +225,8 @@ class Table:
         """The column's own cells that are not blank."""
         if column not in self._entries:
             cells = [row.cell(column.index) for row in self.rows]
-            self._entries[column] = [as_text(cell) for cell in cells if not is_blank(cell)]
+            texts = {cell: as_text(cell) for cell in set(cells) if not is_blank(cell)}
+            self._entries[column] = [texts[cell] for cell in cells if cell in texts]
         return self._entries[column]
 
     def is_numeric(self, column: Column) -> bool:

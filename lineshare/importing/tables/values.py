@@ -61,6 +61,8 @@ def read_flag(text: str) -> bool | None:
 
 def is_figure(cell: Cell) -> bool:
     """Whether a cell starts like a number, whatever follows."""
+    if isinstance(cell, float):
+        return cell >= 0
     return as_text(cell).lstrip("'+.,")[:1].isdecimal()
 
 
@@ -79,7 +81,7 @@ def split_list(text: str) -> list[str]:
 
 def canonical(reference: str) -> str:
     """An id as it is compared. Spreadsheets turn 0010 into 10 or 1E+01, and data tools turn 10 into 10.0."""
-    is_whole = _WHOLE.fullmatch(reference)
+    is_whole = reference[:1].isdecimal() and _WHOLE.fullmatch(reference)
     return f"{float(reference.replace(',', '.')):.15g}" if is_whole else reference.casefold()
 
 
