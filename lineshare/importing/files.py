@@ -1,9 +1,11 @@
 """The one way in for users' files: JSON, benchmark files and tables."""
 
+import gc
 import json
 import re
-from collections.abc import Mapping
-from dataclasses import asdict, dataclass, replace
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
 from pathlib import PurePath
 from typing import Any
 
@@ -16,7 +18,7 @@ from lineshare.formats.json_text import parse_json
 from lineshare.formats.line import LineSchema
 from lineshare.formats.schema import StrictSchema, dump, load
 from lineshare.importing.mappings.mapping import GridSchema, MappingSchema, edited
-from lineshare.importing.options import ImportOptionsSchema, Reading
+from lineshare.importing.options import ImportOptionsSchema, Reading, refusal
 from lineshare.model.errors import Fault, InvalidInput
 from lineshare.model.limits import MAX_BODY_BYTES
 from lineshare.model.line import Line
@@ -94,7 +96,7 @@ class UserFile:
     def imported(self) -> dict[str, Any]:
         """In the form of `ImportSchema`."""
         if self.reading:
-            return {"line": self.request["line"], **asdict(self.reading)}
+            return {"line": self.request["line"], **vars(self.reading)}
         line = self.line()
         return {"line": dump(LineSchema, line), "columns": {}, "warnings": list(line.warnings)}
 
@@ -120,14 +122,27 @@ def read_file(
     if len(data) > MAX_BODY_BYTES:
         raise InvalidInput(f"The file is larger than the limit of {MAX_BODY_BYTES // 2**20} MB.")
     # Loading the vocabulary and the readers takes longer than most commands do.
-    from lineshare.importing.reader import read_table
+    from lineshare.importing.importer import read_table
 
-    stated, given = edited(
-        load(_WithMapping, {"mapping": {} if mapping is None else mapping})["mapping"], given
-    )
-    line, reading = read_table(data, is_workbook, path.stem, given, stated)
-    reading.warnings += line.warnings
-    return UserFile({"line": dump(LineSchema, line)}, reading, replace(line, warnings=(*reading.warnings,)))
+    stated = load(_WithMapping, {"mapping": {} if mapping is None else mapping})["mapping"]
+    with _collector_paused():
+        line, reading = read_table(data, is_workbook, path.stem, edited(stated, given))
+        reading.warnings += line.warnings
+        return UserFile(
+            {"line": dump(LineSchema, line)}, reading, replace(line, warnings=(*reading.warnings,))
+        )
+
+
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """A table's cells all live until it is read, and the collector would walk them again and again."""
+    was_running = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_running:
+            gc.enable()
 
 
 def parse_mapping(text: bytes) -> Any:
@@ -135,7 +150,7 @@ def parse_mapping(text: bytes) -> Any:
     try:
         document = parse_json(text)
     except InvalidInput as error:
-        raise InvalidInput([Fault("/mapping", f"The mapping is not JSON. {error}")]) from None
+        raise refusal("/mapping", f"The mapping is not JSON. {error}") from None
     return document.get("mapping", document) if isinstance(document, dict) else document
 
 

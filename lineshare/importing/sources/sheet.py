@@ -66,7 +66,15 @@ class Row(NamedTuple):
 
     def cell(self, index: int) -> Cell:
         """The cell in a column; blank beyond the row's end."""
-        return self.cells[index] if index < len(self.cells) else ""
+        try:
+            return self.cells[index]
+        except IndexError:
+            return ""
+
+    @property
+    def filled(self) -> list[str]:
+        """The cells that hold something, as text."""
+        return [as_text(cell) for cell in self.cells if cell != ""]
 
 
 @dataclass
@@ -108,8 +116,10 @@ def as_text(cell: Cell) -> str:
 
 def trim(text: str) -> str:
     """Without the spaces and invisible marks around it, and the ="..." that guards leading zeros."""
+    if text.isascii() and text[:1].isalnum() and text[-1].isalnum():
+        return text
     text = unicodedata.normalize("NFC", text).strip().strip("\ufeff\u200b\u200e\u200f\x00\x1a").strip()
-    return text[2:-1] if text.startswith('="') and text.endswith('"') else text
+    return text[2:-1] if text[:2] == '="' and text[-1] == '"' else text
 
 
 def column_letter(index: int) -> str:

@@ -38,15 +38,15 @@ def read_workbook_sheets(data: bytes, options: Options, reading: Reading) -> lis
         book = _parse(data, wanted, alone=True)
         others = [name for name in book["names"] if name not in book["named"]]
         reading.warnings.append(
-            f"Other sheets are too large or damaged, and were not read: {quoted(others)}."
+            f"Other sheets are too large or damaged, and were not read: {quoted(*others)}."
         )
     reading.sheets, reading.sheet = book["names"], next(iter(book["named"]), None)
     if not book["sheets" if wanted is None else "named"]:
-        cause = "shows no sheet" if wanted is None else f"has no sheet {quoted([wanted])}"
+        cause = "shows no sheet" if wanted is None else f"has no sheet {quoted(wanted)}"
         raise Ambiguous(f"The workbook {cause}.", "sheet", book["names"])
     if hidden := [name for name in book["names"] if name not in (*book["visible"], *book["named"])]:
         reading.hidden_sheets = hidden
-        reading.warnings.append(f"Hidden sheets were not read: {quoted(hidden)}.")
+        reading.warnings.append(f"Hidden sheets were not read: {quoted(*hidden)}.")
     if book["marks"] is None:
         reading.warnings.append(
             "The workbook's formats could not be read, so hidden and struck-out rows count as tasks, "
@@ -54,7 +54,7 @@ def read_workbook_sheets(data: bytes, options: Options, reading: Reading) -> lis
         )
     for name, marks in (book["marks"] or {}).items():
         if cells := [f"{grid.column_letter(index)}{row}" for row, index, _ in marks.get("corrected", ())]:
-            where = f"{name_some(cells)} of the sheet {quoted([name])}"
+            where = f"{name_some(cells)} of the sheet {quoted(name)}"
             reading.warnings.append(f"What is struck out in {where} was left out.")
     return [_sheet(**sheet, marks=(book["marks"] or {}).get(sheet["name"], {})) for sheet in book["sheets"]]
 
@@ -90,11 +90,11 @@ def _parse(data: bytes, sheet: str | None, *, alone: bool) -> dict[str, Any]:
 
 
 def _cell(value: Any) -> grid.Cell:
+    if isinstance(value, str):
+        return grid.trim(value)
     if isinstance(value, dict):
         return grid.TimeCell(value["seconds"]) if "seconds" in value else grid.DateCell(value["date"])
-    if isinstance(value, str) or not math.isfinite(value):
-        return grid.trim(str(value))
-    return float(value)
+    return float(value) if math.isfinite(value) else str(value)
 
 
 def _with_marks(rows: list[Any], marks: dict[str, Any]) -> list[Any]:
@@ -113,17 +113,21 @@ def _with_marks(rows: list[Any], marks: dict[str, Any]) -> list[Any]:
 
 
 def _sheet(name: str, rows: list[Any], merged: list[Any], marks: dict[str, Any]) -> grid.Sheet:
-    trimmed = {number: [_cell(value) for value in cells] for number, cells in _with_marks(rows, marks)}
+    trimmed = {number: list(map(_cell, cells)) for number, cells in _with_marks(rows, marks)}
     for number, index, shown in marks.get("labelled", ()):
         cells, unit = trimmed.get(number, []), unit_named(shown)
         if unit and index < len(cells) and isinstance(value := cells[index], float):
             cells[index] = measure = grid.Measure(value)
             measure.unit = unit
-    sheet = grid.Sheet([grid.Row(*row) for row in trimmed.items() if any(c != "" for c in row[1])], name)
+    sheet = grid.Sheet([grid.Row(*row) for row in trimmed.items() if row[1].count("") < len(row[1])], name)
     sheet.hidden, sheet.struck = set(marks.get("hidden", ())), set(map(tuple, marks.get("struck", ())))
     sheet.indents, sheet.percents = dict(marks.get("indents", ())), set(map(tuple, marks.get("percents", ())))
     for number, cells in rows:
-        if spaces := [len(c) - len(c.lstrip()) for c in cells if isinstance(c, str) and c[:1].isspace()]:
+        # Only a row that was trimmed can have been set in by spaces.
+        indented = (
+            [c for c in cells if isinstance(c, str) and c[:1].isspace()] if cells != trimmed[number] else []
+        )
+        if spaces := [len(text) - len(text.lstrip()) for text in indented]:
             sheet.indents.setdefault(number, max(spaces))
     numbers = [row.number for row in sheet.rows]
     covered = 0
