@@ -1,10 +1,7 @@
 """How kernels are compiled, and rules' decisions into them."""
 
-import inspect
 from collections.abc import Callable, Iterable
 from functools import cache
-from hashlib import sha256
-from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
@@ -13,6 +10,7 @@ from numba.extending import intrinsic, register_jitable
 from numpy.typing import NDArray
 
 from lineshare.design.compile_notice import announce_compiling
+from lineshare.design.kernel_cache import kept_on_disk
 
 announce_compiling()
 
@@ -28,7 +26,7 @@ _UNCOUNTED: dict[str, Any] = {"error_model": "numpy", "_nrt": False}
 
 def compiled(function: _Function) -> _Function:
     """Serial, because a worker forks after compiling; without the GIL, so that threads can share the work."""
-    return cast(_Function, numba.njit(cache=True, nogil=True, error_model="numpy")(function))
+    return cast(_Function, kept_on_disk(numba.njit(nogil=True, error_model="numpy")(function)))
 
 
 def inlined(function: _Function) -> _Function:
@@ -46,14 +44,8 @@ _inlined_once = cache(inlined)
 
 
 def specialised(kernel: _Function, rule_name: str, decisions: Iterable[Callable[..., Any]]) -> _Function:
-    """Compiles a closure over a rule's decisions, which are plain Python. It must not make arrays.
-
-    numba names a cache file after the function, and sees changes to that function's own file only. So the
-    name gets the rule's, and a digest of all the sources that can go into the kernel.
-    """
-    package = Path(__file__).parent
-    sources = {*package.glob("*.py"), *package.glob("engines/**/*.py")}
-    sources |= {Path(inspect.getfile(_inlined_once(decision))) for decision in decisions}
-    digest = sha256(b"".join(sorted(path.read_bytes() for path in sources))).hexdigest()
-    kernel.__qualname__ = f"{kernel.__name__}_{rule_name}_{digest[:12]}"
-    return cast(_Function, numba.njit(cache=True, nogil=True, **_UNCOUNTED)(kernel))
+    """Compiles a closure over a rule's decisions, which are plain Python. It must not make arrays."""
+    # numba names its files after the function.
+    kernel.__qualname__ = f"{kernel.__name__}_{rule_name}"
+    passed_in = [_inlined_once(decision) for decision in decisions]
+    return cast(_Function, kept_on_disk(numba.njit(nogil=True, **_UNCOUNTED)(kernel), passed_in))

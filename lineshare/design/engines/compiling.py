@@ -10,6 +10,7 @@ from typing import Any, TypeVar, cast
 from numba import njit
 
 from lineshare.design.compile_notice import announce_compiling
+from lineshare.design.kernel_cache import kept_on_disk
 
 announce_compiling()
 
@@ -21,7 +22,7 @@ _Function = TypeVar("_Function", bound=Callable[..., Any])
 
 def entry_point(function: _Function) -> _Function:
     """For a function that Python calls. It is kept on disk, with all that it calls."""
-    return cast(_Function, njit(**_OPTIONS, cache=True)(function))
+    return cast(_Function, kept_on_disk(njit(**_OPTIONS)(function)))
 
 
 def compiled(function: _Function) -> _Function:
