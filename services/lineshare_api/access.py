@@ -10,6 +10,8 @@ from lineshare_api.service import service
 from lineshare_jobs.keys import Admission
 
 OPEN_PLANT = "local"
+_READING = ("GET", "HEAD", "OPTIONS")
+_STORE_NOTHING = ("lines", "checks")
 _HOST_HEADER = re.compile(r"(?:\[(?P<ipv6>[0-9a-f:]+)\]|(?P<name>[^:]+))(?::\d+)?", re.IGNORECASE)
 
 
@@ -43,6 +45,8 @@ def check_access() -> None:
     if not admission.within_rate:
         detail = f"The plant is past its limit of {admission.requests_per_second:,} requests a second."
         raise Problem(429, detail, headers={"Retry-After": "1"})
+    if admission.scope and request.method not in _READING and request.blueprint not in _STORE_NOTHING:
+        raise Problem(403, "This key may only read.", kind="read-only-key")
 
 
 def _admit(default_rate: int) -> Admission:

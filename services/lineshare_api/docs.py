@@ -1,11 +1,12 @@
-"""The spec, and its browser, which loads nothing from outside."""
+"""The spec, its browser, which loads nothing from outside, and a page on each kind of problem."""
 
 import json
 from importlib.resources import files
 
-from flask import Blueprint, Response, current_app, request
+from flask import Blueprint, Response, abort, current_app, request
 
 from lineshare_api.operations import json_response
+from lineshare_api.problem_types import PATH, PROBLEM_TYPES
 
 blueprint = Blueprint(
     "docs", __name__, static_folder=str(files("flask_swagger_ui") / "dist"), static_url_path="/docs/assets"
@@ -25,3 +26,10 @@ def openapi() -> Response:
 def docs() -> Response:
     """The page that shows the spec."""
     return current_app.send_static_file("docs.html")
+
+
+@blueprint.get(f"{PATH}<name>")
+def problem_type(name: str) -> Response:
+    """What an error's `type` leads to."""
+    status, meaning, advice = PROBLEM_TYPES.get(name) or abort(404)
+    return Response(f"{name} (status {status})\n\n{meaning} {advice}\n", mimetype="text/plain")

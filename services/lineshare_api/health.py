@@ -42,7 +42,7 @@ def readyz() -> Response:
     workers = {lane: len(state.workers) for lane, state in health.lanes.items()}
     # No worker connects to a Redis that is past its limit, and deletes must still get through.
     if service().needs_worker and not workers["quick"] and not health.is_past_memory_limit:
-        raise Problem(503, "The workers are still starting.", headers={"Retry-After": "2"})
+        raise Problem(503, "The workers are still starting.", kind="starting", headers={"Retry-After": "2"})
     return json_response(
         json.dumps({"status": "ready", "accepts_jobs": health.accepts_jobs, "workers": workers})
     )

@@ -66,10 +66,9 @@ def preferred_wait() -> float:
     """The seconds of `Prefer: wait=SECONDS`. As in RFC 7240, a long wait is cut, and the rest ignored."""
     for preference in re.split("[,;]", request.headers.get("Prefer", "")):
         name, _, value = preference.partition("=")
-        if name.strip().lower() == "wait":
-            seconds = value.strip(' "')
-            if not re.fullmatch(r"[0-9]+(\.[0-9]+)?", seconds):
-                raise InvalidInput("Prefer: wait takes a number of seconds.")
+        if name.strip().lower() == "wait" and re.fullmatch(
+            r"[0-9]+(\.[0-9]+)?", seconds := value.strip(' "')
+        ):
             return min(float(seconds), MAX_WAIT_SECONDS)
     return 0.0
 

@@ -2,6 +2,7 @@
 
 import json
 from contextlib import nullcontext, suppress
+from dataclasses import replace
 from typing import Any
 
 from flask import Response, g, request
@@ -98,14 +99,29 @@ def _store(submission: Submission) -> Job:
         job = service().jobs.submit(submission, settings.max_unfinished_jobs, settings.max_stored_bytes)
     except QueueFull as full:
         detail = f"The plant is at its limit of {full.limit:,} unfinished jobs."
-        raise Problem(429, detail, headers={"Retry-After": "5"}) from None
+        raise Problem(429, detail, kind="too-many-jobs", headers={"Retry-After": "5"}) from None
     except OverQuota as over:
-        raise Problem(429, _how_to_make_room(over), headers={"Retry-After": "60"}) from None
+        raise Problem(
+            429, _how_to_make_room(over), kind="storage-quota", headers={"Retry-After": "60"}
+        ) from None
     except IdempotencyConflict as conflict:
-        raise InvalidInput(f"This Idempotency-Key was used for another request, as job {conflict}.") from None
+        if respelled := _as_first_sent(submission, str(conflict)):
+            return _store(respelled)
+        detail = f"This Idempotency-Key was used for another request, as job {conflict}."
+        raise Problem(422, detail, kind="idempotency-key-reused", faults=[Fault("", detail)]) from None
     if job.id == submission.job_id:
         service().delivery.wake(submission.lane)
     return found(job)
+
+
+def _as_first_sent(submission: Submission, job_id: str) -> Submission | None:
+    """If the job's request differs only in the spelling of its numbers, as 47.0 does from 47."""
+    job = service().jobs.get(submission.plant, job_id, "request")
+    first = json.loads(job.request_json) if job and job.request_json else None
+    spellings = {json.dumps(document, sort_keys=True) for document in (first, submission.document)}
+    return (
+        replace(submission, document=first) if first == submission.document and len(spellings) > 1 else None
+    )
 
 
 def _how_to_make_room(over: OverQuota) -> str:
@@ -129,7 +145,7 @@ def _submit(kind: Kind) -> Response:
         is_repeat = job.id != submission.job_id
         # The job is stored. A 503 now would make the caller send it a second time.
         with suppress(StoreUnavailable), waiting():
-            job = room.follow(job, None if is_repeat else bell, wait) or job
+            job = found(room.follow(job, None if is_repeat else bell, wait))
     if is_repeat:
         job = found(_wait_for(job.id, wait))
     response = json_response(job.to_json(), 200 if wait and job.is_final else 202)
@@ -221,7 +237,9 @@ def change_job(id: str) -> Response:
     try:
         service().jobs.mark(plant(), id, marks, service().settings.max_stored_bytes)
     except OverQuota as over:
-        raise Problem(429, _how_to_make_room(over), headers={"Retry-After": "60"}) from None
+        raise Problem(
+            429, _how_to_make_room(over), kind="storage-quota", headers={"Retry-After": "60"}
+        ) from None
     return json_response(json.dumps(found(service().jobs.get(plant(), id)).summary()))
 
 

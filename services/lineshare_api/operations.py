@@ -17,7 +17,7 @@ View = Callable[..., Response]
 _PROBLEMS = {
     400: "The request, or its JSON, is broken.",
     401: "The key is missing, unknown or revoked.",
-    403: "The service runs without keys, and the Host or Origin is foreign, or a proxy is in between.",
+    403: "The key may only read. Or, without keys, the Host or Origin is foreign, or a proxy is in between.",
     404: "The plant has no such job.",
     409: "The job has no result.",
     413: "The body is too large.",

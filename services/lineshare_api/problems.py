@@ -7,7 +7,7 @@ from dataclasses import asdict
 from http import HTTPStatus
 from typing import Any
 
-from flask import Flask, Response, g
+from flask import Flask, Response, g, request
 from werkzeug.exceptions import HTTPException
 
 from lineshare.formats.fields import Items, Part, Text, Whole
@@ -17,6 +17,7 @@ from lineshare.formats.schema import StrictSchema
 from lineshare.importing.mappings.mapping import GridSchema, MappingSchema
 from lineshare.importing.options import Ambiguous, RefusedTable
 from lineshare.model.errors import Fault, InvalidInput
+from lineshare_api.problem_types import type_of
 from lineshare_jobs.connection import StoreUnavailable
 from lineshare_jobs.logs import facts
 from lineshare_jobs.records import UnknownFormat
@@ -35,7 +36,7 @@ class FaultSchema(ViolationSchema):
 class ProblemSchema(StrictSchema):
     """An error, as RFC 9457 has it."""
 
-    type = Text(required=True)
+    type = Text("The path of a page on this kind of problem. Its last step never changes.", required=True)
     title = Text(required=True)
     status = Whole(required=True)
     detail = Text(required=True)
@@ -54,6 +55,7 @@ class Problem(Exception):
         status: int,
         detail: str,
         *,
+        kind: str | None = None,
         headers: Mapping[str, str] | None = None,
         faults: Iterable[Fault] = (),
     ) -> None:
@@ -61,7 +63,7 @@ class Problem(Exception):
         self.status = status
         self.headers = dict(headers or {})
         self.document: dict[str, Any] = {
-            "type": "about:blank",
+            "type": type_of(status, kind),
             "title": HTTPStatus(status).phrase,
             "status": status,
             "detail": detail,
@@ -79,7 +81,8 @@ def answer_errors_as_problems(app: Flask) -> None:
 
 def _answer(error: Exception) -> Response:
     problem = _as_problem(error)
-    return Response(json.dumps(problem.document), problem.status, problem.headers, mimetype=MEDIA_TYPE)
+    document = problem.document | {"type": request.script_root + problem.document["type"]}
+    return Response(json.dumps(document), problem.status, problem.headers, mimetype=MEDIA_TYPE)
 
 
 def _refusal(error: InvalidInput) -> Problem:
@@ -87,6 +90,7 @@ def _refusal(error: InvalidInput) -> Problem:
     more = f" There are {len(faults):,} faults in all; see errors." if len(faults) > 1 else ""
     problem = Problem(400 if isinstance(error, BrokenJson) else 422, f"{faults[0]}{more}", faults=faults)
     if isinstance(error, Ambiguous):
+        problem.document["type"] = type_of(422, "ambiguous-file")
         problem.document.update(detail=faults[0].detail, choices=error.choices, cause=error.cause)
     if isinstance(error, RefusedTable) and error.mapping:
         problem.document.update(mapping=error.mapping, grid=error.grid)

@@ -13,6 +13,7 @@ from flask import Flask
 from gunicorn import glogging, util
 from gunicorn.app.base import BaseApplication
 
+from lineshare_api.problem_types import type_of
 from lineshare_jobs.settings import Settings
 
 _THREADS_BESIDE_WAITERS = 112
@@ -84,6 +85,8 @@ class _PlainLogger(glogging.Logger):  # type: ignore[misc]
 
 def _write_problem(client: socket.socket, status: int, reason: str, message: str) -> None:
     """Stands in for gunicorn's HTML page for requests that never reach Flask."""
-    body = json.dumps({"type": "about:blank", "title": reason, "status": status, "detail": message or reason})
+    body = json.dumps(
+        {"type": type_of(status), "title": reason, "status": status, "detail": message or reason}
+    )
     head = f"HTTP/1.1 {status} {reason}\r\nConnection: close\r\nContent-Type: application/problem+json\r\n"
     util.write_nonblock(client, f"{head}Content-Length: {len(body)}\r\n\r\n{body}".encode())

@@ -52,7 +52,7 @@ class Service:
         places, turn = self._heavy_turns.setdefault(plant(), new)
         if not places.acquire(blocking=False):
             detail = f"The plant is at its limit of {_HEAVY_REQUESTS_PER_PLANT} large requests at a time."
-            raise Problem(429, detail, headers={"Retry-After": "1"})
+            raise Problem(429, detail, kind="too-many-large-requests", headers={"Retry-After": "1"})
         try:
             with turn:
                 yield

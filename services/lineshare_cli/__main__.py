@@ -1,5 +1,6 @@
 """Starts the command. Nothing slow is imported before Ctrl-C is taken care of."""
 
+import io
 import signal
 import sys
 
@@ -16,6 +17,9 @@ def start() -> None:
 
     if signal.getsignal(signal.SIGINT) is not signal.SIG_IGN:
         signal.signal(signal.SIGINT, leave)
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
     try:
         from lineshare_cli.main import main
 

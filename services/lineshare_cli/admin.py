@@ -5,7 +5,7 @@ import click
 from lineshare_cli.failures import Exit, Failure
 from lineshare_cli.store_commands import operator, with_connection
 from lineshare_jobs.connection import Connection
-from lineshare_jobs.keys import KeyStore
+from lineshare_jobs.keys import SCOPES, KeyStore
 from lineshare_jobs.webhooks import WebhookStore
 
 _OVERLAP_HOURS = 24.0
@@ -18,18 +18,21 @@ def keys() -> None:
 
 @keys.command("add")
 @click.argument("plant")
+@click.option(
+    "--scope", type=click.Choice(SCOPES), help="With read, the key cannot submit, change or delete a job."
+)
 @with_connection
-def add_key(connection: Connection, plant: str) -> None:
+def add_key(connection: Connection, plant: str, scope: str | None) -> None:
     """Print a new key for PLANT. It cannot be shown again."""
-    click.echo(KeyStore(connection, operator()).add(plant))
+    click.echo(KeyStore(connection, operator()).add(plant, scope or ""))
 
 
 @keys.command("list")
 @with_connection
 def list_keys(connection: Connection) -> None:
-    """List each key's id, plant and time of creation."""
+    """List each key's id, plant, time of creation, and any scope."""
     for record in KeyStore(connection).records():
-        click.echo(f"{record.id}  {record.plant}  {record.created_at}")
+        click.echo(f"{record.id}  {record.plant}  {record.created_at}  {record.scope}".rstrip())
 
 
 @keys.command("revoke")

@@ -12,6 +12,8 @@ from lineshare_jobs.connection import PREFIX, Connection
 from lineshare_jobs.records import FORMAT, read_record, timestamp
 
 KEY_PREFIX = "lsk_"
+SCOPES = ("read",)
+_SCOPED_PREFIX = f"{KEY_PREFIX}s_"
 _KEYS = f"{PREFIX}keys"
 # A plant's name becomes part of Redis keys and of metric labels.
 _PLANT_NAME = re.compile(r"\w[\w.-]{0,63}")
@@ -26,7 +28,9 @@ def checked_plant_name(name: str) -> str:
 
 def _digest(key: str) -> str:
     # Keys are 256 random bits, so a fast hash is as safe as a slow one.
-    return hashlib.sha256(key.encode(errors="replace")).hexdigest()
+    digest = hashlib.sha256(key.encode(errors="replace")).hexdigest()
+    # A release that knows no scopes must not find such a key, or it would give it all rights.
+    return f"scoped:{digest}" if key.startswith(_SCOPED_PREFIX) else digest
 
 
 @dataclass(frozen=True)
@@ -37,6 +41,8 @@ class KeyRecord:
     plant: str
     created_at: str
     format: int = FORMAT
+    scope: str = ""
+    """One of `SCOPES`; empty for all rights."""
 
 
 class Admission(NamedTuple):
@@ -46,6 +52,7 @@ class Admission(NamedTuple):
     key_id: str
     requests_per_second: int
     within_rate: bool
+    scope: str
 
 
 class KeyStore:
@@ -55,12 +62,12 @@ class KeyStore:
         self._connection = connection
         self._actor = actor
 
-    def add(self, plant: str) -> str:
+    def add(self, plant: str, scope: str = "") -> str:
         """A new key. Only its hash is stored, so this is the one time that it can be seen."""
         record = KeyRecord(
-            secrets.token_hex(4), checked_plant_name(plant), timestamp(int(time.time() * 1000))
+            secrets.token_hex(4), checked_plant_name(plant), timestamp(int(time.time() * 1000)), scope=scope
         )
-        key = f"{KEY_PREFIX}{record.id}_{secrets.token_hex(32)}"
+        key = f"{_SCOPED_PREFIX if scope else KEY_PREFIX}{record.id}_{secrets.token_hex(32)}"
         self._change(_digest(key), None, record, "key.add")
         return key
 

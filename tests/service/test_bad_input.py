@@ -127,7 +127,6 @@ def test_a_client_that_sends_all_of_a_large_body_before_it_reads_still_gets_the_
         ("GET", "/v1/jobs?state=queued", {}, 422),
         ("GET", "/v1/jobs?kind=solve&kind=simulate", {}, 422),
         ("POST", "/v1/jobs/solve?budget=1", {}, 422),
-        ("POST", "/v1/jobs/solve", {"Prefer": "wait=soon"}, 422),
         ("POST", "/v1/jobs/solve", {"Idempotency-Key": "k" * 256}, 422),
         ("POST", "/v1/jobs/solve", {"Content-Type": "text/csv"}, 415),
         ("GET", "/healthz", {"X-Long": "x" * 20_000}, 431),

@@ -5,7 +5,7 @@ import threading
 from collections.abc import Mapping
 from contextlib import closing, suppress
 from dataclasses import dataclass
-from http.client import HTTPException
+from http.client import HTTPException, HTTPResponse
 from queue import Empty, SimpleQueue
 
 from urllib3 import Retry
@@ -29,6 +29,15 @@ class Reply:
         return None if 200 <= self.status < 300 else self.error or f"HTTP {self.status}"
 
 
+class _FinalResponse(HTTPResponse):
+    def begin(self) -> None:
+        """Skip informational answers such as 103 Early Hints, of which Python knows only 100."""
+        super().begin()
+        while self.status < 200:
+            vars(self)["headers"] = None
+            super().begin()
+
+
 def post(url: str, body: str, headers: Mapping[str, str], seconds: float) -> Reply:
     """Redirects are not followed, and the answer's body is not read.
 
@@ -37,7 +46,10 @@ def post(url: str, body: str, headers: Mapping[str, str], seconds: float) -> Rep
     """
     address = parse_url(url)
     connection_class = HTTPSConnection if address.scheme == "https" else HTTPConnection
-    connection = connection_class((address.host or "").strip("[]"), address.port, timeout=seconds)
+    # Without a port, the end of an IPv6 address would be taken for one.
+    port = address.port or connection_class.default_port
+    connection = connection_class((address.host or "").strip("[]"), port, timeout=seconds)
+    connection.response_class = _FinalResponse
     answers: SimpleQueue[Reply] = SimpleQueue()
     too_late = threading.Event()
 
