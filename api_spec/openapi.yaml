@@ -1137,6 +1137,47 @@ paths:
       operationId: get_job_report
       parameters:
       - in: query
+        name: scenario
+        description: The scenario's name, for the heading. In the service, by default the job's label.
+        schema:
+          type: string
+          minLength: 0
+          maxLength: 1000
+        required: false
+      - in: query
+        name: margin
+        description: What each further unit earns, for the report's payback.
+        schema:
+          type: number
+          maximum: 1000000000000.0
+          exclusiveMinimum: 0.0
+        required: false
+      - in: query
+        name: currency
+        description: What the line's costs are in, such as EUR, for the report.
+        schema:
+          type: string
+          minLength: 0
+          maxLength: 12
+        required: false
+      - in: query
+        name: language
+        description: The language of the station cards. By default en.
+        schema:
+          type: string
+          enum:
+          - en
+          - de
+          - es
+          - zh
+        required: false
+      - in: query
+        name: changed_only
+        description: Leave out the cards of stations where nothing changes.
+        schema:
+          type: boolean
+        required: false
+      - in: query
         name: format
         description: csv holds the plan alone, and cards the station cards, as HTML to print.
         schema:
@@ -3343,6 +3384,52 @@ components:
       - cycle_time
       - efficiency
       - throughput_per_hour
+    CheaperPlan:
+      type: object
+      properties:
+        cost:
+          type: number
+        cycle_time:
+          type: number
+          description: Send it as the target of min_cost to get this plan.
+        layout:
+          type: string
+          enum:
+          - keep
+          - resequence
+          - rebalance
+          description: The layout that it takes.
+      required:
+      - cost
+      - cycle_time
+      - layout
+    Shift:
+      type: object
+      properties:
+        horizon:
+          type: number
+          description: 'A shift''s working time: the request''s, or else eight hours.'
+        demand:
+          type: integer
+          description: The units that the target asks for in that time.
+        simulated:
+          type: integer
+          description: How many shifts were run.
+        chance:
+          type: number
+          description: The part of them that made the demand.
+        cycle_time:
+          type: number
+          description: The mean over those shifts.
+        cycle_time_before:
+          type: number
+          description: 'In a solve: the same for the line as it stands, if that can run.'
+      required:
+      - chance
+      - cycle_time
+      - demand
+      - horizon
+      - simulated
     SolveResult:
       type: object
       properties:
@@ -3383,6 +3470,9 @@ components:
           type: array
           items:
             type: string
+        risk:
+          type: string
+          description: Of the warnings, the one that matters most on the floor.
         baseline:
           $ref: '#/components/schemas/Baseline'
         plan:
@@ -3405,6 +3495,14 @@ components:
           description: 'With given_plan: each rule that the plan breaks.'
           items:
             type: string
+        cheaper:
+          type: array
+          description: Far cheaper plans that are about as fast, if any were found.
+          items:
+            $ref: '#/components/schemas/CheaperPlan'
+        shift:
+          description: 'With demand and horizon: the cards'' patterns, simulated with simulate''s defaults.'
+          $ref: '#/components/schemas/Shift'
         conflicts:
           type: array
           description: 'When no plan meets the restrictions: as few of them as rule every plan out.'
@@ -4370,6 +4468,21 @@ components:
           minimum: 1
           maximum: 1000000000
           description: 'rotation: the units between two moves. Default: 100.'
+        cycle_time:
+          type: number
+          maximum: 1.0e+18
+          description: 'A takt time: the result says whether it is met.'
+          exclusiveMinimum: 0.0
+        demand:
+          type: number
+          minimum: 0.0
+          maximum: 1.0e+18
+          description: 'With horizon, in place of cycle_time: the units to make.'
+        horizon:
+          type: number
+          maximum: 1.0e+18
+          description: 'With demand: the production time, in the line''s time unit.'
+          exclusiveMinimum: 0.0
         replay:
           type: integer
           minimum: 1
@@ -4388,31 +4501,6 @@ components:
       required:
       - line
       additionalProperties: false
-    SmallestBuffer:
-      type: object
-      properties:
-        buffer:
-          type:
-          - integer
-          - 'null'
-          description: Null is unlimited.
-        rule:
-          type: string
-          enum:
-          - none
-          - random
-          - cyclic
-          - threshold
-          - workload
-          - bucket_brigade
-          - craft
-          - floater
-          - chain
-          - rotation
-          description: The fastest rule at that size.
-      required:
-      - buffer
-      - rule
     Training:
       type: object
       properties:
@@ -4472,6 +4560,11 @@ components:
         instruction:
           type: string
           description: The rule as one sentence for the operator.
+        reach:
+          type: array
+          description: 'bucket_brigade: the first and the last task that its people did.'
+          items:
+            type: string
       required:
       - blocked
       - busy
@@ -4513,6 +4606,9 @@ components:
         unit_work:
           type: number
           description: 'workload: the work of a unit in the backlog, before its passed tasks.'
+        by_model:
+          type: boolean
+          description: 'cyclic, on a line with models: each model goes through a pattern by itself.'
       required:
       - from
       - tasks
@@ -4665,6 +4761,31 @@ components:
       - thresholds
       - throughput_per_hour
       - wip
+    SmallestBuffer:
+      type: object
+      properties:
+        buffer:
+          type:
+          - integer
+          - 'null'
+          description: Null is unlimited.
+        rule:
+          type: string
+          enum:
+          - none
+          - random
+          - cyclic
+          - threshold
+          - workload
+          - bucket_brigade
+          - craft
+          - floater
+          - chain
+          - rotation
+          description: The fastest rule at that size.
+      required:
+      - buffer
+      - rule
     SimulateResult:
       type: object
       properties:
@@ -4675,6 +4796,9 @@ components:
           type: array
           items:
             type: string
+        risk:
+          type: string
+          description: Of the warnings, the one that matters most on the floor.
         seed:
           type: integer
         distribution:
@@ -4695,6 +4819,22 @@ components:
         replications:
           type: integer
           description: Fewer than asked for if the job was stopped.
+        target_confirmed:
+          type: boolean
+          description: 'With a target: whether the whole confidence interval bears out target_met.'
+        card_run:
+          description: 'If operators cannot follow the chosen run''s rule: the nearest that they can, as on the
+            cards.'
+          $ref: '#/components/schemas/Run'
+        shift:
+          description: 'With a target: shifts under the rule that the cards give.'
+          $ref: '#/components/schemas/Shift'
+        target_met:
+          type: boolean
+          description: 'With a target: whether the fastest run''s mean meets it.'
+        baseline:
+          description: The line as it stands, if it can run and the rules leave it out.
+          $ref: '#/components/schemas/Run'
         best_rule:
           type:
           - string
@@ -5005,7 +5145,14 @@ components:
           type: integer
           minimum: 0
           maximum: 10000
-          description: 'The most places at one boundary. Default: the station''s max_buffer, or 10.'
+          description: 'The most places at one boundary. Default: the station''s max_buffer, or 10 unless it has
+            more.'
+        decided_by:
+          type: string
+          enum:
+          - operator
+          - system
+          description: 'Who keeps or passes. For an operator, only rules that a card can give. Default: operator.'
         direction:
           type: string
           enum:
@@ -5092,6 +5239,9 @@ components:
           type: array
           items:
             type: string
+        risk:
+          type: string
+          description: Of the warnings, the one that matters most on the floor.
         seed:
           type: integer
         distribution:
@@ -5112,6 +5262,16 @@ components:
         replications:
           type: integer
           description: Fewer than asked for if the job was stopped.
+        target_confirmed:
+          type: boolean
+          description: 'With a target: whether the whole confidence interval bears out target_met.'
+        card_run:
+          description: 'If operators cannot follow the chosen run''s rule: the nearest that they can, as on the
+            cards.'
+          $ref: '#/components/schemas/Run'
+        shift:
+          description: 'With a target: shifts under the rule that the cards give.'
+          $ref: '#/components/schemas/Shift'
         plan:
           description: With its steady-state figures.
           $ref: '#/components/schemas/Plan'
@@ -5149,6 +5309,11 @@ components:
         simulated:
           description: On random numbers that the search never used.
           $ref: '#/components/schemas/Run'
+        cheaper:
+          type: array
+          description: A far cheaper steady-state plan with the tasks reordered, if found.
+          items:
+            $ref: '#/components/schemas/CheaperPlan'
         target_met:
           type:
           - boolean

@@ -94,7 +94,7 @@ KINDS = {
             SolveRequestSchema,
             SolveResultSchema,
             SOLVE_EXAMPLE,
-            "lineshare.design.solve",
+            "lineshare.solving",
             headline=_plan_headline,
             throughput_gain=_gain_over_baseline,
             misses_target=lambda result: result["plan"] is None or bool(result.get("violations")),

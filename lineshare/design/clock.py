@@ -33,6 +33,11 @@ class Clock:
         """The part of the whole limit that has passed."""
         return min(1.0, self._elapsed / self._limit)
 
+    @property
+    def part_kept(self) -> float:
+        """The part of the whole limit that is left when the current stage must stop."""
+        return 1 - self._allowed / self._limit
+
     def is_up(self) -> bool:
         """Whether the current stage must stop. Also reports the part of the time limit that has passed."""
         self.monitor.report(self.part_passed)

@@ -1,6 +1,6 @@
 """What can be tuned in a solve, and why it stands where it does. None of it changes a proven figure."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple, get_args
 
 from lineshare.model.solve import Method
@@ -25,6 +25,8 @@ class TimeParameters:
     """Kept from the search, to find out which restriction of a real line holds its plan back."""
     most_for_hindrance: float = 0.15
     """That is a side question too, so an answer that is ready waits little for it."""
+    for_cheaper_plans: float = 0.03
+    """The most for each look at whether a far cheaper plan is about as fast."""
     for_staying: float = 0.25
     """Kept, after an absence, to bring people back to their stations. It may take twice that."""
     for_each_trial: float = 0.1
@@ -387,3 +389,8 @@ class Parameters:
 
 
 DEFAULT_PARAMETERS = Parameters()
+UNEXPLAINED = replace(
+    DEFAULT_PARAMETERS,
+    time=replace(DEFAULT_PARAMETERS.time, kept_for_hindrance=0, most_for_hindrance=0, for_cheaper_plans=0),
+)
+"""For plans whose explanations nobody reads."""

@@ -5,21 +5,23 @@ from dataclasses import replace
 from math import isclose
 
 from lineshare.design.arrangement import Arrangement, station_work
+from lineshare.design.cheaper import cheaper_plans, in_words
 from lineshare.design.direct import solve_directly
 from lineshare.design.engines import sweep
 from lineshare.design.engines.portfolio import load_engines
 from lineshare.design.explanation import explain, explain_given
 from lineshare.design.given_plan import work_out
-from lineshare.design.parameters import DEFAULT_PARAMETERS, Parameters
+from lineshare.design.parameters import DEFAULT_PARAMETERS, UNEXPLAINED, Parameters
 from lineshare.design.problem import Problem, problem_of
 from lineshare.design.search.goals import solve_by_search
 from lineshare.design.solution import Solution, profit
 from lineshare.design.tidying import tidied
-from lineshare.design.warnings import warnings_for
+from lineshare.design.warnings import remarks_on, risks_of
 from lineshare.model.checker import checked_plan, loads_as_it_stands
 from lineshare.model.errors import InvalidInput, name_some
 from lineshare.model.line import Line
 from lineshare.model.monitor import Monitor
+from lineshare.model.phase import Quiet
 from lineshare.model.plan import RELATIVE_TOLERANCE, Plan
 from lineshare.model.solve import Baseline, FrontierPoint, SolveRequest, SolveResult, StationLoad
 from lineshare.restrictions import unknown_features, violations
@@ -33,12 +35,32 @@ def solve(
         raise InvalidInput(f"Solve cannot take these into account: {name_some(sorted(unknown))}.")
     if request.goal == "given_plan":
         return _given_result(request, monitor, parameters)
-    if sweep.SCOPE.is_exact(request, parameters):
-        solution = solve_directly(problem_of(request))
-    else:
-        solution = solve_by_search(request, monitor, parameters)
+    solution = _solution(request, monitor, parameters)
+    result = _result(request, solution)
+
+    def aside(other: SolveRequest) -> Plan | None:
+        brief = replace(other, time_limit=parameters.time.for_cheaper_plans * request.time_limit)
+        return (
+            None
+            if monitor.should_stop()
+            else _result(brief, _solution(brief, Quiet(monitor, 0, 0), UNEXPLAINED)).plan
+        )
+
+    if (
+        result.plan
+        and parameters.time.for_cheaper_plans
+        and (cheaper := tuple(cheaper_plans(request, solution, result.plan, aside)))
+    ):
+        explanation = " ".join([result.explanation, *(in_words(request, each) for each in cheaper)])
+        result = replace(result, cheaper=cheaper, explanation=explanation)
     monitor.report(1.0)
-    return _result(request, solution)
+    return result
+
+
+def _solution(request: SolveRequest, monitor: Monitor, parameters: Parameters) -> Solution:
+    if sweep.SCOPE.is_exact(request, parameters):
+        return solve_directly(problem_of(request))
+    return solve_by_search(request, monitor, parameters)
 
 
 def warm_up(*, quick_only: bool) -> None:
@@ -65,12 +87,14 @@ def _result(request: SolveRequest, solution: Solution) -> SolveResult:
             for p in solution.frontier
         )
     misses_target = plan is None and request.cycle_time is not None and solution.frontier
+    risks = [*risks_of(request, plan)] if plan else []
     return SolveResult(
         status=solution.status,
         method=solution.method,
         bound=solution.bound,
         explanation=explain(request, solution, plan, before),
-        warnings=(*line.warnings, *_unused_offers(request, solution), *warnings_for(request, plan)),
+        warnings=(*line.warnings, *_unused_offers(request, solution), *risks, *remarks_on(request, plan)),
+        risk=next(iter(risks), None),
         baseline=Baseline(before, ideal if has_station_count else None, solution.balanceable, loads),
         plan=plan,
         frontier=frontier,
@@ -84,13 +108,15 @@ def _given_result(request: SolveRequest, monitor: Monitor, parameters: Parameter
     plan, broken, method, is_best = work_out(request, monitor, parameters)
     loads = _loads_as_it_stands(request.line)
     before = max((station.load for station in loads), default=None)
+    risks = [*risks_of(request, plan)]
     monitor.report(1.0)
     return SolveResult(
         status="infeasible" if broken else "optimal" if is_best else "feasible",
         method=method,
         bound=plan.cycle_time if is_best and not broken else None,
         explanation=explain_given(request, plan, broken, before),
-        warnings=(*request.line.warnings, *warnings_for(request, plan)),
+        warnings=(*request.line.warnings, *risks, *remarks_on(request, plan)),
+        risk=next(iter(risks), None),
         baseline=Baseline(before, plan.efficiency * plan.cycle_time, None, loads),
         plan=plan,
         violations=broken,

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 from itertools import pairwise
 
+from lineshare.design.stops import pace_with_stops
 from lineshare.model.checker import as_it_stands, measured_plan
 from lineshare.model.errors import name_some
 from lineshare.model.features import SIMPLE_LINE
@@ -16,18 +17,23 @@ from lineshare.restrictions import restriction_warnings, violations
 _SLIVER = 0.05
 # A level sequence and a small buffer even out a model that is less than this much over the cycle time.
 _HEAVY_MODEL = 1.25
+_SLOWED = 1.015
 
 
-def warnings_for(request: SolveRequest, plan: Plan | None) -> Iterator[str]:
-    """Those on the request, on the line as it stands, and on the plan if there is one."""
+def risks_of(request: SolveRequest, plan: Plan) -> Iterator[str]:
+    """The warnings that the plan may not work on the floor as its figures say, the gravest first."""
+    yield from filter(None, (check(request, plan) for check in (_stops, _missing_buffers, _heavy_models)))
+    yield from restriction_warnings(request, plan)
+    yield from filter(None, (check(request, plan) for check in (_upheaval, _vacancies, _slivers)))
+
+
+def remarks_on(request: SolveRequest, plan: Plan | None) -> Iterator[str]:
+    """The other warnings: on the request, on the line as it stands, and on the plan if there is one."""
     if plan and (idle := [station.id for station in plan.stations if not station.tasks]):
         yield f"The plan leaves these stations without a task: {name_some(idle)}."
-    yield from restriction_warnings(request, plan) if plan else ()
     yield from _on_request(request)
     yield from _on_line_as_it_stands(request)
-    for check in (_upheaval, _vacancies, _slivers, _missing_buffers, mixed_costs, _heavy_models, _stops):
-        if plan and (warning := check(request, plan)):
-            yield warning
+    yield from filter(None, [mixed_costs(request, plan)] if plan else [])
 
 
 def _on_request(request: SolveRequest) -> Iterator[str]:
@@ -154,15 +160,14 @@ def _heavy_models(request: SolveRequest, plan: Plan) -> str:
 
 
 def _stops(request: SolveRequest, plan: Plan) -> str:
-    def outlasts_buffer(station_id: str) -> bool:
-        station = request.line.station_named(station_id)
-        return station.buffer is not None and (station.mttr or 0) > station.buffer * plan.cycle_time
-
-    stations = [station.id for station in plan.stations if outlasts_buffer(station.id)]
-    if not stations or len(plan.stations) == 1:
+    line = request.line
+    stopping = [station.id for station in plan.stations if line.station_named(station.id).availability < 1]
+    if not stopping or (pace := pace_with_stops(line, plan)) < _SLOWED * plan.cycle_time:
         return ""
+    rough = float(f"{pace:.{3 if pace < 1.1 * plan.cycle_time else 2}g}")
     return (
-        f"Stops at {name_some(stations)} last longer than the buffers cover, so they halt the "
-        f"neighbours too, and the "
-        "line will be slower than this plan."
+        f"Stops at {name_some(stopping, 6)} last longer than the buffers cover, so they halt the "
+        f"neighbours too. The line will run at roughly {duration(line, rough)}, not "
+        f"{duration(line, plan.cycle_time)}. Use simulate to see what it gives, or recommend to choose the "
+        "buffers too."
     )

@@ -18,12 +18,13 @@ from lineshare.formats.simulate import (
     VariableResultSchema,
 )
 from lineshare.formats.simulate_checks import sound_fields, variability_faults, work_faults
+from lineshare.formats.solve import CheaperPlanSchema
 from lineshare.formats.solve_checks import restriction_faults
 from lineshare.formats.takt import takt_faults, with_takt
 from lineshare.model import limits
 from lineshare.model.errors import Fault, name_some
 from lineshare.model.line import DEFAULT_BUFFER, Line
-from lineshare.model.recommend import CONFIRMED_RUNS, DEFAULT_MAX_BUFFER, RecommendRequest
+from lineshare.model.recommend import CONFIRMED_RUNS, DECIDERS, DEFAULT_MAX_BUFFER, RecommendRequest
 from lineshare.model.solve import Direction
 from lineshare.simulation.length import fitted
 from lineshare.simulation.rules import RULES
@@ -55,9 +56,13 @@ class RecommendRequestSchema(EditsSchema, RestrictionsSchema, VariableRequestSch
     )
     buffer_cost = Number("Cost of each buffer place. Default: 0.", low=0, high=limits.MAX_COST)
     max_buffer = Whole(
-        f"The most places at one boundary. Default: the station's max_buffer, or {DEFAULT_MAX_BUFFER}.",
+        f"The most places at one boundary. Default: the station's max_buffer, or {DEFAULT_MAX_BUFFER} "
+        "unless it has more.",
         low=0,
         high=limits.MAX_BUFFER,
+    )
+    decided_by = Choice(
+        DECIDERS, "Who keeps or passes. For an operator, only rules that a card can give. Default: operator."
     )
     direction = Choice(get_args(Direction), "Which neighbours may take a task. Default: downstream.")
     station_count = Whole(
@@ -77,7 +82,7 @@ class RecommendRequestSchema(EditsSchema, RestrictionsSchema, VariableRequestSch
 
     @post_load
     def _request(self, data: dict[str, Any], **_: Any) -> RecommendRequest:
-        request = RecommendRequest(**with_takt(data))
+        request = RecommendRequest(**with_takt(data), may_lengthen="units" not in data)
         if request.has_places:
             # On the general engine a longer confirmation would take much of the search's time.
             return request
@@ -135,6 +140,11 @@ class DesignSchema(StrictSchema):
 class RecommendResultSchema(DesignSchema, VariableResultSchema):
     """The recommended design, beside the line as it stands and the alternatives."""
 
+    optional = (*VariableResultSchema.optional, "cheaper")
+
+    cheaper = Items(
+        Part(CheaperPlanSchema), "A far cheaper steady-state plan with the tasks reordered, if found."
+    )
     target_met = Flag(
         "Whether the simulated mean meets cycle_time; null without one.", required=True, allow_none=True
     )

@@ -1,6 +1,6 @@
 """The JSON form of a request to simulate, and of its result."""
 
-from typing import Any
+from typing import Any, ClassVar
 
 from marshmallow import post_load, validates_schema
 
@@ -11,6 +11,8 @@ from lineshare.formats.restrictions import AbsenceSchema
 from lineshare.formats.schema import SparseSchema, StrictSchema, refuse
 from lineshare.formats.sequence import SequenceField
 from lineshare.formats.simulate_checks import simulate_faults, simulate_request
+from lineshare.formats.solve import ShiftSchema
+from lineshare.formats.takt import with_takt
 from lineshare.model import limits
 from lineshare.model import simulate as model
 from lineshare.simulation.rule import counts_units, weighs_work
@@ -114,6 +116,13 @@ class SimulateRequestSchema(AbsenceSchema, VariableRequestSchema):
         low=1,
         high=model.MAX_UNITS,
     )
+    cycle_time = Number(
+        "A takt time: the result says whether it is met.", positive=True, high=limits.MAX_AMOUNT
+    )
+    demand = Number("With horizon, in place of cycle_time: the units to make.", low=0, high=limits.MAX_AMOUNT)
+    horizon = Number(
+        "With demand: the production time, in the line's time unit.", positive=True, high=limits.MAX_AMOUNT
+    )
     replay = Whole(
         "Each run also lists how its units move, for so many cycle times.",
         low=1,
@@ -126,7 +135,7 @@ class SimulateRequestSchema(AbsenceSchema, VariableRequestSchema):
 
     @post_load
     def _request(self, data: dict[str, Any], **_: Any) -> model.SimulateRequest:
-        return simulate_request(data)
+        return simulate_request(with_takt(data))
 
 
 class EstimateSchema(StrictSchema):
@@ -137,8 +146,10 @@ class EstimateSchema(StrictSchema):
     high = Number("Upper end of the 95% confidence interval.", required=True)
 
 
-class StationRunSchema(StrictSchema):
+class StationRunSchema(SparseSchema):
     """How one station spent its time in a run, and its instruction."""
+
+    optional = ("reach",)
 
     id = Text(required=True)
     busy = Number("Part of the time spent working.", required=True)
@@ -157,6 +168,7 @@ class StationRunSchema(StrictSchema):
         required=True,
     )
     instruction = Text("The rule as one sentence for the operator.", required=True)
+    reach = Items(Text(), "bucket_brigade: the first and the last task that its people did.")
 
 
 class TaskRuleSchema(SparseSchema):
@@ -173,7 +185,7 @@ class TaskRuleSchema(SparseSchema):
 class BoundaryRuleSchema(SparseSchema):
     """What a program needs to keep or pass the shared tasks of one boundary."""
 
-    optional = ("threshold", "unit_work")
+    optional = ("threshold", "unit_work", "by_model")
 
     upstream = Text(data_key="from", required=True)
     downstream = Text(data_key="to", required=True)
@@ -182,6 +194,7 @@ class BoundaryRuleSchema(SparseSchema):
     )
     threshold = Number("Keep while the backlog is at least this: in units, or for workload in time.")
     unit_work = Number("workload: the work of a unit in the backlog, before its passed tasks.")
+    by_model = Flag("cyclic, on a line with models: each model goes through a pattern by itself.")
 
 
 class TrainingSchema(StrictSchema):
@@ -262,17 +275,26 @@ class RunSchema(SparseSchema):
     replay = Part(ReplaySchema, "If the request asks for it.")
 
 
-class VariableResultSchema(StrictSchema):
+class VariableResultSchema(SparseSchema):
     """The fields that the results of simulate and recommend have in common."""
+
+    optional: ClassVar[tuple[str, ...]] = ("target_confirmed", "card_run", "shift", "risk")
 
     explanation = Text("What the runs show, in plain words.", required=True)
     warnings = Items(Text(), required=True)
+    risk = Text("Of the warnings, the one that matters most on the floor.")
     seed = Whole(required=True)
     distribution = Choice(model.DISTRIBUTIONS, required=True)
     cv = Number("The cv of tasks without their own.", required=True)
     units = Whole("Units measured in each replication.", required=True)
     warmup = Whole(required=True)
     replications = Whole("Fewer than asked for if the job was stopped.", required=True)
+    target_confirmed = Flag("With a target: whether the whole confidence interval bears out target_met.")
+    card_run = Part(
+        RunSchema,
+        "If operators cannot follow the chosen run's rule: the nearest that they can, as on the cards.",
+    )
+    shift = Part(ShiftSchema, "With a target: shifts under the rule that the cards give.")
 
 
 class SmallestBufferSchema(StrictSchema):
@@ -285,6 +307,10 @@ class SmallestBufferSchema(StrictSchema):
 class SimulateResultSchema(VariableResultSchema):
     """Every run of a simulation, and which comes out ahead."""
 
+    optional = (*VariableResultSchema.optional, "target_met", "baseline")
+
+    target_met = Flag("With a target: whether the fastest run's mean meets it.")
+    baseline = Part(RunSchema, "The line as it stands, if it can run and the rules leave it out.")
     best_rule = Text("The rule of the fastest run; null on a tie.", required=True, allow_none=True)
     tied_rules = Items(
         Choice(RULES), "On a tie, the rules that cannot be told apart, fastest first.", required=True

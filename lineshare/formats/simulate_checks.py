@@ -9,6 +9,7 @@ from typing import Any
 
 from lineshare.formats.restrictions import absence_faults
 from lineshare.formats.sequence import sequence_faults
+from lineshare.formats.takt import takt_faults
 from lineshare.model.checker import plan_faults
 from lineshare.model.errors import Fault, name_some
 from lineshare.model.line import Line
@@ -95,6 +96,8 @@ def simulate_faults(data: Mapping[str, Any], original: Any) -> Iterator[Fault]:
     """Every fault that spans fields of a request to simulate."""
     fields = sound_fields(data)
     yield from variability_faults(fields)
+    yield from takt_faults(fields, original) if isinstance(original, Mapping) else ()
+    fields.pop("demand", None)
     for key in ("rules", "buffers"):
         values = fields.get(key, ())
         for index, value in enumerate(values):

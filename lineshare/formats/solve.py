@@ -132,10 +132,31 @@ class FrontierPointSchema(StrictSchema):
     efficiency = Number("The ideal cycle time over this one.", required=True)
 
 
+class CheaperPlanSchema(StrictSchema):
+    """A plan that is within 1% of the cycle time, for half the cost or less."""
+
+    cost = Number(required=True)
+    cycle_time = Number("Send it as the target of min_cost to get this plan.", required=True)
+    layout = Choice(get_args(Layout), "The layout that it takes.", required=True)
+
+
+class ShiftSchema(SparseSchema):
+    """How often simulated shifts made their demand."""
+
+    optional = ("cycle_time_before",)
+
+    horizon = Number("A shift's working time: the request's, or else eight hours.", required=True)
+    demand = Whole("The units that the target asks for in that time.", required=True)
+    simulated = Whole("How many shifts were run.", required=True)
+    chance = Number("The part of them that made the demand.", required=True)
+    cycle_time = Number("The mean over those shifts.", required=True)
+    cycle_time_before = Number("In a solve: the same for the line as it stands, if that can run.")
+
+
 class SolveResultSchema(SparseSchema):
     """Dumps a `SolveResult`."""
 
-    optional = ("best_cycle_time", "violations", "conflicts")
+    optional = ("best_cycle_time", "violations", "conflicts", "cheaper", "shift", "risk")
 
     status = Choice(
         get_args(Status),
@@ -154,6 +175,7 @@ class SolveResultSchema(SparseSchema):
     )
     explanation = Text("What the plan gains and what holds the line back, in plain words.", required=True)
     warnings = Items(Text(), required=True)
+    risk = Text("Of the warnings, the one that matters most on the floor.")
     baseline = Part(BaselineSchema, required=True)
     plan = Part(PlanSchema, "Null if no plan meets the request.", required=True, allow_none=True)
     frontier = Items(
@@ -161,4 +183,8 @@ class SolveResultSchema(SparseSchema):
     )
     best_cycle_time = Number("When no plan meets the target: the best cycle time that was reached.")
     violations = Items(Text(), "With given_plan: each rule that the plan breaks.")
+    cheaper = Items(Part(CheaperPlanSchema), "Far cheaper plans that are about as fast, if any were found.")
+    shift = Part(
+        ShiftSchema, "With demand and horizon: the cards' patterns, simulated with simulate's defaults."
+    )
     conflicts = Items(Text(), "When no plan meets the restrictions: as few of them as rule every plan out.")

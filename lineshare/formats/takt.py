@@ -6,6 +6,8 @@ from typing import Any
 from lineshare.model.errors import Fault
 from lineshare.model.limits import MAX_AMOUNT
 
+TAKT_FIELDS = ("cycle_time", "demand", "horizon")
+
 
 def takt_faults(data: Mapping[str, Any], original: Mapping[str, Any]) -> Iterator[Fault]:
     """`data` holds the fields that loaded, and `original` all that was sent."""
@@ -20,11 +22,10 @@ def takt_faults(data: Mapping[str, Any], original: Mapping[str, Any]) -> Iterato
 
 
 def with_takt(data: dict[str, Any]) -> dict[str, Any]:
-    """The fields of a checked request, with the takt time as its `cycle_time`."""
+    """The fields of a checked request, with the takt time as its `cycle_time` in place of `demand`."""
     if "demand" not in data:
         return data
-    others = {name: value for name, value in data.items() if name not in ("demand", "horizon")}
-    return {**others, "cycle_time": _takt(data)}
+    return {**{name: value for name, value in data.items() if name != "demand"}, "cycle_time": _takt(data)}
 
 
 def target_of(document: Mapping[str, Any]) -> float | None:

@@ -5,6 +5,7 @@ from dataclasses import fields as dataclass_fields
 from dataclasses import replace
 from typing import Any, TypeVar, Unpack
 
+from lineshare.formats.takt import TAKT_FIELDS
 from lineshare.kinds import KINDS
 from lineshare.library.documents import PlanLike, plan_document
 from lineshare.library.keywords import RecommendFields, SimulateFields, SolveFields, with_keywords
@@ -25,8 +26,13 @@ def solve(line: LineLike, **fields: Unpack[SolveFields]) -> SolveResult:
 def simulate(
     line: LineLike, plan: PlanLike | None = None, **fields: Unpack[SimulateFields]
 ) -> SimulateResult:
-    """Run a plan, or the plan of a result, with variable times and finite buffers."""
-    return _run(SimulateResult, line, {"plan": plan, **fields})
+    """Run a plan, or the plan of a result, with variable times and finite buffers.
+
+    A result brings its takt along, unless the keywords give one.
+    """
+    is_given = any(fields.get(name) is not None for name in TAKT_FIELDS)
+    takt: dict[str, float] = plan._takt() if isinstance(plan, Answer) and not is_given else {}
+    return _run(SimulateResult, line, {"plan": plan, **fields, **takt})
 
 
 @with_keywords("recommend", RecommendFields)

@@ -15,10 +15,13 @@ _LINE = """`line` is a `Line`, anything that `read_line` reads, or the JSON form
 fields the keywords override. Bad input raises `InvalidInput`."""
 
 
-class _DesignFields(RestrictionFields, total=False):
+class _TaktFields(TypedDict, total=False):
     cycle_time: float | None
     demand: float | None
     horizon: float | None
+
+
+class _DesignFields(RestrictionFields, _TaktFields, total=False):
     budget: float | None
     direction: Direction | None
     station_count: int | None
@@ -47,7 +50,7 @@ class SolveFields(_DesignFields, total=False):
     plan: PlanLike | None
 
 
-class SimulateFields(_VariableFields, total=False):
+class SimulateFields(_VariableFields, _TaktFields, total=False):
     """The keywords of `simulate`."""
 
     absent: Sequence[str | int] | None
@@ -64,6 +67,7 @@ class SimulateFields(_VariableFields, total=False):
 class RecommendFields(_DesignFields, _VariableFields, total=False):
     """The keywords of `recommend`."""
 
+    decided_by: Literal["operator", "system"] | None
     buffer_cost: float | None
     max_buffer: int | None
 

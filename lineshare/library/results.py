@@ -2,9 +2,11 @@
 
 import os
 from copy import deepcopy
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, ClassVar, Literal
 
+from lineshare.formats.takt import TAKT_FIELDS, target_of
 from lineshare.kinds import KINDS
 from lineshare.library.documents import to_dict
 from lineshare.model import recommend, simulate, solve
@@ -23,6 +25,10 @@ class Answer:
         # A copy, since the caller may go on to change theirs.
         vars(self)["_request"] = line, deepcopy({**document, "line": None})
 
+    def _takt(self) -> dict[str, float]:
+        document = vars(self).get("_request", (None, {}))[1]
+        return {name: document[name] for name in TAKT_FIELDS if name in document and target_of(document)}
+
     def _study(self) -> "Study":
         from lineshare.reports.study import Study
 
@@ -38,7 +44,11 @@ class Answer:
 
     def _short(self, verdict: str) -> str:
         headline = KINDS[self.kind].headline(to_dict(self))
-        figures = [f"{name}={value:g}" for name, value in headline._asdict().items() if value is not None]
+        figures = [
+            f"{name}={value:g}"
+            for name, value in headline._asdict().items()
+            if value is not None and (value or name != "broken_rules")
+        ]
         if warnings := vars(self)["warnings"]:
             figures.append(f"warnings={len(warnings)}")
         return f"<{type(self).__name__} {', '.join([verdict, *figures])}>"
@@ -77,19 +87,36 @@ def report(
     path: str | os.PathLike[str] | None = None,
     *,
     format: Literal["html", "cards", "xlsx", "csv"] | None = None,
+    scenario: str | None = None,
+    margin: float | None = None,
+    currency: str | None = None,
+    language: str | None = None,
+    changed_only: bool = False,
 ) -> bytes:
     """A result's report, which is also written to `path` if one is given.
 
     `format` is by default the path's ending, or else html. `cards` is an HTML file of the station cards.
+    `scenario` goes into the heading. `margin` is what each further unit earns, for the payback, and
+    `currency` is what the costs are in. The cards take a `language`, and with `changed_only` leave out the
+    stations where nothing changes.
     """
     from lineshare.reports.formats import FORMATS
+    from lineshare.reports.options import options_for
 
     if not isinstance(result, Answer):
         raise TypeError(f"Expected a result of solve, simulate or recommend, not {type(result).__name__}.")
     name = format or ("html" if path is None else Path(path).suffix.lower().removeprefix("."))
     if name not in FORMATS:
         raise ValueError(f"The format must be one of {', '.join(FORMATS)}, not {name!r}.")
-    content = FORMATS[name].write(result._study())
+    given = {
+        "scenario": scenario,
+        "margin": margin,
+        "currency": currency,
+        "language": language,
+        "changed_only": changed_only or None,
+    }
+    options = options_for([name], {key: value for key, value in given.items() if value is not None})
+    content = FORMATS[name].write(replace(result._study(), options=options))
     if path is not None:
         Path(path).write_bytes(content)
     return content

@@ -280,6 +280,11 @@ class Line:
         ids = (f"S{number}" for number in count(len(self.stations) + 1))
         return (each for each in ids if each not in self.station_index)
 
+    @property
+    def usual_shift(self) -> float:
+        """Eight hours, for where nobody has said how long a shift is."""
+        return 8 * SECONDS_PER_UNIT["h"] / SECONDS_PER_UNIT[self.time_unit]
+
     def units_per_hour(self, cycle_time: float) -> float:
         """The throughput at this cycle time."""
         return 3600.0 / (cycle_time * SECONDS_PER_UNIT[self.time_unit])

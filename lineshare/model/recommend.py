@@ -7,9 +7,10 @@ from lineshare.model.limits import DEFAULT_TIME_LIMIT
 from lineshare.model.line import Line, Station
 from lineshare.model.plan import Plan
 from lineshare.model.simulate import SimulatedRun, VariableRequest, VariableResult
-from lineshare.model.solve import Direction, Restrictions, SolveRequest
+from lineshare.model.solve import CheaperPlan, Direction, Restrictions, SolveRequest
 
 DEFAULT_MAX_BUFFER = 10
+DECIDERS = ("operator", "system")
 MOST_ALTERNATIVES = 4
 CONFIRMED_RUNS = MOST_ALTERNATIVES + 2
 """The recommendation, its alternatives and the line as it stands."""
@@ -19,7 +20,7 @@ CONFIRMED_RUNS = MOST_ALTERNATIVES + 2
 class RecommendRequest(VariableRequest, Restrictions):
     """A request to choose the sharing, the rule and the buffers together."""
 
-    cycle_time: float | None = None
+    decided_by: str = "operator"
     budget: float | None = None
     buffer_cost: float = 0.0
     max_buffer: int | None = None
@@ -40,9 +41,14 @@ class RecommendRequest(VariableRequest, Restrictions):
         )
 
     def most_places(self, station: Station) -> int:
-        """After the station: the lower of its own limit and the request's, or else the default."""
+        """After the station: the lower of its own limit and the request's, or else at least what it has."""
         limits = (most for most in (station.max_buffer, self.max_buffer) if most is not None)
-        return min(limits, default=DEFAULT_MAX_BUFFER)
+        return min(limits, default=max(DEFAULT_MAX_BUFFER, station.buffer or 0))
+
+    def least_places(self, station: Station) -> int:
+        """To take away places that are there and cost nothing would gain nothing."""
+        is_there = self.line.has_stations and not self.buffer_cost
+        return min(station.buffer or 0, self.most_places(station)) if is_there else 0
 
     @property
     def has_places(self) -> bool:
@@ -77,7 +83,7 @@ class RecommendResult(Design, VariableResult):
     """The recommended design, beside the line as it stands and the alternatives."""
 
     line: Line
-    target_met: bool | None
     search_finished: bool
     baseline: SimulatedRun | None
     alternatives: tuple[Design, ...]
+    cheaper: tuple[CheaperPlan, ...] | None = None

@@ -6,7 +6,7 @@ from functools import cached_property
 from lineshare.model.limits import MAX_BUFFER
 from lineshare.model.plan import Plan, StationWork, TaskShare
 from lineshare.model.request import Request
-from lineshare.model.solve import SolveRequest
+from lineshare.model.solve import Shift, SolveRequest
 
 DISTRIBUTIONS = ("gamma", "lognormal", "exponential", "deterministic")
 CV_OF_DISTRIBUTION = {"exponential": 1.0, "deterministic": 0.0}
@@ -66,6 +66,11 @@ class VariableRequest(Request):
     warmup: int | None = None
     replications: int = DEFAULT_REPLICATIONS
     seed: int = DEFAULT_SEED
+    cycle_time: float | None = None
+    horizon: float | None = None
+    """The time in which a demand was to be made, if that gave the `cycle_time`."""
+    may_lengthen: bool = False
+    """Whether `units` may be raised if a run proves too short. The schema works it out."""
 
     @property
     def common_cv(self) -> float:
@@ -122,8 +127,6 @@ class SimulateRequest(VariableRequest):
     replay: int | None = None
 
     # The schema works out the rest, from the rules and from the fields that were left out.
-    may_lengthen: bool = False
-    """Whether `units` may be raised if a run proves too short."""
     needs_events: bool = False
     """Whether any run may take the general engine."""
     moving_rules: int = 0
@@ -206,6 +209,7 @@ class StationRun:
     share: float
     kept: tuple[TaskShare, ...]
     instruction: str
+    reach: tuple[str, ...] | None = None
 
 
 @dataclass(frozen=True, slots=True)
@@ -227,6 +231,7 @@ class BoundaryRule:
     tasks: tuple[TaskRule, ...]
     threshold: float | None
     unit_work: float | None
+    by_model: bool | None = None
 
 
 @dataclass(frozen=True, slots=True)
@@ -302,6 +307,12 @@ class VariableResult:
     replications: int
     explanation: str
     warnings: tuple[str, ...]
+    target_met: bool | None = None
+    target_confirmed: bool | None = None
+    card_run: SimulatedRun | None = None
+    """If operators cannot follow the chosen run's rule: the nearest that they can."""
+    shift: Shift | None = None
+    risk: str | None = None
 
 
 @dataclass(frozen=True, slots=True)
@@ -322,3 +333,5 @@ class SimulateResult(VariableResult):
     best_rule: str | None
     tied_rules: tuple[str, ...]
     smallest_buffer: SmallestBuffer | None
+    baseline: SimulatedRun | None = None
+    """The line as it stands, if no run is."""

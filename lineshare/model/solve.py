@@ -43,6 +43,9 @@ Method = Literal[
     "given",
 ]
 
+ABOUT_AS_FAST, FAR_CHEAPER = 1.01, 0.5
+"""Factors on a result's cycle time and cost, within which another plan is worth naming."""
+
 _MOST_QUICK_TASKS = 5_000
 _MOST_QUICK_STATIONS = 500
 _MOST_QUICK_MODEL_TIMES = 50_000
@@ -209,6 +212,27 @@ class FrontierPoint:
     efficiency: float
 
 
+@dataclass(frozen=True, slots=True)
+class CheaperPlan:
+    """A plan that is about as fast as the result's, for half its cost or less."""
+
+    cost: float
+    cycle_time: float
+    layout: Layout
+
+
+@dataclass(frozen=True, slots=True)
+class Shift:
+    """How often simulated shifts made their demand."""
+
+    horizon: float
+    demand: int
+    simulated: int
+    chance: float
+    cycle_time: float
+    cycle_time_before: float | None = None
+
+
 @dataclass(frozen=True, kw_only=True)
 class SolveResult:
     """A checked plan, if there is one, with what is proven about it."""
@@ -224,5 +248,8 @@ class SolveResult:
     best_cycle_time: float | None = None
     violations: tuple[str, ...] | None = None
     conflicts: tuple[str, ...] | None = None
+    cheaper: tuple[CheaperPlan, ...] | None = None
+    shift: Shift | None = None
+    risk: str | None = None
     tie_is_open: bool = False
     """Whether time ran out while choosing among plans that are equally good for the goal."""

@@ -44,6 +44,10 @@ class Candidate(NamedTuple):
         )
         return self._replace(rule=rule, backlogs=backlogs)
 
+    def under_each_rule(self) -> list["Candidate"]:
+        """That the request allows."""
+        return [self._replace(rule=rule) for rule in self.order.rules]
+
     def with_default_backlogs(self) -> "Candidate":
         """With the thresholds that simulate would give its rule."""
         allocation, rule = self.order.allocation(self.cuts), self.rule
@@ -59,7 +63,20 @@ class Candidate(NamedTuple):
         """The same design as the simulator takes it."""
         if self.cuts == self.order.standing_cuts:
             return Policy(self.order.allocation(self.cuts), AS_IT_STANDS, self.buffers, None, wip_limit)
-        return self.policy_of_part(self.order.allocation(self.cuts), slice(None), wip_limit)
+        allocation = (self.order.counted if self.counts else self.order.allocation)(self.cuts)
+        return self.policy_of_part(allocation, slice(None), wip_limit)
+
+    @property
+    def counts(self) -> bool:
+        """Whether operators must count its shares out as patterns."""
+        return self.order.is_for_people and not isinstance(self.rule, ThresholdRule)
+
+    def with_at_most(self, places: int) -> tuple[int, ...]:
+        """Its buffers, with none larger than this unless it must be."""
+        return tuple(
+            max(least, min(size, places))
+            for size, least in zip(self.buffers, self.order.least_places, strict=True)
+        )
 
     def policy_of_part(
         self, allocation: Allocation, boundaries: slice, wip_limit: int | None = None

@@ -3,17 +3,7 @@
 from collections.abc import Sequence
 
 from lineshare.model.recommend import Design
-from lineshare.model.simulate import Estimate
-from lineshare.recommending.ranking import NO_NOISE
 from lineshare.simulation.comparison import NEGLIGIBLE
-
-
-def meets(cycle_time: Estimate, target: float | None, fixed_time_tolerance: float) -> bool | None:
-    """None without a target."""
-    if target is None:
-        return None
-    is_fixed = cycle_time.high - cycle_time.low < NO_NOISE * cycle_time.mean
-    return cycle_time.mean <= target * (1 + fixed_time_tolerance * is_fixed)
 
 
 def places(design: Design) -> int:

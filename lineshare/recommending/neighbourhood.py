@@ -1,7 +1,7 @@
 """Small changes to a candidate."""
 
 from bisect import bisect
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import product
 
 from lineshare.recommending.candidate import Candidate
@@ -19,17 +19,17 @@ class Neighbourhood:
 
     def steps(self, candidate: Candidate, boundary: int, *, resizes: bool) -> Iterator[Candidate]:
         """Each small change at a boundary, those with the same cuts in a row. The cuts may not be allowed."""
-        buffer, most = candidate.buffers[boundary], candidate.order.most_places[boundary]
+        buffer, allowed = candidate.buffers[boundary], _sizes_at(candidate, boundary)
         stride = 1 + buffer // self._parameters.buffer_step_divisor
         sizes = [
             buffer - 1,
             buffer + 1,
             buffer - stride,
             buffer + stride,
-            min(buffer // 2, self._parameters.ample_buffer),
+            max(allowed.start, min(buffer // 2, self._parameters.ample_buffer)),
         ]
         first, end = candidate.cuts[2 * boundary : 2 * boundary + 2]
-        for size in dict.fromkeys([buffer, *(size for size in sizes if resizes and 0 <= size <= most)]):
+        for size in dict.fromkeys([buffer, *(size for size in sizes if resizes and size in allowed)]):
             yield from _with_near_thresholds(_with_buffer(candidate, boundary, size), boundary, first < end)
         closed = [(cut, cut) for cut in _closings(candidate, boundary)]
         for window in dict.fromkeys(
@@ -55,7 +55,7 @@ class Neighbourhood:
 
     def resized(self, candidate: Candidate, boundary: int, step: int) -> Iterator[Candidate]:
         """With so many places more at the boundary, if that is allowed."""
-        if 0 <= (size := candidate.buffers[boundary] + step) <= candidate.order.most_places[boundary]:
+        if (size := candidate.buffers[boundary] + step) in _sizes_at(candidate, boundary):
             yield _with_buffer(candidate, boundary, size)
 
     def _recut(self, candidate: Candidate, boundary: int, new: list[int]) -> Candidate:
@@ -67,17 +67,16 @@ class Neighbourhood:
                 changed = _with_backlog(changed, at, usual)
         return changed
 
-    def with_fewer_places(self, candidate: Candidate) -> Iterator[Candidate]:
-        """With every buffer capped at once, the fewest places first. That is quicker than one at a time."""
-        for most in range(min(max(candidate.buffers), self._parameters.ample_buffer)):
-            if (
-                most <= self._parameters.buffer_step_divisor
-                or most % self._parameters.buffer_step_divisor == 0
-            ):
-                capped = candidate
-                for boundary, buffer in enumerate(candidate.buffers):
-                    capped = _with_buffer(capped, boundary, min(buffer, most))
-                yield capped
+
+def with_buffers(candidate: Candidate, buffers: Sequence[int]) -> Candidate:
+    """Each threshold keeps its place between an empty backlog and a full one."""
+    for boundary, buffer in enumerate(buffers):
+        candidate = _with_buffer(candidate, boundary, buffer)
+    return candidate
+
+
+def _sizes_at(candidate: Candidate, boundary: int) -> range:
+    return range(candidate.order.least_places[boundary], candidate.order.most_places[boundary] + 1)
 
 
 def _with_near_thresholds(candidate: Candidate, boundary: int, shares: bool) -> Iterator[Candidate]:

@@ -85,6 +85,8 @@ class TourParameters:
     """After so many, the other rules are tried on the design."""
     tolerance_for_cost: float = 0.6
     """Of the loss that counts as negligible, the part that may go on sparing cost; the rest, on places."""
+    time_for_places: float = 0.3
+    """The part of the search's time that is kept for sparing free places."""
     most_trims: int = 12
     """Tours that only spare cost or free places, which are enough to reach every boundary several times."""
     idle_trims: int = 3
@@ -115,8 +117,8 @@ class SelectionParameters:
     """The margin below a target with which the confirmation meets it 19 times in 20."""
     most_variance_ratio: float = 4.0
     """Of the confirmation to these runs. A very short confirmation must not make the design dear."""
-    fixed_time_tolerance: float = 1e-4
-    """With fixed times a run has no noise, but may end part way through a pattern."""
+    most_brief_steps: tuple[int, int] = (50_000_000, 10_000_000)
+    """In a long run that takes some hundredths of a second, on the fast engines and on the general one."""
 
 
 @dataclass(frozen=True)
@@ -133,6 +135,8 @@ class ConfirmationParameters:
     """Of the time limit, so that the search keeps the larger part."""
     brief_steps: int = 20_000_000
     """For the run that is made if time is up: few enough that nobody waits for it."""
+    growth: int = 4
+    """Of the units, for a second run where the first cannot tell whether the target is met."""
     steps_per_untabled_draw: int = 15
     """A time that NumPy draws, for want of a table, costs about this many steps."""
 

@@ -11,9 +11,7 @@ from lineshare.model.recommend import RecommendRequest
 from lineshare.recommending.candidate import Candidate
 from lineshare.recommending.parameters import SelectionParameters
 from lineshare.simulation.comparison import NEGLIGIBLE
-
-NO_NOISE = 1e-9
-"""A relative error below this is rounding: the times are fixed."""
+from lineshare.simulation.verdict import FIXED_TIME_TOLERANCE, NO_NOISE
 
 
 class Score(NamedTuple):
@@ -60,7 +58,7 @@ class Ranking:
         request, parameters = self.request, self.parameters
         target, error = request.cycle_time or 0.0, fmean(s.relative_error for s in self.scores.values())
         if error < NO_NOISE:
-            return target * (1 + parameters.fixed_time_tolerance / 2)
+            return target * (1 + FIXED_TIME_TOLERANCE / 2)
         ratio = min(
             parameters.most_variance_ratio, self.units_per_score / (request.units * request.replications)
         )
@@ -78,10 +76,11 @@ class Ranking:
         good = (each for each, cycle_time in self.cycle_times.items() if cycle_time <= self.good_enough)
         return min(good, key=lambda candidate: (self.preference(candidate), self.cycle_times[candidate]))
 
-    def preference(self, candidate: Candidate) -> tuple[float, int, int, int, int]:
-        """Lower is better: by cost, people moved, buffer places, the rule's complexity, and shared tasks."""
+    def preference(self, candidate: Candidate) -> tuple[float, int, int, bool, int, int]:
+        """Lower is better: by cost, people moved, places, any change, the rule's complexity, and shares."""
         complexity, moved = candidate.canonical().rule.complexity, candidate.order.people_moved
-        return self.cost(candidate), moved, sum(candidate.buffers), complexity, sum(candidate.shared_counts)
+        places, is_changed = sum(candidate.buffers), candidate.cuts != candidate.order.standing_cuts
+        return self.cost(candidate), moved, places, is_changed, complexity, sum(candidate.shared_counts)
 
     def frontier(self, cycle_times: Mapping[Candidate, float]) -> list[Candidate]:
         """Of these candidates, the cheapest, and then each that is noticeably faster than the one before."""

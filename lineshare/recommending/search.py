@@ -5,23 +5,27 @@ Each step takes the ranking so far, which long runs make, and returns a new one.
 
 from collections.abc import Iterator
 from dataclasses import replace
+from itertools import chain
 from math import inf
 from typing import NamedTuple
 
 from lineshare.design.tolerance import with_slack
 from lineshare.model.errors import Cancelled, InvalidInput
+from lineshare.model.monitor import Monitor
+from lineshare.model.phase import Phase
 from lineshare.model.recommend import MOST_ALTERNATIVES, RecommendRequest
+from lineshare.model.solve import ABOUT_AS_FAST, FAR_CHEAPER
 from lineshare.recommending.candidate import Candidate
+from lineshare.recommending.essentials import first_to_reach, with_fewest_places
 from lineshare.recommending.neighbourhood import Neighbourhood
 from lineshare.recommending.parameters import RecommendParameters
 from lineshare.recommending.ranking import Ranking, spread
 from lineshare.recommending.rule_choice import RECOMMENDED, WITH_THRESHOLDS
 from lineshare.recommending.selection import Selection
-from lineshare.recommending.starts import Starts, starts_of
+from lineshare.recommending.starts import Starter, Starts
 from lineshare.recommending.survey import Survey
 from lineshare.recommending.task_order import Cuts, TaskOrder
 from lineshare.recommending.tours import Tours
-from lineshare.simulation.phase import Phase
 from lineshare.simulation.sample import Sample
 from lineshare.simulation.times import TaskTimes
 
@@ -51,39 +55,66 @@ class DesignSearch:
         if not request.has_places:
             selection = replace(selection, least_units=parameters.tours.least_selection_units)
         self._selection = Selection(request, times, monitor, selection)
+        # Only a cancel stops these runs.
+        self._essential = self._selection.with_monitor(monitor.job if self._selection.is_brief else monitor)
 
     def run(self) -> Shortlist:
         """The best candidate is the first steady-state plan if there was no time for more."""
         # The first plan is needed however late it is, so only a cancel stops these solves.
         solving = Phase(self._monitor.job, 0, 0, most_threads=1)
-        groups = starts_of(self._request, solving, self._parameters)
+        starter = Starter(self._request, solving, self._parameters)
+        groups = starter.groups()
         starts = self._affordable(next(groups))
         while not starts.candidates:
             if (group := next(groups, None)) is None:
                 raise InvalidInput("No design within the budget was found.")
             starts = starts.joined(self._affordable(group))
         if self._request.stations_used > 1:
-            starts = self._with_the_rest(starts, groups)
-        firsts = [*starts.references, starts.candidates[0]]
+            is_brief = starter.is_instant and self._selection.is_brief
+            starts = self._with_the_rest(starts, groups, solving if is_brief else self._monitor)
+        standing = [
+            each
+            for each in starts.candidates
+            if each.cuts == each.order.standing_cuts and _has_own_buffers(each)
+        ]
+        firsts = [*standing[-1:], *starts.references, starts.candidates[0]]
 
-        ranking = self._selection.evaluate(self._selection.empty_ranking, firsts)
+        ranking = self._essential.evaluate(self._selection.empty_ranking, firsts)
         if not ranking.cycle_times:
             # Unranked, each plan under its first rule is as good a guess as any.
             references = list({each.cuts: each for each in reversed(starts.references)}.values())
             return Shortlist(starts.candidates[0], references, references, is_finished=False)
+        ranking, leanest = self._with_leanest_plan(ranking, starter)
         if self._request.stations_used > 1:
             ranking = self._improved(ranking, starts.candidates)
-        return self._shortlist(ranking.cut_short(starts.is_cut_short), starts.references)
+        return self._shortlist(ranking.cut_short(starts.is_cut_short), [*leanest[::-1], *starts.references])
+
+    def _with_leanest_plan(self, ranking: Ranking, starter: Starter) -> tuple[Ranking, list[Candidate]]:
+        """The cheapest steady-state plan to meet the target with the line's buffers, after a near miss."""
+        try:
+            times = (
+                starter.cycle_times() if self._selection.is_brief or not self._monitor.should_stop() else []
+            )
+            return first_to_reach(
+                ranking,
+                self._essential,
+                ranking.safe_target,
+                len(times),
+                lambda at: starter.cheapest_for(times[at]),
+            )
+        except Cancelled:
+            return ranking.cut_short(), []
 
     def _shortlist(self, ranking: Ranking, references: list[Candidate]) -> Shortlist:
         best, target, speed = ranking.best, self._request.cycle_time, ranking.cycle_times
         # Of each reference plan, the rule that did best. A finished search has beaten them fairly.
         by_speed = sorted(references, key=lambda each: -speed.get(each, inf))
-        references = list({(each.order, each.cuts): each for each in by_speed}.values())
+        fastest = {(each.order, each.cuts): each for each in by_speed}
+        references = list(dict.fromkeys(fastest[each.order, each.cuts] for each in references))
         rivals = []
         if ranking.is_cut_short:
             modest = [each for each in speed if _has_own_buffers(each) and speed[each] <= ranking.safe_target]
-            rivals = [*references, *sorted(modest, key=ranking.preference)[:1]]
+            rivals = [*sorted(modest, key=ranking.preference)[:1], *references]
         frontier = [each for each in ranking.frontier(speed) if ranking.cost(each) != ranking.cost(best)]
         if target:
             reach = 2 * target - ranking.safe_target
@@ -92,7 +123,19 @@ class DesignSearch:
             ]
             # If the best misses the target in the confirmation after all, the next should cost little more.
             safer = [each for each in frontier if speed[each] <= 2 * ranking.safe_target - target]
-            rivals = [*rivals, *safer[:1], *near[-self._parameters.selection.near_misses :]]
+            leaner = [each for each in speed if ranking.preference(each) < ranking.preference(best)]
+            leaner = [each for each in leaner if ranking.cost(each) == ranking.cost(best)]
+            fewer_places = (
+                sorted((each for each in leaner if speed[each] <= limit), key=ranking.preference)[:1]
+                for limit in (target, reach)
+            )
+            rivals += [*safer[:1], *chain(*fewer_places), *near[-self._parameters.selection.near_misses :]]
+        near_time = ABOUT_AS_FAST * max(speed[best], target or 0)
+        rivals += [
+            e
+            for e in frontier
+            if speed[e] <= near_time and ranking.cost(e) <= FAR_CHEAPER * ranking.cost(best)
+        ][:1]
         rivals = [each for each in dict.fromkeys(rivals) if each != best][:MOST_ALTERNATIVES]
         others = spread([each for each in frontier if each not in rivals], MOST_ALTERNATIVES - len(rivals))
         return Shortlist(best, [*rivals, *others], references, not ranking.is_cut_short)
@@ -104,9 +147,9 @@ class DesignSearch:
         )
         return Starts(candidates, references, starts.is_cut_short)
 
-    def _with_the_rest(self, starts: Starts, groups: Iterator[Starts]) -> Starts:
+    def _with_the_rest(self, starts: Starts, groups: Iterator[Starts], monitor: Monitor) -> Starts:
         try:
-            while not self._monitor.should_stop():
+            while not monitor.should_stop():
                 if (group := next(groups, None)) is None:
                     return starts
                 starts = starts.joined(self._affordable(group))
@@ -117,10 +160,20 @@ class DesignSearch:
     def _improved(self, ranking: Ranking, starts: list[Candidate]) -> Ranking:
         request, monitor, parameters = self._request, self._monitor, self._parameters.tours
         ranking = self._with_leanest(self._screened(ranking, starts), starts)
+        if request.buffer_cost:
+            return self._tours(monitor).improved(ranking)
+        earlier = replace(
+            monitor, deadline=monitor.deadline - parameters.time_for_places * request.time_limit
+        )
+        ranking = with_fewest_places(self._tours(earlier).improved(ranking), self._essential)
+        return self._tours(monitor).trimmed(ranking, spares_places=True)
+
+    def _tours(self, monitor: Phase) -> Tours:
+        request, parameters = self._request, self._parameters.tours
         survey = Survey(
             self._times, self._neighbourhood, request.buffer_cost, request.wip_limit, monitor, parameters
         )
-        return Tours(survey, self._selection, self._budget, monitor, parameters).improved(ranking)
+        return Tours(survey, self._selection.with_monitor(monitor), self._budget, monitor, parameters)
 
     def _screened(self, ranking: Ranking, starts: list[Candidate]) -> Ranking:
         """With the best start for each order of tasks and rule, and some from along their trade-off."""

@@ -1,17 +1,18 @@
 """Long runs of the search's finds, on which they are ranked."""
 
 from collections.abc import Iterable
+from copy import copy
 from dataclasses import replace
 from math import sqrt
 
 from lineshare.model.errors import Cancelled
 from lineshare.model.monitor import Monitor
+from lineshare.model.phase import Quiet
 from lineshare.model.recommend import RecommendRequest
 from lineshare.recommending.candidate import Candidate
 from lineshare.recommending.parameters import SelectionParameters
 from lineshare.recommending.ranking import Ranking, Score
 from lineshare.simulation.experiment import Experiment
-from lineshare.simulation.phase import Phase
 from lineshare.simulation.statistics import per_unit
 from lineshare.simulation.times import Purpose, TaskTimes
 
@@ -26,8 +27,20 @@ class Selection:
         units = min(max(parameters.least_units, units), parameters.most_units)
         self._times = times
         self._long_run = replace(request, units=units, warmup=None, replications=parameters.replications)
-        self._monitor = _Silent(monitor, 0, 0, most_threads=1)
+        self._monitor = Quiet(monitor, 0, 0, most_threads=1)
         self.empty_ranking = Ranking(request, parameters, units * parameters.replications)
+
+    def with_monitor(self, monitor: Monitor) -> "Selection":
+        """The same runs, under another clock."""
+        other = copy(self)
+        other._monitor = Quiet(monitor, 0, 0, most_threads=1)
+        return other
+
+    @property
+    def is_brief(self) -> bool:
+        """Whether a dozen runs take so little that they are made however late it is."""
+        steps = self._long_run.steps(1, self._long_run.stations_used)
+        return steps <= self.empty_ranking.parameters.most_brief_steps[self._long_run.has_places]
 
     def evaluate(self, ranking: Ranking, candidates: Iterable[Candidate]) -> Ranking:
         """The ranking with these candidates too, or with as many as there was time for."""
@@ -47,8 +60,3 @@ class Selection:
             raise Cancelled
         error = per_unit(measures, measures.elapsed).std(ddof=1) / sqrt(request.replications)
         return Score(measures.cycle_time, float(error) / (measures.cycle_time or 1.0))
-
-
-class _Silent(Phase):
-    def report(self, fraction: float) -> None:
-        pass

@@ -4,27 +4,23 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import NamedTuple
 
-from lineshare.design.parameters import DEFAULT_PARAMETERS
+from lineshare.design.parameters import UNEXPLAINED
 from lineshare.design.problem import problem_of
 from lineshare.design.solve import solve
+from lineshare.design.tolerance import with_slack
 from lineshare.model.checker import as_it_stands, measured_plan
 from lineshare.model.errors import Cancelled, InvalidInput
 from lineshare.model.features import SIMPLE_LINE
 from lineshare.model.monitor import Monitor
 from lineshare.model.recommend import RecommendRequest
-from lineshare.model.solve import SolveRequest
+from lineshare.model.solve import ABOUT_AS_FAST, SolveRequest
 from lineshare.recommending.candidate import Candidate
-from lineshare.recommending.parameters import RecommendParameters, StartParameters
+from lineshare.recommending.parameters import RecommendParameters
 from lineshare.recommending.rule_choice import STARTING
 from lineshare.recommending.task_order import Cuts, TaskOrder, cuts_of
 from lineshare.restrictions import violations
 from lineshare.simulation.allocation import Allocation
 from lineshare.simulation.rule import half_full
-
-# Nobody reads these plans' explanations.
-_UNEXPLAINED = replace(
-    DEFAULT_PARAMETERS, time=replace(DEFAULT_PARAMETERS.time, kept_for_hindrance=0, most_for_hindrance=0)
-)
 
 
 class Starts(NamedTuple):
@@ -53,36 +49,120 @@ class _Steady(NamedTuple):
     is_reference: bool = False
 
 
-def starts_of(
-    request: RecommendRequest, monitor: Monitor, parameters: RecommendParameters
-) -> Iterator[Starts]:
-    """A group for each steady-state plan, solved only when asked for. The first has a plan within the budget.
+class Starter:
+    """Makes candidates of steady-state plans, each of which is solved only when it is asked for."""
 
-    Raises `InvalidInput` if the restrictions leave no such plan.
-    """
-    steady = replace(request.steady, time_limit=parameters.starts.solve_time * request.time_limit)
-    problem, line = problem_of(steady), request.line
-    orders: dict[tuple[object, ...], TaskOrder] = {}
-    seen = set()
-    for allocation, is_cut_short, is_reference in _steady_plans(request, steady, monitor, parameters.starts):
-        candidates: list[Candidate] = []
-        references: list[Candidate] = []
-        if allocation is not None:
-            ids = tuple(task.id for task, _ in allocation.working_order)
-            staff = [line.staffed(s.id, s.operators, s.crew) for s in allocation.station_work()]
-            key = ids, *staff
-            order = orders.get(key) or orders.setdefault(
-                key, TaskOrder(problem.staffed(staff), ids, request.most_places)
+    def __init__(self, request: RecommendRequest, monitor: Monitor, parameters: RecommendParameters) -> None:
+        self._request, self._monitor, self._parameters = request, monitor, parameters
+        self._steady = replace(request.steady, time_limit=parameters.starts.solve_time * request.time_limit)
+        self._problem, line = problem_of(self._steady), request.line
+        self._orders: dict[tuple[object, ...], TaskOrder] = {}
+        self.is_instant = (
+            self._steady.features <= SIMPLE_LINE
+            and request.direction == "downstream"
+            and not line.homeless_tasks
+        )
+        """Whether the paper's setting, which has an instant answer, can give the cheaper plans."""
+        self._spread = replace(
+            self._steady, time_limit=parameters.starts.solve_time_for_spread * request.time_limit
+        )
+        if self.is_instant:
+            self._spread = SolveRequest(
+                line=replace(line, tasks=tuple(replace(t, move_cost=None) for t in line.tasks))
             )
-            for cuts in _widenings(order, cuts_of(allocation), parameters.starts.shared_parts):
-                if (order, cuts) not in seen and order.allows(cuts):
-                    seen.add((order, cuts))
-                    candidates += _with_rules_and_buffers(request, order, cuts, parameters)
-            # The spread's plans know no restrictions.
-            own = list(_with_own_buffers(order, allocation)) if order.allows(cuts_of(allocation)) else []
-            references += own if is_reference else []
-            candidates += own[:1]
-        yield Starts(candidates, references, is_cut_short)
+
+    def groups(self) -> Iterator[Starts]:
+        """One for each steady-state plan. The first has a plan within the budget.
+
+        Raises `InvalidInput` if the restrictions leave no such plan.
+        """
+        seen = set()
+        for allocation, is_cut_short, is_reference in self._plans():
+            candidates: list[Candidate] = []
+            own: list[Candidate] = []
+            if allocation is not None:
+                order = self._order_of(allocation)
+                for cuts in _widenings(order, cuts_of(allocation), self._parameters.starts.shared_parts):
+                    if (order, cuts) not in seen and order.allows(cuts):
+                        seen.add((order, cuts))
+                        candidates += _with_rules_and_buffers(self._request, order, cuts, self._parameters)
+                own = self._with_own_buffers(allocation)
+            yield Starts(candidates + own[:1], own if is_reference else [], is_cut_short)
+
+    def cycle_times(self) -> list[float]:
+        """Those of the steady-state plans that meet the target, cheapest first, if that is instant."""
+        if not (self.is_instant and (target := self._request.cycle_time)):
+            return []
+        points = solve(replace(self._spread, goal="frontier"), self._monitor, UNEXPLAINED).frontier or ()
+        return [point.cycle_time for point in points if point.cycle_time <= with_slack(target)]
+
+    def cheapest_for(self, cycle_time: float) -> list[Candidate]:
+        """That steady-state plan with the line's own buffers, under each rule."""
+        plan = self._solved(replace(self._spread, goal="min_cost", cycle_time=cycle_time)).allocation
+        return self._with_own_buffers(plan) if plan else []
+
+    def _order_of(self, allocation: Allocation) -> TaskOrder:
+        ids = tuple(task.id for task, _ in allocation.working_order)
+        staff = [self._request.line.staffed(s.id, s.operators, s.crew) for s in allocation.station_work()]
+        if (key := (ids, *staff)) not in self._orders:
+            self._orders[key] = TaskOrder(self._problem.staffed(staff), ids, self._request)
+        return self._orders[key]
+
+    def _with_own_buffers(self, allocation: Allocation) -> list[Candidate]:
+        """Under each rule as simulate would run it, as far as `max_buffer` allows."""
+        order, cuts = self._order_of(allocation), cuts_of(allocation)
+        sizes = zip(order.own_buffers, order.most_places, strict=True)
+        buffers = tuple(most if own is None else min(own, most) for own, most in sizes)
+        rules = sorted(
+            order.rules, key=lambda rule: STARTING.index(rule) if rule in STARTING else len(STARTING)
+        )
+        # The instant plans know no restrictions.
+        return [
+            Candidate(order, cuts, buffers, r, ()).with_default_backlogs()
+            for r in rules
+            if order.allows(cuts)
+        ]
+
+    def _solved(
+        self, question: SolveRequest, *, is_reference: bool = False, is_needed: bool = False
+    ) -> _Steady:
+        result = solve(question, self._monitor, UNEXPLAINED)
+        if result.plan is None and self._monitor.should_stop():
+            raise Cancelled
+        if result.plan is None and is_needed:
+            raise InvalidInput(result.explanation)
+        allocation = None if result.plan is None else Allocation.of(self._request.line, result.plan.stations)
+        return _Steady(
+            allocation, result.status in ("feasible", "unknown") or result.tie_is_open, is_reference
+        )
+
+    def _plans(self) -> Iterator[_Steady]:
+        request, steady, parameters, line = (
+            self._request,
+            self._steady,
+            self._parameters.starts,
+            self._request.line,
+        )
+        yield (
+            fastest := self._solved(replace(steady, budget=request.budget), is_reference=True, is_needed=True)
+        )
+        if line.homeless_tasks:
+            yield self._solved(replace(steady, max_shared_tasks=0))
+            return
+        is_barred = line.unplaced(request.absent) or steady.edits
+        if not (is_barred or violations(steady, measured_plan(steady, as_it_stands(line, request.absent)))):
+            yield _Steady(Allocation.standing(line, request.absent))
+        for number, factor in enumerate(parameters.target_factors if request.cycle_time else ()):
+            target = factor * (request.cycle_time or 0)
+            yield self._solved(
+                replace(self._spread, goal="min_cost", cycle_time=target), is_reference=number == 0
+            )
+        for factor in parameters.budget_factors if request.budget else ():
+            yield self._solved(replace(self._spread, budget=factor * (request.budget or 0)))
+        # A plan that is a little slower may be far cheaper, and is then worth naming.
+        if fastest.allocation:
+            near = ABOUT_AS_FAST * max(fastest.allocation.largest_load, request.cycle_time or 0)
+            yield self._solved(replace(self._spread, goal="min_cost", cycle_time=near))
 
 
 def _with_rules_and_buffers(
@@ -95,51 +175,6 @@ def _with_rules_and_buffers(
         backlogs = tuple(half_full(min(own, parameters.neighbourhood.ample_buffer)) - 0.5 for own in buffers)
         for rule in (rule for rule in STARTING if rule in order.rules):
             yield Candidate(order, cuts, buffers, rule, backlogs)
-
-
-def _with_own_buffers(order: TaskOrder, allocation: Allocation) -> Iterator[Candidate]:
-    """Under each rule as simulate would run it, as far as `max_buffer` allows."""
-    sizes = zip(order.own_buffers, order.most_places, strict=True)
-    buffers = tuple(most if own is None else min(own, most) for own, most in sizes)
-    for rule in sorted(
-        order.rules, key=lambda rule: STARTING.index(rule) if rule in STARTING else len(STARTING)
-    ):
-        yield Candidate(order, cuts_of(allocation), buffers, rule, ()).with_default_backlogs()
-
-
-def _steady_plans(
-    request: RecommendRequest, steady: SolveRequest, monitor: Monitor, parameters: StartParameters
-) -> Iterator[_Steady]:
-    line = request.line
-
-    def solved(question: SolveRequest, *, is_reference: bool = False, is_needed: bool = False) -> _Steady:
-        result = solve(question, monitor, _UNEXPLAINED)
-        if result.plan is None and monitor.should_stop():
-            raise Cancelled
-        if result.plan is None and is_needed:
-            raise InvalidInput(result.explanation)
-        allocation = None if result.plan is None else Allocation.of(line, result.plan.stations)
-        return _Steady(
-            allocation, result.status in ("feasible", "unknown") or result.tie_is_open, is_reference
-        )
-
-    yield solved(replace(steady, budget=request.budget), is_reference=True, is_needed=True)
-    if line.homeless_tasks:
-        yield solved(replace(steady, max_shared_tasks=0))
-        return
-    if steady.features <= SIMPLE_LINE and request.direction == "downstream":
-        # The paper's setting has an instant answer, so it gives the spread of cheaper plans.
-        spread = SolveRequest(line=replace(line, tasks=tuple(replace(t, move_cost=None) for t in line.tasks)))
-    else:
-        spread = replace(steady, time_limit=parameters.solve_time_for_spread * request.time_limit)
-    for number, factor in enumerate(parameters.target_factors if request.cycle_time else ()):
-        target = factor * (request.cycle_time or 0)
-        yield solved(replace(spread, goal="min_cost", cycle_time=target), is_reference=number == 0)
-    is_barred = line.unplaced(request.absent) or steady.edits
-    if not (is_barred or violations(steady, measured_plan(steady, as_it_stands(line, request.absent)))):
-        yield _Steady(Allocation.standing(line, request.absent))
-    for factor in parameters.budget_factors if request.budget else ():
-        yield solved(replace(spread, budget=factor * (request.budget or 0)))
 
 
 def _widenings(order: TaskOrder, cuts: Cuts, shared_parts: tuple[float, ...]) -> Iterator[Cuts]:

@@ -19,7 +19,7 @@ from lineshare.simulation.arrays import reusing
 from lineshare.simulation.compiling import Floats
 from lineshare.simulation.engines.lanes import LEFT, MOMENTS, WHOLE_TASKS_DONE, LaneBlock, LaneEngine
 from lineshare.simulation.sample import Sample
-from lineshare.simulation.times import Draws, Purpose, TaskTimes, UnitBlock
+from lineshare.simulation.times import Draws, Purpose, TaskTimes
 from lineshare.simulation.vectors import LANES
 
 _BLOCK = 64
@@ -54,7 +54,7 @@ class Trace:
                     raise Cancelled
                 block = LaneBlock(draws.block(min(_BLOCK, length - first), coins), LANES)
                 moments = new_array("trace", (len(policy.buffers) + 1, len(MOMENTS), block.units, LANES))
-                engine.run(block.segment_times(policy.allocation), block.coins, moments)
+                engine.run(block.segment_times(policy.allocation), block, moments)
                 if purpose is Purpose.FILL:
                     self._moments[:, :, 0] = moments[stations, :, -1]
                 else:
@@ -88,9 +88,8 @@ class Stretch:
         self._line = replace(line, tasks=tuple(task for task in line.tasks if task.id in inside))
         draws = Draws(trace.times.of_part(self._line), Purpose.SEARCH, *trace.replications)
         drawn = draws.block(trace.units, len(stations) * design.rule.tosses_coins)
-        self._block = LaneBlock(
-            UnitBlock(drawn.task_times, drawn.coins, drawn.models, new_array=reusing()), LANES
-        )
+        drawn.new_array = reusing()
+        self._block = LaneBlock(drawn, LANES)
         self._latest: tuple[Cuts, Allocation, Floats] | None = None
 
     def cycle_time(self, design: Candidate) -> float:
@@ -99,8 +98,9 @@ class Stretch:
             allocation = design.order.part(self._line, design.cuts, self.stations, self._design.cuts)
             self._latest = design.cuts, allocation, self._segment_times(allocation)
         _, allocation, times = self._latest
+        allocation = allocation.countable if design.counts else allocation
         engine = LaneEngine(design.policy_of_part(allocation, self._boundaries), (0, self._units))
-        engine.run(times, self._block.coins)
+        engine.run(times, self._block)
         return engine.cycle_time
 
     def _segment_times(self, allocation: Allocation) -> Floats:

@@ -4,7 +4,7 @@ Such a plan is a list of cuts in that order, two for each boundary. The tasks be
 are shared; those from its second cut to the next boundary's first are done whole.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from functools import lru_cache, partial
 from itertools import accumulate
 from math import fsum, inf
@@ -12,11 +12,13 @@ from math import fsum, inf
 from lineshare.design.blocks import Blocks
 from lineshare.design.problem import Problem, Tag
 from lineshare.design.slots import Slot
-from lineshare.model.checker import as_it_stands
+from lineshare.model.checker import as_it_stands, measured_plan
 from lineshare.model.line import Line, Station, Task
+from lineshare.model.recommend import RecommendRequest
 from lineshare.model.staffing import people_moved
 from lineshare.recommending.real_shares import RealShares
 from lineshare.recommending.rule_choice import RECOMMENDED, WITH_THRESHOLDS
+from lineshare.restrictions import violations
 from lineshare.simulation.allocation import Allocation
 
 Cuts = tuple[int, ...]
@@ -25,7 +27,7 @@ Cuts = tuple[int, ...]
 class TaskOrder:
     """One working order of all tasks with one staff, and the plans that cut it within the forms."""
 
-    def __init__(self, problem: Problem, order: Sequence[str], most_places: Callable[[Station], int]) -> None:
+    def __init__(self, problem: Problem, order: Sequence[str], wanted: RecommendRequest) -> None:
         """`problem` has its staff chosen."""
         line, request = problem.line, problem.request
         self._problem, self._line, self._stations = problem, line, problem.stations
@@ -35,7 +37,9 @@ class TaskOrder:
         self._speed_before = [0.0, *accumulate(problem.speeds)]
         self.people_moved = people_moved(problem.stations)
         self.own_buffers = [station.buffer for station in problem.stations[:-1]]
-        self.most_places = list(map(most_places, problem.stations[:-1]))
+        self.most_places = list(map(wanted.most_places, problem.stations[:-1]))
+        self.least_places = list(map(wanted.least_places, problem.stations[:-1]))
+        self.is_for_people = wanted.decided_by == "operator"
         is_as_it_stands = request.chosen_layout != "rebalance" and not (request.edits or problem.empty)
         self.home_edges = [0, *accumulate(map(len, line.station_tasks))] if is_as_it_stands else []
         """Where each station's own tasks begin, and then their count."""
@@ -44,7 +48,8 @@ class TaskOrder:
         self.standing_cuts = tuple(sorted(self.home_edges[1:-1] * 2)) if has_own_staff else None
         """Those of the line as it stands, if that is among these plans."""
         is_fixed = any(edit.share for edit in problem.request.placed_by_hand.values())
-        self.rules = [rule for rule in RECOMMENDED if not (is_fixed and rule in WITH_THRESHOLDS)]
+        usable = (rule for rule in RECOMMENDED if not (self.is_for_people and rule.needs_a_system))
+        self.rules = [rule for rule in usable if not (is_fixed and rule in WITH_THRESHOLDS)]
         """A rule that goes by the backlog would not keep to a share that was fixed by hand."""
 
         self._blocks, self._inside_a_block = Blocks(problem), set[int]()
@@ -56,6 +61,7 @@ class TaskOrder:
         self._price = lru_cache(maxsize=100_000)(self._price_of_work)
         self._drawn = lru_cache(maxsize=100_000)(self._drawn_for_work)
         self.allocation = lru_cache(maxsize=32)(self._allocation)
+        self.counted = lru_cache(maxsize=32)(self._counted)
         self._even_work_of_line = lru_cache(maxsize=4)(
             partial(
                 self._even_work, stations=range(len(self._stations)), before=0.0, after=self.work_before[-1]
@@ -162,6 +168,16 @@ class TaskOrder:
         shares = self._shares_of(cuts, self._even_work_of_line(cuts))
         shares = self._real_shares.nearest(cuts, shares) if self._real_shares else shares
         return self._staffed(self._line, self._stations, (0, *cuts, len(self.tasks)), shares)
+
+    def _counted(self, cuts: Cuts) -> Allocation:
+        """With short patterns, unless their shares break a restriction."""
+        exact, request = self.allocation(cuts), self._problem.request
+        if self._problem.is_simple or exact.countable is exact:
+            return exact.countable
+        broken = violations(
+            request, measured_plan(request, exact.countable.station_work()), but={"one_per_boundary"}
+        )
+        return exact if broken else exact.countable
 
     def _staffed(
         self, line: Line, sites: Sequence[Station], edges: Cuts, shares: list[list[float]]

@@ -63,10 +63,8 @@ class Tours:
         ranking, _ = self._followed(ranking, _best_of(ends, ranking, ranking.safe_target), rest)
         if ranking.good_enough != ranking.safe_target:
             strict = replace(ranking, tolerance=NEGLIGIBLE * self.parameters.tolerance_for_cost)
-            ranking = replace(self._trimmed(strict, spares_places=False), tolerance=NEGLIGIBLE)
-        return (
-            ranking if self.survey.buffer_cost else self._trimmed(self._capped(ranking), spares_places=True)
-        )
+            ranking = replace(self.trimmed(strict, spares_places=False), tolerance=NEGLIGIBLE)
+        return ranking
 
     def _starts(self, ranking: Ranking) -> list[Candidate]:
         """The best design, and the one that meets the target with the cheapest tasks: places drop easily.
@@ -103,20 +101,12 @@ class Tours:
         return ranking, kept
 
     def _under_best_rule(self, ranking: Ranking, design: Candidate) -> tuple[Ranking, Candidate]:
-        others = _under_each_rule(design)
+        others = design.under_each_rule()
         speed = (ranking := self.selection.evaluate(ranking, others)).cycle_times
         faster = [each for each in others if speed.get(each, inf) < speed[design] * (1 - NEGLIGIBLE)]
         return ranking, min(faster, key=speed.__getitem__, default=design)
 
-    def _capped(self, ranking: Ranking) -> Ranking:
-        """With the fewest places at every boundary at once that will do, under any rule."""
-        best = ranking.best
-        for capped in self.survey.neighbourhood.with_fewer_places(best):
-            if (ranking := self.selection.evaluate(ranking, _under_each_rule(capped))).best != best:
-                break
-        return ranking
-
-    def _trimmed(self, ranking: Ranking, *, spares_places: bool) -> Ranking:
+    def trimmed(self, ranking: Ranking, *, spares_places: bool) -> Ranking:
         """Drop the tasks, or the free places, that the best design can do without."""
         parameters, idle = self.parameters, 0
         for number in range(len(parameters.units), len(parameters.units) + parameters.most_trims):
@@ -181,7 +171,3 @@ def _best_of(designs: Iterable[Candidate], ranking: Ranking, limit: float) -> Ca
     """The cheapest within the limit, or else the fastest."""
     speed = ranking.cycle_times
     return min(designs, key=lambda each: (max(limit, speed[each]), ranking.preference(each)[:2], speed[each]))
-
-
-def _under_each_rule(design: Candidate) -> list[Candidate]:
-    return [design._replace(rule=rule) for rule in design.order.rules]

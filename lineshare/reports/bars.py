@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from markupsafe import Markup
 
+from lineshare.model.wording import task_mark
 from lineshare.reports.drawing import element, fitted, text_width, wrapped
 from lineshare.reports.wording import figure, percent
 from lineshare.reports.work import Piece, Workplace
@@ -71,6 +72,11 @@ class Bars:
     def bar(self, place: Workplace, lane: Lane) -> Markup:
         """The models' lines run beside the lane."""
         parts, below = [], 0.0
+        if place.worked is not None:
+            hint = element(
+                "title", f"What its people did, wherever they worked: {figure(place.load)} {self.unit}"
+            )
+            return element("rect", hint, class_="stays", **lane.box(0, place.load))
         for piece in place.pieces:
             load = piece.load * place.site.availability
             box = lane.box(below, load)
@@ -106,14 +112,15 @@ def _labels(piece: Piece, x: float, y: float, width: float, height: float) -> It
 def _words(piece: Piece, width: float, rows: int) -> list[str]:
     """The name if all of it fits, and else the id, which tells tasks apart as a name's start does not."""
     task, share = piece.task, f"{piece.share:.0%}" if piece.share < 1 else ""
+    mark = task_mark(task)
     if rows < 1:
         return []
-    for words in (task.name, task.id):
-        text = " ".join(f"{words or task.id} {share and f'({share})'}".split())
+    for words in (task.name, mark):
+        text = " ".join(f"{words or mark} {share and f'({share})'}".split())
         if " ".join(lines := wrapped(text, width, rows)) == text:
             if words != task.name and task.name and not share and width > 90:
-                return wrapped(f"{task.id} {task.name}", width, rows)
+                return wrapped(f"{mark} {task.name}", width, rows)
             return lines
-    if text_width(task.id) <= width:
-        return [task.id]
-    return [fitted(task.id, width)] if width > 60 else []
+    if text_width(mark) <= width:
+        return [mark]
+    return [fitted(mark, width)] if width > 60 else []

@@ -1,147 +1,219 @@
-"""What a station card says of each task, and the size of type at which it fills no more than a page."""
+"""The station cards: each station's orders, its tasks in working order, and what else to know."""
 
-import math
 from collections.abc import Iterator
+from dataclasses import replace
 from itertools import groupby
 from typing import NamedTuple
 
 from lineshare.model import timing
-from lineshare.model.wording import counted
-from lineshare.reports.drawing import FONT_SIZE, text_width
-from lineshare.reports.study import Card, Study
-from lineshare.reports.wording import figure, moved_in, percent
+from lineshare.model.line import Task
+from lineshare.model.wording import machines, task_mark
+from lineshare.reports.changes import changes_of
+from lineshare.reports.language import language
+from lineshare.reports.options import ReportOptions
+from lineshare.reports.orders import decision_at, marked_place, orders_at, spoken
+from lineshare.reports.study import Study
+from lineshare.reports.wording import figure
 from lineshare.reports.work import Piece, Workplace
+from lineshare.simulation.rules import rule_named
 
-# In points, within the margins of both A4 and Letter. The sizes below follow cards.css.
-_PAGE_WIDTH, _PAGE_HEIGHT = 510, 700
-_LINE_HEIGHT = 1.3
-_GUTTER = 14
-_SETTINGS = ((15, 1), (13, 1), (12, 1), (11, 1), (10, 1), (9, 1), (9, 2), (8, 2), (7, 2))
-"""Sizes of type with their count of columns, the easiest to read first."""
+_MOST_BOXES = 12
+_MOST_ROWS_BY_MODEL = 4
+
+
+class Boxes(NamedTuple):
+    """A pattern to count, or the places of a buffer. Each box has its word, and whether it stands out."""
+
+    caption: str
+    boxes: list[tuple[str, bool]]
 
 
 class Step(NamedTuple):
     """A task on a card."""
 
-    piece: Piece
+    mark: str
+    name: str
     time: str
-    """What it takes one of this station's people, when they do it."""
-    change: str
+    """What it takes one of this station's people, when they do it; empty where that goes by model."""
+    style: str = ""
+    change: str = ""
     """How it is shared, or where it came from."""
-    details: str
+    details: str = ""
+    rows: tuple[Boxes, ...] = ()
 
 
-class Page(NamedTuple):
-    """One printed page of a card, with its size of type in points."""
+class Card(NamedTuple):
+    """What one station's people, or the floaters, are told."""
 
+    heading: str
+    crew: str
+    position: str
+    orders: list[str]
     steps: list[Step]
-    size: int
-    columns: int
+    facts: dict[str, str]
 
 
-def steps_of(study: Study, place: Workplace) -> list[Step]:
-    """A station's tasks in working order."""
-    line, unit = study.line, study.line.time_unit
-    site, steps = place.site, []
-    for piece in place.pieces:
-        task = piece.task
+class Cards:
+    """Those of a study."""
+
+    def __init__(self, study: Study, options: ReportOptions) -> None:
+        self._study, self._places, self.words = study, study.by_cards, language(options.language)
+        self._changed_only = options.changed_only
+        self._buffers = study.buffers
+        if not study.runs and study.is_simulated:
+            self._buffers = {
+                place.id: study.line.station_named(place.id).buffer for place in self._places[:-1]
+            }
+        movement = rule_named(study.card_run["rule"]).movement if study.card_run else None
+        if movement and not movement.guests_are_helpers:
+            # Everyone works at every station, so no card is one person's.
+            self._places = [replace(place, site=replace(place.site, crew=())) for place in self._places]
+        self._homes = {place.id: place.pieces for place in study.before}
+        self._in_order = [(place.id, piece.task) for place in self._places for piece in place.pieces]
+
+    def __iter__(self) -> Iterator[Card]:
+        study, usual = self._study, ([self.words.say("do_all")], [self.words.say("hand_on")])
+        changes = changes_of(study) if self._changed_only else []
+        changed = {
+            name for change in changes if change.action != "Keep" for name in (change.station, change.other)
+        }
+        for at, place in enumerate(self._places):
+            orders = orders_at(study, at, self.words)
+            if not self._changed_only or place.id in changed or orders not in usual or self._gone(place):
+                yield self._card(at, place, orders)
+        if floaters := (study.card_run or {}).get("heads", 0) - sum(
+            place.operators for place in self._places
+        ):
+            yield from [self._floaters_card(floaters)] if floaters > 0 else []
+
+    def _card(self, at: int, place: Workplace, orders: list[str]) -> Card:
+        words = self.words
+        return Card(
+            place.id,
+            place.workers or (words.say("operators", count=place.operators) if place.operators > 1 else ""),
+            words.say("station_of", number=at + 1, count=len(self._places)),
+            orders,
+            list(self._steps(at, place)),
+            {words.say(key): text for key, text in self._facts(place) if text},
+        )
+
+    def _floaters_card(self, count: int) -> Card:
+        words = self.words
+        steps = [
+            Step(
+                place.id,
+                "",
+                self._time(sum(piece.load for piece in place.pieces) * place.site.availability),
+                details=", ".join(spoken(piece.task) for piece in place.pieces),
+            )
+            for place in self._places
+        ]
+        orders = [words.say("floater_goes", first=self._places[0].id), words.say("floater_weighs")]
+        crew = words.say("operators", count=count) if count > 1 else ""
+        return Card(words.say("floater"), crew, "", orders, steps, {words.say("output"): self._output()})
+
+    def _steps(self, at: int, place: Workplace) -> Iterator[Step]:
+        run = self._study.card_run
+        if not (reach := run and run["stations"][at].get("reach")):
+            yield from (self._own_step(at, place, piece) for piece in place.pieces)
+            return
+        first, last = map([task.id for _, task in self._in_order].index, (reach[0], reach[-1]))
+        for home, task in self._in_order[first : last + 1]:
+            step = self._step(place, task, helps=home != place.id)
+            away = self.words.say("reached_at", station=home)
+            yield step if home == place.id else step._replace(style="reached", change=away)
+
+    def _step(self, place: Workplace, task: Task, *, helps: bool) -> Step:
+        line, site = self._study.line, place.site
         mean, *by_model = (
-            timing.work_at(line, task, site, piece.helps, model) / timing.pace_of(line, site)
+            timing.work_at(line, task, site, helps, model) / timing.pace_of(line, site)
             for model in (None, *(line.mix if task.model_times else ()))
         )
+        differs = len(set(by_model)) > 1
         details = [
-            f"{model}: {f'{figure(time)} {unit}' if time else 'skip'}"
-            for model, time in zip(line.mix, by_model, strict=False)
+            f"{model}: {self._time(time) if time else self.words.say('skip')}"
+            for model, time in zip(line.mix, by_model if differs else (), strict=False)
         ]
-        details += [f"With {', '.join(task.needs)}"] if task.needs else []
-        time = f"{figure(mean, 3)} {unit}"
-        steps.append(Step(piece, time, _change(study, place, piece), " · ".join(details)))
-    return steps
-
-
-def _change(study: Study, place: Workplace, piece: Piece) -> str:
-    if piece.change != "shared":
-        return f"New here, from {piece.other}" if piece.change == "moved" else ""
-    how = f"Keep, or pass to {piece.other}" if piece.decides else f"Only if {piece.other} passes it on"
-    part = f"{percent(piece.share)} of units here" if piece.share else "on standby here"
-    planned = percent(study.planned_shares[place.id, piece.task.id])
-    return f"{how}: {part}" + (f" (planned: {planned})" if planned != percent(piece.share) else "")
-
-
-def facts_of(study: Study, card: Card) -> dict[str, str]:
-    """What else the station's people must know, by label."""
-    place, facts = card.place, {}
-    if broken := len(study.result.get("violations", ())):
-        facts["Caution"] = f"This plan breaks {counted(broken, 'rule')} of the line; its report says which."
-    if weights := _weights(study, place):
-        facts["To count the work"] = weights
-    if card.given_up:
-        groups = groupby(card.given_up, lambda piece: piece.other)
-        facts["No longer here"] = "; ".join(
-            f"{', '.join(p.label for p in gone)} → {to}" for to, gone in groups
+        details += [self.words.say("needs", equipment=", ".join(task.needs))] if task.needs else []
+        return Step(
+            task_mark(task), task.name or "", "" if differs else self._time(mean), details=" · ".join(details)
         )
-    if place.equipment_added:
-        facts["Equipment to add"] = ", ".join(place.equipment_added)
-    if moved := [moved_in(each) for each in study.of_plan("equipment_moved") if each["to"] == place.id]:
-        facts["Equipment to bring"] = ", ".join(moved)
-    people = (each for each in study.of_plan("people") if each["station"] == place.id and each["learns"])
-    if lessons := [f"{each['id']}: {', '.join(task['task'] for task in each['learns'])}" for each in people]:
-        facts["To learn first"] = "; ".join(lessons)
-    if place.id in study.buffers:
-        size = study.buffers[place.id]
-        facts["Buffer places after it"] = "unlimited" if size is None else f"{size:,}"
-    speed = f", at speed {figure(place.site.speed)}" if place.site.speed != 1 else ""
-    crew = f", over {place.operators} operators" if place.operators > 1 else ""
-    facts["Load"] = f"{figure(card.load)} {study.line.time_unit} per unit{crew}{speed}"
-    return facts
 
+    def _own_step(self, at: int, place: Workplace, piece: Piece) -> Step:
+        step, words = (
+            self._step(place, piece.task, helps=piece.helps)._replace(style=piece.change),
+            self.words,
+        )
+        if piece.decides:
+            change = words.say("keep_or_pass", next=piece.other)
+            return step._replace(change=change, rows=tuple(self._rows(at, place, piece)))
+        if piece.change == "shared":
+            return step._replace(change=words.say("if_tagged", tag=step.mark))
+        return (
+            step._replace(change=words.say("moved_from", station=piece.other))
+            if piece.change == "moved"
+            else step
+        )
 
-def _weights(study: Study, place: Workplace) -> str:
-    """A threshold in time is of no use on the floor without what each unit counts for."""
-    unit, rule = study.line.time_unit, study.boundary_rules.get(place.id, {})
-    if "unit_work" not in rule or not rule["threshold"]:
-        return ""
-    extras = (
-        f"{figure(task['passed_work'], 3)} {unit} if task {task['id']} was passed" for task in rule["tasks"]
-    )
-    return f"each unit counts {figure(rule['unit_work'], 3)} {unit}, plus {', plus '.join(extras)}"
+    def _rows(self, at: int, place: Workplace, piece: Piece) -> Iterator[Boxes]:
+        study, words = self._study, self.words
+        decision = decision_at(study, place)
+        if decision.patterns:
+            letters = decision.patterns[piece.task.id]
+            boxes = [(words.say("keep" if letter == "K" else "pass"), letter == "P") for letter in letters]
+            models = [model for model in study.line.mix if (piece.task.model_times or {}).get(model) != 0]
+            has_rows = decision.by_model and len(models) <= _MOST_ROWS_BY_MODEL and len(letters) > 1
+            yield from (Boxes(model, boxes) for model in (models if has_rows else [""]))
+        elif piece is next(each for each in place.pieces if each.decides):
+            mark = marked_place(study, at, decision) or 0
+            places = range(1, min(_MOST_BOXES, study.buffers.get(place.id) or _MOST_BOXES) + 1)
+            boxes = [(words.say("mark") if number == mark else "", number == mark) for number in places]
+            yield from [Boxes(words.say("buffer_to", next=piece.other), boxes)] if mark in places else []
 
+    def _gone(self, place: Workplace) -> list[Piece]:
+        here = {piece.task.id for piece in place.pieces}
+        return [piece for piece in self._homes.get(place.id, ()) if piece.task.id not in here]
 
-def pages_of(study: Study, card: Card) -> list[Page]:
-    """One page in the largest type that fits; only a station too long for the smallest has more."""
-    steps, facts = steps_of(study, card.place), facts_of(study, card)
-    head = (
-        _height(study.title, 10, _PAGE_WIDTH - 220)
-        + _height(f"{card.place.id} {card.place.crew}", 26 * 1.1, _PAGE_WIDTH) / 1.1
-        + 80
-    )
-    for size, columns in _SETTINGS:
-        rule = _height(card.instruction, (size + 4) * 1.12, _PAGE_WIDTH - 30) / 1.12
-        foot = sum(_height(text, size * 0.85, _PAGE_WIDTH - size * 10) + 2 for text in facts.values())
-        room = max(_PAGE_HEIGHT - head - rule - foot, _PAGE_HEIGHT / 4)
-        if len(parts := list(_filled(steps, size, columns, room))) <= columns:
-            return [Page(steps, size, columns)]
-    return [
-        Page([step for part in parts[at : at + columns] for step in part], size, columns)
-        for at in range(0, len(parts), columns)
-    ]
+    def _facts(self, place: Workplace) -> Iterator[tuple[str, str]]:
+        study, words, tasks = self._study, self.words, self._study.line.task_by_id
+        yield "caution", words.say("breaks_rules") if study.result.get("violations") else ""
+        gone = groupby(self._gone(place), lambda piece: piece.other)
+        yield "given_up", "; ".join(f"{', '.join(spoken(p.task) for p in same)} → {to}" for to, same in gone)
+        yield "to_add", ", ".join(place.equipment_added)
+        brought = (
+            words.say(
+                "brought_from" if move["from"] else "brought_spare",
+                equipment=machines(move["count"], move["id"]),
+                station=move["from"],
+            )
+            for move in study.of_plan("equipment_moved")
+            if move["to"] == place.id
+        )
+        yield "to_bring", ", ".join(brought)
+        lessons = (
+            f"{each['id']}: {', '.join(task_mark(tasks[task['task']]) for task in each['learns'])}"
+            for each in study.of_plan("people")
+            if each["station"] == place.id and each["learns"]
+        )
+        yield "to_learn", "; ".join(lessons)
+        if place.id in self._buffers:
+            size = self._buffers[place.id]
+            yield "buffer", words.say("unlimited") if size is None else words.number(f"{size:,}")
+        crew = words.say("over_crew", count=place.operators) if place.operators > 1 else ""
+        speed = (
+            words.say("at_speed", speed=words.number(figure(place.site.speed)))
+            if place.site.speed != 1
+            else ""
+        )
+        yield "load", words.say("per_unit", time=self._time(place.load)) + crew + speed
+        yield "output", self._output()
 
+    def _output(self) -> str:
+        study, words, pace = self._study, self.words, self._study.pace_by_cards
+        hourly = words.number(figure(study.line.units_per_hour(pace), 3))
+        return words.say("pace", time=self._time(pace, 4), units=hourly) + (
+            "" if study.is_simulated else words.say("if_steady")
+        )
 
-def _filled(steps: list[Step], size: int, columns: int, room: float) -> Iterator[list[Step]]:
-    """The steps that each column takes."""
-    width = (_PAGE_WIDTH - _GUTTER * (columns - 1)) / columns - size * 6
-    column: list[Step] = []
-    used = 0.0
-    for step in steps:
-        height = 1 + size * 0.5 + _height(step.piece.label, size, width)
-        height += _height(step.change, size * 0.95, width) + _height(step.details, size * 0.85, width)
-        if column and used + height > room:
-            yield column
-            column, used = [], 0.0
-        column.append(step)
-        used += height
-    yield column
-
-
-def _height(text: str, size: float, width: float) -> float:
-    return math.ceil(text_width(text) * size / FONT_SIZE / width) * size * _LINE_HEIGHT
+    def _time(self, time: float, digits: int = 3) -> str:
+        return f"{self.words.number(figure(time, digits))} {self._study.line.time_unit}"

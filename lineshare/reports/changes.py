@@ -3,10 +3,10 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from lineshare.model.wording import counted, machines
+from lineshare.model.wording import counted, machines, task_label
 from lineshare.reports.study import Study
 from lineshare.reports.wording import moved_in
-from lineshare.reports.work import Piece, Workplace, label_of
+from lineshare.reports.work import Piece, Workplace
 from lineshare.simulation.moving_rule import MovingRule
 from lineshare.simulation.rules import rule_named
 
@@ -35,8 +35,7 @@ class Change(NamedTuple):
 
 def changes_of(study: Study) -> list[Change]:
     """By topic, and within one in line order; none where there is no plan."""
-    places = [card.place for card in study.cards]
-    if not places:
+    if not (places := study.by_cards):
         return []
     return [
         *_staff(study, places),
@@ -94,7 +93,7 @@ def _machines(study: Study) -> Iterator[Change]:
 def _training(study: Study) -> Iterator[Change]:
     for person in study.of_plan("people"):
         for lesson in (lesson for lesson in person["learns"] if lesson["cost"] is not None):
-            what = label_of(study.line.task_by_id[lesson["task"]])
+            what = task_label(study.line.task_by_id[lesson["task"]])
             yield Change(TRAINING, "Learn", person["station"], what, lesson["cost"], person["id"])
 
 
@@ -169,10 +168,10 @@ def _visits(study: Study, places: list[Workplace]) -> Iterator[Change]:
 
 
 def _flow(study: Study) -> Iterator[Change]:
-    if (run := study.chosen_run) is None:
+    if (run := study.advised_run) is None:
         return
     rule = rule_named(run["rule"])
-    if study.moves_workers or study.boundary_rules:
+    if study.moves_workers or run["rule_data"]:
         what = f"the rule “{rule.title}”: {rule.summary}"
         if study.moves_workers and "training" in run:
             what += f"; it takes {counted(run['training']['tasks'], 'task')} to learn in all"

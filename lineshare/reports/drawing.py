@@ -51,6 +51,13 @@ def fitted(text: str, width: float) -> str:
     return f"{kept if text[len(kept)] == ' ' else kept.rpartition(' ')[0] or kept}…"
 
 
+def shortened(name: str, width: float) -> str:
+    """Cut in the middle, since stations' names tend to differ at one of their ends."""
+    if text_width(name) <= width:
+        return name
+    return fitted(name, width / 2) + fitted(name[::-1], width / 2)[-2::-1]
+
+
 def wrapped(text: str, width: float, most_lines: int) -> list[str]:
     """Broken between words; what does not fit is cut."""
     lines: list[str] = []

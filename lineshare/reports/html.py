@@ -5,9 +5,15 @@ from itertools import groupby
 
 from jinja2 import Environment, PackageLoader, StrictUndefined, Template
 
-from lineshare.reports import cards, frontier, summary, tables, wording
+from lineshare.reports import frontier, summary, tables, wording
+from lineshare.reports.brief import Brief
+from lineshare.reports.card_pages import pages_of
+from lineshare.reports.cards import Cards
 from lineshare.reports.changes import changes_of
 from lineshare.reports.drawing import Axis
+from lineshare.reports.labels import in_words
+from lineshare.reports.options import ReportOptions
+from lineshare.reports.profile import profile_chart
 from lineshare.reports.study import ChartPoint, Study
 from lineshare.reports.yamazumi import Yamazumi
 from lineshare.simulation.rules import RULES
@@ -27,14 +33,22 @@ def template(name: str) -> Template:
     )
     for function in (wording.figure, wording.amount, wording.percent, wording.estimate, wording.buffers):
         environment.filters[function.__name__] = function
-    environment.globals.update(steps_of=cards.steps_of, facts_of=cards.facts_of, pages_of=cards.pages_of)
     return environment.get_template(name)
 
 
 def write_cards(study: Study) -> bytes:
     """The station cards alone, one to a printed page."""
-    page = template("cards.html")
-    return page.render(study=study, headline=summary.headline(study), notes=summary.notes(study)).encode()
+    cards = Cards(study, study.options)
+    page = template("cards.html").render(
+        study=study,
+        origin=" · ".join(filter(None, [study.title, study.options.scenario])),
+        headline=summary.headline(study),
+        notes=summary.notes_in_words(study),
+        cards=list(cards),
+        words=cards.words,
+        pages_of=pages_of,
+    )
+    return page.encode()
 
 
 def write_html(study: Study) -> bytes:
@@ -54,7 +68,11 @@ def write_html(study: Study) -> bytes:
         unit=unit,
         headline=summary.headline(study),
         figures=summary.main_figures(study),
-        notes=summary.notes(study),
+        brief=Brief(study) if plan else None,
+        profile=profile_chart(study) if plan else None,
+        explanation=in_words(study.result["explanation"], study.line),
+        cards=list(Cards(study, ReportOptions())),
+        notes=summary.notes_in_words(study),
         basis=summary.basis(study),
         changes={topic: list(listed) for topic, listed in groupby(changes, lambda change: change.topic)},
         total_cost=sum(change.cost or 0 for change in changes),

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from lineshare.reports import summary, tables
+from lineshare.reports.brief import Brief
 from lineshare.reports.cells import (
     BOLD,
     HEADING,
@@ -16,6 +17,7 @@ from lineshare.reports.cells import (
     number_format,
     write,
 )
+from lineshare.reports.labels import in_words
 from lineshare.reports.study import Study
 
 _WIDTHS = (26, 16, 11, 16, 11, 11, 11)
@@ -39,8 +41,10 @@ class Overview:
         study = self._study
         self._text(f"{study.title} · {study.subject} · {study.date}", bold=True, font_color="#505C6B")
         self._text(summary.headline(study), size=16, bold=True)
-        self._text(study.result["explanation"])
-        for note in summary.notes(study):
+        if study.plan:
+            self._brief(Brief(study))
+        self._text(in_words(study.result["explanation"], study.line))
+        for note in summary.notes_in_words(study):
             self._text(note, bg_color="#FFF7E6")
         self._figures()
         if chart:
@@ -55,9 +59,23 @@ class Overview:
             self._table("What more sharing buys", tables.trade_offs(study))
         for title, facts in (("What this rests on", summary.basis(study)), ("In this workbook", contents)):
             self._heading(title)
-            for label, text in facts.items():
-                write(self.sheet, self._row, 0, label, self._book.style(font_color="#505C6B"))
-                self._text(text, first=1)
+            self._facts(facts)
+
+    def _brief(self, brief: Brief) -> None:
+        self._text(brief.advice, size=12)
+        self._facts(
+            {tile.label: f"{tile.value}  ·  {tile.remark}".rstrip(" ·") for tile in brief.outcome.tiles}
+        )
+        self._facts({f"Cost of {label.lower()}": cost for label, cost in brief.costs.items()})
+        self._facts({"A far cheaper way": brief.cheaper} if brief.cheaper else {})
+        self._facts({"The main risk": brief.risk})
+        self._text(brief.outcome.basis, font_color="#505C6B")
+        self._heading("The finding in detail")
+
+    def _facts(self, facts: dict[str, str]) -> None:
+        for label, text in facts.items():
+            write(self.sheet, self._row, 0, label, self._book.style(font_color="#505C6B", shrink=True))
+            self._text(text, first=1)
 
     def _text(self, text: str, *, first: int = 0, size: int = 11, **looks: Any) -> None:
         """Across the page."""

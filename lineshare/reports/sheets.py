@@ -5,6 +5,8 @@ import io
 from collections.abc import Iterator, Sequence
 
 from lineshare.reports import summary
+from lineshare.reports.language import language
+from lineshare.reports.orders import orders_at
 from lineshare.reports.study import Json, Study
 from lineshare.reports.wording import buffers
 
@@ -19,6 +21,7 @@ def _plan(study: Study) -> Rows:
         *("station", "position", "task", "name", "time", "time_unit"),
         *("share", "load", "change", "home_station", "shared_with"),
         *(("simulated_share", "simulated_load") if study.ran_plan else ()),
+        *(("simulated_station_load",) if study.moves_workers else ()),
     )
     for place, ran in zip(study.planned, study.after, strict=True):
         for position, (piece, done) in enumerate(zip(place.pieces, ran.pieces, strict=True), 1):
@@ -27,6 +30,7 @@ def _plan(study: Study) -> Rows:
                 *(place.id, position, task.id, task.name, task.time, study.line.time_unit),
                 *(piece.share, piece.load, piece.change, task.station, partner),
                 *((done.share, done.load) if study.ran_plan else ()),
+                *((ran.load,) if study.moves_workers else ()),
             )
 
 
@@ -55,15 +59,17 @@ def _stations(study: Study) -> Rows:
     )
     before = {place.id: place.load for place in study.before}
     after = {place.id: place for place in study.after}
-    cards = {card.place.id: card for card in study.cards}
+    told = {
+        place.id: " ".join(orders_at(study, at, language("en"))) for at, place in enumerate(study.by_cards)
+    }
     for name in dict.fromkeys([*after, *before]):
-        place, card = after.get(name), cards.get(name)
+        place = after.get(name)
         yield (
             name,
             before.get(name),
-            card.load if card else None,
+            place.load if place else None,
             study.line.station_named(name).speed,
-            card.instruction if card else None,
+            told.get(name),
             *(
                 (place.operators, place.workers, ", ".join(place.equipment_added) or None)
                 if place

@@ -2,7 +2,7 @@
 
 import datetime
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -15,7 +15,16 @@ from lineshare.formats.solve import SolveRequestSchema
 from lineshare.formats.solve_checks import goal_of
 from lineshare.formats.takt import target_of
 from lineshare.model.line import Line
-from lineshare.reports.work import Piece, Workplace, as_it_stands, under_plan, with_shares_of, without_sharing
+from lineshare.reports.options import ReportOptions
+from lineshare.reports.work import (
+    Workplace,
+    as_it_stands,
+    countable_shares,
+    shares_in,
+    under_plan,
+    with_shares,
+    without_sharing,
+)
 from lineshare.simulation.rules import rule_named
 
 Json = dict[str, Any]
@@ -27,15 +36,6 @@ class ChartPoint(NamedTuple):
 
     cost: float
     cycle_time: float
-
-
-class Card(NamedTuple):
-    """What one station's operator is told: the tasks, the rule, and the tasks that have left."""
-
-    place: Workplace
-    instruction: str
-    given_up: list[Piece]
-    load: float
 
 
 @dataclass(frozen=True)
@@ -51,6 +51,7 @@ class Study:
     """The frontier of another job on the same line."""
     date: datetime.date = field(default_factory=datetime.date.today)
     """The day of the result."""
+    options: ReportOptions = field(default_factory=ReportOptions)
 
     @cached_property
     def line(self) -> Line:
@@ -75,8 +76,9 @@ class Study:
 
     @property
     def subject(self) -> str:
-        """The kind of job, in a reader's word."""
-        return {"solve": "Plan", "simulate": "Simulation", "recommend": "Recommendation"}[self.kind]
+        """The scenario, or else the kind of job in a reader's word."""
+        kinds = {"solve": "Plan", "simulate": "Simulation", "recommend": "Recommendation"}
+        return self.options.scenario or kinds[self.kind]
 
     @property
     def plan(self) -> Json | None:
@@ -96,29 +98,40 @@ class Study:
     @cached_property
     def before(self) -> list[Workplace]:
         """The stations as the line stands, if it does. A simulation runs them without the absent."""
-        return as_it_stands(self.line, self.absent if self.runs else (), self.plan)
+        plan = self.plan if self.follows_plan else None
+        return as_it_stands(self.line, self.absent if self.runs else (), plan)
 
     @cached_property
     def planned(self) -> list[Workplace]:
-        """The stations under the plan, at its own shares."""
-        return under_plan(self.line, self.plan) if self.plan else []
+        """Where the tasks are to be done: by the plan, unless the chosen run has no use for it."""
+        if not (self.plan and self.follows_plan):
+            return self.before if self.plan else []
+        return under_plan(self.line, without_sharing(self.plan) if self.moves_workers else self.plan)
 
     @cached_property
     def after(self) -> list[Workplace]:
-        """The stations under the plan; at the shares that the chosen run gave, if that ran the plan."""
-        if self.plan and self.chosen_run and self.ran_plan:
-            return under_plan(self.line, with_shares_of(self.chosen_run, self.plan))
+        """The same with the shares and loads that the chosen run gave."""
+        return self._as_run(self.chosen_run)
+
+    @cached_property
+    def by_cards(self) -> list[Workplace]:
+        """The same for those who follow the cards."""
+        if self.plan and self.card_run is None:
+            return under_plan(self.line, with_shares(countable_shares(self.planned), self.plan))
+        return self._as_run(self.card_run)
+
+    def _as_run(self, run: Json | None) -> list[Workplace]:
+        if run and self.moves_workers:
+            loads = {station["id"]: station.get("load") for station in run["stations"]}
+            return [replace(place, worked=loads.get(place.id), model_loads={}) for place in self.planned]
+        if run and self.plan and self.ran_plan:
+            return under_plan(self.line, with_shares(shares_in(run, self.plan), self.plan))
         return self.planned
 
     @property
     def ran_plan(self) -> bool:
         """Whether there is a chosen run that kept and passed the plan's tasks."""
         return self.chosen_run is not None and rule_named(self.chosen_run["rule"]).follows_plan
-
-    @cached_property
-    def planned_shares(self) -> dict[tuple[str, str], float]:
-        """By the ids of the station and the task."""
-        return {(place.id, piece.task.id): piece.share for place in self.planned for piece in place.pieces}
 
     @cached_property
     def frontier(self) -> list[ChartPoint]:
@@ -159,7 +172,7 @@ class Study:
         sizes = self.chosen_run["buffers"]
         standing = [run for run in self.runs if rule_named(run["rule"]).is_baseline]
         found = max(standing, key=lambda run: run["buffers"] == sizes, default=None)
-        return None if found is self.chosen_run else found
+        return None if found is self.chosen_run else found or self.result.get("baseline")
 
     @cached_property
     def designs(self) -> list[Json]:
@@ -180,7 +193,7 @@ class Study:
     def follows_plan(self) -> bool:
         """False if the chosen run has no use for the plan."""
         run = self.chosen_run
-        return run is None or not self.before or rule_named(run["rule"]).follows_plan
+        return run is None or bool(self.line.unplaced(self.absent)) or rule_named(run["rule"]).follows_plan
 
     @property
     def moves_workers(self) -> bool:
@@ -195,25 +208,26 @@ class Study:
             return {}
         return {station["id"]: size for station, size in zip(run["stations"], run["buffers"], strict=False)}
 
-    @cached_property
-    def boundary_rules(self) -> dict[str, Json]:
-        """The chosen run's rule data, by the station that decides."""
-        return {rule["from"]: rule for rule in self.chosen_run["rule_data"]} if self.chosen_run else {}
+    @property
+    def card_run(self) -> Json | None:
+        """The chosen run, or the nearest to it that operators can follow."""
+        return self.result.get("card_run") or self.chosen_run
 
-    @cached_property
-    def cards(self) -> list[Card]:
-        """A card for each station, with the chosen run's instruction if there is one."""
-        places = self.after if self.follows_plan else as_it_stands(self.line, self.absent)
-        if self.plan and self.moves_workers and not self.before:
-            places = under_plan(self.line, without_sharing(self.plan))
-        ran = {station["id"]: station for station in self.chosen_run["stations"]} if self.chosen_run else {}
-        homes = {place.id: place.pieces for place in self.before}
-        cards = []
-        for place in places:
-            here = {piece.task.id for piece in place.pieces}
-            gone = [piece for piece in homes.get(place.id, ()) if piece.task.id not in here]
-            run = ran.get(place.id, {})
-            # Where workers move, the tasks at a station do not say what its people did.
-            load = run.get("load", place.load) if self.moves_workers else place.load
-            cards.append(Card(place, run.get("instruction") or place.instruction, gone, load))
-        return cards
+    @property
+    def advised_run(self) -> Json | None:
+        """The one that the floor will see."""
+        return self.chosen_run if self.request.get("decided_by") == "system" else self.card_run
+
+    @property
+    def pace_by_cards(self) -> float:
+        """The cycle time that the cards give; without a simulation, with steady times and ample buffers."""
+        if run := self.card_run:
+            return float(run["cycle_time"]["mean"])
+        if shift := self.result.get("shift"):
+            return float(shift["cycle_time"])
+        return max(place.load for place in self.by_cards)
+
+    @property
+    def is_simulated(self) -> bool:
+        """Whether `pace_by_cards` is."""
+        return bool(self.runs or self.result.get("shift"))

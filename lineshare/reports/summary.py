@@ -7,6 +7,7 @@ from lineshare.importing.captions import LIMITS
 from lineshare.model import timing
 from lineshare.model.errors import name_some
 from lineshare.model.wording import counted
+from lineshare.reports.labels import CHOICES, in_words
 from lineshare.reports.study import Json, Study
 from lineshare.reports.wording import amount, buffers, edits, figure, percent, sequence
 from lineshare.simulation.rules import rule_named
@@ -29,8 +30,9 @@ _STATUSES = {
 }
 _OPTIONS = (
     *("budget", "unit_margin", "horizon", "demand", "direction", "layout", "station_count"),
-    *("buffer_cost", "max_buffer", "wip_limit", "takeover", "floaters", "rotation_units"),
+    *("buffer_cost", "max_buffer", "wip_limit", "takeover", "floaters", "rotation_units", "decided_by"),
 )
+_TIMES = ("horizon", *(name for name, caption in LIMITS.items() if caption.is_time))
 _SETTINGS = {name: name.replace("_", " ").capitalize() for name in _OPTIONS} | {
     name: caption.header for name, caption in LIMITS.items()
 }
@@ -43,6 +45,7 @@ class Figure(NamedTuple):
     value: float
     before: float | None = None
     is_part: bool = False
+    digits: int = 4
 
 
 def cycle_times(study: Study) -> tuple[float | None, float | None]:
@@ -67,9 +70,9 @@ def headline(study: Study) -> str:
         )
     reached = f"{figure(after)} {unit}"
     if study.result.get("target_met") is False:
-        return (
-            f"The target of {figure(target or 0)} {unit} is not met: the best design found reaches {reached}."
-        )
+        verdict = "not confirmed" if study.result.get("target_confirmed") is False else "not met"
+        best = "the best design found" if study.designs else "the fastest run"
+        return f"The target of {figure(target or 0)} {unit} is {verdict}: {best} reaches {reached}."
     if run is None and study.absent:
         usual = f", against {figure(before)} {unit} as the line stands" if before else ""
         return f"Without {name_some(study.absent, 6)} the line runs at {reached}{usual}."
@@ -113,7 +116,9 @@ def main_figures(study: Study) -> list[Figure]:
     if run:
         if run["wip"]:
             standing = (study.baseline_run or {}).get("wip")
-            figures.append(Figure("Units in the line", run["wip"]["mean"], standing and standing["mean"]))
+            figures.append(
+                Figure("Units in the line", run["wip"]["mean"], standing and standing["mean"], digits=3)
+            )
         if len({each.get("heads") for each in study.runs}) > 1:
             figures += _staff_figures(run, study.baseline_run)
         return [*figures, Figure("Cost", study.result["cost"] if study.designs else run["sharing_cost"])]
@@ -152,6 +157,11 @@ def notes(study: Study) -> list[str]:
     return [*stopped, *broken, *study.result["warnings"]]
 
 
+def notes_in_words(study: Study) -> list[str]:
+    """The same for paper."""
+    return [in_words(note, study.line) for note in notes(study)]
+
+
 def _bound_unit(study: Study) -> str:
     units = {
         "min_cost": "in cost",
@@ -170,14 +180,20 @@ def basis(study: Study) -> dict[str, str]:
     }
     if study.kind == "solve":
         facts["Goal"] = _GOALS[study.goal]
-        verdict = "the plan breaks rules" if result.get("violations") else _STATUSES[result["status"]]
-        facts["Result"] = f"{verdict} (method: {result['method']})"
+        facts["Result"] = f"{_STATUSES[result['status']]} (method: {result['method'].replace('_', ' ')})"
+        if study.goal == "given_plan":
+            broken = len(result.get("violations", ()))
+            facts["Result"] = f"Checked: it breaks {counted(broken, 'rule') if broken else 'no rule'}"
         facts["Assumes"] = "mean task times and ample buffers; a simulation shows what variation takes away"
     if (target := target_of(request)) is not None:
         facts["Target"] = f"{figure(target)} {line.time_unit}"
     for name, header in _SETTINGS.items():
         if (value := request.get(name)) is not None:
-            facts[header] = value if isinstance(value, str) else amount(value)
+            facts[header] = (
+                CHOICES[name][value]
+                if name in CHOICES
+                else amount(value) + f" {line.time_unit}" * (name in _TIMES)
+            )
     if study.absent:
         facts["Absent"] = ", ".join(study.absent)
     if line.planned_efficiency != 1:
@@ -204,7 +220,7 @@ def _simulation_basis(result: Json, run: Json) -> dict[str, str]:
     return {
         "Rule": f"{rule.title}: {rule.summary}",
         "Buffers": buffers(run),
-        "Task times": f"{result['distribution']}, cv {figure(result['cv'])} unless a task has its own",
+        "Task times": f"{result['distribution']}, varying by {percent(result['cv'])} unless a task says",
         "Simulated": f"{result['replications']:,} × {result['units']:,} units, "
         f"each after {result['warmup']:,} to warm up; seed {result['seed']}",
     }

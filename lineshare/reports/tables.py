@@ -6,13 +6,14 @@ from typing import NamedTuple
 from lineshare.formats.line import TaskSchema
 from lineshare.formats.schema import dump
 from lineshare.importing.captions import TASK_FIGURES
+from lineshare.model.wording import task_label
 from lineshare.reports import frontier
 from lineshare.reports.cells import Row, Value
 from lineshare.reports.changes import changes_of
 from lineshare.reports.sheets import costed_runs
 from lineshare.reports.study import ChartPoint, Study
 from lineshare.reports.wording import buffers, states_in
-from lineshare.reports.work import Workplace, label_of
+from lineshare.reports.work import Workplace
 
 _MOST_LISTED_POINTS = 8
 SHARE = "Share of units"
@@ -35,7 +36,11 @@ def load_headers(study: Study) -> LoadHeaders:
     """In the line's unit."""
     unit = f" ({study.line.time_unit})"
     parts = {
-        "stays": "Tasks that stay" if study.before and study.after else "Tasks",
+        "stays": "Work of its people"
+        if study.moves_workers
+        else "Tasks that stay"
+        if study.before and study.after
+        else "Tasks",
         "moved": "Moved here",
         "shared": "Shared",
         "down": "Stops",
@@ -71,7 +76,7 @@ def loads(study: Study) -> list[Row]:
     before = {place.id: place.load for place in study.before if study.after}
     peak = max((place.load for place in places.values()), default=None)
     has_crews = any(place.operators > 1 for place in (*study.before, *study.after))
-    run = study.chosen_run if study.ran_plan else None
+    run = study.chosen_run
     ran = {station["id"]: station for station in run["stations"]} if run else {}
     states = states_in([run]) if run else ()
 
@@ -86,14 +91,16 @@ def loads(study: Study) -> list[Row]:
             **{header: parts.get(kind) or None for kind, header in headers.parts.items()},
             headers.peak: peak,
             headers.target: study.target,
-            **{header: place.model_loads[m] if place else None for m, header in headers.models.items()},
-            **{state.capitalize(): ran[name][state] if place else None for state in states},
+            **{header: place.model_loads.get(m) if place else None for m, header in headers.models.items()},
+            **{state.capitalize(): ran[name][state] if name in ran else None for state in states},
         }
 
     return _table(row(name, places.get(name)) for name in dict.fromkeys([*before, *places]))
 
 
 def _parts(place: Workplace) -> dict[str, float]:
+    if place.worked is not None:
+        return {"stays": place.worked}
     parts = {"stays": 0.0, "moved": 0.0, "shared": 0.0, "down": place.load * (1 - place.site.availability)}
     for piece in place.pieces:
         parts["stays" if piece.change == "placed" else piece.change] += piece.load * place.site.availability
@@ -105,7 +112,7 @@ def work(study: Study) -> list[Row]:
     unit, given = study.line.time_unit, {task.id: dump(TaskSchema, task) for task in study.line.tasks}
     return _table(
         {
-            "Station": card.place.id,
+            "Station": place.id,
             "Id": piece.task.id,
             "Task": piece.task.name,
             f"Time ({unit})": piece.task.time,
@@ -114,8 +121,8 @@ def work(study: Study) -> list[Row]:
             "Change": piece.change if piece.change in ("moved", "shared") else None,
             **{c.heading.format(unit): given[piece.task.id].get(name) for name, c in TASK_FIGURES.items()},
         }
-        for card in study.cards
-        for piece in card.place.pieces
+        for place in study.by_cards
+        for piece in place.pieces
     )
 
 
@@ -134,7 +141,7 @@ def people(study: Study, *, changes_only: bool = False) -> list[Row]:
             "Station": each["station"] or "not needed",
             "Comes from": each["home"] if each["home"] != each["station"] else None,
             "Idle": each["idle"] if each["station"] else None,
-            "Must learn": ", ".join(label_of(tasks[task["task"]]) for task in each["learns"]) or None,
+            "Must learn": ", ".join(task_label(tasks[task["task"]]) for task in each["learns"]) or None,
             "Cost of training": sum(task["cost"] or 0 for task in each["learns"]) or None,
         }
         for each in study.of_plan("people")
@@ -149,7 +156,10 @@ def training(study: Study) -> list[Row]:
     }
     tasks = [task for task in study.line.tasks if any(task.id in own for own in prices.values())]
     rows: list[Row] = [
-        [label_of(task), *((own[task.id] or "learn") if task.id in own else None for own in prices.values())]
+        [
+            task_label(task),
+            *((own[task.id] or "learn") if task.id in own else None for own in prices.values()),
+        ]
         for task in tasks
     ]
     return [["Task", *prices], *rows] if rows else []

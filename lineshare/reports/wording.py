@@ -3,7 +3,7 @@
 import math
 from typing import Any
 
-from lineshare.model.wording import counted, machines
+from lineshare.model.wording import counted, machines, with_margin
 from lineshare.simulation.rules import rule_named
 
 _MOST_EDITS = 30
@@ -33,11 +33,7 @@ def estimate(value: dict[str, float] | None) -> str:
     """A mean ± its margin, to the digits that the margin leaves meaningful."""
     if value is None:
         return "grows without end"
-    mean, margin = value["mean"], (value["high"] - value["low"]) / 2
-    if margin <= 1e-9 * abs(mean) or not margin:
-        return figure(mean)
-    decimals = min(6, max(0, 1 - math.floor(math.log10(margin))))
-    return f"{mean:,.{decimals}f} ± {margin:,.{decimals}f}".replace("-", "−")
+    return with_margin(value["mean"], (value["high"] - value["low"]) / 2).replace("-", "−")
 
 
 def buffers(run: dict[str, Any]) -> str:

@@ -3,18 +3,14 @@
 from collections import defaultdict
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
-from fractions import Fraction
 from typing import Any, Literal
 
-from lineshare.model import checker, timing
+from lineshare.model import checker, patterns, timing
 from lineshare.model.line import Line, Station, Task
 from lineshare.model.plan import StationWork, TaskShare
-from lineshare.model.wording import machines
-from lineshare.reports.wording import percent
-from lineshare.simulation.instructions import in_turn, keep_or_pass, station_sentence
+from lineshare.model.wording import machines, task_label
 
 Change = Literal["stays", "moved", "shared", "placed"]
-_LONGEST_COUNTED_PATTERN = 20
 
 
 @dataclass(frozen=True)
@@ -34,12 +30,7 @@ class Piece:
     @property
     def label(self) -> str:
         """The task's name and id."""
-        return label_of(self.task)
-
-
-def label_of(task: Task) -> str:
-    """Its name and id."""
-    return f"{task.name} ({task.id})" if task.name else task.id
+        return task_label(self.task)
 
 
 @dataclass(frozen=True)
@@ -50,6 +41,8 @@ class Workplace:
     pieces: list[Piece]
     model_loads: Mapping[str, float]
     equipment_added: tuple[str, ...] = ()
+    worked: float | None = None
+    """Where workers move, the tasks at a station do not say what its people did. This does, per unit."""
 
     @property
     def id(self) -> str:
@@ -69,7 +62,7 @@ class Workplace:
     @property
     def load(self) -> float:
         """The station's mean time per unit."""
-        return sum(piece.load for piece in self.pieces)
+        return sum(piece.load for piece in self.pieces) if self.worked is None else self.worked
 
     @property
     def crew(self) -> str:
@@ -80,26 +73,6 @@ class Workplace:
     def counted_crew(self) -> str:
         """For a place where long names are cut short."""
         return f"{self.operators}: {self.crew}" if len(self.site.crew) > 1 else self.crew
-
-    @property
-    def instruction(self) -> str:
-        """For the steady state; a simulated run has sentences of its own."""
-        shared = [piece for piece in self.pieces if piece.change == "shared"]
-        kept, received = [p for p in shared if p.decides], [p for p in shared if not p.decides]
-        turns = in_turn([(piece.task, _part(piece.share)) for piece in kept])
-        return station_sentence(
-            keep_or_pass(turns, len(kept), kept[0].other or "") if kept else None,
-            [piece.task for piece in received],
-            received[0].other or "" if received else "",
-            has_tasks=bool(self.pieces),
-        )
-
-
-def _part(share: float) -> str:
-    ratio = Fraction(share).limit_denominator(_LONGEST_COUNTED_PATTERN)
-    if ratio.denominator > 1 and abs(ratio - share) < 1e-6:
-        return f"{ratio.numerator} in {ratio.denominator} units"
-    return f"{percent(share)} of units"
 
 
 def under_plan(line: Line, plan: dict[str, Any]) -> list[Workplace]:
@@ -128,15 +101,29 @@ def _station_work(station: dict[str, Any]) -> StationWork:
     return StationWork(station["id"], tuple(TaskShare(**task) for task in station["tasks"]), **staff)
 
 
-def with_shares_of(run: dict[str, Any], plan: dict[str, Any]) -> dict[str, Any]:
-    """The plan with the shares that the run gave. An older result has one share for all of a boundary."""
-    places, ran = _places(plan), {station["id"]: station for station in run["stations"]}
+def shares_in(run: dict[str, Any], plan: dict[str, Any]) -> dict[str, float]:
+    """The part of the units for which the run kept each shared task. An older result has one a boundary."""
+    ran = {station["id"]: station for station in run["stations"]}
     kept = {task["id"]: task["share"] for station in run["stations"] for task in station.get("kept", ())}
+    return {name: kept.get(name, ran[at[0]]["share"]) for name, at in _places(plan).items() if at[1:]}
+
+
+def countable_shares(places: Sequence[Workplace]) -> dict[str, float]:
+    """The same under the nearest patterns that an operator can count."""
+    kept: dict[str, float] = {}
+    for place in places:
+        shared = [piece for piece in place.pieces if piece.decides]
+        kept |= zip((p.task.id for p in shared), patterns.countable(p.share for p in shared), strict=True)
+    return kept
+
+
+def with_shares(kept: Mapping[str, float], plan: dict[str, Any]) -> dict[str, Any]:
+    """The plan with other shares."""
+    places = _places(plan)
 
     def share(task_id: str, here: str) -> float:
-        first, *others = places[task_id]
-        upstream: float = kept.get(task_id, ran[first]["share"]) if others else 1.0
-        return upstream if here == first else 1 - upstream
+        upstream = kept.get(task_id, 1.0)
+        return upstream if here == places[task_id][0] else 1 - upstream
 
     stations = [
         {**s, "tasks": [{"id": task["id"], "share": share(task["id"], s["id"])} for task in s["tasks"]]}

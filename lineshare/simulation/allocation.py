@@ -6,11 +6,11 @@ from functools import cached_property
 from itertools import accumulate
 from math import fsum
 
-from lineshare.model import timing
+from lineshare.model import patterns, timing
 from lineshare.model.checker import as_it_stands
 from lineshare.model.features import PASSIVE
 from lineshare.model.line import Line, Station, Task, Worker
-from lineshare.model.plan import StationWork, TaskShare
+from lineshare.model.plan import SHARE_TOLERANCE, StationWork, TaskShare
 
 
 @dataclass(frozen=True, slots=True)
@@ -132,6 +132,20 @@ class Allocation:
             stations.append(replace(station, whole=(*passed, *station.whole, *kept), shared=()))
             passed = [shared.task for shared in station.shared[len(kept) :]]
         return Allocation(self.line, tuple(stations))
+
+    @cached_property
+    def countable(self) -> "Allocation":
+        """With the nearest shares whose patterns an operator can count; itself if it has those."""
+        stations, is_same = [], True
+        for station in self.stations:
+            pairs = list(
+                zip(station.shared, patterns.countable(s.share for s in station.shared), strict=True)
+            )
+            is_same &= all(abs(shared.share - share) < SHARE_TOLERANCE for shared, share in pairs)
+            stations.append(
+                replace(station, shared=tuple(replace(shared, share=share) for shared, share in pairs))
+            )
+        return self if is_same else Allocation(self.line, tuple(stations))
 
     def station_work(self) -> tuple[StationWork, ...]:
         """The stations of the plan that this is the allocation of."""

@@ -7,6 +7,7 @@ from lineshare.model.line import Line
 from lineshare.model.simulate import SimulatedRun, SmallestBuffer
 from lineshare.model.wording import counted, duration
 from lineshare.simulation.measures import Measures
+from lineshare.simulation.policy import Policy
 from lineshare.simulation.rules import rule_named
 from lineshare.simulation.runs import run_name
 from lineshare.simulation.statistics import cycle_time_change
@@ -14,6 +15,7 @@ from lineshare.simulation.statistics import cycle_time_change
 NEGLIGIBLE = 5e-4
 """A difference in cycle time, relative, that no plant would notice."""
 _NEAR_BEST = 0.01
+_HARDLY_WAITS = 0.015
 
 
 def leaders(
@@ -66,6 +68,29 @@ def explain(
             *_by_wip(line, runs, equal_wip),
         )
     )
+
+
+def hindrance(run: SimulatedRun, policy: Policy) -> str:
+    """What holds a run back, where workers stay at their stations; else empty."""
+    busiest = max(run.stations, key=lambda station: station.busy + station.down)
+    if policy.rule.movement or len(run.stations) == 1 or None in policy.buffers:
+        return ""
+    if (waiting := busiest.blocked + busiest.starved) < _HARDLY_WAITS:
+        return f"{busiest.id} hardly ever waits, so its own work sets the pace."
+    cause = "variation and stops" if any(station.down for station in run.stations) else "variation"
+    return (
+        f"Even the busiest station, {busiest.id}, waits {waiting:.0%} of the time, "
+        f"since the buffers do not absorb the {cause}."
+    )
+
+
+def on_the_cards(line: Line, chosen: SimulatedRun, run: SimulatedRun | None) -> str:
+    """What a result's `card_run` gives; empty without one."""
+    if run is None:
+        return ""
+    rule = "shorter patterns" if run.rule == chosen.rule else f"the rule {run.rule}"
+    time = simulated_time(line, run.cycle_time.mean)
+    return f"So that operators can follow them, the cards have {rule}, for a cycle time of {time}."
 
 
 def _by_head(runs: Sequence[SimulatedRun], fastest: SimulatedRun) -> Iterator[str]:

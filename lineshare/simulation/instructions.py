@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 from itertools import groupby
 
 from lineshare.model.line import Task
-from lineshare.model.wording import listed
+from lineshare.model.wording import listed, task_label
 from lineshare.simulation.allocation import StationTasks
 
 _LONGEST_SPOKEN_NAME = 30
@@ -19,7 +19,7 @@ def task_names(tasks: Iterable[Task]) -> str:
     if others:
         return f"tasks {listed([task.id for task in (first, *others)])}"
     if first.name and len(first.name) <= _LONGEST_SPOKEN_NAME:
-        return f"{first.name} ({first.id})"
+        return task_label(first)
     return f"task {first.id}"
 
 
@@ -29,15 +29,10 @@ def in_turn(turns: Sequence[tuple[Task, str]]) -> str:
     return listed([f"{task_names(task for task, _ in same)} for {units}" for same, units in groups])
 
 
-def keep_or_pass(keeping: str, count: int, receiver: str) -> str:
-    """From the words for what to keep and when, the whole clause on so many shared tasks."""
-    where = "on" if keeping.endswith(f" for {receiver}") else f"to {receiver}"
-    return f"keep {keeping}, otherwise pass {'it' if count == 1 else 'the rest'} {where}"
-
-
 def or_leave(keeping: str, station: StationTasks, following: StationTasks) -> str:
-    """`keep_or_pass` for a station of an allocation."""
-    return keep_or_pass(keeping, len(station.shared), following.id)
+    """From the words for what to keep and when, the whole clause on a station's shared tasks."""
+    where = "on" if keeping.endswith(f" for {following.id}") else f"to {following.id}"
+    return f"keep {keeping}, otherwise pass {'the rest' if station.shared[1:] else 'it'} {where}"
 
 
 def station_sentence(keeping: str | None, received: Sequence[Task], sender: str, *, has_tasks: bool) -> str:

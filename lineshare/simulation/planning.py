@@ -17,8 +17,8 @@ from lineshare.simulation.rules import rule_named
 _MOST_NAMED_BREACHES = 10
 
 
-def plan_for(request: SimulateRequest, monitor: Monitor) -> tuple[Plan, list[str]]:
-    """The given plan or else the fastest, with warnings."""
+def plan_for(request: SimulateRequest, monitor: Monitor) -> tuple[Plan, list[str], list[str]]:
+    """The given plan or else the fastest, with the warnings on that plan, and the other warnings."""
     line, warnings = request.line, list[str]()
     given = replace(request.steady, goal="given_plan")
     if not line.unplaced(request.absent) and not all(rule_named(r).follows_plan for r in request.rules):
@@ -31,7 +31,7 @@ def plan_for(request: SimulateRequest, monitor: Monitor) -> tuple[Plan, list[str
         warnings.append(f"Some of these buffers do not fit after {name_some(cramped)}: see its max_buffer.")
     if request.plan is not None:
         plan = checked_plan(given, request.plan)
-        return plan, [*_breaches("The plan", given, plan), *restriction_warnings(given, plan), *warnings]
+        return plan, [*_breaches("The plan", given, plan), *restriction_warnings(given, plan)], warnings
     solved = solve(request.steady, monitor)
     if solved.plan is None and monitor.should_stop():
         raise Cancelled
@@ -42,7 +42,7 @@ def plan_for(request: SimulateRequest, monitor: Monitor) -> tuple[Plan, list[str
         warnings.append(
             "The search for the default plan ran out of time. To repeat this result, send its plan."
         )
-    return solved.plan, [*restriction_warnings(given, solved.plan), *warnings]
+    return solved.plan, [*restriction_warnings(given, solved.plan)], warnings
 
 
 def _breaches(subject: str, request: SolveRequest, plan: Plan) -> Iterator[str]:

@@ -48,6 +48,9 @@ class Rule:
     state_type: ClassVar[type | None] = None
     """A dataclass of ints and floats, if `keeps` has anything to know or remember about a shared task."""
 
+    counts_by_model: ClassVar[bool] = False
+    """Whether each model has a state of its own."""
+
     @staticmethod
     def keeps(state: Any, coin: float, backlog_reached: bool) -> bool:
         """The decision: whether a station keeps a shared task. It is compiled into every engine.
@@ -65,6 +68,10 @@ class Rule:
     def arranged(self, allocation: Allocation) -> Allocation:
         """The allocation as the rule runs it."""
         return allocation
+
+    def for_people(self, policy: Policy) -> Policy:
+        """The nearest policy that operators can follow by a card alone; an equal one if they can this."""
+        return policy
 
     def needs_events(self, request: SimulateRequest) -> bool:
         """Whether the request may take the general engine under this rule, and so is not quick."""
@@ -110,6 +117,10 @@ class Rule:
                 (extras if task.id in new else lessons).extend(prices)
         return Training(len(lessons), fsum(lessons + extras))
 
+    def reaches(self, policy: Policy, hands: Hands) -> list[tuple[str, ...]]:
+        """For each station, the first and last task that its people did; empty unless only a run can tell."""
+        return [()] * len(policy.allocation.stations)
+
     def shares(self, policy: Policy, kept: Sequence[float]) -> list[float]:
         """The part of its shared work that each station kept.
 
@@ -127,6 +138,8 @@ class SharingRule(Rule, ABC):
     follows_plan = True
     is_recommended: ClassVar[bool] = False
     """Whether recommend may choose it."""
+    needs_a_system: ClassVar[bool] = False
+    """Whether no operator could work out its decision, whatever its figures."""
     complexity: ClassVar[int] = 0
     """How much it asks of an operator. Between equal designs, recommend takes the lower."""
 
@@ -138,7 +151,10 @@ class SharingRule(Rule, ABC):
         """The rule's data for one boundary that has shared tasks."""
         station, following = policy.allocation.stations[boundary : boundary + 2]
         threshold = policy.thresholds[boundary] if policy.thresholds else None
-        return BoundaryRule(station.id, following.id, self.export_tasks(station, following), threshold, None)
+        by_model = (self.counts_by_model and len(policy.allocation.line.mix) > 1) or None
+        return BoundaryRule(
+            station.id, following.id, self.export_tasks(station, following), threshold, None, by_model
+        )
 
     def export_tasks(self, station: StationTasks, following: StationTasks) -> tuple[TaskRule, ...]:
         """The rule's data for each task that the station shares."""

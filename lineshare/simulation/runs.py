@@ -10,6 +10,7 @@ from lineshare.simulation.experiment import BATCHES
 from lineshare.simulation.length import units_between_stops
 from lineshare.simulation.measures import BLOCKED, BUSY, DOWN, STARVED, Measures
 from lineshare.simulation.policy import Policy
+from lineshare.simulation.rule import Hands
 from lineshare.simulation.rules import rule_named
 from lineshare.simulation.statistics import around, cycle_time_change, flow_time_wanders, per_unit
 
@@ -50,7 +51,7 @@ def summarise(
         output_per_head=around(throughput / policy.heads, hourly / policy.heads),
         wip=None if grows else around(wip, (flow_times - wip * cycle_times) / cycle_time),
         flow_time=None if grows else around(flow_time, flow_times),
-        stations=_stations(policy, measures, kept),
+        stations=_stations(policy, measures, kept, hands),
         rule_data=rule.export(policy),
     )
 
@@ -60,7 +61,7 @@ def common_size(buffers: Sequence[int | None]) -> int | None:
     return buffers[0] if len(set(buffers)) == 1 else None
 
 
-def _stations(policy: Policy, measures: Measures, kept: list[float]) -> tuple[StationRun, ...]:
+def _stations(policy: Policy, measures: Measures, kept: list[float], hands: Hands) -> tuple[StationRun, ...]:
     # Rounding may leave a sum of differences just under 0.
     spent = measures.spent.clip(0)
     # An empty first station before an unlimited buffer never spends any time.
@@ -77,9 +78,10 @@ def _stations(policy: Policy, measures: Measures, kept: list[float]) -> tuple[St
             share=share,
             kept=tuple(TaskShare(s.task.id, at) for s, at in zip(station.shared, of_shared, strict=False)),
             instruction=instruction,
+            reach=reach or None,
         )
-        for station, spent_here, part, share, instruction in zip(
-            stations, spent, parts, shares, instructions, strict=True
+        for station, spent_here, part, share, instruction, reach in zip(
+            stations, spent, parts, shares, instructions, policy.rule.reaches(policy, hands), strict=True
         )
     )
 

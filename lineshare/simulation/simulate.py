@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
-from functools import cache
+from itertools import chain
 from typing import NamedTuple
 
 from lineshare.design.explanation import means
@@ -11,6 +11,7 @@ from lineshare.model.checker import as_it_stands
 from lineshare.model.errors import Cancelled, name_some
 from lineshare.model.line import Line, Model, Station, Task
 from lineshare.model.monitor import Monitor, Unmonitored
+from lineshare.model.phase import Phase
 from lineshare.model.plan import Plan
 from lineshare.model.simulate import (
     DEFAULT_REPLICATIONS,
@@ -20,23 +21,31 @@ from lineshare.model.simulate import (
     SimulateResult,
 )
 from lineshare.model.wording import amount
-from lineshare.simulation.comparison import explain, leaders, smallest_buffer
+from lineshare.simulation.allocation import Allocation
+from lineshare.simulation.comparison import (
+    explain,
+    hindrance,
+    leaders,
+    on_the_cards,
+    simulated_time,
+    smallest_buffer,
+)
 from lineshare.simulation.engines.choice import FAST_ENGINES
-from lineshare.simulation.experiment import Experiment
+from lineshare.simulation.follow_ups import FollowUps
 from lineshare.simulation.length import lengthened
 from lineshare.simulation.measures import Measures
-from lineshare.simulation.phase import Phase
+from lineshare.simulation.measuring import measure, slowest_sections
 from lineshare.simulation.planning import plan_for
 from lineshare.simulation.policies import at_equal_wip, policies_of
 from lineshare.simulation.policy import Policy, coins_per_unit
 from lineshare.simulation.replay import replay
 from lineshare.simulation.rule import Rule
-from lineshare.simulation.rules import RULES, rule_named
+from lineshare.simulation.rules import RULES, none, rule_named
 from lineshare.simulation.runs import common_size, is_too_short, run_warnings, summarise
 from lineshare.simulation.sample import Sample
-from lineshare.simulation.sections import slowest_section
 from lineshare.simulation.times import TaskTimes
 from lineshare.simulation.tuning import TUNING, tuned
+from lineshare.simulation.verdict import verdict_in_words, verdict_on
 
 _ON_FAST_ENGINES = [rule for rule in RULES.values() if any(engine.runs(rule) for engine in FAST_ENGINES)]
 # The progress that is reported once the plan is known, and once the thresholds are tuned.
@@ -66,7 +75,7 @@ def _needs(request: SimulateRequest, plan: Plan) -> Iterator[str]:
 def simulate(request: SimulateRequest, monitor: Monitor) -> SimulateResult:
     """Run the request's plan under each of its rules and buffer sizes, and compare the runs."""
     # One thread, so that a search among equally good plans ends on the same one every time.
-    plan, plan_warnings = plan_for(request, Phase(monitor, 0, _PLANNED, most_threads=1))
+    plan, plan_warnings, remarks = plan_for(request, Phase(monitor, 0, _PLANNED, most_threads=1))
     times = TaskTimes(request)
     policies, progress = list(policies_of(request, plan)), _PLANNED
     policies += at_equal_wip(policies)
@@ -80,6 +89,22 @@ def simulate(request: SimulateRequest, monitor: Monitor) -> SimulateResult:
         runs = _with_replays(request, runs, policies, times, monitor)
     leading, smallest = leaders(runs, measures[:count], size_count), smallest_buffer(runs, size_count)
     rule_warnings = (text for name in request.rules for text in rule_named(name).warnings(request.line))
+    follow_ups, fastest = FollowUps(request, times, monitor), policies[runs.index(leading[0])]
+    for_cards, card_run = _for_cards(follow_ups, plan, list(zip(policies, runs, strict=False)), fastest)
+    limit = follow_ups.binding_limit(fastest, leading[0])
+    baseline = _baseline(request, follow_ups, leading[0])
+    verdict = verdict_on(leading[0].cycle_time, request.cycle_time) if request.cycle_time else None
+    line, target = request.line, request.cycle_time
+    sentences = [
+        explain(line, runs, leading, None if limit else smallest, equal_wip),
+        f"As it stands, the line runs at {simulated_time(line, baseline.cycle_time.mean)}."
+        if baseline
+        else "",
+        verdict_in_words(line, leading[0].cycle_time, target, "takt") if target else "",
+        limit or hindrance(leading[0], fastest),
+        on_the_cards(line, leading[0], card_run),
+        *_needs(request, plan),
+    ]
     return SimulateResult(
         seed=request.seed,
         distribution=request.distribution,
@@ -87,14 +112,17 @@ def simulate(request: SimulateRequest, monitor: Monitor) -> SimulateResult:
         units=request.units,
         warmup=request.warmup_units,
         replications=len(measures[0].elapsed),
-        explanation=" ".join(
-            [explain(request.line, runs, leading, smallest, equal_wip), *_needs(request, plan)]
-        ),
+        explanation=" ".join(filter(None, sentences)),
         warnings=(
             *run_warnings(request, runs, measures[:count]),
             *_period_warnings(request, policies),
             *plan_warnings,
+            *remarks,
             *rule_warnings,
+        ),
+        risk=next(
+            chain(plan_warnings if fastest.rule.follows_plan else (), fastest.rule.warnings(request.line)),
+            None,
         ),
         plan=plan,
         runs=tuple(runs),
@@ -102,7 +130,40 @@ def simulate(request: SimulateRequest, monitor: Monitor) -> SimulateResult:
         best_rule=leading[0].rule if len(leading) == 1 else None,
         tied_rules=tuple(run.rule for run in leading) if len(leading) > 1 else (),
         smallest_buffer=smallest,
+        target_met=verdict.is_met if verdict else None,
+        target_confirmed=verdict.is_confirmed if verdict else None,
+        card_run=card_run,
+        shift=follow_ups.shift(for_cards),
+        baseline=baseline,
     )
+
+
+def _for_cards(
+    follow_ups: FollowUps, plan: Plan, runs: Sequence[tuple[Policy, SimulatedRun]], fastest: Policy
+) -> tuple[Policy, SimulatedRun | None]:
+    """The fastest that people can follow with the same buffers, and its run unless it is `fastest`."""
+    if (nearest := fastest.rule.for_people(fastest)) == fastest:
+        return fastest, None
+    rivals = [
+        (policy, run)
+        for policy, run in runs
+        if policy.rule.follows_plan
+        and policy.buffers == fastest.buffers
+        and policy.rule.for_people(policy) == policy
+    ]
+    if nearest not in (policy for policy, _ in rivals) and (own := follow_ups.run(nearest, plan.cost)):
+        rivals.append((nearest, own))
+    return min(rivals, key=lambda rival: rival[1].cycle_time.mean) if rivals else (nearest, None)
+
+
+def _baseline(request: SimulateRequest, follow_ups: FollowUps, fastest: SimulatedRun) -> SimulatedRun | None:
+    """So that a gain can be told, though the rules leave out the line as it stands."""
+    if request.line.unplaced(request.absent) or any(rule_named(name).is_baseline for name in request.rules):
+        return None
+    standing = Allocation.standing(request.line, request.absent)
+    sizes = request.buffers and (fastest.buffer if fastest.buffer in request.buffers else request.buffers[0],)
+    buffers = sizes * len(standing.own_buffers) if sizes else standing.own_buffers
+    return follow_ups.run(Policy(standing, none.RULE, buffers, None, request.wip_limit), 0.0)
 
 
 def _with_replays(
@@ -149,13 +210,13 @@ def _long_enough(
     request: SimulateRequest, plan: Plan, policies: Sequence[Policy], times: TaskTimes, monitor: Monitor
 ) -> _Outcome:
     """Runs again with more units while a run is too short, if the request leaves that open."""
-    sections, is_quick = _slowest_sections(request, policies, times, monitor), request.is_quick
+    sections, is_quick = slowest_sections(request, policies, times, monitor), request.is_quick
     outcome, progress = None, 0.0
     while True:
         longer = lengthened(request, is_quick=is_quick)
         phase = Phase(monitor, progress, progress := progress + _EACH_TRY * (1 - progress) if longer else 1.0)
         try:
-            measures = _measure(request, times, policies, sections, phase)
+            measures = measure(request, times, policies, sections, phase)
         except Cancelled:
             if outcome is None:
                 raise
@@ -170,36 +231,6 @@ def _long_enough(
                 monitor.report(1.0)
             return outcome
         request = longer
-
-
-def _slowest_sections(
-    request: SimulateRequest, policies: Sequence[Policy], times: TaskTimes, monitor: Monitor
-) -> dict[Policy, Policy]:
-    @cache
-    def sample() -> Sample:
-        units = min(TUNING.units, request.units * request.replications)
-        return Sample(request.line, times, 1, units, coins_per_unit(policies))
-
-    def estimate(section: Policy) -> float:
-        if monitor.should_stop():
-            raise Cancelled
-        return sample().cycle_time(section)
-
-    loads_hold = isinstance(request.sequence, str)
-    found = ((p, slowest_section(p, estimate, loads_hold=loads_hold)) for p in dict.fromkeys(policies))
-    return {policy: section for policy, section in found if section}
-
-
-def _measure(
-    request: SimulateRequest,
-    times: TaskTimes,
-    policies: Sequence[Policy],
-    sections: dict[Policy, Policy],
-    monitor: Monitor,
-) -> list[Measures]:
-    distinct = [*dict.fromkeys(policies), *sections.values()]
-    measured = dict(zip(distinct, Experiment(request, times, distinct, monitor).measure(), strict=True))
-    return [replace(measured[p], elapsed=measured[sections.get(p, p)].elapsed) for p in policies]
 
 
 def _runs(

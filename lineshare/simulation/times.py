@@ -78,6 +78,9 @@ class TaskTimes:
 class UnitBlock:
     """Some consecutive units: a row of times for each task, and a row of coins for each unit."""
 
+    has_one_sequence = True
+    """Whether every replication has its models in the same order."""
+
     def __init__(
         self,
         task_times: Floats,
@@ -148,6 +151,7 @@ class Draws:
         for number, streams in enumerate(self._streams if coins_per_unit else ()):
             streams.coins.random(out=coins[number * units : (number + 1) * units])
         block = UnitBlock(_NO_TIMES, coins, models, self._streams[0].stop_key, self._new_array)
+        block.has_one_sequence = models is None or times.sequence != "random"
         if only_for and not (times.model_rows.size or times.untabled.size):
             # Adding the times up as they are drawn spares storing them.
             segments = segments_of(only_for)

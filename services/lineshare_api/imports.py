@@ -23,7 +23,7 @@ from lineshare.importing.saved.template import MEDIA_TYPE, template_workbook, wr
 from lineshare.model.errors import Fault, InvalidInput
 from lineshare.model.limits import MAX_AMOUNT
 from lineshare_api import inputs
-from lineshare_api.downloads import file_name
+from lineshare_api.downloads import disposition
 from lineshare_api.operations import json_content, json_response, operation
 from lineshare_api.problems import Problem
 from lineshare_api.service import service
@@ -106,7 +106,7 @@ def export_line() -> Response:
         target = load(ExportRequestSchema, parse_json(body))
         line, board = target.pop("line"), dump(BoardSchema, target.pop("board", {}))
         response = Response(write_workbook(dump(LineSchema, line), target, board), mimetype=MEDIA_TYPE)
-    response.headers["Content-Disposition"] = f'attachment; filename="{file_name(line.name, "line.xlsx")}"'
+    response.headers["Content-Disposition"] = disposition("attachment", [line.name], "line.xlsx")
     return response
 
 

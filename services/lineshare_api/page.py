@@ -6,17 +6,18 @@ from typing import Any
 
 from flask import Blueprint, Response, current_app, send_from_directory
 
-from lineshare.formats.line import EquipmentSchema, LineSchema, StationSchema, TaskSchema
-from lineshare.formats.restrictions import RestrictionsSchema
+from lineshare.formats.line import LineSchema, StationSchema, TaskSchema
 from lineshare.importing.captions import (
     LIMITS,
     LINE_FIGURES,
     STATION_FIGURES,
     TASK_FIGURES,
     Caption,
-    captions,
 )
 from lineshare.model.line import CATEGORIES
+from lineshare.reports.labels import CHOICES, LABELS
+from lineshare.reports.language import LANGUAGES, language
+from lineshare.simulation.rules import RULES
 from lineshare_api.operations import json_response
 
 blueprint = Blueprint("page", __name__)
@@ -36,15 +37,20 @@ def page() -> Response:
 @blueprint.get("/fields.js")
 def fields() -> Response:
     """The schemas' labels and figures, as a module, so that the page has them before it first draws."""
-    schemas = (RestrictionsSchema, EquipmentSchema, LineSchema, StationSchema, TaskSchema)
-    labels = {name: caption.label for schema in schemas for name, caption in captions(schema).items()}
     figures = {
         "tasks": _described(TASK_FIGURES, TaskSchema().defaults),
         "stations": _described(STATION_FIGURES, StationSchema().defaults),
         "line": _described(LINE_FIGURES, LineSchema().defaults),
         "limits": _described(LIMITS, {}),
     }
-    exports = {"FIELD_LABELS": labels, "FIGURES": figures, "CATEGORIES": CATEGORIES}
+    exports = {
+        "LABELS": LABELS,
+        "CHOICES": CHOICES,
+        "FIGURES": figures,
+        "CATEGORIES": CATEGORIES,
+        "PLAN_RULES": [name for name, rule in RULES.items() if rule.follows_plan],
+        "LANGUAGES": {code: language(code).name for code in LANGUAGES},
+    }
     module = "".join(f"export const {name} = {json.dumps(value)};\n" for name, value in exports.items())
     return Response(module, mimetype="text/javascript", headers={"Cache-Control": "no-cache"})
 

@@ -9,11 +9,11 @@ from flask_smorest import Blueprint
 from marshmallow import validate
 
 from lineshare.formats.fields import Choice, Text
-from lineshare.formats.schema import StrictSchema
 from lineshare.model.errors import Fault, InvalidInput
 from lineshare.reports.formats import FORMATS
+from lineshare.reports.options import ReportOptionsSchema, options_for
 from lineshare.reports.study import Study
-from lineshare_api.downloads import file_name
+from lineshare_api.downloads import disposition
 from lineshare_api.jobs import JOB_RULE, found
 from lineshare_api.operations import operation
 from lineshare_api.problems import Problem
@@ -25,7 +25,7 @@ blueprint = Blueprint("reports", __name__, description="A job's result for peopl
 _CONTENT_POLICY = "default-src 'none'; style-src 'unsafe-inline'; img-src data:; frame-ancestors 'none'"
 
 
-class ReportQuerySchema(StrictSchema):
+class ReportQuerySchema(ReportOptionsSchema):
     """Which report to make."""
 
     format = Choice(
@@ -56,7 +56,7 @@ class ReportQuerySchema(StrictSchema):
     },
     problems=(404, 409),
 )
-def get_job_report(id: str, format: str, frontier: str | None = None) -> Response:
+def get_job_report(id: str, format: str, frontier: str | None = None, **given: Any) -> Response:
     """Get a job's report: one self-contained HTML file, a workbook, the plan as CSV, or station cards."""
     job = found(service().jobs.get(plant(), id, "request", "result"))
     if job.result_json is None:
@@ -66,15 +66,18 @@ def get_job_report(id: str, format: str, frontier: str | None = None) -> Respons
             else "has not ended"
         )
         raise Problem(409, f"The job {state}, and has no result to report.")
+    options = options_for([format], ({"scenario": job.label} if job.label else {}) | given)
     with service().heavy_work():
         request, result = json.loads(job.request_json or ""), json.loads(job.result_json)
         points = _frontier_of(frontier, job.kind, request) if frontier else None
         day = datetime.fromisoformat(job.finished_at or job.created_at).astimezone().date()
-        study = Study(job.kind, request, result, job.status == "cancelled", points, day)
+        study = Study(job.kind, request, result, job.status == "cancelled", points, day, options)
         response = Response(FORMATS[format].write(study), mimetype=FORMATS[format].media_type)
-    name = file_name(study.line.name, job.kind + FORMATS[format].ending)
-    disposition = "inline" if response.mimetype == "text/html" else "attachment"
-    response.headers["Content-Disposition"] = f'{disposition}; filename="{name}"'
+    response.headers["Content-Disposition"] = disposition(
+        "inline" if response.mimetype == "text/html" else "attachment",
+        [study.line.name, options.scenario],
+        job.kind + FORMATS[format].ending,
+    )
     response.headers["Content-Security-Policy"] = _CONTENT_POLICY
     return response
 

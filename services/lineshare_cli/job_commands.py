@@ -11,6 +11,7 @@ import click
 
 from lineshare.kinds import Kind
 from lineshare.model.errors import InvalidInput
+from lineshare.reports.options import ReportOptions, ReportOptionsSchema, options_for
 from lineshare_cli.failures import Exit, Failure
 from lineshare_cli.flags import request_flags, with_flags
 from lineshare_cli.importing import import_flags, read_user_file, take_import_options
@@ -28,7 +29,11 @@ def job_command(kind: Kind) -> click.Command:
         help=f"{kind.summary}\n\nFILE holds a line, as a table, JSON, .alb or .IN2, or else a whole request "
         "whose fields the flags override; - reads standard input. "
         "Every option of `lineshare import` works here.",
-        params=[*request_flags(kind.request_schema), *import_flags(show_all=False)],
+        params=[
+            *request_flags(kind.request_schema),
+            *request_flags(ReportOptionsSchema),
+            *import_flags(show_all=False),
+        ],
     )
     @click.argument("file", type=click.File("rb"))
     @click.option("--json", "as_json", is_flag=True, help="Print the result as JSON.")
@@ -62,7 +67,9 @@ def job_command(kind: Kind) -> click.Command:
         formats = _report_formats(reports, cards, file)
         options = take_import_options(flags)
         given = {name: value for name, value in flags.items() if _was_given(name)}
+        chosen = {name: given.pop(name) for name in ReportOptionsSchema().fields if name in given}
         try:
+            report_options = options_for(formats.values(), chosen)
             document = with_flags(read_request(file, options), given)
             result, interrupted = (
                 run_on_service(kind, document, url, key) if url else run_here(kind, document)
@@ -77,7 +84,7 @@ def job_command(kind: Kind) -> click.Command:
         finally:
             # Also when a reader such as `head` has closed the pipe.
             for path, name in formats.items():
-                _write_report(path, name, kind, document, result, interrupted)
+                _write_report(path, name, kind, document, result, interrupted, report_options)
         if interrupted:
             click.echo("Stopped early; this is the best result so far.", err=True)
             sys.exit(Exit.INTERRUPTED)
@@ -126,12 +133,18 @@ def _check_report_path(path: Path, suffixes: tuple[str, ...], source: IO[bytes])
 
 
 def _write_report(
-    path: Path, format: str, kind: Kind, request: dict[str, Any], result: dict[str, Any], stopped: bool
+    path: Path,
+    format: str,
+    kind: Kind,
+    request: dict[str, Any],
+    result: dict[str, Any],
+    stopped: bool,
+    options: ReportOptions,
 ) -> None:
     from lineshare.reports.formats import FORMATS
     from lineshare.reports.study import Study
 
-    content = FORMATS[format].write(Study(kind.name, request, result, stopped))
+    content = FORMATS[format].write(Study(kind.name, request, result, stopped, options=options))
     try:
         path.write_bytes(content)
     except OSError as error:

@@ -10,7 +10,7 @@ from lineshare.formats import schema
 from lineshare.formats.recommend import RecommendRequestSchema
 from lineshare.model.monitor import Unmonitored
 from lineshare.recommending.parameters import RecommendParameters
-from lineshare.recommending.starts import starts_of
+from lineshare.recommending.starts import Starter
 from lineshare.recommending.stretch import Stretch, Trace
 from lineshare.simulation.experiment import Experiment
 from lineshare.simulation.times import Purpose, TaskTimes
@@ -44,7 +44,7 @@ def real_line():
 @pytest.mark.parametrize("line", [long_line(), real_line()], ids=["plain", "real"])
 def test_an_unchanged_stretch_has_the_pace_of_the_whole_line(line):
     request = schema.load(RecommendRequestSchema, {"line": line, "cv": 0.5, "max_buffer": 2, "units": 4_000})
-    design = next(starts_of(request, Unmonitored(), RecommendParameters())).candidates[2]
+    design = next(Starter(request, Unmonitored(), RecommendParameters()).groups()).candidates[2]
     assert any(design.shared_counts)
     times, request = TaskTimes(request), replace(request, replications=8, warmup=0)
     (whole,) = Experiment(request, times, [design.policy(None)], Unmonitored(), Purpose.SEARCH).measure()

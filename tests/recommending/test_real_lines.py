@@ -38,8 +38,9 @@ def test_every_design_keeps_every_restriction(seed):
         if len({span for span in spans if span[0] != span[1]}) == sum(first != last for first, last in spans):
             workers = {worker["id"]: worker for worker in request["line"].get("workers", ())}
             staff = [(station["operators"], workers.get(station["worker"], {})) for station in stations]
+            # A pattern that can be counted is up to a twentieth of a task off the best share.
             assert design["plan"]["cycle_time"] == pytest.approx(
-                rules.least_cycle_time(spans, staff), rel=1e-5
+                rules.least_cycle_time(spans, staff), rel=0.06 if design["rule"] == "cyclic" else 1e-5
             )
 
 

@@ -8,6 +8,7 @@ from scipy.optimize import linprog
 
 from lineshare.design.problem import problem_of
 from lineshare.model.checker import checked_plan
+from lineshare.model.recommend import RecommendRequest
 from lineshare.model.solve import SolveRequest
 from lineshare.recommending.task_order import TaskOrder, cuts_of
 from tests.simulation.support import line_of, load
@@ -26,7 +27,9 @@ def test_any_cuts_get_the_checkers_cost_and_the_least_cycle_time(stations, data)
         task["move_cost"] = 1
     line = load(line=document).line
     order = TaskOrder(
-        problem_of(SolveRequest(line=line, layout="rebalance")), list(line.task_by_id), lambda station: 2
+        problem_of(SolveRequest(line=line, layout="rebalance")),
+        list(line.task_by_id),
+        RecommendRequest(line=line),
     )
     cuts = tuple(sorted(data.draw(st.integers(0, len(line.tasks))) for _ in range(2 * count - 2)))
     allocation = order.allocation(cuts)

@@ -17,13 +17,13 @@ def cards(report):
 def test_the_finding_comes_first_and_the_cards_say_what_to_do():
     report = page(study())
     assert text(report.find(".//h1")) == "22.7% more output: cycle time 44 s, down from 54 s."
-    assert "Keep task E for 2 in 3 units, otherwise pass it to S3." in cards(report)[1]
-    assert "Only if S2 passes it on: 33.3% of units here" in cards(report)[2]
+    assert "Pass E to S3 for 1 in 3 units." in cards(report)[1]
+    assert "Only for a unit with the tag “E”" in cards(report)[2]
     assert "No longer here: C → S2" in cards(report)[0]
 
 
 def test_bars_are_as_high_as_loads_on_one_scale_and_reach_the_cycle_time_line():
-    before, after = page(study()).iterfind(".//figure//svg")
+    before, after = page(study()).iterfind(".//section[@id='loads']//figure//svg")
 
     def heights(chart):
         stacks = [group.findall("rect") for group in chart.iterfind("g[rect]")]
@@ -63,7 +63,7 @@ def test_a_simulation_shows_each_run_and_the_best_ones_instructions():
     assert [row.get("class") for row in rows] == [None, None, None, "picked"]
     shown = [float(text(row[3]).split()[0]) for row in rows]
     assert shown == pytest.approx([run["cycle_time"]["mean"] for run in simulated.result["runs"]], abs=0.06)
-    assert best["stations"][1]["instruction"] in cards(report)[1]
+    assert f"the mark at place {best['thresholds'][1] - 1:.0f}, do E yourself" in cards(report)[1]
     assert len(report.findall(".//div[@class='bar']")) == 8
 
 

@@ -24,15 +24,15 @@ def test_the_changes_are_those_of_today_and_add_up_to_the_cost():
         ("Do without", "S2", "W2, who is absent", None),
         ("Leave", "S2", "the station empty", None),
         ("Bring", "S3", "M2 from S2", None),
-        ("Learn", "S3", "1", 70),
-        ("Move", "S3", "1", 10),
+        ("Learn", "S3", "task 1", 70),
+        ("Move", "S3", "task 1", 10),
     ]
     assert today.plan["cost"] == 80
 
 
 def test_the_workbook_has_the_people_and_the_training_matrix():
     book = openpyxl.load_workbook(io.BytesIO(FORMATS["xlsx"].write(study(line=LINE, budget=80, **TODAY))))
-    assert list(book["Training matrix"].values) == [("Task", "W3"), ("1", 70)]
+    assert list(book["Training matrix"].values) == [("Task", "W3"), ("task 1", 70)]
     people = {row[0]: row[1:3] for row in book["People"].values}
     assert (people["W1"], people["W5"]) == (("S1", pytest.approx(1 / 7)), ("S4", pytest.approx(5 / 21)))
 
@@ -42,7 +42,7 @@ def test_the_workbook_has_the_people_and_the_training_matrix():
 def test_no_card_names_an_absent_worker_and_its_loads_are_the_plans(kind, fields, absent):
     today = study(kind, LINE, absent=[absent], **fields)
     assert all(FORMATS[name].write(today) for name in FORMATS)
-    assert absent not in [worker.id for card in today.cards for worker in card.place.site.crew]
+    assert absent not in [worker.id for place in today.by_cards for worker in place.site.crew]
     assert [p.load for p in today.planned] == pytest.approx([s["load"] for s in today.plan["stations"]])
 
 

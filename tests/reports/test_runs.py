@@ -27,8 +27,8 @@ def terminal(of):
 
 def test_cards_and_loads_have_the_shares_of_the_run():
     ran = never_keeping()
-    assert [card.load for card in ran.cards] == [place.load for place in ran.after] == [30, 50]
-    assert "100% of units here (planned: 10%)" in text(page(ran).find(".//section[@id='cards']"))
+    assert [place.load for place in ran.by_cards] == [place.load for place in ran.after] == [30, 50]
+    assert "Pass B to S2 for every unit." in text(page(ran).find(".//section[@id='cards']"))
     header, *rows = workbook(ran)["Plan"].values
     shares = [(row[header.index("share")], row[header.index("simulated_share")]) for row in rows]
     assert shares[1:3] == [(0.9, 0), (0.1, 1)]
@@ -43,7 +43,25 @@ def test_each_of_a_boundarys_tasks_has_its_own_share():
 
 def test_where_workers_move_a_card_has_the_load_of_its_people():
     ran = study("simulate", PAIR, rules=["chain"], distribution="deterministic", **SHORT)
-    assert [card.load for card in ran.cards] == pytest.approx([40, 40], rel=0.02)
+    assert [place.load for place in ran.by_cards] == pytest.approx([40, 40], rel=0.02)
+
+
+def test_a_brigade_shows_its_own_figures_and_not_those_of_the_plan():
+    ran = study("simulate", PAIR, rules=["bucket_brigade"], cv=0.2, **SHORT)
+    run, book = ran.chosen_run, workbook(ran)
+    assert any(task["share"] < 1 for task in ran.plan["stations"][0]["tasks"])
+    gain = ran.result["baseline"]["cycle_time"]["mean"] / run["cycle_time"]["mean"] - 1
+    assert text(page(ran).find(".//h1")).startswith(f"{gain:.1%} more output".replace(".0%", "%"))
+    header, *rows = book["Loads"].values
+    loads = [row[header.index("Load after (s)")] for row in rows]
+    assert loads == pytest.approx([station["load"] for station in run["stations"]])
+    header, *rows = book["Plan"].values
+    assert [(row[0], row[2], row[header.index("change")]) for row in rows] == [
+        ("S1", "A", "stays"),
+        ("S1", "B", "stays"),
+        ("S2", "C", "stays"),
+    ]
+    assert "Shared with a neighbour" not in text(page(ran))
 
 
 def test_people_training_stops_and_equal_wip_are_shown():
@@ -67,6 +85,6 @@ def test_a_result_from_before_these_figures_still_shows():
         for station in run["stations"]:
             del station["down"], station["load"], station["kept"]
     old = replace(ran, result=result)
-    assert [card.load for card in old.cards] == [30, 50]
+    assert [place.load for place in old.by_cards] == [30, 50]
     assert "People" not in text(page(old)) + terminal(old)
     assert workbook(old)["Runs"].max_row == 2

@@ -1,5 +1,6 @@
 import os
 import subprocess
+from urllib.parse import unquote
 
 import pytest
 
@@ -22,6 +23,44 @@ def test_the_route_and_the_command_give_the_same_cards(local, tmp_path):
     assert response.content == path.read_bytes()
     assert lineshare("solve", PUMP_FILE, "--cards", path, "--report", path).returncode == 2
     assert lineshare("solve", PUMP_FILE, "--cards", tmp_path / "cards.xlsx").returncode == 2
+
+
+def test_the_route_and_the_command_take_the_same_options(local, tmp_path):
+    path = f"/v1/jobs/{local.run(request={'line': PUMP, 'label': 'Spring'})['id']}/report"
+    flags = (
+        "--scenario",
+        "Spring",
+        "--margin",
+        "2.5",
+        "--currency",
+        "EUR",
+        "--language",
+        "es",
+        "--changed-only",
+    )
+    report, cards = tmp_path / "plan.html", tmp_path / "cards.html"
+    assert lineshare("solve", PUMP_FILE, "--report", report, "--cards", cards, *flags).returncode == 0
+    assert local.get(f"{path}?margin=2.5&currency=EUR").content == report.read_bytes()
+    assert local.get(f"{path}?format=cards&language=es&changed_only=true").content == cards.read_bytes()
+    assert ("at 2.5 EUR each" in report.read_text(), "Aprobado por" in cards.read_text()) == (True, True)
+    assert {
+        local.get(f"{path}?{query}").status_code for query in ("language=es", "margin=nan", "margin=0")
+    } == {422}
+    assert lineshare("solve", PUMP_FILE, "--margin", "2").returncode == 2
+
+
+@pytest.mark.parametrize(
+    ("name", "label", "plain", "full"),
+    [
+        ("洗衣机 2 线", "夜班", "2-solve.csv", "洗衣机-2-线-夜班-solve.csv"),
+        ("Kühler", 'a/"b"\r\nX: y', "kuhler-a-b-x-y-solve.csv", "kühler-a-b-x-y-solve.csv"),
+        ("सिलाई", None, "solve.csv", "सिलाई-solve.csv"),
+    ],
+)
+def test_a_download_is_named_after_the_line_and_the_scenario_in_any_script(local, name, label, plain, full):
+    job = local.run(request={"line": PUMP | {"name": name}, "label": label})
+    header = local.get(f"/v1/jobs/{job['id']}/report?format=csv").headers["Content-Disposition"]
+    assert unquote(header) == f"attachment; filename=\"{plain}\"; filename*=UTF-8''{full}"
 
 
 def test_a_job_without_a_result_has_no_report(local):

@@ -90,8 +90,9 @@ class BufferedLine(Model):
             return len(self.backlogs[index]) >= rule["threshold"]
         if self.run["rule"] == "workload":
             return sum(self.backlogs[index].values()) >= rule["threshold"] * (1 - 1e-9)
-        self.turns[task["id"]] += 1
-        return task["pattern"][(self.turns[task["id"]] - 1) % len(task["pattern"])] == "K"
+        counted = task["id"], self.models[unit] if rule.get("by_model") else None
+        self.turns[counted] += 1
+        return task["pattern"][(self.turns[counted] - 1) % len(task["pattern"])] == "K"
 
 
 class BucketBrigade(Model):

@@ -5,6 +5,7 @@ from contextlib import AbstractContextManager
 from dataclasses import replace
 from math import inf
 
+from lineshare.design.cheaper import about_as_fast
 from lineshare.design.clock import Clock
 from lineshare.design.context import Context
 from lineshare.design.engines.engine import Query
@@ -19,7 +20,7 @@ from lineshare.design.solution import Solution
 from lineshare.design.tolerance import just_below, with_slack
 from lineshare.model.features import SIMPLE_LINE
 from lineshare.model.monitor import Monitor
-from lineshare.model.solve import Goal, SolveRequest
+from lineshare.model.solve import FAR_CHEAPER, Goal, SolveRequest
 
 
 def solve_by_search(request: SolveRequest, monitor: Monitor, parameters: Parameters) -> Solution:
@@ -60,7 +61,30 @@ def _search(request: SolveRequest, clock: Clock, parameters: Parameters) -> Solu
     if request.goal in COUNTING_GOALS:
         return solution_of(oracle, _cheapest_at_this_count(oracle, bound))
     _ask_if_balanceable(oracle)
-    return solution_of(oracle, _GOALS[request.goal](oracle))
+    looks_aside = _cost_matters(request) and request.goal in ("min_cycle_time", "min_cost")
+    with clock.leaving(clock.part_kept + parameters.time.for_cheaper_plans * looks_aside):
+        solution = solution_of(oracle, _GOALS[request.goal](oracle))
+    return _with_cheaper_plans(oracle, solution) if looks_aside else solution
+
+
+def _with_cheaper_plans(oracle: Oracle, solution: Solution) -> Solution:
+    """Its frontier then has a far cheaper plan that is about as fast, if a short search finds one."""
+    context, plan = oracle.context, solution.arrangement
+    if not (plan and plan.cost and (part := context.parameters.time.for_cheaper_plans)):
+        return solution
+    query = Query(
+        about_as_fast(context.problem.request, plan.cycle_time), with_slack(FAR_CHEAPER * plan.cost)
+    )
+    with context.clock.at_most(part):
+        efforts = range(context.parameters.search.efforts_for_hindrance)
+        for effort in efforts:
+            if (decision := oracle.decide(query, effort)).is_settled:
+                break
+        if decision.plan is None:
+            return solution
+        for effort in efforts:
+            oracle.cheapest(query.cycle_time, effort)
+    return replace(solution, frontier=oracle.frontier)
 
 
 def _min_cycle_time(oracle: Oracle) -> Verdict:

@@ -20,13 +20,14 @@ def backlog_limits(policy: Policy) -> list[float]:
 
 
 def rule_states(rule: Rule, allocation: Allocation) -> Records:
-    """A record of the rule's `state_type` for each segment, filled in for the shared tasks."""
+    """Records of the rule's `state_type`, by model and segment. Most rules have one row for all models."""
     segments = segments_of(allocation)
-    states = np.zeros(segments.count, _columns(rule.state_type))
+    models = max(1, len(allocation.line.mix) * rule.counts_by_model)
+    states = np.zeros((models, segments.count), _columns(rule.state_type))
     if rule.state_type is not None:
         rows = [state for station in allocation.stations for state in rule.states(station)]
         for name in states.dtype.names or ():
-            states[name][segments.shared] = [getattr(row, name) for row in rows]
+            states[name][:, segments.shared] = [getattr(row, name) for row in rows]
     return states
 
 

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from lineshare.simulation.allocation import Allocation
-from lineshare.simulation.compiling import Floats, Records, inlined, specialised
+from lineshare.simulation.compiling import Floats, Ints, Records, inlined, specialised
 from lineshare.simulation.engines.decisions import rule_states
 from lineshare.simulation.engines.engine import SAME_INSTANT
 from lineshare.simulation.engines.features import Features, policy_features
@@ -57,6 +57,9 @@ class LaneBlock:
     def __init__(self, block: UnitBlock, replications: int) -> None:
         self.block, self.replications, self.units = block, replications, block.units // replications
         self.coins = block.coins.reshape(replications, self.units, block.coins.shape[1])
+        models = block.models.reshape(replications, self.units)
+        self.models = models[:1] if block.has_one_sequence else models
+        """By replication and unit; one row if all replications always have the same."""
         self._allocation: Allocation | None = None
         self._segment_times = self.coins
 
@@ -77,7 +80,7 @@ class LaneEngine:
         self._segments, ahead = segments_of(policy.allocation), most_ahead(policy)
         self._stations = station_table(policy, ahead)
         count, length = len(self._stations), history_length(policy, ahead)
-        self._states = np.repeat(rule_states(policy.rule, policy.allocation)[:, None], LANES, axis=1)
+        self._states = np.repeat(rule_states(policy.rule, policy.allocation)[..., None], LANES, axis=2)
         # The last station looks at one more ring, which stays empty.
         self._history = zeros(count + 1, length)
         self._work_history = zeros(count * weighs_work(policy.rule), length)
@@ -98,13 +101,13 @@ class LaneEngine:
 
     def feed(self, block: LaneBlock) -> None:
         """Run the block's units to the end of the line."""
-        self.run(block.segment_times(self._policy.allocation), block.coins)
+        self.run(block.segment_times(self._policy.allocation), block)
 
-    def run(self, times: Floats, coins: Floats, trace: Floats = _NO_TRACE) -> None:
-        """Run units with these segment times. A `trace` is filled by station, moment, unit and lane."""
+    def run(self, times: Floats, block: LaneBlock, trace: Floats = _NO_TRACE) -> None:
+        """Run a block with these segment times. A `trace` is filled by station, moment, unit and lane."""
         segments = self._segments
         _kernel(self._policy.rule)(
-            *(self._policy.wip_limit or 0, self._units, times, coins),
+            *(self._policy.wip_limit or 0, self._units, times, block.coins, block.models),
             *(self._stations, segments.passed_rows, segments.means, self._states),
             *(self._history, self._work_history, self._spent, self._kept),
             *(self._flow_times[self._batch], trace),
@@ -155,13 +158,14 @@ def _kernel(rule: Rule) -> Callable[..., None]:
     """The recurrence with the rule's decision in it, and without what the rule has no use for."""
     decide, tosses_coins, has_state = rule.keeps, rule.tosses_coins, rule.state_type is not None
     watches, weighs = isinstance(rule, ThresholdRule), weighs_work(rule)
-    lanes_agree = not (watches or tosses_coins)
+    is_blind, by_model = not (watches or tosses_coins), rule.counts_by_model
 
     def advance_lanes(
         wip_limit: int,
         first_unit: int,
         times: Floats,
         coins: Floats,
+        models: Ints,
         stations: Records,
         passed_rows: Records,
         passed_means: Floats,
@@ -174,6 +178,7 @@ def _kernel(rule: Rule) -> Callable[..., None]:
         trace: Floats,
     ) -> None:
         last, units, length = len(stations) - 1, times.shape[1], history.shape[1]
+        lanes_agree = is_blind and not (by_model and len(models) > 1)
         for column in range(units):
             unit, row, passed = first_unit + column, np.uint64(0), every(0.0)
             started = clock = _release(history, spent, unit, wip_limit)
@@ -193,7 +198,8 @@ def _kernel(rule: Rule) -> Callable[..., None]:
                     for lane in range(1 if lanes_agree else LANES):
                         if flag_in(keeps, lane) or not has_state:
                             coin = coins[min(lane, len(coins) - 1), column, here] if tosses_coins else 0.0
-                            is_kept = decide(states[row, lane], coin, flag_in(answers, lane))
+                            model = np.uint64(models[min(lane, len(models) - 1), column] if by_model else 0)
+                            is_kept = decide(states[model, row, lane], coin, flag_in(answers, lane))
                             answers = every(is_kept) if lanes_agree else with_flag(answers, is_kept, lane)
                     keeps = keeps & answers
                     clock = where(keeps, clock + load(times, row * units + column) * pace, clock)

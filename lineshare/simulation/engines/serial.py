@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from lineshare.simulation.compiling import Floats, Records, inlined, specialised
+from lineshare.simulation.compiling import Floats, Ints, Records, inlined, specialised
 from lineshare.simulation.engines.decisions import rule_states
 from lineshare.simulation.engines.engine import SAME_INSTANT
 from lineshare.simulation.engines.features import PLAIN_LINE, TIMES_BY_PERSON
@@ -62,6 +62,7 @@ class SerialEngine(Recurrence):
             self._units,
             block.segment_times(self._policy.allocation),
             block.coins,
+            block.models,
             self._stations,
             self._segments,
             self._states,
@@ -74,13 +75,14 @@ class SerialEngine(Recurrence):
 def _kernel(rule: Rule) -> Callable[..., float]:
     """The recurrence with the rule's decision in it, and without what the rule has no use for."""
     decide, tosses_coins, has_state = rule.keeps, rule.tosses_coins, rule.state_type is not None
-    watches, weighs = isinstance(rule, ThresholdRule), weighs_work(rule)
+    watches, weighs, by_model = isinstance(rule, ThresholdRule), weighs_work(rule), rule.counts_by_model
 
     def advance(
         wip_limit: int,
         first_unit: int,
         times: Floats,
         coins: Floats,
+        models: Ints,
         stations: Records,
         segments: Records,
         states: Records,
@@ -91,7 +93,7 @@ def _kernel(rule: Rule) -> Callable[..., float]:
         for column in range(times.shape[1]):
             unit, row = first_unit + column, np.uint64(0)
             started = clock = _release(stations, history, unit, wip_limit)
-            passed = 0.0
+            passed, model = 0.0, np.uint64(models[column] if by_model else 0)
             for index in range(last + 1):
                 station, here = stations[index], np.uint64(index)
                 start, pace = _later(clock, station.free), station.pace
@@ -104,7 +106,7 @@ def _kernel(rule: Rule) -> Callable[..., float]:
                 while row < station.end:
                     # A decision that changes no state can be asked in vain, which saves a branch.
                     if keeps or not has_state:
-                        keeps = keeps if decide(states[row], coin, backlog_until > clock) else 0.0
+                        keeps = keeps if decide(states[model, row], coin, backlog_until > clock) else 0.0
                     segment, time = segments[row], times[row, column]
                     clock += keeps * (time * pace)
                     passed += (1.0 - keeps) * times[segment.passed_row, column]

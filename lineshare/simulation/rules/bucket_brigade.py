@@ -2,7 +2,7 @@
 
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
-from itertools import accumulate
+from itertools import accumulate, pairwise
 from typing import Any, ClassVar
 
 from lineshare.model.simulate import SimulateRequest
@@ -81,6 +81,20 @@ class BucketBrigade(MovingRule):
             max(0, last + 1 - first) - max(0, min(last + 1, edges[home + 1]) - max(first, edges[home]))
             for (_, home), (first, last) in zip(policy.allocation.working_order, hands, strict=True)
         ]
+
+    def reaches(self, policy: Policy, hands: Hands) -> list[tuple[str, ...]]:
+        """Its own tasks, and those that the run took its people to."""
+        edges = [0, *accumulate(station.operators for station in policy.allocation.stations)]
+        order = list(zip(policy.allocation.working_order, hands, strict=True))
+        done = (
+            [
+                task.id
+                for (task, home), (first, last) in order
+                if home == index or (first < end and last >= begin)
+            ]
+            for index, (begin, end) in enumerate(pairwise(edges))
+        )
+        return [(*ids[:1], *ids[-1:]) for ids in done]
 
     def shares(self, policy: Policy, kept: Sequence[float]) -> list[float]:
         """The part of its home tasks' work that each worker did."""

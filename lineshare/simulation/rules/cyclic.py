@@ -1,8 +1,9 @@
 """Keep a shared task in a fixed pattern."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 
+from lineshare.model.patterns import LONGEST_COUNTED, letters, ratios
 from lineshare.model.simulate import TaskRule
 from lineshare.model.wording import listed
 from lineshare.simulation.allocation import StationTasks
@@ -11,7 +12,6 @@ from lineshare.simulation.policy import Policy
 from lineshare.simulation.rule import SharingRule
 
 _LONGEST_PATTERN = 1_000
-_LONGEST_SPOKEN_PATTERN = 6
 
 
 @dataclass
@@ -33,6 +33,8 @@ class Cyclic(SharingRule):
     runs_by_default = True
     is_recommended = True
     state_type = Pattern
+    # Or a pattern could fall in step with the order of the models, and keep the task for just one of them.
+    counts_by_model = True
 
     @staticmethod
     def keeps(state: Pattern, coin: float, backlog_reached: bool) -> bool:
@@ -46,43 +48,36 @@ class Cyclic(SharingRule):
         """With so much credit that a pattern starts by keeping."""
         return [Pattern(r.numerator, r.denominator, r.denominator - 1) for r in _ratios(station)]
 
+    def for_people(self, policy: Policy) -> Policy:
+        """With the nearest short patterns."""
+        return replace(policy, allocation=policy.allocation.countable)
+
     def export_tasks(self, station: StationTasks, following: StationTasks) -> tuple[TaskRule, ...]:
         """Each task's pattern, as letters."""
         pairs = zip(station.shared, _ratios(station), strict=True)
-        return tuple(TaskRule(shared.task.id, pattern=_letters(ratio)) for shared, ratio in pairs)
+        return tuple(TaskRule(shared.task.id, pattern=letters(ratio)) for shared, ratio in pairs)
 
     def clause(self, policy: Policy, boundary: int) -> str:
         """Each task with its count of units, and its pattern if that is short."""
         station, following = policy.allocation.stations[boundary : boundary + 2]
+        units = "units of each model" if len(policy.allocation.line.mix) > 1 else "units"
         turns = [
-            f"{task_names([shared.task])} for {_spoken(ratio, 'of those' if position else 'units')}"
+            f"{task_names([shared.task])} for {_spoken(ratio, 'of those' if position else units)}"
             for position, (shared, ratio) in enumerate(zip(station.shared, _ratios(station), strict=True))
         ]
         return or_leave(listed(turns), station, following)
 
 
 def _ratios(station: StationTasks) -> list[Fraction]:
-    """For each shared task, the part that is kept of the units that reach it at this station."""
-    ratios, reaching = [], 1.0
-    for shared in station.shared:
-        ratios.append(
-            Fraction(shared.share / reaching if reaching else 0).limit_denominator(_LONGEST_PATTERN)
-        )
-        reaching = shared.share
-    return ratios
-
-
-def _letters(ratio: Fraction) -> str:
-    keep, every = ratio.numerator, ratio.denominator
-    return "".join("K" if -unit * keep % every < keep else "P" for unit in range(every))
+    return ratios((shared.share for shared in station.shared), _LONGEST_PATTERN)
 
 
 def _spoken(ratio: Fraction, units: str) -> str:
     if ratio.denominator == 1:
-        return f"{'all' if ratio else 'none' if units != 'units' else 'no'} {units}"
+        return f"{'all' if ratio else 'none' if units == 'of those' else 'no'} {units}"
     order = "spread evenly"
-    if ratio.denominator <= _LONGEST_SPOKEN_PATTERN:
-        order = ", ".join("keep" if letter == "K" else "pass" for letter in _letters(ratio))
+    if ratio.denominator <= LONGEST_COUNTED:
+        order = ", ".join("keep" if letter == "K" else "pass" for letter in letters(ratio))
     return f"{ratio.numerator} in {ratio.denominator} {units} ({order})"
 
 

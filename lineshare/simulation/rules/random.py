@@ -1,12 +1,13 @@
 """Keep a shared task by chance."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from lineshare.model.simulate import TaskRule
 from lineshare.simulation.allocation import StationTasks
 from lineshare.simulation.instructions import in_turn, or_leave
 from lineshare.simulation.policy import Policy
 from lineshare.simulation.rule import SharingRule
+from lineshare.simulation.rules import cyclic
 
 
 @dataclass
@@ -35,6 +36,10 @@ class AtRandom(SharingRule):
     def states(self, station: StationTasks) -> list[Chance]:
         """The plan's shares."""
         return [Chance(shared.share) for shared in station.shared]
+
+    def for_people(self, policy: Policy) -> Policy:
+        """People make poor dice, so they count a pattern."""
+        return cyclic.RULE.for_people(replace(policy, rule=cyclic.RULE))
 
     def export_tasks(self, station: StationTasks, following: StationTasks) -> tuple[TaskRule, ...]:
         """Each task's probability."""

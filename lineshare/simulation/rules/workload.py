@@ -3,10 +3,11 @@
 from dataclasses import replace
 
 from lineshare.model.line import Line
-from lineshare.model.simulate import BoundaryRule, TaskRule
+from lineshare.model.simulate import MAX_BACKLOG, BoundaryRule, TaskRule
 from lineshare.simulation.allocation import Allocation, StationTasks
 from lineshare.simulation.policy import Policy
 from lineshare.simulation.rule import Backlog, ThresholdRule
+from lineshare.simulation.rules import threshold as counting
 
 
 class Workload(ThresholdRule):
@@ -19,6 +20,7 @@ class Workload(ThresholdRule):
     runs_by_default = True
     is_recommended = True
     complexity = 1
+    needs_a_system = True
     measures = Backlog.WORK
     fine_steps = (0.25, 0.5)
     # Passed tasks make a full backlog weigh more than its count of units.
@@ -36,6 +38,18 @@ class Workload(ThresholdRule):
     def stepped(self, policy: Policy, boundary: int, threshold: float, units: float) -> float:
         """By the work of so many units, and never below 0."""
         return _rounded(max(0.0, threshold + units * policy.allocation.work_after(boundary)))
+
+    def for_people(self, policy: Policy) -> Policy:
+        """They count the units that make as much work."""
+        allocation = policy.allocation
+        counts = tuple(
+            work
+            and counting.RULE.threshold_at(
+                allocation, at, min(MAX_BACKLOG, work / (allocation.work_after(at) or work))
+            )
+            for at, work in enumerate(policy.thresholds or ())
+        )
+        return replace(policy, rule=counting.RULE, thresholds=counts)
 
     def export_boundary(self, policy: Policy, boundary: int) -> BoundaryRule:
         """With the work of a unit to which nothing was passed."""

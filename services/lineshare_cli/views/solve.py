@@ -7,7 +7,7 @@ from typing import Any
 from rich.console import Console
 
 from lineshare.formats.fields import as_id
-from lineshare.model.wording import machines
+from lineshare.model.wording import counted, machines
 from lineshare_cli.views.common import figure, plain, print_table, print_warnings
 
 _Json = dict[str, Any]
@@ -20,7 +20,11 @@ def show(console: Console, request: _Json, result: _Json) -> None:
     """Print the line before and after, the changes, any frontier and the explanation."""
     line, plan = request["line"], result["plan"]
     unit = line.get("time_unit", "s")
-    heading = f"{line.get('name') or 'Line'}: {result['status']} ({result['method'].replace('_', ' ')})"
+    verdict = f"{result['status']} ({result['method'].replace('_', ' ')})"
+    if request.get("goal") == "given_plan":
+        broken = len(result["violations"])
+        verdict = f"checked: it breaks {counted(broken, 'rule') if broken else 'no rule'}"
+    heading = f"{line.get('name') or 'Line'}: {verdict}"
     console.print(plain(heading, _STATUS_STYLES.get(result["status"], "bold red")))
     if plan:
         has_same_staff = request.keys().isdisjoint(("operator_count", "absent"))

@@ -24,6 +24,15 @@ SHORT_HANDED = {
     "absent": [2],
     "layout": "rebalance",
 }
+SORTED = {
+    "tasks": [
+        {"id": "A", "time": 30, "station": "S1", "share_cost": 1, "category": "value_added"},
+        {"id": "B", "time": 20, "station": "S1", "share_cost": 50},
+        {"id": "C", "time": 30, "station": "S2"},
+    ]
+}
+ON_THE_BOARD = {"line": SORTED, "demand": 70, "horizon": 3_000, "board": {}}
+FOR_A_TAKT = {"line": SORTED, "cycle_time": 45, "rules": ["workload"], "units": 500, "replay": 1}
 
 
 def main():
@@ -39,6 +48,8 @@ def main():
             "solve", {**KINDS["solve"].example, "edits": [{"task": "B", "station": "S1", "share": 0.5}]}
         )
         plant.run("solve", SHORT_HANDED)
+        plant.run("solve", ON_THE_BOARD)
+        plant.run("simulate", FOR_A_TAKT)
         plant.call("PATCH", f"/v1/jobs/{job['id']}", json={"keep": True})
         plant.until_running(plant.submit("simulate", BRIEF))
         worker.kill_all()

@@ -30,9 +30,8 @@ def test_from_a_spreadsheet_to_a_downloaded_report(page, tmp_path):
     with page.expect_download() as download:
         press(page, "Workbook")
     download.value.save_as(tmp_path / download.value.suggested_filename)
-    assert (
-        openpyxl.load_workbook(tmp_path / "scooter-solve.xlsx")["Plan"]["D2"].value == "Clamp frame in stand"
-    )
+    book = openpyxl.load_workbook(tmp_path / "scooter-least-cost-for-82-s-solve.xlsx")
+    assert book["Plan"]["D2"].value == "Clamp frame in stand"
 
     press(page, "Simulate this plan")
     expect(page.locator("#report .runs tbody tr")).to_have_count(4)

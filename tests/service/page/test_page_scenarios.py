@@ -23,6 +23,7 @@ from tests.service.browser import (
     task,
 )
 from tests.service.stack import ROOT, SMALL_SOLVE
+from tests.simulation.support import PAIR
 
 WASHER = ROOT / "tests" / "tables" / "kinds" / "washer_45_stations.xlsx"
 SECOND = "ST020 Cabinet prep"
@@ -120,6 +121,34 @@ def test_the_downloaded_report_and_cards_are_accessible(pump, browser):
         with browser.new_page() as paper:
             paper.set_content(file.read_text())
             assert_accessible(paper)
+
+
+def test_a_margin_gives_the_payback_and_the_cards_come_in_another_language(page, local):
+    tasks = [task | {"share_cost": 900} for task in PAIR["tasks"]]
+    job = local.run(request={"line": {"name": "Kühler", "tasks": tasks}, "label": "夜班"})
+    page.goto(f"{local.url}/#{job['id']}")
+    enter(page, "Margin per unit, for the payback", "2,5")
+    enter(page, "Currency", "EUR")
+    expect(page.locator("#brief")).to_contain_text("2.5 shifts 144 more units at 2.5 EUR each")
+    follow(page, "Station cards")
+    page.get_by_label("Language").select_option("de")
+    expect(page.locator("#cards")).to_contain_text("Geben Sie B bei 1 von 2 Teilen an S2 ab.")
+    with page.expect_download() as download:
+        press(page, "Download")
+    assert "Freigegeben von" in download.value.path().read_text()
+    assert download.value.suggested_filename.endswith("solve-cards.html")
+
+
+def test_a_brigade_is_compared_by_its_own_figures(page, local):
+    label = uuid.uuid4().hex
+    for rule in ("cyclic", "bucket_brigade"):
+        job = local.run("simulate", {"line": PAIR, "rules": [rule], "units": 500, "label": label})
+    ids = [each["id"] for each in local.get("/v1/jobs", params={"label": label}).json()["jobs"]]
+    page.goto(f"{local.url}/#compare/{'/'.join(ids)}")
+    expect(row(page, "results", "Shared tasks")).to_have_text(["0", "1"])
+    expect(row(page, "results", "Gain").first).to_contain_text("%")
+    load = job["result"]["runs"][0]["stations"][0]["load"]
+    expect(row(page, "loads", "S1").first).to_contain_text(f"{round(load, 2):g} s")
 
 
 def test_all_jobs_are_listed_a_page_at_a_time_and_one_is_deleted(page, local):

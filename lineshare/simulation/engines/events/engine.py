@@ -93,7 +93,9 @@ class StayingEngine(EventEngine):
         """Run until one more unit than the block's is needed, and pause there."""
         self._seed(self._state.places, block)
         times = block.segment_times(self._policy.allocation)
-        staying_kernel.kernel_for(self._policy.rule)(self._state, self._rule_states, times, block.coins)
+        staying_kernel.kernel_for(self._policy.rule)(
+            self._state, self._rule_states, times, block.coins, block.models
+        )
 
     def measures(self) -> Measures:
         """What the complete replication measured."""

@@ -62,6 +62,6 @@ export const sending = (method, body, headers = {}) => ({
 
 export async function download(path, options) {
   const response = await call(path, options);
-  const [, name] = response.headers.get("Content-Disposition").match(/filename="(.*?)"/);
-  saveFile(await response.blob(), name);
+  const [, plain, full] = response.headers.get("Content-Disposition").match(/filename="(.*?)"(?:; filename\*=UTF-8''(.*))?/);
+  saveFile(await response.blob(), full ? decodeURIComponent(full) : plain);
 }

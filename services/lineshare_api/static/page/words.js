@@ -1,77 +1,9 @@
-// The page's word for each field and choice of the API. Controls and messages both take theirs from here,
-// so a message can only name what the page shows.
+// The API's messages in the page's words. Controls take theirs from here too, so a message can only name what the page shows.
 
-import { FIELD_LABELS } from "./fields.js";
+import { CHOICES, LABELS } from "./fields.js";
 import { IMPORT_OPTIONS } from "./open/options.js";
 
-/** @type {Record<string, string>} */
-export const LABELS = {
-  ...FIELD_LABELS,
-  model_times: "Models' times",
-  times: "Own times",
-  demand: "Demand",
-  horizon: "Working time",
-  goal: "Goal",
-  cycle_time: "Target cycle time",
-  budget: "Budget",
-  unit_margin: "Margin per unit",
-  shared_tasks: "Tasks to share",
-  station_count: "Number of stations",
-  layout: "Layout",
-  direction: "Tasks may go",
-  time_limit: "Time limit",
-  rules: "Rules",
-  buffers: "Buffer sizes to compare",
-  buffer_cost: "Cost per buffer place",
-  max_buffer: "Largest buffer",
-  distribution: "Distribution",
-  sequence: "Order of models",
-  wip_limit: "Most units in the line",
-  units: "Units per replication",
-  warmup: "Warm-up units",
-  replications: "Replications",
-  seed: "Seed",
-  replay: "Replay",
-  thresholds: "Thresholds",
-  tune_thresholds: "Tune thresholds",
-  takeover: "Brigade takes over",
-  floaters: "Floaters",
-  rotation_units: "Units between rotations",
-  absent: "Absent today",
-  training: "Can learn for",
-  edits: "Changes on the board",
-  label: "Label",
-};
-
-export const CHOICES = {
-  goal: {
-    min_cycle_time: "Shortest cycle time",
-    min_cost: "Meet the takt at least cost",
-    frontier: "Every trade-off of cost and cycle time",
-    max_profit: "Most profit",
-    min_stations: "Fewest stations for the takt",
-    min_operators: "Fewest operators for the takt",
-    given_sharing: "Share the tasks that I name",
-    given_plan: "The board as it is",
-  },
-  layout: { keep: "Keep the order of tasks", resequence: "Reorder tasks within stations", rebalance: "Rebalance the whole line" },
-  direction: { downstream: "Downstream", both: "Both ways" },
-  rules: {
-    none: "As it stands",
-    random: "Random",
-    cyclic: "Cyclic",
-    threshold: "Threshold",
-    workload: "Workload",
-    bucket_brigade: "Bucket brigade",
-    craft: "Craft",
-    floater: "Floater",
-    chain: "Chain",
-    rotation: "Rotation",
-  },
-  distribution: { gamma: "Gamma", lognormal: "Lognormal", exponential: "Exponential", deterministic: "Deterministic" },
-  sequence: { level: "Evenly mixed", random: "At random" },
-  takeover: { task_edge: "Between two tasks", instant: "At once" },
-};
+export { CHOICES, LABELS };
 
 export const KINDS = { solve: "Plan", simulate: "Simulation", recommend: "Recommendation" };
 

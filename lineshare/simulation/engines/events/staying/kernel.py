@@ -5,7 +5,7 @@ from functools import cache
 
 import numpy as np
 
-from lineshare.simulation.compiling import Floats, Records, specialised
+from lineshare.simulation.compiling import Floats, Ints, Records, specialised
 from lineshare.simulation.engines.events.calendar import earliest, next_place
 from lineshare.simulation.engines.events.ledger import NONE
 from lineshare.simulation.engines.events.staying.state import State
@@ -16,11 +16,12 @@ _ONE = np.uint64(1)
 
 
 @cache
-def kernel_for(rule: Rule) -> Callable[[State, Records, Floats, Floats], None]:
+def kernel_for(rule: Rule) -> Callable[[State, Records, Floats, Floats, Ints], None]:
     """The loop with the rule's decision in it. It is compiled when it is first called."""
     keeps, tosses_coins, weighs = rule.keeps, rule.tosses_coins, weighs_work(rule)
+    by_model = rule.counts_by_model
 
-    def run(state: State, rule_states: Records, times: Floats, coins: Floats) -> None:
+    def run(state: State, rule_states: Records, times: Floats, coins: Floats, models: Ints) -> None:
         """Until the replication is complete, or needs more units than these."""
         ledger, column = state.ledger, 0
         line = ledger.line[0]
@@ -28,7 +29,7 @@ def kernel_for(rule: Rule) -> Callable[[State, Records, Floats, Floats], None]:
             if state.stations[0].free_place != NONE and line.has_room:
                 if column == times.shape[1]:
                     return
-                start(state, times, coins, column)
+                start(state, times, coins, models, column)
                 column += 1
                 continue
             index, time = next_place(state.calendar), earliest(state.calendar)
@@ -43,7 +44,8 @@ def kernel_for(rule: Rule) -> Callable[[State, Records, Floats, Floats], None]:
                 if weighs:
                     is_reached |= following.backlog_work >= following.work_limit
                 coin = ledger.times[place.unit, len(times) + place.zone] if tosses_coins else 0.0
-                if keeps(rule_states[segment], coin, is_reached):
+                model = np.uint64(ledger.units[place.unit].model if by_model else 0)
+                if keeps(rule_states[model, segment], coin, is_reached):
                     place.segment += 1
                     work(state, index, ledger.times[place.unit, segment + place.shift] * station.pace)
                     continue

@@ -27,6 +27,7 @@ from lineshare.simulation.segments import segments_of
 UNIT = np.dtype(
     [
         *UNIT_COLUMNS,
+        ("model", INDEX),
         ("passed", np.float64),  # The time of the tasks that the station before left undone.
         ("first_passed", INDEX),  # The first of their segments.
         ("backlog_work", np.float64),  # What it adds to the backlog that it is in.

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from lineshare.simulation.compiling import Floats, inlined
+from lineshare.simulation.compiling import Floats, Ints, inlined
 from lineshare.simulation.engines.events.calendar import schedule
 from lineshare.simulation.engines.events.ledger import INDEX, NONE, finish, new_unit
 from lineshare.simulation.engines.events.places import stop
@@ -16,7 +16,7 @@ _ONE = np.uint64(1)
 
 
 @inlined
-def start(state: State, times: Floats, coins: Floats, column: int) -> None:
+def start(state: State, times: Floats, coins: Floats, models: Ints, column: int) -> None:
     """A new unit, with the draws of this column, takes a free place of the first station."""
     ledger = state.ledger
     unit = new_unit(ledger)
@@ -25,6 +25,7 @@ def start(state: State, times: Floats, coins: Floats, column: int) -> None:
     for row in range(len(times), ledger.times.shape[1]):
         ledger.times[unit, row] = coins[column, row - len(times)]
     ledger.units[unit].passed = ledger.units[unit].backlog_work = 0.0
+    ledger.units[unit].model = models[column]
     _enter(state, state.stations[0], unit, False)
 
 

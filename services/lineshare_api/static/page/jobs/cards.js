@@ -1,16 +1,17 @@
 // The view of a job's station cards, which print one to a page.
 
 import { call, download } from "../api.js";
-import { button, h } from "../dom.js";
+import { button, h, options } from "../dom.js";
+import { LANGUAGES } from "../fields.js";
 import { complain, problemBox } from "../problem.js";
 import { redraw } from "../screen.js";
 import { problemsOf } from "../words.js";
-import { reportPath, shownDocument } from "./report.js";
+import { chosen, reportPath, shownDocument } from "./report.js";
 
 let shown;
 
 export async function enter(id) {
-  shown = { id };
+  shown = { id, cards: shown?.id === id && shown.cards };
   /** @type {Record<string, any>} */
   const own = shown;
   await call(reportPath(own, "cards"))
@@ -24,6 +25,10 @@ export async function enter(id) {
 
 export function view() {
   const { id, cards, error } = shown;
+  const choose = (name, property) => (event) => {
+    chosen[name] = event.target[property];
+    enter(id);
+  };
   return [
     h(
       "section",
@@ -37,6 +42,22 @@ export function view() {
           disabled: !cards,
         }),
         button("Print", () => print(), { class: "primary", disabled: !cards }),
+      ),
+      h(
+        "div",
+        { class: "row actions" },
+        h(
+          "label",
+          {},
+          "Language ",
+          h("select", { value: chosen.language, oninput: choose("language", "value") }, options(Object.entries(LANGUAGES))),
+        ),
+        h(
+          "label",
+          {},
+          h("input", { type: "checkbox", checked: chosen.changed_only, onchange: choose("changed_only", "checked") }),
+          " Only the stations that change",
+        ),
       ),
       error && problemBox("job-problem", "The cards cannot be shown.", problemsOf(error)),
       cards && h("div", { id: "cards", shadow: cards }),

@@ -3,7 +3,7 @@
 
 import { byId } from "../draft/arrangement.js";
 import { targetOf, unitOf, unitsPerHour } from "../draft/takt.js";
-import { FIGURES } from "../fields.js";
+import { FIGURES, PLAN_RULES } from "../fields.js";
 import { count, figure, gain, percent, sum, taskTitle, trimmed } from "../figures.js";
 import { CHOICES, KINDS, LABELS } from "../words.js";
 
@@ -29,8 +29,9 @@ const fastest = (runs) => runs.reduce((best, run) => (run.cycle_time.mean < best
 // The plan, and for a simulation the run, that a job's headline speaks of.
 function outcome({ job: { kind, result, headline }, request, line }) {
   const run = kind === "recommend" ? result.simulated : result.runs?.length ? fastest(result.runs) : undefined;
-  const standing =
-    kind === "simulate" ? result.runs.find(({ rule, buffer }) => rule === "none" && buffer === run.buffer) : result.baseline;
+  const asItStands = result.runs?.filter(({ rule }) => rule === "none") ?? [];
+  const standing = asItStands.find(({ buffer }) => buffer === run.buffer) ?? asItStands[0] ?? result.baseline;
+  const plan = !run || PLAN_RULES.includes(run.rule) || kind === "recommend" ? result.plan : asRun(run, line, result.plan);
   const before = standing?.cycle_time?.mean ?? standing?.cycle_time;
   return {
     ...headline,
@@ -40,9 +41,24 @@ function outcome({ job: { kind, result, headline }, request, line }) {
     line,
     run,
     before,
-    plan: result.plan,
-    places: placesIn(result.plan),
+    plan,
+    places: placesIn(plan),
     time: (value) => value && `${figure(value)} ${unitOf(line)}`,
+  };
+}
+
+// A rule that has no use for the plan leaves every task at home; on a new line, where it has the larger share.
+function asRun(run, line, plan) {
+  const places = placesIn(plan);
+  const larger = (id) => places.get(id).find(({ share }) => share >= 0.5).station;
+  const hasHomes = line.tasks.every(({ station }) => station != null);
+  const tasks = Map.groupBy(line.tasks, ({ id, station }) => (hasHomes ? station : larger(id)));
+  return {
+    stations: run.stations.map(({ id, load }) => ({
+      id,
+      load,
+      tasks: (tasks.get(id) ?? []).map(({ id }) => ({ id, share: 1 })),
+    })),
   };
 }
 
@@ -91,7 +107,7 @@ export function resultRows(scenarios) {
 
 // Each also has `loads`, for drawing.
 export function loadRows(scenarios) {
-  const stations = scenarios.map(({ job }) => byId(job.result.plan?.stations));
+  const stations = scenarios.map((scenario) => byId(outcome(scenario).plan?.stations));
   return union(stations.map((each) => [...each.keys()])).map((id) => ({
     ...row(id, stations, (each, at) => (each.has(id) ? `${figure(each.get(id).load)} ${unitOf(scenarios[at].line)}` : undefined)),
     loads: stations.map((each, at) => (each.get(id)?.load ?? 0) / unitsPerHour(scenarios[at].line)),
@@ -99,7 +115,7 @@ export function loadRows(scenarios) {
 }
 
 export function placeRows(scenarios) {
-  const places = scenarios.map(({ job }) => placesIn(job.result.plan));
+  const places = scenarios.map((scenario) => outcome(scenario).places);
   const tasks = byId(scenarios.flatMap(({ line }) => line.tasks));
   const where = (at) => at?.map(({ station, share }) => (at.length === 1 ? station : `${station} ${percent(share)}`)).join(", ");
   return [...tasks.values()]

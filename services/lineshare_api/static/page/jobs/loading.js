@@ -31,6 +31,14 @@ export async function load(id, frontier, onReady) {
   }
 }
 
+export async function reloadReport() {
+  const own = shown;
+  const path = reportPath(own, "html");
+  const report = await reportOf(own).then(shownDocument);
+  if (path === reportPath(own, "html")) own.report = report;
+  redraw();
+}
+
 // A point outlives the frontier that it was picked from.
 async function reportOf(own) {
   try {

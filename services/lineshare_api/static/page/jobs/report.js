@@ -1,7 +1,5 @@
 // A job's own HTML documents, made ready to show within the page.
 
-import { inWords } from "../words.js";
-
 const ADDED_STYLE = `
   [data-cycle-time] { cursor: pointer; }
   circle[data-cycle-time]:hover { fill: #1f5c99; stroke-width: 7; }
@@ -12,18 +10,21 @@ const ADDED_STYLE = `
 
 const make = (tag, properties) => Object.assign(document.createElement(tag), properties);
 
+// What the reader has chosen, until the page is closed.
+export const chosen = { margin: "", currency: "", language: "en", changed_only: false };
+const OPTIONS = { html: ["margin", "currency"], xlsx: ["margin", "currency"], csv: [], cards: ["language", "changed_only"] };
+
 /** @type {(job: {id?: string, frontier?: string}, format: string) => string} */
-export const reportPath = ({ id, frontier }, format) =>
-  `v1/jobs/${id}/report?${new URLSearchParams({ format, ...(frontier && { frontier }) })}`;
+export function reportPath({ id, frontier }, format) {
+  const options = OPTIONS[format].map((name) => [name, chosen[name]]);
+  const query = [["format", format], ["frontier", frontier], ...options].filter(([, value]) => value);
+  return `v1/jobs/${id}/report?${new URLSearchParams(query)}`;
+}
 
 // The nodes for a shadow root, which keeps the document's style to itself.
 export async function shownDocument(response) {
   const report = new DOMParser().parseFromString(await response.text(), "text/html");
   for (const main of report.querySelectorAll("main")) main.replaceWith(...main.childNodes);
-  // The finding and the warnings are worded for programs too.
-  for (const passage of report.querySelectorAll("header > p:not(.subject), header li, .basis dd")) {
-    for (const node of passage.childNodes) if (node instanceof Text) node.data = inWords(node.data);
-  }
   for (const row of report.querySelectorAll("#frontier tr[data-cycle-time]:not(.picked)")) {
     row.lastElementChild.append(make("button", { type: "button", className: "show-plan", textContent: "Show plan" }));
   }

@@ -83,7 +83,7 @@ const limit = ({ name, unit, hint }) => ({ name, for: "solve recommend", unit, h
 /** @type {any[]} */
 export const FIELDS = [
   { name: "goal", for: "solve", wide: true },
-  { name: "cycle_time", for: `${NEED_A_TARGET.join(" ")} recommend`, unit: "time", hint: taktHint },
+  { name: "cycle_time", for: `${NEED_A_TARGET.join(" ")} simulate recommend`, unit: "time", hint: taktHint },
   { name: "budget", for: "min_cycle_time given_plan recommend", hint: "no limit" },
   { name: "unit_margin", for: "max_profit", required: true },
   {
@@ -126,6 +126,7 @@ export const FIELDS = [
     ...numbers("unlimited"),
   },
   { name: "buffer_cost", for: "recommend", hint: 0 },
+  { name: "decided_by", for: "recommend", wide: true },
   {
     name: "rules",
     for: "simulate",
@@ -221,7 +222,8 @@ export function requestFields() {
     fields.closed_stations = [...new Set([...(fields.closed_stations ?? []), ...leftOut()])];
   if (FREE.split(" ").includes(topic()) && usualLayout() === "rebalance") fields.layout ??= "rebalance";
   if (topic() === "max_profit") return { demand: takt.demand, horizon: takt.hours && takt.hours * unitsPerHour(line), ...fields };
-  const takesTakt = [...NEED_A_TARGET, "given_plan"].includes(topic()) || (kind() === "recommend" && fields.budget === undefined);
+  const takesTakt =
+    [...NEED_A_TARGET, "given_plan", "simulate"].includes(topic()) || (kind() === "recommend" && fields.budget === undefined);
   return { ...(takesTakt && fields.cycle_time === undefined && taktFields(draft.work)), ...fields };
 }
 

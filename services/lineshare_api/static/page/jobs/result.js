@@ -8,13 +8,15 @@ import { pinsIn } from "../draft/edits.js";
 import { inOneForm, isSameLine, workFrom } from "../draft/files.js";
 import { unitOf } from "../draft/takt.js";
 import { count, figure } from "../figures.js";
+import { readNumber } from "../numbers.js";
 import { complain, problemBox } from "../problem.js";
+import { Refused } from "../refused.js";
 import { go, redraw, say } from "../screen.js";
 import { KINDS, problemsOf } from "../words.js";
 import { keepBox, labelInput } from "./labels.js";
-import { load, shown } from "./loading.js";
+import { load, reloadReport, shown } from "./loading.js";
 import { noteOn } from "./notes.js";
-import { reportPath } from "./report.js";
+import { chosen, reportPath } from "./report.js";
 import { LIMITS, questionOf } from "./request.js";
 import { submit } from "./running.js";
 
@@ -70,10 +72,34 @@ export function view() {
         save("Workbook", "xlsx"),
         save("CSV", "csv"),
       ),
+      plan && payback(),
       basis(shown),
       h("div", { id: "report", shadow: report, onclick: onReportClick }),
     ),
   ];
+}
+
+function payback() {
+  const field = (label, name, read, more) => {
+    const choose = async ({ target }) => {
+      chosen[name] = target.value.trim() && read(target.value.trim());
+      await reloadReport();
+    };
+    const onchange = (event) => choose(event).catch(complain(`“${label}” cannot be used.`));
+    return h("label", {}, `${label} `, h("input", { type: "text", size: 8, value: String(chosen[name]), onchange, ...more }));
+  };
+  return h(
+    "div",
+    { class: "row actions" },
+    field("Margin per unit, for the payback", "margin", readMargin, { inputmode: "decimal" }),
+    field("Currency", "currency", String, { maxlength: 12 }),
+  );
+}
+
+function readMargin(text) {
+  const margin = readNumber(text);
+  if (!(margin > 0 && margin <= 1e12)) throw new Refused("It must be more than 0, and at most a million million.");
+  return margin;
 }
 
 function progress(own) {
@@ -158,7 +184,9 @@ const simulate = oneAtATime(async ({ job, request }) => {
   const hasBaseline = stands(await inOneForm(line), absent?.map(String));
   const rules = [...(hasBaseline ? ["none"] : []), "cyclic", "threshold", "workload"];
   const label = `Simulation of ${job.label ?? "a plan"}`.slice(0, 200);
-  go((await submit("simulate", { line, absent, plan: job.result.plan, rules, label })).id);
+  const { cycle_time, demand, horizon } = request;
+  const takt = request.goal === "max_profit" ? {} : { cycle_time, demand, horizon };
+  go((await submit("simulate", { line, absent, ...takt, plan: job.result.plan, rules, label })).id);
 });
 
 function onReportClick(event) {

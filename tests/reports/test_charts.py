@@ -1,49 +1,11 @@
-import datetime
 import re
-from dataclasses import replace
 
 import pytest
 
 from lineshare.reports.notebook import notebook_html
-from lineshare.simulation.rules import RULES
-from tests.reports.support import LINE, SHORT, long_line, page, study, text
+from tests.reports.support import long_line, page, study, text
 from tests.reports.test_changes import COFFEE, POLO
 from tests.reports.test_sheets_and_text import HOSTILE
-
-
-def cards(of):
-    return page(of, "cards").findall(".//section")
-
-
-def test_a_card_has_the_name_the_date_and_the_rule_before_the_tasks():
-    card = cards(replace(study(line=LINE | {"name": "Pumps"}), date=datetime.date(2031, 3, 4)))[1]
-    assert text(card).startswith(
-        "Pumps Station 2 of 4 · 2031-03-04 S2 Keep task E for 2 in 3 units, otherwise pass it to S3. C New"
-    )
-
-
-@pytest.mark.parametrize("rule", RULES)
-def test_a_rule_is_one_short_sentence_that_repeats_no_long_name(rule):
-    found = study("simulate", long_line(4), rules=[rule], **SHORT)
-    for card, station in zip(cards(found), found.chosen_run["stations"], strict=True):
-        said = text(card.find("p[@class='instruction']"))
-        assert said == station["instruction"]
-        assert (said.count(". "), "Torque" in said, len(said.split()) < 35) == (0, False, True)
-        assert said.startswith("Keep") == bool(RULES[rule].follows_plan and station["kept"])
-
-
-def test_a_card_gives_each_models_time_and_what_a_unit_counts_for():
-    found = study("simulate", COFFEE, rules=["workload"], **SHORT)
-    said = text(cards(found)[1])
-    assert "Basic: skip · Milk: 30 s · Pro: 34 s" in said
-    assert "plus 17.9 s if task F was passed" in said
-
-
-def test_a_plan_that_breaks_a_rule_says_so_on_every_card():
-    found = study()
-    assert all(
-        "breaks 1 rule" in text(c) for c in cards(replace(found, result=found.result | {"violations": ["x"]}))
-    )
 
 
 def test_names_stay_text_on_cards_and_in_a_notebook():
@@ -64,7 +26,7 @@ def test_a_notebooks_styles_reach_only_its_chart():
 
 def test_a_long_line_has_lying_bars_on_one_scale_and_every_name_in_full():
     found = study(line=long_line(45))
-    (chart,) = page(found).iterfind(".//figure//svg")
+    (chart,) = page(found).iterfind(".//section[@id='loads']//figure//svg")
     names = [" ".join(map(text, group.findall("text"))) for group in chart.iterfind("g[title]")]
     assert names == [place.id for place in found.before]
     lengths = [
@@ -76,11 +38,14 @@ def test_a_long_line_has_lying_bars_on_one_scale_and_every_name_in_full():
 
 def test_charts_show_models_operators_and_stops():
     found = study(line=COFFEE)
-    hints = [text(hint) for hint in page(found).findall(".//figure//svg")[1].iterfind(".//path/title")]
+    hints = [
+        text(hint)
+        for hint in page(found).findall(".//section[@id='loads']//figure//svg")[1].iterfind(".//path/title")
+    ]
     loads = [load for station in found.plan["stations"] for load in station["model_loads"].values()]
     assert [float(hint.split()[1]) for hint in hints] == pytest.approx(loads, abs=0.06)
     stations = [POLO["stations"][0] | {"mtbf": 30, "mttr": 10}, *POLO["stations"][1:]]
-    chart = page(study(line=POLO | {"stations": stations})).find(".//figure//svg")
+    chart = page(study(line=POLO | {"stations": stations})).find(".//section[@id='loads']//figure//svg")
     *tasks, stops = (float(block.get("height")) for block in chart.find("g[rect]").iter("rect"))
     assert stops == pytest.approx(sum(tasks) / 3, rel=0.02)
     assert "3 operators" in text(chart)

@@ -30,3 +30,10 @@ class Phase:
     def should_stop(self) -> bool:
         """Whether the job was stopped, or this phase's time is up."""
         return time.monotonic() >= self.deadline or self.job.should_stop()
+
+
+class Quiet(Phase):
+    """For work that is no part of the progress."""
+
+    def report(self, fraction: float) -> None:
+        """Nothing."""
