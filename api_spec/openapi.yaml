@@ -45,7 +45,8 @@ paths:
               schema:
                 $ref: '#/components/schemas/Problem'
         '403':
-          description: The service runs without keys, and the Host or Origin is foreign, or a proxy is in between.
+          description: The key may only read. Or, without keys, the Host or Origin is foreign, or a proxy is in
+            between.
           content:
             application/problem+json:
               schema:
@@ -188,7 +189,8 @@ paths:
               schema:
                 $ref: '#/components/schemas/Problem'
         '403':
-          description: The service runs without keys, and the Host or Origin is foreign, or a proxy is in between.
+          description: The key may only read. Or, without keys, the Host or Origin is foreign, or a proxy is in
+            between.
           content:
             application/problem+json:
               schema:
@@ -334,7 +336,8 @@ paths:
               schema:
                 $ref: '#/components/schemas/Problem'
         '403':
-          description: The service runs without keys, and the Host or Origin is foreign, or a proxy is in between.
+          description: The key may only read. Or, without keys, the Host or Origin is foreign, or a proxy is in
+            between.
           content:
             application/problem+json:
               schema:
@@ -461,7 +464,8 @@ paths:
               schema:
                 $ref: '#/components/schemas/Problem'
         '403':
-          description: The service runs without keys, and the Host or Origin is foreign, or a proxy is in between.
+          description: The key may only read. Or, without keys, the Host or Origin is foreign, or a proxy is in
+            between.
           content:
             application/problem+json:
               schema:
@@ -602,7 +606,8 @@ paths:
               schema:
                 $ref: '#/components/schemas/Problem'
         '403':
-          description: The service runs without keys, and the Host or Origin is foreign, or a proxy is in between.
+          description: The key may only read. Or, without keys, the Host or Origin is foreign, or a proxy is in
+            between.
           content:
             application/problem+json:
               schema:
@@ -697,7 +702,8 @@ paths:
               schema:
                 $ref: '#/components/schemas/Problem'
         '403':
-          description: The service runs without keys, and the Host or Origin is foreign, or a proxy is in between.
+          description: The key may only read. Or, without keys, the Host or Origin is foreign, or a proxy is in
+            between.
           content:
             application/problem+json:
               schema:
@@ -793,7 +799,8 @@ paths:
               schema:
                 $ref: '#/components/schemas/Problem'
         '403':
-          description: The service runs without keys, and the Host or Origin is foreign, or a proxy is in between.
+          description: The key may only read. Or, without keys, the Host or Origin is foreign, or a proxy is in
+            between.
           content:
             application/problem+json:
               schema:
@@ -875,7 +882,8 @@ paths:
               schema:
                 $ref: '#/components/schemas/Problem'
         '403':
-          description: The service runs without keys, and the Host or Origin is foreign, or a proxy is in between.
+          description: The key may only read. Or, without keys, the Host or Origin is foreign, or a proxy is in
+            between.
           content:
             application/problem+json:
               schema:
@@ -976,7 +984,8 @@ paths:
               schema:
                 $ref: '#/components/schemas/Problem'
         '403':
-          description: The service runs without keys, and the Host or Origin is foreign, or a proxy is in between.
+          description: The key may only read. Or, without keys, the Host or Origin is foreign, or a proxy is in
+            between.
           content:
             application/problem+json:
               schema:
@@ -1074,7 +1083,8 @@ paths:
               schema:
                 $ref: '#/components/schemas/Problem'
         '403':
-          description: The service runs without keys, and the Host or Origin is foreign, or a proxy is in between.
+          description: The key may only read. Or, without keys, the Host or Origin is foreign, or a proxy is in
+            between.
           content:
             application/problem+json:
               schema:
@@ -1231,7 +1241,8 @@ paths:
               schema:
                 $ref: '#/components/schemas/Problem'
         '403':
-          description: The service runs without keys, and the Host or Origin is foreign, or a proxy is in between.
+          description: The key may only read. Or, without keys, the Host or Origin is foreign, or a proxy is in
+            between.
           content:
             application/problem+json:
               schema:
@@ -1831,7 +1842,8 @@ paths:
               schema:
                 $ref: '#/components/schemas/Problem'
         '403':
-          description: The service runs without keys, and the Host or Origin is foreign, or a proxy is in between.
+          description: The key may only read. Or, without keys, the Host or Origin is foreign, or a proxy is in
+            between.
           content:
             application/problem+json:
               schema:
@@ -1947,7 +1959,8 @@ paths:
               schema:
                 $ref: '#/components/schemas/Problem'
         '403':
-          description: The service runs without keys, and the Host or Origin is foreign, or a proxy is in between.
+          description: The key may only read. Or, without keys, the Host or Origin is foreign, or a proxy is in
+            between.
           content:
             application/problem+json:
               schema:
@@ -2023,7 +2036,8 @@ paths:
               schema:
                 $ref: '#/components/schemas/Problem'
         '403':
-          description: The service runs without keys, and the Host or Origin is foreign, or a proxy is in between.
+          description: The key may only read. Or, without keys, the Host or Origin is foreign, or a proxy is in
+            between.
           content:
             application/problem+json:
               schema:
@@ -4166,6 +4180,7 @@ components:
       properties:
         type:
           type: string
+          description: The path of a page on this kind of problem. Its last step never changes.
         title:
           type: string
         status:

@@ -31,13 +31,14 @@ SORTED = {
         {"id": "C", "time": 30, "station": "S2"},
     ]
 }
-ON_THE_BOARD = {"line": SORTED, "demand": 70, "horizon": 3_000, "board": {}}
+ON_THE_BOARD = {"line": SORTED, "demand": 70, "horizon": 3_000, "board": {"tasks": [{"id": "B"}]}}
 FOR_A_TAKT = {"line": SORTED, "cycle_time": 45, "rules": ["workload"], "units": 500, "replay": 1}
 
 
 def main():
     with tempfile.TemporaryDirectory() as folder, Cluster(Path(folder)) as cluster:
         plant, worker = Plant(cluster.url, cluster.admin("keys", "add", "north")), cluster.start_worker()
+        cluster.admin("keys", "add", "north", "--scope", "read")
         for _ in range(2):
             cluster.admin("webhooks", "set", "south", "https://mes.example/hook", "--new-secret")
         cluster.admin("plants", "limit", "north", "--max-stored-bytes", "100mb")
