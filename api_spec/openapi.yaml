@@ -1159,8 +1159,8 @@ paths:
         description: What each further unit earns, for the report's payback.
         schema:
           type: number
+          minimum: 1.0e-06
           maximum: 1000000000000.0
-          exclusiveMinimum: 0.0
         required: false
       - in: query
         name: currency

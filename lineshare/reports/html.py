@@ -73,7 +73,7 @@ def write_html(study: Study) -> bytes:
         explanation=in_words(study.result["explanation"], study.line),
         cards=list(Cards(study, ReportOptions())),
         notes=summary.notes_in_words(study),
-        basis=summary.basis(study),
+        basis=summary.basis_in_words(study),
         changes={topic: list(listed) for topic, listed in groupby(changes, lambda change: change.topic)},
         total_cost=sum(change.cost or 0 for change in changes),
         means={

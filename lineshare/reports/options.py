@@ -36,7 +36,7 @@ class ReportOptionsSchema(StrictSchema):
 
     scenario = Name("The scenario's name, for the heading. In the service, by default the job's label.")
     margin = fields.Float(
-        validate=validate.Range(0, MAX_COST, min_inclusive=False),
+        validate=validate.Range(1e-6, MAX_COST),
         metadata={"description": "What each further unit earns, for the report's payback."},
     )
     currency = Text("What the line's costs are in, such as EUR, for the report.", longest=12)

@@ -9,7 +9,7 @@ from lineshare.model.wording import task_mark
 from lineshare.reports.language import Language
 from lineshare.reports.study import Json, Study
 from lineshare.reports.work import Workplace
-from lineshare.simulation.rules import rule_named, threshold
+from lineshare.simulation.rules import cyclic, rule_named, threshold
 
 _LONGEST_SPOKEN_NAME = 30
 
@@ -37,10 +37,12 @@ def decision_at(study: Study, place: Workplace) -> Decision:
         letters = {p.task.id: patterns.letters(ratio) for p, ratio in zip(shared, ratios, strict=True)}
         return Decision(letters, by_model=len(study.line.mix) > 1)
     data: Json = next((each for each in run["rule_data"] if each["from"] == place.id), {"tasks": []})
-    if rule_named(run["rule"]).keeps is threshold.RULE.keeps and "threshold" in data:
+    keeps = rule_named(run["rule"]).keeps
+    if keeps is threshold.RULE.keeps and "threshold" in data:
         return Decision(backlog=int(data["threshold"]))
     letters = {task["id"]: task.get("pattern", "") for task in data["tasks"]}
-    if letters and all(0 < len(each) <= patterns.LONGEST_COUNTED for each in letters.values()):
+    is_short = letters and all(0 < len(each) <= patterns.LONGEST_COUNTED for each in letters.values())
+    if keeps is cyclic.RULE.keeps and is_short:
         return Decision(letters, by_model=data.get("by_model", False))
     return Decision()
 

@@ -57,7 +57,10 @@ class Overview:
             )
         if len(study.frontier) > 1:
             self._table("What more sharing buys", tables.trade_offs(study))
-        for title, facts in (("What this rests on", summary.basis(study)), ("In this workbook", contents)):
+        for title, facts in (
+            ("What this rests on", summary.basis_in_words(study)),
+            ("In this workbook", contents),
+        ):
             self._heading(title)
             self._facts(facts)
 

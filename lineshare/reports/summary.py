@@ -180,7 +180,7 @@ def basis(study: Study) -> dict[str, str]:
     }
     if study.kind == "solve":
         facts["Goal"] = _GOALS[study.goal]
-        facts["Result"] = f"{_STATUSES[result['status']]} (method: {result['method'].replace('_', ' ')})"
+        facts["Result"] = f"{_STATUSES[result['status']]} (method: {result['method']})"
         if study.goal == "given_plan":
             broken = len(result.get("violations", ()))
             facts["Result"] = f"Checked: it breaks {counted(broken, 'rule') if broken else 'no rule'}"
@@ -189,11 +189,7 @@ def basis(study: Study) -> dict[str, str]:
         facts["Target"] = f"{figure(target)} {line.time_unit}"
     for name, header in _SETTINGS.items():
         if (value := request.get(name)) is not None:
-            facts[header] = (
-                CHOICES[name][value]
-                if name in CHOICES
-                else amount(value) + f" {line.time_unit}" * (name in _TIMES)
-            )
+            facts[header] = value if isinstance(value, str) else amount(value)
     if study.absent:
         facts["Absent"] = ", ".join(study.absent)
     if line.planned_efficiency != 1:
@@ -215,12 +211,27 @@ def basis(study: Study) -> dict[str, str]:
     return facts
 
 
+def basis_in_words(study: Study) -> dict[str, str]:
+    """The same for paper. Programs read `basis` in the sheet Summary, so its values stay as they are."""
+    facts = basis(study)
+    for name, header in _SETTINGS.items():
+        if header in facts:
+            unit = f" {study.line.time_unit}" if name in _TIMES else ""
+            facts[header] = CHOICES.get(name, {}).get(facts[header], facts[header] + unit)
+    if "Result" in facts:
+        facts["Result"] = facts["Result"].replace("_", " ")
+    if study.chosen_run:
+        spread = f"varying by {percent(study.result['cv'])} unless a task has its own spread"
+        facts["Task times"] = f"{study.result['distribution']}, {spread}"
+    return facts
+
+
 def _simulation_basis(result: Json, run: Json) -> dict[str, str]:
     rule = rule_named(run["rule"])
     return {
         "Rule": f"{rule.title}: {rule.summary}",
         "Buffers": buffers(run),
-        "Task times": f"{result['distribution']}, varying by {percent(result['cv'])} unless a task says",
+        "Task times": f"{result['distribution']}, cv {figure(result['cv'])} unless a task has its own",
         "Simulated": f"{result['replications']:,} × {result['units']:,} units, "
         f"each after {result['warmup']:,} to warm up; seed {result['seed']}",
     }

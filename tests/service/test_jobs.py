@@ -162,4 +162,4 @@ def test_a_real_line_is_solved_checked_and_reported(local):
 
     checked = local.run("solve", {"line": line, "goal": "given_plan", "plan": plan, "max_model_load": 70})
     assert (checked["status"], checked["result"]["plan"]["cost"]) == ("succeeded", plan["cost"])
-    assert "over max_model_load" in local.get(f"/v1/jobs/{checked['id']}/report").text
+    assert "over “Highest load for one model”" in local.get(f"/v1/jobs/{checked['id']}/report").text

@@ -25,11 +25,12 @@ SHORT_HANDED = {
     "layout": "rebalance",
 }
 SORTED = {
+    "name": "Valve",
     "tasks": [
         {"id": "A", "time": 30, "station": "S1", "share_cost": 1, "category": "value_added"},
         {"id": "B", "time": 20, "station": "S1", "share_cost": 50},
         {"id": "C", "time": 30, "station": "S2"},
-    ]
+    ],
 }
 ON_THE_BOARD = {"line": SORTED, "demand": 70, "horizon": 3_000, "board": {"tasks": [{"id": "B"}]}}
 FOR_A_TAKT = {"line": SORTED, "cycle_time": 45, "rules": ["workload"], "units": 500, "replay": 1}

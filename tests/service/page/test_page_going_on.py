@@ -54,7 +54,7 @@ def assert_held(pump, local, job_id):
     assert {each["id"]: each["station"] for each in request["line"]["tasks"]}["90"] == "Close"
     assert shares(job, "90") == {"Pack": 1}
     assert shares(job, "30") == pytest.approx({"Body": 0.3, "Rotor": 0.7})
-    expect(pump.locator("#report #changes")).to_contain_text("(90) · from Close")
+    expect(pump.locator("#report #changes")).to_contain_text("(task 90) · from Close")
     press(pump, "Edit on the board")
     expect(pump.locator("#board")).to_be_visible()
     assert pins(pump) == {"30", "90"}

@@ -98,7 +98,7 @@ function payback() {
 
 function readMargin(text) {
   const margin = readNumber(text);
-  if (!(margin > 0 && margin <= 1e12)) throw new Refused("It must be more than 0, and at most a million million.");
+  if (!(margin >= 1e-6 && margin <= 1e12)) throw new Refused("It must be from a millionth to a million million.");
   return margin;
 }
 
