@@ -141,7 +141,7 @@ class Study:
         if self.result.get("method") != "sweep" or self.goal not in _GOALS_ON_THE_FRONTIER:
             return []
         # The result holds one point of the sweep; the others cost next to nothing to find again.
-        request = load(SolveRequestSchema, self.request)
+        request = load(SolveRequestSchema, {key: own for key, own in self.request.items() if key != "board"})
         points_found = [] if request.needs_search else Sweep(problem_of(request)).points
         return [ChartPoint(point.cost, point.cycle_time) for point in points_found]
 
