@@ -4368,6 +4368,16 @@ components:
       properties:
         line:
           $ref: '#/components/schemas/Line'
+        demand:
+          type: number
+          minimum: 0.0
+          maximum: 1.0e+18
+          description: 'With horizon, in place of cycle_time: the units to make.'
+        horizon:
+          type: number
+          maximum: 1.0e+18
+          description: 'With demand: the production time, in the line''s time unit.'
+          exclusiveMinimum: 0.0
         distribution:
           type: string
           enum:
@@ -4519,16 +4529,6 @@ components:
           type: number
           maximum: 1.0e+18
           description: 'A takt time: the result says whether it is met.'
-          exclusiveMinimum: 0.0
-        demand:
-          type: number
-          minimum: 0.0
-          maximum: 1.0e+18
-          description: 'With horizon, in place of cycle_time: the units to make.'
-        horizon:
-          type: number
-          maximum: 1.0e+18
-          description: 'With demand: the production time, in the line''s time unit.'
           exclusiveMinimum: 0.0
         replay:
           type: integer
@@ -5028,6 +5028,16 @@ components:
       properties:
         line:
           $ref: '#/components/schemas/Line'
+        demand:
+          type: number
+          minimum: 0.0
+          maximum: 1.0e+18
+          description: 'With horizon, in place of cycle_time: the units to make.'
+        horizon:
+          type: number
+          maximum: 1.0e+18
+          description: 'With demand: the production time, in the line''s time unit.'
+          exclusiveMinimum: 0.0
         distribution:
           type: string
           enum:
@@ -5167,16 +5177,6 @@ components:
           type: number
           maximum: 1.0e+18
           description: Find the least cost that meets this in simulation.
-          exclusiveMinimum: 0.0
-        demand:
-          type: number
-          minimum: 0.0
-          maximum: 1.0e+18
-          description: 'With horizon, in place of cycle_time: the units to make.'
-        horizon:
-          type: number
-          maximum: 1.0e+18
-          description: 'With demand: the production time, in the line''s time unit.'
           exclusiveMinimum: 0.0
         budget:
           type: number

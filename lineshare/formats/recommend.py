@@ -45,10 +45,6 @@ class RecommendRequestSchema(EditsSchema, RestrictionsSchema, VariableRequestSch
     cycle_time = Number(
         "Find the least cost that meets this in simulation.", positive=True, high=limits.MAX_AMOUNT
     )
-    demand = Number("With horizon, in place of cycle_time: the units to make.", low=0, high=limits.MAX_AMOUNT)
-    horizon = Number(
-        "With demand: the production time, in the line's time unit.", positive=True, high=limits.MAX_AMOUNT
-    )
     budget = Number(
         "Find the best simulated cycle time within this total cost. Default: no limit.",
         low=0,

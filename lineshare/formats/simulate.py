@@ -42,6 +42,10 @@ class VariableRequestSchema(StrictSchema):
     """The fields that simulate and recommend have in common."""
 
     line = Part(LineSchema, required=True)
+    demand = Number("With horizon, in place of cycle_time: the units to make.", low=0, high=limits.MAX_AMOUNT)
+    horizon = Number(
+        "With demand: the production time, in the line's time unit.", positive=True, high=limits.MAX_AMOUNT
+    )
     distribution = Choice(model.DISTRIBUTIONS, "Distribution of task times. Default: gamma.")
     cv = Number(
         f"Standard deviation over mean, for tasks without their own. Default: {model.DEFAULT_CV}.",
@@ -118,10 +122,6 @@ class SimulateRequestSchema(AbsenceSchema, VariableRequestSchema):
     )
     cycle_time = Number(
         "A takt time: the result says whether it is met.", positive=True, high=limits.MAX_AMOUNT
-    )
-    demand = Number("With horizon, in place of cycle_time: the units to make.", low=0, high=limits.MAX_AMOUNT)
-    horizon = Number(
-        "With demand: the production time, in the line's time unit.", positive=True, high=limits.MAX_AMOUNT
     )
     replay = Whole(
         "Each run also lists how its units move, for so many cycle times.",
