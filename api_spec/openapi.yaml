@@ -3100,6 +3100,18 @@ components:
       - detail
       - title
       - type
+    JobWaiting:
+      type: object
+      properties:
+        code:
+          type: string
+          description: One of turn, made_way, no_worker, newer_worker, storage_quota, store_full. Later releases
+            may add codes.
+        detail:
+          type: string
+      required:
+      - code
+      - detail
     Headline:
       type: object
       properties:
@@ -3575,6 +3587,11 @@ components:
           description: Why a failed job failed.
           anyOf:
           - $ref: '#/components/schemas/JobError'
+          - type: 'null'
+        waiting:
+          description: Null unless it is queued.
+          anyOf:
+          - $ref: '#/components/schemas/JobWaiting'
           - type: 'null'
         label:
           type:
@@ -4980,6 +4997,11 @@ components:
           anyOf:
           - $ref: '#/components/schemas/JobError'
           - type: 'null'
+        waiting:
+          description: Null unless it is queued.
+          anyOf:
+          - $ref: '#/components/schemas/JobWaiting'
+          - type: 'null'
         label:
           type:
           - string
@@ -5447,6 +5469,11 @@ components:
           anyOf:
           - $ref: '#/components/schemas/JobError'
           - type: 'null'
+        waiting:
+          description: Null unless it is queued.
+          anyOf:
+          - $ref: '#/components/schemas/JobWaiting'
+          - type: 'null'
         label:
           type:
           - string
@@ -5536,6 +5563,11 @@ components:
           description: Why a failed job failed.
           anyOf:
           - $ref: '#/components/schemas/JobError'
+          - type: 'null'
+        waiting:
+          description: Null unless it is queued.
+          anyOf:
+          - $ref: '#/components/schemas/JobWaiting'
           - type: 'null'
         label:
           type:

@@ -1,6 +1,6 @@
-"""Ten plants submit jobs while workers, the API and Redis are killed, restarted and failed over at random.
+"""Ten plants submit jobs while workers, the API and Redis are killed, failed over and cut off at random.
 
-Redis is a primary, a replica and three sentinels, and a 202 waits for the replica. Each plant repeats a
+Redis is the shipped high-availability set-up, in a network namespace, which needs root. Each plant repeats a
 request under one idempotency key until it is accepted, checks every result against the library's, and reads
 every job again at the end. One worker and one API replica are never touched, since a restart would hide a
 stall or a leak. A lane is idle from one start of a job to the next while a job waits, outages included.
@@ -24,8 +24,9 @@ import requests
 
 import lineshare
 from lineshare.kinds import KINDS
+from tests.service.namespaces import own_network
 from tests.service.replicated import ReplicatedCluster
-from tests.service.stack import FINAL, LINESHARE, PUMP, Plant, eventually, free_port
+from tests.service.stack import FINAL, PUMP, Plant, eventually
 
 PLANTS = 10
 REQUESTS = [
@@ -71,8 +72,8 @@ def run_plant(clients, count, expected, seed):
 
 
 class Havoc:
-    def __init__(self, cluster, seed):
-        self._cluster, self._rng = cluster, random.Random(seed)
+    def __init__(self, cluster, network, seed):
+        self._cluster, self._network, self._rng = cluster, network, random.Random(seed)
         self._worker = cluster.start_worker()
         self.events = Counter()
 
@@ -87,6 +88,10 @@ class Havoc:
             "primary restarted gracefully": lambda: self._restart_primary(signal.SIGTERM),
             "failover on a killed primary": self._lose_primary,
             "failover by command": self._cluster.fail_over,
+            "primary cut off": lambda: self._cut_off([self._cluster.primary]),
+            "primary cut off with its sentinel": lambda: self._cut_off(self._primary_host()),
+            "primary's host cut off from clients too": lambda: self._cut_off(self._primary_host(), True),
+            "replica's host cut off": lambda: self._cut_off(self._cluster.host_of(self._cluster.replicas[0])),
         }
         while True:
             for name in self._rng.sample(list(events), len(events)):
@@ -95,6 +100,14 @@ class Havoc:
                 if events[name]() is not False:
                     self.events[name] += 1
                 self._cluster.until_whole()
+
+    def _primary_host(self):
+        return self._cluster.host_of(self._cluster.primary)
+
+    def _cut_off(self, servers, from_clients_too=False):
+        # Some cuts heal before the sentinels act, some during the failover, and some after it.
+        with self._network.isolate(self._cluster, servers, from_clients_too=from_clients_too):
+            time.sleep(self._rng.uniform(3, 15))
 
     def _kill_child_of(self, parents):
         children = [child for parent in parents for child in parent.children()]
@@ -164,13 +177,16 @@ def main():
     options = parser.parse_args()
     expected = [lineshare.to_dict(getattr(lineshare, kind)(request)) for kind, request in REQUESTS]
 
-    with tempfile.TemporaryDirectory() as folder, ReplicatedCluster(Path(folder), min_replicas=1) as cluster:
-        spared_worker, port = cluster.start_worker(name="spared-worker"), free_port()
-        spared_api = cluster.start([*LINESHARE, "api"], "spared-api", port=port)
-        observer = Plant(f"http://127.0.0.1:{port}")
-        eventually(lambda: observer.get("/healthz").ok)
+    with (
+        tempfile.TemporaryDirectory() as folder,
+        own_network() as network,
+        ReplicatedCluster(Path(folder)) as cluster,
+    ):
+        spared_worker = cluster.start_worker(name="spared-worker")
+        spared_api, url = cluster.another_api("spared-api")
+        observer = Plant(url)
         plants = [cluster.plant(f"plant-{number}") for number in range(PLANTS)]
-        done, havoc, memory = threading.Event(), Havoc(cluster, options.seed), {}
+        done, havoc, memory = threading.Event(), Havoc(cluster, network, options.seed), {}
         started = time.monotonic()
         with ThreadPoolExecutor(PLANTS + 1) as pool:
             havoc_run = pool.submit(havoc.run, done)

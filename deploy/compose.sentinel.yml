@@ -1,5 +1,5 @@
-# Adds a replica and three sentinels. From the repository's root:
-#   docker compose -f docker-compose.yml -f deploy/compose.sentinel.yml up --build --detach
+# Adds two replicas and three sentinels. With this line in .env, every docker compose command uses it:
+#   COMPOSE_FILE=docker-compose.yml:deploy/compose.sentinel.yml
 # The servers have fixed addresses: a stopped container's name does not resolve, and sentinels stall on that.
 
 x-scripts: &scripts ./deploy/redis:/etc/lineshare:ro
@@ -8,6 +8,7 @@ x-redis-settings: &redis-settings
   REDISCLI_AUTH: ${REDIS_PASSWORD:?set REDIS_PASSWORD in .env}
   FIRST_PRIMARY: ${REDIS_NETWORK:-172.30.53}.10
   MAXMEMORY: ${REDIS_MAXMEMORY:-2gb}
+  MIN_REPLICAS: ${LINESHARE_MIN_REPLICAS:-1}
 
 x-server: &server
   image: redis:7.4-alpine
@@ -29,6 +30,7 @@ x-sentinel: &sentinel
 
 x-client: &client
   environment:
+    LINESHARE_MIN_REPLICAS: ${LINESHARE_MIN_REPLICAS:-1}
     LINESHARE_REDIS_URL: "redis+sentinel://:${REDIS_PASSWORD}@\
       ${REDIS_NETWORK:-172.30.53}.21,${REDIS_NETWORK:-172.30.53}.22,${REDIS_NETWORK:-172.30.53}.23\
       /lineshare/0?sentinel_password=${REDIS_PASSWORD}"
@@ -45,6 +47,12 @@ services:
     environment: {<<: *redis-settings, OWN_ADDRESS: "${REDIS_NETWORK:-172.30.53}.11"}
     networks: {default: {ipv4_address: "${REDIS_NETWORK:-172.30.53}.11"}}
     volumes: [*scripts, "redis-replica-data:/data"]
+
+  redis-replica-2:
+    <<: *server
+    environment: {<<: *redis-settings, OWN_ADDRESS: "${REDIS_NETWORK:-172.30.53}.12"}
+    networks: {default: {ipv4_address: "${REDIS_NETWORK:-172.30.53}.12"}}
+    volumes: [*scripts, "redis-replica-2-data:/data"]
 
   sentinel-1:
     <<: *sentinel
@@ -76,6 +84,7 @@ networks:
 
 volumes:
   redis-replica-data:
+  redis-replica-2-data:
   sentinel-1-data:
   sentinel-2-data:
   sentinel-3-data:

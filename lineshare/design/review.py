@@ -16,7 +16,7 @@ from lineshare.model.checker import (
     plan_faults,
     shape_faults,
 )
-from lineshare.model.errors import Fault, name_some
+from lineshare.model.errors import Fault, first_faults, name_some
 from lineshare.model.line import Line, Station
 from lineshare.model.plan import AddedEquipment, Plan, StationWork
 from lineshare.model.solve import SolveRequest
@@ -99,7 +99,7 @@ def review(request: SolveRequest) -> Review:
             for index, (site, own) in enumerate(zip(sites, tasks, strict=True))
         ),
         unplaced=unplaced,
-        violations=tuple(_broken_rules(request, stations, plan)),
+        violations=tuple(first_faults(_broken_rules(request, stations, plan))),
         warnings=(*whole.warnings, *_open_posts(line, sites)),
         cost=plan.cost if plan else 0.0,
         equipment_added=plan.equipment_added if plan else (),

@@ -11,9 +11,8 @@ from typing import Any, ClassVar
 from marshmallow import Schema, ValidationError, post_dump
 
 from lineshare.formats.fields import as_id
-from lineshare.model.errors import Fault, InvalidInput
+from lineshare.model.errors import MAX_FAULTS, Fault, InvalidInput, first_faults
 
-MAX_FAULTS = 1_000
 _UNKNOWN = Fault("", "Unknown field.", "unknown_field")
 # The sentences of these faults do not say whose field it is.
 _OF_ONE_FIELD = ("unknown_field", "required", "invalid")
@@ -116,11 +115,7 @@ def load(schema: type[Schema], document: Any) -> Any:
     try:
         return _instance(schema).load(document)
     except ValidationError as error:
-        faults = list(islice(_faults(error.messages, document, "", {}), MAX_FAULTS + 1))
-    if len(faults) > MAX_FAULTS:
-        faults[-1] = Fault(
-            "", f"There are more faults; only the first {MAX_FAULTS:,} are listed.", "more_faults"
-        )
+        faults = first_faults(_faults(error.messages, document, "", {}))
     raise InvalidInput(faults)
 
 

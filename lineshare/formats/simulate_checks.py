@@ -20,6 +20,7 @@ from lineshare.model.simulate import (
     MAX_RESULT_ROWS,
     MAX_STEPS,
     MAX_STOPS_PER_UNIT,
+    MAX_TIMES_IN_HAND,
     SimulateRequest,
     VariableRequest,
 )
@@ -83,12 +84,23 @@ def variability_faults(fields: Mapping[str, Any]) -> Iterator[Fault]:
 
 
 def work_faults(request: VariableRequest, runs: int, stations: int) -> Iterator[Fault]:
-    """More simulation work than one request may hold."""
-    if (steps := request.steps(runs, stations)) > MAX_STEPS:
+    """More simulation work than one request may hold.
+
+    The general engine goes on starting units until the last measured one is through, and so fills the line.
+    """
+    in_hand = min(request.people, request.wip_limit or request.people) if request.has_places else 0
+    if (times := in_hand * stations) > MAX_TIMES_IN_HAND:
+        yield Fault(
+            "/line/stations",
+            f"This line is too large to fill: operators × stations is {times:,}, and the limit of simulation "
+            f"work is {MAX_TIMES_IN_HAND:,}. Simulate a part of the line, or set a wip_limit.",
+        )
+    elif (steps := replace(request, warmup=request.warmup_units + in_hand).steps(runs, stations)) > MAX_STEPS:
         yield Fault(
             "/units",
             f"This is {steps:,} steps of simulation work; the limit is {MAX_STEPS:,}. Steps are (warmup + "
-            "units) × replications × runs × (tasks + stations), so lower one of those.",
+            f"units{' + operators' * bool(in_hand)}) × replications × runs × (tasks + stations), "
+            "so lower one of those.",
         )
 
 

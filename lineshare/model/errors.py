@@ -2,6 +2,9 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from itertools import islice
+
+MAX_FAULTS = 1_000
 
 
 @dataclass(frozen=True, slots=True)
@@ -33,6 +36,16 @@ class InvalidInput(ValueError):
 
 class Cancelled(Exception):
     """The work was stopped before it had anything to show."""
+
+
+def first_faults(faults: Iterable[Fault]) -> list[Fault]:
+    """Up to `MAX_FAULTS`, and then one that says that there are more."""
+    first = list(islice(faults, MAX_FAULTS + 1))
+    if len(first) > MAX_FAULTS:
+        first[-1] = Fault(
+            "", f"There are more faults; only the first {MAX_FAULTS:,} are listed.", "more_faults"
+        )
+    return first
 
 
 def name_some(names: Sequence[str], most: int = 12) -> str:

@@ -31,6 +31,8 @@ UNIT_STATES = ("waiting", "working", "blocked", "done")
 MAX_STOPS_PER_UNIT = 10_000
 MAX_STEPS = 200_000_000_000
 MAX_RESULT_ROWS = 50_000
+MAX_TIMES_IN_HAND = 50_000_000
+"""Each unit that someone holds has a time for every station, which the general engine keeps in memory."""
 MAX_BACKLOG = MAX_BUFFER + 2
 """No rule counts more units than this, which is more than any limited buffer lets wait."""
 MAX_SEED = 2**53 - 1
@@ -105,6 +107,11 @@ class VariableRequest(Request):
         work = self.line.total_time / self.line.planned_efficiency / max(1, len(stations))
         return [work / station.speed / station.mtbf if station.mtbf else 0.0 for station in stations]
 
+    @property
+    def people(self) -> int:
+        """At all stations."""
+        return sum(map(self.line.people_at, self.line.stations))
+
     def steps(self, runs: int, stations: int) -> int:
         """The measure of simulation work: a step takes one unit through one task, station or stop."""
         per_unit = len(self.line.tasks) + stations + int(min(MAX_STEPS, sum(self.stops_per_unit)))
@@ -145,10 +152,15 @@ class SimulateRequest(VariableRequest):
         in_plan = any((station.operators or len(station.crew)) > 1 for station in self.plan or ())
         return super().has_places or (in_plan if self.plan else self.steady.staffing.has_crews)
 
+    @property
+    def people(self) -> int:
+        """In the line or in the plan, whichever has more, and the floaters."""
+        in_plan = sum(station.operators or len(station.crew) or 1 for station in self.plan or ())
+        return max(super().people, in_plan) + (self.floaters or 0)
+
     def steps(self, runs: int, stations: int) -> int:
         """Where workers move, every free one is asked where to go whenever a unit leaves a station."""
-        heads = max(stations, sum(map(self.line.people_at, self.line.stations))) + (self.floaters or 0)
-        asked = heads * stations * self.moving_rules * len(self.buffers or (None,))
+        asked = max(stations, self.people) * stations * self.moving_rules * len(self.buffers or (None,))
         return super().steps(runs, stations) + (self.warmup_units + self.units) * self.replications * asked
 
     @property

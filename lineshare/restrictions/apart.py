@@ -1,6 +1,5 @@
 """No station does two tasks of a group, even for a part of the units."""
 
-from collections import Counter
 from collections.abc import Iterator
 
 from lineshare.model.errors import Fault, name_some
@@ -12,9 +11,12 @@ from lineshare.restrictions import Item, Restriction, Spans, broken
 
 def _check(request: SolveRequest, plan: Plan, spans: Spans) -> Iterator[Fault]:
     for group in request.line.apart:
-        tasks_at = Counter(index for task in group for index in set(spans[task]))
-        for index in sorted(index for index, count in tasks_at.items() if count > 1):
-            station, names = plan.stations[index].id, [task for task in group if index in spans[task]]
+        tasks_at: dict[int, list[str]] = {}
+        for task in group:
+            for index in set(spans[task]):
+                tasks_at.setdefault(index, []).append(task)
+        for index in sorted(index for index, names in tasks_at.items() if len(names) > 1):
+            station, names = plan.stations[index].id, tasks_at[index]
             detail = f"{station} does tasks {name_some(names)}, which must be apart."
             yield broken(detail, task=names[0], station=station)
 

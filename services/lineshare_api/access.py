@@ -42,11 +42,19 @@ def check_access() -> None:
         return
     admission = _admit(service().settings.requests_per_second)
     g.plant, g.caller = admission.plant, f"key {admission.key_id}" if admission.key_id else "no key"
+    # Even a refusal takes its turn, which slows a client that repeats it at once.
+    g.ticket = service().ticket_for(admission.plant)
     if not admission.within_rate:
         detail = f"The plant is past its limit of {admission.requests_per_second:,} requests a second."
         raise Problem(429, detail, headers={"Retry-After": "1"})
     if admission.scope and request.method not in _READING and request.blueprint not in _STORE_NOTHING:
         raise Problem(403, "This key may only read.", kind="read-only-key")
+
+
+def leave(_: BaseException | None) -> None:
+    """Runs after every route."""
+    if ticket := g.pop("ticket", None):
+        ticket.hand_in()
 
 
 def _admit(default_rate: int) -> Admission:

@@ -5,14 +5,15 @@ import json
 from flask import Flask, Response, request
 
 from lineshare_api import checks, docs, health, imports, jobs, page, reports
-from lineshare_api.access import check_access
+from lineshare_api.access import check_access, leave
 from lineshare_api.compression import compress
 from lineshare_api.inputs import discard_unread_body
-from lineshare_api.observe import begin_request, end_request
+from lineshare_api.observe import begin_request, end_request, route_name
 from lineshare_api.prefix import under_prefix
 from lineshare_api.problems import answer_errors_as_problems
 from lineshare_api.service import Service
 from lineshare_api.spec import make_api, openapi_document
+from lineshare_api.tally import RequestTally
 
 _CONTENT_POLICY = (
     "default-src 'self'; img-src 'self' data: blob:; style-src 'self' 'unsafe-inline'; "
@@ -29,11 +30,13 @@ def create_app(service: Service) -> Flask:
         api.register_blueprint(routes.blueprint)
     app.register_blueprint(docs.blueprint)
     app.register_blueprint(page.blueprint)
-    app.extensions.update(lineshare=service, openapi_json=json.dumps(openapi_document(api)))
+    tally = RequestTally(map(route_name, (*app.url_map.iter_rules(), None)), service.settings.api_processes)
+    app.extensions.update(lineshare=service, tally=tally, openapi_json=json.dumps(openapi_document(api)))
 
     answer_errors_as_problems(app)
     app.before_request(begin_request)
     app.before_request(check_access)
+    app.teardown_request(leave)
     app.after_request(end_request)
     app.after_request(compress)
     app.after_request(_add_safety_headers)

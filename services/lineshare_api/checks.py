@@ -10,9 +10,8 @@ from lineshare.formats.json_text import parse_json
 from lineshare.formats.review import ReviewRequestSchema, ReviewSchema
 from lineshare.formats.schema import dump, load
 from lineshare.formats.solve import SOLVE_EXAMPLE
-from lineshare_api import inputs
+from lineshare_api.large_work import on_json_body
 from lineshare_api.operations import json_content, json_response, operation
-from lineshare_api.service import service
 
 blueprint = Blueprint("checks", __name__, description="Measure a line or a plan at once, without a job.")
 
@@ -34,7 +33,8 @@ def check_line() -> Response:
 
     Nothing is chosen and nothing is stored, so an editor can call it after every change.
     """
-    body = inputs.json_bytes()
-    with service().heavy_work():
-        request = load(ReviewRequestSchema, parse_json(body))
-        return json_response(json.dumps(dump(ReviewSchema, review(request))))
+    return json_response(on_json_body(_checked))
+
+
+def _checked(body: bytes) -> str:
+    return json.dumps(dump(ReviewSchema, review(load(ReviewRequestSchema, parse_json(body)))))

@@ -3,7 +3,7 @@
 import hmac
 import json
 
-from flask import Response
+from flask import Response, current_app
 from flask_smorest import Blueprint
 from prometheus_client import CONTENT_TYPE_PLAIN_0_0_4
 
@@ -66,4 +66,6 @@ def metrics() -> Response:
     token = service().settings.metrics_token
     if token and not hmac.compare_digest(bearer_token().encode(), token.encode()):
         raise unauthorized("Send the metrics token in the header Authorization: Bearer TOKEN.")
-    return Response(render_metrics(service()), content_type=CONTENT_TYPE_PLAIN_0_0_4)
+    return Response(
+        render_metrics(service(), current_app.extensions["tally"]), content_type=CONTENT_TYPE_PLAIN_0_0_4
+    )

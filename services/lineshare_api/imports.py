@@ -24,9 +24,9 @@ from lineshare.model.errors import Fault, InvalidInput
 from lineshare.model.limits import MAX_AMOUNT
 from lineshare_api import inputs
 from lineshare_api.downloads import disposition
+from lineshare_api.large_work import admitted, by_helper
 from lineshare_api.operations import json_content, json_response, operation
 from lineshare_api.problems import Problem
-from lineshare_api.service import service
 
 blueprint = Blueprint("lines", __name__, description="Turn a spreadsheet or an export into a line, and back.")
 
@@ -78,13 +78,17 @@ def import_line(**options: str) -> Response:
     that settles it, and `choices` lists its values. An answer and a refusal both have the table's `mapping`,
     which can be corrected and sent back.
     """
-    data, own_name = inputs.body_bytes(), ""
-    if request.mimetype == "multipart/form-data":
-        data, own_name = _uploaded_file(data, options)
+    inputs.check_length()
+    with admitted():
+        form = dict(request.mimetype_params) if request.mimetype == "multipart/form-data" else None
+        return json_response(by_helper(_imported, inputs.body_bytes(), form, options))
+
+
+def _imported(data: bytes, form: dict[str, str] | None, options: dict[str, str]) -> str:
+    data, own_name = (data, "") if form is None else uploaded_file(data, form, options)
     filename = options.pop("filename", own_name)
     mapping = parse_mapping(options.pop("mapping").encode(errors="replace")) if "mapping" in options else None
-    with service().heavy_work():
-        return json_response(json.dumps(read_file(data, filename, options, mapping).imported()))
+    return json.dumps(read_file(data, filename, options, mapping).imported())
 
 
 @operation(
@@ -101,13 +105,18 @@ def import_line(**options: str) -> Response:
 )
 def export_line() -> Response:
     """Get a line as a workbook, which imports back to exactly that line. Nothing is stored."""
-    body = inputs.json_bytes()
-    with service().heavy_work():
-        target = load(ExportRequestSchema, parse_json(body))
-        line, board = target.pop("line"), dump(BoardSchema, target.pop("board", {}))
-        response = Response(write_workbook(dump(LineSchema, line), target, board), mimetype=MEDIA_TYPE)
-    response.headers["Content-Disposition"] = disposition("attachment", [line.name], "line.xlsx")
+    inputs.check_length()
+    with admitted():
+        workbook, name = by_helper(_exported, inputs.json_bytes())
+    response = Response(workbook, mimetype=MEDIA_TYPE)
+    response.headers["Content-Disposition"] = disposition("attachment", [name], "line.xlsx")
     return response
+
+
+def _exported(body: bytes) -> tuple[bytes, str | None]:
+    target = load(ExportRequestSchema, parse_json(body))
+    line, board = target.pop("line"), dump(BoardSchema, target.pop("board", {}))
+    return write_workbook(dump(LineSchema, line), target, board), line.name
 
 
 @operation(
@@ -119,17 +128,17 @@ def export_line() -> Response:
 )
 def get_line_template() -> Response:
     """Get a workbook with a place for every field of a line, filled with an example to type over."""
-    with service().heavy_work():
-        response = Response(template_workbook(), mimetype=MEDIA_TYPE)
+    with admitted():
+        response = Response(by_helper(template_workbook), mimetype=MEDIA_TYPE)
     response.headers["Content-Disposition"] = 'attachment; filename="line-template.xlsx"'
     return response
 
 
-def _uploaded_file(body: bytes, options: dict[str, str]) -> tuple[bytes, str]:
+def uploaded_file(body: bytes, form_type: dict[str, str], options: dict[str, str]) -> tuple[bytes, str]:
     """The form's one file and its name. Its other fields are added to `options`."""
     parser = FormDataParser(lambda **_: io.BytesIO(), silent=False, max_form_parts=_MOST_FORM_PARTS)  # type: ignore[arg-type]
     try:
-        _, form, files = parser.parse(io.BytesIO(body), request.mimetype, len(body), request.mimetype_params)
+        _, form, files = parser.parse(io.BytesIO(body), "multipart/form-data", len(body), form_type)
     except RequestEntityTooLarge:
         raise Problem(413, f"The form has more than the limit of {_MOST_FORM_PARTS} parts.") from None
     except (ValueError, LookupError):

@@ -11,25 +11,31 @@ from lineshare.model.limits import MAX_BODY_BYTES
 from lineshare_api.problems import Problem
 
 MAX_WAIT_SECONDS = 60
+_CHUNK_BYTES = 2**20
 _IDEMPOTENCY_KEY = re.compile(r"[ -~]{1,255}")
 _DISCARD_SECONDS = 5.0
+# A refused body has no place in its plant's queue, so it is read at a pace that crowds out nobody.
+_DISCARD_PAUSE_SECONDS = 0.01
 # curl sends the second when it is told nothing.
 _TYPES_READ_AS_JSON = ("application/json", "application/x-www-form-urlencoded", "")
 
 
+def check_length(length: int = 0) -> None:
+    """Refuses a body that is, or says that it is, past the limit."""
+    if max(length, request.content_length or 0) > MAX_BODY_BYTES:
+        raise Problem(413, f"The body is larger than the limit of {MAX_BODY_BYTES // 2**20} MB.")
+
+
 def body_bytes() -> bytes:
     """The whole body, if it is within the limit."""
-    too_large = Problem(413, f"The body is larger than the limit of {MAX_BODY_BYTES // 2**20} MB.")
-    if (request.content_length or 0) > MAX_BODY_BYTES:
-        raise too_large
+    check_length()
     if request.headers.get("Content-Encoding", "identity").lower() != "identity":
         raise Problem(415, "Send the body as it is, without a Content-Encoding.")
     body = bytearray()
     try:
-        while chunk := request.stream.read(2**16):
+        while chunk := request.stream.read(_CHUNK_BYTES):
             body += chunk
-            if len(body) > MAX_BODY_BYTES:
-                raise too_large
+            check_length(len(body))
     except OSError:
         raise Problem(400, "The body broke off, or its chunks are malformed.") from None
     return bytes(body)
@@ -47,8 +53,8 @@ def discard_unread_body(response: Response) -> Response:
         with suppress(OSError):
             if client:
                 client.settimeout(_DISCARD_SECONDS)
-            while body.read(2**16) and time.monotonic() < deadline:
-                pass
+            while body.read(_CHUNK_BYTES) and time.monotonic() < deadline:
+                time.sleep(_DISCARD_PAUSE_SECONDS)
 
     if response.status_code >= 400:
         response.call_on_close(discard)

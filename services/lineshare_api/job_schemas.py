@@ -8,7 +8,7 @@ from lineshare.formats.board import WithBoardSchema
 from lineshare.formats.fields import Choice, Flag, Items, Number, Part, Text, Whole
 from lineshare.formats.schema import StrictSchema
 from lineshare.kinds import KINDS
-from lineshare_jobs.records import STATUSES
+from lineshare_jobs.records import REASONS_TO_WAIT, STATUSES
 
 DEFAULT_PAGE_SIZE = 50
 MAX_PAGE_SIZE = 1_000
@@ -45,6 +45,13 @@ class JobErrorSchema(StrictSchema):
     detail = Text(required=True)
 
 
+class JobWaitingSchema(StrictSchema):
+    """Why a queued job has not started."""
+
+    code = Text(f"One of {', '.join(REASONS_TO_WAIT)}. Later releases may add codes.", required=True)
+    detail = Text(required=True)
+
+
 class JobSummarySchema(StrictSchema):
     """A job without its result."""
 
@@ -58,6 +65,7 @@ class JobSummarySchema(StrictSchema):
     progress = Number("How much of the work is done.", low=0, high=1, required=True)
     attempts = Whole("How often a worker has started it.", required=True)
     error = Part(JobErrorSchema, "Why a failed job failed.", required=True, allow_none=True)
+    waiting = Part(JobWaitingSchema, "Null unless it is queued.", allow_none=True)
     label = Text(required=True, allow_none=True)
     keep = Flag("Whether it is spared from expiry.", required=True)
     line_name = Text(required=True, allow_none=True)

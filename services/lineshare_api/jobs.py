@@ -23,6 +23,7 @@ from lineshare_api.job_schemas import (
     JobSummarySchema,
     LabelSchema,
 )
+from lineshare_api.large_work import admitted, by_helper, on_json_body
 from lineshare_api.observe import waiting
 from lineshare_api.operations import json_content, json_response, operation
 from lineshare_api.problems import Problem
@@ -38,7 +39,6 @@ blueprint = Blueprint("jobs", __name__, description="Submit work, and fetch its 
 # The pattern keeps /v1/jobs/solve from reading as a job's address.
 JOB_RULE = "/v1/jobs/<job_id:id>"
 _CANCEL_WAIT_SECONDS = 2.0
-_LIGHT_BODY_BYTES = 64 * 1024
 
 _PREFER = {
     "in": "header",
@@ -69,18 +69,16 @@ def _wait_for(job_id: str, seconds: float) -> Job | None:
         return service().waiting_room.wait(plant(), job_id, seconds)
 
 
-def _submission(kind: Kind) -> Submission:
-    idempotency_key, body = inputs.idempotency_key(), inputs.json_bytes()
-    with service().heavy_work() if len(body) > _LIGHT_BODY_BYTES else nullcontext():
-        document = parse_json(body)
-        label, label_faults = _take_label(document)
-        try:
-            lane = "quick" if kind.load(document).is_quick else "long"
-        except InvalidInput as error:
-            raise InvalidInput([*label_faults, *error.faults]) from None
+def _checked(body: bytes, submission: Submission) -> Submission:
+    document = parse_json(body)
+    label, label_faults = _take_label(document)
+    try:
+        lane = "quick" if KINDS[submission.kind].load(document).is_quick else "long"
+    except InvalidInput as error:
+        raise InvalidInput([*label_faults, *error.faults]) from None
     if label_faults:
         raise InvalidInput(label_faults)
-    return Submission(plant(), kind.name, lane, document, g.request_id, idempotency_key, label)
+    return replace(submission, lane=lane, label=label).holding(document)
 
 
 def _take_label(document: Any) -> tuple[str, tuple[Fault, ...]]:
@@ -117,11 +115,17 @@ def _store(submission: Submission) -> Job:
 def _as_first_sent(submission: Submission, job_id: str) -> Submission | None:
     """If the job's request differs only in the spelling of its numbers, as 47.0 does from 47."""
     job = service().jobs.get(submission.plant, job_id, "request")
-    first = json.loads(job.request_json) if job and job.request_json else None
-    spellings = {json.dumps(document, sort_keys=True) for document in (first, submission.document)}
-    return (
-        replace(submission, document=first) if first == submission.document and len(spellings) > 1 else None
-    )
+    if job is None or job.request_json in (None, submission.request_json):
+        return None
+    with admitted():
+        return by_helper(_respelled, submission, job.request_json)
+
+
+def _respelled(submission: Submission, first_json: str) -> Submission | None:
+    first = json.loads(first_json)
+    respelled = submission.holding(first)
+    is_same = first == json.loads(submission.request_json)
+    return respelled if is_same and respelled.fingerprint != submission.fingerprint else None
 
 
 def _how_to_make_room(over: OverQuota) -> str:
@@ -139,7 +143,10 @@ def _how_to_make_room(over: OverQuota) -> str:
 
 
 def _submit(kind: Kind) -> Response:
-    wait, submission, room = inputs.preferred_wait(), _submission(kind), service().waiting_room
+    wait, room = inputs.preferred_wait(), service().waiting_room
+    submission = on_json_body(
+        _checked, Submission(plant(), kind.name, g.request_id, inputs.idempotency_key())
+    )
     with room.seat(submission.plant, submission.job_id, wait) as bell:
         job = _store(submission)
         is_repeat = job.id != submission.job_id
@@ -229,9 +236,7 @@ def get_job(id: str) -> Response:
 )
 def change_job(id: str) -> Response:
     """Label a job, or keep it from expiring."""
-    body = inputs.json_bytes()
-    with service().heavy_work() if len(body) > _LIGHT_BODY_BYTES else nullcontext():
-        marks: Marks = load(JobChangeSchema, parse_json(body))
+    marks = on_json_body(_marks)
     if "label" in marks:
         marks["label"] = marks["label"] or ""
     try:
@@ -241,6 +246,11 @@ def change_job(id: str) -> Response:
             429, _how_to_make_room(over), kind="storage-quota", headers={"Retry-After": "60"}
         ) from None
     return json_response(json.dumps(found(service().jobs.get(plant(), id)).summary()))
+
+
+def _marks(body: bytes) -> Marks:
+    marks: Marks = load(JobChangeSchema, parse_json(body))
+    return marks
 
 
 @operation(
@@ -284,8 +294,10 @@ def cancel_job(id: str) -> Response:
 )
 def delete_job(id: str) -> Response:
     """Erase a job with its request and result, stopping it if need be."""
-    found(service().jobs.get(plant(), id))
+    job = service().jobs.get(plant(), id)
+    # A 404 is confirmed too: it may follow from an earlier try that a failover could undo.
     service().jobs.erase(plant(), id, g.caller)
+    found(job)
     response = Response(status=204)
     del response.headers["Content-Type"]
     return response

@@ -4,13 +4,11 @@ Request figures belong to one API replica, summed over its processes. Job figure
 scraped, so every replica reports the same ones.
 """
 
-import os
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import product
 
-from prometheus_client import CollectorRegistry, Counter, Histogram, Metric, generate_latest
+from prometheus_client import CollectorRegistry, Metric, generate_latest
 from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, HistogramMetricFamily
-from prometheus_client.multiprocess import MultiProcessCollector
 from prometheus_client.registry import Collector
 
 from lineshare.kinds import KINDS
@@ -21,34 +19,11 @@ from lineshare_jobs.figures import Figures
 from lineshare_jobs.health import ROLES, PlantQueue
 from lineshare_jobs.records import FINAL_STATUSES, LANES
 
-_REQUESTS = Counter(
-    "lineshare_http_requests", "Requests answered.", ["route", "method", "status"], registry=None
-)
-_LATENCY = Histogram(
-    "lineshare_http_request_duration_seconds",
-    "Time to answer, less the time that the client asked to wait for a job.",
-    ["route", "method"],
-    buckets=(0.0025, 0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 5, 10),
-    registry=None,
-)
-_METHODS = {"GET", "HEAD", "POST", "PUT", "PATCH", "DELETE", "OPTIONS"}
 
-
-def count_request(route: str, method: str, status: int, seconds: float) -> None:
-    """Add one answered request to this replica's metrics."""
-    method = method if method in _METHODS else "other"
-    _REQUESTS.labels(route, method, status).inc()
-    _LATENCY.labels(route, method).observe(seconds)
-
-
-def render_metrics(service: Service) -> bytes:
+def render_metrics(service: Service, tally: Collector) -> bytes:
     """All metrics, in Prometheus's text format."""
     registry = CollectorRegistry()
-    if "PROMETHEUS_MULTIPROC_DIR" in os.environ:
-        MultiProcessCollector(registry)
-    else:
-        registry.register(_REQUESTS)
-        registry.register(_LATENCY)
+    registry.register(tally)
     registry.register(_JobCollector(service))
     return generate_latest(registry)
 

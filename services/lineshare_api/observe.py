@@ -7,9 +7,9 @@ import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from flask import Response, g, request
+from flask import Response, current_app, g, request
+from werkzeug.routing import Rule
 
-from lineshare_api.metrics import count_request
 from lineshare_jobs.keys import KEY_PREFIX
 from lineshare_jobs.logs import facts
 
@@ -36,12 +36,16 @@ def waiting() -> Iterator[None]:
         g.waited_seconds = time.perf_counter() - started
 
 
+def route_name(rule: Rule | None) -> str:
+    """The route's pattern, not the path: labels stay bounded, and nothing that a caller typed is logged."""
+    return re.sub(r"<(?:\w+:)?(\w+)>", r"{\1}", rule.rule) if rule else "unmatched"
+
+
 def end_request(response: Response) -> Response:
     """Count and log the request."""
     seconds = time.perf_counter() - g.started
-    # The route's pattern, not the path: labels stay bounded, and nothing that a caller typed is logged.
-    route = re.sub(r"<(?:\w+:)?(\w+)>", r"{\1}", request.url_rule.rule) if request.url_rule else "unmatched"
-    count_request(route, request.method, response.status_code, seconds - g.get("waited_seconds", 0.0))
+    route, own_seconds = route_name(request.url_rule), seconds - g.get("waited_seconds", 0.0)
+    current_app.extensions["tally"].count(route, request.method, response.status_code, own_seconds)
     about = facts(
         request_id=g.request_id,
         plant=g.get("plant"),

@@ -41,7 +41,7 @@ PROBLEM_TYPES = {
     "rate-limit": ProblemType(429, "The plant sends too many requests a second.", "Wait for Retry-After."),
     "too-many-jobs": ProblemType(429, "The plant has too many unfinished jobs.", "Wait, or cancel some."),
     "too-many-large-requests": ProblemType(
-        429, "The plant has too many large requests under way.", "Wait for Retry-After."
+        429, "The plant has too many requests, or too many large ones, under way.", "Wait for Retry-After."
     ),
     "storage-quota": ProblemType(
         429, "The plant stores all that it may.", "Delete jobs, or ask the operator for a larger quota."

@@ -71,6 +71,9 @@ class Problem(Exception):
         if errors := [{k: v for k, v in asdict(fault).items() if v or k == "pointer"} for fault in faults]:
             self.document["errors"] = errors
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Problem, (self.status, ""), vars(self)
+
 
 def answer_errors_as_problems(app: Flask) -> None:
     """Give every error of the application the same form."""
@@ -85,7 +88,8 @@ def _answer(error: Exception) -> Response:
     return Response(json.dumps(document), problem.status, problem.headers, mimetype=MEDIA_TYPE)
 
 
-def _refusal(error: InvalidInput) -> Problem:
+def refusal(error: InvalidInput) -> Problem:
+    """The answer to input with faults."""
     faults = error.faults
     more = f" There are {len(faults):,} faults in all; see errors." if len(faults) > 1 else ""
     problem = Problem(400 if isinstance(error, BrokenJson) else 422, f"{faults[0]}{more}", faults=faults)
@@ -102,7 +106,7 @@ def _as_problem(error: Exception) -> Problem:
         case Problem():
             return error
         case InvalidInput():
-            return _refusal(error)
+            return refusal(error)
         case StoreUnavailable() | UnknownFormat():
             g.failure = str(error)
             return Problem(

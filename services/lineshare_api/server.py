@@ -4,55 +4,63 @@ import gc
 import json
 import logging
 import os
-import shutil
 import socket
-import tempfile
+import sys
+from itertools import count
 from typing import Any
 
 from flask import Flask
 from gunicorn import glogging, util
 from gunicorn.app.base import BaseApplication
 
+from lineshare_api.app import create_app
+from lineshare_api.connections import Worker, most_clients
 from lineshare_api.problem_types import type_of
+from lineshare_api.service import Service
 from lineshare_jobs.settings import Settings
 
-_THREADS_BESIDE_WAITERS = 112
+# With the usual 5 ms, one busy thread costs another request that much at each read and write.
+_SWITCH_SECONDS = 0.0005
+_MEMORY_FOLDER = "/dev/shm"
 
 
 def serve(settings: Settings, listener_fd: int, *, is_open: bool = False, needs_worker: bool = False) -> None:
     """Serve on a listening socket until SIGTERM."""
-    # prometheus-client reads this when it is first imported, so the application is imported after it.
-    metrics_folder = os.environ["PROMETHEUS_MULTIPROC_DIR"] = tempfile.mkdtemp(prefix="lineshare-metrics-")
-    from lineshare_api.app import create_app
-    from lineshare_api.service import Service
-    from lineshare_api.waiting import SEATS
-
     service = Service(settings, is_open=is_open, needs_worker=needs_worker)
+    app, clients = create_app(service), most_clients()
+
+    def before_fork(arbiter: Any, worker: Any) -> None:
+        taken = {other.row for other in arbiter.WORKERS.values()}
+        worker.row = next(row for row in count() if row not in taken)
 
     def after_fork(worker: Any) -> None:
+        app.extensions["tally"].row = worker.row
         service.waiting_room.is_closing = lambda: not worker.alive
         service.start()
 
     util.write_error = _write_problem
+    sys.setswitchinterval(_SWITCH_SECONDS)
     options = {
         "bind": f"fd://{listener_fd}",
         "workers": settings.api_processes,
-        "worker_class": "gthread",
-        "threads": SEATS + _THREADS_BESIDE_WAITERS,
-        "worker_connections": 2_000,
+        "worker_class": Worker,
+        # They start when needed. gunicorn wants fewer threads than connections.
+        "threads": clients - 1,
+        "worker_connections": clients,
+        # Each process needs an empty file there, and the temporary folder may be full or gone.
+        "worker_tmp_dir": _MEMORY_FOLDER if os.access(_MEMORY_FOLDER, os.W_OK) else None,
         # Longer than load balancers keep an idle connection, so that they are the ones to close it.
         "keepalive": 75,
         "limit_request_line": 8190,
         "graceful_timeout": 5,
         "control_socket_disable": True,
         "logger_class": _PlainLogger,
+        "pre_fork": before_fork,
         "post_worker_init": after_fork,
-        "on_exit": lambda _: shutil.rmtree(metrics_folder, ignore_errors=True),
     }
-    application = _Application(create_app(service), options)
     # Spares every collection the walk over all that was imported.
     gc.freeze()
-    application.run()
+    _Application(app, options).run()
 
 
 class _Application(BaseApplication):  # type: ignore[misc]

@@ -2,12 +2,12 @@
 
 import threading
 import time
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import suppress
 
 from flask import current_app, g
 
-from lineshare_api.problems import Problem
+from lineshare_api.door import Queue, Ticket
+from lineshare_api.helpers import Helpers
 from lineshare_api.waiting import WaitingRoom
 from lineshare_jobs.connection import Connection, StoreUnavailable
 from lineshare_jobs.delivery import Delivery, make_celery
@@ -15,8 +15,6 @@ from lineshare_jobs.keys import KeyStore
 from lineshare_jobs.plants import PlantStore
 from lineshare_jobs.settings import Settings
 from lineshare_jobs.store import JobStore
-
-_HEAVY_REQUESTS_PER_PLANT = 32
 
 
 class Service:
@@ -31,8 +29,9 @@ class Service:
         self.jobs = JobStore(self.connection)
         self.keys = KeyStore(self.connection)
         self.delivery = Delivery(make_celery(settings))
-        self.waiting_room = WaitingRoom(self.jobs)
-        self._heavy_turns: dict[str, tuple[threading.Semaphore, threading.Lock]] = {}
+        self.waiting_room = WaitingRoom(self.jobs, lambda: ticket().standing_aside())
+        self.helpers = Helpers()
+        self._queues: dict[str, Queue] = {}
 
     def start(self) -> None:
         """Start the threads of one API process."""
@@ -45,19 +44,9 @@ class Service:
                 return PlantStore(self.connection, actor="the API's settings").publish_defaults(self.settings)
             time.sleep(1)
 
-    @contextmanager
-    def heavy_work(self) -> Iterator[None]:
-        """Wraps work that keeps a core busy. A plant does one at a time, so as not to crowd out others."""
-        new = threading.Semaphore(_HEAVY_REQUESTS_PER_PLANT), threading.Lock()
-        places, turn = self._heavy_turns.setdefault(plant(), new)
-        if not places.acquire(blocking=False):
-            detail = f"The plant is at its limit of {_HEAVY_REQUESTS_PER_PLANT} large requests at a time."
-            raise Problem(429, detail, kind="too-many-large-requests", headers={"Retry-After": "1"})
-        try:
-            with turn:
-                yield
-        finally:
-            places.release()
+    def ticket_for(self, plant: str) -> Ticket:
+        """Returns when it is the request's turn."""
+        return Ticket(self._queues.get(plant) or self._queues.setdefault(plant, Queue()))
 
 
 def service() -> Service:
@@ -70,3 +59,9 @@ def plant() -> str:
     """The plant that is calling a /v1 route."""
     name: str = g.plant
     return name
+
+
+def ticket() -> Ticket:
+    """That of a request to a /v1 route."""
+    own: Ticket = g.ticket
+    return own

@@ -4,7 +4,7 @@ import threading
 import time
 from collections import Counter
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import AbstractContextManager, contextmanager, suppress
 from queue import Empty, SimpleQueue
 
 from lineshare_jobs.connection import StoreUnavailable
@@ -23,7 +23,8 @@ _LOOK_SECONDS = 1.0
 class WaitingRoom:
     """Where clients wait for jobs, without asking Redis again and again."""
 
-    def __init__(self, jobs: JobStore) -> None:
+    def __init__(self, jobs: JobStore, while_idle: Callable[[], AbstractContextManager[None]]) -> None:
+        self._while_idle = while_idle
         self.is_closing: Callable[[], bool] = lambda: False
         self._jobs = jobs
         self._lock = threading.Lock()
@@ -47,7 +48,8 @@ class WaitingRoom:
             if left <= 0:
                 break
             try:
-                ended = bell.get(timeout=min(left, _LOOK_SECONDS)).job()
+                with self._while_idle():
+                    ended = bell.get(timeout=min(left, _LOOK_SECONDS)).job()
             except Empty:
                 ended = None
             job = ended or self._jobs.get(job.plant, job.id, "result")

@@ -7,6 +7,7 @@ from concurrent.futures import Future, wait
 from types import FrameType
 from typing import Any, NamedTuple, Self
 
+import click
 from rich.console import Console
 from rich.progress import Progress
 
@@ -15,6 +16,7 @@ from lineshare.model.errors import Cancelled
 from lineshare_cli.client import Client
 from lineshare_cli.compiling import show_compiling
 from lineshare_cli.failures import Exit, Failure
+from lineshare_cli.printable import printable
 from lineshare_jobs.records import FINAL_STATUSES
 from lineshare_jobs.settings import core_count
 
@@ -90,10 +92,14 @@ def run_here(kind: Kind, document: dict[str, Any]) -> Ending:
 
 def run_on_service(kind: Kind, document: dict[str, Any], url: str, key: str | None) -> Ending:
     """Submit the job, and follow it to its end."""
-    client = Client(url, key)
+    client, told = Client(url, key), {"turn"}
     with _Terminal(kind.name) as terminal:
         job = client.submit(kind.name, document)
         while job["status"] not in FINAL_STATUSES:
+            waiting = job.get("waiting") or {"code": "turn"}
+            if waiting["code"] not in told:
+                told.add(waiting["code"])
+                click.echo(f"The job has not started. {printable(waiting['detail'])}", err=True)
             terminal.report(job["progress"])
             terminal.show_if_slow()
             job = client.cancel(job["id"]) if terminal.should_stop() else client.follow(job["id"])

@@ -52,7 +52,10 @@ def with_connection(command: _Command) -> _Command:
 @contextmanager
 def _connected(settings: Settings, data_dir: Path) -> Iterator[Connection]:
     if settings.redis_url:
-        yield Connection.of(settings)
+        connection = Connection.of(settings)
+        # An operator's shell often has the address, and none of the service's settings.
+        connection.heed_server()
+        yield connection
         return
     directory = DataDirectory(data_dir, settings.embedded_maxmemory)
     is_new = directory.is_new

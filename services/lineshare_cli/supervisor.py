@@ -36,6 +36,7 @@ class Part:
     stops_last: bool = False
     orphan_signal: signal.Signals = signal.SIGTERM
     """What the part gets, on Linux, if the supervisor is killed."""
+    cause_of_death: Callable[[], str | None] = lambda: None
 
     process: subprocess.Popen[bytes] | None = None
     started_at: float = 0.0
@@ -138,7 +139,8 @@ def _keep_alive(part: Part) -> None:
             part.start()
     elif (exit_code := part.process.poll()) is not None or now >= part.kill_at:
         if not part.is_restarting:
-            log.warning("Part died, and will be restarted", extra=facts(part=part.name, exit_code=exit_code))
+            about = facts(part=part.name, exit_code=exit_code, cause=part.cause_of_death())
+            log.warning("Part died, and will be restarted", extra=about)
         part.clear_away()
         died_young = now - part.started_at < _HEALTHY_AFTER_SECONDS
         part.pause = min(2 * part.pause + 0.1, _LONGEST_PAUSE_SECONDS) if died_young else 0.0

@@ -1,9 +1,8 @@
 """Where Redis is. The one reading of its URL, for lineshare's own calls and for Celery's."""
 
-import time
 from collections.abc import Callable, Mapping
-from contextlib import suppress
 from dataclasses import dataclass, field
+from functools import cache
 from typing import Any, Self
 from urllib.parse import unquote, urlsplit
 
@@ -11,18 +10,12 @@ import redis
 from redis.backoff import NoBackoff
 from redis.connection import parse_url
 from redis.retry import Retry
-from redis.sentinel import (
-    Sentinel,
-    SentinelConnectionPool,
-    SentinelManagedConnection,
-    SentinelManagedSSLConnection,
-)
+
+from lineshare_jobs.sentinels import ANSWER_SECONDS, Sentinels
 
 _SCHEMES = ("redis://", "rediss://", "unix://", "redis+sentinel://", "rediss+sentinel://")
 _SENTINEL_FORM = "redis+sentinel://[:PASSWORD@]HOST[:PORT],HOST[:PORT]/NAME[/DB]"
 _SENTINEL_PORT = 26379
-_SENTINEL_TIMEOUT_SECONDS = 1.0
-_LOOK_UP_SECONDS = 0.5
 
 _DEFAULTS = {
     "socket_timeout": 5.0,
@@ -41,7 +34,7 @@ _WORDS_OF_A_REPLICA = ("readonly", "read only", "masterdown", "master is down", 
 
 
 class PrimaryMoved(redis.ConnectionError):
-    """The server has become a replica, and did not carry out the command."""
+    """The server is no longer the primary, and did not carry out the command."""
 
 
 class _LeavesReplicas:
@@ -64,19 +57,33 @@ class _LeavesReplicas:
             self.on_disconnect(self)
 
 
-class _WatchfulPool(SentinelConnectionPool):
-    """Asks the sentinels now and then: a deposed primary takes writes, and loses them, until it is told."""
+class _FollowsSentinels:
+    """Sends no command to any server but the one that the sentinels name."""
 
-    _next_look = 0.0
+    sentinels: Sentinels
 
-    def get_connection(self, *arguments: Any, **options: Any) -> Any:
-        if (now := time.monotonic()) >= self._next_look:
-            # While no sentinel answers, the look is slow, and so must be rare.
-            self._next_look = now + 60 * _LOOK_UP_SECONDS
-            with suppress(redis.ConnectionError):
-                self.get_master_address()  # type: ignore[no-untyped-call]
-                self._next_look = time.monotonic() + _LOOK_UP_SECONDS
-        return super().get_connection(*arguments, **options)
+    def _connect(self: Any) -> Any:
+        self.host, self.port = self.sentinels.primary()
+        return super()._connect()  # type: ignore[misc]
+
+    def connect(self: Any) -> None:
+        # The pool calls this between two uses, when no caller can mind a change of server.
+        if self.is_connected and (self.host, self.port) != self.sentinels.primary():
+            self.disconnect()
+        super().connect()  # type: ignore[misc]
+
+    def send_packed_command(self: Any, *arguments: Any, **options: Any) -> None:
+        if self.is_connected:
+            self.check_primary()
+        super().send_packed_command(*arguments, **options)  # type: ignore[misc]
+
+    def check_primary(self: Any, *, afresh: bool = False) -> None:
+        try:
+            if (self.host, self.port) != self.sentinels.primary(afresh=afresh):
+                raise PrimaryMoved("the sentinels have replaced the primary")
+        except redis.ConnectionError:
+            self.disconnect()
+            raise
 
 
 @dataclass(frozen=True)
@@ -85,11 +92,10 @@ class Address:
 
     connection_class: type
     options: Mapping[str, Any] = field(repr=False)
-    sentinels: tuple[tuple[str, int], ...] = ()
-    primary_name: str = ""
-    sentinel_options: Mapping[str, Any] = field(default_factory=dict, repr=False)
+    sentinels: Sentinels | None = None
 
     @classmethod
+    @cache
     def parse(cls, url: str) -> Self:
         """Raises ValueError, with a message that holds no password."""
         if not url.startswith(_SCHEMES):
@@ -112,12 +118,17 @@ class Address:
             raise ValueError(f"A Sentinel address has the form {_SENTINEL_FORM}.") from None
         scheme = parts.scheme.removesuffix("+sentinel")
         own = ("sentinel_username", "sentinel_password")
-        _, options = _read_options(f"{scheme}://{credentials}{at}/{database}?{parts.query}", beside=own)
-        sentinel_options = {name.removeprefix("sentinel_"): options.pop(name, None) for name in own}
-        sentinel_options |= {name: value for name, value in options.items() if name.startswith("ssl_")}
-        sentinel_options["ssl"] = scheme == "rediss"
-        connection_class = SentinelManagedSSLConnection if scheme == "rediss" else SentinelManagedConnection
-        return cls(connection_class, options, sentinels, unquote(name), sentinel_options)
+        plain_url = f"{scheme}://{credentials}{at}/{database}?{parts.query}"
+        connection_class, options = _read_options(plain_url, beside=own)
+        sentinel_options = {
+            **_DEFAULTS,
+            **dict.fromkeys(("socket_timeout", "socket_connect_timeout"), ANSWER_SECONDS),
+            **{name.removeprefix("sentinel_"): options.pop(name, None) for name in own},
+            **{name: value for name, value in options.items() if name.startswith("ssl_")},
+            "ssl": scheme == "rediss",
+            "decode_responses": True,
+        }
+        return cls(connection_class, options, Sentinels(sentinels, unquote(name), sentinel_options))
 
     @property
     def database(self) -> int:
@@ -128,16 +139,11 @@ class Address:
         self, on_disconnect: Callable[[Any], None] | None = None, **defaults: Any
     ) -> redis.ConnectionPool:
         """Connections that follow the primary. The URL's options win over `defaults`."""
-        hook = {"on_disconnect": on_disconnect and staticmethod(on_disconnect)}
-        connection_class = type("Connection", (_LeavesReplicas, self.connection_class), hook)
+        own = {"on_disconnect": on_disconnect and staticmethod(on_disconnect), "sentinels": self.sentinels}
+        habits = (_LeavesReplicas, _FollowsSentinels) if self.sentinels else (_LeavesReplicas,)
+        connection_class = type("Connection", (*habits, self.connection_class), own)
         options = {**_DEFAULTS, **defaults, **self.options, "connection_class": connection_class}
-        if not self.sentinels:
-            return redis.ConnectionPool(**options)
-        timeouts = dict.fromkeys(("socket_timeout", "socket_connect_timeout"), _SENTINEL_TIMEOUT_SECONDS)
-        sentinel = Sentinel(
-            self.sentinels, sentinel_kwargs={**timeouts, "protocol": 2, **self.sentinel_options}
-        )
-        return _WatchfulPool(self.primary_name, sentinel, **options)  # type: ignore[no-untyped-call]
+        return redis.ConnectionPool(**options)
 
 
 def _read_options(url: str, beside: tuple[str, ...] = ()) -> tuple[type, dict[str, Any]]:

@@ -8,7 +8,7 @@ from itertools import islice
 from typing import Any
 
 from lineshare_jobs.connection import PREFIX, Connection
-from lineshare_jobs.records import FORMAT, read_record, timestamp
+from lineshare_jobs.records import READABLE_FROM, read_as, timestamp
 
 OPERATOR_ENTRIES = 100_000
 DELETIONS_PER_PLANT = 10_000
@@ -23,7 +23,7 @@ class Entry:
     action: str
     plant: str
     detail: str = ""
-    format: int = FORMAT
+    format: int = READABLE_FROM
 
     def to_json(self) -> str:
         """As it is stored."""
@@ -38,13 +38,13 @@ class AuditLog:
 
     def add(self, entry: Entry) -> None:
         """Write to the operator's log."""
-        self._connection.run("audit", entry.to_json(), OPERATOR_ENTRIES)
+        self._connection.write("audit", entry.to_json(), OPERATOR_ENTRIES)
 
     def change(self, hash_name: str, field: str, before: str | None, after: Any, entry: Entry) -> bool:
         """Store the record `after`, or none, together with its entry; False if `before` is out of date."""
         text = "" if after is None else json.dumps(after)
         arguments = (hash_name, field, before or "", text, entry.to_json(), OPERATOR_ENTRIES)
-        return bool(self._connection.run("change", *arguments))
+        return bool(self._connection.write("change", *arguments))
 
     def newest(self, limit: int, plant: str | None = None) -> list[tuple[str, Entry]]:
         """Entries with their times, newest first."""
@@ -60,5 +60,5 @@ def _read(client: Any, log: str) -> Iterator[tuple[int, Entry]]:
     below = "+"
     while page := client.xrevrange(log, below, "-", count=_PAGE):
         for entry_id, fields in page:
-            yield int(entry_id.partition("-")[0]), Entry(**read_record(fields["entry"]))
+            yield int(entry_id.partition("-")[0]), read_as(Entry, fields["entry"])
         below = f"({page[-1][0]}"

@@ -1,8 +1,9 @@
 """The connection to Redis, and the scripts that change its data in one step."""
 
 import hashlib
+import threading
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from functools import cache
 from importlib.resources import files
 from typing import Any, Self
@@ -12,11 +13,14 @@ from redis.exceptions import NoPermissionError, NoScriptError
 
 from lineshare.kinds import KINDS
 from lineshare_jobs.address import Address, PrimaryMoved
-from lineshare_jobs.records import FORMAT, LANES, STATUSES, SUMMARY_FIELDS
+from lineshare_jobs.records import FORMAT, LANES, READABLE_FROM, STATUSES, SUMMARY_FIELDS
 from lineshare_jobs.settings import Settings
 
 PREFIX = "lineshare:"
 REPLICA_WAIT_SECONDS = 2.0
+MOST_SESSIONS = 64
+"""At a time. Each takes an open file, so further callers wait."""
+_SESSION_WAIT_SECONDS = 5.0
 
 # What a server says while it cannot write: it is full, its disk fails, or it lacks replicas.
 _PASSING_REFUSALS = ("OOM", "maxmemory", "MISCONF", "BUSY", "NOREPLICAS")
@@ -37,7 +41,7 @@ def _script(name: str) -> tuple[str, str]:
     source = "\n".join(
         [
             flags,
-            f"local prefix, format = '{PREFIX}', {FORMAT}",
+            f"local prefix, format, readable_from = '{PREFIX}', {FORMAT}, {READABLE_FROM}",
             *(f"local {name} = {{{', '.join(map(repr, words))}}}" for name, words in lists.items()),
             *((folder / "shared" / f"{shared}.lua").read_text() for shared in _SHARED_SCRIPTS),
             body,
@@ -66,15 +70,29 @@ class Session:
         except NoScriptError:
             return self.call("EVAL", source, 0, *arguments)
 
-    def wait_for_replicas(self, seconds: float = REPLICA_WAIT_SECONDS) -> bool:
-        """Whether as many replicas as were asked for have all that this server has."""
-        if not self._min_replicas:
-            return True
-        asked_at = self.run("replica_ask", self._min_replicas)
-        if not asked_at or self.call("WAIT", self._min_replicas, round(seconds * 1000)) < self._min_replicas:
-            return False
-        self.run("replica_note", asked_at)
+    def is_safe(self, seconds: float = REPLICA_WAIT_SECONDS) -> bool:
+        """Whether all that this server has would outlast a failover, as far as replicas were asked for."""
+        if self._min_replicas:
+            endings = self.run("replica_ask", self._min_replicas)
+            if (
+                endings is None
+                or self.call("WAIT", self._min_replicas, round(seconds * 1000)) < self._min_replicas
+            ):
+                return False
+        # During a failover, the replica that confirmed may be another than the one that takes over.
+        if self._connection.sentinels:
+            self._connection.check_primary(afresh=True)
+        if self._min_replicas:
+            self.run("replica_note", endings)
         return True
+
+    def confirm(self) -> None:
+        """Call it before a change is acknowledged."""
+        if not self.is_safe():
+            raise StoreUnavailable(
+                "Too few replicas of Redis confirm the change, so a failover could undo it. "
+                "Repeat it once they are back."
+            )
 
 
 class Connection:
@@ -84,6 +102,7 @@ class Connection:
         self.address = Address.parse(url)
         self.min_replicas = min_replicas
         self._pool = self.address.pool(decode_responses=True)
+        self._sessions = threading.Semaphore(MOST_SESSIONS)
         self._client = redis.Redis(connection_pool=self._pool)
 
     @classmethod
@@ -110,12 +129,13 @@ class Connection:
     @contextmanager
     def session(self) -> Iterator[Session]:
         """One connection from the pool, for as long as the block runs."""
-        with self.commands():
+        if not self._sessions.acquire(timeout=_SESSION_WAIT_SECONDS):
+            raise StoreUnavailable("Redis answers too slowly.")
+        with self.commands(), ExitStack() as afterwards:
+            afterwards.callback(self._sessions.release)
             connection = self._pool.get_connection()
-            try:
-                yield Session(connection, self.min_replicas)
-            finally:
-                self._pool.release(connection)
+            afterwards.callback(self._pool.release, connection)
+            yield Session(connection, self.min_replicas)
 
     def run(self, script: str, *arguments: str | float) -> Any:
         """Run a script; a second time only if a replica has refused it."""
@@ -127,6 +147,25 @@ class Connection:
                 raise
         with self.session() as session:
             return session.run(script, *arguments)
+
+    def write(self, script: str, *arguments: str | float) -> Any:
+        """Run a script whose change someone will be told of. On return, no failover can undo it."""
+        with self.session() as session:
+            answer = session.run(script, *arguments)
+            session.confirm()
+        return answer
+
+    def confirm(self) -> None:
+        """Call it where there is nothing left to change: an unconfirmed try may have been the cause."""
+        with self.session() as session:
+            session.confirm()
+
+    def heed_server(self) -> None:
+        """Wait for a replica even if none was asked for, if the server itself needs one for a write."""
+        with self.commands() as client, suppress(NoPermissionError):
+            # Only a server with min-replicas-to-write has this figure.
+            if "min_slaves_good_slaves" in client.info("replication"):
+                self.min_replicas = max(self.min_replicas, 1)
 
     def answers(self) -> bool:
         """Whether the server is up, and has loaded its data."""

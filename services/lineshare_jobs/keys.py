@@ -4,15 +4,16 @@ import hashlib
 import re
 import secrets
 import time
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from typing import NamedTuple
 
 from lineshare_jobs.audit import AuditLog, Entry
 from lineshare_jobs.connection import PREFIX, Connection
-from lineshare_jobs.records import FORMAT, read_record, timestamp
+from lineshare_jobs.records import READABLE_FROM, read_as, timestamp
 
 KEY_PREFIX = "lsk_"
 SCOPES = ("read",)
+_FORMAT_OF_SCOPES = 4
 _SCOPED_PREFIX = f"{KEY_PREFIX}s_"
 _KEYS = f"{PREFIX}keys"
 # A plant's name becomes part of Redis keys and of metric labels.
@@ -40,7 +41,7 @@ class KeyRecord:
     id: str
     plant: str
     created_at: str
-    format: int = FORMAT
+    format: int = READABLE_FROM
     scope: str = ""
     """One of `SCOPES`; empty for all rights."""
 
@@ -65,8 +66,9 @@ class KeyStore:
     def add(self, plant: str, scope: str = "") -> str:
         """A new key. Only its hash is stored, so this is the one time that it can be seen."""
         record = KeyRecord(
-            secrets.token_hex(4), checked_plant_name(plant), timestamp(int(time.time() * 1000)), scope=scope
+            secrets.token_hex(4), checked_plant_name(plant), timestamp(int(time.time() * 1000))
         )
+        record = replace(record, scope=scope, format=_FORMAT_OF_SCOPES) if scope else record
         key = f"{_SCOPED_PREFIX if scope else KEY_PREFIX}{record.id}_{secrets.token_hex(32)}"
         self._change(_digest(key), None, record, "key.add")
         return key
@@ -83,6 +85,8 @@ class KeyStore:
         chosen = chosen or [digest for digest, record in stored.items() if record.plant == name]
         for digest in chosen:
             self._change(digest, texts[digest], stored[digest], "key.revoke")
+        if not chosen:
+            self._connection.confirm()
         return [stored[digest] for digest in chosen]
 
     def admit_key(self, key: str, default_rate: int) -> Admission | None:
@@ -101,8 +105,9 @@ class KeyStore:
     def _change(self, digest: str, stored: str | None, record: KeyRecord, action: str) -> None:
         """Remove the record if it is `stored`, and else add it."""
         entry = Entry(self._actor, action, record.plant, f"key {record.id}")
-        AuditLog(self._connection).change("keys", digest, stored, None if stored else asdict(record), entry)
+        after = None if stored else {name: value for name, value in asdict(record).items() if value}
+        AuditLog(self._connection).change("keys", digest, stored, after, entry)
 
 
 def _record(text: str) -> KeyRecord:
-    return KeyRecord(**read_record(text))
+    return read_as(KeyRecord, text)

@@ -7,7 +7,7 @@ from lineshare_jobs.audit import AuditLog, Entry
 from lineshare_jobs.connection import PREFIX, Connection
 from lineshare_jobs.keys import KeyStore
 from lineshare_jobs.listing import JobFilter
-from lineshare_jobs.records import FINAL_STATUSES, FORMAT, STATUSES, Job, read_record
+from lineshare_jobs.records import FINAL_STATUSES, READABLE_FROM, STATUSES, Job, read_record
 from lineshare_jobs.settings import Settings
 from lineshare_jobs.store import JobStore
 
@@ -83,8 +83,10 @@ class PlantStore:
                 for name in LIMIT_NAMES
                 if before.get(name) != after.get(name)
             )
-            record = {"format": FORMAT, **after} if after else None
+            record = {"format": READABLE_FROM, **after} if after else None
             entry = Entry(self._actor, "limits.set", plant, detail)
+            if not detail:
+                self._connection.confirm()
             if not detail or self._audit.change("limits", plant, text, record, entry):
                 return
 

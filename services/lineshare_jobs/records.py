@@ -2,14 +2,19 @@
 
 import json
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
 from datetime import UTC, datetime
-from typing import Any, Self
+from typing import TYPE_CHECKING, Any, Self, TypeVar
 
 from lineshare.kinds import KINDS
 
-FORMAT = 4
-"""Version of every stored record and queued message. A later release must read all earlier ones."""
+if TYPE_CHECKING:
+    from _typeshed import DataclassInstance
+
+FORMAT = 5
+"""Version of what this release stores. A later release must read all earlier ones."""
+READABLE_FROM = 2
+"""A record's `format`: the oldest whose readers can use it. They serve beside this release in an upgrade."""
 
 FINAL_STATUSES = ("succeeded", "failed", "cancelled")
 STATUSES = ("queued", "running", *FINAL_STATUSES)
@@ -18,8 +23,18 @@ LANES = ("quick", "long")
 SUMMARY_FIELDS = (
     *("format", "id", "kind", "plant", "status", "sequence"),
     *("created_at", "started_at", "finished_at", "progress", "attempts", "error"),
-    *("label", "keep", "line_name", "headline"),
+    *("label", "keep", "line_name", "headline", "ending"),
 )
+REASONS_TO_WAIT = {
+    "turn": "It waits its turn for a worker.",
+    "made_way": "It gave its worker up to another plant, and will start afresh.",
+    "no_worker": "No worker for this kind of job is running. Tell the operator if that lasts.",
+    "newer_worker": "It needs a worker of a later release. Tell the operator if that lasts.",
+    "storage_quota": "The plant stores twice its quota. Delete jobs, or ask the operator for a larger quota.",
+    "store_full": "The job store is full. Tell the operator.",
+}
+
+_Record = TypeVar("_Record", bound="DataclassInstance")
 
 
 class UnknownFormat(Exception):
@@ -36,6 +51,14 @@ def read_record(text: str) -> dict[str, Any]:
     record: dict[str, Any] = json.loads(text)
     _check_format(record["format"])
     return record
+
+
+def read_as(record_class: type[_Record], text: str) -> _Record:
+    """A stored JSON record, less any fields that a later release has added."""
+    record = read_record(text)
+    return record_class(
+        **{each.name: record[each.name] for each in fields(record_class) if each.name in record}
+    )
 
 
 def compact_json(document: Any, **options: Any) -> str:
@@ -86,6 +109,9 @@ class Job:
     headline: dict[str, Any] | None
     result_json: str | None
     request_json: str | None
+    ending: int
+    """Its place among all endings, which tells whether the replicas have it."""
+    waiting: dict[str, str] | None = None
 
     @classmethod
     def from_record(cls, record: Mapping[str, str]) -> Self:
@@ -110,12 +136,17 @@ class Job:
             headline=json.loads(record.get("headline") or "null"),
             result_json=record.get("result") or None,
             request_json=record.get("request"),
+            ending=int(record.get("ending") or 0),
         )
 
     @property
     def is_final(self) -> bool:
         """Whether its status can no longer change."""
         return self.status in FINAL_STATUSES
+
+    def waiting_for(self, reason: str | None) -> Self:
+        """The queued job, with one of the `REASONS_TO_WAIT`."""
+        return replace(self, waiting={"code": reason, "detail": REASONS_TO_WAIT[reason]}) if reason else self
 
     def before_ending(self) -> Self:
         """The job as it showed before it ended."""
@@ -124,7 +155,7 @@ class Job:
 
     def summary(self) -> dict[str, Any]:
         """The job as the API shows it, less its result."""
-        hidden = ("sequence", "result_json", "request_json")
+        hidden = ("sequence", "ending", "result_json", "request_json")
         return {name: value for name, value in vars(self).items() if name not in hidden}
 
     def to_json(self) -> str:

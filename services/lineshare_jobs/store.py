@@ -4,16 +4,17 @@ import hashlib
 import json
 import uuid
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
-from typing import Any, Literal, NamedTuple, TypedDict
+from dataclasses import dataclass, field, replace
+from typing import Any, Literal, NamedTuple, Self, TypedDict
 
 from lineshare_jobs.audit import DELETIONS_PER_PLANT, Entry
 from lineshare_jobs.connection import PREFIX, Connection, Session, StoreUnavailable
 from lineshare_jobs.listing import JobFilter
 from lineshare_jobs.records import SUMMARY_FIELDS, Job, compact_json, headline_json, line_name_in, timestamp
+from lineshare_jobs.upkeep import CATCH_UP_PACE
 
 _QUIET_SECONDS = 5.0
-_LEAST_LOOKED_AT = 50
+_LEAST_LOOKED_AT, _MOST_LOOKED_AT = 50, 100
 
 
 @dataclass
@@ -42,13 +43,25 @@ class Submission:
 
     plant: str
     kind: str
-    lane: str
-    document: Any
     request_id: str = ""
     idempotency_key: str = ""
-    label: str = ""
     job_id: str = field(default_factory=lambda: uuid.uuid4().hex)
     """The id that the job gets, if it is new."""
+    lane: str = ""
+    label: str = ""
+    request_json: str = ""
+    line_name: str = ""
+    fingerprint: str = ""
+
+    def holding(self, document: Any) -> Self:
+        """With this request, in the forms that are stored."""
+        fingerprint = ""
+        if self.idempotency_key:
+            # It is stored with the key, so its spelling must stay as it is.
+            request = json.dumps(document, sort_keys=True, separators=(",", ":"))
+            fingerprint = hashlib.sha256(f"{self.kind}:{request}{self.label}".encode()).hexdigest()
+        stored = compact_json(document, sort_keys=True)
+        return replace(self, request_json=stored, line_name=line_name_in(document), fingerprint=fingerprint)
 
 
 class Marks(TypedDict, total=False):
@@ -81,13 +94,12 @@ class JobStore:
 
         The two limits apply unless the plant has its own.
         """
-        request = compact_json(submission.document, sort_keys=True)
         with self._connection.session() as session:
-            outcome, row = session.run(
+            outcome, row, *reason = session.run(
                 "submit",
-                *(submission.job_id, submission.plant, submission.kind, submission.lane, request),
-                *(submission.request_id, submission.idempotency_key, _fingerprint(submission)),
-                *(submission.label, line_name_in(submission.document)),
+                *(submission.job_id, submission.plant, submission.kind, submission.lane),
+                *(submission.request_json, submission.request_id, submission.idempotency_key),
+                *(submission.fingerprint, submission.label, submission.line_name),
                 *(max_unfinished, int(max_stored_bytes), self._connection.min_replicas),
             )
             match outcome:
@@ -99,9 +111,11 @@ class JobStore:
                     raise StoreUnavailable("Redis is too near its memory limit to take new jobs.")
                 case "conflict":
                     raise IdempotencyConflict(_job(row).id)
-            if outcome == "no_replica" or not session.wait_for_replicas():
-                raise StoreUnavailable("Too few replicas of Redis confirm the job.")
-            return _described(session, _record(row))
+                case "no_replica":
+                    raise StoreUnavailable("Too few replicas of Redis are online.")
+            session.confirm()
+            job = _described(session, _record(row))
+            return job.waiting_for(*reason) if reason else _explained(session, [job])[0]
 
     def get(self, plant: str, job_id: str, *documents: Literal["request", "result"]) -> Job | None:
         """The job, with those of its two large `documents` that are named."""
@@ -109,45 +123,50 @@ class JobStore:
         with self._connection.session() as session:
             record = dict(zip(names, session.call("HMGET", f"{PREFIX}job:{job_id}", *names), strict=True))
             return (
-                self._lasting(session, [_described(session, record)])[0] if record["plant"] == plant else None
+                self._shown(session, [_described(session, record)])[0] if record["plant"] == plant else None
             )
 
     def newest(self, plant: str, wanted: JobFilter, limit: int, below: int | None = None) -> list[Job]:
         """Up to `limit` jobs whose sequence number is under `below`, without their results."""
         rows: list[Sequence[str]] = []
         with self._connection.session() as session:
-            # In steps, so that a filter which few jobs pass keeps no other plant waiting for Redis.
+            # In steps, so that a long list or a rare filter keeps no other plant waiting for Redis.
             while len(rows) < limit:
-                look_at = max(limit - len(rows), _LEAST_LOOKED_AT)
+                look_at = min(max(limit - len(rows), _LEAST_LOOKED_AT), _MOST_LOOKED_AT)
                 found, below = session.run("list", wanted.query(plant, below, look_at))
                 rows += found
                 if below is None:
                     break
-            return self._lasting(session, [_described(session, _record(row)) for row in rows[:limit]])
+            return self._shown(session, [_described(session, _record(row)) for row in rows[:limit]])
 
     def expiries(self, jobs: Sequence[Job], retention_seconds: float) -> list[str | None]:
-        """When each of one or more jobs expires; `None` for one that is kept, or has not ended."""
+        """When each of one or more jobs expires at the earliest; `None` if it is kept, or has not ended."""
         with self._connection.session() as session:
             starts = session.call("ZMSCORE", f"{PREFIX}finished", *(job.id for job in jobs))
-        return [start and timestamp(round(float(start) + 1000 * retention_seconds)) for start in starts]
+            now, horizon = (float(t or 0) for t in session.call("HMGET", f"{PREFIX}clock", "seen", "horizon"))
+
+        def expiry(start: str) -> str:
+            due = float(start) + 1000 * retention_seconds
+            return timestamp(round(max(due, now + (due - horizon) / CATCH_UP_PACE)))
+
+        return [start and expiry(start) for start in starts]
 
     def mark(self, plant: str, job_id: str, marks: Marks, max_stored_bytes: int) -> None:
         """Set the job's label, or whether it is kept. A plant that is past its quota can keep no more."""
-        with self._connection.session() as session:
-            outcome, figures = session.run("mark", job_id, plant, json.dumps(marks), int(max_stored_bytes))
-            if outcome == "over_quota":
-                raise OverQuota(*figures)
-            if not session.wait_for_replicas():
-                raise StoreUnavailable("Too few replicas of Redis confirm the change.")
+        outcome, figures = self._connection.write(
+            "mark", job_id, plant, json.dumps(marks), int(max_stored_bytes)
+        )
+        if outcome == "over_quota":
+            raise OverQuota(*figures)
 
     def cancel(self, plant: str, job_id: str) -> None:
         """End a queued job at once, or ask a running one to stop."""
-        self._connection.run("cancel", job_id, plant)
+        self._connection.write("cancel", job_id, plant)
 
     def erase(self, plant: str, job_id: str, actor: str = "") -> None:
         """With an `actor`, the plant's audit log gets an entry."""
         entry = Entry(actor, "job.delete", plant, f"job {job_id}").to_json() if actor else ""
-        self._connection.run("erase", job_id, plant, entry, DELETIONS_PER_PLANT)
+        self._connection.write("erase", job_id, plant, entry, DELETIONS_PER_PLANT)
 
     def watch_endings(self, on_end: Callable[[Announcement], None]) -> None:
         """Call `on_end` for each job that ends or is erased, until the connection breaks or falls silent."""
@@ -163,27 +182,25 @@ class JobStore:
                 elif message["type"] == "message":
                     on_end(Announcement(*message["data"].split("\n", 2)[:parts_used]))
 
-    def _lasting(self, session: Session, jobs: list[Job]) -> list[Job]:
+    def _shown(self, session: Session, jobs: list[Job]) -> list[Job]:
         """The jobs, less the endings that a failover could still undo: an ending must never change."""
-        last_ending = max((job.finished_at or "" for job in jobs), default="")
-        if not self._connection.min_replicas or not last_ending:
-            return jobs
-        replicated = timestamp(int(session.call("GET", f"{PREFIX}replicated") or 0))
-        if last_ending < replicated or session.wait_for_replicas():
-            return jobs
-        return [job if (job.finished_at or "") < replicated else job.before_ending() for job in jobs]
+        last_ending = max((job.ending for job in jobs), default=0)
+        if self._connection.min_replicas and last_ending:
+            replicated = int(session.call("HGET", f"{PREFIX}endings", "replicated") or 0)
+            if last_ending > replicated and not session.is_safe():
+                jobs = [job.before_ending() if job.ending > replicated else job for job in jobs]
+        return _explained(session, jobs)
 
 
-def _fingerprint(submission: Submission) -> str:
-    """Stored with an idempotency key, so its spelling must stay as it is."""
-    if not submission.idempotency_key:
-        return ""
-    request = json.dumps(submission.document, sort_keys=True, separators=(",", ":"))
-    return hashlib.sha256(f"{submission.kind}:{request}{submission.label}".encode()).hexdigest()
+def _explained(session: Session, jobs: list[Job]) -> list[Job]:
+    """Each queued job says why it waits."""
+    queued = [job.id for job in jobs if job.status == "queued"]
+    reasons = dict(zip(queued, session.run("waiting", *queued), strict=True)) if queued else {}
+    return [job.waiting_for(reasons.get(job.id)) for job in jobs]
 
 
 def _record(summary_row: Sequence[str]) -> dict[str, str]:
-    # A worker of format 1 announces the first fields only.
+    # A worker of another release announces fewer fields, or more.
     return dict(zip(SUMMARY_FIELDS, summary_row, strict=False))
 
 

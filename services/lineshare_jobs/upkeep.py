@@ -9,6 +9,9 @@ from lineshare_jobs.connection import PREFIX, Connection, StoreUnavailable
 from lineshare_jobs.work import job_error
 
 MAX_ATTEMPTS = 3
+MAX_TIMES_TO_MAKE_WAY = 2
+CATCH_UP_PACE = 10
+"""How much faster than the clock expiry goes, while it is behind."""
 _BATCH = 200
 _KILLS_ITS_WORKER = job_error(
     "worker-lost",
@@ -31,13 +34,18 @@ class Upkeep:
     def __init__(self, connection: Connection) -> None:
         self._connection = connection
 
+    def keep_time(self, retention_seconds: float) -> float:
+        """Call it before the other chores. Returns the seconds by which Redis's clock has jumped, if any."""
+        return float(self._connection.run("keep_time", round(retention_seconds * 1000), CATCH_UP_PACE)) / 1000
+
     def reap(self) -> list[Reaped]:
         """Take back the jobs of dead workers. Call it about once a second: after a pause it holds off."""
         return [Reaped(*row) for row in self._connection.run("reap", MAX_ATTEMPTS, _KILLS_ITS_WORKER)]
 
     def make_way(self, lane: str, grace_seconds: float) -> list[tuple[str, str]]:
         """Free a process for each plant that has had none for so long. Returns the jobs and their plants."""
-        return [(job, plant) for job, plant in self._connection.run("make_way", lane, grace_seconds * 1000)]
+        asked = self._connection.run("make_way", lane, grace_seconds * 1000, MAX_TIMES_TO_MAKE_WAY)
+        return [(job, plant) for job, plant in asked]
 
     def expire(self, retention_seconds: float) -> bool:
         """Erase a batch of old jobs. Returns whether more may be due."""
@@ -56,8 +64,9 @@ class Upkeep:
 
     def note_replication(self, seconds: float) -> None:
         """Record how far the replicas have got, if any are asked for."""
-        with self._connection.session() as session:
-            session.wait_for_replicas(seconds)
+        if self._connection.min_replicas:
+            with self._connection.session() as session:
+                session.is_safe(seconds)
 
     def rewrite_journal(self) -> None:
         """Have Redis write its append-only file anew, without what was erased, and wait until it has."""

@@ -12,7 +12,7 @@ from urllib3.util import parse_url
 from lineshare_jobs.audit import AuditLog, Entry
 from lineshare_jobs.connection import PREFIX, Connection
 from lineshare_jobs.keys import checked_plant_name
-from lineshare_jobs.records import FORMAT, read_record, timestamp
+from lineshare_jobs.records import READABLE_FROM, read_as, timestamp
 
 SECRET_PREFIX = "whsec_"
 _WEBHOOKS = f"{PREFIX}webhooks"
@@ -30,7 +30,7 @@ class Webhook:
     previous_secret_until: str = ""
     gone_at: str = ""
     """When the receiver answered 410. Nothing is sent until the address is set again."""
-    format: int = FORMAT
+    format: int = READABLE_FROM
 
     @property
     def signing_secrets(self) -> list[str]:
@@ -69,7 +69,7 @@ class WebhookStore:
                     url, _new_secret(), previous, _from_now(overlap_seconds) if previous else ""
                 )
             else:
-                webhook = replace(_webhook(stored), url=url, gone_at="", format=FORMAT)
+                webhook = replace(_webhook(stored), url=url, gone_at="", format=READABLE_FROM)
             # The rest of the address may hold a token.
             detail = f"to {parse_url(url).netloc}{', with a new secret' if new_secret else ''}"
             if self._change(plant, stored, webhook, "webhook.set", detail):
@@ -82,13 +82,14 @@ class WebhookStore:
             if self._change(plant, stored, None, "webhook.remove"):
                 self._delete(f"outbox:{plant}")
                 return True
+        self._connection.confirm()
         return False
 
     def mark_gone(self, plant: str, url: str) -> None:
         """Stop sending to `url`, if it is still the plant's address."""
         stored = self._stored(plant)
         if stored and (webhook := _webhook(stored)).url == url and not webhook.gone_at:
-            gone = replace(webhook, gone_at=_from_now(0), format=FORMAT)
+            gone = replace(webhook, gone_at=_from_now(0), format=READABLE_FROM)
             self._change(plant, stored, gone, "webhook.gone", "the receiver answered 410")
 
     def get(self, plant: str) -> Webhook | None:
@@ -125,12 +126,13 @@ class WebhookStore:
         return AuditLog(self._connection).change("webhooks", plant, stored, new and asdict(new), entry)
 
     def _delete(self, name: str) -> None:
-        with self._connection.commands() as client:
-            client.delete(PREFIX + name)
+        with self._connection.session() as session:
+            session.call("DEL", PREFIX + name)
+            session.confirm()
 
 
 def _webhook(text: str) -> Webhook:
-    return Webhook(**read_record(text))
+    return read_as(Webhook, text)
 
 
 def _new_secret() -> str:

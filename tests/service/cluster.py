@@ -20,21 +20,28 @@ class Cluster:
         self.client = redis.Redis.from_url(self.redis_url, decode_responses=True)
         self._started = []
 
-    def start(self, command, name, **settings):
+    def start(self, command, name, *, variables=None, cwd=None, **settings):
         """Processes of one name share a log."""
-        log_path = self.folder / f"{name}.log"
-        self._started.append(Process(command, log_path, env=environment(**self.settings | settings)))
+        env = environment(**self.settings | settings) | (variables or {})
+        self._started.append(Process(command, self.folder / f"{name}.log", env=env, cwd=cwd))
         return self._started[-1]
 
-    def start_redis(self, *more):
+    def start_redis(self, *more, variables=None):
         options = f"--port {self._redis_port} --bind 127.0.0.1 --appendonly yes --appendfsync always"
         command = [get_binary_path(), *options.split(), "--save", "", "--dir", self.folder, *more]
-        self.redis = self.start(command, "redis")
+        self.redis = self.start(command, "redis", variables=variables)
         eventually(Connection(self.redis_url).answers)
 
-    def start_api(self):
-        self.api = self.start([*LINESHARE, "api"], "api")
+    def start_api(self, *launcher, **options):
+        self.api = self.start([*launcher, *LINESHARE, "api"], "api", **options)
         eventually(lambda: Plant(self.url).get("/healthz").ok)
+
+    def another_api(self, name, **options):
+        """Returns its process and its address."""
+        port = free_port()
+        api, url = self.start([*LINESHARE, "api"], name, port=port, **options), f"http://127.0.0.1:{port}"
+        eventually(lambda: Plant(url).get("/healthz").ok)
+        return api, url
 
     def start_worker(self, *, name="worker", wait=True, **settings):
         worker = self.start([*LINESHARE, "worker"], name, **settings)
@@ -56,7 +63,10 @@ class Cluster:
         return json.loads(done.stdout) if "--json" in arguments else done.stdout.strip()
 
     def plant(self, name):
-        return Plant(self.url, KeyStore(Connection(self.redis_url)).add(name))
+        return Plant(
+            self.url,
+            KeyStore(Connection(self.redis_url, int(self.settings.get("min_replicas", 0)))).add(name),
+        )
 
     def __enter__(self):
         self.start_redis()

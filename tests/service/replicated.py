@@ -1,20 +1,21 @@
-"""A cluster whose Redis is a primary, a replica and three sentinels, from Debian's packages."""
+"""Redis with replicas, from Debian's packages."""
 
+import json
 from contextlib import suppress
 
 import redis
 
 from tests.service.cluster import Cluster
-from tests.service.stack import eventually, free_port
+from tests.service.compose import SECRETS, compose_config
+from tests.service.stack import ROOT, eventually, free_port
 
 NAME = "lineshare"
-PASSWORD = "sentinel-secret"
 
 
 class Server:
-    """A Redis or a sentinel. It keeps its role in its own file, and so through a restart."""
+    """A Redis with settings of the test's own."""
 
-    def __init__(self, cluster, program, name, *lines, password=None):
+    def __init__(self, cluster, program, name, *lines):
         self.port, self._cluster, self._name = free_port(), cluster, name
         folder = cluster.folder / name
         folder.mkdir()
@@ -22,7 +23,7 @@ class Server:
         (folder / "server.conf").write_text("\n".join([*own, *lines, ""]))
         self._command = [program, folder / "server.conf"]
         self.client = redis.Redis.from_url(
-            f"redis://127.0.0.1:{self.port}", password=password, decode_responses=True, socket_timeout=2
+            f"redis://127.0.0.1:{self.port}", decode_responses=True, socket_timeout=2
         )
         self.start()
 
@@ -45,48 +46,88 @@ def redis_pair(cluster):
     return primary, replica
 
 
-class ReplicatedCluster(Cluster):
-    def start_redis(self):
-        self.servers = redis_pair(self)
-        watching = (
-            f"requirepass {PASSWORD}",
-            f"sentinel monitor {NAME} 127.0.0.1 {self.servers[0].port} 2",
-            f"sentinel down-after-milliseconds {NAME} 2000",
-            f"sentinel failover-timeout {NAME} 5000",
-        )
-        self.sentinels = [
-            Server(self, "redis-sentinel", f"sentinel-{number}", *watching, password=PASSWORD)
-            for number in range(3)
+class ShippedServer:
+    """A Redis or a sentinel of the Compose override, run by its own script at an address of loopback."""
+
+    def __init__(self, cluster, name, service):
+        self._cluster, self._name, self.variables = cluster, name, service["environment"]
+        self._command = [
+            word.replace("/etc/lineshare", f"{ROOT}/deploy/redis") for word in service["command"]
         ]
-        hosts = ",".join(f"127.0.0.1:{sentinel.port}" for sentinel in self.sentinels)
-        self.redis_url = f"redis+sentinel://{hosts}/{NAME}/0?sentinel_password={PASSWORD}"
-        self.settings["redis_url"] = self.redis_url
+        self.address, self._port = self.variables["OWN_ADDRESS"], 26379 if "sentinel" in name else 6379
+        (cluster.folder / name).mkdir()
+        self.start()
+
+    def start(self):
+        folder, password = self._cluster.folder / self._name, self.variables["REDISCLI_AUTH"]
+        self.process = self._cluster.start(self._command, self._name, variables=self.variables, cwd=folder)
+        self.client = redis.Redis.from_url(
+            f"redis://:{password}@{self.address}:{self._port}", decode_responses=True, socket_timeout=2
+        )
+        eventually(self.client.ping)
+
+
+class ReplicatedCluster(Cluster):
+    """The shipped high-availability set-up: three servers and three sentinels. Host N has the Nth of each."""
+
+    def start_redis(self):
+        own = free_port()
+        variables = SECRETS | {"REDIS_NETWORK": f"127.{own // 256}.{own % 256}"}
+        variables["LINESHARE_MIN_REPLICAS"] = str(self.settings.get("min_replicas", ""))
+        config = compose_config(variables, "docker-compose.yml", "deploy/compose.sentinel.yml")
+        services = json.loads(config.stdout)["services"]
+
+        def start(kind):
+            return [ShippedServer(self, name, services[name]) for name in sorted(services) if kind in name]
+
+        self.servers = start("redis")
+        # A sentinel looks for replicas at its start, and then only every 10 s.
+        eventually(lambda: str(self.servers[0].client.info("replication")).count("online") == 2)
+        self.sentinels = start("sentinel")
+        for name in ("redis_url", "min_replicas"):
+            self.settings[name] = services["api"]["environment"][f"LINESHARE_{name.upper()}"]
+        self.redis_url = self.settings["redis_url"]
         self.until_whole()
+
+    def hurry(self):
+        """Shortens the sentinels' wait for a silent primary."""
+        for sentinel in self.sentinels:
+            sentinel.client.execute_command("SENTINEL", "SET", NAME, "down-after-milliseconds", 2000)
+
+    def host_of(self, server):
+        return [server, self.sentinels[self.servers.index(server)]]
 
     @property
     def primary(self):
-        _, port = self.sentinels[-1].client.execute_command("SENTINEL", "GET-MASTER-ADDR-BY-NAME", NAME)[:2]
-        return next(server for server in self.servers if server.port == int(port))
+        """By the word of the sentinel that knows of the latest failover."""
+        states = []
+        for sentinel in self.sentinels:
+            with suppress(redis.RedisError):
+                epoch = sentinel.client.sentinel_master(NAME)["config-epoch"]
+                address, _ = sentinel.client.execute_command("SENTINEL", "GET-MASTER-ADDR-BY-NAME", NAME)
+                states.append((epoch, address))
+        return next(server for server in self.servers if server.address == max(states)[1])
 
     @property
-    def replica(self):
+    def replicas(self):
         primary = self.primary
-        return next(server for server in self.servers if server is not primary)
+        return [server for server in self.servers if server is not primary]
 
     def until_whole(self):
-        """Until every sentinel knows the others, and a replica that it could promote."""
+        """Until every sentinel knows the others, and two replicas that it could promote."""
 
-        def is_ready(client):
+        def is_ready(client, address):
             primary, replicas = client.sentinel_master(NAME), client.sentinel_slaves(NAME)
-            return (primary["flags"], primary["port"], primary["num-other-sentinels"]) == (
-                "master",
-                self.primary.port,
-                2,
-            ) and [(each["flags"], each["master-link-status"]) for each in replicas] == [("slave", "ok")]
+            links = [(each["flags"], each["master-link-status"], each["master-host"]) for each in replicas]
+            own = primary["flags"], primary["ip"], primary["num-other-sentinels"]
+            return own == ("master", address, 2) and links == [("slave", "ok", address)] * 2
 
-        eventually(
-            lambda: self.primary.has_replica() and all(is_ready(s.client) for s in self.sentinels), 120
-        )
+        def is_whole():
+            primary = self.primary
+            online = str(primary.client.info("replication")).count("online")
+            return online == 2 and all(is_ready(each.client, primary.address) for each in self.sentinels)
+
+        eventually(is_whole, 120)
 
     def fail_over(self):
         """As an operator would, with the old primary staying up."""

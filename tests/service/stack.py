@@ -88,6 +88,16 @@ class Plant:
         assert response.status_code == 202, response.text
         return response.json()["id"]
 
+    def accepted(self, key):
+        """The id of a small solve that is repeated through every 503."""
+
+        def submit():
+            response = self.post("solve", SMALL_SOLVE, headers={"Idempotency-Key": key})
+            assert response.status_code in (202, 503), response.text
+            return response.ok and response.json()["id"]
+
+        return eventually(submit)
+
     def job(self, job_id, wait=0):
         """The job, or an empty dict while the service cannot answer."""
         response = self.get(f"/v1/jobs/{job_id}", headers={"Prefer": f"wait={wait}"})
@@ -178,12 +188,21 @@ class Process:
 class Up(Process):
     """`lineshare up`, ready for jobs."""
 
-    def __init__(self, folder, *flags, port=None, **settings):
+    def __init__(self, folder, *flags, port=None, launcher=(), **settings):
         self.data_dir = folder / "data"
         self.port = port or free_port()
         self.url = f"http://127.0.0.1:{self.port}"
         self.local = Plant(self.url)
-        command = [*LINESHARE, "up", "--port", str(self.port), "--data-dir", str(self.data_dir), *flags]
+        command = [
+            *launcher,
+            *LINESHARE,
+            "up",
+            "--port",
+            str(self.port),
+            "--data-dir",
+            str(self.data_dir),
+            *flags,
+        ]
         super().__init__(command, folder / "up.log", env=environment(**settings))
         try:
             self.until_ready()

@@ -164,7 +164,7 @@ def test_the_sentinel_override_outlives_its_primary_and_keeps_the_new_roles(tmp_
     # Each container has an address of its own, and loopback has enough of them.
     variables = SECRETS | {"REDIS_NETWORK": f"127.{api_port // 256}.{api_port % 256}"}
     config = compose_config(variables, "docker-compose.yml", "deploy/compose.sentinel.yml")
-    servers = ("redis", "redis-replica", "sentinel-1", "sentinel-2", "sentinel-3")
+    servers = ("redis", "redis-replica", "redis-replica-2", "sentinel-1", "sentinel-2", "sentinel-3")
     on_this_host = {
         "0.0.0.0": "127.0.0.1",
         "8000": str(api_port),
@@ -177,18 +177,26 @@ def test_the_sentinel_override_outlives_its_primary_and_keeps_the_new_roles(tmp_
 
         processes = {name: compose.start(name) for name in (*servers, "api", "worker")}
         eventually(lambda: all(map(compose.is_healthy, processes)), 240)
-        plant = Plant(
-            f"http://127.0.0.1:{api_port}", compose.execute("api", "lineshare keys add north").strip()
-        )
+        key = eventually(lambda: compose.execute("api", "lineshare keys add north").strip())
+        plant = Plant(f"http://127.0.0.1:{api_port}", key)
         before = plant.run()
-        eventually(lambda: "connected" in role_of("redis-replica"))
-        eventually(lambda: all("+slave" in processes[name].output() for name in servers[2:]))
+        eventually(lambda: all("connected" in role_of(name) for name in servers[1:3]))
+        eventually(lambda: all(processes[name].output().count("+slave ") >= 2 for name in servers[3:]))
 
         processes["redis"].stop()
         eventually(lambda: plant.get("/readyz").ok, 120)
-        assert (plant.job(before["id"]), plant.run()["status"]) == (before, "succeeded")
+        assert plant.until_ended(plant.accepted("after"))["status"] == "succeeded"
+        assert plant.job(before["id"]) == before
         compose.start("redis")
         eventually(lambda: "connected" in role_of("redis"))
-        processes["redis-replica"].stop()
-        compose.start("redis-replica")
-        assert eventually(lambda: role_of("redis-replica"))[0] == "master"
+        (promoted,) = [name for name in servers[1:3] if role_of(name)[0] == "master"]
+        processes[promoted].stop()
+        compose.start(promoted)
+        assert eventually(lambda: role_of(promoted))[0] == "master"
+
+
+def test_the_manuals_setting_gives_every_compose_command_the_sentinels():
+    (files,) = re.findall(r"COMPOSE_FILE=([\w./:-]+)", (ROOT / "docs" / "operations.md").read_text())
+    worker = json.loads(compose_config(SECRETS | {"COMPOSE_FILE": files}).stdout)["services"]["worker"]
+    assert worker["environment"]["LINESHARE_REDIS_URL"].startswith("redis+sentinel://")
+    assert worker["environment"]["LINESHARE_MIN_REPLICAS"] == "1"

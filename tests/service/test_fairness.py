@@ -25,6 +25,23 @@ def test_a_plant_that_holds_every_process_gives_up_its_youngest_job(cluster, pla
     assert plant.metric("lineshare_job_retries_total", reason="made_way") == 1
 
 
+def test_a_job_makes_way_only_twice_and_says_why_it_waits(cluster, plant):
+    first = plant.post("simulate", ENDLESS).json()
+    assert first["waiting"]["code"] == "no_worker"
+    cluster.start_worker()
+    other = cluster.plant("other")
+    assert plant.until_running(first["id"])["waiting"] is None
+    youngest = plant.submit("simulate", ENDLESS)
+    for _ in range(2):
+        plant.until_running(youngest)
+        guest = other.until_running(other.submit("simulate", ENDLESS))
+        assert plant.job(youngest)["waiting"]["code"] == "made_way"
+        other.cancel(guest["id"])
+    started = plant.until_running(youngest)["started_at"]
+    assert other.job(other.submit("simulate", ENDLESS), wait=4)["waiting"]["code"] == "turn"
+    assert plant.job(youngest)["started_at"] == started
+
+
 def test_turns_go_by_seconds_used(cluster):
     heavy, light = cluster.plant("heavy"), cluster.plant("light")
     heavy_ids = [heavy.submit("simulate", ENDLESS) for _ in range(2)]
@@ -90,7 +107,7 @@ def test_a_plant_whose_results_double_its_quota_waits_until_it_makes_room(tmp_pa
         cluster.start_worker()
         eventually(lambda: plant.metric("lineshare_stored_bytes", plant="north") >= 24 * 1024)
         assert {other.run("solve", SMALL_SOLVE)["status"] for _ in range(2)} == {"succeeded"}
-        assert plant.job(job_ids[-1])["status"] == "queued"
+        assert plant.job(job_ids[-1])["waiting"]["code"] == "storage_quota"
         cluster.admin("plants", "limit", "north", "--max-stored-bytes", "1mb")
         assert plant.until_ended(job_ids[-1])["status"] == "succeeded"
 

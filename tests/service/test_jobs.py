@@ -104,7 +104,7 @@ def test_json_reads_in_any_unicode_encoding(local, encoding):
 
 def test_records_are_versioned_json(open_service, local):
     record = open_service.redis().hgetall(f"lineshare:job:{local.run()['id']}")
-    assert record["format"] == str(FORMAT)
+    assert (record["format"], record["written_in"]) == ("2", str(FORMAT))
     assert json.loads(record["request"]) == SMALL_SOLVE
     assert json.loads(record["result"])["status"] == "optimal"
 

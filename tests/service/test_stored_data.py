@@ -90,6 +90,26 @@ def test_a_job_of_a_later_format_is_left_for_a_later_release(tmp_path):
         assert cluster.client.hgetall(record) == before
 
 
+def test_a_later_releases_job_and_records_are_read_if_they_say_that_they_can_be(cluster, plant):
+    cluster.admin("webhooks", "set", "north", "https://mes.example/hook")
+    for name in ("lineshare:keys", "lineshare:webhooks"):
+        for field, text in cluster.client.hgetall(name).items():
+            cluster.client.hset(name, field, json.dumps(json.loads(text) | {"colour": "red"}))
+    assert "north" in cluster.admin("keys", "list")
+    assert "mes.example" in cluster.admin("webhooks", "list")
+    cluster.admin("webhooks", "remove", "north")
+
+    later, other = plant.submit(), cluster.plant("south")
+    cluster.client.hset(f"lineshare:job:{later}", mapping={"written_in": FORMAT + 1, "colour": "red"})
+    cluster.start_worker()
+    ended = other.run()["id"]
+    assert [job["waiting"]["code"] for job in plant.jobs()] == ["newer_worker"]
+    result = json.loads(cluster.client.hget(f"lineshare:job:{ended}", "result"))
+    result["colour"] = result["plan"]["colour"] = result["plan"]["stations"][0]["colour"] = "red"
+    cluster.client.hset(f"lineshare:job:{ended}", "result", json.dumps(result))
+    assert other.get(f"/v1/jobs/{ended}/report").ok
+
+
 def test_a_backup_is_restored_by_the_steps_in_the_manual(tmp_path, program):
     with Cluster(tmp_path) as cluster:
         plant = cluster.plant("north")

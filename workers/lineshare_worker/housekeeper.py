@@ -74,6 +74,7 @@ class Housekeeper:
     def _round(self) -> None:
         """A chore that fails holds up no other, but keeps the housekeeper silent, so that it is noticed."""
         for chore in (
+            self._keep_time,
             self._reap,
             self._replace_lost_messages,
             self._make_way,
@@ -93,6 +94,13 @@ class Housekeeper:
                 self._failing_chores.add(chore.__name__)
         if not self._failing_chores:
             self._heartbeat.beat()
+
+    def _keep_time(self) -> None:
+        if seconds := self._upkeep.keep_time(self._settings.retention_seconds):
+            log.warning(
+                "Redis's clock has jumped, or no housekeeper ran. No job expires early for that",
+                extra=facts(seconds=round(seconds)),
+            )
 
     def _reap(self) -> None:
         for job_id, plant, status in self._upkeep.reap():

@@ -7,7 +7,6 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
 
-from lineshare.formats.schema import MAX_FAULTS
 from lineshare.importing import vocabulary
 from lineshare.importing.options import NO_COLUMN, Ambiguous, Options, cell_fault, quoted
 from lineshare.importing.sources.sheet import (
@@ -30,7 +29,7 @@ from lineshare.importing.tables.values import (
     is_figure,
     read_flag,
 )
-from lineshare.model.errors import InvalidInput
+from lineshare.model.errors import MAX_FAULTS, InvalidInput
 
 WORK = ("task", "step", "inactive")
 """Roles of the rows that count in the numbering, may start a station, and pass links on."""

@@ -14,4 +14,4 @@ local attempt = redis.call('HINCRBY', job.key, 'attempts', 1)
 local request_id, request = unpack(redis.call('HMGET', job.key, 'request_id', 'request'))
 keep_off_disk()
 redis.call('HDEL', key('patience', lane), worker)
-return {job.id, job.kind, job.plant, attempt, now - job.created_at, request_id, request}
+return {job.id, job.kind, job.plant, attempt, math.max(0, now - job.created_at), request_id, request}

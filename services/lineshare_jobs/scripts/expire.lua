@@ -1,8 +1,9 @@
 #!lua flags=allow-oom
--- Erase a batch of the jobs that ended longer ago than results are kept. Returns how many.
+-- Erase a batch of the jobs that ended longer ago than results are kept, by keep_time's horizon. Returns how many.
 local retention_ms, batch = unpack(ARGV)
 
-local expired = redis.call('ZRANGE', key('finished'), '-inf', now_ms() - retention_ms, 'BYSCORE', 'LIMIT', 0, batch)
+local horizon = redis.call('HGET', key('clock'), 'horizon') or 0
+local expired = redis.call('ZRANGE', key('finished'), '-inf', horizon - retention_ms, 'BYSCORE', 'LIMIT', 0, batch)
 for _, id in ipairs(expired) do
   local job = indexed_job(id)
   if job and job.keep then

@@ -2,10 +2,6 @@
 -- The state of the server, the housekeepers and each lane. It is not read-only, so a replica refuses it.
 local now = now_ms()
 
-local function live(role)
-  return redis.call('ZRANGE', key('workers', role), now, '+inf', 'BYSCORE')
-end
-
 local states = {}
 for index, lane in ipairs(lanes) do
   local workers, stalled, queues = live(lane), {}, {}
@@ -16,7 +12,7 @@ for index, lane in ipairs(lanes) do
     local job = first_in_queue(lane, plant)
     if job then
       local depth = redis.call('ZCARD', key('queue', lane, plant))
-      queues[#queues + 1] = {plant, depth, now - job.created_at, may_start(job) and job.id or ''}
+      queues[#queues + 1] = {plant, depth, math.max(0, now - job.created_at), may_start(job) and job.id or ''}
     end
   end
   states[index] = {workers, stalled, redis.call('LLEN', key('celery', lane)), queues}

@@ -4,13 +4,23 @@
 local query = cjson.decode(ARGV[1])
 
 local function narrowest_indexes()
-  if query.label then return {label_index(query.plant, query.label)} end
-  if query.keep then return {key('kept', query.plant)} end
-  local indexes = {}
+  local indexes, size = {}, 0
   for kind in pairs(query.kinds) do
-    for status in pairs(query.statuses) do indexes[#indexes + 1] = key('jobs', query.plant, kind, status) end
+    for status in pairs(query.statuses) do
+      indexes[#indexes + 1] = key('jobs', query.plant, kind, status)
+      size = size + redis.call('ZCARD', indexes[#indexes])
+    end
+  end
+  for _, index in pairs({query.label and label_index(query.plant, query.label), query.keep and key('kept', query.plant)}) do
+    local own_size = index and redis.call('ZCARD', index)
+    if own_size and own_size < size then indexes, size = {index}, own_size end
   end
   return indexes
+end
+
+local function passes(job)
+  return query.kinds[job.kind] and query.statuses[job.status] and (not query.label or job.label == query.label) and
+    (query.keep == nil or query.keep == (job.keep and true))
 end
 
 local found = {}
@@ -28,8 +38,7 @@ for at = 1, math.min(#found, query.look_at) do
     redis.call('ZREM', found[at].index, found[at].id)
   elseif tonumber(job.created_at) < query.since then
     return {rows, false}
-  elseif query.kinds[job.kind] and query.statuses[job.status] and not (query.keep == false and job.keep) and
-      not (query.keep and not job.keep) then
+  elseif passes(job) then
     rows[#rows + 1] = summary(job.id)
   end
 end

@@ -5,7 +5,9 @@ local max_attempts, problem = tonumber(ARGV[1]), ARGV[2]
 local now = now_ms()
 local last_call, steady_since = unpack(redis.call('HMGET', key('reaper'), 'last_call', 'steady_since'))
 local run_id = string.match(redis.call('INFO', 'server'), 'run_id:(%x+)')
-if redis.call('HGET', key('reaper'), 'run_id') ~= run_id or now - last_call > calm_ms then steady_since = now end
+if redis.call('HGET', key('reaper'), 'run_id') ~= run_id or now < tonumber(last_call) or now - last_call > calm_ms then
+  steady_since = now
+end
 
 local reaped = {}
 if now - steady_since >= calm_ms then

@@ -1,5 +1,5 @@
 #!lua flags=allow-oom
--- Record that the replicas have all that was written before this time.
-local time = ARGV[1]
-
-if tonumber(redis.call('GET', key('replicated')) or 0) < tonumber(time) then redis.call('SET', key('replicated'), time) end
+-- Record that the replicas have so many endings.
+if tonumber(redis.call('HGET', key('endings'), 'replicated') or 0) < tonumber(ARGV[1]) then
+  redis.call('HSET', key('endings'), 'replicated', ARGV[1])
+end

@@ -1,5 +1,6 @@
 #!lua flags=allow-oom
 -- Store a job and queue it. Returns the outcome, and the job that answers the request or the figures of a refusal.
+-- For a new job, it also returns why that waits.
 local id, plant, kind, lane, request, request_id, idempotency_key, fingerprint, label, line_name,
   default_unfinished, default_quota, replicas = unpack(ARGV)
 
@@ -20,9 +21,9 @@ if stored + needed > allowed then return {'over_quota', {stored, needed, allowed
 
 local job = {id = id, key = key('job', id), plant = plant, kind = kind, lane = lane}
 job.sequence = redis.call('HINCRBY', key('sequence'), plant, 1)
-redis.call('HSET', job.key, 'format', format, 'id', id, 'plant', plant, 'kind', kind, 'lane', lane,
-  'sequence', job.sequence, 'created_at', now_ms(), 'attempts', 0, 'request', request, 'request_id', request_id,
-  'line_name', line_name)
+redis.call('HSET', job.key, 'format', readable_from, 'written_in', format, 'id', id, 'plant', plant, 'kind', kind,
+  'lane', lane, 'sequence', job.sequence, 'created_at', now_ms(), 'attempts', 0, 'request', request,
+  'request_id', request_id, 'line_name', line_name)
 if label ~= '' then set_mark(job, 'label', label) end
 if idempotency_key ~= '' then
   redis.call('HSET', job.key, 'idempotency_key', idempotency_key, 'fingerprint', fingerprint)
@@ -31,4 +32,4 @@ end
 enqueue(job)
 count_size(job)
 count(1, 'submitted', plant, kind)
-return {'stored', summary(id)}
+return {'stored', summary(id), reason_to_wait(lane, plant)}

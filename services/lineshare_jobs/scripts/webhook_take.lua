@@ -5,11 +5,13 @@ local plant, hidden_ms, replicas = unpack(ARGV)
 
 if redis.call('EXISTS', key('webhook_pause', plant)) == 1 then return nil end
 local now = now_ms()
-local due_by = tonumber(replicas) > 0 and '(' .. (redis.call('GET', key('replicated')) or 0) or now
+local replicated = tonumber(replicas) > 0 and tonumber(redis.call('HGET', key('endings'), 'replicated') or 0) or math.huge
 while true do
-  local id = redis.call('ZRANGE', key('outbox', plant), '-inf', due_by, 'BYSCORE', 'LIMIT', 0, 1)[1]
+  local id = redis.call('ZRANGE', key('outbox', plant), '-inf', now, 'BYSCORE', 'LIMIT', 0, 1)[1]
   if not id then return nil end
-  if indexed_job(id, plant) then
+  local job = indexed_job(id, plant)
+  if job then
+    if tonumber(job.ending or 0) > replicated then return nil end
     redis.call('ZADD', key('outbox', plant), now + hidden_ms, id)
     return {id, redis.call('HINCRBY', key('job', id), 'webhook_tries', 1)}
   end

@@ -44,5 +44,10 @@ local function has_replicas(needed)
   return tonumber(needed) == 0 or select(2, redis.call('INFO', 'replication'):gsub('state=online', '')) >= tonumber(needed)
 end
 
+-- The names of the workers of a lane, or of the housekeepers, that are not silent.
+local function live(role)
+  return redis.call('ZRANGE', key('workers', role), now_ms(), '+inf', 'BYSCORE')
+end
+
 -- After a break in the housekeepers' calls Redis itself may have been away, and workers need time to return.
 local calm_ms = 3000

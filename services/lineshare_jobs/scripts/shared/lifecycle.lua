@@ -37,7 +37,8 @@ local function finish(job, status, result, problem, headline)
   local now = now_ms()
   withdraw_message(job)
   set_status(job, status)
-  redis.call('HSET', job.key, 'finished_at', now, 'result', result, 'error', problem, 'headline', headline or '')
+  redis.call('HSET', job.key, 'finished_at', now, 'result', result, 'error', problem, 'headline', headline or '',
+    'ending', redis.call('HINCRBY', key('endings'), 'count', 1))
   if status == 'succeeded' then redis.call('HSET', job.key, 'progress', 1) end
   await_expiry(job, now)
   count_size(job)

@@ -6,13 +6,18 @@ local function used_ms(lane, plant)
   return math.max(own or 0, floor or 0)
 end
 
+-- A jump of the clock is no time used.
+local function running_ms(job, now)
+  return math.max(1, now - math.max(job.started_at, redis.call('HGET', key('clock'), 'jumped_at') or 0))
+end
+
 local function begin_turn(job)
   redis.call('HSET', key('used', job.lane), job.plant, used_ms(job.lane, job.plant))
 end
 
 local function end_turn(job)
   local now, used = now_ms(), key('used', job.lane)
-  redis.call('HINCRBY', used, job.plant, math.max(1, now - job.started_at))
+  redis.call('HINCRBY', used, job.plant, running_ms(job, now))
   redis.call('ZADD', key('turns', job.lane), 'XX', now, job.plant)
   -- Time that kept nobody waiting is no debt.
   local floor
@@ -24,8 +29,20 @@ end
 
 -- A newer release's job waits for a newer worker. A result's size is not known at the submit, so a plant
 -- whose results have taken it to twice its quota must make room before it gets more.
+local function obstacle(job)
+  if tonumber(job.written_in or job.format) > format or tonumber(job.format) > format then return 'newer_worker' end
+  if stored_bytes(job.plant) >= 2 * quota(job.plant) then return 'storage_quota' end
+end
+
 local function may_start(job)
-  return job ~= nil and tonumber(job.format) <= format and stored_bytes(job.plant) < 2 * quota(job.plant)
+  return job ~= nil and not obstacle(job)
+end
+
+-- Why a plant's jobs in a lane are not running: one of REASONS_TO_WAIT.
+local function reason_to_wait(lane, plant)
+  local first = first_in_queue(lane, plant)
+  return first and obstacle(first) or is_past_memory_limit() and 'store_full' or
+    #live(lane) == 0 and 'no_worker' or 'turn'
 end
 
 -- First the plant with the fewest running jobs, then with the least time used, then with the longest wait.
@@ -39,7 +56,7 @@ local function next_in_turn(lane)
     local now = now_ms()
     for _, job in ipairs(running_jobs(lane)) do
       local entry = by_plant[job.plant]
-      if entry then entry.running, entry.used = entry.running + 1, entry.used + now - job.started_at end
+      if entry then entry.running, entry.used = entry.running + 1, entry.used + running_ms(job, now) end
     end
     table.sort(waiting, function(a, b)
       if a.running ~= b.running then return a.running < b.running end

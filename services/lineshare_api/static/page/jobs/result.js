@@ -108,7 +108,9 @@ function progress(own) {
   const state = isSilent
     ? "The service does not answer; trying again…"
     : job?.status === "queued"
-      ? "Waiting for a worker…"
+      ? job.waiting && job.waiting.code !== "turn"
+        ? `The job has not started. ${job.waiting.detail}`
+        : "Waiting for a worker…"
       : running;
   const cancel = () => {
     own.isStopping = true;
