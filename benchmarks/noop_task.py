@@ -10,7 +10,7 @@ def do_nothing():
 
 
 def make_app(redis_url, queue):
-    """The queue `safe` has the service's settings for not losing a task; `plain` has Celery's defaults."""
+    """The queue `safe` has Celery's settings for not losing a task; `plain` has Celery's defaults."""
     made = Celery(queue, broker=redis_url, backend=redis_url, set_as_current=False)
     made.conf.task_default_queue = queue
     if queue == "safe":

@@ -66,7 +66,7 @@ def overhead(cluster, rounds, jobs):
     plant = cluster.plant("overhead")
     sides = {"Small solve": [SolveClient(plant) for _ in range(CLIENTS)]}
     for name, queue in (
-        ("No-op, late acks as in the service", "safe"),
+        ("No-op, late acks", "safe"),
         ("No-op, Celery's defaults", "plain"),
     ):
         cluster.start([sys.executable, "-m", "benchmarks.noop_task"], queue, noop_queue=queue)

@@ -90,7 +90,7 @@ def _recommend_faults(fields: Mapping[str, Any], original: Any) -> Iterator[Faul
     if isinstance(original, Mapping):
         yield from takt_faults(fields, original)
     if ("cycle_time" in fields or "demand" in fields) and "budget" in fields:
-        yield Fault("/budget", "Give cycle_time or budget, not both.")
+        yield Fault("/budget", "Give cycle_time or budget, not both.", "conflict")
     if not isinstance(line := fields.get("line"), Line):
         return
     if faults := list(restriction_faults(line, "min_cycle_time", {**fields, "layout": "rebalance"})):
@@ -103,10 +103,12 @@ def _recommend_faults(fields: Mapping[str, Any], original: Any) -> Iterator[Faul
     homeless = [task.id for task in line.homeless_tasks]
     if 0 < len(homeless) < len(line.tasks) and request.steady.start.homeless_tasks:
         yield Fault(
-            "/line/tasks", f"Give every task a station, or none; these have none: {name_some(homeless)}."
+            "/line/tasks",
+            f"Give every task a station, or none; these have none: {name_some(homeless)}.",
+            "homeless",
         )
     elif homeless and not line.stations and "station_count" not in original:
-        yield Fault("/station_count", "The line has no stations: give station_count.")
+        yield Fault("/station_count", "The line has no stations: give station_count.", "needs_field")
     elif not homeless and request.stations_used != len(request.steady.open_stations):
         yield Fault(
             "/station_count",
@@ -114,6 +116,7 @@ def _recommend_faults(fields: Mapping[str, Any], original: Any) -> Iterator[Faul
                 f"The line has {len(request.steady.open_stations)} stations. For another count, leave "
                 f"out the tasks' stations."
             ),
+            "conflict",
         )
 
 

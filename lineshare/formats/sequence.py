@@ -56,10 +56,14 @@ class SequenceField(fields.Field[ModelSequence]):
 def sequence_faults(line: Line, sequence: ModelSequence) -> Iterator[Fault]:
     """Models that the line does not make."""
     if not line.models and sequence != "level":
-        yield Fault("/sequence", "The line lists no models.")
+        yield Fault("/sequence", "The line lists no models.", "conflict")
         return
     for index, batch in enumerate(() if isinstance(sequence, str) else sequence):
         if batch.model not in line.mix:
-            yield Fault(f"/sequence/{index}/model", f"Model {batch.model} is not in the line.")
+            yield Fault(
+                f"/sequence/{index}/model", f"Model {batch.model} is not in the line.", "unknown_model"
+            )
         elif not line.mix[batch.model]:
-            yield Fault(f"/sequence/{index}/model", f"Model {batch.model} has no demand; give it one.")
+            yield Fault(
+                f"/sequence/{index}/model", f"Model {batch.model} has no demand; give it one.", "conflict"
+            )

@@ -68,7 +68,9 @@ def variability_faults(fields: Mapping[str, Any]) -> Iterator[Fault]:
     distribution, cv = fields.get("distribution", ""), fields.get("cv")
     if cv is not None and (fixed := CV_OF_DISTRIBUTION.get(distribution, cv)) != cv:
         yield Fault(
-            "/cv", f"{distribution.capitalize()} times have cv {fixed:g}. Leave cv out, or choose gamma."
+            "/cv",
+            f"{distribution.capitalize()} times have cv {fixed:g}. Leave cv out, or choose gamma.",
+            "conflict",
         )
     if not isinstance(line := fields.get("line"), Line):
         return
@@ -80,6 +82,7 @@ def variability_faults(fields: Mapping[str, Any]) -> Iterator[Fault]:
                 f"/line/stations/{index}/mtbf",
                 f"Station {station.id} could stop more than {MAX_STOPS_PER_UNIT:,} times in one unit's work, "
                 f"which is too often to simulate. Is mtbf in {line.time_unit}?",
+                "too_large",
             )
 
 
@@ -94,6 +97,7 @@ def work_faults(request: VariableRequest, runs: int, stations: int) -> Iterator[
             "/line/stations",
             f"This line is too large to fill: operators × stations is {times:,}, and the limit of simulation "
             f"work is {MAX_TIMES_IN_HAND:,}. Simulate a part of the line, or set a wip_limit.",
+            "too_large",
         )
     elif (steps := replace(request, warmup=request.warmup_units + in_hand).steps(runs, stations)) > MAX_STEPS:
         yield Fault(
@@ -101,6 +105,7 @@ def work_faults(request: VariableRequest, runs: int, stations: int) -> Iterator[
             f"This is {steps:,} steps of simulation work; the limit is {MAX_STEPS:,}. Steps are (warmup + "
             f"units{' + operators' * bool(in_hand)}) × replications × runs × (tasks + stations), "
             "so lower one of those.",
+            "too_large",
         )
 
 
@@ -114,7 +119,9 @@ def simulate_faults(data: Mapping[str, Any], original: Any) -> Iterator[Fault]:
         values = fields.get(key, ())
         for index, value in enumerate(values):
             if value in values[:index]:
-                yield Fault(f"/{key}/{index}", f"{'null' if value is None else value} is listed twice.")
+                yield Fault(
+                    f"/{key}/{index}", f"{'null' if value is None else value} is listed twice.", "repeated"
+                )
     yield from _threshold_faults(fields)
     if "rules" in fields or (isinstance(original, Mapping) and "rules" not in original):
         yield from _setting_faults(fields)
@@ -133,19 +140,23 @@ def _threshold_faults(fields: Mapping[str, Any]) -> Iterator[Fault]:
     rules, thresholds = list(map(rule_named, fields.get("rules", by_default))), fields.get("thresholds") or ()
     for key in ("thresholds", "tune_thresholds"):
         if fields.get(key) and not any(isinstance(rule, ThresholdRule) for rule in rules):
-            yield Fault(f"/{key}", "None of the rules asked for uses thresholds.")
+            yield Fault(f"/{key}", "None of the rules asked for uses thresholds.", "conflict")
     if thresholds and fields.get("tune_thresholds"):
-        yield Fault("/tune_thresholds", "Either give thresholds or have them tuned, not both.")
+        yield Fault("/tune_thresholds", "Either give thresholds or have them tuned, not both.", "conflict")
     for index, threshold in enumerate(thresholds):
         if any(map(counts_units, rules)) and (threshold or 0) > MAX_BACKLOG:
-            yield Fault(f"/thresholds/{index}", f"Must be at most {MAX_BACKLOG:,} units, not {threshold:g}.")
+            yield Fault(
+                f"/thresholds/{index}",
+                f"Must be at most {MAX_BACKLOG:,} units, not {threshold:g}.",
+                "too_large",
+            )
 
 
 def _setting_faults(fields: Mapping[str, Any]) -> Iterator[Fault]:
     for rule in RULES.values():
         for name in rule.settings:
             if name in fields and not any(name in RULES[asked].settings for asked in fields.get("rules", ())):
-                yield Fault(f"/{name}", f"This is for the rule {rule.name}; add that to rules.")
+                yield Fault(f"/{name}", f"This is for the rule {rule.name}; add that to rules.", "conflict")
 
 
 def _size_faults(request: SimulateRequest) -> Iterator[Fault]:
@@ -155,12 +166,14 @@ def _size_faults(request: SimulateRequest) -> Iterator[Fault]:
             "/replay",
             f"The replay would be too large: cycles × runs × stations is {rows:,}, "
             f"and the limit is {MAX_REPLAY_ROWS:,}.",
+            "too_large",
         )
     if request.result_rows > MAX_RESULT_ROWS:
         yield Fault(
             "/buffers",
             f"The result would be too large: runs × (stations + shared tasks) is {request.result_rows:,}, "
             f"and the limit is {MAX_RESULT_ROWS:,}. Compare fewer rules or buffer sizes.",
+            "too_large",
         )
 
 
@@ -170,10 +183,15 @@ def _rule_faults(request: SimulateRequest) -> Iterator[Fault]:
     for index, rule in enumerate(map(rule_named, request.rules)):
         if unplaced and rule.is_baseline:
             yield Fault(
-                f"/rules/{index}", f"The rule {rule.name} runs the line as it stands, but {unplaced}."
+                f"/rules/{index}",
+                f"The rule {rule.name} runs the line as it stands, but {unplaced}.",
+                "homeless",
             )
         elif rule.movement and line.workers and not unplaced and not (request.absent or line.free_workers):
-            yield from (Fault(f"/rules/{index}", detail) for detail in rule.faults(Allocation.standing(line)))
+            yield from (
+                Fault(f"/rules/{index}", detail, "conflict")
+                for detail in rule.faults(Allocation.standing(line))
+            )
 
 
 def _fit_faults(request: SimulateRequest) -> Iterator[Fault]:
@@ -187,7 +205,9 @@ def _fit_faults(request: SimulateRequest) -> Iterator[Fault]:
                 detail = f"The plan has the absent {name_some(out)} at {station.id}. Solve for today first."
                 yield Fault(f"/plan/stations/{index}", detail, "staff", station=station.id)
     elif homeless:
-        yield Fault("/plan", f"Tasks without a station need a plan: {homeless}. Solve the line first.")
+        yield Fault(
+            "/plan", f"Tasks without a station need a plan: {homeless}. Solve the line first.", "homeless"
+        )
         return
     yield from _rule_faults(request)
     boundaries = request.station_count - 1
@@ -195,4 +215,5 @@ def _fit_faults(request: SimulateRequest) -> Iterator[Fault]:
         yield Fault(
             "/thresholds",
             f"Must hold one threshold for each boundary: {boundaries}, not {len(request.thresholds)}.",
+            "conflict",
         )

@@ -81,7 +81,7 @@ def restriction_faults(line: Line, goal: str, data: Mapping[str, Any]) -> Iterat
     yield from _closed_faults(line, goal, data)
     yield from edit_faults(line, data)
     if "max_model_load" in data and not line.models:
-        yield Fault("/max_model_load", "max_model_load needs a line that lists models.")
+        yield Fault("/max_model_load", "max_model_load needs a line that lists models.", "conflict")
 
 
 def _goal_faults(goal: str, data: Mapping[str, Any], original: Mapping[str, Any]) -> Iterator[Fault]:
@@ -91,14 +91,16 @@ def _goal_faults(goal: str, data: Mapping[str, Any], original: Mapping[str, Any]
     for field in _REQUIRED.get(goal, ()):
         if field not in original and not (field == "cycle_time" and has_takt):
             other_way = ", or demand and horizon" if field == "cycle_time" else ""
-            yield Fault(f"/{field}", f"The goal {goal} needs {field}{other_way}.")
+            yield Fault(f"/{field}", f"The goal {goal} needs {field}{other_way}.", "needs_field")
     for field in _GOAL_FIELDS:
         if field in original and field not in _FIELDS_OF[goal]:
             owners = ", ".join(owner for owner, fields in _FIELDS_OF.items() if field in fields)
-            yield Fault(f"/{field}", f"{field} does not belong to the goal {goal}; it goes with {owners}.")
+            yield Fault(
+                f"/{field}", f"{field} does not belong to the goal {goal}; it goes with {owners}.", "conflict"
+            )
     for field, only in _ONLY_VALUE.get(goal, {}).items():
         if data.get(field, only) != only:
-            yield Fault(f"/{field}", f"The goal {goal} works only with {field} {only}.")
+            yield Fault(f"/{field}", f"The goal {goal} works only with {field} {only}.", "conflict")
 
 
 def _layout_faults(
@@ -111,7 +113,7 @@ def _layout_faults(
             detail = (
                 "The line has no stations: give station_count, or use the goal min_operators or min_stations."
             )
-            yield Fault("/station_count", detail)
+            yield Fault("/station_count", detail, "conflict")
         return
     yield from _homeless_faults(
         start, f"Use layout rebalance; layout {layout} needs a station for every task"
@@ -119,7 +121,7 @@ def _layout_faults(
     count = len(line.station_index.keys() - set(_listed(data, "closed_stations")))
     if len(start.homeless_tasks) < len(line.tasks) and data.get("station_count", count) != count:
         detail = f"The line has {count} stations; another count needs layout rebalance."
-        yield Fault("/station_count", detail)
+        yield Fault("/station_count", detail, "conflict")
 
 
 def _staff_faults(line: Line, goal: str, data: Mapping[str, Any]) -> Iterator[Fault]:
@@ -131,7 +133,9 @@ def _staff_faults(line: Line, goal: str, data: Mapping[str, Any]) -> Iterator[Fa
     may_be_fewer = goal in ("min_stations", "given_plan") or request.chooses_stations
     if not (may_be_fewer or request.staffing.is_short_handed) and data.get("operator_count", count) < count:
         advice = "" if line.has_stations or "station_count" in data else " Set station_count to have fewer."
-        yield Fault("/operator_count", f"Each of the {count:,} stations needs an operator.{advice}")
+        yield Fault(
+            "/operator_count", f"Each of the {count:,} stations needs an operator.{advice}", "conflict"
+        )
     if "max_operators" in data and not (request.chooses_operators or request.absent or goal == "given_plan"):
         most, stations = data["max_operators"], edited_if_sound(line, data).stations
         for each in stations:
@@ -146,7 +150,9 @@ def _staff_faults(line: Line, goal: str, data: Mapping[str, Any]) -> Iterator[Fa
                 )
                 yield Fault("/max_operators", detail, "staff", station=each.id)
     if line.workers and count > open_count and "station_count" in data:
-        yield Fault("/station_count", f"A line with workers gets no new stations, and has {open_count:,}.")
+        yield Fault(
+            "/station_count", f"A line with workers gets no new stations, and has {open_count:,}.", "conflict"
+        )
 
 
 def _closed_faults(line: Line, goal: str, data: Mapping[str, Any]) -> Iterator[Fault]:
@@ -156,13 +162,17 @@ def _closed_faults(line: Line, goal: str, data: Mapping[str, Any]) -> Iterator[F
     is_in_use = not set(closed).isdisjoint(task.station for task in edited_if_sound(line, data).tasks)
     if is_in_use and (data.get("layout") or default_layout(goal, has_homes=has_homes)) != "rebalance":
         yield Fault(
-            "/closed_stations", "closed_stations needs layout rebalance. Or move their tasks by hand."
+            "/closed_stations",
+            "closed_stations needs layout rebalance. Or move their tasks by hand.",
+            "conflict",
         )
     for index, station_id in enumerate(closed):
         if station_id not in line.station_index:
-            yield Fault(f"/closed_stations/{index}", f"The line has no station {station_id}.")
+            yield Fault(
+                f"/closed_stations/{index}", f"The line has no station {station_id}.", "unknown_station"
+            )
     if line.stations and line.station_index.keys() <= set(closed):
-        yield Fault("/closed_stations", "At least one station must stay open.")
+        yield Fault("/closed_stations", "At least one station must stay open.", "conflict")
 
 
 def _plan_faults(line: Line, data: Mapping[str, Any]) -> Iterator[Fault]:
@@ -191,7 +201,7 @@ def _listed(data: Mapping[str, Any], field: str) -> tuple[Any, ...]:
 
 def _homeless_faults(line: Line, need: str) -> Iterator[Fault]:
     if homeless := [task.id for task in line.homeless_tasks]:
-        yield Fault("/line/tasks", f"{need}, and these have none: {name_some(homeless)}.")
+        yield Fault("/line/tasks", f"{need}, and these have none: {name_some(homeless)}.", "homeless")
 
 
 def _shared_task_faults(line: Line, ids: list[str | None]) -> Iterator[Fault]:
@@ -220,4 +230,4 @@ def _shared_task_faults(line: Line, ids: list[str | None]) -> Iterator[Fault]:
             detail = f"can be shared only if {follower}, which follows it at {task.station}, is listed too"
         seen.add(task_id)
         if detail:
-            yield Fault(f"/shared_tasks/{index}", f"Task {task_id:.200} {detail}.")
+            yield Fault(f"/shared_tasks/{index}", f"Task {task_id:.200} {detail}.", "conflict")

@@ -13,12 +13,18 @@ def takt_faults(data: Mapping[str, Any], original: Mapping[str, Any]) -> Iterato
     """`data` holds the fields that loaded, and `original` all that was sent."""
     given = [name for name in ("demand", "horizon") if name in original]
     if given and "cycle_time" in original:
-        yield Fault(f"/{given[0]}", "Give either cycle_time, or demand and horizon.")
+        yield Fault(f"/{given[0]}", "Give either cycle_time, or demand and horizon.", "conflict")
     elif len(given) == 1:
         missing = "horizon" if given == ["demand"] else "demand"
-        yield Fault(f"/{missing}", f"The takt time is horizon over demand, so {given[0]} needs {missing}.")
+        yield Fault(
+            f"/{missing}",
+            f"The takt time is horizon over demand, so {given[0]} needs {missing}.",
+            "needs_field",
+        )
     elif "demand" in data and "horizon" in data and not 0 < _takt(data) <= MAX_AMOUNT:
-        yield Fault("/demand", "The takt time, horizon over demand, must be above 0 and at most 1e18.")
+        yield Fault(
+            "/demand", "The takt time, horizon over demand, must be above 0 and at most 1e18.", "conflict"
+        )
 
 
 def with_takt(data: dict[str, Any]) -> dict[str, Any]:

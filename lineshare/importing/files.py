@@ -113,7 +113,9 @@ def read_file(
     is_benchmark = suffix in (".alb", ".in2") or (suffix != ".csv" and _BENCHMARK_START.match(start))
     if not is_workbook and (is_json or is_benchmark):
         if names := [*given, *["mapping"] * (mapping is not None)]:
-            raise InvalidInput(Fault(f"/{name}", f"The option {name} is for tables only.") for name in names)
+            raise InvalidInput(
+                Fault(f"/{name}", f"The option {name} is for tables only.", "conflict") for name in names
+            )
         document = parse_json(data) if is_json else read_benchmark_file(data, filename)
         if not is_json and (warnings := benchmark_warnings(data)):
             line = load(LineSchema, document)

@@ -6,6 +6,7 @@ on the request itself carries its value, as in `layout=rebalance`, so that a new
 
 from collections.abc import Iterator, Sequence
 from dataclasses import MISSING, fields, is_dataclass, replace
+from functools import cache
 from operator import attrgetter, countOf
 from typing import TYPE_CHECKING, Any, TypeVar
 
@@ -77,16 +78,25 @@ def with_only(record: _Record, features: Features, path: str = "") -> _Record:
     return replace(record, **changes)
 
 
+@cache
+def _active_fields(kind: Any) -> list[tuple[str, Any, Any]]:
+    """Each one's name, getter and default."""
+    return [
+        (f.name, attrgetter(f.name), f.default if f.default_factory is MISSING else f.default_factory())
+        for f in fields(kind)
+        if f.metadata != PASSIVE
+    ]
+
+
 def _in_use(records: Sequence[Any], path: str) -> Iterator[str]:
     kinds = set(map(type, records))
     for kind in kinds:
         alike = records if len(kinds) == 1 else [record for record in records if type(record) is kind]
-        for field in (field for field in fields(kind) if field.metadata != PASSIVE):
-            default = field.default if field.default_factory is MISSING else field.default_factory()
-            values = list(map(attrgetter(field.name), alike))
+        for own_name, value_of, default in _active_fields(kind):
+            values = list(map(value_of, alike))
             if default is not MISSING and countOf(values, default) == len(values):
                 continue
-            name, example = path + field.name, next(value for value in values if value != default)
+            name, example = path + own_name, next(value for value in values if value != default)
             yield f"{name}={example}" if not path and isinstance(example, str) else name
             if is_dataclass(example):
                 yield from _in_use([value for value in values if value is not None], f"{name}.")

@@ -51,7 +51,7 @@ class ReportOptionsSchema(StrictSchema):
 def options_for(formats: Collection[str], given: Mapping[str, Any]) -> ReportOptions:
     """An option that none of these formats shows is refused."""
     faults = [
-        Fault(f"/{name}", f"This only applies to the format {' or '.join(shown)}.")
+        Fault(f"/{name}", f"This only applies to the format {' or '.join(shown)}.", "conflict")
         for name in given
         if not set(shown := _SHOWN_IN.get(name, ("html", "xlsx", "csv", "cards"))) & set(formats)
     ]

@@ -26,7 +26,7 @@ def policies_of(request: SimulateRequest, plan: Plan) -> Iterator[Policy]:
     in_units = any(map(counts_units, rules))
     for index, rule in enumerate(rules):
         allocation = rule.arranged(planned if rule.follows_plan else unplanned)
-        if faults := [Fault(f"/rules/{index}", detail) for detail in rule.faults(allocation)]:
+        if faults := [Fault(f"/rules/{index}", detail, "conflict") for detail in rule.faults(allocation)]:
             raise InvalidInput(faults)
         own = allocation.own_buffers
         settings = {name: getattr(request, name) or default for name, default in rule.settings.items()}

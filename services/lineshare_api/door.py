@@ -13,8 +13,8 @@ from lineshare_api.problems import Problem
 QUEUE_PER_PLANT = 400
 """With its clients that wait for jobs."""
 _TURNS_PER_PLANT = 2
-# Whoever keeps a turn for so long is waiting, as for a slow client or a replica, and holds up no one.
-_TURN_SECONDS = 0.1
+# Whoever keeps a turn for so long is waiting for Redis, and need hold up no one.
+_TURN_SECONDS = 1.0
 _PATIENCE_SECONDS = 30.0
 
 

@@ -149,6 +149,6 @@ def uploaded_file(body: bytes, form_type: dict[str, str], options: dict[str, str
         raise InvalidInput([Fault("/file", f"The form must hold one file, not {len(uploads)}.")])
     for name, value in (*form.items(multi=True), *mappings):
         if name in options:
-            raise InvalidInput([Fault(f"/{name}", "This option is given twice.")])
+            raise InvalidInput([Fault(f"/{name}", "This option is given twice.", "repeated")])
         options[name] = value
     return uploads[0].read(), uploads[0].filename or ""

@@ -1,6 +1,7 @@
 """Reading a request's body and headers, within the limits."""
 
 import re
+import threading
 import time
 from contextlib import suppress
 
@@ -14,8 +15,9 @@ MAX_WAIT_SECONDS = 60
 _CHUNK_BYTES = 2**20
 _IDEMPOTENCY_KEY = re.compile(r"[ -~]{1,255}")
 _DISCARD_SECONDS = 5.0
-# A refused body has no place in its plant's queue, so it is read at a pace that crowds out nobody.
+# A refused body has no place in its plant's queue, so all are read at one modest pace.
 _DISCARD_PAUSE_SECONDS = 0.01
+_discarding = threading.Lock()
 # curl sends the second when it is told nothing.
 _TYPES_READ_AS_JSON = ("application/json", "application/x-www-form-urlencoded", "")
 
@@ -54,7 +56,8 @@ def discard_unread_body(response: Response) -> Response:
             if client:
                 client.settimeout(_DISCARD_SECONDS)
             while body.read(_CHUNK_BYTES) and time.monotonic() < deadline:
-                time.sleep(_DISCARD_PAUSE_SECONDS)
+                with _discarding:
+                    time.sleep(_DISCARD_PAUSE_SECONDS)
 
     if response.status_code >= 400:
         response.call_on_close(discard)

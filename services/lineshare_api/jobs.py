@@ -106,7 +106,9 @@ def _store(submission: Submission) -> Job:
         if respelled := _as_first_sent(submission, str(conflict)):
             return _store(respelled)
         detail = f"This Idempotency-Key was used for another request, as job {conflict}."
-        raise Problem(422, detail, kind="idempotency-key-reused", faults=[Fault("", detail)]) from None
+        raise Problem(
+            422, detail, kind="idempotency-key-reused", faults=[Fault("", detail, "conflict")]
+        ) from None
     if job.id == submission.job_id:
         service().delivery.wake(submission.lane)
     return found(job)

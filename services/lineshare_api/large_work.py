@@ -35,7 +35,9 @@ def by_helper(function: Callable[..., _Answer], *arguments: Any) -> _Answer:
 def on_json_body(function: Callable[..., _Answer], *arguments: Any) -> _Answer:
     """`function(body, *arguments)`, by a helper unless the body is small."""
     if request.content_length is not None and request.content_length <= _SMALL_BODY_BYTES:
-        return function(inputs.json_bytes(), *arguments)
+        with ticket().standing_aside():
+            body = inputs.json_bytes()
+        return function(body, *arguments)
     inputs.check_length()
     with admitted():
         return by_helper(function, inputs.json_bytes(), *arguments)

@@ -86,6 +86,8 @@ def operation(
 
 def _read_query(schema: type[Schema]) -> dict[str, Any]:
     if repeated := [name for name, values in request.args.lists() if len(values) > 1]:
-        raise InvalidInput(Fault(f"/{name}", "This query parameter is given twice.") for name in repeated)
+        raise InvalidInput(
+            Fault(f"/{name}", "This query parameter is given twice.", "repeated") for name in repeated
+        )
     arguments: dict[str, Any] = load(schema, request.args.to_dict())
     return arguments

@@ -68,8 +68,9 @@ class Problem(Exception):
             "status": status,
             "detail": detail,
         }
-        if errors := [{k: v for k, v in asdict(fault).items() if v or k == "pointer"} for fault in faults]:
-            self.document["errors"] = errors
+        for fault in faults:
+            known = {name: value for name, value in asdict(fault).items() if value or name == "pointer"}
+            self.document.setdefault("errors", []).append(known | {"code": fault.code or "refused"})
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Problem, (self.status, ""), vars(self)

@@ -96,5 +96,9 @@ def _frontier_of(other: Job | None, kind: str, request: dict[str, Any]) -> list[
         if points and json.loads(other.request_json or "")["line"] == request["line"]:
             return points
     raise InvalidInput(
-        [Fault("/frontier", "Both jobs must be solves of one line, and this one hold a frontier.")]
+        [
+            Fault(
+                "/frontier", "Both jobs must be solves of one line, and this one hold a frontier.", "conflict"
+            )
+        ]
     )

@@ -99,6 +99,7 @@ class Client:
                 Exit.NO_SERVICE, f"{self._url} is no lineshare service: HTTP {response.status}."
             ) from None
         if response.status in (400, 413, 422):
-            raise InvalidInput([Fault(e["pointer"], e["detail"]) for e in answer.get("errors", ())] or detail)
+            faults = [Fault(e["pointer"], e["detail"], e.get("code", "")) for e in answer.get("errors", ())]
+            raise InvalidInput(faults or detail)
         hint = ["Give the key with --key or LINESHARE_KEY."] if response.status == 401 else []
         raise Failure(Exit.NO_SERVICE, f"The service answered {response.status}: {detail}", hint)

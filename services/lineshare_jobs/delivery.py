@@ -29,6 +29,8 @@ def queue_name(lane: str) -> str:
 def make_celery(settings: Settings) -> Any:
     """The Celery app, the same for senders and workers."""
     app = Celery("lineshare", set_as_current=False, fixups=[])
+    # The housekeeper replaces lost messages. For Celery to do so too costs each job two more writes to disk.
+    repeats_messages = bool(settings.visibility_timeout_seconds)
     app.conf.update(
         broker_transport="lineshare_jobs.transport:Transport",
         broker_connection_retry_on_startup=True,
@@ -37,6 +39,7 @@ def make_celery(settings: Settings) -> Any:
         broker_channel_error_retry=True,
         broker_transport_options={
             "redis_url": settings.redis_url,
+            "ack_emulation": repeats_messages,
             "visibility_timeout": settings.visibility_timeout_seconds,
             "unacked_restore_interval": 1,
             "unacked_restore_throttle": 1,
@@ -53,7 +56,7 @@ def make_celery(settings: Settings) -> Any:
         task_serializer="json",
         task_ignore_result=True,
         task_acks_late=True,
-        task_reject_on_worker_lost=True,
+        task_reject_on_worker_lost=repeats_messages,
         task_publish_retry_policy={"max_retries": 1, "interval_start": 0},
         worker_prefetch_multiplier=1,
         worker_cancel_long_running_tasks_on_connection_loss=False,

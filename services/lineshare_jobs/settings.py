@@ -51,7 +51,7 @@ class Settings:
     retention_seconds: float = 7 * 24 * 3600.0
     lease_seconds: float = field(default=10.0, metadata={"range": (2, math.inf)})
     stall_seconds: float = field(default=10.0, metadata={"range": (3, math.inf)})
-    visibility_timeout_seconds: int = 3_600
+    visibility_timeout_seconds: int = field(default=0, metadata=_FROM_ZERO)
     drain_seconds: float = field(default=3.0, metadata=_FROM_ZERO)
     webhook_retry_seconds: float = field(default=5.0, metadata={"range": (0.01, math.inf)})
     webhook_timeout_seconds: float = 15.0

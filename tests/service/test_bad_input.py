@@ -20,6 +20,7 @@ def problem(response, status):
     document = response.json()
     assert document["status"] == status
     assert document["title"]
+    assert all(error["code"] for error in document.get("errors", ()))
     return document
 
 
@@ -72,6 +73,15 @@ def test_a_fault_has_its_code_task_and_station_where_they_are_known(local):
         {"code": "invalid", "task": "A"},
         {"code": "invalid", "station": "S1"},
     ]
+
+
+@pytest.mark.parametrize(
+    ("fields", "code"),
+    [({"goal": "min_cost"}, "needs_field"), ({"goal": "frontier", "budget": 1}, "conflict")],
+)
+def test_fields_that_do_not_go_together_have_a_code(local, fields, code):
+    errors = problem(local.post("solve", line({"id": "A"}) | fields), 422)["errors"]
+    assert [error["code"] for error in errors] == [code]
 
 
 def test_all_faults_come_at_once(local):

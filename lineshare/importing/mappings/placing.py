@@ -118,7 +118,7 @@ def _place_columns(
         )
         name, pointer = quoted(stated.header or stated.column), f"/mapping/columns/{at}"
         if column in placed:
-            faults.append(Fault(pointer, f"The mapping lists the column {name} twice."))
+            faults.append(Fault(pointer, f"The mapping lists the column {name} twice.", "repeated"))
         elif column:
             placed[column] = stated
             moved += [column] * (stated.column.upper() not in ("", column_letter(column.index)))

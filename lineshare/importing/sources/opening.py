@@ -13,7 +13,7 @@ def read_sheets(data: bytes, is_workbook: bool, options: Options, reading: Readi
     kind = "a workbook" if is_workbook else "a text file"
     if misplaced := [option for option in foreign if option in options]:
         raise InvalidInput(
-            Fault(f"/{option}", f"The option {option} is not for {kind}.") for option in misplaced
+            Fault(f"/{option}", f"The option {option} is not for {kind}.", "conflict") for option in misplaced
         )
     if not is_workbook:
         return [sheet for sheet in [read_text_sheet(data, options, reading)] if sheet.rows]

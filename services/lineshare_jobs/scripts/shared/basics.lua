@@ -22,9 +22,10 @@ local function audit(stream, length, entry)
   redis.call('XADD', stream, 'MAXLEN', '~', length, '*', 'entry', entry)
 end
 
--- The bytes that Redis uses, and its limit; 0 for none.
+-- The bytes that Redis uses, and its limit; 0 for none. A script asks once, since the answer is long.
+local info
 local function memory()
-  local info = redis.call('INFO', 'memory')
+  info = info or redis.call('INFO', 'memory')
   return tonumber(string.match(info, '\nused_memory:(%d+)')), tonumber(string.match(info, '\nmaxmemory:(%d+)'))
 end
 
