@@ -79,8 +79,8 @@ def started_last(up, name):
 def test_other_users_cannot_reach_the_embedded_redis(open_service):
     server = open_service.part("redis")
     assert server.net_connections("inet") == []
-    path = open_service.redis().config_get("unixsocket")["unixsocket"]
-    assert stat.S_IMODE(Path(path).stat().st_mode) == 0o600
+    config = open_service.redis().config_get("*")
+    assert stat.S_IMODE(Path(config["dir"], config["unixsocket"]).stat().st_mode) == 0o600
     assert stat.S_IMODE((open_service.data_dir / "redis").stat().st_mode) == 0o700
 
 
