@@ -100,7 +100,7 @@ class Problem:
         """The stations' time, and then the other resources, with room for rounding."""
         return [
             timing.as_resource(self.line, cycle_time),
-            *(Resource(use, partial(_roomy, capacity)) for use, capacity in self.each(Resource)),
+            *(each._replace(capacity=partial(_roomy, each.capacity)) for each in self.each(Resource)),
         ]
 
     @cached_property
@@ -274,9 +274,10 @@ class Problem:
     @cached_property
     def ideal_cycle_time(self) -> float:
         """The cycle time with the work spread evenly, each task at its quickest worker's time."""
+        handling = fsum(post.station.handling_time for post in self.staff.posts if post.least)
         if self.line.workers or self.staff.has_choice:
-            return fsum(self.least_work) / self.staff.best_speed
-        return sum(self.exact_work) / sum(self.exact_speeds)
+            return (fsum(self.least_work) + handling) / self.staff.best_speed
+        return (sum(self.exact_work) + exact(handling)) / sum(self.exact_speeds)
 
     @cached_property
     def slowest_cycle_time(self) -> float:

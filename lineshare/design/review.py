@@ -45,6 +45,8 @@ class ReviewedStation:
     worker: str | None
     workers: tuple[str, ...]
     availability: float
+    handling: float
+    """Its part of the load."""
     model_loads: Mapping[str, float]
     tasks: tuple[ReviewedTask, ...]
 
@@ -77,6 +79,7 @@ def review(request: SolveRequest) -> Review:
     line = _placed_part(whole, stations)
     request, staffed = replace(request, line=line), jobs_of(line, stations)
     sites = [site for site, _ in staffed]
+    handling = [site.handling_time / timing.speed_of(line, site) for site in sites]
     shared = {job.task.id for _, jobs in staffed for job in jobs if job.helps}
     tasks = [
         tuple(_reviewed(line, site, job, job.task.id in shared) for job in jobs) for site, jobs in staffed
@@ -88,11 +91,12 @@ def review(request: SolveRequest) -> Review:
         stations=tuple(
             ReviewedStation(
                 site.id,
-                fsum(task.load for task in own),
+                fsum([handling[index], *(task.load for task in own)]),
                 site.operators,
                 site.worker.id if site.worker else None,
                 tuple(worker.id for worker in site.crew),
                 site.availability,
+                handling[index],
                 plan.stations[index].model_loads if plan else {},
                 own,
             )

@@ -15,7 +15,7 @@ class Room:
     def __init__(self, capacities: Sequence[float], members: int) -> None:
         self._members = members
         self.whole = [capacity for capacity in capacities for _ in range(members)]
-        """What is left before any task."""
+        """What is left while nothing is used."""
 
     def holds(self, left: Sequence[float]) -> bool:
         """Whether the station is within its limits. A quick member makes up for a slow one."""

@@ -1,5 +1,6 @@
-"""About how fast a plan runs once stops halt their neighbours too, without a simulation."""
+"""About how fast a plan runs once stops and travel hold up the neighbours too, without a simulation."""
 
+from itertools import pairwise
 from math import exp, inf
 
 from lineshare.model.line import Line
@@ -38,3 +39,17 @@ def pace_with_stops(line: Line, plan: Plan) -> float:
         return total
 
     return max(each.load + passed_to(at, -1) + passed_to(at, 1) for at, each in enumerate(plan.stations))
+
+
+def paces_with_travel(line: Line, plan: Plan) -> dict[str, float]:
+    """By station: the least cycle time that the travel from it allows.
+
+    A unit holds one of the places in the buffer or at the next station from when it leaves until it is done.
+    """
+    paces = {}
+    for before, after in pairwise(plan.stations):
+        site, people = line.station_named(before.id), after.operators or 1
+        if site.transfer_time and site.buffer is not None:
+            travel = site.transfer_time / line.yields.get(after.id, 1.0)
+            paces[site.id] = (travel + after.load * people) / (site.buffer + people)
+    return paces

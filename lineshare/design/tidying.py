@@ -64,7 +64,10 @@ class _Judge:
         uses = (
             [self._problem.uses(each, t, slots[t], station, site) for t in tasks] for each in self._limits
         )
-        return [[sum(map(mul, own, shares)) for own in zip(*each, strict=True)] or [0.0] for each in uses]
+        sums = ([sum(map(mul, own, shares)) for own in zip(*each, strict=True)] or [0.0] for each in uses)
+        return [
+            [each.fixed(site) + work for work in own] for each, own in zip(self._limits, sums, strict=True)
+        ]
 
     def parts(self, station: int, site: Station) -> list[float]:
         """Of each limit."""

@@ -4,11 +4,11 @@ from collections.abc import Iterator
 from dataclasses import replace
 from itertools import pairwise
 
-from lineshare.design.stops import pace_with_stops
+from lineshare.design.stops import pace_with_stops, paces_with_travel
 from lineshare.model.checker import as_it_stands, measured_plan
 from lineshare.model.errors import name_some
 from lineshare.model.features import SIMPLE_LINE
-from lineshare.model.plan import Plan
+from lineshare.model.plan import RELATIVE_TOLERANCE, Plan
 from lineshare.model.solve import SolveRequest
 from lineshare.model.wording import amount, counted, duration
 from lineshare.restrictions import restriction_warnings, violations
@@ -22,7 +22,9 @@ _SLOWED = 1.015
 
 def risks_of(request: SolveRequest, plan: Plan) -> Iterator[str]:
     """The warnings that the plan may not work on the floor as its figures say, the gravest first."""
-    yield from filter(None, (check(request, plan) for check in (_stops, _missing_buffers, _heavy_models)))
+    yield from filter(
+        None, (check(request, plan) for check in (_stops, _travel, _missing_buffers, _heavy_models))
+    )
     yield from restriction_warnings(request, plan)
     yield from filter(None, (check(request, plan) for check in (_upheaval, _vacancies, _slivers)))
 
@@ -170,4 +172,17 @@ def _stops(request: SolveRequest, plan: Plan) -> str:
         f"neighbours too. The line will run at roughly {duration(line, rough)}, not "
         f"{duration(line, plan.cycle_time)}. Use simulate to see what it gives, or recommend to choose the "
         "buffers too."
+    )
+
+
+def _travel(request: SolveRequest, plan: Plan) -> str:
+    line, paces = request.line, paces_with_travel(request.line, plan)
+    if not (
+        slow := [name for name, pace in paces.items() if pace > plan.cycle_time * (1 + RELATIVE_TOLERANCE)]
+    ):
+        return ""
+    return (
+        f"The buffers after {name_some(slow, 6)} are too small to hide the transfer_time, so the next "
+        f"station waits for each unit to arrive. The line will run at {duration(line, max(paces.values()))} "
+        f"at best, not {duration(line, plan.cycle_time)}. Add buffer places, or let recommend choose them."
     )

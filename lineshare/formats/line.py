@@ -141,6 +141,28 @@ class StationSchema(TerseSchema):
         blank="no stops",
     )
     mttr = _time("Mean length of a stop.", allow_none=True, header="MTTR", label="Length of a stop")
+    handling_time = _time(
+        "A fixed time before each unit's tasks, such as fetching or clamping. Default: 0.",
+        synonyms="handling, load and unload time, Handhabungszeit, Nebenzeit",
+    )
+    transfer_time = _time(
+        "Travel to the next station. Default: 0.",
+        synonyms="transfer, travel time, transport time, conveyor time, Transportzeit",
+    )
+    rework_rate = Number(
+        "The chance that it does its work on a unit again at once. Default: 0.",
+        low=0,
+        high=limits.MAX_REWORK_RATE,
+        unit="0.05 is 5%",
+        synonyms="rework, Nacharbeit, Nacharbeitsquote",
+    )
+    scrap_rate = Number(
+        "The chance that a unit is thrown out when its work is done. Default: 0.",
+        low=0,
+        high=1 - limits.MIN_YIELD,
+        unit="0.05 is 5%",
+        synonyms="scrap, reject rate, Ausschuss, Ausschussquote",
+    )
     equipment = Items(Id(), "What it has, besides all that its tasks need.", most=limits.MAX_EQUIPMENT_KINDS)
 
     @post_load

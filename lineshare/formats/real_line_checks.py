@@ -6,12 +6,12 @@ They read the fields that have loaded. A list with a fault of its own is passed 
 from collections import Counter
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from itertools import count, islice
-from math import isnan
+from math import isnan, prod
 from typing import Any
 
 from lineshare.formats.schema import pointer_step
 from lineshare.model.errors import Fault, name_some
-from lineshare.model.limits import MAX_OPERATORS, MIN_AVAILABILITY, MIN_TOTAL_TIME
+from lineshare.model.limits import MAX_OPERATORS, MIN_AVAILABILITY, MIN_TOTAL_TIME, MIN_YIELD
 from lineshare.model.line import Line, Model, Station, Task, Worker, mix_of
 
 
@@ -45,6 +45,7 @@ def real_line_faults(data: Mapping[str, Any], original: Any) -> Iterator[Fault]:
                 yield Fault(f"/{name}/{index}/id", detail, "repeated")
     if loaded("stations"):
         yield from _stop_faults(data.get("stations", ()))
+        yield from _scrap_faults(data.get("stations", ()))
     if "tasks" not in original or not loaded("tasks"):
         return
     tasks = data["tasks"]
@@ -77,6 +78,11 @@ def _stop_faults(stations: Sequence[Station]) -> Iterator[Fault]:
         elif station.availability < MIN_AVAILABILITY:
             detail = f"Station {station.id} would work for less than {MIN_AVAILABILITY:.1%} of the time."
             yield Fault(f"/stations/{index}/mttr", detail, "stops")
+
+
+def _scrap_faults(stations: Sequence[Station]) -> Iterator[Fault]:
+    if prod(1 - station.scrap_rate for station in stations) < MIN_YIELD:
+        yield Fault("/stations", f"With these scrap rates, under {MIN_YIELD:.0%} of the units would be good.")
 
 
 def _model_faults(tasks: Sequence[Task], models: tuple[Model, ...]) -> Iterator[Fault]:

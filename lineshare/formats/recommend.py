@@ -79,7 +79,7 @@ class RecommendRequestSchema(EditsSchema, RestrictionsSchema, VariableRequestSch
     @post_load
     def _request(self, data: dict[str, Any], **_: Any) -> RecommendRequest:
         request = RecommendRequest(**with_takt(data), may_lengthen="units" not in data)
-        if request.has_places:
+        if request.needs_general_engine:
             # On the general engine a longer confirmation would take much of the search's time.
             return request
         return fitted(request, data, CONFIRMED_RUNS, request.stations_used * (1 + DEFAULT_BUFFER))

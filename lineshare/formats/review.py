@@ -49,7 +49,7 @@ class ReviewedTaskSchema(SparseSchema):
     id = Text(required=True)
     share = Number("Share of the units for which this station does the task.", required=True)
     task_load = Number("Its part of the station's load.", attribute="load", data_key="load", required=True)
-    work = Number("The same before the station's speed, operators and stops count.", required=True)
+    work = Number("The same before the station's speed, operators and losses count.", required=True)
     model_work = ById(Number(), "For a shared task on a line with models: the work for each model alone.")
 
 
@@ -62,6 +62,7 @@ class ReviewedStationSchema(StrictSchema):
     worker = Text("Null unless it has just one.", required=True, allow_none=True)
     workers = Items(Text())
     availability = Number("The part of its working time in which it is not stopped.", required=True)
+    handling = Number("The part of the load that is handling.", required=True)
     model_loads = ById(Number(), "The load for each model alone.", required=True)
     tasks = Items(Part(ReviewedTaskSchema), "In working order.", required=True)
 

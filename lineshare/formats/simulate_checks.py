@@ -91,7 +91,7 @@ def work_faults(request: VariableRequest, runs: int, stations: int) -> Iterator[
 
     The general engine goes on starting units until the last measured one is through, and so fills the line.
     """
-    in_hand = min(request.people, request.wip_limit or request.people) if request.has_places else 0
+    in_hand = min(request.people, request.wip_limit or request.people) if request.needs_general_engine else 0
     if (times := in_hand * stations) > MAX_TIMES_IN_HAND:
         yield Fault(
             "/line/stations",

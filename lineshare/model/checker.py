@@ -123,7 +123,6 @@ def _measured(request: SolveRequest, stations: Sequence[StationWork], places: _P
         )
         for station, (site, jobs), load in zip(stations, staffed, loads, strict=True)
     )
-    total_work = fsum(timing.least_work(line, task) for task in line.tasks)
     shared = [task for task in line.tasks if len(places[task.id]) == 2]
     whole = [task for task in line.tasks if len(places[task.id]) == 1]
     moved = [task for task in whole if task.station not in (None, stations[places[task.id][0].station].id)]
@@ -139,7 +138,7 @@ def _measured(request: SolveRequest, stations: Sequence[StationWork], places: _P
     return Plan(
         cycle_time=cycle_time,
         throughput_per_hour=line.units_per_hour(cycle_time),
-        efficiency=min(1.0, total_work / fsum(timing.speed_of(line, s) for s, _ in staffed) / cycle_time),
+        efficiency=timing.efficiency_of(line, [site for site, _ in staffed], cycle_time),
         cost=fsum(costs),
         shared_time=fsum(timing.mean_work(line, line.task_by_id[task_id]) for task_id in touched),
         stations=loaded,

@@ -27,9 +27,10 @@ PAPER_SETTING: Features = frozenset(
         *("line", "line.name", "line.time_unit", "line.warnings", "line.tasks", "line.stations"),
         *("line.tasks.id", "line.tasks.name", "line.tasks.time", "line.tasks.station", "line.tasks.cv"),
         *("line.tasks.predecessors", "line.tasks.shareable", "line.tasks.pinned", "line.tasks.share_cost"),
-        *("line.stations.id", "line.stations.speed", "line.stations.buffer"),
+        *("line.stations.id", "line.stations.speed", "line.stations.buffer", "line.stations.transfer_time"),
         # These only scale a station's speed, or a task's mean time.
         *("line.stations.operators", "line.stations.mtbf", "line.stations.mttr", "line.planned_efficiency"),
+        *("line.stations.rework_rate", "line.stations.scrap_rate"),
         *("line.models", "line.models.id", "line.models.demand", "line.tasks.model_times"),
     }
 )
@@ -50,7 +51,7 @@ HELPER_TIMES: Features = frozenset(
 
 UNRESTRICTED: Features = SIMPLE_LINE.union(
     HELPER_TIMES,
-    {"goal=given_plan"},
+    {"goal=given_plan", "line.stations.handling_time"},
     {
         f"plan{path}"
         for path in ("", ".id", ".operators", ".worker", ".workers", ".tasks", ".tasks.id", ".tasks.share")

@@ -24,7 +24,7 @@ class Block(NamedTuple):
 
 
 class Resource(NamedTuple):
-    """At each station, the sum of share times use is at most the capacity.
+    """At each station, the fixed use and the sum of share times use are within the capacity.
 
     Each member of a crew has a sum of their own, and `timing.combined` makes one of them.
     """
@@ -33,6 +33,12 @@ class Resource(NamedTuple):
     """Of a task that this worker does for every unit. The flag says whether they do it as its helper."""
     capacity: Callable[[Station], float]
     """Of a station with its count of operators; above 0, and no less with more of them."""
+    fixed: Callable[[Station], float] = lambda station: 0.0
+    """What each of a station's people uses, whatever its tasks."""
+
+    def room(self, station: Station) -> float:
+        """What is left for tasks, which may be less than nothing. A station that stands empty has none."""
+        return self.capacity(station) - self.fixed(station) if station.operators else 0.0
 
 
 class Tags(NamedTuple):

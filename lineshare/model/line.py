@@ -3,8 +3,9 @@
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from itertools import count
+from itertools import accumulate, count
 from math import fsum
+from operator import mul
 
 from lineshare.model.errors import name_some
 from lineshare.model.features import PASSIVE
@@ -100,6 +101,10 @@ class Station:
     mttr: float | None = None
     equipment: tuple[str, ...] = field(default=(), metadata=PASSIVE)
     max_buffer: int | None = field(default=None, metadata=PASSIVE)
+    handling_time: float = 0.0
+    transfer_time: float = 0.0
+    rework_rate: float = 0.0
+    scrap_rate: float = 0.0
     crew: tuple[Worker, ...] = ()
     """Its operators, where they have names. Set only on a station as some plan staffs it."""
     parts: tuple[float, ...] = field(default=(), compare=False)
@@ -176,6 +181,23 @@ class Line:
     def total_time(self) -> float:
         """The work content of one unit, at speed 1."""
         return fsum(task.time for task in self.tasks)
+
+    @cached_property
+    def yields(self) -> dict[str, float]:
+        """By station id: the part of its units that come off the line good, where that is not all."""
+        backwards = self.stations[::-1]
+        parts = accumulate((1 - station.scrap_rate for station in backwards), mul)
+        return {station.id: part for station, part in zip(backwards, parts, strict=True) if part < 1}
+
+    @property
+    def overall_yield(self) -> float:
+        """That of the first station."""
+        return min(self.yields.values(), default=1.0)
+
+    @property
+    def most_passes(self) -> float:
+        """How often, on average, the station with the most rework does a unit."""
+        return 1 / (1 - max((station.rework_rate for station in self.stations), default=0.0))
 
     @cached_property
     def mix(self) -> dict[str, float]:

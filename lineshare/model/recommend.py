@@ -51,9 +51,11 @@ class RecommendRequest(VariableRequest, Restrictions):
         return min(station.buffer or 0, self.most_places(station)) if is_there else 0
 
     @property
-    def has_places(self) -> bool:
+    def needs_general_engine(self) -> bool:
         """In the line, or through a choice of operators."""
-        return super().has_places or self.operator_count is not None or self.steady.staffing.has_crews
+        return (
+            super().needs_general_engine or self.operator_count is not None or self.steady.staffing.has_crews
+        )
 
     @property
     def stations_used(self) -> int:

@@ -91,21 +91,29 @@ class VariableRequest(Request):
         return max(LEAST_DEFAULT_WARMUP, self.units // 10) if self.warmup is None else self.warmup
 
     @property
+    def started_units(self) -> int:
+        """About how many a replication starts, with those that are scrapped."""
+        return int((self.warmup_units + self.units) / self.line.overall_yield)
+
+    @property
     def batch_cycle(self) -> int:
         """The units after which the batches repeat; 1 without batches."""
         return 1 if isinstance(self.sequence, str) else sum(batch.units for batch in self.sequence)
 
     @property
-    def has_places(self) -> bool:
-        """Whether a station has several operators or stops, which only the general engine runs."""
-        return any(self.line.people_at(station) > 1 or station.mtbf for station in self.line.stations)
+    def needs_general_engine(self) -> bool:
+        """Whether a station has several operators, stops, travel, rework or scrap."""
+        return any(
+            self.line.people_at(s) > 1 or s.mtbf or s.transfer_time or s.rework_rate or s.scrap_rate
+            for s in self.line.stations
+        )
 
     @property
     def stops_per_unit(self) -> list[float]:
         """For each station, about how often it stops during a unit: as if it had an even part of the work."""
         stations = self.line.stations
         work = self.line.total_time / self.line.planned_efficiency / max(1, len(stations))
-        return [work / station.speed / station.mtbf if station.mtbf else 0.0 for station in stations]
+        return [(work + s.handling_time) / s.speed / s.mtbf if s.mtbf else 0.0 for s in stations]
 
     @property
     def people(self) -> int:
@@ -114,8 +122,9 @@ class VariableRequest(Request):
 
     def steps(self, runs: int, stations: int) -> int:
         """The measure of simulation work: a step takes one unit through one task, station or stop."""
-        per_unit = len(self.line.tasks) + stations + int(min(MAX_STEPS, sum(self.stops_per_unit)))
-        return (self.warmup_units + self.units) * self.replications * runs * per_unit
+        per_pass = len(self.line.tasks) + int(min(MAX_STEPS, sum(self.stops_per_unit)))
+        per_unit = self.line.most_passes * per_pass + stations
+        return self.started_units * self.replications * runs * int(per_unit)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -147,10 +156,10 @@ class SimulateRequest(VariableRequest):
         return SolveRequest(line=self.line, absent=self.absent)
 
     @property
-    def has_places(self) -> bool:
+    def needs_general_engine(self) -> bool:
         """In the line or in the plan."""
         in_plan = any((station.operators or len(station.crew)) > 1 for station in self.plan or ())
-        return super().has_places or (in_plan if self.plan else self.steady.staffing.has_crews)
+        return super().needs_general_engine or (in_plan if self.plan else self.steady.staffing.has_crews)
 
     @property
     def people(self) -> int:
@@ -161,7 +170,7 @@ class SimulateRequest(VariableRequest):
     def steps(self, runs: int, stations: int) -> int:
         """Where workers move, every free one is asked where to go whenever a unit leaves a station."""
         asked = max(stations, self.people) * stations * self.moving_rules * len(self.buffers or (None,))
-        return super().steps(runs, stations) + (self.warmup_units + self.units) * self.replications * asked
+        return super().steps(runs, stations) + self.started_units * self.replications * asked
 
     @property
     def station_count(self) -> int:

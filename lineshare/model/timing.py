@@ -8,6 +8,7 @@ from dataclasses import replace
 from functools import partial
 from itertools import islice
 from math import fsum, inf
+from operator import attrgetter
 from typing import NamedTuple
 
 from lineshare.model.forms import Resource
@@ -90,7 +91,7 @@ def work_in(line: Line, job: Job, station: Station, model: str | None = None) ->
 
 
 def load_of(line: Line, station: Station, jobs: Sequence[Job], model: str | None = None) -> float:
-    """The station's mean time per unit, or that on one model alone."""
+    """The station's mean time per good unit, or that on one model alone."""
     return combined(_works(line, station, jobs, model)) / speed_of(line, station)
 
 
@@ -101,7 +102,7 @@ def with_parts(line: Line, station: Station, jobs: Sequence[Job]) -> Station:
 
 def _works(line: Line, station: Station, jobs: Sequence[Job], model: str | None = None) -> list[float]:
     alone = [station.with_crew([worker]) for worker in station.crew] if len(station.crew) > 1 else [station]
-    return [fsum(work_in(line, job, each, model) for job in jobs) for each in alone]
+    return [station.handling_time + fsum(work_in(line, job, each, model) for job in jobs) for each in alone]
 
 
 def combined(works: Sequence[float]) -> float:
@@ -119,7 +120,8 @@ def parts_of(works: Iterable[float]) -> tuple[float, ...]:
 
 def as_resource(line: Line, most_load: float, model: str | None = None) -> Resource:
     """The limit that no station's load, on one model or in the mean, is above this."""
-    return Resource(partial(work_of, line, model=model), lambda station: most_load * speed_of(line, station))
+    use, handling = partial(work_of, line, model=model), attrgetter("handling_time")
+    return Resource(use, lambda station: most_load * speed_of(line, station), handling)
 
 
 def least_work(line: Line, task: Task) -> float:
@@ -135,6 +137,17 @@ def pace_of(line: Line, station: Station) -> float:
     return station.speed * line.planned_efficiency
 
 
+def useful_part(line: Line, station: Station) -> float:
+    """Of the station's working time, what is not lost to stops, to rework or to units that are scrapped."""
+    return station.availability * (1 - station.rework_rate) * line.yields.get(station.id, 1.0)
+
+
 def speed_of(line: Line, station: Station) -> float:
-    """The work that the station does in one unit of time, over all its operators and with its stops."""
-    return pace_of(line, station) * station.operators * station.availability
+    """The work on good units that the station does in one unit of time, over all its operators."""
+    return pace_of(line, station) * station.operators * useful_part(line, station)
+
+
+def efficiency_of(line: Line, stations: Sequence[Station], cycle_time: float) -> float:
+    """The part of these stations' time that the line's work takes."""
+    work = fsum([*(least_work(line, task) for task in line.tasks), *(s.handling_time for s in stations)])
+    return min(1.0, work / fsum(speed_of(line, station) for station in stations) / cycle_time)

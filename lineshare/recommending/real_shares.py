@@ -90,7 +90,10 @@ class RealShares:
 
         def loads(tasks: Sequence[int], slot: Slot) -> Loads:
             return tuple(
-                sum(problem.uses(each, task, slot, station, site)[member] for task in tasks)
+                sum(
+                    (problem.uses(each, t, slot, station, site)[member] for t in tasks),
+                    each.fixed(site) * (slot == at),
+                )
                 / each.capacity(site)
                 for each in self._resources
                 for member in range(len(site.members))

@@ -44,7 +44,7 @@ _SEARCHED = 0.9
 def recommend(request: RecommendRequest, monitor: Monitor) -> RecommendResult:
     """The best design that the search finds in time, with its figures on fresh random numbers."""
     # On a first use the kernels compile, which must not eat the search's time.
-    _compile(general=request.has_places)
+    _compile(general=request.needs_general_engine)
     deadline, line, times = time.monotonic() + request.time_limit, request.line, TaskTimes(request)
     searching = Phase(monitor, 0, _SEARCHED, deadline=deadline - _seconds_to_confirm(request))
     shortlist = DesignSearch(request, times, searching, _PARAMETERS).run()
@@ -152,7 +152,11 @@ def _compile(*, general: bool) -> None:
 
 def _seconds_to_confirm(request: RecommendRequest) -> float:
     parameters, steps = _PARAMETERS.confirmation, request.steps(CONFIRMED_RUNS, request.stations_used)
-    per_step = parameters.seconds_per_step_with_events if request.has_places else parameters.seconds_per_step
+    per_step = (
+        parameters.seconds_per_step_with_events
+        if request.needs_general_engine
+        else parameters.seconds_per_step
+    )
     needed = parameters.least_seconds + per_step * steps
     return min(needed, parameters.most_time * request.time_limit)
 
@@ -180,7 +184,9 @@ def _confirm(
         request, units=min(request.units, units // 2), warmup=min(request.warmup_units, units // 2)
     )
     # On the fast engines, several replications side by side take little longer than one.
-    brief = replace(brief, replications=1 if request.has_places else min(request.replications, LANES))
+    brief = replace(
+        brief, replications=1 if request.needs_general_engine else min(request.replications, LANES)
+    )
     return brief, Experiment(brief, times, policies, Unmonitored()).measure()
 
 

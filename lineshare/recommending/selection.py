@@ -40,7 +40,7 @@ class Selection:
     def is_brief(self) -> bool:
         """Whether a dozen runs take so little that they are made however late it is."""
         steps = self._long_run.steps(1, self._long_run.stations_used)
-        return steps <= self.empty_ranking.parameters.most_brief_steps[self._long_run.has_places]
+        return steps <= self.empty_ranking.parameters.most_brief_steps[self._long_run.needs_general_engine]
 
     def evaluate(self, ranking: Ranking, candidates: Iterable[Candidate]) -> Ranking:
         """The ranking with these candidates too, or with as many as there was time for."""

@@ -68,24 +68,28 @@ class Bars:
     is_after: bool
     hatching: str
     """The fill of a shared task."""
+    losses: str
 
     def bar(self, place: Workplace, lane: Lane) -> Markup:
         """The models' lines run beside the lane."""
-        parts, below = [], 0.0
+        parts = []
         if place.worked is not None:
             hint = element(
                 "title", f"What its people did, wherever they worked: {figure(place.load)} {self.unit}"
             )
             return element("rect", hint, class_="stays", **lane.box(0, place.load))
+        if below := place.handling * place.useful:
+            hint = element("title", f"Handling: {figure(below)} {self.unit}")
+            parts.append(element("rect", hint, class_="handling", **lane.box(0, below)))
         for piece in place.pieces:
-            load = piece.load * place.site.availability
+            load = piece.load * place.useful
             box = lane.box(below, load)
             hint = element("title", f"{piece.label}: {figure(load)} {self.unit}{self._note(piece)}")
             fill = {"fill": self.hatching} if piece.change == "shared" else {}
             parts += [element("rect", hint, class_=piece.change, **box, **fill), *_labels(piece, **box)]
             below += load
-        if place.site.availability < 1:
-            hint = element("title", f"Stops: {percent(1 - place.site.availability)} of its working time")
+        if place.useful < 1:
+            hint = element("title", f"{self.losses}: {percent(1 - place.useful)} of its working time")
             parts.append(element("rect", hint, class_="down", **lane.box(below, place.load - below)))
         for number, (model, load) in enumerate(model_loads(place).items()):
             across = lane.breadth + (number + 0.8) * MODEL_PITCH

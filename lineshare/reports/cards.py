@@ -103,7 +103,7 @@ class Cards:
             Step(
                 place.id,
                 "",
-                self._time(sum(piece.load for piece in place.pieces) * place.site.availability),
+                self._time(sum((piece.load for piece in place.pieces), place.handling) * place.useful),
                 details=", ".join(spoken(piece.task) for piece in place.pieces),
             )
             for place in self._places

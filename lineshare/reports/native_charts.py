@@ -10,7 +10,13 @@ from lineshare.reports.study import Study
 from lineshare.reports.tables import load_headers
 
 _INK, _GRID = "#1B2430", {"visible": True, "line": {"color": "#DFE4EA"}}
-_FILLS = {"stays": "#C5CED9", "moved": "#1F5C99", "shared": "#EEA033", "down": "#3A1414"}
+_FILLS = {
+    "stays": "#C5CED9",
+    "moved": "#1F5C99",
+    "shared": "#EEA033",
+    "handling": "#7D8896",
+    "down": "#3A1414",
+}
 _MODEL_MARKS = (
     ("circle", "#00785A"),
     ("square", "#7B3294"),

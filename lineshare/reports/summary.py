@@ -122,9 +122,8 @@ def main_figures(study: Study) -> list[Figure]:
         if len({each.get("heads") for each in study.runs}) > 1:
             figures += _staff_figures(run, study.baseline_run)
         return [*figures, Figure("Cost", study.result["cost"] if study.designs else run["sharing_cost"])]
-    speeds = sum(timing.speed_of(line, place.site) for place in study.before)
     efficiency = (
-        sum(timing.least_work(line, task) for task in line.tasks) / speeds / before if before else None
+        timing.efficiency_of(line, [place.site for place in study.before], before) if before else None
     )
     figures += [
         Figure("Balance efficiency", plan["efficiency"], efficiency, True),

@@ -13,7 +13,7 @@ from lineshare.reports.changes import changes_of
 from lineshare.reports.sheets import costed_runs
 from lineshare.reports.study import ChartPoint, Study
 from lineshare.reports.wording import buffers, states_in
-from lineshare.reports.work import Workplace
+from lineshare.reports.work import Workplace, losses_of
 
 _MOST_LISTED_POINTS = 8
 SHARE = "Share of units"
@@ -43,7 +43,8 @@ def load_headers(study: Study) -> LoadHeaders:
         else "Tasks",
         "moved": "Moved here",
         "shared": "Shared",
-        "down": "Stops",
+        "handling": "Handling",
+        "down": losses_of(study.line),
     }
     return LoadHeaders(
         f"Load before{unit}",
@@ -101,9 +102,10 @@ def loads(study: Study) -> list[Row]:
 def _parts(place: Workplace) -> dict[str, float]:
     if place.worked is not None:
         return {"stays": place.worked}
-    parts = {"stays": 0.0, "moved": 0.0, "shared": 0.0, "down": place.load * (1 - place.site.availability)}
+    parts = {"stays": 0.0, "moved": 0.0, "shared": 0.0, "down": place.load * (1 - place.useful)}
+    parts["handling"] = place.handling * place.useful
     for piece in place.pieces:
-        parts["stays" if piece.change == "placed" else piece.change] += piece.load * place.site.availability
+        parts["stays" if piece.change == "placed" else piece.change] += piece.load * place.useful
     return parts
 
 

@@ -8,7 +8,7 @@ from typing import Any, Literal
 from lineshare.model import checker, patterns, timing
 from lineshare.model.line import Line, Station, Task
 from lineshare.model.plan import StationWork, TaskShare
-from lineshare.model.wording import machines, task_label
+from lineshare.model.wording import listed, machines, task_label
 
 Change = Literal["stays", "moved", "shared", "placed"]
 
@@ -40,6 +40,10 @@ class Workplace:
     site: Station
     pieces: list[Piece]
     model_loads: Mapping[str, float]
+    handling: float
+    """What handling adds to the load."""
+    useful: float
+    """The part of the load that is not stops, rework or work on units that are scrapped."""
     equipment_added: tuple[str, ...] = ()
     worked: float | None = None
     """Where workers move, the tasks at a station do not say what its people did. This does, per unit."""
@@ -62,7 +66,9 @@ class Workplace:
     @property
     def load(self) -> float:
         """The station's mean time per unit."""
-        return sum(piece.load for piece in self.pieces) if self.worked is None else self.worked
+        return (
+            self.handling + sum(piece.load for piece in self.pieces) if self.worked is None else self.worked
+        )
 
     @property
     def crew(self) -> str:
@@ -73,6 +79,13 @@ class Workplace:
     def counted_crew(self) -> str:
         """For a place where long names are cut short."""
         return f"{self.operators}: {self.crew}" if len(self.site.crew) > 1 else self.crew
+
+
+def losses_of(line: Line) -> str:
+    """What the part of a load is called that is not useful."""
+    kinds = {"stops": "mtbf", "rework": "rework_rate", "scrap": "scrap_rate"}
+    present = [kind for kind, field in kinds.items() if any(getattr(each, field) for each in line.stations)]
+    return listed(present or ["stops"]).capitalize()
 
 
 def under_plan(line: Line, plan: dict[str, Any]) -> list[Workplace]:
@@ -167,7 +180,8 @@ def _workplace(
     line: Line, site: Station, jobs: list[timing.Job], pieces: list[Piece], added: Sequence[str] = ()
 ) -> Workplace:
     model_loads = {model: timing.load_of(line, site, jobs, model) for model in line.mix}
-    return Workplace(site, pieces, model_loads, tuple(added))
+    handling = site.handling_time / timing.speed_of(line, site)
+    return Workplace(site, pieces, model_loads, handling, timing.useful_part(line, site), tuple(added))
 
 
 def _places(plan: dict[str, Any]) -> dict[str, list[str]]:

@@ -11,7 +11,7 @@ from lineshare.reports.bars import MODEL_PITCH, Bars, Lane, model_loads, model_m
 from lineshare.reports.drawing import Axis, chart, element, fitted, text_width, wrapped
 from lineshare.reports.study import Study
 from lineshare.reports.wording import figure, percent
-from lineshare.reports.work import Workplace
+from lineshare.reports.work import Workplace, losses_of
 
 _MOST_UPRIGHT = 10
 _MOST_SIDE_BY_SIDE = 6
@@ -66,7 +66,8 @@ class Yamazumi:
             "stays": "Task that stays" if len(self._sides) == 2 else "Task",
             "moved": "moved" in changes and "Moved for good",
             "shared": "shared" in changes and "Shared with a neighbour (% of units)",
-            "down": any(place.site.availability < 1 for place in self._places) and "Stops",
+            "handling": any(place.handling for place in self._places) and "Handling",
+            "down": any(place.useful < 1 for place in self._places) and losses_of(self._study.line),
         }
         name = self._hatching_name("legend")
         marks = []
@@ -134,7 +135,8 @@ class Yamazumi:
         return [rule(tick, "grid") for tick in ticks], in_front
 
     def _bars(self, side: str, hatching: str) -> Bars:
-        return Bars(self._unit, self._sides[side] is self._study.after, _fill(hatching))
+        is_after = self._sides[side] is self._study.after
+        return Bars(self._unit, is_after, _fill(hatching), losses_of(self._study.line))
 
     def _load(self, place: Workplace, side: str, x: float, y: float, style: str = "") -> Markup:
         strong = " strong" if place.load >= self._peaks[side] * (1 - 1e-9) else ""

@@ -51,11 +51,21 @@ class StationTasks:
     parts: tuple[float, ...] = field(default=(), metadata=PASSIVE)
     mtbf: float | None = None
     mttr: float | None = None
+    handling_time: float = 0.0
+    transfer_time: float = 0.0
+    rework_rate: float = 0.0
 
     @property
     def site(self) -> Station:
-        """Its people and its stops."""
-        return Station(self.id, operators=self.operators, mtbf=self.mtbf, mttr=self.mttr, crew=self.crew)
+        """Its people and its losses."""
+        return Station(
+            self.id,
+            operators=self.operators,
+            crew=self.crew,
+            mtbf=self.mtbf,
+            mttr=self.mttr,
+            rework_rate=self.rework_rate,
+        )
 
     @property
     def first_worker(self) -> Worker | None:
@@ -68,7 +78,7 @@ class StationTasks:
         kept = [shared.kept_work * shared.share for shared in self.shared]
         crew = zip(self.crew or (None,), self.parts or (1.0,), strict=True)
         whole = (part * timing.own_work(task, worker) for worker, part in crew for task in self.whole)
-        return fsum([*whole, *kept]) / self.speed
+        return fsum([*whole, *kept, self.handling_time]) / self.speed
 
     @property
     def passed_work(self) -> float:
@@ -99,7 +109,11 @@ class Allocation:
         for index, (site, own, onward) in enumerate(zip(sites, whole, shared, strict=True)):
             tasks = tuple(SharedTask.between(line, *each, (site, sites[index + 1])) for each in onward)
             staff = site.operators, site.crew, site.parts, site.mtbf, site.mttr
-            stations.append(StationTasks(site.id, timing.pace_of(line, site), tuple(own), tasks, *staff))
+            extras, pace = (
+                (site.handling_time, site.transfer_time, site.rework_rate),
+                timing.pace_of(line, site),
+            )
+            stations.append(StationTasks(site.id, pace, tuple(own), tasks, *staff, *extras))
         return cls(line, tuple(stations))
 
     @classmethod
@@ -173,6 +187,11 @@ class Allocation:
         return sum(station.operators for station in self.stations)
 
     @cached_property
+    def has_rework(self) -> bool:
+        """At any station."""
+        return any(station.rework_rate for station in self.stations)
+
+    @cached_property
     def unit_works(self) -> tuple[float, ...]:
         """Each station's `unit_work`."""
         return tuple(station.unit_work for station in self.stations)
@@ -189,7 +208,7 @@ class Allocation:
     def loads(self) -> tuple[float, ...]:
         """Each station's load at the plan's shares."""
         return tuple(
-            time / (station.operators * (station.site.availability if station.mtbf else 1))
+            time / (station.operators * timing.useful_part(self.line, station.site))
             for station, time in zip(self.stations, self._unit_times, strict=True)
         )
 

@@ -27,7 +27,9 @@ def fitted(request: _Request, given: Container[str], runs: int, places: int) -> 
     """
     places = min(places, request.wip_limit or places)
     steps_per_unit = request.steps(runs, len(request.line.stations)) / (request.units + request.warmup_units)
-    affordable = _MOST_FITTED_STEPS / _GROWTH / steps_per_unit / (_EVENT_STEP if request.has_places else 1)
+    affordable = (
+        _MOST_FITTED_STEPS / _GROWTH / steps_per_unit / (_EVENT_STEP if request.needs_general_engine else 1)
+    )
     if "units" not in given:
         needed = max(2 * places**2, _STOPS_PER_RUN * units_between_stops(request.line))
         units = max(DEFAULT_UNITS, _round_figure(min(needed, affordable)))

@@ -29,6 +29,8 @@ class Measures:
     """Whether the line held more units than the engine can, so that new ones had to wait."""
     hands: Ints | None = None
     """If workers move: by zone, the first and the last of those who ever worked there."""
+    scrap_flow_time: float = 0.0
+    """The sum over the units that were scrapped, which `flow_time` leaves out."""
 
     @classmethod
     def of_batches(
@@ -65,6 +67,7 @@ class Measures:
             self.kept + other.kept,
             self.overflowed or other.overflowed,
             _widest(self.hands, other.hands),
+            self.scrap_flow_time + other.scrap_flow_time,
         )
 
 

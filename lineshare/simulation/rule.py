@@ -75,7 +75,7 @@ class Rule:
 
     def needs_events(self, request: SimulateRequest) -> bool:
         """Whether the request may take the general engine under this rule, and so is not quick."""
-        return request.has_places
+        return request.needs_general_engine
 
     def period(self, policy: Policy) -> int:
         """The units that a run must hold to show the rule in full."""

@@ -32,6 +32,7 @@ def summarise(
     cycle_time = max(measures.cycle_time, _LEAST_CYCLE_TIME * line.total_time)
     flow_time = float(measures.flow_time.sum() / measures.measured_units)
     throughput, wip = line.units_per_hour(cycle_time), flow_time / cycle_time
+    doomed_wip = measures.scrap_flow_time / measures.measured_units / cycle_time
     can_grow = None in policy.buffers and policy.wip_limit is None
     grows = measures.overflowed or (can_grow and flow_time_wanders(measures))
     hands = [] if measures.hands is None else measures.hands.tolist()
@@ -49,7 +50,7 @@ def summarise(
         cycle_time_change=None if baseline is None else cycle_time_change(measures, baseline),
         throughput_per_hour=around(throughput, hourly),
         output_per_head=around(throughput / policy.heads, hourly / policy.heads),
-        wip=None if grows else around(wip, (flow_times - wip * cycle_times) / cycle_time),
+        wip=None if grows else around(wip + doomed_wip, (flow_times - wip * cycle_times) / cycle_time),
         flow_time=None if grows else around(flow_time, flow_times),
         stations=_stations(policy, measures, kept, hands),
         rule_data=rule.export(policy),

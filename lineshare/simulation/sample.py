@@ -1,5 +1,7 @@
 """A fixed set of units on which a search tries one policy after another."""
 
+from math import ceil
+
 from lineshare.model.line import Line
 from lineshare.simulation.engines.choice import engine_for
 from lineshare.simulation.engines.features import line_features
@@ -9,17 +11,23 @@ from lineshare.simulation.times import Draws, Purpose, TaskTimes
 _MOST_VALUES = 4_000_000
 """Task times in one sample, which bounds its memory on a long line."""
 _WARMUP_PART = 8
+_SPARE_UNITS = 40
+"""With scrap, so that even a tiny sample has a good unit."""
 
 
 class Sample:
     """Samples with different numbers are independent. A long line gets fewer units than are asked for."""
 
     def __init__(self, line: Line, times: TaskTimes, number: int, units: int, coins_per_unit: int) -> None:
-        self.units = min(units, _MOST_VALUES // max(len(times.means), coins_per_unit))
+        affordable = (
+            _MOST_VALUES * line.overall_yield / line.most_passes / max(len(times.means), coins_per_unit)
+        )
+        self.units = min(units, max(1, int(affordable)))
         draws = Draws(times, Purpose.SEARCH, number)
         self._features = line_features(line)
         self._warmup = draws.block(self.units // _WARMUP_PART, coins_per_unit)
-        self._measured = draws.block(self.units, coins_per_unit)
+        started = ceil((self.units + _SPARE_UNITS) / line.overall_yield) if line.yields else self.units
+        self._measured = draws.block(started, coins_per_unit)
 
     def cycle_time(self, policy: Policy) -> float:
         """The policy's mean cycle time on these units."""

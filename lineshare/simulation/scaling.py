@@ -29,4 +29,5 @@ def longest_unit(line: Line) -> float:
         by_model = max(task.model_times.values()) / task.time if task.model_times and task.time else 1.0
         work = max(task.time / slowest, listed.get(task.id, 0.0)) * by_model
         total += work * max(1.0, timing.away_factor(line, task)) + max(handovers(line, task))
+    total = line.most_passes * (total + sum(station.handling_time for station in line.stations))
     return total / line.planned_efficiency / min((station.speed for station in line.stations), default=1.0)

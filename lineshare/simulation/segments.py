@@ -18,7 +18,7 @@ from lineshare.simulation.scaling import handovers, skill
 class Segments:
     """An allocation as the arrays that engines work on.
 
-    Each segment has a row of times. A shared task that takes another time downstream has a second row.
+    Each segment has a row of times. A shared task that may take another time downstream has a second row.
     Each further member of a crew has rows of their own: for the station's segments, and what is passed to it.
     """
 
@@ -36,18 +36,25 @@ class Segments:
         self.passed_rows: Ints = np.arange(self.count)
         """The row with each segment's time if it is passed."""
         self._terms: list[tuple[str, int, float]] = []
-        self._handovers: list[tuple[int, Floats]] = []
+        self._fixed: list[tuple[int, Floats]] = []
+        self.doers = [index for index, station in enumerate(stations) for _ in range(1 + len(station.shared))]
+        """By row: the station that spends that time."""
         shared = []
         for index, (station, first) in enumerate(zip(stations, firsts, strict=False)):
             self._terms += [(t.id, first, skill(self._line, t, station.first_worker)) for t in station.whole]
+            self._add_handling(station, first)
             for segment, task in enumerate(station.shared, first + 1):
                 self._add_shared(task, segment, station, stations[index + 1])
                 shared.append(segment)
-        self.member_rows = [
-            [self._add_member(worker, station, stations[index - 1].shared) for worker in station.crew[1:]]
-            for index, station in enumerate(stations)
-        ]
+            self.doers += [index + 1] * (self.rows - len(self.doers))
+        self.member_rows: list[list[int]] = []
         """By station: the first row of each further member."""
+        for index, station in enumerate(stations):
+            received = stations[index - 1].shared
+            self.member_rows.append(
+                [self._add_member(worker, station, received) for worker in station.crew[1:]]
+            )
+            self.doers += [index] * (self.rows - len(self.doers))
         self.shared: Ints = np.array(shared, dtype=np.int64)
         """The segments that are shared tasks."""
         self._terms.sort(key=lambda term: term[1])
@@ -58,27 +65,32 @@ class Segments:
             np.array([factor for _, _, factor in self._terms], dtype=np.float64),
         )
 
+    def _add_handling(self, station: StationTasks, row: int) -> None:
+        if station.handling_time:
+            self._fixed.append((row, np.full(len(self._line.mix) or 1, station.handling_time)))
+
     def _add_shared(self, shared: SharedTask, segment: int, *pair: StationTasks) -> None:
         line, task, helper = self._line, shared.task, 0 if shared.helper_is_upstream else 1
         factors, extras = [skill(line, task, station.first_worker) for station in pair], handovers(line, task)
         factors[helper] *= timing.away_factor(line, task)
         self._terms.append((task.id, segment, factors[0]))
-        if factors[0] != factors[1] or any(extras):
+        if factors[0] != factors[1] or any(extras) or any(station.rework_rate for station in pair):
             self._terms.append((task.id, self.rows, factors[1]))
             self.passed_rows[segment] = self.rows
             self.rows += 1
         if any(extras):
-            self._handovers.append((self.passed_rows[segment] if helper else segment, np.array(extras)))
+            self._fixed.append((self.passed_rows[segment] if helper else segment, np.array(extras)))
 
     def _add_member(self, worker: Worker, station: StationTasks, received: Sequence[SharedTask]) -> int:
         line, first = self._line, self.rows
         self._terms += [(task.id, first, skill(line, task, worker)) for task in station.whole]
+        self._add_handling(station, first)
         for row, shared in enumerate((*station.shared, *received), first + 1):
             helps = shared.helper_is_upstream == (row <= first + len(station.shared))
             factor = timing.away_factor(line, shared.task) if helps else 1.0
             self._terms.append((shared.task.id, row, skill(line, shared.task, worker) * factor))
             if helps and any(extras := handovers(line, shared.task)):
-                self._handovers.append((row, np.array(extras)))
+                self._fixed.append((row, np.array(extras)))
         self.rows += 1 + len(station.shared) + len(received)
         return first
 
@@ -86,11 +98,11 @@ class Segments:
         """From a row of drawn times for each task to these rows, at speed 1."""
         times = new_array("segments", (self.rows, task_times.shape[1]))
         _add_rows(task_times, *self.terms, times)
-        return self.with_handovers(times, models)
+        return self.with_fixed(times, models)
 
-    def with_handovers(self, times: Floats, models: Ints) -> Floats:
-        """Adds the fixed times to the sums of `terms`, in place."""
-        for row, by_model in self._handovers:
+    def with_fixed(self, times: Floats, models: Ints) -> Floats:
+        """Adds the handovers and the handling to the sums of `terms`, in place."""
+        for row, by_model in self._fixed:
             times[row] += by_model[models]
         return times
 

@@ -196,7 +196,7 @@ def compile_every_engine() -> None:
 def compile_rules(rules: Iterable[Rule], *, general: bool = False, replications: int = 1) -> None:
     """Compile, or load from the cache, what these rules need on a plain line, or else on any other.
 
-    `VariableRequest.has_places` says whether a rule without a movement needs the general engine.
+    `VariableRequest.needs_general_engine` says whether a rule without a movement needs the general engine.
     """
     tasks = (Task("A", 1.5, station="S", model_times={"M": 1.0, "N": 2.0}),)
     line = Line(tasks, (Station("S", operators=1 + general),), models=(Model("M", 1), Model("N", 1)))

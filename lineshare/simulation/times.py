@@ -12,6 +12,7 @@ from lineshare.model.simulate import VariableRequest
 from lineshare.simulation.allocation import Allocation
 from lineshare.simulation.arrays import NewArray, aligned
 from lineshare.simulation.compiling import Floats, Ints, compiled
+from lineshare.simulation.fates import GOOD, Fates, Repeat
 from lineshare.simulation.look_up import Terms, look_up
 from lineshare.simulation.quantiles import FIXED_TABLE, gamma_shape, lognormal_sigma, quantile_table
 from lineshare.simulation.scaling import drawn_mean
@@ -22,6 +23,8 @@ MOST_TABLES = 64
 """A table takes milliseconds to build; tasks with rarer cvs than these are drawn by NumPy."""
 
 _LEAST_CV = 1e-6
+_PASS_STRIDE = 2**48
+"""Each pass over a unit has its own stretch of the task's random stream."""
 _NO_TIMES = np.empty((0, 0))
 
 
@@ -59,6 +62,7 @@ class TaskTimes:
         fixed = len(table_of_cv)
         self.table_of_task = np.array([table_of_cv.get(cv, fixed) for cv in self.cvs], dtype=np.int64)
         self.untabled = np.flatnonzero(varies & (self.table_of_task == fixed))
+        self.has_fates = any(station.rework_rate or station.scrap_rate for station in self.line.stations)
         self.streams = np.arange(len(self.means))
         """The number of each task's random stream."""
 
@@ -93,6 +97,8 @@ class UnitBlock:
         self.models = np.zeros(self.units, np.int64) if models is None else models
         self.new_array, self.stop_key = new_array, stop_key
         """`stop_key` seeds the stops of the replication that these units belong to."""
+        self.fates: Fates | None = None
+        """None on a line without rework or scrap."""
         self._allocation: Allocation | None = None
         self._segment_times = task_times
 
@@ -101,6 +107,10 @@ class UnitBlock:
         if allocation is not self._allocation:
             self.hold(allocation, segments_of(allocation).times(self.task_times, self.models, self.new_array))
         return self._segment_times
+
+    def exits(self, allocation: Allocation) -> Ints:
+        """By unit: the station that scraps it, or `GOOD`."""
+        return self.fates.exits(allocation) if self.fates else np.full(self.units, GOOD)
 
     def hold(self, allocation: Allocation, segment_times: Floats) -> None:
         """Take these as the allocation's `segment_times`."""
@@ -112,11 +122,12 @@ class _Streams:
 
     def __init__(self, times: TaskTimes, purpose: Purpose, replication: int) -> None:
         seeds = np.random.SeedSequence(times.seed, spawn_key=(purpose, replication))
-        keys, rare, coins, models = seeds.spawn(4)
+        keys, rare, coins, models, fates = seeds.spawn(5)
         self.stop_key = int(seeds.generate_state(1, np.uint64)[0])
         self.launcher = Launcher(times.line, times.sequence, np.random.default_rng(models))
         self.keys = np.random.PCG64(keys).random_raw(times.streams.max(initial=0) + 1)[times.streams]
         self.rare, self.coins = np.random.default_rng(rare), np.random.default_rng(coins)
+        self.fates = np.random.default_rng(fates) if times.has_fates else None
 
 
 class Draws:
@@ -134,12 +145,15 @@ class Draws:
 
     def task_times(self, units: int) -> Floats:
         """The next units' times at speed 1, before their models scale them: a row for each task."""
+        self._drawn += units
+        return self._times_of_pass(0, units)
+
+    def _times_of_pass(self, number: int, units: int) -> Floats:
         times, count = self._times, len(self._times.means)
-        block = self._added_up(
-            "tasks", count, Terms(np.arange(count), np.arange(count), np.ones(count)), units
-        )
-        for number, streams in enumerate(self._streams if times.untabled.size else ()):
-            block[times.untabled, number] *= self._rare_factors(streams.rare, units).T
+        terms = Terms(np.arange(count), np.arange(count), np.ones(count))
+        block = self._added_up("repeats" if number else "tasks", count, terms, units, number * _PASS_STRIDE)
+        for replication, streams in enumerate(self._streams if times.untabled.size else ()):
+            block[times.untabled, replication] *= self._rare_factors(streams.rare, units).T
         return block.reshape(len(block), -1)
 
     def block(self, units: int, coins_per_unit: int = 0, only_for: Allocation | None = None) -> UnitBlock:
@@ -155,18 +169,29 @@ class Draws:
         if only_for and not (times.model_rows.size or times.untabled.size):
             # Adding the times up as they are drawn spares storing them.
             segments = segments_of(only_for)
+            self._drawn += units
             sums = self._added_up("segments", segments.rows, segments.terms, units).reshape(segments.rows, -1)
-            block.hold(only_for, segments.with_handovers(sums, block.models))
+            block.hold(only_for, segments.with_fixed(sums, block.models))
         else:
-            block.task_times = self.task_times(units)
-            if times.model_rows.size:
-                _scale_by_model(block.task_times, times.model_rows, times.model_factors, block.models)
+            block.task_times = self._by_model(self.task_times(units), block.models)
+        if random := self._streams[0].fates:
+            block.fates = Fates.drawn(times.line, units, random)
+            most_passes = block.fates.passes.max(axis=0)
+            for done in range(1, most_passes.max()):
+                again, drawn = np.flatnonzero(most_passes > done), self._times_of_pass(done, units)
+                block.fates.repeats.append(Repeat(again, self._by_model(drawn, block.models).take(again, 1)))
         return block
 
-    def _added_up(self, use: str, rows: int, terms: Terms, units: int) -> Floats:
+    def _by_model(self, task_times: Floats, models: Ints) -> Floats:
+        if self._times.model_rows.size:
+            _scale_by_model(task_times, self._times.model_rows, self._times.model_factors, models)
+        return task_times
+
+    def _added_up(self, use: str, rows: int, terms: Terms, units: int, offset: int = 0) -> Floats:
+        """For the units that were drawn last."""
         times, block = self._times, self._new_array(use, (rows, len(self._streams), units))
-        look_up(block, terms, self._keys, self._drawn, times.means, times.table_of_task, times.tables)
-        self._drawn += units
+        first = self._drawn - units + offset
+        look_up(block, terms, self._keys, first, times.means, times.table_of_task, times.tables)
         return block
 
     def _rare_factors(self, random: np.random.Generator, units: int) -> Floats:

@@ -2,7 +2,7 @@
 
 import random
 from itertools import permutations, product
-from math import inf
+from math import inf, prod
 from typing import NamedTuple
 
 
@@ -137,10 +137,15 @@ class Rules:
             factor = task.get("away_factor", self.line.get("away_factor", 1))
             handover = task.get("handover_time", self.line.get("handover_time", 0))
             times = [time * factor + handover if time else 0 for time in times]
-        availability = station["mtbf"] / (station["mtbf"] + station["mttr"]) if "mtbf" in station else 1
-        times = [time / (station.get("speed", 1) * operators * availability) for time in times]
+        times = [time * self.stretch(station) / operators for time in times]
         mean = sum(time * part for time, part in zip(times, self.mix.values(), strict=True))
         return [mean, *times, task.get("strain", 0) / operators]
+
+    def stretch(self, station):
+        availability = station["mtbf"] / (station["mtbf"] + station["mttr"]) if "mtbf" in station else 1
+        onward = self.line["stations"][self.position.get(station["id"], 99) :]
+        handled = prod(1 / (1 - each.get("scrap_rate", 0)) for each in onward)
+        return handled / (1 - station.get("rework_rate", 0)) / station.get("speed", 1) / availability
 
     def helper(self, task, span):
         if "station" not in task:
@@ -153,6 +158,9 @@ class Rules:
     def least_cycle_time(self, placed, staff):
         nothing = [0] * (len(self.mix) + 2)
         whole, entering, leaving = ([nothing] * len(self.stations) for _ in range(3))
+        for index, (station, (operators, _)) in enumerate(zip(self.stations, staff, strict=True)):
+            handling = station.get("handling_time", 0) * self.stretch(station) / operators
+            whole[index] = [handling] * (len(self.mix) + 1) + [0]
         for task, span in zip(self.tasks, placed, strict=True):
             for index in set(span):
                 if (loads := self.loads(task, span, index, staff)) is None:
@@ -283,3 +291,26 @@ def with_strain(seed):
             1, sum(task["strain"] for task in request["line"]["tasks"]) * rng.uniform(0.35, 0.6)
         )
     }
+
+
+def with_losses(seed):
+    """A random request with handling, travel, rework and scrap. Every third line has nothing else."""
+    rng, request = random.Random(seed), random_request(seed)
+    if seed % 3 == 0:
+        tasks = [
+            {"id": t["id"], "time": t["time"], "station": f"S{1 + n // 2}"}
+            for n, t in enumerate(request["line"]["tasks"])
+        ]
+        request = {
+            "line": {"tasks": tasks, "stations": [{"id": f"S{n}"} for n in (1, 2, 3)]},
+            "layout": "keep",
+        }
+    for station in request["line"]["stations"]:
+        choices = {
+            "handling_time": (0, 1.5, 6),
+            "transfer_time": (0, 4),
+            "rework_rate": (0, 0.2),
+            "scrap_rate": (0, 0.1),
+        }
+        station |= {name: rng.choice(values) for name, values in choices.items()}
+    return request

@@ -47,7 +47,8 @@ def unit_of_whole_loads(problem: Problem) -> float | None:
     if problem.staff.operator_count is not None or problem.request.staffing.has_crews:
         return None
     workers = problem.line.workers or (None,)
-    return common_unit(timing.own_work(task, worker) for task in problem.tasks for worker in workers)
+    works = [timing.own_work(task, worker) for task in problem.tasks for worker in workers]
+    return common_unit(works + [site.handling_time for site in problem.stations if site.handling_time])
 
 
 def _long_tasks(context: Context) -> Iterator[CycleTimeBound]:
@@ -89,7 +90,7 @@ def _held_tasks(context: Context) -> Iterator[CycleTimeBound]:
             held.setdefault(first.station, []).append(task)
     for station, tasks in held.items() if len(problem.stations) > 1 else ():
         names = name_some([problem.tasks[task].id for task in tasks])
-        work = fsum(problem.least_work[task] for task in tasks)
+        work = fsum(problem.least_work[task] for task in tasks) + problem.stations[station].handling_time
         reason = (
             f"{duration(problem.line, work)} of work cannot leave {problem.stations[station].id}. "
             f"These tasks must stay, or are held by ones that must: {names}."
@@ -130,7 +131,8 @@ def _skills(context: Context) -> Iterator[CycleTimeBound]:
 
 def cost_bound(problem: Problem, cycle_time: float) -> float:
     """Tasks that cannot stay home must be paid for, and then each station must shed its excess."""
-    excess, cost = [-cycle_time * speed for speed in problem.top_speeds], 0.0
+    posts, cost = zip(problem.staff.posts, problem.top_speeds, strict=True), 0.0
+    excess = [post.station.handling_time * bool(post.least) - cycle_time * speed for post, speed in posts]
     movable: list[list[tuple[float, float]]] = [[] for _ in excess]
     for task, work, home, (first, last) in zip(
         problem.tasks, problem.least_work, problem.homes, problem.allowed, strict=True

@@ -127,9 +127,11 @@ class _Program:
             return [of.get(t, 1.0) if station == self._slots[t].station else 1 - of[t] for t in tasks]
 
         uses = [self.problem.uses(resource, task, self._slots[task], station, site) for task in tasks]
-        works = (sum(map(mul, own, shares(self._near))) for own in zip(*uses, strict=True))
+        fixed = resource.fixed(site)
+        works = (fixed + sum(map(mul, own, shares(self._near))) for own in zip(*uses, strict=True))
         weights = [len(site.crew) * part**2 for part in timing.parts_of(works)] if site.crew[1:] else [1.0]
-        return [sum(map(mul, weights, use)) * share for use, share in zip(uses, shares(kept), strict=True)]
+        terms = (sum(map(mul, weights, use)) * share for use, share in zip(uses, shares(kept), strict=True))
+        return [fixed * (sum(weights) if tasks else 1), *terms]
 
     def _share_at_home(self, task: int) -> Any:
         kept = self._kept[task]

@@ -106,7 +106,9 @@ def _station_field(side: Table, draft: Draft, row: Row, role: str, column: Colum
         source = TimeColumn(side, column)
         source.unit = source.unit or draft.written_unit
         return {role: time.value} if (time := source.read(row)) else {}
-    value = (side.factor if role == "speed" else side.number)(row, column)
+    value = (side.factor if role == "speed" else side.rate if role.endswith("_rate") else side.number)(
+        row, column
+    )
     return {} if value is None else {role: value}
 
 

@@ -28,11 +28,13 @@ from lineshare.importing.tables.values import (
     is_blank,
     is_figure,
     read_flag,
+    tidy,
 )
 from lineshare.model.errors import MAX_FAULTS, InvalidInput
 
 WORK = ("task", "step", "inactive")
 """Roles of the rows that count in the numbering, may start a station, and pass links on."""
+_MOST_USUAL_RATE = 0.2
 _LEAST_PERCENT = 20
 
 
@@ -266,6 +268,21 @@ class Table:
             if is_large and "%" not in column.header:
                 self.warn(f"{quoted(column)} was read in percent, so that 100 is 1.")
         return value / 100 if self._in_percent[column] and value > 5 else value
+
+    def rate(self, row: Row, column: Column) -> float | None:
+        """As `number`, for a small chance. A workbook stores 2% as 0.02, whatever the header says."""
+        if (value := self.number(row, column)) is None or "%" in self.text(row, column):
+            return value
+        if column not in self._in_percent:
+            largest = max(self.bare_numbers(column), default=0)
+            is_said = "%" in column.header and (
+                self.sheet.separator is not None or largest > _MOST_USUAL_RATE
+            )
+            self._in_percent[column] = is_said or largest >= 1
+            if largest and self._in_percent[column] != ("%" in column.header):
+                written = 2 if self._in_percent[column] else 0.02
+                self.warn(f"{quoted(column)} was read so that {written} is 2%.")
+        return tidy(value / 100) if self._in_percent[column] else value
 
     def flag(self, row: Row, column: Column | None) -> bool | None:
         """A cell's yes or no; `None` if it is blank, or unreadable, which is a fault."""

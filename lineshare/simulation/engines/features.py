@@ -22,6 +22,10 @@ TIMES_BY_PERSON: Features = frozenset(
 """A task's time depends on who does it."""
 PLACES: Features = frozenset({"station.operators", "station.mtbf", "station.mttr"})
 """A station has several places, or its places stop."""
+HANDLING: Features = frozenset({"station.handling_time"})
+TRAVEL_AND_FAULTS: Features = frozenset(
+    {"station.transfer_time", "station.rework_rate", "station.scrap_rate"}
+)
 
 _NOT_FOR_ENGINES = frozenset(
     {

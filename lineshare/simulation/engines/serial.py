@@ -14,7 +14,7 @@ import numpy as np
 from lineshare.simulation.compiling import Floats, Ints, Records, inlined, specialised
 from lineshare.simulation.engines.decisions import rule_states
 from lineshare.simulation.engines.engine import SAME_INSTANT
-from lineshare.simulation.engines.features import PLAIN_LINE, TIMES_BY_PERSON
+from lineshare.simulation.engines.features import HANDLING, PLAIN_LINE, TIMES_BY_PERSON
 from lineshare.simulation.engines.recurrence import Recurrence
 from lineshare.simulation.engines.serial_tables import history_length, most_ahead, slot, station_table
 from lineshare.simulation.measures import BLOCKED, BUSY, STARVED
@@ -31,7 +31,7 @@ _SEGMENT = np.dtype([("passed_row", np.uint64), ("mean", np.float64), ("kept", n
 class SerialEngine(Recurrence):
     """Runs any rule under which workers stay at their stations."""
 
-    handles = PLAIN_LINE | TIMES_BY_PERSON | {"policy.thresholds"}
+    handles = PLAIN_LINE | TIMES_BY_PERSON | HANDLING | {"policy.thresholds"}
 
     def __init__(self, policy: Policy, batch_ends: Sequence[int]) -> None:
         super().__init__(policy, batch_ends)

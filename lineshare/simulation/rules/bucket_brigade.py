@@ -56,7 +56,8 @@ class BucketBrigade(MovingRule):
     def needs_events(self, request: SimulateRequest) -> bool:
         """Unless the line is plain and takeovers are between tasks."""
         line = request.line
-        return request.has_places or request.takeover == "instant" or bool(line.workers) or prices_help(line)
+        has_extras = bool(line.workers) or prices_help(line) or any(s.handling_time for s in line.stations)
+        return request.needs_general_engine or request.takeover == "instant" or has_extras
 
     def instructions(self, policy: Policy) -> list[str]:
         """Whom each worker hands over to, and takes over from."""

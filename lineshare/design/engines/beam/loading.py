@@ -69,6 +69,7 @@ class StationFiller:
         self._workers = sum(count << order.shifts[worker.id] for worker, count in movers.items())
         self._most_taken = [(order.shifts[w.id], problem.staff.supply(w) - n) for w, n in movers.items()]
         self._room = Room([limit.capacity(site) for limit in self._limits], len(site.members))
+        self._at_first = [limit.room(site) for limit in self._limits for _ in site.members]
         self._most_shared = problem.most_shared_within(query.budget)
         self._due = bisect_right(order.latest, Slot.after(station))
         self._may_stop_early = query.budget < inf or bool(problem.stock)
@@ -81,7 +82,7 @@ class StationFiller:
         """The parent with this station filled in each way. Where cost is no object, more is never worse."""
         if any(parent.workers >> shift & (1 << _BITS) - 1 > most for shift, most in self._most_taken):
             return
-        left, tags, placed = self._room.whole, frozenset[Tag](), parent.placed
+        left, tags, placed = self._at_first, frozenset[Tag](), parent.placed
         operators, workers = parent.operators + self.site.operators, parent.workers + self._workers
         plan = parent._replace(operators=operators, workers=workers, site=self.site, parent=parent)
         if not self.site.operators:

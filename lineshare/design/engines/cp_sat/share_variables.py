@@ -58,20 +58,19 @@ class ShareVariables:
 
     def _limit(self, station: int, resource: Resource) -> None:
         capacities = self._capacities(station, resource)
-        scale = _steps_per_time(float(max(capacity for capacity, _ in capacities)))
+        scale = _steps_per_time(float(max(abs(capacity) for capacity, _ in capacities)))
         rooms = [floor(capacity * scale) for capacity, _ in capacities]
         room = cp_model.LinearExpr.weighted_sum([is_chosen for _, is_chosen in capacities], rooms)
+        most = max(0, *rooms)
         for site, if_there in self._crews(station):
             parts: list[cp_model.LinearExpr] = []
             for slot in Slot.touching(station):
                 for task, choice in self._variables.choices_in.get(slot, {}).items():
                     work = Fraction(self._use(resource, task, slot, station, site)) * scale
                     if slot.is_shared:
-                        parts.append(
-                            self._part_of(work, self._steps[task, slot, station], max(rooms), if_there)
-                        )
+                        parts.append(self._part_of(work, self._steps[task, slot, station], most, if_there))
                     else:
-                        parts.append(min(floor(work), max(rooms) + 1) * choice)
+                        parts.append(min(floor(work), most + 1) * choice)
             self._model.add(cp_model.LinearExpr.sum(parts) <= room).only_enforce_if(if_there)
 
     def _limit_total(self, resource: Resource) -> None:
@@ -82,9 +81,9 @@ class ShareVariables:
         problem = self.problem
         stations = range(len(problem.stations))
         capacities = [each for station in stations for each in self._capacities(station, resource)]
-        scale = _steps_per_time(float(sum(capacity for capacity, _ in capacities)))
+        scale = _steps_per_time(float(sum(abs(capacity) for capacity, _ in capacities)))
         rooms = [ceil(capacity * scale) for capacity, _ in capacities]
-        crews, too_much = [self._crews(station) for station in stations], sum(rooms) + 1
+        crews, too_much = [self._crews(station) for station in stations], sum(map(abs, rooms)) + 1
         parts = []
         for task, choices in enumerate(self._variables.choices):
             for slot, choice in choices.items():
@@ -96,10 +95,9 @@ class ShareVariables:
         self._model.add(cp_model.LinearExpr.sum(parts) <= room)
 
     def _capacities(self, station: int, resource: Resource) -> list[tuple[Fraction, cp_model.IntVar]]:
-        """The station's with each staff, and whether that is chosen."""
+        """The station's room for tasks with each staff, and whether that is chosen."""
         return [
-            (Fraction(resource.capacity(site)), is_chosen)
-            for site, is_chosen in self._variables.staff[station]
+            (Fraction(resource.room(site)), is_chosen) for site, is_chosen in self._variables.staff[station]
         ]
 
     def _crews(self, station: int) -> list[tuple[Station, list[cp_model.IntVar]]]:

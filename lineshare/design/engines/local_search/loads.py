@@ -128,7 +128,7 @@ def _count_station(tables: Tables, state: State, station: int, sign: int) -> Non
     """All that depends on its staff: its blocks, those shared with or across it, and its own tags."""
     for member in range(_members(state, station) if sign > 0 else 0):
         for resource in range(state.load.shape[2]):
-            state.load[station, member, resource] = 0.0
+            state.load[station, member, resource] = tables.fixed[station, resource]
     for tag in range(0 if state.heads[station] else len(tables.form)):
         _draw_on_stock(tables, state, tag, -sign * tables.standing[station, tag])
     for slot in range(2 * max(0, state.preceding[station]), 2 * station + 2):

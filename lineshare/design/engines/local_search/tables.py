@@ -66,6 +66,8 @@ class Tables(NamedTuple):
     """These three are by worker."""
     room: Floats
     """By station, count of people and resource."""
+    fixed: Floats
+    """By station and resource: what each member uses, whatever the blocks."""
     has_names: bool
     has_choice: bool
     most_people: int
@@ -211,6 +213,7 @@ class TableMaker:
             np.array([each not in movable for each in workers] or [False]),
             np.array([each in fixed for each in workers] or [False]),
             room,
+            np.array([[each.fixed(site) for each in limits] for site in problem.stations]) / scale,
             bool(workers),
             staff.has_choice,
             staff.most_people,

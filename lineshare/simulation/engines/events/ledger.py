@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from lineshare.simulation.compiling import Floats, Ints, Records, inlined
+from lineshare.simulation.fates import GOOD
 from lineshare.simulation.measures import STATES
 from lineshare.simulation.policy import Policy
 
@@ -24,6 +25,10 @@ could do so for ever."""
 
 UNIT_COLUMNS = [
     ("number", np.int64),  # In the order of starting.
+    ("last_zone", INDEX),  # Where it leaves the line.
+    ("is_good", np.bool_),
+    ("is_awaited", np.bool_),  # If it started in the warm-up, or counts.
+    ("arrives", np.float64),  # At the zone that it travels to.
     ("started", np.float64),
     ("counts", np.float64),  # 1 if it started after the warm-up, among the number asked for; else 0.
     ("next", INDEX),
@@ -33,8 +38,11 @@ LINE = np.dtype(
         ("now", np.float64),
         ("pause_at", np.float64),  # A loop returns before any later event.
         ("started", np.int64),
+        ("good_started", np.int64),  # Batches count good units only, here and in `finished`.
         ("finished", np.int64),
-        ("unfinished", np.int64),  # Of the units that started in the warm-up or are measured.
+        ("in_line", np.int64),
+        ("unfinished", np.int64),  # Of the units that are awaited.
+        ("scrap_flow_time", np.float64),  # Of the units that count.
         ("batch", INDEX),
         ("most_units", np.int64),  # The limit on WIP, or else what fits in memory.
         ("has_room", np.bool_),  # For one more unit.
@@ -61,6 +69,8 @@ class Ledger(NamedTuple):
     flow_times: Floats
     spent: Floats
     """By station and state. One more row takes the time of workers who belong to no station."""
+    scrapped: Floats
+    """By zone: the units that count."""
 
 
 class Shape(NamedTuple):
@@ -71,6 +81,7 @@ class Shape(NamedTuple):
     in_hand: int
     """The most units that can be in places or in workers' hands."""
     buffers: Sequence[int | None]
+    zones: int
 
     @property
     def values_per_unit(self) -> int:
@@ -102,12 +113,13 @@ def empty_ledger(policy: Policy, shape: Shape, batch_ends: Sequence[int]) -> Led
         clocks=np.zeros(len(batch_ends)),
         flow_times=np.zeros(len(batch_ends)),
         spent=np.zeros((len(policy.allocation.stations) + 1, len(STATES))),
+        scrapped=np.zeros(shape.zones),
     )
 
 
 @inlined
-def new_unit(ledger: Ledger) -> np.uint32:
-    """The record of a unit that starts now. The line must have room."""
+def new_unit(ledger: Ledger, exit_zone: int) -> np.uint32:
+    """The record of a unit that starts now: `GOOD`, or scrapped at this zone. The line must have room."""
     line = ledger.line[0]
     unit = INDEX(line.first_spare)
     if unit == NONE:
@@ -117,25 +129,35 @@ def new_unit(ledger: Ledger) -> np.uint32:
         line.first_spare = ledger.units[unit].next
     record = ledger.units[unit]
     record.number, record.started = line.started, line.now
-    record.counts = ledger.batch_ends[0] <= line.started < ledger.batch_ends[-1]
+    record.is_good, record.arrives = exit_zone == GOOD, line.now
+    record.last_zone = len(ledger.scrapped) - 1 if record.is_good else exit_zone
+    record.counts = ledger.batch_ends[0] <= line.good_started < ledger.batch_ends[-1]
+    record.is_awaited = line.good_started < ledger.batch_ends[-1]
     line.started += 1
-    line.has_room = line.started - line.finished < line.most_units
+    line.good_started += record.is_good
+    line.in_line += 1
+    line.has_room = line.in_line < line.most_units
     line.overflowed |= line.is_cramped and not line.has_room
     return unit
 
 
 @inlined
 def finish(ledger: Ledger, unit: np.uint32) -> None:
-    """The unit comes off the line."""
+    """The unit comes off the line, good or as scrap."""
     line, record = ledger.line[0], ledger.units[unit]
+    record.next, line.first_spare = line.first_spare, unit
+    line.in_line -= 1
+    line.has_room = True
+    if not record.is_good:
+        ledger.scrapped[record.last_zone] += record.counts
+        line.scrap_flow_time += record.counts * (line.now - record.started)
+        return
     line.finished += 1
-    line.unfinished -= record.number < ledger.batch_ends[-1]
+    line.unfinished -= record.is_awaited
     if line.finished >= 2 * ledger.batch_ends[-1] + _PATIENCE:
         line.unfinished = 0
-    line.has_room = True
     if line.batch < len(ledger.batch_ends):
         ledger.flow_times[line.batch] += line.now - record.started
         if line.finished == ledger.batch_ends[line.batch]:
             ledger.clocks[line.batch] = line.now
             line.batch += 1
-    record.next, line.first_spare = line.first_spare, unit

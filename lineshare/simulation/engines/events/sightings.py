@@ -39,7 +39,8 @@ def where_workers_stay(state: staying.State, allocation: Allocation) -> dict[int
     for place, (station, unit, segment) in enumerate(places[["zone", "unit", "segment"]].tolist()):
         if place not in free:
             kept = shared_from(station, segment - 1)[0] if segment > firsts[station] + 1 else None
-            doing = "blocked" if place in blocked else "working"
+            has_arrived = places["began"][place] <= state.ledger.line["pause_at"][0]
+            doing = "blocked" if place in blocked else "working" if has_arrived else "waiting"
             seen[int(units["number"][unit])] = replace(waiting(unit, station), state=doing, kept=kept)
     return seen
 

@@ -16,11 +16,11 @@ from lineshare.simulation.measures import BLOCKED, BUSY, STARVED
 
 
 @cache
-def kernel_for(movement: Movement, rule_name: str) -> Callable[[State, Floats, Ints], bool]:
+def kernel_for(movement: Movement, rule_name: str) -> Callable[[State, Floats, Ints, Ints], bool]:
     """The loop with the movement's decisions in it. It is compiled when it is first called."""
     joins, takes_over = movement.joins, movement.takes_over
 
-    def run(state: State, times: Floats, models: Ints) -> bool:
+    def run(state: State, times: Floats, models: Ints, exits: Ints) -> bool:
         """Until the replication is complete or needs more units than these; false if it is stuck instead."""
         line, column = state.ledger.line[0], 0
         may_move = True
@@ -28,7 +28,7 @@ def kernel_for(movement: Movement, rule_name: str) -> Callable[[State, Floats, I
             if state.zones[0].first_worker != NONE and line.has_room:
                 if column == times.shape[1]:
                     break
-                start(state, times, models, column)
+                start(state, times, models, exits, column)
                 column, changed = column + 1, 0
             elif may_move:
                 may_move, changed = _move_a_worker(state, joins, takes_over)
@@ -58,7 +58,7 @@ def _handle_event(state: State) -> int:
         return NOWHERE
     schedule(state.calendar, index, inf)
     leave(state, place.unit)
-    following: int = min(place.zone + 1, len(state.zones) - 1)
+    following: int = min(place.zone + 1, state.ledger.units[place.unit].last_zone)
     return following
 
 

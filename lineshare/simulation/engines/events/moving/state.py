@@ -58,6 +58,9 @@ ZONE = np.dtype(
         ("end_task", INDEX),
         ("pace", np.float64),
         ("unit_work", np.float64),
+        ("handling", np.float64),
+        ("transfer", np.float64),
+        ("passes_at", INDEX),  # Where a unit's row counts the passes over its work; 0 without rework.
         ("operators", np.int64),  # Its station's own.
         ("places", np.int64),
         ("held", np.int64),  # The units in its places, finished or not.
@@ -84,7 +87,10 @@ _TASK = np.dtype([("row", np.uint64), ("away_factor", np.float64)])
 
 
 class State(NamedTuple):
-    """All that the loop knows, whatever the rule. A unit's row of times has the tasks in working order."""
+    """All that the loop knows, whatever the rule.
+
+    A unit's row of times has the tasks in working order, with their rework, and then each zone's passes.
+    """
 
     ledger: Ledger
     zones: Records
@@ -104,10 +110,11 @@ class State(NamedTuple):
 
 def shape_of(policy: Policy, movement: Movement, floor: Floor) -> Shape:
     """The size of the policy's ledger."""
-    tasks, workers = len(policy.allocation.line.tasks), len(floor.worker_stations)
+    workers, zones = len(floor.worker_stations), len(floor.zone_stations)
+    values = len(policy.allocation.line.tasks) + zones * policy.allocation.has_rework
     if movement.carries:
-        return Shape(UNIT, tasks, workers, ())
-    return Shape(UNIT, tasks, workers + floor.zones.heads, floor.buffers)
+        return Shape(UNIT, values, workers, (), zones)
+    return Shape(UNIT, values, workers + floor.zones.heads, floor.buffers, zones)
 
 
 def empty_line(policy: Policy, movement: Movement, batch_ends: Sequence[int]) -> State:
@@ -147,8 +154,19 @@ def _zones(policy: Policy, floor: Floor, places: Records) -> Records:
     zones["buffer"] = [UNLIMITED if buffer is None else buffer for buffer in (None, *floor.buffers)]
     for queue_end in ("first_unit", "first_blocking", "last_unit", "first_worker", "last_worker"):
         zones[queue_end] = NONE
+    if policy.allocation.has_rework:
+        zones["passes_at"] = len(policy.allocation.line.tasks) + np.arange(len(zones))
+    every = policy.allocation.stations
+    firsts = np.searchsorted(floor.zone_stations, range(len(every))).clip(max=len(zones) - 1)
+    np.add.at(zones["handling"], firsts, [station.handling_time for station in every])
+    np.add.at(zones["transfer"], last_zones(zones, np.arange(len(every))), [s.transfer_time for s in every])
     zones["hands"] = len(floor.worker_stations), -1
     return zones
+
+
+def last_zones(zones: Records, stations: Ints) -> Ints:
+    """Those after which a unit leaves these stations. One without a zone goes with the one before."""
+    return (np.searchsorted(zones["station"], stations, "right") - 1).clip(0)
 
 
 def _workers(policy: Policy, floor: Floor) -> Records:

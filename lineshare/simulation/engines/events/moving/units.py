@@ -7,15 +7,17 @@ from lineshare.simulation.engines.events.calendar import schedule
 from lineshare.simulation.engines.events.ledger import NONE, finish, new_unit
 from lineshare.simulation.engines.events.moving.state import State
 from lineshare.simulation.engines.events.moving.workers import hand_to_first_worker, let_go, switch
-from lineshare.simulation.measures import BLOCKED
+from lineshare.simulation.measures import BLOCKED, STARVED
 
 
 @inlined
-def start(state: State, times: Floats, models: Ints, column: int) -> None:
+def start(state: State, times: Floats, models: Ints, exits: Ints, column: int) -> None:
     """Give a new unit, with the draws of this column, to the first zone's first worker."""
-    unit = new_unit(state.ledger)
+    unit = new_unit(state.ledger, exits[column])
     for task in range(len(state.tasks)):
         state.ledger.times[unit, task] = times[state.tasks[task].row, column]
+    for row in range(len(state.tasks), len(times)):
+        state.ledger.times[unit, row] = times[row, column]
     record = state.ledger.units[unit]
     record.zone, record.model = NONE, models[column]
     hand_to_first_worker(state, state.zones[0], unit)
@@ -31,7 +33,7 @@ def leave(state: State, unit: np.uint32) -> None:
     switch(worker, BLOCKED, state.ledger.line[0].now)
     if state.leaves_units:
         let_go(state, unit)
-    if record.zone == len(state.zones) - 1:
+    if record.zone == record.last_zone:
         _vacate(state, unit, False)
         finish(state.ledger, unit)
     else:
@@ -84,7 +86,7 @@ def _vacate(state: State, unit: np.uint32, keeps_worker: bool) -> bool:
     zone = state.zones[record.zone]
     state.places[record.place].next, zone.free_place = zone.free_place, record.place
     zone.held -= 1
-    record.zone = NONE
+    record.zone, record.arrives = NONE, state.ledger.line[0].now + zone.transfer
     if record.worker != NONE and not keeps_worker:
         let_go(state, unit)
     return True
@@ -106,4 +108,7 @@ def _take_place(state: State, index: int, needs_worker: bool) -> None:
         hand_to_first_worker(state, zone, unit)
     zone.guests += state.workers[record.worker].station != zone.station
     # The work begins at an event of its own, since what happens downstream at this instant may free a taker.
-    schedule(state.calendar, record.place, state.ledger.line[0].now)
+    now = state.ledger.line[0].now
+    schedule(state.calendar, record.place, max(now, record.arrives))
+    if record.arrives > now:
+        switch(state.workers[record.worker], STARVED, now)

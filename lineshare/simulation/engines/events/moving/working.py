@@ -53,14 +53,16 @@ def _count(state: State, unit: np.uint32, of_stretch: float) -> None:
 def _duration(state: State, unit: np.uint32) -> float:
     """How long all of the zone's work on the unit takes its worker."""
     record = state.ledger.units[unit]
-    worker, zone, total = state.workers[record.worker], state.zones[record.zone], 0.0
+    worker, zone = state.workers[record.worker], state.zones[record.zone]
+    passes = state.ledger.times[unit, zone.passes_at] if zone.passes_at else 1.0
+    total: float = passes * zone.handling
     is_helper = state.guests_are_helpers and worker.station != zone.station
     for task in range(zone.first_task, zone.end_task):
         time = state.ledger.times[unit, task]
         if len(state.skills):
             time *= state.skills[record.worker, task]
         if is_helper:
-            time = time * state.tasks[task].away_factor + state.handovers[task, record.model]
+            time = time * state.tasks[task].away_factor + passes * state.handovers[task, record.model]
         total += time
     pace: float = worker.pace if worker.pace else zone.pace
     return total * pace

@@ -9,19 +9,21 @@ from lineshare.simulation.compiling import Floats, Ints, Records, specialised
 from lineshare.simulation.engines.events.calendar import earliest, next_place
 from lineshare.simulation.engines.events.ledger import NONE
 from lineshare.simulation.engines.events.staying.state import State
-from lineshare.simulation.engines.events.staying.units import leave, start, work
+from lineshare.simulation.engines.events.staying.units import leave, rework, start, work
 from lineshare.simulation.rule import Rule, weighs_work
 
 _ONE = np.uint64(1)
 
 
 @cache
-def kernel_for(rule: Rule) -> Callable[[State, Records, Floats, Floats, Ints], None]:
+def kernel_for(rule: Rule) -> Callable[[State, Records, Floats, Floats, Ints, Ints], None]:
     """The loop with the rule's decision in it. It is compiled when it is first called."""
     keeps, tosses_coins, weighs = rule.keeps, rule.tosses_coins, weighs_work(rule)
     by_model = rule.counts_by_model
 
-    def run(state: State, rule_states: Records, times: Floats, coins: Floats, models: Ints) -> None:
+    def run(
+        state: State, rule_states: Records, times: Floats, coins: Floats, models: Ints, exits: Ints
+    ) -> None:
         """Until the replication is complete, or needs more units than these."""
         ledger, column = state.ledger, 0
         line = ledger.line[0]
@@ -29,7 +31,7 @@ def kernel_for(rule: Rule) -> Callable[[State, Records, Floats, Floats, Ints], N
             if state.stations[0].free_place != NONE and line.has_room:
                 if column == times.shape[1]:
                     return
-                start(state, times, coins, models, column)
+                start(state, times, coins, models, exits, column)
                 column += 1
                 continue
             index, time = next_place(state.calendar), earliest(state.calendar)
@@ -38,7 +40,7 @@ def kernel_for(rule: Rule) -> Callable[[State, Records, Floats, Floats, Ints], N
             line.now = time if time > line.now else line.now
             place = state.places[index]
             station, segment = state.stations[place.zone], place.segment
-            if segment < station.end_segment:
+            if segment < station.end_segment and not place.has_repeated:
                 following = state.stations[place.zone + _ONE]
                 is_reached = following.backlog_units >= following.unit_limit
                 if weighs:
@@ -49,6 +51,7 @@ def kernel_for(rule: Rule) -> Callable[[State, Records, Floats, Floats, Ints], N
                     place.segment += 1
                     work(state, index, ledger.times[place.unit, segment + place.shift] * station.pace)
                     continue
-            leave(state, index, weighs)
+            if not (station.repeat_shift and not place.has_repeated and rework(state, index)):
+                leave(state, index, weighs)
 
     return specialised(run, rule.name, [keeps])

@@ -43,6 +43,7 @@ PLACE = np.dtype(
         ("began", np.float64),
         ("done", np.float64),
         ("down", np.float64),  # With this unit.
+        ("has_repeated", np.bool_),
     ],
     align=True,
 )
@@ -52,6 +53,8 @@ STATION = np.dtype(
         ("end_segment", INDEX),
         ("pace", np.float64),
         ("unit_work", np.float64),
+        ("transfer", np.float64),
+        ("repeat_shift", INDEX),  # From a row of times to that of its rework; 0 if the station has none.
         ("waits_as", INDEX),  # The state of a place without a unit.
         ("free_place", INDEX),
         ("last_free_place", INDEX),  # NONE unless it has a crew, whose members take units in turn.
@@ -73,7 +76,7 @@ SEGMENT = np.dtype([("passed_row", np.uint64), ("mean", np.float64), ("kept", np
 
 
 class State(NamedTuple):
-    """All that the loop knows, whatever the rule. A unit's row of times ends in its coins."""
+    """All that the loop knows. A unit's row has its times, those of rework, and its coins."""
 
     ledger: Ledger
     stations: Records
@@ -84,8 +87,9 @@ class State(NamedTuple):
 
 def shape_of(policy: Policy) -> Shape:
     """The size of the policy's ledger."""
-    values = segments_of(policy.allocation).rows + coins_per_unit([policy])
-    return Shape(UNIT, values, policy.allocation.heads, policy.buffers)
+    allocation = policy.allocation
+    values = segments_of(allocation).rows * (1 + allocation.has_rework) + coins_per_unit([policy])
+    return Shape(UNIT, values, allocation.heads, policy.buffers, len(allocation.stations))
 
 
 def empty_line(policy: Policy, batch_ends: Sequence[int]) -> State:
@@ -104,6 +108,10 @@ def _stations(policy: Policy, places: Records) -> Records:
     stations = np.zeros(len(allocation.stations), STATION)
     stations["first_segment"], stations["end_segment"] = segments.firsts[:-1], segments.firsts[1:]
     stations["pace"], stations["free_place"] = segments.paces, first_places(places)
+    stations["transfer"] = [station.transfer_time for station in allocation.stations]
+    stations["repeat_shift"] = [
+        segments.rows if station.rework_rate else 0 for station in allocation.stations
+    ]
     lasts = stations["free_place"] + [station.operators - 1 for station in allocation.stations]
     stations["last_free_place"] = np.where(list(map(bool, segments.member_rows)), lasts, NONE)
     # Only a limit on WIP makes the first station wait.

@@ -16,10 +16,10 @@ _ONE = np.uint64(1)
 
 
 @inlined
-def start(state: State, times: Floats, coins: Floats, models: Ints, column: int) -> None:
+def start(state: State, times: Floats, coins: Floats, models: Ints, exits: Ints, column: int) -> None:
     """A new unit, with the draws of this column, takes a free place of the first station."""
     ledger = state.ledger
-    unit = new_unit(ledger)
+    unit = new_unit(ledger, exits[column])
     for row in range(len(times)):
         ledger.times[unit, row] = times[row, column]
     for row in range(len(times), ledger.times.shape[1]):
@@ -33,7 +33,7 @@ def start(state: State, times: Floats, coins: Floats, models: Ints, column: int)
 def work(state: State, index: np.uint64, time: float) -> None:
     """The place works for so long, and stops on the way as often as it is due to."""
     place = state.places[index]
-    end = state.ledger.line[0].now + time
+    end = max(state.ledger.line[0].now, place.began) + time
     while time > place.uptime:
         time -= place.uptime
         down = stop(place)
@@ -44,11 +44,25 @@ def work(state: State, index: np.uint64, time: float) -> None:
 
 
 @inlined
+def rework(state: State, index: np.uint64) -> bool:
+    """The place does all that it did once more, as often as the unit needs. Returns whether it needs any."""
+    place = state.places[index]
+    station, times = state.stations[place.zone], state.ledger.times[place.unit]
+    time = _passed_time(state, place, station.repeat_shift)
+    for segment in range(station.first_segment, place.segment):
+        time += times[segment + place.shift + station.repeat_shift]
+    if time:
+        place.has_repeated = True
+        work(state, index, time * station.pace)
+    return bool(time)
+
+
+@inlined
 def leave(state: State, index: np.uint64, weighs: bool) -> None:
     """The work at the place is over: its unit goes on, or blocks it until there is room downstream."""
     place = state.places[index]
     place.done = state.ledger.line[0].now
-    if place.zone == len(state.stations) - 1:
+    if place.zone == state.ledger.units[place.unit].last_zone:
         finish(state.ledger, place.unit)
     else:
         following = state.stations[place.zone + _ONE]
@@ -87,9 +101,10 @@ def _hand_on(state: State, station: Any, index: np.uint64, weighs: bool) -> None
     if weighs:
         # From nothing again whenever it empties, so that rounding errors do not add up.
         station.backlog_work = (station.backlog_work - record.backlog_work) * (station.backlog_units > 0)
-    if place.zone < len(state.stations) - 1:
+    if place.zone < record.last_zone:
         following = state.stations[place.zone + _ONE]
         _pass_the_rest(state, station, following, place, weighs)
+        record.arrives = state.ledger.line[0].now + station.transfer
         _enter(state, following, place.unit, weighs)
     unit = station.first_unit
     if unit == NONE:
@@ -159,12 +174,24 @@ def _enter(state: State, station: Any, unit: np.uint32, weighs: bool) -> None:
 
 @inlined
 def _begin(state: State, station: Any, index: np.uint64, unit: np.uint32) -> None:
-    place, ledger = state.places[index], state.ledger
-    place.unit, place.began, place.segment = unit, ledger.line[0].now, INDEX(station.first_segment + _ONE)
-    passed = ledger.units[unit].passed
-    if place.shift and place.zone:
-        # The member's rows for what is passed follow those for the station's own segments.
-        passed, first = 0.0, np.int64(state.stations[place.zone - _ONE].first_segment) + 1
-        for segment in range(ledger.units[unit].first_passed, station.first_segment):
-            passed += ledger.times[unit, station.end_segment + place.shift + segment - first]
+    """A unit that is still travelling holds the place until it arrives."""
+    place, ledger, record = state.places[index], state.ledger, state.ledger.units[unit]
+    place.unit, place.segment, place.has_repeated = unit, INDEX(station.first_segment + _ONE), False
+    place.began = max(ledger.line[0].now, record.arrives)
+    passed = _passed_time(state, place, 0) if place.shift else record.passed
     work(state, index, (ledger.times[unit, station.first_segment + place.shift] + passed) * station.pace)
+
+
+@inlined
+def _passed_time(state: State, place: Any, shift: int) -> float:
+    """What the tasks that were passed with its unit take its worker, by the rows `shift` further on."""
+    if not place.zone:
+        return 0.0
+    station, first = state.stations[place.zone], np.int64(state.stations[place.zone - _ONE].first_segment) + 1
+    total = 0.0
+    for segment in range(state.ledger.units[place.unit].first_passed, station.first_segment):
+        # A member's rows for what is passed follow those for the station's own segments.
+        own_row = np.int64(station.end_segment + place.shift) + segment - first
+        row = own_row if place.shift else np.int64(state.segments[segment].passed_row)
+        total += state.ledger.times[place.unit, row + shift]
+    return total

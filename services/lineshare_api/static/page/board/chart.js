@@ -104,18 +104,21 @@ export function showStation(index) {
 }
 
 function column(own, scene) {
-  const { station, known, heights, load, heaviest, isOver, isPeak, isBroken } = own;
-  let below = 0;
+  const { station, known, handling, heights, load, heaviest, isOver, isPeak, isBroken } = own;
+  let below = handling;
   const blocks = station.pieces.map((piece, at) => {
     const style = `bottom: ${scene.up(below)}; height: ${scene.up(heights[at])}; --part: ${heights[at] / scene.top}`;
     below += heights[at];
     return block(piece, scene, heights[at], style);
   });
+  const { rework_rate, scrap_rate } = draft.work.line.stations[station.index] ?? {};
   const facts = [
     !board().used.includes(station) && "not in use",
     known?.operators > 1 && !known.workers.length && count(known.operators, "operator"),
     known?.workers.join(", "),
     known?.availability < 1 && `stopped ${percent(1 - known.availability)}`,
+    rework_rate > 0 && `rework ${percent(rework_rate)}`,
+    scrap_rate > 0 && `scrap ${percent(scrap_rate)}`,
     heaviest?.[1] > load * 1.001 && `◂ ${heaviest[0]} ${figure(heaviest[1])}`,
   ]
     .filter(Boolean)
@@ -136,6 +139,7 @@ function column(own, scene) {
       h("b", { class: "load", style: `bottom: ${scene.up(load)}` }, figure(load)),
       isPeak && h("span", { class: "bottleneck", style: `bottom: ${scene.up(load)}` }, "Bottleneck"),
       heaviest?.[1] > load * 1.001 && h("i", { class: "model", style: `bottom: ${scene.up(heaviest[1])}` }),
+      handling > 0 && h("i", { class: "handling", style: `height: ${scene.up(handling)}`, title: `Handling, ${figure(handling)} ${scene.unit}` }),
       blocks,
     ),
     button(h("span", {}, scene.names.get(station.id)), () => showField(`/line/stations/${station.index}/id`), {
@@ -249,6 +253,7 @@ function legend({ takt, unit, columns, isSplit }) {
     "p",
     { class: "legend" },
     isSplit && splitOf(columns).map(({ name, label, part }) => key(name, `${label} ${percent(part)}`)),
+    columns.some(({ handling }) => handling) && key("handling", "Handling"),
     key("moved", "Moved"),
     key("shared", "Shared"),
     key("pinned", "Pinned"),

@@ -25,11 +25,13 @@ export function loads() {
     const known = reviewed.get(station.id);
     const tasks = byId(known?.tasks);
     const heights = station.pieces.map(({ task, share }) => tasks.get(task.id)?.load ?? Math.max(0, task.time * share));
-    const load = sum(heights);
+    const handling = known?.handling ?? 0;
+    const load = handling + sum(heights);
     const [heaviest] = Object.entries(known?.model_loads ?? {}).sort((a, b) => b[1] - a[1]);
     return {
       station,
       known,
+      handling,
       heights,
       load,
       heaviest,
