@@ -3,9 +3,9 @@
 The names below are the public interface. Submodules are not, and may change.
 """
 
-from lineshare.library.calls import recommend, simulate, solve
+from lineshare.library.calls import fit, recommend, simulate, solve
 from lineshare.library.documents import to_dict
-from lineshare.library.results import RecommendResult, SimulateResult, SolveResult, report
+from lineshare.library.results import FitResult, RecommendResult, SimulateResult, SolveResult, report
 from lineshare.library.sources import propose_mapping, read_line
 from lineshare.model.errors import InvalidInput
 from lineshare.model.line import Line
@@ -14,6 +14,7 @@ from lineshare.model.plan import Plan
 __version__ = "0.1.0"
 
 __all__ = [
+    "FitResult",
     "InvalidInput",
     "Line",
     "Plan",
@@ -21,6 +22,7 @@ __all__ = [
     "SimulateResult",
     "SolveResult",
     "__version__",
+    "fit",
     "propose_mapping",
     "read_line",
     "recommend",

@@ -9,11 +9,12 @@ from marshmallow import Schema
 
 from lineshare.formats import schema
 from lineshare.formats.board import WithBoardSchema
+from lineshare.formats.fit import FIT_EXAMPLE, FitResultSchema
 from lineshare.formats.recommend import RECOMMEND_EXAMPLE, RecommendRequestSchema, RecommendResultSchema
 from lineshare.formats.simulate import SIMULATE_EXAMPLE, SimulateRequestSchema, SimulateResultSchema
 from lineshare.formats.solve import SOLVE_EXAMPLE, SolveRequestSchema, SolveResultSchema
+from lineshare.importing.logs.request import FitRequestSchema, detach_log, load_fit
 from lineshare.model.monitor import Monitor
-from lineshare.model.request import Request
 
 
 class Headline(NamedTuple):
@@ -42,18 +43,23 @@ class Kind:
     """From a dumped result: the fraction of throughput that its plan adds to the line."""
     misses_target: Callable[[dict[str, Any]], bool] = lambda result: False
     """From a dumped result: whether what was asked for could not be had."""
+    loader: Callable[[Any, str], Any] | None = None
+    """For a request that is more than its schema gives. It takes the document, and its attachment."""
+    detach: Callable[[dict[str, Any], Any], str] = lambda document, request: ""
+    """Takes out of a checked document what a job must not keep, and gives that as an attachment."""
 
-    def load(self, document: Any) -> Request:
+    def load(self, document: Any, attachment: str = "") -> Any:
         """The checked request in a JSON document; raises `InvalidInput` with every fault."""
+        if self.loader:
+            return self.loader(document, attachment)
         if isinstance(document, dict) and "board" in document:
             document = dict(document)
             schema.load(WithBoardSchema, {"board": document.pop("board")})
-        request: Request = schema.load(self.request_schema, document)
-        return request
+        return schema.load(self.request_schema, document)
 
-    def run(self, request: Request, monitor: Monitor) -> Any:
+    def run(self, request: Any, monitor: Monitor) -> Any:
         """Do the job, and return its typed result."""
-        function: Callable[[Request, Monitor], Any] = getattr(import_module(self.module), self.name)
+        function: Callable[[Any, Monitor], Any] = getattr(import_module(self.module), self.name)
         return function(request, monitor)
 
     def dump(self, result: Any) -> dict[str, Any]:
@@ -117,6 +123,19 @@ KINDS = {
             "lineshare.recommending.recommend",
             headline=lambda result: _run_headline(result["simulated"], result["cost"]),
             misses_target=lambda result: result["target_met"] is False,
+        ),
+        Kind(
+            "fit",
+            "Fit a line to the plant's event log, and test how well it predicts.",
+            FitRequestSchema,
+            FitResultSchema,
+            FIT_EXAMPLE,
+            "lineshare.fitting.fit",
+            headline=lambda result: Headline(
+                result["observed"]["cycle_time"], None, len(result["line"]["stations"])
+            ),
+            loader=load_fit,
+            detach=detach_log,
         ),
     )
 }

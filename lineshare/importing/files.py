@@ -157,8 +157,9 @@ def parse_mapping(text: bytes) -> Any:
 
 
 def as_request(document: Any) -> dict[str, Any]:
-    """Users may give a whole request, or just its line."""
+    """Users may give a whole request, just its line, or the saved answer of an import or a fit."""
     if not isinstance(document, Mapping) or "line" not in document:
         return {"line": document}
-    # The saved answer of an import is as good as its line.
+    if {"verdict", "observed"} <= document.keys():
+        return {"line": document["line"]}
     return {"line": document["line"]} if {"columns", "warnings"} <= document.keys() else dict(document)

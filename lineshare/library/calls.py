@@ -6,11 +6,12 @@ from dataclasses import replace
 from typing import Any, TypeVar, Unpack
 
 from lineshare.formats.takt import TAKT_FIELDS
+from lineshare.importing.logs.request import study_in
 from lineshare.kinds import KINDS
 from lineshare.library.documents import PlanLike, plan_document
-from lineshare.library.keywords import RecommendFields, SimulateFields, SolveFields, with_keywords
-from lineshare.library.results import Answer, RecommendResult, SimulateResult, SolveResult
-from lineshare.library.sources import LineLike, request_in
+from lineshare.library.keywords import FitFields, RecommendFields, SimulateFields, SolveFields, with_keywords
+from lineshare.library.results import Answer, FitResult, RecommendResult, SimulateResult, SolveResult
+from lineshare.library.sources import LineLike, LogLike, log_in, request_in
 from lineshare.model.monitor import Unmonitored
 
 _Result = TypeVar("_Result", bound=Answer)
@@ -41,9 +42,27 @@ def recommend(line: LineLike, **fields: Unpack[RecommendFields]) -> RecommendRes
     return _run(RecommendResult, line, fields)
 
 
+@with_keywords("fit", FitFields)
+def fit(log: LogLike, line: LineLike | None = None, **fields: Unpack[FitFields]) -> FitResult:
+    """Fit a line to an event log, and test how well it predicts.
+
+    `log` is a path, an open file, bytes, a data frame or a list of events. `line` is a time study.
+    """
+    document = {**(study_in(request_in(line)[0]) if line is not None else {}), **log_in(log)}
+    return _answer(FitResult, document, None, fields)
+
+
 def _run(result_type: type[_Result], line: LineLike, fields: Mapping[str, Any]) -> _Result:
+    return _answer(result_type, *request_in(line), fields)
+
+
+def _answer(
+    result_type: type[_Result],
+    document: dict[str, Any],
+    warnings: tuple[str, ...] | None,
+    fields: Mapping[str, Any],
+) -> _Result:
     # Typed values go through the schema too, so that the library refuses exactly what the API does.
-    document, warnings = request_in(line)
     for name, value in fields.items():
         if value is not None:
             document[name] = plan_document(value) if name == "plan" else value
@@ -53,5 +72,7 @@ def _run(result_type: type[_Result], line: LineLike, fields: Mapping[str, Any]) 
         request = replace(request, line=replace(request.line, warnings=warnings))
     result = kind.run(request, Unmonitored())
     answer = result_type(**{field.name: getattr(result, field.name) for field in dataclass_fields(result)})
-    answer._remember(request.line, document)
+    answer._remember(
+        request.line, {name: own for name, own in document.items() if name not in ("log", "events")}
+    )
     return answer

@@ -10,6 +10,7 @@ from lineshare.formats.plan import PlanSchema
 from lineshare.formats.schema import dump
 from lineshare.kinds import KINDS
 from lineshare.model.errors import Fault, InvalidInput
+from lineshare.model.fit import FitResult
 from lineshare.model.line import Line
 from lineshare.model.plan import Plan
 from lineshare.model.recommend import Design, RecommendResult
@@ -24,6 +25,7 @@ _SCHEMAS: dict[type, type[Schema]] = {
     SolveResult: KINDS["solve"].result_schema,
     SimulateResult: KINDS["simulate"].result_schema,
     RecommendResult: KINDS["recommend"].result_schema,
+    FitResult: KINDS["fit"].result_schema,
 }
 
 

@@ -72,6 +72,39 @@ class RecommendFields(_DesignFields, _VariableFields, total=False):
     max_buffer: int | None
 
 
+class FitFields(TypedDict, total=False):
+    """The keywords of `fit`."""
+
+    stamp: Literal["finish", "leave"] | None
+    date_order: Literal["day_first", "month_first", "year_first"] | None
+    time_zone: str | None
+    time_unit: str | None
+    mapping: Mapping[str, Any] | None
+    plan: PlanLike | None
+    rule: str | None
+    stations: Sequence[str | int] | None
+    seed: int | None
+    unit_column: str | None
+    station_column: str | None
+    time_column: str | None
+    start_column: str | None
+    finish_column: str | None
+    leave_column: str | None
+    date_column: str | None
+    event_column: str | None
+    model_column: str | None
+    task_column: str | None
+    start_events: str | None
+    finish_events: str | None
+    leave_events: str | None
+    scrap_events: str | None
+    remove_events: str | None
+    sheet: str | None
+    header_row: str | None
+    encoding: str | None
+    separator: str | None
+
+
 def with_keywords(kind: str, keywords: type) -> Callable[[_Function], _Function]:
     """Lists the keywords in a function's signature, and their meanings in its docstring.
 
@@ -91,7 +124,7 @@ def with_keywords(kind: str, keywords: type) -> Callable[[_Function], _Function]
         meanings = (
             textwrap.fill(f"{name}: {field.metadata['description']}", 100, subsequent_indent="    ")
             for name, field in schema.items()
-            if name != "line"
+            if name not in ("line", "log", "events")
         )
         function.__doc__ = "\n\n".join([function.__doc__ or "", _LINE, "\n".join(meanings)])
         return function

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, ClassVar, Literal
 from lineshare.formats.takt import TAKT_FIELDS, target_of
 from lineshare.kinds import KINDS
 from lineshare.library.documents import to_dict
-from lineshare.model import recommend, simulate, solve
+from lineshare.model import fit, recommend, simulate, solve
 from lineshare.model.line import Line
 
 if TYPE_CHECKING:
@@ -33,9 +33,9 @@ class Answer:
         from lineshare.reports.study import Study
 
         if "_request" not in vars(self):
-            raise TypeError("Only a result as solve, simulate or recommend gave it has a report.")
+            raise TypeError("Only a result as its function gave it has a report.")
         line, document = vars(self)["_request"]
-        return Study(self.kind, {**document, "line": to_dict(line)}, to_dict(self))
+        return Study(self.kind, {**document, "line": line and to_dict(line)}, to_dict(self))
 
     def _repr_html_(self) -> str | None:
         from lineshare.reports.notebook import notebook_html
@@ -82,8 +82,20 @@ class RecommendResult(Answer, recommend.RecommendResult):
         return self._short(self.rule + ("" if self.target_met is None else f", target_met={self.target_met}"))
 
 
+class FitResult(Answer, fit.FitResult):
+    """What `fit` answers: the line that a log shows, and how far to trust it."""
+
+    kind = "fit"
+
+    def __repr__(self) -> str:
+        return self._short(self.verdict)
+
+    def _repr_html_(self) -> str | None:
+        return None
+
+
 def report(
-    result: SolveResult | SimulateResult | RecommendResult,
+    result: SolveResult | SimulateResult | RecommendResult | FitResult,
     path: str | os.PathLike[str] | None = None,
     *,
     format: Literal["html", "cards", "xlsx", "csv"] | None = None,
@@ -100,11 +112,13 @@ def report(
     `currency` is what the costs are in. The cards take a `language`, and with `changed_only` leave out the
     stations where nothing changes.
     """
-    from lineshare.reports.formats import FORMATS
+    from lineshare.reports.formats import FORMATS, written
     from lineshare.reports.options import options_for
 
     if not isinstance(result, Answer):
-        raise TypeError(f"Expected a result of solve, simulate or recommend, not {type(result).__name__}.")
+        raise TypeError(
+            f"Expected a result of solve, simulate, recommend or fit, not {type(result).__name__}."
+        )
     name = format or ("html" if path is None else Path(path).suffix.lower().removeprefix("."))
     if name not in FORMATS:
         raise ValueError(f"The format must be one of {', '.join(FORMATS)}, not {name!r}.")
@@ -116,7 +130,7 @@ def report(
         "changed_only": changed_only or None,
     }
     options = options_for([name], {key: value for key, value in given.items() if value is not None})
-    content = FORMATS[name].write(replace(result._study(), options=options))
+    content = written(replace(result._study(), options=options), name)
     if path is not None:
         Path(path).write_bytes(content)
     return content

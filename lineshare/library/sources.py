@@ -11,6 +11,7 @@ from lineshare.importing.files import UserFile, as_request, read_file
 from lineshare.importing.options import Ambiguous, RefusedTable
 from lineshare.library.frames import Frame, as_workbook
 from lineshare.model.errors import InvalidInput
+from lineshare.model.limits import MAX_LOG_BYTES
 from lineshare.model.line import Line
 
 
@@ -24,6 +25,7 @@ class Readable(Protocol):
 
 Source = str | os.PathLike[str] | Readable | Frame | Mapping[str, Any]
 LineLike = Line | Source
+LogLike = str | os.PathLike[str] | Readable | Frame | bytes | Sequence[Mapping[str, Any]]
 Option = str | int | Sequence[str | float] | None
 
 
@@ -70,6 +72,23 @@ def request_in(source: LineLike) -> tuple[dict[str, Any], tuple[str, ...] | None
         )
         raise
     return opened.request, opened.checked_line.warnings if opened.checked_line else None
+
+
+def log_in(source: LogLike) -> dict[str, Any]:
+    """As the field of a fit's request."""
+    if isinstance(source, str | os.PathLike):
+        with Path(source).open("rb") as file:
+            return {"log": file.read(MAX_LOG_BYTES + 1)}
+    if isinstance(source, Frame):
+        frame: Any = source
+        return {
+            "log": frame.write_csv()
+            if hasattr(frame, "write_csv")
+            else frame.to_csv(index=any(frame.index.names))
+        }
+    if isinstance(source, Readable | bytes):
+        return {"log": source if isinstance(source, bytes) else source.read()}
+    return {"events": list(source)}
 
 
 def _open(source: Source, options: dict[str, str], mapping: Any = None) -> UserFile:

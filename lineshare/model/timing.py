@@ -92,15 +92,18 @@ def work_in(line: Line, job: Job, station: Station, model: str | None = None) ->
 
 def load_of(line: Line, station: Station, jobs: Sequence[Job], model: str | None = None) -> float:
     """The station's mean time per good unit, or that on one model alone."""
-    return combined(_works(line, station, jobs, model)) / speed_of(line, station)
+    return combined(works_of(line, station, jobs, model)) / speed_of(line, station)
 
 
 def with_parts(line: Line, station: Station, jobs: Sequence[Job]) -> Station:
     """The station, knowing how its crew divides the units of these jobs."""
-    return replace(station, parts=parts_of(_works(line, station, jobs))) if len(station.crew) > 1 else station
+    return (
+        replace(station, parts=parts_of(works_of(line, station, jobs))) if len(station.crew) > 1 else station
+    )
 
 
-def _works(line: Line, station: Station, jobs: Sequence[Job], model: str | None = None) -> list[float]:
+def works_of(line: Line, station: Station, jobs: Sequence[Job], model: str | None = None) -> list[float]:
+    """A unit's work at speed 1, with the handling, for each member of the station."""
     alone = [station.with_crew([worker]) for worker in station.crew] if len(station.crew) > 1 else [station]
     return [station.handling_time + fsum(work_in(line, job, each, model) for job in jobs) for each in alone]
 

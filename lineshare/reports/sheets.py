@@ -2,7 +2,7 @@
 
 import csv
 import io
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 from lineshare.reports import summary
 from lineshare.reports.language import language
@@ -140,8 +140,13 @@ TABLES = {
 
 def write_csv(study: Study) -> bytes:
     """The plan as CSV, with a row for each task at each station."""
+    return as_csv(_plan(study))
+
+
+def as_csv(rows: Iterable[Iterable[str | float | None]]) -> bytes:
+    """In which no text passes for a formula."""
     text = io.StringIO()
-    csv.writer(text).writerows(map(_csv_cell, row) for row in _plan(study))
+    csv.writer(text).writerows(map(_csv_cell, row) for row in rows)
     # Excel needs the byte-order mark to read UTF-8.
     return text.getvalue().encode("utf-8-sig")
 

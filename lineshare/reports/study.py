@@ -55,8 +55,8 @@ class Study:
 
     @cached_property
     def line(self) -> Line:
-        """The request's line."""
-        line: Line = load(LineSchema, self.request["line"])
+        """The request's line, or the one that a fit gave."""
+        line: Line = load(LineSchema, self.result.get("line") or self.request["line"])
         return line
 
     @property
@@ -77,7 +77,7 @@ class Study:
     @property
     def subject(self) -> str:
         """The scenario, or else the kind of job in a reader's word."""
-        kinds = {"solve": "Plan", "simulate": "Simulation", "recommend": "Recommendation"}
+        kinds = {"solve": "Plan", "simulate": "Simulation", "recommend": "Recommendation", "fit": "Fit"}
         return self.options.scenario or kinds[self.kind]
 
     @property

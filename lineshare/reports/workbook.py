@@ -44,7 +44,7 @@ def write_xlsx(study: Study) -> bytes:
                 if rows_of is tables.loads:
                     chart = native_charts.load_chart(workbook, study, name, rows, overview.WIDTH)
         contents["For programs"] = f"{for_programs}; the long ones print their first page only"
-        contents["The line"] = _add_line(workbook, study)
+        contents["The line"] = add_line(workbook, study)
         front.fill(chart, contents)
     return stream.getvalue()
 
@@ -84,7 +84,7 @@ def _add_for_programs(book: Book, study: Study) -> None:
             sheet.set_footer("&L&A is for programs, and only its start is printed&RPage &P of &N")
 
 
-def _add_line(workbook: Any, study: Study) -> str:
+def add_line(workbook: Any, study: Study) -> str:
     """In hidden sheets, which keeps it off paper. Returns what a reader is told of it."""
     # These load the import's vocabulary, which no other format needs.
     from lineshare.importing.saved import layout, template

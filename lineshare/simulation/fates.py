@@ -50,7 +50,7 @@ class Fates(NamedTuple):
         return total
 
     def exits(self, allocation: Allocation) -> Ints:
-        """By unit: the station that scraps it, or `GOOD`. For one that the plan omits, the one before does."""
+        """By unit: the station that scraps it, or `GOOD`. For one that is left out, the one before does."""
         rows = _rows(allocation)
         scrapped = self.is_scrapped[rows[0] :]
         stations = np.searchsorted(rows, rows[0] + scrapped.argmax(axis=0), "right") - 1

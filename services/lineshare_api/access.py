@@ -11,7 +11,7 @@ from lineshare_jobs.keys import Admission
 
 OPEN_PLANT = "local"
 _READING = ("GET", "HEAD", "OPTIONS")
-_STORE_NOTHING = ("lines", "checks")
+_STORE_NOTHING = ("lines", "checks", "logs")
 _HOST_HEADER = re.compile(r"(?:\[(?P<ipv6>[0-9a-f:]+)\]|(?P<name>[^:]+))(?::\d+)?", re.IGNORECASE)
 
 

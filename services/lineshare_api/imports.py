@@ -1,14 +1,11 @@
 """POST /v1/lines/import and /v1/lines/export, and GET /v1/lines/template"""
 
-import io
 import json
 from typing import Any
 
-from flask import Response, request
+from flask import Response
 from flask_smorest import Blueprint
 from marshmallow import validates_schema
-from werkzeug.exceptions import RequestEntityTooLarge
-from werkzeug.formparser import FormDataParser
 
 from lineshare.formats.board import BoardSchema, WithBoardSchema
 from lineshare.formats.fields import Number, Part, Text
@@ -26,7 +23,6 @@ from lineshare_api import inputs
 from lineshare_api.downloads import disposition
 from lineshare_api.large_work import admitted, by_helper
 from lineshare_api.operations import json_content, json_response, operation
-from lineshare_api.problems import Problem
 
 blueprint = Blueprint("lines", __name__, description="Turn a spreadsheet or an export into a line, and back.")
 
@@ -34,7 +30,6 @@ _FILE = {"type": "string", "format": "binary"}
 _FORM = {"type": "object", "properties": {"file": _FILE, "mapping": {"type": "string"}}, "required": ["file"]}
 # Client generators know no spreadsheet type, and take the second for plain bytes.
 _WORKBOOK = {MEDIA_TYPE: {"schema": _FILE}, "application/octet-stream": {"schema": _FILE}}
-_MOST_FORM_PARTS = 60
 
 
 class ImportQuerySchema(ImportOptionsSchema):
@@ -80,8 +75,7 @@ def import_line(**options: str) -> Response:
     """
     inputs.check_length()
     with admitted():
-        form = dict(request.mimetype_params) if request.mimetype == "multipart/form-data" else None
-        return json_response(by_helper(_imported, inputs.body_bytes(), form, options))
+        return json_response(by_helper(_imported, inputs.body_bytes(), inputs.form_type(), options))
 
 
 def _imported(data: bytes, form: dict[str, str] | None, options: dict[str, str]) -> str:
@@ -136,19 +130,12 @@ def get_line_template() -> Response:
 
 def uploaded_file(body: bytes, form_type: dict[str, str], options: dict[str, str]) -> tuple[bytes, str]:
     """The form's one file and its name. Its other fields are added to `options`."""
-    parser = FormDataParser(lambda **_: io.BytesIO(), silent=False, max_form_parts=_MOST_FORM_PARTS)  # type: ignore[arg-type]
-    try:
-        _, form, files = parser.parse(io.BytesIO(body), "multipart/form-data", len(body), form_type)
-    except RequestEntityTooLarge:
-        raise Problem(413, f"The form has more than the limit of {_MOST_FORM_PARTS} parts.") from None
-    except (ValueError, LookupError):
-        raise Problem(400, "The multipart body is broken.") from None
-    uploads = [upload for name, upload in files.items(multi=True) if name != "mapping"]
-    mappings = [("mapping", upload.read().decode(errors="replace")) for upload in files.getlist("mapping")]
+    uploads = []
+    for name, content, filename in inputs.read_form(body, form_type):
+        if filename is None or name == "mapping":
+            inputs.add_once(options, name, content.decode(errors="replace"))
+        else:
+            uploads.append((content, filename))
     if len(uploads) != 1:
         raise InvalidInput([Fault("/file", f"The form must hold one file, not {len(uploads)}.")])
-    for name, value in (*form.items(multi=True), *mappings):
-        if name in options:
-            raise InvalidInput([Fault(f"/{name}", "This option is given twice.", "repeated")])
-        options[name] = value
-    return uploads[0].read(), uploads[0].filename or ""
+    return uploads[0]

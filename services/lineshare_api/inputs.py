@@ -1,18 +1,24 @@
 """Reading a request's body and headers, within the limits."""
 
+import io
 import re
 import threading
 import time
+from collections.abc import Iterator
 from contextlib import suppress
+from typing import Any
 
 from flask import Response, request
+from werkzeug.exceptions import RequestEntityTooLarge
+from werkzeug.formparser import FormDataParser
 
-from lineshare.model.errors import InvalidInput
+from lineshare.model.errors import Fault, InvalidInput
 from lineshare.model.limits import MAX_BODY_BYTES
 from lineshare_api.problems import Problem
 
 MAX_WAIT_SECONDS = 60
 _CHUNK_BYTES = 2**20
+_MOST_FORM_PARTS = 60
 _IDEMPOTENCY_KEY = re.compile(r"[ -~]{1,255}")
 _DISCARD_SECONDS = 5.0
 # A refused body has no place in its plant's queue, so all are read at one modest pace.
@@ -22,22 +28,22 @@ _discarding = threading.Lock()
 _TYPES_READ_AS_JSON = ("application/json", "application/x-www-form-urlencoded", "")
 
 
-def check_length(length: int = 0) -> None:
+def check_length(length: int = 0, limit: int = MAX_BODY_BYTES) -> None:
     """Refuses a body that is, or says that it is, past the limit."""
-    if max(length, request.content_length or 0) > MAX_BODY_BYTES:
-        raise Problem(413, f"The body is larger than the limit of {MAX_BODY_BYTES // 2**20} MB.")
+    if max(length, request.content_length or 0) > limit:
+        raise Problem(413, f"The body is larger than the limit of {limit // 2**20} MB.")
 
 
-def body_bytes() -> bytes:
+def body_bytes(limit: int = MAX_BODY_BYTES) -> bytes:
     """The whole body, if it is within the limit."""
-    check_length()
+    check_length(0, limit)
     if request.headers.get("Content-Encoding", "identity").lower() != "identity":
         raise Problem(415, "Send the body as it is, without a Content-Encoding.")
     body = bytearray()
     try:
         while chunk := request.stream.read(_CHUNK_BYTES):
             body += chunk
-            check_length(len(body))
+            check_length(len(body), limit)
     except OSError:
         raise Problem(400, "The body broke off, or its chunks are malformed.") from None
     return bytes(body)
@@ -69,6 +75,31 @@ def json_bytes() -> bytes:
     if request.mimetype not in _TYPES_READ_AS_JSON and not request.mimetype.endswith("+json"):
         raise Problem(415, "Send the request as application/json.")
     return body_bytes()
+
+
+def form_type() -> dict[str, str] | None:
+    """What `read_form` needs to know; None if the body is no form."""
+    return dict(request.mimetype_params) if request.mimetype == "multipart/form-data" else None
+
+
+def read_form(body: bytes, form_type: dict[str, str]) -> Iterator[tuple[str, bytes, str | None]]:
+    """Each part's name and content, and its file's name if it is a file."""
+    parser = FormDataParser(lambda **_: io.BytesIO(), silent=False, max_form_parts=_MOST_FORM_PARTS)  # type: ignore[arg-type]
+    try:
+        _, form, files = parser.parse(io.BytesIO(body), "multipart/form-data", len(body), form_type)
+    except RequestEntityTooLarge:
+        raise Problem(413, f"The form has more than the limit of {_MOST_FORM_PARTS} parts.") from None
+    except (ValueError, LookupError):
+        raise Problem(400, "The multipart body is broken.") from None
+    yield from ((name, value.encode(errors="replace"), None) for name, value in form.items(multi=True))
+    yield from ((name, upload.read(), upload.filename or "") for name, upload in files.items(multi=True))
+
+
+def add_once(fields: dict[str, Any], name: str, value: Any) -> None:
+    """Refuses a field that the query or the form has given already."""
+    if name in fields:
+        raise InvalidInput([Fault(f"/{name}", "This option is given twice.", "repeated")])
+    fields[name] = value
 
 
 def preferred_wait() -> float:

@@ -78,7 +78,11 @@ class JobSummarySchema(StrictSchema):
 
 # Named as the requests are, since generated clients name their classes after the spec.
 SUBMIT_SCHEMAS: dict[str, type[Schema]] = {
-    kind.name: type(kind.request_schema.__name__, (LabelSchema, WithBoardSchema, kind.request_schema), {})
+    kind.name: type(
+        kind.request_schema.__name__,
+        (LabelSchema, *[WithBoardSchema] * (not kind.loader), kind.request_schema),
+        {},
+    )
     for kind in KINDS.values()
 }
 JOB_SCHEMAS: dict[str, type[Schema]] = {

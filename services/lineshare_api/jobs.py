@@ -12,7 +12,7 @@ from lineshare.formats.json_text import parse_json
 from lineshare.formats.schema import load
 from lineshare.kinds import KINDS, Kind
 from lineshare.model.errors import Fault, InvalidInput
-from lineshare_api import inputs
+from lineshare_api import inputs, logs
 from lineshare_api.job_schemas import (
     ANY_JOB,
     JOB_SCHEMAS,
@@ -69,16 +69,20 @@ def _wait_for(job_id: str, seconds: float) -> Job | None:
         return service().waiting_room.wait(plant(), job_id, seconds)
 
 
-def _checked(body: bytes, submission: Submission) -> Submission:
-    document = parse_json(body)
-    label, label_faults = _take_label(document)
+def _checked_json(body: bytes, submission: Submission) -> Submission:
+    return _checked(parse_json(body), submission)
+
+
+def _checked(document: Any, submission: Submission) -> Submission:
+    kind, (label, label_faults) = KINDS[submission.kind], _take_label(document)
     try:
-        lane = "quick" if KINDS[submission.kind].load(document).is_quick else "long"
+        loaded = kind.load(document)
     except InvalidInput as error:
-        raise InvalidInput([*label_faults, *error.faults]) from None
+        raise (InvalidInput([*label_faults, *error.faults]) if label_faults else error) from None
     if label_faults:
         raise InvalidInput(label_faults)
-    return replace(submission, lane=lane, label=label).holding(document)
+    lane, attachment = "quick" if loaded.is_quick else "long", kind.detach(document, loaded)
+    return replace(submission, lane=lane, label=label, attachment=attachment).holding(document)
 
 
 def _take_label(document: Any) -> tuple[str, tuple[Fault, ...]]:
@@ -144,10 +148,13 @@ def _how_to_make_room(over: OverQuota) -> str:
     )
 
 
-def _submit(kind: Kind) -> Response:
+def _submit(kind: Kind, query: dict[str, Any]) -> Response:
     wait, room = inputs.preferred_wait(), service().waiting_room
-    submission = on_json_body(
-        _checked, Submission(plant(), kind.name, g.request_id, inputs.idempotency_key())
+    submission = Submission(plant(), kind.name, g.request_id, inputs.idempotency_key())
+    submission = (
+        logs.on_upload(_checked, query, submission)
+        if kind.loader
+        else on_json_body(_checked_json, submission)
     )
     with room.seat(submission.plant, submission.job_id, wait) as bell:
         job = _store(submission)
@@ -163,7 +170,11 @@ def _submit(kind: Kind) -> Response:
 
 
 def _add_submit_route(kind: Kind) -> None:
-    schema = JOB_SCHEMAS[kind.name]
+    schema, body = (
+        JOB_SCHEMAS[kind.name],
+        json_content("The request.", SUBMIT_SCHEMAS[kind.name], example=kind.example),
+    )
+    body["content"] |= logs.UPLOADS if kind.loader else {}
 
     @operation(
         blueprint,
@@ -172,18 +183,16 @@ def _add_submit_route(kind: Kind) -> None:
         kind.name,
         summary=kind.summary,
         parameters=[_PREFER, _IDEMPOTENCY_KEY],
-        requestBody={
-            **json_content("The request.", SUBMIT_SCHEMAS[kind.name], example=kind.example),
-            "required": True,
-        },
+        query=logs.LogQuerySchema if kind.loader else None,
+        requestBody={**body, "required": True},
         responses={
             200: {**json_content("The job ended within the wait.", schema), **_LOCATION},
             202: {**json_content("The job is on disk.", schema), **_LOCATION},
         },
         problems=(413, 415),
     )
-    def submit() -> Response:
-        return _submit(kind)
+    def submit(**query: Any) -> Response:
+        return _submit(kind, query)
 
 
 for _kind in KINDS.values():

@@ -20,13 +20,13 @@ _SMALL_BODY_BYTES = 32 * 1024
 @contextmanager
 def admitted() -> Iterator[None]:
     """Wraps the reading of a large input and the work on it, so that few are in memory at a time."""
-    with ticket().standing_aside(), within(ticket().queue.bodies[request.blueprint or ""]):
+    with ticket().standing_aside(), within(ticket().queue.bodies[_group()]):
         yield
 
 
 def by_helper(function: Callable[..., _Answer], *arguments: Any) -> _Answer:
     """The function's answer. It has no request and no service, and its arguments are pickled."""
-    with within(ticket().queue.helpers[request.blueprint or ""]):
+    with within(ticket().queue.helpers[_group()]):
         if not _is_wanted():
             raise busy("The client has gone.")
         return service().helpers.call(partial(function, *arguments), _is_wanted)
@@ -41,6 +41,11 @@ def on_json_body(function: Callable[..., _Answer], *arguments: Any) -> _Answer:
     inputs.check_length()
     with admitted():
         return by_helper(function, inputs.json_bytes(), *arguments)
+
+
+def _group() -> str:
+    """Reading a log takes long, so it holds up no other submit."""
+    return "logs" if request.endpoint == "jobs.fit" else request.blueprint or ""
 
 
 def _is_wanted() -> bool:

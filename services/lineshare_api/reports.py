@@ -10,7 +10,7 @@ from marshmallow import validate
 
 from lineshare.formats.fields import Choice, Text
 from lineshare.model.errors import Fault, InvalidInput
-from lineshare.reports.formats import FORMATS
+from lineshare.reports.formats import FORMATS, written
 from lineshare.reports.options import ReportOptions, ReportOptionsSchema, options_for
 from lineshare.reports.study import Study
 from lineshare_api.downloads import disposition
@@ -87,7 +87,7 @@ def _written(
     points = _frontier_of(frontier_job[0], job.kind, request) if frontier_job else None
     day = datetime.fromisoformat(job.finished_at or job.created_at).astimezone().date()
     study = Study(job.kind, request, result, job.status == "cancelled", points, day, options)
-    return FORMATS[format].write(study), study.line.name
+    return written(study, format), study.line.name
 
 
 def _frontier_of(other: Job | None, kind: str, request: dict[str, Any]) -> list[dict[str, Any]]:

@@ -36,8 +36,19 @@ class Client:
     def submit(self, kind: str, document: dict[str, Any]) -> dict[str, Any]:
         """Submit a job, and wait a moment for it."""
         headers = {**_WAIT, "Content-Type": "application/json", "Idempotency-Key": uuid.uuid4().hex}
+        body: str | bytes
+        if isinstance(document.get("log"), bytes):
+            parts = {
+                name: own if isinstance(own, str | bytes) else json.dumps(own)
+                for name, own in document.items()
+            }
+            body, headers["Content-Type"] = urllib3.encode_multipart_formdata(
+                parts | {"log": ("log", parts["log"])}
+            )
+        else:
+            body = json.dumps(document)
         # A wrong address should fail at once; a job under way is worth waiting out a restart for.
-        return self._call("POST", f"/v1/jobs/{kind}", headers, json.dumps(document), _RETRIES.new(connect=1))
+        return self._call("POST", f"/v1/jobs/{kind}", headers, body, _RETRIES.new(connect=1))
 
     def follow(self, job_id: str) -> dict[str, Any]:
         """The job, once it has ended or a moment has passed."""
@@ -63,7 +74,7 @@ class Client:
         method: str,
         path: str,
         headers: dict[str, str],
-        body: str | None = None,
+        body: str | bytes | None = None,
         retries: Any = _RETRIES,
     ) -> dict[str, Any]:
         try:

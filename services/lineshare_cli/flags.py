@@ -32,8 +32,10 @@ class _FieldValue(click.ParamType[Any]):
 
 
 def request_flags(schema: type[Schema]) -> list[click.Option]:
-    """A flag for each field of the request but its line."""
-    return [_flag(name, field) for name, field in schema().fields.items() if name != "line"]
+    """A flag for each field of the request but its line and its log."""
+    return [
+        _flag(name, field) for name, field in schema().fields.items() if name not in ("line", "log", "events")
+    ]
 
 
 def _flag(name: str, field: fields.Field[Any]) -> click.Option:

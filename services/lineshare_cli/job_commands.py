@@ -12,30 +12,39 @@ import click
 from lineshare.kinds import Kind
 from lineshare.model.errors import InvalidInput
 from lineshare.reports.options import ReportOptions, ReportOptionsSchema, options_for
+from lineshare_cli import fitting
 from lineshare_cli.failures import Exit, Failure
 from lineshare_cli.flags import request_flags, with_flags
 from lineshare_cli.importing import import_flags, read_user_file, take_import_options
 from lineshare_cli.printable import printable
 
 _REPORT_SUFFIXES = (".html", ".xlsx", ".csv")
+_HELP = (
+    "FILE holds a line, as a table, JSON, .alb or .IN2, or else a whole request whose fields the flags "
+    "override; - reads standard input. Every option of `lineshare import` works here."
+)
+_CARDS = click.Option(
+    ["--cards"],
+    type=click.Path(dir_okay=False, writable=True, path_type=Path),
+    help="Write the station cards, one to a printed page, to a file whose name ends in .html.",
+)
 
 
 def job_command(kind: Kind) -> click.Command:
     """The command for a kind of job, with the flags that its schema gives."""
+    is_fit = kind.name == "fit"
 
     @click.command(
         kind.name,
         short_help=kind.summary,
-        help=f"{kind.summary}\n\nFILE holds a line, as a table, JSON, .alb or .IN2, or else a whole request "
-        "whose fields the flags override; - reads standard input. "
-        "Every option of `lineshare import` works here.",
+        help=f"{kind.summary}\n\n{fitting.HELP if is_fit else _HELP}",
         params=[
             *request_flags(kind.request_schema),
-            *request_flags(ReportOptionsSchema),
-            *import_flags(show_all=False),
+            *(flag for flag in request_flags(ReportOptionsSchema) if flag.name == "scenario" or not is_fit),
+            *(fitting.FLAGS if is_fit else [*import_flags(show_all=False), _CARDS]),
         ],
     )
-    @click.argument("file", type=click.File("rb"))
+    @click.argument("file", type=click.File("rb"), metavar="LOG" if is_fit else "FILE")
     @click.option("--json", "as_json", is_flag=True, help="Print the result as JSON.")
     @click.option(
         "--report",
@@ -45,11 +54,6 @@ def job_command(kind: Kind) -> click.Command:
         help=f"Write a report, whose name ends in {', '.join(_REPORT_SUFFIXES)}. May be repeated.",
     )
     @click.option(
-        "--cards",
-        type=click.Path(dir_okay=False, writable=True, path_type=Path),
-        help="Write the station cards, one to a printed page, to a file whose name ends in .html.",
-    )
-    @click.option(
         "--url", envvar="LINESHARE_URL", help="Run on the service at this address.", show_envvar=True
     )
     @click.option("--key", envvar="LINESHARE_KEY", help="The plant's key for that service.", show_envvar=True)
@@ -57,25 +61,32 @@ def job_command(kind: Kind) -> click.Command:
         file: IO[bytes],
         as_json: bool,
         reports: tuple[Path, ...],
-        cards: Path | None,
         url: str | None,
         key: str | None,
+        cards: Path | None = None,
+        save_line: Path | None = None,
         **flags: Any,
     ) -> None:
         from lineshare_cli.running import run_here, run_on_service
 
         formats = _report_formats(reports, cards, file)
-        options = take_import_options(flags)
+        if save_line:
+            _check_report_path(save_line, (".json",), file)
+        options = {} if is_fit else take_import_options(flags)
         given = {name: value for name, value in flags.items() if _was_given(name)}
         chosen = {name: given.pop(name) for name in ReportOptionsSchema().fields if name in given}
         try:
             report_options = options_for(formats.values(), chosen)
-            document = with_flags(read_request(file, options), given)
+            opened = (
+                fitting.read_request(file, given.pop("line", None)) if is_fit else read_request(file, options)
+            )
+            document = with_flags(opened, given)
             result, interrupted = (
                 run_on_service(kind, document, url, key) if url else run_here(kind, document)
             )
         except InvalidInput as error:
-            raise Failure(Exit.BAD_INPUT, "The input cannot be used:", error.faults) from None
+            faults = map(fitting.with_flags, error.faults) if is_fit else error.faults
+            raise Failure(Exit.BAD_INPUT, "The input cannot be used:", faults) from None
         try:
             if as_json:
                 click.echo(json.dumps(result, indent=2))
@@ -85,6 +96,8 @@ def job_command(kind: Kind) -> click.Command:
             # Also when a reader such as `head` has closed the pipe.
             for path, name in formats.items():
                 _write_report(path, name, kind, document, result, interrupted, report_options)
+            if save_line:
+                _write(save_line, json.dumps(result["line"], indent=2).encode() + b"\n")
         if interrupted:
             click.echo("Stopped early; this is the best result so far.", err=True)
             sys.exit(Exit.INTERRUPTED)
@@ -141,10 +154,13 @@ def _write_report(
     stopped: bool,
     options: ReportOptions,
 ) -> None:
-    from lineshare.reports.formats import FORMATS
+    from lineshare.reports.formats import written
     from lineshare.reports.study import Study
 
-    content = FORMATS[format].write(Study(kind.name, request, result, stopped, options=options))
+    _write(path, written(Study(kind.name, request, result, stopped, options=options), format))
+
+
+def _write(path: Path, content: bytes) -> None:
     try:
         path.write_bytes(content)
     except OSError as error:

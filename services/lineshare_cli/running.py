@@ -69,13 +69,12 @@ class _Terminal:
 
 def run_here(kind: Kind, document: dict[str, Any]) -> Ending:
     """Run the job in this process."""
-    request = kind.load(document)
     show_compiling()
     outcome: Future[Any] = Future()
 
     def work() -> None:
         try:
-            outcome.set_result(kind.run(request, terminal))
+            outcome.set_result(kind.run(kind.load(document), terminal))
         except BaseException as error:
             outcome.set_exception(error)
 

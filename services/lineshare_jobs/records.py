@@ -70,12 +70,12 @@ def compact_json(document: Any, **options: Any) -> str:
 
 def line_name_in(request: Mapping[str, Any]) -> str:
     """The record's `line_name`, from a checked request's JSON."""
-    return request["line"].get("name") or ""
+    return (request.get("line") or {}).get("name") or ""
 
 
 def headline_json(kind: str, request: Mapping[str, Any], result: dict[str, Any]) -> str:
     """The record's `headline`, from the JSON of the job's request and result."""
-    unit = request["line"].get("time_unit") or "s"
+    unit = (request.get("line") or {}).get("time_unit") or "s"
     figures = KINDS[kind].headline(result)._asdict()
     if not figures["broken_rules"]:
         del figures["broken_rules"]
@@ -177,3 +177,4 @@ class Claim:
     waited_seconds: float
     request_id: str
     request_json: str
+    attachment: str

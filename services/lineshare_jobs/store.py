@@ -52,6 +52,8 @@ class Submission:
     request_json: str = ""
     line_name: str = ""
     fingerprint: str = ""
+    attachment: str = ""
+    """What the worker needs beside the request. It is erased when the job ends."""
 
     def holding(self, document: Any) -> Self:
         """With this request, in the forms that are stored."""
@@ -59,7 +61,9 @@ class Submission:
         if self.idempotency_key:
             # It is stored with the key, so its spelling must stay as it is.
             request = json.dumps(document, sort_keys=True, separators=(",", ":"))
-            fingerprint = hashlib.sha256(f"{self.kind}:{request}{self.label}".encode()).hexdigest()
+            fingerprint = hashlib.sha256(
+                f"{self.kind}:{request}{self.label}{self.attachment}".encode()
+            ).hexdigest()
         stored = compact_json(document, sort_keys=True)
         return replace(self, request_json=stored, line_name=line_name_in(document), fingerprint=fingerprint)
 
@@ -100,7 +104,12 @@ class JobStore:
                 *(submission.job_id, submission.plant, submission.kind, submission.lane),
                 *(submission.request_json, submission.request_id, submission.idempotency_key),
                 *(submission.fingerprint, submission.label, submission.line_name),
-                *(max_unfinished, int(max_stored_bytes), self._connection.min_replicas),
+                *(
+                    max_unfinished,
+                    int(max_stored_bytes),
+                    self._connection.min_replicas,
+                    submission.attachment,
+                ),
             )
             match outcome:
                 case "queue_full":

@@ -42,8 +42,8 @@ class WorkQueue:
         reply = self._connection.run("claim", lane, self._worker, lease, self._lease_ms)
         if reply is None:
             return None
-        job_id, kind, plant, attempt, waited_ms, request_id, request_json = reply
-        return Claim(job_id, kind, plant, lane, lease, attempt, waited_ms / 1000, request_id, request_json)
+        job_id, kind, plant, attempt, waited_ms, *texts = reply
+        return Claim(job_id, kind, plant, lane, lease, attempt, waited_ms / 1000, *texts)
 
     def renew(self, claim: Claim, progress: float) -> LeaseState:
         """Extend the lease, store the progress, and learn whether to go on."""

@@ -93,7 +93,7 @@ def _execute(lease: Lease, figures: dict[str, float]) -> Conclusion:
     claim = lease.claim
     try:
         kind, request = KINDS[claim.kind], json.loads(claim.request_json)
-        result = kind.dump(kind.run(kind.load(request), lease))
+        result = kind.dump(kind.run(kind.load(request, claim.attachment), lease))
         status = "cancelled" if lease.should_stop() else "succeeded"
         result_json = compact_json(result, allow_nan=False)
         if status == "succeeded" and (gain := kind.throughput_gain(result)) is not None:

@@ -12,6 +12,7 @@ import { shown } from "./jobs/loading.js";
 import * as replay from "./jobs/replay.js";
 import * as result from "./jobs/result.js";
 import * as scenarios from "./jobs/scenarios.js";
+import * as log from "./open/log.js";
 import * as opening from "./open/start.js";
 import { complain } from "./problem.js";
 import * as screen from "./screen.js";
@@ -26,6 +27,7 @@ const VIEWS = [
   { address: new RegExp(`^${JOB}(/${JOB})?$`), menu: "Result", ...result },
   { address: new RegExp(`^cards/${JOB}$`), menu: "Result", ...cards },
   { address: new RegExp(`^replay/${JOB}$`), menu: "Result", ...replay },
+  { address: /^log$/, menu: "Log", view: log.view },
   { address: /^scenarios$/, menu: "Scenarios", ...scenarios },
   { address: new RegExp(`^compare(/${JOB}){2,}$`), menu: "Scenarios", ...comparison },
   { address: /^/, menu: "Open", view: opening.view },
@@ -36,6 +38,7 @@ function page() {
   const menu = {
     Open: "open",
     Line: drafts.draft && "line",
+    Log: "log",
     Result: shown && [shown.id, shown.frontier].filter(Boolean).join("/"),
     Scenarios: "scenarios",
   };

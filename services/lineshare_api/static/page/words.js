@@ -5,7 +5,7 @@ import { IMPORT_OPTIONS } from "./open/options.js";
 
 export { CHOICES, LABELS };
 
-export const KINDS = { solve: "Plan", simulate: "Simulation", recommend: "Recommendation" };
+export const KINDS = { solve: "Plan", simulate: "Simulation", recommend: "Recommendation", fit: "Fit" };
 
 const quoted = (words) => `“${words}”`;
 const NAMES = new Map([

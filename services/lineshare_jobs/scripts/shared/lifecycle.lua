@@ -40,6 +40,7 @@ local function finish(job, status, result, problem, headline)
   redis.call('HSET', job.key, 'finished_at', now, 'result', result, 'error', problem, 'headline', headline or '',
     'ending', redis.call('HINCRBY', key('endings'), 'count', 1))
   if status == 'succeeded' then redis.call('HSET', job.key, 'progress', 1) end
+  redis.call('HDEL', job.key, 'attachment')
   await_expiry(job, now)
   count_size(job)
   count(1, 'finished', job.plant, job.kind, status)

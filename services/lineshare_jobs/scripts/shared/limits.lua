@@ -30,7 +30,7 @@ end
 
 local function count_size(job)
   local bytes = record_bytes
-  for _, field in ipairs({'request', 'result', 'label', 'line_name'}) do
+  for _, field in ipairs({'request', 'result', 'label', 'line_name', 'attachment'}) do
     bytes = bytes + redis.call('HSTRLEN', job.key, field)
   end
   local before = counted_size(job.id)

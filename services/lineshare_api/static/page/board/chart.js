@@ -139,7 +139,12 @@ function column(own, scene) {
       h("b", { class: "load", style: `bottom: ${scene.up(load)}` }, figure(load)),
       isPeak && h("span", { class: "bottleneck", style: `bottom: ${scene.up(load)}` }, "Bottleneck"),
       heaviest?.[1] > load * 1.001 && h("i", { class: "model", style: `bottom: ${scene.up(heaviest[1])}` }),
-      handling > 0 && h("i", { class: "handling", style: `height: ${scene.up(handling)}`, title: `Handling, ${figure(handling)} ${scene.unit}` }),
+      handling > 0 &&
+        h("i", {
+          class: "handling",
+          style: `height: ${scene.up(handling)}`,
+          title: `Handling, ${figure(handling)} ${scene.unit}`,
+        }),
       blocks,
     ),
     button(h("span", {}, scene.names.get(station.id)), () => showField(`/line/stations/${station.index}/id`), {

@@ -14,9 +14,9 @@ const make = (tag, properties) => Object.assign(document.createElement(tag), pro
 export const chosen = { margin: "", currency: "", language: "en", changed_only: false };
 const OPTIONS = { html: ["margin", "currency"], xlsx: ["margin", "currency"], csv: [], cards: ["language", "changed_only"] };
 
-/** @type {(job: {id?: string, frontier?: string}, format: string) => string} */
-export function reportPath({ id, frontier }, format) {
-  const options = OPTIONS[format].map((name) => [name, chosen[name]]);
+/** @type {(job: {id?: string, frontier?: string, job?: any}, format: string) => string} */
+export function reportPath({ id, frontier, job }, format) {
+  const options = (job?.kind === "fit" ? [] : OPTIONS[format]).map((name) => [name, chosen[name]]);
   const query = [["format", format], ["frontier", frontier], ...options].filter(([, value]) => value);
   return `v1/jobs/${id}/report?${new URLSearchParams(query)}`;
 }

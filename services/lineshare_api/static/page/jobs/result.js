@@ -48,7 +48,8 @@ export function view() {
   if (!report) return [h("section", {}, title, progress(shown))];
   const save = (label, format) =>
     button(label, () => download(reportPath(shown, format)).catch(complain("The download failed.")));
-  const { plan } = job.result;
+  const isFit = job.kind === "fit";
+  const plan = !isFit && job.result.plan;
   return [
     h(
       "section",
@@ -62,18 +63,20 @@ export function view() {
       h(
         "div",
         { class: "row actions" },
-        button("Edit on the board", () => editOnBoard(shown).catch(complain("The line cannot be opened."))),
+        button(isFit ? "Open the fitted line on the board" : "Edit on the board", () =>
+          editOnBoard(shown).catch(complain("The line cannot be opened.")),
+        ),
         plan &&
           job.kind === "solve" &&
           button("Simulate this plan", () => simulate(shown).catch(complain("This cannot be simulated."))),
-        job.kind !== "solve" && h("a", { class: "button", href: `#replay/${job.id}` }, "Replay"),
+        !isFit && job.kind !== "solve" && h("a", { class: "button", href: `#replay/${job.id}` }, "Replay"),
         plan && h("a", { class: "button", href: `#cards/${job.id}` }, "Station cards"),
         save("Download report", "html"),
         save("Workbook", "xlsx"),
         save("CSV", "csv"),
       ),
       plan && payback(),
-      basis(shown),
+      !isFit && basis(shown),
       h("div", { id: "report", shadow: report, onclick: onReportClick }),
     ),
   ];
@@ -174,7 +177,9 @@ async function editOnBoard({ id, job, request }) {
   const { pins = pinsIn(request) } = noteOn(id);
   const isPinned = (task) => pins.includes(task);
   const { plan } = job.result;
-  if (draft && isSameLine(request.line, draft.work.line)) {
+  if (job.kind === "fit") {
+    if (!begin(workFrom(job.result.line, {}, plan, isPinned), questionOf("solve", {}))) return;
+  } else if (draft && isSameLine(request.line, draft.work.line)) {
     if (plan && edit("a result's plan put on the board", (work) => takePlan(work, plan, isPinned)))
       say("The plan is on the board. Undo brings back what was there.");
   } else if (!begin(workFrom(await inOneForm(request.line), request, plan, isPinned), questionOf(job.kind, request))) return;

@@ -154,7 +154,13 @@ function row(job) {
     h(
       "td",
       {},
-      h("input", { type: "checkbox", "aria-label": `Compare ${title}`, checked: ticked.has(id), disabled: !headline, onchange }),
+      h("input", {
+        type: "checkbox",
+        "aria-label": `Compare ${title}`,
+        checked: ticked.has(id),
+        disabled: !headline || job.kind === "fit",
+        onchange,
+      }),
     ),
     h("td", {}, labelInput(job, `Label of ${title}`)),
     h("td", { class: "name" }, job.line_name ?? "Unnamed line"),

@@ -7,6 +7,7 @@ import { discard, isOnBoard, resume, savedDrafts } from "../draft/draft.js";
 import { moment } from "../figures.js";
 import { complain } from "../problem.js";
 import { go, redraw } from "../screen.js";
+import { isLog, openLog } from "./log.js";
 import { open, readingState } from "./reading.js";
 
 let examples = [];
@@ -14,7 +15,7 @@ let cells = "";
 
 export async function start() {
   $("#file").onchange = ({ target }) => {
-    if (target.files.length) open(target.files[0], target.files[0].name);
+    if (target.files.length) openAny(target.files[0]);
     target.value = "";
   };
   for (const type of ["dragover", "dragleave", "drop"]) document.addEventListener(type, onFileDrag);
@@ -22,12 +23,14 @@ export async function start() {
   redraw();
 }
 
+const openAny = (file) => (isLog(file.name) || location.hash === "#log" ? openLog(file) : open(file, file.name));
+
 function onFileDrag(event) {
   if (!event.dataTransfer.types.includes("Files")) return;
   event.preventDefault();
   document.body.classList.toggle("dragging", event.type === "dragover");
   const [file] = event.dataTransfer.files;
-  if (event.type === "drop" && file) open(file, file.name);
+  if (event.type === "drop" && file) openAny(file);
 }
 
 export function view() {

@@ -1,0 +1,1 @@
+"""Event logs as systems export them. Only `request` loads without pandas."""
