@@ -440,6 +440,452 @@ paths:
       security:
       - plantKey: []
       - {}
+  /v1/jobs/fit:
+    post:
+      responses:
+        default:
+          $ref: '#/components/responses/DEFAULT_ERROR'
+        '200':
+          description: The job ended within the wait.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/FitJob'
+          headers:
+            Location:
+              description: The job's address.
+              schema:
+                type: string
+        '202':
+          description: The job is on disk.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/FitJob'
+          headers:
+            Location:
+              description: The job's address.
+              schema:
+                type: string
+        '400':
+          description: The request, or its JSON, is broken.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '401':
+          description: The key is missing, unknown or revoked.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '403':
+          description: The key may only read. Or, without keys, the Host or Origin is foreign, or a proxy is in
+            between.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '413':
+          description: The body is too large.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '414':
+          description: The address is too long.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '415':
+          description: The body is of a type that is not read.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '422':
+          description: The input has faults; `errors` lists them all. Nothing was queued.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '429':
+          description: The plant is past one of its limits, which `detail` names.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+          headers:
+            Retry-After:
+              description: Seconds to wait.
+              schema:
+                type: integer
+        '431':
+          description: A header is too long.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '503':
+          description: Redis is down or full, or lacks the replicas that it must have.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+          headers:
+            Retry-After:
+              description: Seconds to wait.
+              schema:
+                type: integer
+      tags:
+      - jobs
+      operationId: fit
+      summary: Fit a line to the plant's event log, and test how well it predicts.
+      requestBody:
+        description: The request.
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/FitRequest'
+            example:
+              events:
+              - unit: SN1
+                station: S1
+                event: start
+                time: '2026-02-02T06:01:05+01:00'
+              - unit: SN1
+                station: S1
+                event: finish
+                time: '2026-02-02T06:01:55+01:00'
+              - unit: SN1
+                station: S2
+                event: start
+                time: '2026-02-02T06:02:05+01:00'
+              - unit: SN1
+                station: S2
+                event: finish
+                time: '2026-02-02T06:02:35+01:00'
+              - unit: SN2
+                station: S1
+                event: start
+                time: '2026-02-02T06:02:05+01:00'
+              - unit: SN2
+                station: S1
+                event: finish
+                time: '2026-02-02T06:02:55+01:00'
+              - unit: SN2
+                station: S2
+                event: start
+                time: '2026-02-02T06:03:05+01:00'
+              - unit: SN2
+                station: S2
+                event: finish
+                time: '2026-02-02T06:03:35+01:00'
+              - unit: SN3
+                station: S1
+                event: start
+                time: '2026-02-02T06:03:05+01:00'
+              - unit: SN3
+                station: S1
+                event: finish
+                time: '2026-02-02T06:03:55+01:00'
+              - unit: SN3
+                station: S2
+                event: start
+                time: '2026-02-02T06:04:05+01:00'
+              - unit: SN3
+                station: S2
+                event: finish
+                time: '2026-02-02T06:04:35+01:00'
+              - unit: SN4
+                station: S1
+                event: start
+                time: '2026-02-02T06:04:05+01:00'
+              - unit: SN4
+                station: S1
+                event: finish
+                time: '2026-02-02T06:04:55+01:00'
+              - unit: SN4
+                station: S2
+                event: start
+                time: '2026-02-02T06:05:05+01:00'
+              - unit: SN4
+                station: S2
+                event: finish
+                time: '2026-02-02T06:05:35+01:00'
+              - unit: SN5
+                station: S1
+                event: start
+                time: '2026-02-02T06:05:05+01:00'
+              - unit: SN5
+                station: S1
+                event: finish
+                time: '2026-02-02T06:05:55+01:00'
+              - unit: SN5
+                station: S2
+                event: start
+                time: '2026-02-02T06:06:05+01:00'
+              - unit: SN5
+                station: S2
+                event: finish
+                time: '2026-02-02T06:06:35+01:00'
+              - unit: SN6
+                station: S1
+                event: start
+                time: '2026-02-02T06:06:05+01:00'
+              - unit: SN6
+                station: S1
+                event: finish
+                time: '2026-02-02T06:06:55+01:00'
+              - unit: SN6
+                station: S2
+                event: start
+                time: '2026-02-02T06:07:05+01:00'
+              - unit: SN6
+                station: S2
+                event: finish
+                time: '2026-02-02T06:07:35+01:00'
+          multipart/form-data:
+            schema:
+              type: object
+              description: The log, and a time study in any format that an import reads. Any other field of a fit's
+                request may be a field of the form, as JSON unless it is text.
+              properties:
+                log:
+                  type: string
+                  format: binary
+                line:
+                  type: string
+                  format: binary
+                mapping:
+                  type: string
+              required:
+              - log
+          application/octet-stream:
+            schema:
+              type: string
+              format: binary
+        required: true
+      parameters:
+      - in: header
+        name: Prefer
+        description: '`wait=SECONDS` waits for the job to end, for at most 60 s.'
+        schema:
+          type: string
+        example: wait=10
+      - in: header
+        name: Idempotency-Key
+        description: The same key with the same request gives the same job; another request is refused.
+        schema:
+          type: string
+          minLength: 1
+          maxLength: 255
+      - in: query
+        name: stamp
+        description: 'What the stamp at the end of a visit means: done there, or gone.'
+        schema:
+          type: string
+          enum:
+          - finish
+          - leave
+        required: false
+      - in: query
+        name: date_order
+        description: How to read a date such as 02/03/26.
+        schema:
+          type: string
+          enum:
+          - day_first
+          - month_first
+          - year_first
+        required: false
+      - in: query
+        name: time_zone
+        description: The plant's, such as Europe/Berlin. It is that of the times that state none.
+        schema:
+          type: string
+          minLength: 0
+          maxLength: 200
+        required: false
+      - in: query
+        name: time_unit
+        description: The unit of times that are plain numbers.
+        schema:
+          type: string
+          enum:
+          - s
+          - min
+          - h
+          - tmu
+          - cmin
+          - ms
+        required: false
+      - in: query
+        name: unit_column
+        description: The log's column of serial numbers or pallets.
+        schema:
+          type: string
+          minLength: 0
+          maxLength: 200
+        required: false
+      - in: query
+        name: station_column
+        description: The log's column of stations.
+        schema:
+          type: string
+          minLength: 0
+          maxLength: 200
+        required: false
+      - in: query
+        name: time_column
+        description: The log's column of times, where a row has one.
+        schema:
+          type: string
+          minLength: 0
+          maxLength: 200
+        required: false
+      - in: query
+        name: start_column
+        description: The log's column of starts, where a row is a visit.
+        schema:
+          type: string
+          minLength: 0
+          maxLength: 200
+        required: false
+      - in: query
+        name: finish_column
+        description: The log's column of finishes.
+        schema:
+          type: string
+          minLength: 0
+          maxLength: 200
+        required: false
+      - in: query
+        name: leave_column
+        description: The log's column of times at which the unit left.
+        schema:
+          type: string
+          minLength: 0
+          maxLength: 200
+        required: false
+      - in: query
+        name: date_column
+        description: The log's column of dates, where the times have none.
+        schema:
+          type: string
+          minLength: 0
+          maxLength: 200
+        required: false
+      - in: query
+        name: event_column
+        description: The log's column of events, such as start, finish and scrap.
+        schema:
+          type: string
+          minLength: 0
+          maxLength: 200
+        required: false
+      - in: query
+        name: model_column
+        description: The log's column of models.
+        schema:
+          type: string
+          minLength: 0
+          maxLength: 200
+        required: false
+      - in: query
+        name: task_column
+        description: The log's column of shared tasks, for the event done.
+        schema:
+          type: string
+          minLength: 0
+          maxLength: 200
+        required: false
+      - in: query
+        name: start_events
+        description: The log's own words for the event start, with commas between.
+        schema:
+          type: string
+          minLength: 0
+          maxLength: 200
+        required: false
+      - in: query
+        name: finish_events
+        description: The log's own words for the event finish, with commas between.
+        schema:
+          type: string
+          minLength: 0
+          maxLength: 200
+        required: false
+      - in: query
+        name: leave_events
+        description: The log's own words for the event leave, with commas between.
+        schema:
+          type: string
+          minLength: 0
+          maxLength: 200
+        required: false
+      - in: query
+        name: scrap_events
+        description: The log's own words for the event scrap, with commas between.
+        schema:
+          type: string
+          minLength: 0
+          maxLength: 200
+        required: false
+      - in: query
+        name: remove_events
+        description: The log's own words for the event remove, with commas between.
+        schema:
+          type: string
+          minLength: 0
+          maxLength: 200
+        required: false
+      - in: query
+        name: sheet
+        description: The sheet to read, by name or by number from 1.
+        schema:
+          type: string
+          minLength: 0
+          maxLength: 200
+        required: false
+      - in: query
+        name: header_row
+        description: The number of the row that holds the headers; 0 if there is none.
+        schema:
+          type: string
+          minLength: 0
+          maxLength: 200
+        required: false
+      - in: query
+        name: encoding
+        description: The encoding of a text file, such as cp1252 or gbk.
+        schema:
+          type: string
+          minLength: 0
+          maxLength: 200
+        required: false
+      - in: query
+        name: separator
+        description: What separates the cells of a text file.
+        schema:
+          type: string
+          enum:
+          - comma
+          - semicolon
+          - tab
+          - pipe
+          - space
+        required: false
+      - in: query
+        name: label
+        description: A name for the job.
+        schema:
+          type: string
+        required: false
+      security:
+      - plantKey: []
+      - {}
   /v1/jobs:
     get:
       responses:
@@ -534,6 +980,7 @@ paths:
           - solve
           - simulate
           - recommend
+          - fit
         required: false
       - in: query
         name: keep
@@ -593,6 +1040,7 @@ paths:
                 - $ref: '#/components/schemas/SolveJob'
                 - $ref: '#/components/schemas/SimulateJob'
                 - $ref: '#/components/schemas/RecommendJob'
+                - $ref: '#/components/schemas/FitJob'
         '400':
           description: The request, or its JSON, is broken.
           content:
@@ -962,6 +1410,7 @@ paths:
                 - $ref: '#/components/schemas/SolveJob'
                 - $ref: '#/components/schemas/SimulateJob'
                 - $ref: '#/components/schemas/RecommendJob'
+                - $ref: '#/components/schemas/FitJob'
         '202':
           description: The job is still stopping.
           content:
@@ -971,6 +1420,7 @@ paths:
                 - $ref: '#/components/schemas/SolveJob'
                 - $ref: '#/components/schemas/SimulateJob'
                 - $ref: '#/components/schemas/RecommendJob'
+                - $ref: '#/components/schemas/FitJob'
         '400':
           description: The request, or its JSON, is broken.
           content:
@@ -2012,6 +2462,320 @@ paths:
       security:
       - plantKey: []
       - {}
+  /v1/logs/preview:
+    post:
+      responses:
+        default:
+          $ref: '#/components/responses/DEFAULT_ERROR'
+        '200':
+          description: How the log is read.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/LogPreview'
+        '400':
+          description: The request, or its JSON, is broken.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '401':
+          description: The key is missing, unknown or revoked.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '403':
+          description: The key may only read. Or, without keys, the Host or Origin is foreign, or a proxy is in
+            between.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '413':
+          description: The body is too large.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '414':
+          description: The address is too long.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '415':
+          description: The body is of a type that is not read.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '422':
+          description: The input has faults; `errors` lists them all. Nothing was queued.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '429':
+          description: The plant is past one of its limits, which `detail` names.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+          headers:
+            Retry-After:
+              description: Seconds to wait.
+              schema:
+                type: integer
+        '431':
+          description: A header is too long.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '503':
+          description: Redis is down or full, or lacks the replicas that it must have.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+          headers:
+            Retry-After:
+              description: Seconds to wait.
+              schema:
+                type: integer
+      summary: Read an event log as a fit would, and store nothing.
+      description: As with an import, an answer and a refusal both have the `mapping`, which can be corrected and
+        sent back.
+      tags:
+      - logs
+      operationId: preview_log
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/FitRequest1'
+          multipart/form-data:
+            schema:
+              type: object
+              description: The log, and a time study in any format that an import reads. Any other field of a fit's
+                request may be a field of the form, as JSON unless it is text.
+              properties:
+                log:
+                  type: string
+                  format: binary
+                line:
+                  type: string
+                  format: binary
+                mapping:
+                  type: string
+              required:
+              - log
+          application/octet-stream:
+            schema:
+              type: string
+              format: binary
+      parameters:
+      - in: query
+        name: stamp
+        description: 'What the stamp at the end of a visit means: done there, or gone.'
+        schema:
+          type: string
+          enum:
+          - finish
+          - leave
+        required: false
+      - in: query
+        name: date_order
+        description: How to read a date such as 02/03/26.
+        schema:
+          type: string
+          enum:
+          - day_first
+          - month_first
+          - year_first
+        required: false
+      - in: query
+        name: time_zone
+        description: The plant's, such as Europe/Berlin. It is that of the times that state none.
+        schema:
+          type: string
+          minLength: 0
+          maxLength: 200
+        required: false
+      - in: query
+        name: time_unit
+        description: The unit of times that are plain numbers.
+        schema:
+          type: string
+          enum:
+          - s
+          - min
+          - h
+          - tmu
+          - cmin
+          - ms
+        required: false
+      - in: query
+        name: unit_column
+        description: The log's column of serial numbers or pallets.
+        schema:
+          type: string
+          minLength: 0
+          maxLength: 200
+        required: false
+      - in: query
+        name: station_column
+        description: The log's column of stations.
+        schema:
+          type: string
+          minLength: 0
+          maxLength: 200
+        required: false
+      - in: query
+        name: time_column
+        description: The log's column of times, where a row has one.
+        schema:
+          type: string
+          minLength: 0
+          maxLength: 200
+        required: false
+      - in: query
+        name: start_column
+        description: The log's column of starts, where a row is a visit.
+        schema:
+          type: string
+          minLength: 0
+          maxLength: 200
+        required: false
+      - in: query
+        name: finish_column
+        description: The log's column of finishes.
+        schema:
+          type: string
+          minLength: 0
+          maxLength: 200
+        required: false
+      - in: query
+        name: leave_column
+        description: The log's column of times at which the unit left.
+        schema:
+          type: string
+          minLength: 0
+          maxLength: 200
+        required: false
+      - in: query
+        name: date_column
+        description: The log's column of dates, where the times have none.
+        schema:
+          type: string
+          minLength: 0
+          maxLength: 200
+        required: false
+      - in: query
+        name: event_column
+        description: The log's column of events, such as start, finish and scrap.
+        schema:
+          type: string
+          minLength: 0
+          maxLength: 200
+        required: false
+      - in: query
+        name: model_column
+        description: The log's column of models.
+        schema:
+          type: string
+          minLength: 0
+          maxLength: 200
+        required: false
+      - in: query
+        name: task_column
+        description: The log's column of shared tasks, for the event done.
+        schema:
+          type: string
+          minLength: 0
+          maxLength: 200
+        required: false
+      - in: query
+        name: start_events
+        description: The log's own words for the event start, with commas between.
+        schema:
+          type: string
+          minLength: 0
+          maxLength: 200
+        required: false
+      - in: query
+        name: finish_events
+        description: The log's own words for the event finish, with commas between.
+        schema:
+          type: string
+          minLength: 0
+          maxLength: 200
+        required: false
+      - in: query
+        name: leave_events
+        description: The log's own words for the event leave, with commas between.
+        schema:
+          type: string
+          minLength: 0
+          maxLength: 200
+        required: false
+      - in: query
+        name: scrap_events
+        description: The log's own words for the event scrap, with commas between.
+        schema:
+          type: string
+          minLength: 0
+          maxLength: 200
+        required: false
+      - in: query
+        name: remove_events
+        description: The log's own words for the event remove, with commas between.
+        schema:
+          type: string
+          minLength: 0
+          maxLength: 200
+        required: false
+      - in: query
+        name: sheet
+        description: The sheet to read, by name or by number from 1.
+        schema:
+          type: string
+          minLength: 0
+          maxLength: 200
+        required: false
+      - in: query
+        name: header_row
+        description: The number of the row that holds the headers; 0 if there is none.
+        schema:
+          type: string
+          minLength: 0
+          maxLength: 200
+        required: false
+      - in: query
+        name: encoding
+        description: The encoding of a text file, such as cp1252 or gbk.
+        schema:
+          type: string
+          minLength: 0
+          maxLength: 200
+        required: false
+      - in: query
+        name: separator
+        description: What separates the cells of a text file.
+        schema:
+          type: string
+          enum:
+          - comma
+          - semicolon
+          - tab
+          - pipe
+          - space
+        required: false
+      security:
+      - plantKey: []
+      - {}
   /v1/lines/check:
     post:
       responses:
@@ -2211,6 +2975,8 @@ tags:
   description: A job's result for people.
 - name: lines
   description: Turn a spreadsheet or an export into a line, and back.
+- name: logs
+  description: See how an event log is read, before it is fitted.
 - name: checks
   description: Measure a line or a plan at once, without a job.
 - name: health
@@ -2419,6 +3185,26 @@ components:
           minimum: 0.0
           maximum: 1000000000.0
           description: Mean length of a stop.
+        handling_time:
+          type: number
+          minimum: 0.0
+          maximum: 1000000000.0
+          description: 'A fixed time before each unit''s tasks, such as fetching or clamping. Default: 0.'
+        transfer_time:
+          type: number
+          minimum: 0.0
+          maximum: 1000000000.0
+          description: 'Travel to the next station. Default: 0.'
+        rework_rate:
+          type: number
+          minimum: 0.0
+          maximum: 0.9
+          description: 'The chance that it does its work on a unit again at once. Default: 0.'
+        scrap_rate:
+          type: number
+          minimum: 0.0
+          maximum: 0.99
+          description: 'The chance that a unit is thrown out when its work is done. Default: 0.'
         equipment:
           type: array
           minItems: 0
@@ -5517,6 +6303,693 @@ components:
       - result
       - started_at
       - status
+    LogColumn:
+      type: object
+      properties:
+        column:
+          type: string
+          minLength: 1
+          maxLength: 3
+          description: Its letter. It may be left out if there is a header.
+        header:
+          type: string
+          description: If given, the column is found by it.
+        role:
+          type: string
+          enum:
+          - none
+          - guess
+          - unit
+          - station
+          - time
+          - start
+          - finish
+          - leave
+          - date
+          - event
+          - model
+          - task
+      required:
+      - role
+      additionalProperties: false
+    LogOptions:
+      type: object
+      properties:
+        stamp:
+          type: string
+          enum:
+          - finish
+          - leave
+          description: 'What the stamp at the end of a visit means: done there, or gone.'
+        date_order:
+          type: string
+          enum:
+          - day_first
+          - month_first
+          - year_first
+          description: How to read a date such as 02/03/26.
+        time_zone:
+          type: string
+          minLength: 0
+          maxLength: 200
+          description: The plant's, such as Europe/Berlin. It is that of the times that state none.
+        time_unit:
+          type: string
+          enum:
+          - s
+          - min
+          - h
+          - tmu
+          - cmin
+          - ms
+          description: The unit of times that are plain numbers.
+        unit_column:
+          type: string
+          minLength: 0
+          maxLength: 200
+          description: The log's column of serial numbers or pallets.
+        station_column:
+          type: string
+          minLength: 0
+          maxLength: 200
+          description: The log's column of stations.
+        time_column:
+          type: string
+          minLength: 0
+          maxLength: 200
+          description: The log's column of times, where a row has one.
+        start_column:
+          type: string
+          minLength: 0
+          maxLength: 200
+          description: The log's column of starts, where a row is a visit.
+        finish_column:
+          type: string
+          minLength: 0
+          maxLength: 200
+          description: The log's column of finishes.
+        leave_column:
+          type: string
+          minLength: 0
+          maxLength: 200
+          description: The log's column of times at which the unit left.
+        date_column:
+          type: string
+          minLength: 0
+          maxLength: 200
+          description: The log's column of dates, where the times have none.
+        event_column:
+          type: string
+          minLength: 0
+          maxLength: 200
+          description: The log's column of events, such as start, finish and scrap.
+        model_column:
+          type: string
+          minLength: 0
+          maxLength: 200
+          description: The log's column of models.
+        task_column:
+          type: string
+          minLength: 0
+          maxLength: 200
+          description: The log's column of shared tasks, for the event done.
+        start_events:
+          type: string
+          minLength: 0
+          maxLength: 200
+          description: The log's own words for the event start, with commas between.
+        finish_events:
+          type: string
+          minLength: 0
+          maxLength: 200
+          description: The log's own words for the event finish, with commas between.
+        leave_events:
+          type: string
+          minLength: 0
+          maxLength: 200
+          description: The log's own words for the event leave, with commas between.
+        scrap_events:
+          type: string
+          minLength: 0
+          maxLength: 200
+          description: The log's own words for the event scrap, with commas between.
+        remove_events:
+          type: string
+          minLength: 0
+          maxLength: 200
+          description: The log's own words for the event remove, with commas between.
+        sheet:
+          type: string
+          minLength: 0
+          maxLength: 200
+          description: The sheet to read, by name or by number from 1.
+        header_row:
+          type: string
+          minLength: 0
+          maxLength: 200
+          description: The number of the row that holds the headers; 0 if there is none.
+        encoding:
+          type: string
+          minLength: 0
+          maxLength: 200
+          description: The encoding of a text file, such as cp1252 or gbk.
+        separator:
+          type: string
+          enum:
+          - comma
+          - semicolon
+          - tab
+          - pipe
+          - space
+          description: What separates the cells of a text file.
+      additionalProperties: false
+    LogMapping:
+      type: object
+      properties:
+        format:
+          type: integer
+          minimum: 1
+          maximum: 1
+          description: The version of this form.
+        sheet:
+          type: string
+          minLength: 0
+          maxLength: 200
+          description: The sheet of the log.
+        header_row:
+          type: integer
+          minimum: 0
+          description: 0 if there are no headers.
+        columns:
+          type: array
+          minItems: 0
+          maxItems: 1000
+          items:
+            $ref: '#/components/schemas/LogColumn'
+        other_columns:
+          type: string
+          enum:
+          - guess
+          - none
+          description: 'The role of columns that are not listed. Default: guess.'
+        options:
+          description: Any other options.
+          $ref: '#/components/schemas/LogOptions'
+      additionalProperties: false
+    FitRequest:
+      type: object
+      properties:
+        stamp:
+          type: string
+          enum:
+          - finish
+          - leave
+          description: 'What the stamp at the end of a visit means: done there, or gone.'
+        date_order:
+          type: string
+          enum:
+          - day_first
+          - month_first
+          - year_first
+          description: How to read a date such as 02/03/26.
+        time_zone:
+          type: string
+          minLength: 0
+          maxLength: 200
+          description: The plant's, such as Europe/Berlin. It is that of the times that state none.
+        time_unit:
+          type: string
+          enum:
+          - s
+          - min
+          - h
+          - tmu
+          - cmin
+          - ms
+          description: The unit of times that are plain numbers.
+        unit_column:
+          type: string
+          minLength: 0
+          maxLength: 200
+          description: The log's column of serial numbers or pallets.
+        station_column:
+          type: string
+          minLength: 0
+          maxLength: 200
+          description: The log's column of stations.
+        time_column:
+          type: string
+          minLength: 0
+          maxLength: 200
+          description: The log's column of times, where a row has one.
+        start_column:
+          type: string
+          minLength: 0
+          maxLength: 200
+          description: The log's column of starts, where a row is a visit.
+        finish_column:
+          type: string
+          minLength: 0
+          maxLength: 200
+          description: The log's column of finishes.
+        leave_column:
+          type: string
+          minLength: 0
+          maxLength: 200
+          description: The log's column of times at which the unit left.
+        date_column:
+          type: string
+          minLength: 0
+          maxLength: 200
+          description: The log's column of dates, where the times have none.
+        event_column:
+          type: string
+          minLength: 0
+          maxLength: 200
+          description: The log's column of events, such as start, finish and scrap.
+        model_column:
+          type: string
+          minLength: 0
+          maxLength: 200
+          description: The log's column of models.
+        task_column:
+          type: string
+          minLength: 0
+          maxLength: 200
+          description: The log's column of shared tasks, for the event done.
+        start_events:
+          type: string
+          minLength: 0
+          maxLength: 200
+          description: The log's own words for the event start, with commas between.
+        finish_events:
+          type: string
+          minLength: 0
+          maxLength: 200
+          description: The log's own words for the event finish, with commas between.
+        leave_events:
+          type: string
+          minLength: 0
+          maxLength: 200
+          description: The log's own words for the event leave, with commas between.
+        scrap_events:
+          type: string
+          minLength: 0
+          maxLength: 200
+          description: The log's own words for the event scrap, with commas between.
+        remove_events:
+          type: string
+          minLength: 0
+          maxLength: 200
+          description: The log's own words for the event remove, with commas between.
+        sheet:
+          type: string
+          minLength: 0
+          maxLength: 200
+          description: The sheet to read, by name or by number from 1.
+        header_row:
+          type: string
+          minLength: 0
+          maxLength: 200
+          description: The number of the row that holds the headers; 0 if there is none.
+        encoding:
+          type: string
+          minLength: 0
+          maxLength: 200
+          description: The encoding of a text file, such as cp1252 or gbk.
+        separator:
+          type: string
+          enum:
+          - comma
+          - semicolon
+          - tab
+          - pipe
+          - space
+          description: What separates the cells of a text file.
+        log:
+          type: string
+          description: 'The log as text: CSV, JSON lines or XES. Send a large one as a file.'
+        events:
+          type: array
+          description: 'In place of log: objects with unit, station, event and time.'
+          items:
+            type: object
+            additionalProperties: {}
+        mapping:
+          description: What each column of the log holds, as an earlier fit or preview gave it.
+          $ref: '#/components/schemas/LogMapping'
+        line:
+          description: A time study. Its tasks, costs and restrictions are kept.
+          anyOf:
+          - $ref: '#/components/schemas/Line'
+          - type: 'null'
+        plan:
+          description: 'With line: the plan that ran, if the line already shares tasks.'
+          $ref: '#/components/schemas/GivenPlan'
+        rule:
+          type: string
+          enum:
+          - random
+          - cyclic
+          - threshold
+          - workload
+          description: 'The rule by which the line shared, for the back-test. Default: cyclic.'
+        stations:
+          type: array
+          minItems: 0
+          maxItems: 2000
+          description: The log's stations in line order. Join two that are one with +. Others are left out.
+          items:
+            type:
+            - string
+            - integer
+            minLength: 1
+            maxLength: 200
+        seed:
+          type: integer
+          minimum: 0
+          maximum: 9007199254740991
+          description: 'Of the back-test''s simulation. Default: 1.'
+        label:
+          type:
+          - string
+          - 'null'
+          minLength: 0
+          maxLength: 200
+          description: A name for the job, such as a scenario's.
+      additionalProperties: false
+    ObservedStation:
+      type: object
+      properties:
+        id:
+          type: string
+        units:
+          type: integer
+        operators:
+          type: integer
+        time:
+          type: number
+          description: One operator's for a unit, with the handling and without stops or rework.
+        study_time:
+          type:
+          - number
+          - 'null'
+          description: The same by the request's line.
+        busy:
+          type: number
+        down:
+          type: number
+        blocked:
+          type: number
+        starved:
+          type: number
+        stops:
+          type: integer
+          description: How many were long enough to tell from slow work.
+        buffer_filled:
+          type:
+          - boolean
+          - 'null'
+          description: If not, its size is a lower bound. Null at the last station.
+      required:
+      - blocked
+      - buffer_filled
+      - busy
+      - down
+      - id
+      - operators
+      - starved
+      - stops
+      - study_time
+      - time
+      - units
+    Pause:
+      type: object
+      properties:
+        start:
+          type: string
+          description: On the plant's clock.
+        end:
+          type: string
+        length:
+          type: number
+        kind:
+          type: string
+          enum:
+          - break
+          - closed
+          - stall
+          description: It comes each day; it lasts over an hour; or neither.
+      required:
+      - end
+      - kind
+      - length
+      - start
+    Period:
+      type: object
+      properties:
+        start:
+          type: string
+          description: A date, or a time of day.
+        units:
+          type: integer
+        running_time:
+          type: number
+      required:
+      - running_time
+      - start
+      - units
+    Observed:
+      type: object
+      properties:
+        start:
+          type: string
+          description: On the plant's clock.
+        end:
+          type: string
+        events:
+          type: integer
+        units:
+          type: integer
+          description: Good units off the end of the line.
+        scrapped:
+          type: integer
+        running_time:
+          type: number
+        cycle_time:
+          type: number
+        throughput_per_hour:
+          type: number
+        flow_time:
+          type: number
+        wip:
+          type: number
+        bottleneck:
+          type: string
+          description: The station that was busy or down most.
+        stations:
+          type: array
+          items:
+            $ref: '#/components/schemas/ObservedStation'
+        pauses:
+          type: array
+          description: The last 500.
+          items:
+            $ref: '#/components/schemas/Pause'
+        hours:
+          type: array
+          description: Output through the day.
+          items:
+            $ref: '#/components/schemas/Period'
+        days:
+          type: array
+          description: The last 500.
+          items:
+            $ref: '#/components/schemas/Period'
+      required:
+      - bottleneck
+      - cycle_time
+      - days
+      - end
+      - events
+      - flow_time
+      - hours
+      - pauses
+      - running_time
+      - scrapped
+      - start
+      - stations
+      - throughput_per_hour
+      - units
+      - wip
+    BackTest:
+      type: object
+      properties:
+        split_at:
+          type: string
+          description: Where that part begins.
+        observed:
+          $ref: '#/components/schemas/Estimate'
+        predicted:
+          description: By a fit to the earlier part, simulated.
+          $ref: '#/components/schemas/Estimate'
+        error:
+          type: number
+          description: Predicted over observed, less 1.
+        study:
+          description: By the request's line alone, simulated.
+          anyOf:
+          - $ref: '#/components/schemas/Estimate'
+          - type: 'null'
+        study_error:
+          type:
+          - number
+          - 'null'
+      required:
+      - error
+      - observed
+      - predicted
+      - split_at
+      - study
+      - study_error
+    FitResult:
+      type: object
+      properties:
+        verdict:
+          type: string
+          enum:
+          - holds
+          - too_short
+          - changed
+          - misses
+        explanation:
+          type: string
+        warnings:
+          type: array
+          description: What changed, what was left out, and what this log cannot show.
+          items:
+            type: string
+        line:
+          description: Ready for any job.
+          $ref: '#/components/schemas/Line'
+        plan:
+          description: The plan that ran; null if that was the line as it stands.
+          anyOf:
+          - $ref: '#/components/schemas/Plan'
+          - type: 'null'
+        observed:
+          $ref: '#/components/schemas/Observed'
+        back_test:
+          description: Null if the earlier part is too short to fit.
+          anyOf:
+          - $ref: '#/components/schemas/BackTest'
+          - type: 'null'
+        mapping:
+          type: object
+          description: How the log was read. Send it with the next.
+          additionalProperties: {}
+      required:
+      - back_test
+      - explanation
+      - line
+      - mapping
+      - observed
+      - plan
+      - verdict
+      - warnings
+    FitJob:
+      type: object
+      properties:
+        id:
+          type: string
+        kind:
+          type: string
+          enum:
+          - fit
+        plant:
+          type: string
+        status:
+          type: string
+          enum:
+          - queued
+          - running
+          - succeeded
+          - failed
+          - cancelled
+        created_at:
+          type: string
+          format: date-time
+        started_at:
+          type:
+          - string
+          - 'null'
+          format: date-time
+        finished_at:
+          type:
+          - string
+          - 'null'
+          format: date-time
+        progress:
+          type: number
+          minimum: 0.0
+          maximum: 1.0
+          description: How much of the work is done.
+        attempts:
+          type: integer
+          description: How often a worker has started it.
+        error:
+          description: Why a failed job failed.
+          anyOf:
+          - $ref: '#/components/schemas/JobError'
+          - type: 'null'
+        waiting:
+          description: Null unless it is queued.
+          anyOf:
+          - $ref: '#/components/schemas/JobWaiting'
+          - type: 'null'
+        label:
+          type:
+          - string
+          - 'null'
+        keep:
+          type: boolean
+          description: Whether it is spared from expiry.
+        line_name:
+          type:
+          - string
+          - 'null'
+        headline:
+          description: Null while there is no result.
+          anyOf:
+          - $ref: '#/components/schemas/Headline'
+          - type: 'null'
+        expires_at:
+          type:
+          - string
+          - 'null'
+          format: date-time
+          description: In a list with expiry=true. Null if it is kept, or has not ended.
+        result:
+          description: Set once the job has succeeded. A cancelled job keeps its best result so far, if any.
+          anyOf:
+          - $ref: '#/components/schemas/FitResult'
+          - type: 'null'
+      required:
+      - attempts
+      - created_at
+      - error
+      - finished_at
+      - headline
+      - id
+      - keep
+      - kind
+      - label
+      - line_name
+      - plant
+      - progress
+      - result
+      - started_at
+      - status
     JobSummary:
       type: object
       properties:
@@ -5528,6 +7001,7 @@ components:
           - solve
           - simulate
           - recommend
+          - fit
         plant:
           type: string
         status:
@@ -5768,6 +7242,205 @@ components:
       required:
       - line
       additionalProperties: false
+    FitRequest1:
+      type: object
+      properties:
+        stamp:
+          type: string
+          enum:
+          - finish
+          - leave
+          description: 'What the stamp at the end of a visit means: done there, or gone.'
+        date_order:
+          type: string
+          enum:
+          - day_first
+          - month_first
+          - year_first
+          description: How to read a date such as 02/03/26.
+        time_zone:
+          type: string
+          minLength: 0
+          maxLength: 200
+          description: The plant's, such as Europe/Berlin. It is that of the times that state none.
+        time_unit:
+          type: string
+          enum:
+          - s
+          - min
+          - h
+          - tmu
+          - cmin
+          - ms
+          description: The unit of times that are plain numbers.
+        unit_column:
+          type: string
+          minLength: 0
+          maxLength: 200
+          description: The log's column of serial numbers or pallets.
+        station_column:
+          type: string
+          minLength: 0
+          maxLength: 200
+          description: The log's column of stations.
+        time_column:
+          type: string
+          minLength: 0
+          maxLength: 200
+          description: The log's column of times, where a row has one.
+        start_column:
+          type: string
+          minLength: 0
+          maxLength: 200
+          description: The log's column of starts, where a row is a visit.
+        finish_column:
+          type: string
+          minLength: 0
+          maxLength: 200
+          description: The log's column of finishes.
+        leave_column:
+          type: string
+          minLength: 0
+          maxLength: 200
+          description: The log's column of times at which the unit left.
+        date_column:
+          type: string
+          minLength: 0
+          maxLength: 200
+          description: The log's column of dates, where the times have none.
+        event_column:
+          type: string
+          minLength: 0
+          maxLength: 200
+          description: The log's column of events, such as start, finish and scrap.
+        model_column:
+          type: string
+          minLength: 0
+          maxLength: 200
+          description: The log's column of models.
+        task_column:
+          type: string
+          minLength: 0
+          maxLength: 200
+          description: The log's column of shared tasks, for the event done.
+        start_events:
+          type: string
+          minLength: 0
+          maxLength: 200
+          description: The log's own words for the event start, with commas between.
+        finish_events:
+          type: string
+          minLength: 0
+          maxLength: 200
+          description: The log's own words for the event finish, with commas between.
+        leave_events:
+          type: string
+          minLength: 0
+          maxLength: 200
+          description: The log's own words for the event leave, with commas between.
+        scrap_events:
+          type: string
+          minLength: 0
+          maxLength: 200
+          description: The log's own words for the event scrap, with commas between.
+        remove_events:
+          type: string
+          minLength: 0
+          maxLength: 200
+          description: The log's own words for the event remove, with commas between.
+        sheet:
+          type: string
+          minLength: 0
+          maxLength: 200
+          description: The sheet to read, by name or by number from 1.
+        header_row:
+          type: string
+          minLength: 0
+          maxLength: 200
+          description: The number of the row that holds the headers; 0 if there is none.
+        encoding:
+          type: string
+          minLength: 0
+          maxLength: 200
+          description: The encoding of a text file, such as cp1252 or gbk.
+        separator:
+          type: string
+          enum:
+          - comma
+          - semicolon
+          - tab
+          - pipe
+          - space
+          description: What separates the cells of a text file.
+        log:
+          type: string
+          description: 'The log as text: CSV, JSON lines or XES. Send a large one as a file.'
+        events:
+          type: array
+          description: 'In place of log: objects with unit, station, event and time.'
+          items:
+            type: object
+            additionalProperties: {}
+        mapping:
+          description: What each column of the log holds, as an earlier fit or preview gave it.
+          $ref: '#/components/schemas/LogMapping'
+        line:
+          description: A time study. Its tasks, costs and restrictions are kept.
+          anyOf:
+          - $ref: '#/components/schemas/Line'
+          - type: 'null'
+        plan:
+          description: 'With line: the plan that ran, if the line already shares tasks.'
+          $ref: '#/components/schemas/GivenPlan'
+        rule:
+          type: string
+          enum:
+          - random
+          - cyclic
+          - threshold
+          - workload
+          description: 'The rule by which the line shared, for the back-test. Default: cyclic.'
+        stations:
+          type: array
+          minItems: 0
+          maxItems: 2000
+          description: The log's stations in line order. Join two that are one with +. Others are left out.
+          items:
+            type:
+            - string
+            - integer
+            minLength: 1
+            maxLength: 200
+        seed:
+          type: integer
+          minimum: 0
+          maximum: 9007199254740991
+          description: 'Of the back-test''s simulation. Default: 1.'
+      additionalProperties: false
+    LogPreview:
+      type: object
+      properties:
+        events:
+          type: integer
+        stations:
+          type: array
+          description: As they first appear.
+          items:
+            type: string
+        warnings:
+          type: array
+          items:
+            type: string
+        mapping:
+          $ref: '#/components/schemas/LogMapping'
+        grid:
+          $ref: '#/components/schemas/Grid'
+      required:
+      - events
+      - grid
+      - mapping
+      - stations
+      - warnings
     ReviewRequest:
       type: object
       properties:
@@ -5850,7 +7523,7 @@ components:
           description: Its part of the station's load.
         work:
           type: number
-          description: The same before the station's speed, operators and stops count.
+          description: The same before the station's speed, operators and losses count.
         model_work:
           type: object
           description: 'For a shared task on a line with models: the work for each model alone.'
@@ -5883,6 +7556,9 @@ components:
         availability:
           type: number
           description: The part of its working time in which it is not stopped.
+        handling:
+          type: number
+          description: The part of the load that is handling.
         model_loads:
           type: object
           description: The load for each model alone.
@@ -5895,6 +7571,7 @@ components:
             $ref: '#/components/schemas/ReviewedTask'
       required:
       - availability
+      - handling
       - id
       - load
       - model_loads

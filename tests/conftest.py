@@ -16,6 +16,8 @@ SLOW = (
         "test_crews.py",
         "test_strain.py",
         "test_restrictions.py",
+        "test_losses.py",
+        "test_estimates.py",
     ),
 )
 

@@ -105,7 +105,12 @@ def test_a_result_serves_as_a_plan():
 @pytest.mark.parametrize("kind", KINDS.values(), ids=KINDS)
 def test_help_lists_every_field_with_its_meaning(kind):
     function, fields = getattr(lineshare, kind.name), kind.request_schema().fields
-    assert inspect.signature(function).parameters.keys() == fields.keys()
+    assert inspect.signature(function).parameters.keys() == fields.keys() - {"events"}
+    fields = {
+        name: field
+        for name, field in fields.items()
+        if not (kind.loader and name in ("line", "log", "events"))
+    }
     text = " ".join(pydoc.render_doc(function).split())
     assert all(field.metadata.get("description", "") in text for field in fields.values())
 
@@ -124,7 +129,9 @@ def test_mypy_knows_the_keywords_and_the_results(tmp_path):
     assert [line.split(":")[1] for line in output.splitlines() if ": error:" in line] == ["4", "5"], output
 
 
-@pytest.mark.parametrize("kind", KINDS.values(), ids=KINDS)
+@pytest.mark.parametrize(
+    "kind", [kind for kind in KINDS.values() if not kind.loader], ids=lambda kind: kind.name
+)
 def test_a_result_prints_short_draws_its_chart_and_has_every_report(kind, tmp_path):
     request = json.loads(json.dumps(kind.example))
     result = getattr(lineshare, kind.name)(request)

@@ -1,5 +1,6 @@
 """Results as the library hands them out: short to print, drawn in a notebook, and ready for a report."""
 
+import html
 import os
 from copy import deepcopy
 from dataclasses import replace
@@ -91,7 +92,10 @@ class FitResult(Answer, fit.FitResult):
         return self._short(self.verdict)
 
     def _repr_html_(self) -> str | None:
-        return None
+        page = html.escape(report(self).decode()) if "_request" in vars(self) else None
+        return (
+            page and f'<iframe srcdoc="{page}" title="Fit" style="width:100%;height:640px;border:0"></iframe>'
+        )
 
 
 def report(

@@ -104,7 +104,7 @@ def test_a_faulty_export_is_refused(local, body, pointer):
 def test_every_command_takes_a_table_and_its_options():
     done = lineshare("solve", ODOO, "--product", "Table", "--json")
     assert json.loads(done.stdout)["plan"]["cycle_time"] == 8.5
-    for kind in KINDS.values():
+    for kind in (kind for kind in KINDS.values() if not kind.loader):
         assert not kind.request_schema().fields.keys() & ImportOptionsSchema().fields.keys()
 
 

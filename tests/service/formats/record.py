@@ -26,6 +26,10 @@ SHORT_HANDED = {
 }
 SORTED = {
     "name": "Valve",
+    "stations": [
+        {"id": "S1", "handling_time": 2, "transfer_time": 3, "rework_rate": 0.1},
+        {"id": "S2", "scrap_rate": 0.1},
+    ],
     "tasks": [
         {"id": "A", "time": 30, "station": "S1", "share_cost": 1, "category": "value_added"},
         {"id": "B", "time": 20, "station": "S1", "share_cost": 50},

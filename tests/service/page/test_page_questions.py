@@ -13,12 +13,14 @@ from tests.service.browser import enter, follow, headline, paste, press, run
 
 API_WORDS = re.compile(r"\b[a-z]+_[a-z_]+\b|\b(?:mtbf|mttr|horizon|violations|null)\b|`|(?:^|\s)/\w")
 
+ON_A_LINE = [name for name, kind in KINDS.items() if not kind.loader]
+
 
 def from_module(page, path, expression, argument=None):
     return page.evaluate(f"x => import('./static/page/{path}').then(module => {expression})", argument)
 
 
-@pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.parametrize("kind", ON_A_LINE)
 def test_every_field_and_choice_of_a_request_has_a_control(page, kind):
     offered = from_module(page, "jobs/request.js", "module.FIELDS.map(field => field.name)")
     choices = from_module(page, "words.js", "module.CHOICES")
@@ -31,7 +33,9 @@ def test_every_field_and_choice_of_a_request_has_a_control(page, kind):
 def test_every_name_of_the_api_has_words(page):
     schemas = (LineSchema, TaskSchema, StationSchema, ImportOptionsSchema)
     names = [
-        name for each in (*schemas, *(k.request_schema for k in KINDS.values())) for name in each().fields
+        name
+        for each in (*schemas, *(k.request_schema for k in map(KINDS.get, ON_A_LINE)))
+        for name in each().fields
     ]
     assert API_WORDS.findall(from_module(page, "words.js", "module.inWords(x)", " ".join(names))) == []
 
