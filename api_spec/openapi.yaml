@@ -710,7 +710,7 @@ paths:
         required: false
       - in: query
         name: time_unit
-        description: The unit of times that are plain numbers.
+        description: The unit of times and durations that are plain numbers.
         schema:
           type: string
           enum:
@@ -720,6 +720,22 @@ paths:
           - tmu
           - cmin
           - ms
+        required: false
+      - in: query
+        name: only_line
+        description: The line to read, where the log has several.
+        schema:
+          type: string
+          minLength: 0
+          maxLength: 200
+        required: false
+      - in: query
+        name: clock_offsets
+        description: The seconds by which stations' clocks are ahead, as in OP30=40,OP50=-3.
+        schema:
+          type: string
+          minLength: 0
+          maxLength: 2000
         required: false
       - in: query
         name: unit_column
@@ -778,8 +794,32 @@ paths:
           maxLength: 200
         required: false
       - in: query
+        name: duration_column
+        description: The log's column of lengths of the visits, where a row has only a start.
+        schema:
+          type: string
+          minLength: 0
+          maxLength: 200
+        required: false
+      - in: query
         name: event_column
         description: The log's column of events, such as start, finish and scrap.
+        schema:
+          type: string
+          minLength: 0
+          maxLength: 200
+        required: false
+      - in: query
+        name: result_column
+        description: The log's column of results, such as OK and NOK.
+        schema:
+          type: string
+          minLength: 0
+          maxLength: 200
+        required: false
+      - in: query
+        name: line_column
+        description: The log's column of lines, where it has several.
         schema:
           type: string
           minLength: 0
@@ -2555,7 +2595,8 @@ paths:
         content:
           application/json:
             schema:
-              $ref: '#/components/schemas/FitRequest1'
+              type: object
+              description: A fit's request.
           multipart/form-data:
             schema:
               type: object
@@ -2606,7 +2647,7 @@ paths:
         required: false
       - in: query
         name: time_unit
-        description: The unit of times that are plain numbers.
+        description: The unit of times and durations that are plain numbers.
         schema:
           type: string
           enum:
@@ -2616,6 +2657,22 @@ paths:
           - tmu
           - cmin
           - ms
+        required: false
+      - in: query
+        name: only_line
+        description: The line to read, where the log has several.
+        schema:
+          type: string
+          minLength: 0
+          maxLength: 200
+        required: false
+      - in: query
+        name: clock_offsets
+        description: The seconds by which stations' clocks are ahead, as in OP30=40,OP50=-3.
+        schema:
+          type: string
+          minLength: 0
+          maxLength: 2000
         required: false
       - in: query
         name: unit_column
@@ -2674,8 +2731,32 @@ paths:
           maxLength: 200
         required: false
       - in: query
+        name: duration_column
+        description: The log's column of lengths of the visits, where a row has only a start.
+        schema:
+          type: string
+          minLength: 0
+          maxLength: 200
+        required: false
+      - in: query
         name: event_column
         description: The log's column of events, such as start, finish and scrap.
+        schema:
+          type: string
+          minLength: 0
+          maxLength: 200
+        required: false
+      - in: query
+        name: result_column
+        description: The log's column of results, such as OK and NOK.
+        schema:
+          type: string
+          minLength: 0
+          maxLength: 200
+        required: false
+      - in: query
+        name: line_column
+        description: The log's column of lines, where it has several.
         schema:
           type: string
           minLength: 0
@@ -6326,7 +6407,10 @@ components:
           - finish
           - leave
           - date
+          - duration
           - event
+          - result
+          - line
           - model
           - task
       required:
@@ -6362,7 +6446,17 @@ components:
           - tmu
           - cmin
           - ms
-          description: The unit of times that are plain numbers.
+          description: The unit of times and durations that are plain numbers.
+        only_line:
+          type: string
+          minLength: 0
+          maxLength: 200
+          description: The line to read, where the log has several.
+        clock_offsets:
+          type: string
+          minLength: 0
+          maxLength: 2000
+          description: The seconds by which stations' clocks are ahead, as in OP30=40,OP50=-3.
         unit_column:
           type: string
           minLength: 0
@@ -6398,11 +6492,26 @@ components:
           minLength: 0
           maxLength: 200
           description: The log's column of dates, where the times have none.
+        duration_column:
+          type: string
+          minLength: 0
+          maxLength: 200
+          description: The log's column of lengths of the visits, where a row has only a start.
         event_column:
           type: string
           minLength: 0
           maxLength: 200
           description: The log's column of events, such as start, finish and scrap.
+        result_column:
+          type: string
+          minLength: 0
+          maxLength: 200
+          description: The log's column of results, such as OK and NOK.
+        line_column:
+          type: string
+          minLength: 0
+          maxLength: 200
+          description: The log's column of lines, where it has several.
         model_column:
           type: string
           minLength: 0
@@ -6526,7 +6635,17 @@ components:
           - tmu
           - cmin
           - ms
-          description: The unit of times that are plain numbers.
+          description: The unit of times and durations that are plain numbers.
+        only_line:
+          type: string
+          minLength: 0
+          maxLength: 200
+          description: The line to read, where the log has several.
+        clock_offsets:
+          type: string
+          minLength: 0
+          maxLength: 2000
+          description: The seconds by which stations' clocks are ahead, as in OP30=40,OP50=-3.
         unit_column:
           type: string
           minLength: 0
@@ -6562,11 +6681,26 @@ components:
           minLength: 0
           maxLength: 200
           description: The log's column of dates, where the times have none.
+        duration_column:
+          type: string
+          minLength: 0
+          maxLength: 200
+          description: The log's column of lengths of the visits, where a row has only a start.
         event_column:
           type: string
           minLength: 0
           maxLength: 200
           description: The log's column of events, such as start, finish and scrap.
+        result_column:
+          type: string
+          minLength: 0
+          maxLength: 200
+          description: The log's column of results, such as OK and NOK.
+        line_column:
+          type: string
+          minLength: 0
+          maxLength: 200
+          description: The log's column of lines, where it has several.
         model_column:
           type: string
           minLength: 0
@@ -7241,181 +7375,6 @@ components:
           exclusiveMinimum: 0.0
       required:
       - line
-      additionalProperties: false
-    FitRequest1:
-      type: object
-      properties:
-        stamp:
-          type: string
-          enum:
-          - finish
-          - leave
-          description: 'What the stamp at the end of a visit means: done there, or gone.'
-        date_order:
-          type: string
-          enum:
-          - day_first
-          - month_first
-          - year_first
-          description: How to read a date such as 02/03/26.
-        time_zone:
-          type: string
-          minLength: 0
-          maxLength: 200
-          description: The plant's, such as Europe/Berlin. It is that of the times that state none.
-        time_unit:
-          type: string
-          enum:
-          - s
-          - min
-          - h
-          - tmu
-          - cmin
-          - ms
-          description: The unit of times that are plain numbers.
-        unit_column:
-          type: string
-          minLength: 0
-          maxLength: 200
-          description: The log's column of serial numbers or pallets.
-        station_column:
-          type: string
-          minLength: 0
-          maxLength: 200
-          description: The log's column of stations.
-        time_column:
-          type: string
-          minLength: 0
-          maxLength: 200
-          description: The log's column of times, where a row has one.
-        start_column:
-          type: string
-          minLength: 0
-          maxLength: 200
-          description: The log's column of starts, where a row is a visit.
-        finish_column:
-          type: string
-          minLength: 0
-          maxLength: 200
-          description: The log's column of finishes.
-        leave_column:
-          type: string
-          minLength: 0
-          maxLength: 200
-          description: The log's column of times at which the unit left.
-        date_column:
-          type: string
-          minLength: 0
-          maxLength: 200
-          description: The log's column of dates, where the times have none.
-        event_column:
-          type: string
-          minLength: 0
-          maxLength: 200
-          description: The log's column of events, such as start, finish and scrap.
-        model_column:
-          type: string
-          minLength: 0
-          maxLength: 200
-          description: The log's column of models.
-        task_column:
-          type: string
-          minLength: 0
-          maxLength: 200
-          description: The log's column of shared tasks, for the event done.
-        start_events:
-          type: string
-          minLength: 0
-          maxLength: 200
-          description: The log's own words for the event start, with commas between.
-        finish_events:
-          type: string
-          minLength: 0
-          maxLength: 200
-          description: The log's own words for the event finish, with commas between.
-        leave_events:
-          type: string
-          minLength: 0
-          maxLength: 200
-          description: The log's own words for the event leave, with commas between.
-        scrap_events:
-          type: string
-          minLength: 0
-          maxLength: 200
-          description: The log's own words for the event scrap, with commas between.
-        remove_events:
-          type: string
-          minLength: 0
-          maxLength: 200
-          description: The log's own words for the event remove, with commas between.
-        sheet:
-          type: string
-          minLength: 0
-          maxLength: 200
-          description: The sheet to read, by name or by number from 1.
-        header_row:
-          type: string
-          minLength: 0
-          maxLength: 200
-          description: The number of the row that holds the headers; 0 if there is none.
-        encoding:
-          type: string
-          minLength: 0
-          maxLength: 200
-          description: The encoding of a text file, such as cp1252 or gbk.
-        separator:
-          type: string
-          enum:
-          - comma
-          - semicolon
-          - tab
-          - pipe
-          - space
-          description: What separates the cells of a text file.
-        log:
-          type: string
-          description: 'The log as text: CSV, JSON lines or XES. Send a large one as a file.'
-        events:
-          type: array
-          description: 'In place of log: objects with unit, station, event and time.'
-          items:
-            type: object
-            additionalProperties: {}
-        mapping:
-          description: What each column of the log holds, as an earlier fit or preview gave it.
-          $ref: '#/components/schemas/LogMapping'
-        line:
-          description: A time study. Its tasks, costs and restrictions are kept.
-          anyOf:
-          - $ref: '#/components/schemas/Line'
-          - type: 'null'
-        plan:
-          description: 'With line: the plan that ran, if the line already shares tasks.'
-          $ref: '#/components/schemas/GivenPlan'
-        rule:
-          type: string
-          enum:
-          - random
-          - cyclic
-          - threshold
-          - workload
-          description: 'The rule by which the line shared, for the back-test. Default: cyclic.'
-        stations:
-          type: array
-          minItems: 0
-          maxItems: 2000
-          description: The log's stations in line order. Join two that are one with +. Others are left out.
-          items:
-            type:
-            - string
-            - integer
-            minLength: 1
-            maxLength: 200
-        seed:
-          type: integer
-          minimum: 0
-          maximum: 9007199254740991
-          description: 'Of the back-test''s simulation. Default: 1.'
       additionalProperties: false
     LogPreview:
       type: object

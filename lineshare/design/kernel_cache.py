@@ -6,6 +6,7 @@ into the kernel too. And it raises if its folder cannot be written, or a file in
 
 import inspect
 import logging
+import os
 import pickle
 import re
 import sys
@@ -101,6 +102,8 @@ class _Cache(FunctionCache):
     def __init__(self, function: Callable[..., Any], stamp: object) -> None:
         super().__init__(function)  # type: ignore[no-untyped-call]
         self._cache_file = _Files(self.cache_path, self._impl.filename_base, stamp)  # type: ignore[no-untyped-call]
+        if (named := os.environ.get("NUMBA_CACHE_DIR")) and not self.cache_path.startswith(named):
+            _warn(f"NUMBA_CACHE_DIR names {named}, which cannot be written. Compiled code is kept elsewhere.")
 
     def save_overload(self, signature: Any, compiled: Any) -> None:
         try:

@@ -4,6 +4,7 @@ from dataclasses import replace
 from itertools import groupby, islice
 
 import numpy as np
+from scipy.special import stdtrit
 
 from lineshare.model.checker import measured_plan
 from lineshare.model.events import Floats
@@ -20,22 +21,19 @@ from lineshare.simulation.times import TaskTimes
 EARLIER_PART = 0.6
 TOLERANCE = 0.02
 LEAST_UNITS = 100
-_BATCHES = 20
+_BATCHES = 30
 _STEPS = 6_000_000
 """For one prediction: a few tenths of a second."""
 
 
 def cycle_time_of(outputs: Floats, unit: float) -> Estimate:
-    """With the interval that its batches give."""
-    edges = np.unique(
-        np.linspace(0, len(outputs) - 1, min(_BATCHES, max(2, len(outputs) // 8)) + 1)
-        .round()
-        .astype(np.int64)
-    )
-    return around(
-        float(outputs[-1] - outputs[0]) / (len(outputs) - 1) / unit,
-        np.diff(outputs[edges]) / np.diff(edges) / unit,
-    )
+    """The interval comes from the steps between batches, so that a drift is not taken for chance."""
+    count = min(_BATCHES, max(2, len(outputs) // 8))
+    edges = np.linspace(0, len(outputs) - 1, count + 1).round().astype(np.int64)
+    steps = np.diff(np.diff(outputs[edges]) / np.diff(edges).clip(1))
+    half = float(stdtrit(count - 1, 0.975) * ((steps**2).mean() / 2 / count) ** 0.5) / unit
+    mean = float(outputs[-1] - outputs[0]) / (len(outputs) - 1) / unit
+    return Estimate(mean, max(0.0, mean - half), mean + half)
 
 
 def sequence_of(models: list[str]) -> ModelSequence:
@@ -66,8 +64,8 @@ def verdict_on(test: BackTest | None, whole: Estimate, units: int, has_changed: 
     """A miss must be beyond the tolerance, and beyond what chance does to the two parts of the log."""
     if has_changed:
         return "changed"
-    # The interval is of 95%, and one of 90% must lie within the tolerance.
-    if test is None or units < LEAST_UNITS or 0.83 * margin_of(whole) > TOLERANCE:
+    # The interval is of 95%, and one of 80% must lie within the tolerance.
+    if test is None or units < LEAST_UNITS or 0.64 * margin_of(whole) > TOLERANCE:
         return "too_short"
-    by_chance = 1.3 * margin_of(whole) / (EARLIER_PART * (1 - EARLIER_PART)) ** 0.5
+    by_chance = 1.5 * margin_of(whole) / (EARLIER_PART * (1 - EARLIER_PART)) ** 0.5
     return "holds" if abs(test.error) <= max(TOLERANCE, by_chance) else "misses"

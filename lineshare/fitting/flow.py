@@ -35,6 +35,8 @@ class Flow(NamedTuple):
     buffer: int = 0
     is_filled: bool = False
     """If not, the buffer is only known to be at least so large."""
+    seem_leaves: bool = False
+    """Whether its finishes come just as there is room, as leaves do."""
 
 
 class _Departures(NamedTuple):
@@ -59,7 +61,7 @@ def flows_of(visits: Visits, stated_operators: list[int], slack: float, may_be_l
 
 class _Station:
     def __init__(self, visits: Visits, row: int, stated_operators: int, slack: float) -> None:
-        self._visits, self._row, self._slack = visits, row, slack
+        self._visits, self._row, self._slack, self._seem_leaves = visits, row, slack, False
         self._start, self._end, self._is_sure = visits.start[row], visits.end[row], visits.is_sure[row]
         units = np.flatnonzero(np.isfinite(self._end))
         self._has_starts = has_most(self._start, self._end)
@@ -111,7 +113,9 @@ class _Station:
         self, left: _Departures, is_blocked: Flags, buffer: int = 0, is_filled: bool = False
     ) -> tuple[Flow, _Departures]:
         sure = np.where(left.is_sure, left.times, np.nan)
-        return Flow(self.operators, self._free(left), sure, is_blocked, buffer, is_filled), left
+        return Flow(
+            self.operators, self._free(left), sure, is_blocked, buffer, is_filled, self._seem_leaves
+        ), left
 
     def _stamped(self) -> _Departures:
         leave = self._visits.leave[self._row]
@@ -174,10 +178,15 @@ class _Station:
         least = bisect_left(range(largest), True, key=lambda size: contradictions(size) <= odd)
         # A lost row makes the buffer look larger than it is.
         sizes, unblocked = range(least, max(0, least - _SIZES_TRIED) - 1, -1), lags(stamped)
-        scores = {size: by_ties(size) for size in sizes} if has_leaves or may_be_leaves else {}
-        has_leaves |= max(scores.values(), default=0) > 2 * _SURE
+        # Leaves that are taken for finishes make it look smaller.
+        scores = {size: by_ties(size) for size in (*sizes, least + 1, least + 2)}
+        self._seem_leaves = not has_leaves and max(scores.values()) > 2 * _SURE
+        has_leaves |= self._seem_leaves and may_be_leaves
         if not has_leaves:
-            scores = {size: _steadier(lags(left_with(size)), unblocked, slack) for size in sizes}
+            scores = {
+                size: _steadier(lags(left_with(size))[self._in_turn], unblocked[self._in_turn], slack)
+                for size in sizes
+            }
         buffer = max(scores, key=scores.__getitem__)
         if scores[buffer] < _SURE:
             return self.unblocked(least)
@@ -192,8 +201,12 @@ def _steadier(lags: Floats, without: Floats, slack: float) -> float:
     both = np.isfinite(lags) & np.isfinite(without)
     if not both.any():
         return 0.0
-    lags, without = lags[both], without[both]
-    gains = np.abs(without - np.median(without)) - np.abs(lags - np.median(lags))
+    # Each stretch has its own centre, in case the station's pace changed.
+    stretches = np.array_split(np.flatnonzero(both), min(20, 1 + both.sum() // 200))
+    lags, without = (
+        np.concatenate([own[each] - np.median(own[each]) for each in stretches]) for own in (lags, without)
+    )
+    gains = np.abs(without) - np.abs(lags)
     # A few long stops must not decide.
     gains = gains.clip(-(most := 3 * spread_of(without) + 5 * slack), most)
     return float(gains.sum() / ((gains**2).sum() + slack**2) ** 0.5)

@@ -184,17 +184,21 @@ def _stations(line: Line, fits: dict[str, StationFit]) -> Iterator[Station]:
             handling_time=_rounded(
                 min(station.handling_time, time / 2)
                 if fit.handling is None
-                else fit.handling / unit * station.speed
+                else round(fit.handling, 2) / unit * station.speed
             ),
             rework_rate=_rounded(fit.rework_rate),
             scrap_rate=_rounded(fit.scrap_rate),
-            mtbf=_rounded(fit.time / fit.stop_chance / unit) if has_stops else None,
+            mtbf=_rounded(max(fit.time / fit.stop_chance, fit.stop_length / 100) / unit)
+            if has_stops
+            else None,
             mttr=_rounded(fit.stop_length / unit) if has_stops else None,
         )
         if after := fits.get(following.id if following else ""):
             buffer = fit.buffer if fit.is_filled else station.buffer and max(fit.buffer, station.buffer)
             buffer = fit.buffer if buffer == 0 else buffer
-            transfer = station.transfer_time if after.transfer is None else _rounded(after.transfer / unit)
+            transfer = (
+                station.transfer_time if after.transfer is None else _rounded(round(after.transfer, 2) / unit)
+            )
             most = None if station.max_buffer is None else max(station.max_buffer, buffer or 0)
             station = replace(station, buffer=buffer, max_buffer=most, transfer_time=transfer)
         yield station

@@ -30,10 +30,15 @@ def changes(line: Line, fits: dict[str, StationFit], calendar: Calendar) -> Iter
     """The largest first."""
     changed = [(name, fit.change) for name, fit in fits.items() if fit.change]
     changed.sort(key=lambda each: -abs(each[1].after - each[1].before))
-    for name, (at, before, after) in changed[:_MOST_NAMED]:
+    for name, (at, before, after, lasts) in changed[:_MOST_NAMED]:
+        has = (
+            "The fitted line has the later one."
+            if lasts
+            else "It goes back and forth, as with batches or shifts, so the fitted line has its mean."
+        )
         yield (
             f"The time of {station_label(name)} changed around {calendar.words(at)}, from "
-            f"{in_words(line, before)} to {in_words(line, after)}. The fitted line has the later one."
+            f"{in_words(line, before)} to {in_words(line, after)}. {has}"
         )
     if more := [name for name, _ in changed[_MOST_NAMED:]]:
         yield f"These changed too: {name_some(more)}."
@@ -78,21 +83,29 @@ def stalls(line: Line, fits: dict[str, StationFit], outputs: Floats, calendar: C
 
 
 def unknowns(
-    line: Line, fits: dict[str, StationFit], tick: float, cycle: float, has_scrap_events: bool
+    line: Line,
+    fits: dict[str, StationFit],
+    tick: float,
+    cycle: float,
+    has_scrap_events: bool,
+    stamp: str | None,
 ) -> Iterator[str]:
     """Each figure that this log cannot show, and what stands in its place."""
     ids = list(fits)
 
     def at(test: Callable[[StationFit], object], among: list[str] = ids) -> str:
-        return name_some([name for name in among if test(fits[name])])
+        found = [name for name in among if test(fits[name])]
+        return "each station" if len(found) == len(among) > 2 else name_some(found, _MOST_NAMED)
 
     if names := at(lambda fit: not fit.is_filled, ids[:-1]):
         yield (
-            f"The buffer after {names} never filled, so the log shows only that it is at least so large. The "
+            f"The buffer after {names} never filled, so the log shows only the most that it held. The "
             "fitted line has that size, or the line's own if that is larger, which is 2 by default. Enter "
             "the true size."
         )
-    if names := name_some([before for before, name in pairwise(ids) if fits[name].transfer is None]):
+    if names := name_some(
+        [before for before, name in pairwise(ids) if fits[name].transfer is None], _MOST_NAMED
+    ):
         yield (
             f"The log cannot tell the travel after {names} from the next station's time. That takes units "
             "that waited for the station, and units that it waited for. The transfer_time is the line's "
@@ -111,6 +124,13 @@ def unknowns(
         )
     if not has_scrap_events and at(lambda fit: fit.scrap_rate):
         yield f"Without scrap events, the log cannot show scrap at the last station, {ids[-1]}."
+    if names := at(lambda fit: fit.seem_leaves):
+        reading = (
+            "They were taken as finishes, as asked, so those times are likely wrong. Try stamp leave."
+            if stamp
+            else "They were taken as leaves."
+        )
+        yield f"The finishes at {names} come just as there is room for the unit, as leaves do. {reading}"
     if names := at(lambda fit: fit.bounded_part > _MOSTLY_BLOCKED):
         yield (
             f"Nearly every unit was blocked at {names}, and its leave hides how long the work took. That "

@@ -82,10 +82,11 @@ def _station(
     each = fit.operators * float(np.nanmax(ends) - np.nanmin(ends)) / (fit.units - 1)
     own_down = max(0.0, fit.down - fit.waits)
     busy, down = (
-        time / (1 - fit.rework_rate) for time in (fit.busy + fit.down - fit.waits - own_down, own_down)
+        time / (1 - fit.rework_rate)
+        for time in (max(0.0, fit.busy + fit.down - fit.waits - own_down), own_down)
     )
     held = busy + down if is_last else max(busy + down, fit.held - fit.waits)
-    whole = max(each, held)
+    whole = max(each, held, 1e-9)
     return ObservedStation(
         id=name,
         units=fit.units,
@@ -94,7 +95,7 @@ def _station(
         study_time=study_time,
         busy=busy / whole,
         down=down / whole,
-        blocked=(held - busy - down) / whole,
+        blocked=max(0.0, held - busy - down) / whole,
         starved=1 - held / whole,
         stops=len(fit.stops),
         buffer_filled=None if is_last else fit.is_filled,

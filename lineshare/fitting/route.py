@@ -64,6 +64,17 @@ def route_of(log: EventLog, study: Line | None, stated: Sequence[str], warnings:
     ids = ["+".join(sorted((log.stations[at] for at in own), key=_natural))[:200] for own in places]
     for name in (name for name, own in zip(ids, places, strict=True) if own[1:] and not stated):
         warnings.append(f"A unit visits only one of {name}, so they are one station with several places.")
+    numbers = [_natural(name) for name in ids]
+    if (
+        not stated
+        and not study
+        and len({re.sub(r"\d+", "0", name) for name in ids}) == 1
+        and numbers != sorted(numbers)
+    ):
+        warnings.append(
+            f"By the stamps, units go through {name_some(ids)}, against their numbers. If a station's clock "
+            "is wrong, set the option clock_offsets."
+        )
     if aside := [name for at, name in enumerate(log.stations) if not any(at in own for own in places)]:
         warnings.append(
             f"Left out as no part of the line: {name_some(aside)}. The option stations can change that."

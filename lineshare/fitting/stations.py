@@ -32,6 +32,8 @@ class Change(NamedTuple):
     at: float
     before: float
     after: float
+    lasts: bool
+    """If not, it goes back and forth."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -64,6 +66,7 @@ class StationFit:
     bounded_part: float
     """Of the times, those that are only upper bounds."""
     change: Change | None
+    seem_leaves: bool
     busy: float
     down: float
     """These two are for one pass, over all of the log."""
@@ -84,6 +87,8 @@ def station_fit(
     # The first units found the station empty.
     flow = flow._replace(free=np.where(flow.free == -np.inf, sent if row else np.nan, flow.free))
     is_timed = visits.is_sure[row] & ~np.isnan(sent) & ~np.isnan(flow.free)
+    if not row:
+        is_timed &= np.searchsorted(visits.nights, end) == np.searchsorted(visits.nights, flow.free)
     units = np.flatnonzero(is_timed & (visits.passes[row] == 1))
     units = units[np.argsort(end[units], kind="stable")]
     if len(units) < _LEAST_TIMES:
@@ -125,7 +130,7 @@ def station_fit(
     return StationFit(
         operators=flow.operators,
         units=int(is_there.sum()),
-        time=found.mean + shift,
+        time=max(found.mean + shift, tick / 10),
         variance=found.variance,
         by_model=dict(zip(models.tolist(), (added - shift).tolist(), strict=True)) if added.any() else {},
         handling=handling,
@@ -141,7 +146,11 @@ def station_fit(
         stop_length=found.stop_length,
         stops=stops,
         bounded_part=float(flow.is_blocked[units].mean()),
-        change=change and Change(float(end[units[first]]), change[0] + shift, change[1] + shift),
+        change=change
+        and change._replace(
+            at=float(end[units[int(change.at)]]), before=change.before + shift, after=change.after + shift
+        ),
+        seem_leaves=flow.seem_leaves,
         busy=whole.mean + shift,
         down=whole.stop_chance * whole.stop_length,
         held=float(
@@ -220,7 +229,10 @@ def _travel(stamps: Floats, free: Floats, sent: Floats, tick: float, least: int)
             lead <= max(0, travel - tick),
             lead >= travel + tick,
         )
-        if is_awaited.sum() < least or has_waited.sum() < least + len(own) // 200:
+        # Where work cannot be told from it, a long travel would fit any few slow units.
+        if (is_awaited if least == 1 else lead <= travel / 2).sum() < least or has_waited.sum() < least + len(
+            own
+        ) // 200:
             return None
         travel = min(
             longest,
@@ -231,23 +243,34 @@ def _travel(stamps: Floats, free: Floats, sent: Floats, tick: float, least: int)
 
 def _latest_stretch(
     times: Floats, is_bound: Flags, whole: Durations, tick: float
-) -> tuple[int, Durations, tuple[float, float] | None]:
-    """Where the station's present pace begins, its figures since, and if it changed there, the two means."""
-    count, least = len(times), max(_LEAST_STRETCH, len(times) // 50)
-    if count < 2 * least:
-        return 0, whole, None
+) -> tuple[int, Durations, Change | None]:
+    """Where its present pace begins, its figures since, and any change, `at` an index of the times."""
     # Runs of units that are long for a while look like stops, so those count too, but not in full.
     work = np.where(whole.is_stop, np.minimum(times, whole.mean + 4 * whole.variance**0.5 + tick), whole.work)
-    before = np.arange(least, count - least + 1)
-    scores = np.abs(np.cumsum(work - work.mean())[before - 1]) / np.sqrt(before * (count - before) / count)
-    first = int(before[scores.argmax()])
+    first, step = _step_in(work)
     stretches = slice(first), slice(first, None)
-    noise = sum(work[each].var() * len(work[each]) for each in stretches) / count
-    if scores.max() <= _SURE_CHANGE * noise**0.5 or any(
-        (~is_bound[each]).sum() < _LEAST_TIMES for each in stretches
-    ):
+    if not step or any((~is_bound[each]).sum() < _LEAST_TIMES for each in stretches):
         return 0, whole, None
     earlier, later = (durations_of(times[each], is_bound[each], tick) for each in stretches)
     if abs(later.mean - earlier.mean) < _LEAST_CHANGE * earlier.mean:
         return 0, whole, None
-    return first, later, (earlier.mean, later.mean)
+    if any(other / step < -0.5 for other in _steps_in(work)):
+        return 0, whole, Change(first, earlier.mean, later.mean, lasts=False)
+    return first, later, Change(first, earlier.mean, later.mean, lasts=True)
+
+
+def _steps_in(work: Floats, depth: int = 4) -> list[float]:
+    first, step = _step_in(work) if depth else (0, 0.0)
+    return [step, *_steps_in(work[:first], depth - 1), *_steps_in(work[first:], depth - 1)] if step else []
+
+
+def _step_in(work: Floats) -> tuple[int, float]:
+    """Where the mean most surely changes, and by how much; 0 if that may be chance."""
+    count, least = len(work), max(_LEAST_STRETCH, len(work) // 50)
+    if count < 2 * least:
+        return 0, 0.0
+    before = np.arange(least, count - least + 1)
+    scores = np.abs(np.cumsum(work - work.mean())[before - 1]) / np.sqrt(before * (count - before) / count)
+    earlier, later = np.split(work, [first := int(before[scores.argmax()])])
+    noise = (earlier.var() * len(earlier) + later.var() * len(later)) / count
+    return first, float(later.mean() - earlier.mean()) * bool(scores.max() > _SURE_CHANGE * noise**0.5)

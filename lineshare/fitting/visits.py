@@ -34,11 +34,15 @@ class Visits:
     """A single row."""
     done: Any
     """The events `done`."""
+    nights: Floats
+    """When the line was closed. The first station may have stopped early, to empty it."""
 
     def before(self, time: float) -> "Visits":
         """As a log that ended at this time would show them."""
         own = ~(np.fmax.reduce(self.end) > time)
-        columns = {f.name: getattr(self, f.name)[..., own] for f in fields(self) if f.name != "done"}
+        columns = {
+            f.name: getattr(self, f.name)[..., own] for f in fields(self) if f.name not in ("done", "nights")
+        }
         done = self.done[own[self.done["unit"]]]
         done["unit"] = (np.cumsum(own) - 1)[done["unit"]]
         return replace(self, **columns, done=done)
@@ -82,7 +86,7 @@ def on_route(events: Any, route: Route, station_count: int) -> Any:
     return events
 
 
-def visits_of(events: Any, ids: list[str], cycle: float, warnings: list[str]) -> Visits:
+def visits_of(events: Any, ids: list[str], cycle: float, nights: Floats, warnings: list[str]) -> Visits:
     """`events` are from `on_route`."""
     shape = len(ids), int(events["unit"].max()) + 1
     if shape[0] * shape[1] > _MOST_CELLS:
@@ -137,11 +141,20 @@ def visits_of(events: Any, ids: list[str], cycle: float, warnings: list[str]) ->
     models, named = np.full(shape[1], -1), events[events["model"] >= 0]
     models[named["unit"]] = named["model"]
     warnings += _notes(
-        ids, np.isfinite(end), is_seen, is_sure, unreported, int(np.isfinite(removed_at).sum())
+        ids, np.isfinite(end), is_seen, is_sure | comes_back, unreported, int(np.isfinite(removed_at).sum())
     )
     passes = _passes(events, shape, cycle)
     return Visits(
-        start, end, leave, is_sure, passes, goes_on, is_scrapped, models, events[events["kind"] == DONE]
+        start,
+        end,
+        leave,
+        is_sure,
+        passes,
+        goes_on,
+        is_scrapped,
+        models,
+        events[events["kind"] == DONE],
+        nights,
     )
 
 
@@ -155,9 +168,10 @@ def _fill(start: Floats, end: Floats, row: int, beside: int, is_expected: Flags)
 
 
 def _passes(events: Any, shape: tuple[int, int], cycle: float) -> Ints:
-    own = events[events["kind"] == FINISH]
+    own = events[np.isin(events["kind"], (FINISH if FINISH in events["kind"] else LEAVE, SCRAP))]
     again = own[1:][
-        (np.diff(own["unit"]) == 0)
+        ((own["kind"][1:] != SCRAP) | (own["kind"][:-1] == SCRAP))
+        & (np.diff(own["unit"]) == 0)
         & (np.diff(own["station"]) == 0)
         & (np.diff(own["time"]) > _DOUBLE_SCAN * cycle)
     ]
@@ -189,7 +203,7 @@ def _notes(
         )
     if removed:
         notes.append(
-            f"Units were taken off the line or sent back {counted(removed, 'time')}. The fitted line leaves "
-            "that out."
+            f"Units were taken off the line or sent back {counted(removed, 'time')}. The fitted line has "
+            "none of the time away."
         )
     return notes

@@ -79,6 +79,8 @@ class FitFields(TypedDict, total=False):
     date_order: Literal["day_first", "month_first", "year_first"] | None
     time_zone: str | None
     time_unit: str | None
+    only_line: str | None
+    clock_offsets: str | None
     mapping: Mapping[str, Any] | None
     plan: PlanLike | None
     rule: str | None
@@ -91,7 +93,10 @@ class FitFields(TypedDict, total=False):
     finish_column: str | None
     leave_column: str | None
     date_column: str | None
+    duration_column: str | None
     event_column: str | None
+    result_column: str | None
+    line_column: str | None
     model_column: str | None
     task_column: str | None
     start_events: str | None

@@ -104,7 +104,7 @@ def add_once(fields: dict[str, Any], name: str, value: Any) -> None:
 
 def preferred_wait() -> float:
     """The seconds of `Prefer: wait=SECONDS`. As in RFC 7240, a long wait is cut, and the rest ignored."""
-    for preference in re.split("[,;]", request.headers.get("Prefer", "")):
+    for preference in re.findall(r'(?:"[^"]*"|[^,;])+', request.headers.get("Prefer", "")):
         name, _, value = preference.partition("=")
         if name.strip().lower() == "wait" and re.fullmatch(
             r"[0-9]+(\.[0-9]+)?", seconds := value.strip(' "')

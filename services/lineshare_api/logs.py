@@ -12,7 +12,6 @@ from lineshare.formats.fields import Text
 from lineshare.formats.json_text import parse_json
 from lineshare.importing.files import parse_mapping, read_file
 from lineshare.importing.logs.request import (
-    FitRequestSchema,
     LogOptionsSchema,
     LogPreviewSchema,
     preview,
@@ -105,7 +104,13 @@ def _fields_of(name: str, content: bytes, filename: str | None) -> dict[str, Any
     "/v1/logs/preview",
     "preview_log",
     query=LogOptionsSchema,
-    requestBody={"required": True, "content": {**json_content("", FitRequestSchema)["content"], **UPLOADS}},
+    requestBody={
+        "required": True,
+        "content": {
+            **json_content("", {"type": "object", "description": "A fit's request."})["content"],
+            **UPLOADS,
+        },
+    },
     responses={200: json_content("How the log is read.", LogPreviewSchema)},
     problems=(413, 415),
 )

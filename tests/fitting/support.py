@@ -17,7 +17,7 @@ def random_line(seed, *, losses=True):
         site |= {"handling_time": rng.uniform(2, 6), "transfer_time": rng.uniform(2, 9)}
         if losses:
             site |= rng.choice(
-                [{}, {}, {"mtbf": 2500, "mttr": 200 * operators}, {"rework_rate": 0.1}, {"scrap_rate": 0.05}]
+                [{}, {}, {"mtbf": 2000, "mttr": 120 * operators}, {"rework_rate": 0.1}, {"scrap_rate": 0.05}]
             )
         work = operators * (56 if number == count else rng.uniform(42, 52))
         stations.append(site)

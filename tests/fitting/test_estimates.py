@@ -239,3 +239,16 @@ def test_the_example_is_its_scripts_and_fits_the_scooter():
     assert result.verdict == "holds"
     assert abs(result.back_test.study_error) > 0.1
     assert lineshare.solve(result.line).plan.cycle_time < result.observed.cycle_time
+
+
+def test_a_time_that_goes_back_and_forth_is_fitted_by_its_mean():
+    result = fitted(
+        as_csv(Floor(LINE, pace=lambda at, unit: 1 + 0.3 * (at == "S2") * (unit // 300 % 2)).run(1_200))
+    )
+    assert (result["verdict"], len(said(result, "back and forth"))) == ("changed", 1)
+    assert work_at(result["line"], "S2") == pytest.approx(46 * 1.15, rel=0.03)
+
+
+def test_leaves_that_are_sent_as_finishes_carry_a_warning():
+    log = as_csv(events(), ("leave",)).replace(b"leave", b"finish")
+    assert said(fitted(log, stamp="finish"), "Try stamp leave")

@@ -126,6 +126,16 @@ FORMS = {
         ",".join(map(str, row)) + "\n"
         for row in [("Serial no", "Work center", "Start time", "End time"), *visits()]
     ),
+    "durations": lambda: (
+        "Serial,Station,Start,Duration (s)\n"
+        + "".join(f"{u},{at},{s},{(e - s).seconds if e else ''}\n" for u, at, s, e in visits())
+    ),
+    "Oracle's dots": lambda: text(spell=lambda t: f"{t:%d-%b-%y %I.%M.%S.000000 %p}"),
+    "stray marks": lambda: (
+        text()
+        .replace("\nSN70,S1,start", '\n"SN70,S1,start')
+        .replace("\nSN90,S1,start", "\n\0\0\0SN90,S1,start")
+    ),
     "workbook": workbook,
     "JSON lines": lambda: "\n".join(map(json.dumps, records())),
     "JSON": lambda: json.dumps({"events": records()}, indent=1),
@@ -202,12 +212,12 @@ def test_a_log_per_order_is_not_fitted(header):
     ("log", "words"),
     [
         (b"", "empty"),
-        (b"unit,station,event,time\n", "time"),
+        (b"unit,station,event,time\n", "no rows"),
         (gzip.compress(b"unit,station" * 999)[:30], "damaged"),
         (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR" + bytes(range(256)), ""),
         (b"<html></html>", "not XES"),
         (b'<!DOCTYPE log [<!ENTITY a "b">]><log/>', "entities"),
-        (b'{"unit": 1}\n{"unit": 2}\n{"un', "Line 3"),
+        (b'{"unit": 1}\n{"unit": 2}\n{"un\n', "Line 3"),
         (b"unit,station,event,time\n1,A,finish,2026-02-02 06:00:00\n", "too short"),
     ],
 )
@@ -248,3 +258,49 @@ def test_what_waits_for_a_worker_names_no_unit_and_no_person():
     again = EventLog.unpacked(log.packed())
     assert (again.events == log.events).all()
     assert not any(word in repr(vars(again)) for word in ("Somebody", "SN0"))
+
+
+def test_a_result_tells_scrap_wherever_it_is_written():
+    failed = {unit for unit, at, *_ in rows() if at == "S3" and unit.endswith("7")}
+    verdict = {(unit, "S3"): "FAIL" for unit in failed}
+    by_visit = [
+        ("Serial", "Station", "Start", "End", "Result"),
+        *((*row, verdict.get(row[:2], "OK")) for row in visits()),
+    ]
+    by_event = [("Serial", "Station", "Event", "Time")]
+    by_event += [(u, at, verdict.get((u, at), "PASS") if e == "finish" else e, t) for u, at, e, t in rows()]
+    for table in (by_visit, by_event):
+        result = fitted("".join(",".join(map(str, row)) + "\n" for row in table).encode())
+        assert (result["observed"]["units"], result["observed"]["scrapped"]) == (450, 50)
+
+
+def test_stand_ins_for_an_id_or_a_date_are_left_out():
+    lines = text().splitlines()
+    lines[1::30] = ["NOREAD," + line.partition(",")[2] for line in lines[1::30]]
+    lines[2], lines[500] = lines[2][:-19] + "1970-01-01 00:00:00", lines[500][:-19] + "2099-12-31 00:00:00"
+    result = fitted("\n".join(lines).encode())
+    assert [(seen["operators"], round(seen["time"], -1)) for seen in result["observed"]["stations"]][:2] == [
+        (1, 50)
+    ] * 2
+    assert (result["verdict"], result["observed"]["end"][:4]) == ("holds", "2026")
+
+
+def test_a_clock_that_is_ahead_is_asked_for():
+    log = text(spell=str).splitlines()[0] + "\n"
+    log += "".join(f"{u},{at},{e},{t + timedelta(seconds=200 * (at == 'S1'))}\n" for u, at, e, t in rows())
+    assert refusal(log, stations=["S1", "S2", "S3"]).pointer == "/clock_offsets"
+    assert as_read(log, clock_offsets="S1=200") == as_read(text())
+
+
+def test_lines_with_the_same_stations_are_not_merged():
+    log = "Line,unit,station,event,time\n" + "".join(
+        f"{n},{n}{u},{at},{e},{t}\n" for n in "AB" for u, at, e, t in rows()
+    )
+    assert refusal(log).pointer == "/only_line"
+    assert as_read(log, only_line="B") == as_read(text())
+
+
+def test_whole_minutes_and_two_bare_stamps_are_refused():
+    assert "too coarse" in refusal(text(spell=lambda time: f"{time:%Y-%m-%d %H:%M}")).detail
+    bare = "unit,station,time\n" + "".join(f"{u},{at},{t}\n" for u, at, _, t in rows())
+    assert {refusal(bare, stamp=stamp).pointer for stamp in ("finish", "leave")} == {"/event_column"}

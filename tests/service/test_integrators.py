@@ -43,7 +43,7 @@ def test_each_kind_of_problem_leads_to_its_page(local):
     assert set(re.findall(r'kind="([\w-]+)"', sources)) <= set(PROBLEM_TYPES)
 
 
-@pytest.mark.parametrize("preference", ["wait=10s", "wait", "wait=soon, respond-async"])
+@pytest.mark.parametrize("preference", ["wait=10s", "wait", "wait=soon, respond-async", 'x="a,wait=2,b"'])
 def test_a_preference_that_cannot_be_read_is_ignored(local, preference):
     assert local.post("solve", SMALL_SOLVE, headers={"Prefer": preference}).status_code == 202
 

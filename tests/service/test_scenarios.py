@@ -76,7 +76,7 @@ def test_an_idempotency_key_covers_the_label(new_plant):
 def test_the_list_names_the_line_and_the_headline_of_each_kind(new_plant):
     plant = new_plant()
     solved, simulated, advised = (
-        plant.run(kind.name, kind.example)["result"] for kind in [*KINDS.values()][:3]
+        plant.run(kind.name, kind.example)["result"] for kind in KINDS.values() if not kind.loader
     )
     missed = plant.run("solve", {"line": PUMP | {"time_unit": "min"}, "goal": "min_cost", "cycle_time": 1})
     assert missed["headline"] == {"cycle_time": None, "cost": None, "stations": None, "time_unit": "min"}

@@ -40,7 +40,7 @@ def test_every_released_format_opens_whole(tmp_path, version):
         plant = Plant(cluster.url, sample["sample_key"])
         assert [job["id"] for job in plant.jobs()] == [job["id"] for job in sample["jobs"]]
         described = [(job["line_name"] is not None, job["headline"] is not None) for job in plant.jobs()]
-        assert described == [(True, bool(job["result"])) for job in sample["jobs"]]
+        assert described == [(job["kind"] != "fit", bool(job["result"])) for job in sample["jobs"]]
         for job in sample["jobs"]:
             # Why a job waits is not stored.
             assert (job | {"waiting": None}).items() <= (plant.job(job["id"]) | {"waiting": None}).items()

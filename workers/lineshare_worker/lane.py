@@ -4,6 +4,8 @@ import gc
 import logging
 import os
 import warnings
+from contextlib import suppress
+from multiprocessing.util import get_temp_dir
 from typing import Any
 
 from celery import signals
@@ -66,6 +68,9 @@ def run_lane(settings: Settings, lane: str) -> None:
         quiet=True,
     )
     worker.start()
+    # At exit Python removes the pool's temporary folder, and prints a traceback if a cleaner was there first.
+    with suppress(OSError):
+        os.makedirs(get_temp_dir(), mode=0o700, exist_ok=True)
 
 
 def _show_job(task: Any, claim: Claim) -> None:

@@ -6,10 +6,12 @@ from typing import Any
 from lineshare.importing.logs.instants import is_clock_alone, looks_like_date, looks_like_time
 from lineshare.importing.logs.request import ROLES, STAMPS
 from lineshare.importing.logs.sources import Source
-from lineshare.importing.logs.words import event_named, rank
+from lineshare.importing.logs.words import PASSED, event_named, rank
 from lineshare.importing.options import NO_COLUMN, Ambiguous, Options, quoted, refusal
 from lineshare.importing.sources.sheet import column_letter
 from lineshare.importing.vocabulary import key
+from lineshare.model.errors import InvalidInput
+from lineshare.model.events import EVENTS
 
 Columns = dict[str, int]
 """By role."""
@@ -62,26 +64,26 @@ def roles_in(source: Source, options: Options, mapping: dict[str, Any]) -> Colum
         is_clock_alone(row[at]) for role, at in roles.items() if role in STAMPS for row in source.sample[:5]
     ):
         guess("date", dates, "time", needs_header=False)
+    if roles.keys() & {*STAMPS} == {"start"}:
+        guess("duration", free)
+    # A column is one of events by its words, and else by its header.
     if len(roles.keys() & {*STAMPS}) < 2:
-        guess("event", holding(event_named), needs_header=False)
-    if "event" in roles or roles.keys().isdisjoint({"time"}):
-        free = [at for at in free if rank(source.headers[at], "event") is None]
-    for role, words in (
-        ("event", ""),
-        ("event", "result"),
-        ("station", ""),
-        ("unit", ""),
-        ("model", ""),
-        ("task", ""),
-    ):
-        guess(
-            role, [at for at in free if role == "event" or rank(source.headers[at], "order") is None], words
-        )
+        guess("event", holding(lambda cell: event_named(cell) in EVENTS), needs_header=False)
+    if "time" in roles:
+        guess("event", [at for at in free if rank(source.headers[at], "result") is None])
+    guess("result", holding(lambda cell: event_named(cell) in (PASSED, "scrap")), needs_header=False)
+    guess("result", free)
+    guess("result", free if "time" not in roles else [], "event")
+    free = [at for at in free if all(rank(source.headers[at], role) is None for role in ("event", "order"))]
+    for role in ("line", "station", "unit", "model", "task"):
+        guess(role, free)
     return roles
 
 
 def check(source: Source, roles: Columns) -> None:
     """Refuses a log that lacks what a fit needs."""
+    if not any(map(any, source.sample)):
+        raise InvalidInput("The log has headers, but no rows.")
     names = [name_of(source, at) for at in range(len(source.headers)) if at not in roles.values()]
     if "unit" not in roles and (
         orders := [each for each in source.headers if rank(each, "order") is not None]
@@ -99,6 +101,10 @@ def check(source: Source, roles: Columns) -> None:
     ):
         if roles.keys().isdisjoint(STAMPS if role == "time" else [role]):
             raise Ambiguous(f"No column is known to hold {holds}.", f"{role}_column", names)
+    if "duration" in roles and roles.keys() & {*STAMPS} != {"start"}:
+        raise Ambiguous(
+            "A duration is read only beside a start that has no finish.", "duration_column", [NO_COLUMN]
+        )
     if "time" in roles and len(roles.keys() & {*STAMPS}) > 1:
         cause = "A row has either one time, or columns of starts and finishes."
         raise Ambiguous(cause, "time_column", [NO_COLUMN])

@@ -19,7 +19,11 @@ _SPREADSHEET_EPOCH = 25_569
 _CHUNK_ROWS = 100_000
 _NUMBER = re.compile(r"\d+(?:[.,]\d+)?(?:[eE]\+?\d+)?")
 _PLAIN_ISO = re.compile(r"\d{4}-\d\d-\d\d[T ]\d\d:\d\d:\d\d(?:\.\d+)?")
-_CLOCK = re.compile(r"(?<![\d:+])(\d{1,2}):(\d\d)(?::(\d\d(?:[.,]\d+)?))?")
+# After a date, Oracle and Finland write it with dots.
+_CLOCK = re.compile(
+    r"(?:(?<![\d:+])(?=\d+:)|(?<=\d )(?=\d\d?\.\d\d\.\d\d\b(?!.*:)))"
+    r"(\d\d?)[:.](\d\d)(?:[:.](\d\d(?:[.,]\d+)?))?"
+)
 _OFFSET = re.compile(r"(?:([+-])(\d\d):?(\d\d)?|\b(Z|UTC|GMT|CES?T|MES?Z))\s*$")
 _NAMED_OFFSETS = {"CET": 1, "MEZ": 1, "CEST": 2, "MESZ": 2}
 _AFTERNOON = re.compile(r"\bp\.? ?m\b|下午|午後|오후", re.IGNORECASE)
@@ -71,6 +75,17 @@ def instants(cells: Any, header: str, options: Options) -> Instants:
     return Instants(clock, unknown)
 
 
+def lengths(cells: Any, header: str, options: Options) -> Floats:
+    """Durations in seconds, from numbers or from a spelling such as 0:00:54."""
+    if ":" in "".join(cells.dropna()[:20]):
+        return np.array(pd.to_timedelta(cells, errors="coerce") / pd.Timedelta(seconds=1), np.float64)
+    if (unit := options.get("time_unit") or meaning(header).unit) not in UNIT_SECONDS:
+        raise Ambiguous(f"The durations under {quoted(header)} have no unit.", "time_unit", UNIT_SECONDS)
+    return (
+        np.array(pd.to_numeric(cells.str.replace(",", "."), errors="coerce"), np.float64) * UNIT_SECONDS[unit]
+    )
+
+
 def _seconds(moments: Any) -> Floats:
     return np.array((moments - pd.Timestamp(0)) / pd.Timedelta(seconds=1), np.float64)
 
@@ -86,8 +101,6 @@ def _from_numbers(cells: Any, header: str, options: Options) -> Instants:
         numbers[rest] = pd.to_numeric(cells[rest].str.replace(",", "."), errors="coerce")
     numbers[np.isinf(numbers)] = np.nan
     usual, unknown = np.nanmedian(numbers), np.full(len(cells), np.nan)
-    if unit := options.get("time_unit"):
-        return Instants(numbers * UNIT_SECONDS[unit], unknown)
     if 1990e10 < usual < 2100e10:
         return Instants(_seconds(pd.to_datetime(cells, format="%Y%m%d%H%M%S", errors="coerce")), unknown)
     for per_second in (1, 1e3, 1e6, 1e9):
@@ -99,7 +112,7 @@ def _from_numbers(cells: Any, header: str, options: Options) -> Instants:
         and np.nanmedian(np.diff(np.unique(days), append=0)) < 0.01
     ):
         return Instants((days * DAY).round(2), unknown)
-    if (unit := meaning(header).unit) in UNIT_SECONDS:
+    if (unit := options.get("time_unit") or meaning(header).unit) in UNIT_SECONDS:
         return Instants(numbers * UNIT_SECONDS[unit], unknown)
     raise Ambiguous(
         f"The numbers under {quoted(header)} are no dates, and have no unit.", "time_unit", UNIT_SECONDS
@@ -216,6 +229,6 @@ def _leave_out_hour(time: Floats, rows: Any, warnings: list[str]) -> None:
     if rows.any():
         time[rows] = np.inf
         warnings.append(
-            f"The clocks went back, so {rows.sum():,} times lie in an hour that came twice. They were left "
+            "The clocks went back, so one hour came twice. It was left "
             "out. Times that state their offset, such as +01:00, lose nothing."
         )

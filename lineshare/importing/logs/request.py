@@ -26,7 +26,10 @@ _HOLDS = {
     "finish": "finishes",
     "leave": "times at which the unit left",
     "date": "dates, where the times have none",
+    "duration": "lengths of the visits, where a row has only a start",
     "event": "events, such as start, finish and scrap",
+    "result": "results, such as OK and NOK",
+    "line": "lines, where it has several",
     "model": "models",
     "task": "shared tasks, for the event done",
 }
@@ -54,7 +57,11 @@ class LogOptionsSchema(StrictSchema):
     stamp = Choice(("finish", "leave"), "What the stamp at the end of a visit means: done there, or gone.")
     date_order = Choice(("day_first", "month_first", "year_first"), "How to read a date such as 02/03/26.")
     time_zone = option("The plant's, such as Europe/Berlin. It is that of the times that state none.")
-    time_unit = Choice(UNIT_SECONDS, "The unit of times that are plain numbers.")
+    time_unit = Choice(UNIT_SECONDS, "The unit of times and durations that are plain numbers.")
+    only_line = option("The line to read, where the log has several.")
+    clock_offsets = Text(
+        "The seconds by which stations' clocks are ahead, as in OP30=40,OP50=-3.", longest=2_000
+    )
 
 
 OPTIONS = tuple(LogOptionsSchema._declared_fields)

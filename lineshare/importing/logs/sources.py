@@ -27,6 +27,13 @@ _HEAD_BYTES = 2**18
 _HEADER_ROWS = 30
 _MOST_FIELDS = 200
 _CHUNK_ROWS = 50_000
+_AS_TEXT = {
+    "dtype": object,
+    "index_col": False,
+    "skipinitialspace": True,
+    "keep_default_na": False,
+    "na_values": [""],
+}
 _SEPARATORS = {"tab": "\t", "semicolon": ";", "comma": ",", "pipe": "|", "space": " "}
 
 
@@ -55,7 +62,7 @@ def open_log(data: bytes, options: Options, reading: Reading) -> Source:
     if start.startswith("<"):
         return from_records(_xes_events(data))
     data = _as_utf8(data, options, reading)
-    return _text_table(data, options, reading) if is_table else from_records(_json_records(data))
+    return _text_table(data, options, reading) if is_table else from_records(_json_records(data, reading))
 
 
 def _too_large(limit: str) -> InvalidInput:
@@ -136,9 +143,11 @@ def _workbook(data: bytes, options: Options, reading: Reading) -> Source:
 
 
 def _text_table(data: bytes, options: Options, reading: Reading) -> Source:
-    if b"\0" in data[:_HEAD_BYTES]:
+    # A crash leaves a run of zeros in a file, and what is no text has them all over.
+    if len(re.findall(b"\0+", data[:_HEAD_BYTES])) > 2:
         raise InvalidInput("The file is no log. CSV, XLSX, JSON lines and XES are read, gzipped or not.")
-    if max(data.count(b"\n"), data.count(b"\r")) > MAX_LOG_ROWS + _HEADER_ROWS:
+    data = data.replace(b"\0", b"")
+    if (line_count := max(data.count(b"\n"), data.count(b"\r"))) > MAX_LOG_ROWS + _HEADER_ROWS:
         raise _too_large(f"{MAX_LOG_ROWS:,} rows")
     lines = data[:_HEAD_BYTES].splitlines()[: SAMPLE_ROWS + _HEADER_ROWS]
     texts = [line.decode(errors="replace")[:10_000] for line in lines]
@@ -164,26 +173,25 @@ def _text_table(data: bytes, options: Options, reading: Reading) -> Source:
     separator = _SEPARATORS.get(options.get("separator", "")) or max(_SEPARATORS.values(), key=fit)
 
     def columns(first: int, width: int, wanted: list[int]) -> Any:
-        stream = io.BytesIO(data)
-        stream.seek(sum(map(len, data[:_HEAD_BYTES].splitlines(keepends=True)[:first])))
-        layout = {"sep": r"\s+" if separator == " " else separator, "names": range(width), "usecols": wanted}
+        def read(quoting: int) -> Any:
+            stream = io.BytesIO(data)
+            stream.seek(sum(map(len, data[:_HEAD_BYTES].splitlines(keepends=True)[:first])))
+            layout = {
+                "sep": r"\s+" if separator == " " else separator,
+                "names": range(width),
+                "usecols": wanted,
+            }
+            return pd.read_csv(stream, quoting=quoting, **layout, **_AS_TEXT)
+
+        # A stray quotation mark takes in all rows up to the next one.
+        with suppress(ValueError):
+            frame = read(csv.QUOTE_MINIMAL)
+            if len(frame) + first + 2 >= line_count or not 0 < data.count(b'"') < line_count / 100:
+                return frame
         try:
-            return pd.read_csv(
-                stream,
-                dtype=object,
-                index_col=False,
-                skipinitialspace=True,
-                keep_default_na=False,
-                na_values=[""],
-                **layout,
-            )
-        except ValueError as error:
-            cause = (
-                "A quotation mark is not closed"
-                if "EOF inside" in str(error)
-                else "The rows do not fit the headers"
-            )
-            raise Ambiguous(f"{cause}, so the log cannot be read.", "separator", _SEPARATORS) from None
+            return read(csv.QUOTE_NONE).apply(lambda cells: cells.str.strip('"'))
+        except (ValueError, AttributeError):
+            raise Ambiguous("The rows do not fit the headers.", "separator", _SEPARATORS) from None
 
     rows = split(separator)
     return _table(rows, _header_at(rows, options)[1], columns, reading)
@@ -223,11 +231,11 @@ def _flat(record: dict[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]
             yield prefix + name, value
 
 
-def _json_records(data: bytes) -> Iterator[dict[str, Any]]:
+def _json_records(data: bytes, reading: Reading) -> Iterator[dict[str, Any]]:
     """An object on each line; or one list of objects, which may stand in an object."""
     if data.count(b"{") > 4 * MAX_LOG_ROWS:
         raise _too_large(f"{MAX_LOG_ROWS:,} rows")
-    records: Iterable[Any] = _json_lines(data)
+    records: Iterable[Any] = _json_lines(data, reading)
     with suppress(ValueError, RecursionError):
         whole = json.loads(data) if not re.match(rb"\s*\{[^\n]*\}\s*\n\s*\{", data[:_HEAD_BYTES]) else None
         lists = [
@@ -242,12 +250,14 @@ def _json_records(data: bytes) -> Iterator[dict[str, Any]]:
         yield record
 
 
-def _json_lines(data: bytes) -> Iterator[Any]:
+def _json_lines(data: bytes, reading: Reading) -> Iterator[Any]:
     for number, line in enumerate(io.BytesIO(data), 1):
         try:
             yield from [json.loads(line.decode())] if line.strip() else []
         except (ValueError, RecursionError):
-            raise InvalidInput(f"Line {number:,} of the log is not JSON. Was the file cut short?") from None
+            if number == 1 or line.endswith(b"\n"):
+                raise InvalidInput(f"Line {number:,} of the log is not JSON.") from None
+            reading.warnings.append("The last line is cut short, and was left out.")
 
 
 def _xes_events(data: bytes) -> Iterator[dict[str, str]]:

@@ -10,7 +10,9 @@ _DATA = tomllib.loads((files(__package__) / "words.toml").read_text(encoding="ut
 _HEADERS = {role: [key(term) for term in listed.split(",")] for role, listed in _DATA["headers"].items()}
 _EVENTS = {key(term): event for event, listed in _DATA["events"].items() for term in listed.split(",")}
 _MONTHS = {key(term): int(month) for month, listed in _DATA["months"].items() for term in listed.split(",")}
-_TOO_COMMON = ("id", "tag", "part", "to", "from")
+_PLACEHOLDERS = {key(term) for term in _DATA["placeholders"].split(",")}
+PASSED = "passed"
+_TOO_COMMON = ("id", "tag", "part", "to", "from", "type", "line")
 """These count only as a whole header."""
 _UNRELATED = 1_000
 
@@ -34,6 +36,11 @@ def is_known(header: str) -> bool:
 def event_named(text: str) -> str | None:
     """Of a dotted name such as CFX.Production.WorkStarted, the last part counts."""
     return _EVENTS.get(key(text.rpartition(".")[2] or text))
+
+
+def is_placeholder(text: str) -> bool:
+    """Whether a scanner writes this where it has read nothing."""
+    return key(text) in _PLACEHOLDERS
 
 
 def month_named(word: str) -> int | None:

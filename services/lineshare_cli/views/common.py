@@ -1,5 +1,6 @@
 """Pieces that every view uses. Users' text goes through `plain`, so it is never markup or an escape code."""
 
+import sys
 from collections.abc import Iterable
 
 from rich import box
@@ -12,7 +13,10 @@ from lineshare_cli.printable import printable
 
 def plain(text: str, style: str = "") -> Text:
     """Text that is shown as it is, whatever a user put in it."""
-    return Text(printable(text), style=style)
+    # What the terminal cannot show is spelled out before a table's columns are measured.
+    encoding = sys.stdout.encoding or "utf-8"
+    shown = printable(text if "–".encode(encoding, "ignore") else text.replace("–", "-"))
+    return Text(shown.encode(encoding, "backslashreplace").decode(encoding), style=style)
 
 
 def figure(value: float) -> str:
