@@ -148,7 +148,7 @@ def as_csv(events, kinds=("start", "finish", "scrap", "done")):
 
 
 def scooter_log():
-    """Three days of the scooter line, which has drifted from its study."""
+    """Four days of the scooter line, which has drifted from its study."""
     line, drift = lineshare.to_dict(lineshare.read_line(EXAMPLES / "scooter.xlsx")), random.Random(4)
     for site in line["stations"]:
         site |= {

@@ -90,9 +90,10 @@ def durations_of(times: Floats, is_bound: Flags, tick: float) -> Durations:
         )
 
     usual = np.median(known)
-    if len(far_out := known[known > usual + max(_FAR_OUT * spread_of(known), usual)]):
+    if len(far_out := known[known > usual + max(_FAR_OUT * spread_of(known), usual / 2)]):
         found = fitted(len(far_out) / len(times), float(far_out.mean() - usual))
-        # Anything shorter is just a slow unit, and counts in the spread.
-        if found.stop_length > max(3 * found.variance**0.5, 0.75 * found.mean):
+        # Anything shorter is just a slow unit, or a lost row, and counts in the spread.
+        shortest = (0.3 if found.stop_chance > 0.02 else 0.75) * found.mean
+        if found.stop_length > max(3 * found.variance**0.5, shortest):
             return found
     return fitted(0.0, 1.0)

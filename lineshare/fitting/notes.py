@@ -107,9 +107,9 @@ def unknowns(
         [before for before, name in pairwise(ids) if fits[name].transfer is None], _MOST_NAMED
     ):
         yield (
-            f"The log cannot tell the travel after {names} from the next station's time. That takes units "
-            "that waited for the station, and units that it waited for. The transfer_time is the line's "
-            "own, or 0."
+            f"The log cannot tell the travel after {names}, since the next station always or never waited "
+            "for its units. The fitted line has the study's transfer_time, or 0. Where the station always "
+            "waited, the rest counts in its time."
         )
     if names := at(lambda fit: fit.transfer is not None and fit.transfer_error > _ROUGH_TRAVEL * cycle):
         yield (

@@ -116,7 +116,7 @@ def station_fit(
     whole = durations_of(times, is_bound, tick)
     first, found, change = _latest_stretch(times, is_bound, whole, tick)
     stopped = first + np.flatnonzero(
-        found.is_stop & (times[first:] > 2 * found.mean + 4 * found.variance**0.5)
+        found.is_stop & (times[first:] > found.mean + max(7 * found.variance**0.5, found.mean / 2))
     )
     stops = list(zip(end[units[stopped]].tolist(), (times[stopped] - found.mean).tolist(), strict=True))
     waits = 0.0 if row or not has_starts else _waits(start[units] - began, whole.mean)
