@@ -509,7 +509,7 @@ paths:
           content:
             application/problem+json:
               schema:
-                $ref: '#/components/schemas/Problem'
+                $ref: '#/components/schemas/LogProblem'
         '429':
           description: The plant is past one of its limits, which `detail` names.
           content:
@@ -2555,7 +2555,7 @@ paths:
           content:
             application/problem+json:
               schema:
-                $ref: '#/components/schemas/Problem'
+                $ref: '#/components/schemas/LogProblem'
         '429':
           description: The plant is past one of its limits, which `detail` names.
           content:
@@ -7124,6 +7124,41 @@ components:
       - result
       - started_at
       - status
+    LogProblem:
+      type: object
+      properties:
+        type:
+          type: string
+          description: The path of a page on this kind of problem. Its last step never changes.
+        title:
+          type: string
+        status:
+          type: integer
+        detail:
+          type: string
+        errors:
+          type: array
+          description: Every fault in the input.
+          items:
+            $ref: '#/components/schemas/Fault'
+        choices:
+          type: array
+          description: 'For an ambiguous file: the values of the option that settles it.'
+          items:
+            type: string
+        cause:
+          type: string
+          description: 'For an ambiguous file: `detail` without its advice on that option.'
+        mapping:
+          description: What was made of the log so far.
+          $ref: '#/components/schemas/LogMapping'
+        grid:
+          $ref: '#/components/schemas/Grid'
+      required:
+      - detail
+      - status
+      - title
+      - type
     JobSummary:
       type: object
       properties:

@@ -26,7 +26,7 @@ from lineshare_api.job_schemas import (
 from lineshare_api.large_work import admitted, by_helper, on_json_body
 from lineshare_api.observe import waiting
 from lineshare_api.operations import json_content, json_response, operation
-from lineshare_api.problems import Problem
+from lineshare_api.problems import Problem, ProblemSchema
 from lineshare_api.service import plant, service
 from lineshare_jobs.connection import StoreUnavailable
 from lineshare_jobs.listing import JobFilter
@@ -190,6 +190,7 @@ def _add_submit_route(kind: Kind) -> None:
             202: {**json_content("The job is on disk.", schema), **_LOCATION},
         },
         problems=(413, 415),
+        refusal=logs.LogProblemSchema if kind.loader else ProblemSchema,
     )
     def submit(**query: Any) -> Response:
         return _submit(kind, query)

@@ -8,10 +8,11 @@ from typing import Any, TypeVar
 from flask import Response
 from flask_smorest import Blueprint
 
-from lineshare.formats.fields import Text
+from lineshare.formats.fields import Part, Text
 from lineshare.formats.json_text import parse_json
 from lineshare.importing.files import parse_mapping, read_file
 from lineshare.importing.logs.request import (
+    LogMappingSchema,
     LogOptionsSchema,
     LogPreviewSchema,
     preview,
@@ -22,7 +23,7 @@ from lineshare.model.limits import MAX_BODY_BYTES, MAX_LOG_BYTES
 from lineshare_api import inputs
 from lineshare_api.large_work import admitted, by_helper
 from lineshare_api.operations import json_content, json_response, operation
-from lineshare_api.problems import Problem
+from lineshare_api.problems import Problem, ProblemSchema
 
 _Answer = TypeVar("_Answer")
 
@@ -44,6 +45,12 @@ class LogQuerySchema(LogOptionsSchema):
     """For a body that is the log itself."""
 
     label = Text("A name for the job.")
+
+
+class LogProblemSchema(ProblemSchema):
+    """An error, as RFC 9457 has it."""
+
+    mapping = Part(LogMappingSchema, "What was made of the log so far.")
 
 
 def on_upload(function: Callable[..., _Answer], query: dict[str, Any], *arguments: Any) -> _Answer:
@@ -113,6 +120,7 @@ def _fields_of(name: str, content: bytes, filename: str | None) -> dict[str, Any
     },
     responses={200: json_content("How the log is read.", LogPreviewSchema)},
     problems=(413, 415),
+    refusal=LogProblemSchema,
 )
 def preview_log(**query: Any) -> Response:
     """Read an event log as a fit would, and store nothing.

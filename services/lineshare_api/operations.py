@@ -52,6 +52,7 @@ def operation(
     problems: Iterable[int] = (),
     query: type[Schema] | None = None,
     parameters: Iterable[dict[str, Any]] = (),
+    refusal: type[Schema] = ProblemSchema,
     **spec: Any,
 ) -> Callable[[View], View]:
     """Add a route. The view's docstring describes it, and it gets `query`'s fields as keyword arguments.
@@ -63,7 +64,7 @@ def operation(
     for status in sorted({*problems, *(_ON_EVERY_V1_ROUTE if is_v1 else ())}):
         documented[str(status)] = {
             "description": _PROBLEMS[status],
-            "content": {MEDIA_TYPE: {"schema": ProblemSchema}},
+            "content": {MEDIA_TYPE: {"schema": refusal if status == 422 else ProblemSchema}},
             **({"headers": _RETRY_AFTER} if status in (429, 503) else {}),
         }
     if all_parameters := [*parameters, *([{"in": "query", "schema": query}] if query else [])]:
