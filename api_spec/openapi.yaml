@@ -45,8 +45,13 @@ paths:
               schema:
                 $ref: '#/components/schemas/Problem'
         '403':
-          description: The key may only read. Or, without keys, the Host or Origin is foreign, or a proxy is in
-            between.
+          description: The key's scope forbids it. Or, without keys, the call is from another host, site or proxy.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '404':
+          description: The plant has no such job, line or unit.
           content:
             application/problem+json:
               schema:
@@ -189,8 +194,13 @@ paths:
               schema:
                 $ref: '#/components/schemas/Problem'
         '403':
-          description: The key may only read. Or, without keys, the Host or Origin is foreign, or a proxy is in
-            between.
+          description: The key's scope forbids it. Or, without keys, the call is from another host, site or proxy.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '404':
+          description: The plant has no such job, line or unit.
           content:
             application/problem+json:
               schema:
@@ -336,8 +346,13 @@ paths:
               schema:
                 $ref: '#/components/schemas/Problem'
         '403':
-          description: The key may only read. Or, without keys, the Host or Origin is foreign, or a proxy is in
-            between.
+          description: The key's scope forbids it. Or, without keys, the call is from another host, site or proxy.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '404':
+          description: The plant has no such job, line or unit.
           content:
             application/problem+json:
               schema:
@@ -480,8 +495,13 @@ paths:
               schema:
                 $ref: '#/components/schemas/Problem'
         '403':
-          description: The key may only read. Or, without keys, the Host or Origin is foreign, or a proxy is in
-            between.
+          description: The key's scope forbids it. Or, without keys, the call is from another host, site or proxy.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '404':
+          description: The plant has no such job, line or unit.
           content:
             application/problem+json:
               schema:
@@ -923,6 +943,12 @@ paths:
         schema:
           type: string
         required: false
+      - in: query
+        name: line_id
+        description: A stored line, as the time study.
+        schema:
+          type: string
+        required: false
       security:
       - plantKey: []
       - {}
@@ -950,8 +976,7 @@ paths:
               schema:
                 $ref: '#/components/schemas/Problem'
         '403':
-          description: The key may only read. Or, without keys, the Host or Origin is foreign, or a proxy is in
-            between.
+          description: The key's scope forbids it. Or, without keys, the call is from another host, site or proxy.
           content:
             application/problem+json:
               schema:
@@ -1042,6 +1067,14 @@ paths:
           maxLength: 200
         required: false
       - in: query
+        name: line_id
+        description: Only jobs of this stored line.
+        schema:
+          type: string
+          minLength: 1
+          maxLength: 200
+        required: false
+      - in: query
         name: since
         description: Only jobs created at this time or later; UTC unless it says otherwise.
         schema:
@@ -1094,14 +1127,13 @@ paths:
               schema:
                 $ref: '#/components/schemas/Problem'
         '403':
-          description: The key may only read. Or, without keys, the Host or Origin is foreign, or a proxy is in
-            between.
+          description: The key's scope forbids it. Or, without keys, the call is from another host, site or proxy.
           content:
             application/problem+json:
               schema:
                 $ref: '#/components/schemas/Problem'
         '404':
-          description: The plant has no such job.
+          description: The plant has no such job, line or unit.
           content:
             application/problem+json:
               schema:
@@ -1190,14 +1222,13 @@ paths:
               schema:
                 $ref: '#/components/schemas/Problem'
         '403':
-          description: The key may only read. Or, without keys, the Host or Origin is foreign, or a proxy is in
-            between.
+          description: The key's scope forbids it. Or, without keys, the call is from another host, site or proxy.
           content:
             application/problem+json:
               schema:
                 $ref: '#/components/schemas/Problem'
         '404':
-          description: The plant has no such job.
+          description: The plant has no such job, line or unit.
           content:
             application/problem+json:
               schema:
@@ -1287,14 +1318,13 @@ paths:
               schema:
                 $ref: '#/components/schemas/Problem'
         '403':
-          description: The key may only read. Or, without keys, the Host or Origin is foreign, or a proxy is in
-            between.
+          description: The key's scope forbids it. Or, without keys, the call is from another host, site or proxy.
           content:
             application/problem+json:
               schema:
                 $ref: '#/components/schemas/Problem'
         '404':
-          description: The plant has no such job.
+          description: The plant has no such job, line or unit.
           content:
             application/problem+json:
               schema:
@@ -1370,14 +1400,13 @@ paths:
               schema:
                 $ref: '#/components/schemas/Problem'
         '403':
-          description: The key may only read. Or, without keys, the Host or Origin is foreign, or a proxy is in
-            between.
+          description: The key's scope forbids it. Or, without keys, the call is from another host, site or proxy.
           content:
             application/problem+json:
               schema:
                 $ref: '#/components/schemas/Problem'
         '404':
-          description: The plant has no such job.
+          description: The plant has no such job, line or unit.
           content:
             application/problem+json:
               schema:
@@ -1474,14 +1503,13 @@ paths:
               schema:
                 $ref: '#/components/schemas/Problem'
         '403':
-          description: The key may only read. Or, without keys, the Host or Origin is foreign, or a proxy is in
-            between.
+          description: The key's scope forbids it. Or, without keys, the call is from another host, site or proxy.
           content:
             application/problem+json:
               schema:
                 $ref: '#/components/schemas/Problem'
         '404':
-          description: The plant has no such job.
+          description: The plant has no such job, line or unit.
           content:
             application/problem+json:
               schema:
@@ -1573,20 +1601,19 @@ paths:
               schema:
                 $ref: '#/components/schemas/Problem'
         '403':
-          description: The key may only read. Or, without keys, the Host or Origin is foreign, or a proxy is in
-            between.
+          description: The key's scope forbids it. Or, without keys, the call is from another host, site or proxy.
           content:
             application/problem+json:
               schema:
                 $ref: '#/components/schemas/Problem'
         '404':
-          description: The plant has no such job.
+          description: The plant has no such job, line or unit.
           content:
             application/problem+json:
               schema:
                 $ref: '#/components/schemas/Problem'
         '409':
-          description: The job has no result.
+          description: The job has no result, or the line no design at work.
           content:
             application/problem+json:
               schema:
@@ -1731,8 +1758,7 @@ paths:
               schema:
                 $ref: '#/components/schemas/Problem'
         '403':
-          description: The key may only read. Or, without keys, the Host or Origin is foreign, or a proxy is in
-            between.
+          description: The key's scope forbids it. Or, without keys, the call is from another host, site or proxy.
           content:
             application/problem+json:
               schema:
@@ -2332,8 +2358,7 @@ paths:
               schema:
                 $ref: '#/components/schemas/Problem'
         '403':
-          description: The key may only read. Or, without keys, the Host or Origin is foreign, or a proxy is in
-            between.
+          description: The key's scope forbids it. Or, without keys, the call is from another host, site or proxy.
           content:
             application/problem+json:
               schema:
@@ -2449,8 +2474,7 @@ paths:
               schema:
                 $ref: '#/components/schemas/Problem'
         '403':
-          description: The key may only read. Or, without keys, the Host or Origin is foreign, or a proxy is in
-            between.
+          description: The key's scope forbids it. Or, without keys, the call is from another host, site or proxy.
           content:
             application/problem+json:
               schema:
@@ -2526,8 +2550,7 @@ paths:
               schema:
                 $ref: '#/components/schemas/Problem'
         '403':
-          description: The key may only read. Or, without keys, the Host or Origin is foreign, or a proxy is in
-            between.
+          description: The key's scope forbids it. Or, without keys, the call is from another host, site or proxy.
           content:
             application/problem+json:
               schema:
@@ -2881,8 +2904,7 @@ paths:
               schema:
                 $ref: '#/components/schemas/Problem'
         '403':
-          description: The key may only read. Or, without keys, the Host or Origin is foreign, or a proxy is in
-            between.
+          description: The key's scope forbids it. Or, without keys, the call is from another host, site or proxy.
           content:
             application/problem+json:
               schema:
@@ -2970,6 +2992,1104 @@ paths:
       security:
       - plantKey: []
       - {}
+  /v1/lines:
+    get:
+      responses:
+        default:
+          $ref: '#/components/responses/DEFAULT_ERROR'
+        '200':
+          description: The lines.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/StoredLines'
+        '400':
+          description: The request, or its JSON, is broken.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '401':
+          description: The key is missing, unknown or revoked.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '403':
+          description: The key's scope forbids it. Or, without keys, the call is from another host, site or proxy.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '414':
+          description: The address is too long.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '422':
+          description: The input has faults; `errors` lists them all. Nothing was queued.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '429':
+          description: The plant is past one of its limits, which `detail` names.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+          headers:
+            Retry-After:
+              description: Seconds to wait.
+              schema:
+                type: integer
+        '431':
+          description: A header is too long.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '503':
+          description: Redis is down or full, or lacks the replicas that it must have.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+          headers:
+            Retry-After:
+              description: Seconds to wait.
+              schema:
+                type: integer
+      summary: List the plant's stored lines.
+      tags:
+      - stored_lines
+      operationId: list_lines
+      security:
+      - plantKey: []
+      - {}
+  /v1/lines/{id}:
+    put:
+      responses:
+        default:
+          $ref: '#/components/responses/DEFAULT_ERROR'
+        '200':
+          description: Its latest version.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/StoredLineSummary'
+          headers:
+            ETag:
+              description: Send it as If-Match with a change.
+              schema:
+                type: string
+        '201':
+          description: Its first version.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/StoredLineSummary'
+          headers:
+            ETag:
+              description: Send it as If-Match with a change.
+              schema:
+                type: string
+        '400':
+          description: The request, or its JSON, is broken.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '401':
+          description: The key is missing, unknown or revoked.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '403':
+          description: The key's scope forbids it. Or, without keys, the call is from another host, site or proxy.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '412':
+          description: The line is not as If-Match or If-None-Match expects.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '413':
+          description: The body is too large.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '414':
+          description: The address is too long.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '415':
+          description: The body is of a type that is not read.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '422':
+          description: The input has faults; `errors` lists them all. Nothing was queued.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '429':
+          description: The plant is past one of its limits, which `detail` names.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+          headers:
+            Retry-After:
+              description: Seconds to wait.
+              schema:
+                type: integer
+        '431':
+          description: A header is too long.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '503':
+          description: Redis is down or full, or lacks the replicas that it must have.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+          headers:
+            Retry-After:
+              description: Seconds to wait.
+              schema:
+                type: integer
+      summary: Store a line as a new version, if it differs from the latest.
+      tags:
+      - stored_lines
+      operationId: store_line
+      requestBody:
+        description: The line.
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/StoreLine'
+            example:
+              line:
+                name: Pump
+                tasks:
+                - id: A
+                  time: 30
+                  station: S1
+                - id: B
+                  time: 20
+                  station: S1
+                  share_cost: 900
+                - id: C
+                  time: 30
+                  station: S2
+                  predecessors:
+                  - A
+        required: true
+      parameters:
+      - in: header
+        name: If-Match
+        description: The ETag of the version that the change was made to.
+        schema:
+          type: string
+      - in: header
+        name: If-None-Match
+        description: With *, only if the id is free.
+        schema:
+          type: string
+      security:
+      - plantKey: []
+      - {}
+    parameters:
+    - in: path
+      name: id
+      required: true
+      schema:
+        type: string
+        pattern: ^\w[\w.-]{0,63}$
+    get:
+      responses:
+        default:
+          $ref: '#/components/responses/DEFAULT_ERROR'
+        '200':
+          description: The line.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/StoredLine'
+          headers:
+            ETag:
+              description: Send it as If-Match with a change.
+              schema:
+                type: string
+        '400':
+          description: The request, or its JSON, is broken.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '401':
+          description: The key is missing, unknown or revoked.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '403':
+          description: The key's scope forbids it. Or, without keys, the call is from another host, site or proxy.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '404':
+          description: The plant has no such job, line or unit.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '414':
+          description: The address is too long.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '422':
+          description: The input has faults; `errors` lists them all. Nothing was queued.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '429':
+          description: The plant is past one of its limits, which `detail` names.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+          headers:
+            Retry-After:
+              description: Seconds to wait.
+              schema:
+                type: integer
+        '431':
+          description: A header is too long.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '503':
+          description: Redis is down or full, or lacks the replicas that it must have.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+          headers:
+            Retry-After:
+              description: Seconds to wait.
+              schema:
+                type: integer
+      summary: Get a stored line, or an earlier version of it.
+      tags:
+      - stored_lines
+      operationId: get_line
+      parameters:
+      - in: query
+        name: version
+        description: 'Default: the latest.'
+        schema:
+          type: integer
+          minimum: 1
+        required: false
+      security:
+      - plantKey: []
+      - {}
+    delete:
+      responses:
+        default:
+          $ref: '#/components/responses/DEFAULT_ERROR'
+        '204':
+          description: It is gone.
+        '400':
+          description: The request, or its JSON, is broken.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '401':
+          description: The key is missing, unknown or revoked.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '403':
+          description: The key's scope forbids it. Or, without keys, the call is from another host, site or proxy.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '404':
+          description: The plant has no such job, line or unit.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '412':
+          description: The line is not as If-Match or If-None-Match expects.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '414':
+          description: The address is too long.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '422':
+          description: The input has faults; `errors` lists them all. Nothing was queued.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '429':
+          description: The plant is past one of its limits, which `detail` names.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+          headers:
+            Retry-After:
+              description: Seconds to wait.
+              schema:
+                type: integer
+        '431':
+          description: A header is too long.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '503':
+          description: Redis is down or full, or lacks the replicas that it must have.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+          headers:
+            Retry-After:
+              description: Seconds to wait.
+              schema:
+                type: integer
+      summary: Erase a line with its versions, its events and its decisions. Its jobs stay.
+      tags:
+      - stored_lines
+      operationId: delete_line
+      parameters:
+      - in: header
+        name: If-Match
+        description: The ETag of the version that the change was made to.
+        schema:
+          type: string
+      security:
+      - plantKey: []
+      - {}
+  /v1/lines/{id}/operation:
+    put:
+      responses:
+        default:
+          $ref: '#/components/responses/DEFAULT_ERROR'
+        '200':
+          description: It is at work.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Operation'
+        '400':
+          description: The request, or its JSON, is broken.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '401':
+          description: The key is missing, unknown or revoked.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '403':
+          description: The key's scope forbids it. Or, without keys, the call is from another host, site or proxy.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '404':
+          description: The plant has no such job, line or unit.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '409':
+          description: The job has no result, or the line no design at work.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '413':
+          description: The body is too large.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '414':
+          description: The address is too long.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '415':
+          description: The body is of a type that is not read.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '422':
+          description: The input has faults; `errors` lists them all. Nothing was queued.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '429':
+          description: The plant is past one of its limits, which `detail` names.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+          headers:
+            Retry-After:
+              description: Seconds to wait.
+              schema:
+                type: integer
+        '431':
+          description: A header is too long.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '503':
+          description: Redis is down or full, or lacks the replicas that it must have.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+          headers:
+            Retry-After:
+              description: Seconds to wait.
+              schema:
+                type: integer
+      summary: Put a simulated or recommended design to work. Units in the line keep their decisions.
+      tags:
+      - floor
+      operationId: start_operation
+      requestBody:
+        description: The design.
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/Operate'
+            example:
+              job: '00000000000000000000000000000000'
+        required: true
+      security:
+      - plantKey: []
+      - {}
+    parameters:
+    - in: path
+      name: id
+      required: true
+      schema:
+        type: string
+        pattern: ^\w[\w.-]{0,63}$
+    get:
+      responses:
+        default:
+          $ref: '#/components/responses/DEFAULT_ERROR'
+        '200':
+          description: The design at work.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Operation'
+        '400':
+          description: The request, or its JSON, is broken.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '401':
+          description: The key is missing, unknown or revoked.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '403':
+          description: The key's scope forbids it. Or, without keys, the call is from another host, site or proxy.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '404':
+          description: The plant has no such job, line or unit.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '414':
+          description: The address is too long.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '422':
+          description: The input has faults; `errors` lists them all. Nothing was queued.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '429':
+          description: The plant is past one of its limits, which `detail` names.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+          headers:
+            Retry-After:
+              description: Seconds to wait.
+              schema:
+                type: integer
+        '431':
+          description: A header is too long.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '503':
+          description: Redis is down or full, or lacks the replicas that it must have.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+          headers:
+            Retry-After:
+              description: Seconds to wait.
+              schema:
+                type: integer
+      summary: Get the rule as data, for a controller that decides by itself.
+      tags:
+      - floor
+      operationId: get_operation
+      security:
+      - plantKey: []
+      - {}
+    delete:
+      responses:
+        default:
+          $ref: '#/components/responses/DEFAULT_ERROR'
+        '204':
+          description: It has ended.
+        '400':
+          description: The request, or its JSON, is broken.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '401':
+          description: The key is missing, unknown or revoked.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '403':
+          description: The key's scope forbids it. Or, without keys, the call is from another host, site or proxy.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '404':
+          description: The plant has no such job, line or unit.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '414':
+          description: The address is too long.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '422':
+          description: The input has faults; `errors` lists them all. Nothing was queued.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '429':
+          description: The plant is past one of its limits, which `detail` names.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+          headers:
+            Retry-After:
+              description: Seconds to wait.
+              schema:
+                type: integer
+        '431':
+          description: A header is too long.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '503':
+          description: Redis is down or full, or lacks the replicas that it must have.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+          headers:
+            Retry-After:
+              description: Seconds to wait.
+              schema:
+                type: integer
+      summary: Make no new decisions. Earlier ones still hold, and events are still taken.
+      tags:
+      - floor
+      operationId: end_operation
+      security:
+      - plantKey: []
+      - {}
+  /v1/lines/{id}/events:
+    post:
+      responses:
+        default:
+          $ref: '#/components/responses/DEFAULT_ERROR'
+        '200':
+          description: They are safe.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Accepted'
+        '400':
+          description: The request, or its JSON, is broken.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '401':
+          description: The key is missing, unknown or revoked.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '403':
+          description: The key's scope forbids it. Or, without keys, the call is from another host, site or proxy.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '404':
+          description: The plant has no such job, line or unit.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '413':
+          description: The body is too large.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '414':
+          description: The address is too long.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '415':
+          description: The body is of a type that is not read.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '422':
+          description: The input has faults; `errors` lists them all. Nothing was queued.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '429':
+          description: The plant is past one of its limits, which `detail` names.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+          headers:
+            Retry-After:
+              description: Seconds to wait.
+              schema:
+                type: integer
+        '431':
+          description: A header is too long.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '503':
+          description: Redis is down or full, or lacks the replicas that it must have.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+          headers:
+            Retry-After:
+              description: Seconds to wait.
+              schema:
+                type: integer
+      summary: Tell of scans, in any order and as often as need be. A batch with a faulty event is refused whole.
+      tags:
+      - floor
+      operationId: send_events
+      requestBody:
+        description: The scans.
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/Events'
+            example:
+              events:
+              - unit: SN17
+                station: S1
+                event: leave
+                time: '2026-02-02T06:00:52+01:00'
+        required: true
+      security:
+      - plantKey: []
+      - {}
+    parameters:
+    - in: path
+      name: id
+      required: true
+      schema:
+        type: string
+        pattern: ^\w[\w.-]{0,63}$
+  /v1/lines/{id}/decisions:
+    post:
+      responses:
+        default:
+          $ref: '#/components/responses/DEFAULT_ERROR'
+        '200':
+          description: The decision, which is stored.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Decision'
+        '400':
+          description: The request, or its JSON, is broken.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '401':
+          description: The key is missing, unknown or revoked.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '403':
+          description: The key's scope forbids it. Or, without keys, the call is from another host, site or proxy.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '404':
+          description: The plant has no such job, line or unit.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '409':
+          description: The job has no result, or the line no design at work.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '413':
+          description: The body is too large.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '414':
+          description: The address is too long.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '415':
+          description: The body is of a type that is not read.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '422':
+          description: The input has faults; `errors` lists them all. Nothing was queued.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '429':
+          description: The plant is past one of its limits, which `detail` names.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+          headers:
+            Retry-After:
+              description: Seconds to wait.
+              schema:
+                type: integer
+        '431':
+          description: A header is too long.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '503':
+          description: Redis is down or full, or lacks the replicas that it must have.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+          headers:
+            Retry-After:
+              description: Seconds to wait.
+              schema:
+                type: integer
+      summary: Ask whether to keep a shared task or pass it. A station that gets no answer does the task.
+      tags:
+      - floor
+      operationId: decide
+      requestBody:
+        description: Who asks, and about what.
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/Question'
+            example:
+              unit: SN18
+              station: S1
+        required: true
+      security:
+      - plantKey: []
+      - {}
+    parameters:
+    - in: path
+      name: id
+      required: true
+      schema:
+        type: string
+        pattern: ^\w[\w.-]{0,63}$
+  /v1/lines/{id}/units/{unit}:
+    get:
+      responses:
+        default:
+          $ref: '#/components/responses/DEFAULT_ERROR'
+        '200':
+          description: The unit.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Unit'
+        '400':
+          description: The request, or its JSON, is broken.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '401':
+          description: The key is missing, unknown or revoked.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '403':
+          description: The key's scope forbids it. Or, without keys, the call is from another host, site or proxy.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '404':
+          description: The plant has no such job, line or unit.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '414':
+          description: The address is too long.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '422':
+          description: The input has faults; `errors` lists them all. Nothing was queued.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '429':
+          description: The plant is past one of its limits, which `detail` names.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+          headers:
+            Retry-After:
+              description: Seconds to wait.
+              schema:
+                type: integer
+        '431':
+          description: A header is too long.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '503':
+          description: Redis is down or full, or lacks the replicas that it must have.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+          headers:
+            Retry-After:
+              description: Seconds to wait.
+              schema:
+                type: integer
+      summary: Get the tasks that were passed with a unit, and those that it still lacks.
+      tags:
+      - floor
+      operationId: get_unit
+      security:
+      - plantKey: []
+      - {}
+    parameters:
+    - in: path
+      name: id
+      required: true
+      schema:
+        type: string
+        pattern: ^\w[\w.-]{0,63}$
+    - in: path
+      name: unit
+      required: true
+      schema:
+        type: string
+  /v1/lines/{id}/state:
+    get:
+      responses:
+        default:
+          $ref: '#/components/responses/DEFAULT_ERROR'
+        '200':
+          description: The line now.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/State'
+        '400':
+          description: The request, or its JSON, is broken.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '401':
+          description: The key is missing, unknown or revoked.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '403':
+          description: The key's scope forbids it. Or, without keys, the call is from another host, site or proxy.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '404':
+          description: The plant has no such job, line or unit.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '414':
+          description: The address is too long.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '422':
+          description: The input has faults; `errors` lists them all. Nothing was queued.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '429':
+          description: The plant is past one of its limits, which `detail` names.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+          headers:
+            Retry-After:
+              description: Seconds to wait.
+              schema:
+                type: integer
+        '431':
+          description: A header is too long.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '503':
+          description: Redis is down or full, or lacks the replicas that it must have.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+          headers:
+            Retry-After:
+              description: Seconds to wait.
+              schema:
+                type: integer
+      summary: Get each station's units and backlog, and output and shares against the prediction.
+      tags:
+      - floor
+      operationId: get_state
+      security:
+      - plantKey: []
+      - {}
+    parameters:
+    - in: path
+      name: id
+      required: true
+      schema:
+        type: string
+        pattern: ^\w[\w.-]{0,63}$
   /healthz:
     get:
       responses:
@@ -3060,6 +4180,10 @@ tags:
   description: See how an event log is read, before it is fitted.
 - name: checks
   description: Measure a line or a plan at once, without a job.
+- name: stored_lines
+  description: Keep a line and its versions for the whole plant.
+- name: floor
+  description: 'Run a design: send events, and ask whether to keep or pass.'
 - name: health
   description: For load balancers and Prometheus.
 openapi: 3.1.0
@@ -3208,6 +4332,11 @@ components:
           - waste
           - null
           description: value_added, necessary or waste. It colours the charts.
+        metadata:
+          type: object
+          description: Your own references, as texts by name. They are kept, and change no answer.
+          additionalProperties:
+            type: string
       required:
       - id
       additionalProperties: false
@@ -3297,6 +4426,11 @@ components:
             - integer
             minLength: 1
             maxLength: 200
+        metadata:
+          type: object
+          description: Your own references, as texts by name. They are kept, and change no answer.
+          additionalProperties:
+            type: string
       required:
       - id
       additionalProperties: false
@@ -3488,6 +4622,11 @@ components:
           minimum: 1.0e-06
           maximum: 2.0
           description: 'Divides every time, as a bulletin''s planned efficiency does. Default: 1.'
+        metadata:
+          type: object
+          description: Your own references, as texts by name. They are kept, and change no answer.
+          additionalProperties:
+            type: string
       required:
       - tasks
       additionalProperties: false
@@ -3797,6 +4936,7 @@ components:
       type: object
       properties:
         line:
+          description: Required, unless line_id stands for it.
           $ref: '#/components/schemas/Line'
         goal:
           type: string
@@ -3944,6 +5084,24 @@ components:
         board:
           description: Kept with the request, for the page to open. It changes no result.
           $ref: '#/components/schemas/Board'
+        line_id:
+          type:
+          - string
+          - integer
+          minLength: 1
+          maxLength: 200
+          description: Stands for line. The job keeps the version that it ran on.
+        line_version:
+          type: integer
+          minimum: 1
+          description: 'With line_id. Default: the latest.'
+        variant_of:
+          type:
+          - string
+          - integer
+          minLength: 1
+          maxLength: 200
+          description: 'With a line of the request''s own: the stored line to list the job under.'
         label:
           type:
           - string
@@ -3951,8 +5109,6 @@ components:
           minLength: 0
           maxLength: 200
           description: A name for the job, such as a scenario's.
-      required:
-      - line
       additionalProperties: false
     JobError:
       type: object
@@ -4471,6 +5627,16 @@ components:
           type:
           - string
           - 'null'
+        line_id:
+          type:
+          - string
+          - 'null'
+          description: The stored line that it is for.
+        line_version:
+          type:
+          - integer
+          - 'null'
+          description: The version that it ran on; null for a variant.
         headline:
           description: Null while there is no result.
           anyOf:
@@ -5251,6 +6417,7 @@ components:
       type: object
       properties:
         line:
+          description: Required, unless line_id stands for it.
           $ref: '#/components/schemas/Line'
         demand:
           type: number
@@ -5312,6 +6479,13 @@ components:
           minimum: 1
           maximum: 10000
           description: 'A unit starts only while fewer than this are in the line. Default: no limit.'
+        decide_at:
+          type: string
+          enum:
+          - task
+          - start
+          description: 'When a rule looks at the backlog: as the unit reaches the task, or starts at the station.
+            Default: task.'
         units:
           type: integer
           minimum: 1
@@ -5422,6 +6596,24 @@ components:
         board:
           description: Kept with the request, for the page to open. It changes no result.
           $ref: '#/components/schemas/Board'
+        line_id:
+          type:
+          - string
+          - integer
+          minLength: 1
+          maxLength: 200
+          description: Stands for line. The job keeps the version that it ran on.
+        line_version:
+          type: integer
+          minimum: 1
+          description: 'With line_id. Default: the latest.'
+        variant_of:
+          type:
+          - string
+          - integer
+          minLength: 1
+          maxLength: 200
+          description: 'With a line of the request''s own: the stored line to list the job under.'
         label:
           type:
           - string
@@ -5429,8 +6621,6 @@ components:
           minLength: 0
           maxLength: 200
           description: A name for the job, such as a scenario's.
-      required:
-      - line
       additionalProperties: false
     Training:
       type: object
@@ -5880,6 +7070,16 @@ components:
           type:
           - string
           - 'null'
+        line_id:
+          type:
+          - string
+          - 'null'
+          description: The stored line that it is for.
+        line_version:
+          type:
+          - integer
+          - 'null'
+          description: The version that it ran on; null for a variant.
         headline:
           description: Null while there is no result.
           anyOf:
@@ -5916,6 +7116,7 @@ components:
       type: object
       properties:
         line:
+          description: Required, unless line_id stands for it.
           $ref: '#/components/schemas/Line'
         demand:
           type: number
@@ -5977,6 +7178,13 @@ components:
           minimum: 1
           maximum: 10000
           description: 'A unit starts only while fewer than this are in the line. Default: no limit.'
+        decide_at:
+          type: string
+          enum:
+          - task
+          - start
+          description: 'When a rule looks at the backlog: as the unit reaches the task, or starts at the station.
+            Default: task.'
         units:
           type: integer
           minimum: 1
@@ -6108,6 +7316,24 @@ components:
         board:
           description: Kept with the request, for the page to open. It changes no result.
           $ref: '#/components/schemas/Board'
+        line_id:
+          type:
+          - string
+          - integer
+          minLength: 1
+          maxLength: 200
+          description: Stands for line. The job keeps the version that it ran on.
+        line_version:
+          type: integer
+          minimum: 1
+          description: 'With line_id. Default: the latest.'
+        variant_of:
+          type:
+          - string
+          - integer
+          minLength: 1
+          maxLength: 200
+          description: 'With a line of the request''s own: the stored line to list the job under.'
         label:
           type:
           - string
@@ -6115,8 +7341,6 @@ components:
           minLength: 0
           maxLength: 200
           description: A name for the job, such as a scenario's.
-      required:
-      - line
       additionalProperties: false
     Design:
       type: object
@@ -6245,6 +7469,9 @@ components:
         simulated:
           description: On random numbers that the search never used.
           $ref: '#/components/schemas/Run'
+        pattern_run:
+          description: 'If the rule looks at the backlog: the same design under a fixed pattern.'
+          $ref: '#/components/schemas/Run'
         cheaper:
           type: array
           description: A far cheaper steady-state plan with the tasks reordered, if found.
@@ -6352,6 +7579,16 @@ components:
           type:
           - string
           - 'null'
+        line_id:
+          type:
+          - string
+          - 'null'
+          description: The stored line that it is for.
+        line_version:
+          type:
+          - integer
+          - 'null'
+          description: The version that it ran on; null for a variant.
         headline:
           description: Null while there is no result.
           anyOf:
@@ -6804,6 +8041,28 @@ components:
           minimum: 0
           maximum: 9007199254740991
           description: 'Of the back-test''s simulation. Default: 1.'
+        line_id:
+          type:
+          - string
+          - integer
+          minLength: 1
+          maxLength: 200
+          description: Stands for line. The job keeps the version that it ran on.
+        line_version:
+          type: integer
+          minimum: 1
+          description: 'With line_id. Default: the latest.'
+        variant_of:
+          type:
+          - string
+          - integer
+          minLength: 1
+          maxLength: 200
+          description: 'With a line of the request''s own: the stored line to list the job under.'
+        since:
+          type: string
+          format: date-time
+          description: 'With line_id and no log: only the events from this time on.'
         label:
           type:
           - string
@@ -7092,6 +8351,16 @@ components:
           type:
           - string
           - 'null'
+        line_id:
+          type:
+          - string
+          - 'null'
+          description: The stored line that it is for.
+        line_version:
+          type:
+          - integer
+          - 'null'
+          description: The version that it ran on; null for a variant.
         headline:
           description: Null while there is no result.
           anyOf:
@@ -7223,6 +8492,16 @@ components:
           type:
           - string
           - 'null'
+        line_id:
+          type:
+          - string
+          - 'null'
+          description: The stored line that it is for.
+        line_version:
+          type:
+          - integer
+          - 'null'
+          description: The version that it ran on; null for a variant.
         headline:
           description: Null while there is no result.
           anyOf:
@@ -7649,6 +8928,572 @@ components:
       - unplaced
       - violations
       - warnings
+    StoredLineSummary:
+      type: object
+      properties:
+        id:
+          type: string
+        name:
+          type:
+          - string
+          - 'null'
+        version:
+          type: integer
+          description: From 1.
+        updated_at:
+          type: string
+          format: date-time
+        operating:
+          type: boolean
+          description: Whether a design is at work on it.
+      required:
+      - id
+      - name
+      - operating
+      - updated_at
+      - version
+    StoredLines:
+      type: object
+      properties:
+        lines:
+          type: array
+          description: By id.
+          items:
+            $ref: '#/components/schemas/StoredLineSummary'
+      required:
+      - lines
+    StoreLine:
+      type: object
+      properties:
+        line:
+          $ref: '#/components/schemas/Line'
+        board:
+          description: What the page keeps beside it. No job reads it.
+          $ref: '#/components/schemas/Board'
+      required:
+      - line
+      additionalProperties: false
+    StoredLine:
+      type: object
+      properties:
+        line:
+          $ref: '#/components/schemas/Line'
+        board:
+          description: What the page keeps beside it. No job reads it.
+          $ref: '#/components/schemas/Board'
+        id:
+          type: string
+        version:
+          type: integer
+        latest_version:
+          type: integer
+        updated_at:
+          type: string
+          format: date-time
+        operating:
+          type: boolean
+          description: Whether a design is at work on the line.
+      required:
+      - id
+      - latest_version
+      - line
+      - operating
+      - updated_at
+      - version
+    Operate:
+      type: object
+      properties:
+        job:
+          type: string
+          pattern: ^[0-9a-f]{32}$
+          description: A simulate or recommend job that has a result.
+        rule:
+          type: string
+          enum:
+          - none
+          - random
+          - cyclic
+          - threshold
+          - workload
+          - bucket_brigade
+          - craft
+          - floater
+          - chain
+          - rotation
+          description: 'One that the job ran. Default: the recommended one, or the fastest that can run live.'
+        buffer:
+          type:
+          - integer
+          - 'null'
+          minimum: 0
+          maximum: 10000
+          description: 'If the job compared sizes: that of the run to take. Default: the line''s own, or else the
+            fastest.'
+        stamp:
+          type: string
+          default: leave
+          enum:
+          - leave
+          - finish
+          description: The last event of a visit that the floor sends.
+        confirm:
+          type: boolean
+          default: false
+          description: Whether each shared task is owed until its event done comes.
+      required:
+      - job
+      additionalProperties: false
+    Operation:
+      type: object
+      properties:
+        version:
+          type: integer
+          description: Rises with each new design.
+        started_at:
+          type: string
+          format: date-time
+        job:
+          type: string
+        rule:
+          type: string
+          enum:
+          - none
+          - random
+          - cyclic
+          - threshold
+          - workload
+          - bucket_brigade
+          - craft
+          - floater
+          - chain
+          - rotation
+        stamp:
+          type: string
+          enum:
+          - leave
+          - finish
+        confirm:
+          type: boolean
+        decide_at:
+          type: string
+          enum:
+          - task
+          - start
+          description: When the simulation had stations ask.
+        stations:
+          type: array
+          items:
+            type: string
+        buffers:
+          type: array
+          description: Places at each boundary; null is unlimited.
+          items:
+            type:
+            - integer
+            - 'null'
+        wip_limit:
+          type:
+          - integer
+          - 'null'
+        rule_data:
+          type: array
+          description: Each boundary that has shared tasks.
+          items:
+            $ref: '#/components/schemas/BoundaryRule'
+        task_names:
+          type: object
+          description: Of the shared tasks that have one.
+          additionalProperties:
+            type: string
+        time_unit:
+          type: string
+        cycle_time:
+          type: number
+          description: As predicted.
+        warnings:
+          type: array
+          items:
+            type: string
+      required:
+      - buffers
+      - confirm
+      - cycle_time
+      - decide_at
+      - job
+      - rule
+      - rule_data
+      - stamp
+      - started_at
+      - stations
+      - task_names
+      - time_unit
+      - version
+      - warnings
+      - wip_limit
+    Event:
+      type: object
+      properties:
+        unit:
+          type:
+          - string
+          - integer
+          minLength: 1
+          maxLength: 200
+          description: A serial number or a pallet.
+        station:
+          type:
+          - string
+          - integer
+          minLength: 1
+          maxLength: 200
+        event:
+          type: string
+          enum:
+          - start
+          - finish
+          - leave
+          - scrap
+          - remove
+          - done
+          description: 'Default: the operation''s stamp.'
+        time:
+          type: string
+          description: When it happened.
+          format: date-time
+        model:
+          type:
+          - string
+          - integer
+          - 'null'
+          minLength: 1
+          maxLength: 200
+        task:
+          type:
+          - string
+          - integer
+          - 'null'
+          minLength: 1
+          maxLength: 200
+          description: 'With the event done: the shared task.'
+      required:
+      - station
+      - time
+      - unit
+      additionalProperties: false
+    Events:
+      type: object
+      properties:
+        events:
+          type: array
+          minItems: 0
+          maxItems: 10000
+          items:
+            $ref: '#/components/schemas/Event'
+      required:
+      - events
+      additionalProperties: false
+    Accepted:
+      type: object
+      properties:
+        accepted:
+          type: integer
+          description: How many the batch held.
+      required:
+      - accepted
+    Question:
+      type: object
+      properties:
+        unit:
+          type:
+          - string
+          - integer
+          minLength: 1
+          maxLength: 200
+        station:
+          type:
+          - string
+          - integer
+          minLength: 1
+          maxLength: 200
+          description: The one that could pass the task on.
+        task:
+          type:
+          - string
+          - integer
+          - 'null'
+          minLength: 1
+          maxLength: 200
+          description: It may be left out where the station shares one.
+        model:
+          type:
+          - string
+          - integer
+          - 'null'
+          minLength: 1
+          maxLength: 200
+          description: 'Default: that of the unit''s events.'
+        time:
+          type: string
+          description: When the station asks. It tells a pallet's new unit where no start is sent.
+          format: date-time
+        overrule:
+          type: string
+          enum:
+          - pass
+          description: The operator passes the task anyway. To keep one, send the event done.
+      required:
+      - station
+      - unit
+      additionalProperties: false
+    Decision:
+      type: object
+      properties:
+        keep:
+          type: boolean
+          description: Whether the station that asks does the task.
+        task:
+          type: string
+        to:
+          type: string
+          description: The station that gets it if it is passed.
+        backlog:
+          type:
+          - integer
+          - 'null'
+          description: The units that had left the station, and not yet the next.
+        reason:
+          type: string
+        basis:
+          type: string
+          description: 'The reason as a code: rule, reached, below, passed_before, impossible, quiet_next, quiet_here,
+            operator, done, design_changed, earlier_unit. Later releases may add codes.'
+        fallback:
+          type: boolean
+          description: Whether the plan's pattern decided, in place of the rule.
+        version:
+          type:
+          - integer
+          - 'null'
+          description: Of the operation that decided.
+      required:
+      - backlog
+      - basis
+      - fallback
+      - keep
+      - reason
+      - task
+      - to
+      - version
+    Passed:
+      type: object
+      properties:
+        task:
+          type: string
+        from:
+          type: string
+        to:
+          type: string
+      required:
+      - from
+      - task
+      - to
+    Unit:
+      type: object
+      properties:
+        unit:
+          type: string
+        model:
+          type:
+          - string
+          - 'null'
+        status:
+          type: string
+          enum:
+          - unseen
+          - in_line
+          - removed
+          - scrapped
+          - finished
+        station:
+          type:
+          - string
+          - 'null'
+          description: Where it is or waits, or was last.
+        passed:
+          type: array
+          items:
+            $ref: '#/components/schemas/Passed'
+        owed:
+          type: array
+          description: The tasks that it still lacks.
+          items:
+            type: string
+        owed_at:
+          type: object
+          description: The station that is to do each of those.
+          additionalProperties:
+            type: string
+      required:
+      - model
+      - owed
+      - owed_at
+      - passed
+      - station
+      - status
+      - unit
+    ObservedShare:
+      type: object
+      properties:
+        task:
+          type: string
+        observed:
+          type:
+          - number
+          - 'null'
+        predicted:
+          type: number
+        units:
+          type: integer
+      required:
+      - observed
+      - predicted
+      - task
+      - units
+    StationState:
+      type: object
+      properties:
+        id:
+          type: string
+        units:
+          type: array
+          description: The first 100 that are at it or wait for it.
+          items:
+            type: string
+        backlog:
+          type: integer
+          description: The units that have left it, and not yet the next.
+        room:
+          type:
+          - integer
+          - 'null'
+          description: The largest backlog that can be; null is unlimited.
+        threshold:
+          type:
+          - number
+          - 'null'
+          description: In units, or for workload in time.
+        quiet:
+          type: boolean
+          description: Whether a rule lacks its scans.
+        shares:
+          type: array
+          items:
+            $ref: '#/components/schemas/ObservedShare'
+      required:
+      - backlog
+      - id
+      - quiet
+      - room
+      - shares
+      - threshold
+      - units
+    Output:
+      type: object
+      properties:
+        units:
+          type: integer
+          description: Since the design began.
+        measured_units:
+          type: integer
+          description: The latest ones, which the figures below are of.
+        cycle_time:
+          type:
+          - number
+          - 'null'
+          description: Without pauses.
+        predicted_cycle_time:
+          type:
+          - number
+          - 'null'
+        per_hour:
+          type:
+          - number
+          - 'null'
+        predicted_per_hour:
+          type:
+          - number
+          - 'null'
+      required:
+      - cycle_time
+      - measured_units
+      - per_hour
+      - predicted_cycle_time
+      - predicted_per_hour
+      - units
+    Overdue:
+      type: object
+      properties:
+        unit:
+          type: string
+        owed:
+          type: array
+          items:
+            type: string
+      required:
+      - owed
+      - unit
+    Drift:
+      type: object
+      properties:
+        findings:
+          type: array
+          items:
+            type: string
+        fit:
+          type: object
+          description: A request to fit the kept events.
+          additionalProperties: {}
+      required:
+      - findings
+      - fit
+    State:
+      type: object
+      properties:
+        version:
+          type:
+          - integer
+          - 'null'
+          description: Of the operation; null without one.
+        rule:
+          type:
+          - string
+          - 'null'
+        time_unit:
+          type: string
+        stations:
+          type: array
+          items:
+            $ref: '#/components/schemas/StationState'
+        output:
+          $ref: '#/components/schemas/Output'
+        overdue:
+          type: array
+          description: The latest 100.
+          items:
+            $ref: '#/components/schemas/Overdue'
+        drift:
+          description: Null while the floor agrees with the model.
+          anyOf:
+          - $ref: '#/components/schemas/Drift'
+          - type: 'null'
+      required:
+      - drift
+      - output
+      - overdue
+      - rule
+      - stations
+      - time_unit
+      - version
   responses:
     DEFAULT_ERROR:
       description: Default error response

@@ -13,7 +13,7 @@ from typing import Any
 
 from marshmallow import Schema, ValidationError, fields, validate
 
-from lineshare.model.limits import MAX_ID_LENGTH, MAX_NAME_LENGTH
+from lineshare.model.limits import MAX_ID_LENGTH, MAX_METADATA_ENTRIES, MAX_METADATA_LENGTH, MAX_NAME_LENGTH
 
 _Data = Mapping[str, Any] | None
 _CAPTION = ("header", "label", "unit", "blank", "synonyms")
@@ -203,6 +203,20 @@ class ById(fields.Dict):
 
 
 _KEY = Id()
+
+
+class Metadata(ById):
+    """A small map of texts, which no job reads."""
+
+    def __init__(self) -> None:
+        doc = "Your own references, as texts by name. They are kept, and change no answer."
+        super().__init__(Text(), doc, most=MAX_METADATA_ENTRIES)
+
+    def _deserialize(self, value: Any, attr: str | None, data: _Data, **kwargs: Any) -> dict[str, Any]:
+        texts = super()._deserialize(value, attr, data, **kwargs)
+        if (length := sum(map(len, (*texts, *texts.values())))) > MAX_METADATA_LENGTH:
+            raise ValidationError(f"Holds {length:,} characters; the limit is {MAX_METADATA_LENGTH:,}.")
+        return texts
 
 
 class Part(fields.Nested):

@@ -8,7 +8,19 @@ from typing import Any
 
 from marshmallow import post_load, validates_schema
 
-from lineshare.formats.fields import ById, Choice, Flag, Id, Items, Name, Number, Part, Records, Whole
+from lineshare.formats.fields import (
+    ById,
+    Choice,
+    Flag,
+    Id,
+    Items,
+    Metadata,
+    Name,
+    Number,
+    Part,
+    Records,
+    Whole,
+)
 from lineshare.formats.line_checks import line_faults
 from lineshare.formats.real_line_checks import real_line_faults, station_ids, stock_faults
 from lineshare.formats.schema import StrictSchema, TerseSchema, refuse
@@ -89,6 +101,7 @@ class TaskSchema(TerseSchema):
         synonyms="ergonomic score, ergo score, ergonomics, strain score, strain index, RULA, REBA, EAWS",
     )
     category = Choice(CATEGORIES, "value_added, necessary or waste. It colours the charts.", allow_none=True)
+    metadata = Metadata()
 
 
 def _task(data: dict[str, Any]) -> Task:
@@ -164,6 +177,7 @@ class StationSchema(TerseSchema):
         synonyms="scrap, reject rate, Ausschuss, Ausschussquote",
     )
     equipment = Items(Id(), "What it has, besides all that its tasks need.", most=limits.MAX_EQUIPMENT_KINDS)
+    metadata = Metadata()
 
     @post_load
     def _station(self, data: dict[str, Any], **_: Any) -> Station:
@@ -256,6 +270,7 @@ class LineSchema(TerseSchema):
         synonyms="planned eff, plan efficiency, plan eff, target efficiency, target eff, "
         "expected efficiency, planned line efficiency, target line efficiency",
     )
+    metadata = Metadata()
 
     @validates_schema(pass_original=True, skip_on_field_errors=False)
     def _check(self, data: Any, original: Any, **_: Any) -> None:

@@ -139,8 +139,9 @@ class DesignSchema(StrictSchema):
 class RecommendResultSchema(DesignSchema, VariableResultSchema):
     """The recommended design, beside the line as it stands and the alternatives."""
 
-    optional = (*VariableResultSchema.optional, "cheaper")
+    optional = (*VariableResultSchema.optional, "cheaper", "pattern_run")
 
+    pattern_run = Part(RunSchema, "If the rule looks at the backlog: the same design under a fixed pattern.")
     cheaper = Items(
         Part(CheaperPlanSchema), "A far cheaper steady-state plan with the tasks reordered, if found."
     )

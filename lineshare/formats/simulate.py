@@ -62,6 +62,11 @@ class VariableRequestSchema(StrictSchema):
         high=limits.MAX_BUFFER,
         allow_none=True,
     )
+    decide_at = Choice(
+        model.DECISION_POINTS,
+        "When a rule looks at the backlog: as the unit reaches the task, or starts at the station. "
+        "Default: task.",
+    )
     units = Whole(
         f"Units measured in each replication. Default: {model.DEFAULT_UNITS}, more if the line needs it.",
         low=1,

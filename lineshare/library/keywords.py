@@ -34,6 +34,7 @@ class _VariableFields(TypedDict, total=False):
     cv: float | None
     sequence: Literal["level", "random"] | Sequence[Mapping[str, Any]] | None
     wip_limit: int | None
+    decide_at: Literal["task", "start"] | None
     units: int | None
     warmup: int | None
     replications: int | None

@@ -41,3 +41,7 @@ MIN_YIELD = 0.01
 MIN_AWAY_FACTOR = 0.1
 MAX_AWAY_FACTOR = 100.0
 MAX_AMOUNT = 1e18
+MAX_METADATA_ENTRIES = 50
+MAX_METADATA_LENGTH = 2_000
+"""Of all names and texts together, so that a workbook's cell holds them however they are escaped."""
+MAX_EVENTS_AT_ONCE = 10_000

@@ -38,6 +38,7 @@ class Task:
     allowed_stations: tuple[str, ...] | None = None
     strain: float = field(default=0.0, metadata=PASSIVE)
     category: str | None = field(default=None, metadata=PASSIVE)
+    metadata: Mapping[str, str] | None = field(default=None, hash=False, metadata=PASSIVE)
 
     @property
     def cost_if_shared(self) -> float:
@@ -109,6 +110,7 @@ class Station:
     """Its operators, where they have names. Set only on a station as some plan staffs it."""
     parts: tuple[float, ...] = field(default=(), compare=False)
     """The part of its units that each of a crew of several does in that plan: see `timing.with_parts`."""
+    metadata: Mapping[str, str] | None = field(default=None, hash=False, metadata=PASSIVE)
 
     @property
     def worker(self) -> Worker | None:
@@ -147,6 +149,7 @@ class Line:
     apart: tuple[tuple[str, ...], ...] = ()
     workers: tuple[Worker, ...] = ()
     planned_efficiency: float = 1.0
+    metadata: Mapping[str, str] | None = field(default=None, hash=False, metadata=PASSIVE)
 
     def __repr__(self) -> str:
         name = f"{self.name!r:.60}, " if self.name else ""

@@ -88,4 +88,6 @@ class RecommendResult(Design, VariableResult):
     search_finished: bool
     baseline: SimulatedRun | None
     alternatives: tuple[Design, ...]
+    pattern_run: SimulatedRun | None = None
+    """If the rule looks at the backlog: the same plan and buffers under a fixed pattern."""
     cheaper: tuple[CheaperPlan, ...] | None = None

@@ -11,6 +11,7 @@ from lineshare.model.solve import Shift, SolveRequest
 DISTRIBUTIONS = ("gamma", "lognormal", "exponential", "deterministic")
 CV_OF_DISTRIBUTION = {"exponential": 1.0, "deterministic": 0.0}
 SEQUENCES = ("level", "random")
+DECISION_POINTS = ("task", "start")
 TAKEOVERS = ("task_edge", "instant")
 DEFAULT_CV = 0.3
 DEFAULT_SEED = 1
@@ -64,6 +65,7 @@ class VariableRequest(Request):
     cv: float | None = None
     sequence: ModelSequence = "level"
     wip_limit: int | None = None
+    decide_at: str = "task"
     units: int = DEFAULT_UNITS
     warmup: int | None = None
     replications: int = DEFAULT_REPLICATIONS

@@ -26,6 +26,7 @@ from lineshare.simulation.verdict import verdict_in_words, verdict_on
 
 _SHARE_NOISE = 0.005
 _TIME_FOR_REORDERING = 0.03
+_WORTH_WIRING = 0.005
 
 
 def sentences(
@@ -79,6 +80,17 @@ def sentences(
             f"With the tasks reordered within their stations, the same loads cost only {amount(plan.cost)}: "
             "solve with layout resequence, and simulate that plan."
         )
+
+
+def against_a_pattern(request: RecommendRequest, design: Design, pattern: SimulatedRun | None) -> str:
+    """What it gains to look at the backlog; empty if the rule does not."""
+    if pattern is None:
+        return ""
+    own, fixed = design.simulated.cycle_time, pattern.cycle_time
+    gain, time = fixed.mean / own.mean - 1, simulated_time(request.line, fixed.mean)
+    if gain < _WORTH_WIRING or fixed.low <= own.high:
+        return f"A fixed pattern does about as well, at {time}, so live decisions are not worth their wiring."
+    return f"A fixed pattern would give {time}, so the rule adds {gain:.1%} of output."
 
 
 def with_tasks_reordered(

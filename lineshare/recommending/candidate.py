@@ -91,4 +91,4 @@ class Candidate(NamedTuple):
             rule.threshold_at(allocation, boundary, backlog) if stations[boundary].shared else None
             for boundary, backlog in enumerate(self.backlogs[boundaries])
         )
-        return Policy(allocation, rule, buffers, thresholds, wip_limit)
+        return Policy(allocation, rule, buffers, thresholds, wip_limit, self.order.decide_at)

@@ -18,6 +18,7 @@ from lineshare.model.recommend import (
     RecommendRequest,
     RecommendResult,
 )
+from lineshare.model.simulate import SimulatedRun
 from lineshare.recommending import advice
 from lineshare.recommending.choice import chosen
 from lineshare.recommending.parameters import RecommendParameters
@@ -30,6 +31,7 @@ from lineshare.simulation.experiment import Experiment
 from lineshare.simulation.follow_ups import FollowUps
 from lineshare.simulation.measures import Measures
 from lineshare.simulation.policy import Policy
+from lineshare.simulation.rules import cyclic
 from lineshare.simulation.runs import common_size, run_warnings, summarise
 from lineshare.simulation.simulate import compile_rules
 from lineshare.simulation.times import TaskTimes
@@ -85,6 +87,7 @@ def recommend(request: RecommendRequest, monitor: Monitor) -> RecommendResult:
     follow_ups, policy = FollowUps(confirmed, times, monitor), policies[designs.index(design)]
     for_cards, limit = policy.rule.for_people(policy), follow_ups.binding_limit(policy, design.simulated)
     card_run = None if for_cards == policy else follow_ups.run(for_cards, design.plan.cost)
+    pattern_run = _under_a_pattern(follow_ups, policy, design)
     verdict = verdict_on(design.simulated.cycle_time, request.cycle_time) if request.cycle_time else None
     cheaper = advice.with_tasks_reordered(request, design, Quiet(monitor, 0, 0))
     monitor.report(1.0)
@@ -94,6 +97,7 @@ def recommend(request: RecommendRequest, monitor: Monitor) -> RecommendResult:
         target_met=verdict.is_met if verdict else None,
         target_confirmed=verdict.is_confirmed if verdict else None,
         card_run=card_run,
+        pattern_run=pattern_run,
         shift=follow_ups.shift(policy if request.decided_by == "system" else for_cards),
         risk=next(advice.risks(request, design), None),
         search_finished=finished,
@@ -112,6 +116,7 @@ def recommend(request: RecommendRequest, monitor: Monitor) -> RecommendResult:
                 [
                     *advice.sentences(request, design, baseline, others, cheaper),
                     limit,
+                    advice.against_a_pattern(request, design, pattern_run),
                     on_the_cards(line, design.simulated, card_run),
                 ],
             )
@@ -122,6 +127,13 @@ def recommend(request: RecommendRequest, monitor: Monitor) -> RecommendResult:
             *advice.with_more_places(roomy, design),
         ),
     )
+
+
+def _under_a_pattern(follow_ups: FollowUps, policy: Policy, design: Design) -> SimulatedRun | None:
+    if policy.thresholds is None:
+        return None
+    pattern = Policy(policy.allocation.countable, cyclic.RULE, policy.buffers, None, policy.wip_limit)
+    return follow_ups.run(pattern, design.plan.cost)
 
 
 def _choose(

@@ -39,7 +39,7 @@ class TaskOrder:
         self.own_buffers = [station.buffer for station in problem.stations[:-1]]
         self.most_places = list(map(wanted.most_places, problem.stations[:-1]))
         self.least_places = list(map(wanted.least_places, problem.stations[:-1]))
-        self.is_for_people = wanted.decided_by == "operator"
+        self.is_for_people, self.decide_at = wanted.decided_by == "operator", wanted.decide_at
         is_as_it_stands = request.chosen_layout != "rebalance" and not (request.edits or problem.empty)
         self.home_edges = [0, *accumulate(map(len, line.station_tasks))] if is_as_it_stands else []
         """Where each station's own tasks begin, and then their count."""

@@ -44,6 +44,7 @@ LABELS = {name: caption.label for schema in _CAPTIONED for name, caption in capt
     "training": "Can learn for",
     "edits": "Changes on the board",
     "label": "Label",
+    "decide_at": "Keep or pass is decided",
     "decided_by": "Keep or pass is decided by",
 }
 CHOICES = {
@@ -72,6 +73,7 @@ CHOICES = {
     },
     "sequence": {"level": "Evenly mixed", "random": "At random"},
     "takeover": {"task_edge": "Between two tasks", "instant": "At once"},
+    "decide_at": {"task": "As the unit reaches the task", "start": "As the unit starts at the station"},
     "decided_by": {"operator": "The operator, from a card", "system": "A system"},
 }
 

@@ -109,6 +109,8 @@ def _on_passing(study: Study, at: int, words: Language) -> Iterator[str]:
         mark = marked_place(study, at, decision)
         key = "keep_at_mark" if mark else "keep_while_busy" if decision.backlog == 1 else "keep_while_several"
         keys = [key, *["pass_the_rest_at_mark"] * bool(tasks[1:])]
+        if study.request.get("decide_at") == "start":
+            keys = ["decide_at_start", key]
         yield " ".join(words.say(key, place=mark, count=decision.backlog, **gaps) for key in keys)
     else:
         yield _as_the_run_says(study, at)

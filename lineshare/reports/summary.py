@@ -30,7 +30,8 @@ _STATUSES = {
 }
 _OPTIONS = (
     *("budget", "unit_margin", "horizon", "demand", "direction", "layout", "station_count"),
-    *("buffer_cost", "max_buffer", "wip_limit", "takeover", "floaters", "rotation_units", "decided_by"),
+    *("buffer_cost", "max_buffer", "wip_limit", "takeover", "floaters", "rotation_units"),
+    *("decided_by", "decide_at"),
 )
 _TIMES = ("horizon", *(name for name, caption in LIMITS.items() if caption.is_time))
 _SETTINGS = {name: name.replace("_", " ").capitalize() for name in _OPTIONS} | {

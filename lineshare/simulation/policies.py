@@ -32,7 +32,8 @@ def policies_of(request: SimulateRequest, plan: Plan) -> Iterator[Policy]:
         settings = {name: getattr(request, name) or default for name, default in rule.settings.items()}
         for asked in [(size,) * len(own) for size in request.buffers] if request.buffers else [own]:
             buffers = asked if rule.has_buffers else (0,) * len(own)
-            policy = Policy(allocation, rule, buffers, None, request.wip_limit, **settings)
+            decide_at = request.decide_at if isinstance(rule, ThresholdRule) else "task"
+            policy = Policy(allocation, rule, buffers, None, request.wip_limit, decide_at, **settings)
             yield _with_thresholds(policy, request.thresholds, in_units=in_units)
 
 

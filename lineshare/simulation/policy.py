@@ -24,6 +24,8 @@ class Policy:
     thresholds: Thresholds | None = None
     """For rules that have them; `None` at a boundary where nothing is shared."""
     wip_limit: int | None = None
+    decide_at: str = "task"
+    """Set only for a rule that looks at the backlog. To any other it makes no difference."""
     takeover: str = "task_edge"
     """This and those after it are set only for a rule that has them among its `settings`."""
     floaters: int = 0

@@ -245,7 +245,9 @@ class ThresholdRule(SharingRule):
             return f"keep {names} for every unit"
         each = "each of " * (len(station.shared) > 1)
         backlog = self.backlog_words(policy.allocation.line, threshold)
-        return or_leave(f"{each}{names} if {backlog} at or waiting for {following.id}", station, following)
+        when = " as you start the unit" * (policy.decide_at == "start")
+        keeping = f"{each}{names} if {backlog} at or waiting for {following.id}{when}"
+        return or_leave(keeping, station, following)
 
 
 def _sentence(stations: Sequence[StationTasks], index: int, keeping: str | None) -> str:

@@ -12,6 +12,7 @@ from lineshare_jobs.keys import Admission
 OPEN_PLANT = "local"
 _READING = ("GET", "HEAD", "OPTIONS")
 _STORE_NOTHING = ("lines", "checks", "logs")
+_FOR_STATIONS = ("floor.get_operation", "floor.send_events", "floor.decide", "floor.get_unit")
 _HOST_HEADER = re.compile(r"(?:\[(?P<ipv6>[0-9a-f:]+)\]|(?P<name>[^:]+))(?::\d+)?", re.IGNORECASE)
 
 
@@ -47,7 +48,12 @@ def check_access() -> None:
     if not admission.within_rate:
         detail = f"The plant is past its limit of {admission.requests_per_second:,} requests a second."
         raise Problem(429, detail, headers={"Retry-After": "1"})
-    if admission.scope and request.method not in _READING and request.blueprint not in _STORE_NOTHING:
+    if admission.scope == "floor":
+        line_id = (request.view_args or {}).get("id")
+        if request.endpoint not in _FOR_STATIONS or line_id != admission.line:
+            detail = f"This key is only for the stations of the line {admission.line}."
+            raise Problem(403, detail, kind="floor-key")
+    elif admission.scope and request.method not in _READING and request.blueprint not in _STORE_NOTHING:
         raise Problem(403, "This key may only read.", kind="read-only-key")
 
 

@@ -4,7 +4,7 @@ import json
 
 from flask import Flask, Response, request
 
-from lineshare_api import checks, docs, health, imports, jobs, logs, page, reports
+from lineshare_api import checks, docs, floor, health, imports, jobs, logs, page, reports, stored_lines
 from lineshare_api.access import check_access, leave
 from lineshare_api.compression import compress
 from lineshare_api.inputs import discard_unread_body
@@ -26,7 +26,7 @@ def create_app(service: Service) -> Flask:
     app = Flask(__package__)
     app.url_map.merge_slashes = False
     api = make_api(app)
-    for routes in (jobs, reports, imports, logs, checks, health):
+    for routes in (jobs, reports, imports, logs, checks, stored_lines, floor, health):
         api.register_blueprint(routes.blueprint)
     app.register_blueprint(docs.blueprint)
     app.register_blueprint(page.blueprint)

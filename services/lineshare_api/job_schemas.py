@@ -1,13 +1,16 @@
 """Jobs as the spec describes them."""
 
 from datetime import UTC
+from typing import Any
 
-from marshmallow import Schema, fields, validate
+from marshmallow import Schema, fields, validate, validates_schema
 
 from lineshare.formats.board import WithBoardSchema
-from lineshare.formats.fields import Choice, Flag, Items, Number, Part, Text, Whole
-from lineshare.formats.schema import StrictSchema
+from lineshare.formats.fields import Choice, Flag, Id, Items, Number, Part, Text, Whole
+from lineshare.formats.line import LineSchema
+from lineshare.formats.schema import StrictSchema, refuse
 from lineshare.kinds import KINDS
+from lineshare.model.errors import Fault
 from lineshare_jobs.records import REASONS_TO_WAIT, STATUSES
 
 DEFAULT_PAGE_SIZE = 50
@@ -19,6 +22,34 @@ class LabelSchema(StrictSchema):
     """What a submit may carry beside its request."""
 
     label = Text("A name for the job, such as a scenario's.", longest=MAX_LABEL_LENGTH, allow_none=True)
+
+
+class LineReferenceSchema(StrictSchema):
+    """How a submit names a stored line."""
+
+    line_id = Id("Stands for line. The job keeps the version that it ran on.")
+    line_version = Whole("With line_id. Default: the latest.", low=1)
+    variant_of = Id("With a line of the request's own: the stored line to list the job under.")
+
+    @validates_schema
+    def _check_reference(self, data: dict[str, Any], **_: Any) -> None:
+        if "line_id" not in data:
+            refuse(
+                Fault(f"/{name}", "This needs line_id.", "needs_field")
+                for name in data.keys() - {"variant_of"}
+            )
+        elif "variant_of" in data:
+            refuse([Fault("/variant_of", "Give either line_id or variant_of.", "conflict")])
+
+
+class KeptEventsSchema(LineReferenceSchema):
+    """Without a log, a fit takes the events that the line's floor has sent."""
+
+    since = fields.AwareDateTime(
+        default_timezone=UTC,
+        error_messages={"invalid": "Must be a time such as 2026-03-01T08:00:00Z, or a date."},
+        metadata={"description": "With line_id and no log: only the events from this time on."},
+    )
 
 
 class JobChangeSchema(LabelSchema):
@@ -69,6 +100,8 @@ class JobSummarySchema(StrictSchema):
     label = Text(required=True, allow_none=True)
     keep = Flag("Whether it is spared from expiry.", required=True)
     line_name = Text(required=True, allow_none=True)
+    line_id = Text("The stored line that it is for.", allow_none=True)
+    line_version = Whole("The version that it ran on; null for a variant.", allow_none=True)
     headline = Part(HeadlineSchema, "Null while there is no result.", required=True, allow_none=True)
     expires_at = fields.DateTime(
         allow_none=True,
@@ -80,8 +113,12 @@ class JobSummarySchema(StrictSchema):
 SUBMIT_SCHEMAS: dict[str, type[Schema]] = {
     kind.name: type(
         kind.request_schema.__name__,
-        (LabelSchema, *[WithBoardSchema] * (not kind.loader), kind.request_schema),
-        {},
+        (
+            LabelSchema,
+            *([KeptEventsSchema] if kind.loader else [LineReferenceSchema, WithBoardSchema]),
+            kind.request_schema,
+        ),
+        {} if kind.loader else {"line": Part(LineSchema, "Required, unless line_id stands for it.")},
     )
     for kind in KINDS.values()
 }
@@ -125,6 +162,7 @@ class JobQuerySchema(StrictSchema):
         metadata={"description": "Adds each job's expires_at."},
     )
     label = Text("Only jobs with exactly this label.", shortest=1, longest=MAX_LABEL_LENGTH)
+    line_id = Text("Only jobs of this stored line.", shortest=1, longest=MAX_LABEL_LENGTH)
     since = fields.AwareDateTime(
         default_timezone=UTC,
         error_messages={"invalid": "Must be a time such as 2026-03-01T08:00:00Z, or a date. Send + as %2B."},

@@ -2,7 +2,6 @@
 
 import json
 from contextlib import nullcontext, suppress
-from dataclasses import replace
 from typing import Any
 
 from flask import Response, g, request
@@ -11,7 +10,7 @@ from flask_smorest import Blueprint
 from lineshare.formats.json_text import parse_json
 from lineshare.formats.schema import load
 from lineshare.kinds import KINDS, Kind
-from lineshare.model.errors import Fault, InvalidInput
+from lineshare.model.errors import Fault
 from lineshare_api import inputs, logs
 from lineshare_api.job_schemas import (
     ANY_JOB,
@@ -21,18 +20,17 @@ from lineshare_api.job_schemas import (
     JobPageSchema,
     JobQuerySchema,
     JobSummarySchema,
-    LabelSchema,
 )
 from lineshare_api.large_work import admitted, by_helper, on_json_body
 from lineshare_api.observe import waiting
-from lineshare_api.operations import json_content, json_response, operation
+from lineshare_api.operations import json_content, json_response, no_content, operation
 from lineshare_api.problems import Problem, ProblemSchema
 from lineshare_api.service import plant, service
+from lineshare_api.submissions import checked_submission
 from lineshare_jobs.connection import StoreUnavailable
 from lineshare_jobs.listing import JobFilter
 from lineshare_jobs.records import STATUSES, Job
-from lineshare_jobs.sizes import size_in_words
-from lineshare_jobs.store import IdempotencyConflict, Marks, OverQuota, QueueFull, Submission
+from lineshare_jobs.store import IdempotencyConflict, Marks, QueueFull, Submission
 
 blueprint = Blueprint("jobs", __name__, description="Submit work, and fetch its result.")
 
@@ -69,32 +67,6 @@ def _wait_for(job_id: str, seconds: float) -> Job | None:
         return service().waiting_room.wait(plant(), job_id, seconds)
 
 
-def _checked_json(body: bytes, submission: Submission) -> Submission:
-    return _checked(parse_json(body), submission)
-
-
-def _checked(document: Any, submission: Submission) -> Submission:
-    kind, (label, label_faults) = KINDS[submission.kind], _take_label(document)
-    try:
-        loaded = kind.load(document)
-    except InvalidInput as error:
-        raise (InvalidInput([*label_faults, *error.faults]) if label_faults else error) from None
-    if label_faults:
-        raise InvalidInput(label_faults)
-    lane, attachment = "quick" if loaded.is_quick else "long", kind.detach(document, loaded)
-    return replace(submission, lane=lane, label=label, attachment=attachment).holding(document)
-
-
-def _take_label(document: Any) -> tuple[str, tuple[Fault, ...]]:
-    """The label belongs to the job, and can change, so the stored request goes without it."""
-    if not isinstance(document, dict) or "label" not in document:
-        return "", ()
-    try:
-        return load(LabelSchema, {"label": document.pop("label")})["label"] or "", ()
-    except InvalidInput as error:
-        return "", error.faults
-
-
 def _store(submission: Submission) -> Job:
     settings = service().settings
     try:
@@ -102,10 +74,6 @@ def _store(submission: Submission) -> Job:
     except QueueFull as full:
         detail = f"The plant is at its limit of {full.limit:,} unfinished jobs."
         raise Problem(429, detail, kind="too-many-jobs", headers={"Retry-After": "5"}) from None
-    except OverQuota as over:
-        raise Problem(
-            429, _how_to_make_room(over), kind="storage-quota", headers={"Retry-After": "60"}
-        ) from None
     except IdempotencyConflict as conflict:
         if respelled := _as_first_sent(submission, str(conflict)):
             return _store(respelled)
@@ -134,28 +102,10 @@ def _respelled(submission: Submission, first_json: str) -> Submission | None:
     return respelled if is_same and respelled.fingerprint != submission.fingerprint else None
 
 
-def _how_to_make_room(over: OverQuota) -> str:
-    stored, needed, quota = map(size_in_words, (over.stored, over.needed, over.quota))
-    if over.needed > over.quota:
-        return (
-            f"This job needs {needed}, more than the plant's quota of {quota}. Ask the operator to raise it."
-        )
-    cause = f"and this job needs {needed}" if over.needed else "so it cannot keep another job"
-    return (
-        f"The plant stores {stored} of its quota of {quota}, {cause}. Make room with DELETE /v1/jobs/{{id}} "
-        "on jobs that you no longer need, wait until those that are not kept expire, or ask the operator "
-        "to raise the quota."
-    )
-
-
 def _submit(kind: Kind, query: dict[str, Any]) -> Response:
     wait, room = inputs.preferred_wait(), service().waiting_room
     submission = Submission(plant(), kind.name, g.request_id, inputs.idempotency_key())
-    submission = (
-        logs.on_upload(_checked, query, submission)
-        if kind.loader
-        else on_json_body(_checked_json, submission)
-    )
+    submission = checked_submission(submission, query)
     with room.seat(submission.plant, submission.job_id, wait) as bell:
         job = _store(submission)
         is_repeat = job.id != submission.job_id
@@ -189,7 +139,7 @@ def _add_submit_route(kind: Kind) -> None:
             200: {**json_content("The job ended within the wait.", schema), **_LOCATION},
             202: {**json_content("The job is on disk.", schema), **_LOCATION},
         },
-        problems=(413, 415),
+        problems=(404, 413, 415),
         refusal=logs.LogProblemSchema if kind.loader else ProblemSchema,
     )
     def submit(**query: Any) -> Response:
@@ -251,12 +201,7 @@ def change_job(id: str) -> Response:
     marks = on_json_body(_marks)
     if "label" in marks:
         marks["label"] = marks["label"] or ""
-    try:
-        service().jobs.mark(plant(), id, marks, service().settings.max_stored_bytes)
-    except OverQuota as over:
-        raise Problem(
-            429, _how_to_make_room(over), kind="storage-quota", headers={"Retry-After": "60"}
-        ) from None
+    service().jobs.mark(plant(), id, marks, service().settings.max_stored_bytes)
     return json_response(json.dumps(found(service().jobs.get(plant(), id)).summary()))
 
 
@@ -310,6 +255,4 @@ def delete_job(id: str) -> Response:
     # A 404 is confirmed too: it may follow from an earlier try that a failover could undo.
     service().jobs.erase(plant(), id, g.caller)
     found(job)
-    response = Response(status=204)
-    del response.headers["Content-Type"]
-    return response
+    return no_content()

@@ -14,7 +14,7 @@ from lineshare_api.service import service, ticket
 
 _Answer = TypeVar("_Answer")
 
-_SMALL_BODY_BYTES = 32 * 1024
+SMALL_BODY_BYTES = 32 * 1024
 
 
 @contextmanager
@@ -34,7 +34,7 @@ def by_helper(function: Callable[..., _Answer], *arguments: Any) -> _Answer:
 
 def on_json_body(function: Callable[..., _Answer], *arguments: Any) -> _Answer:
     """`function(body, *arguments)`, by a helper unless the body is small."""
-    if request.content_length is not None and request.content_length <= _SMALL_BODY_BYTES:
+    if request.content_length is not None and request.content_length <= SMALL_BODY_BYTES:
         with ticket().standing_aside():
             body = inputs.json_bytes()
         return function(body, *arguments)

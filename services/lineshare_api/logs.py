@@ -45,6 +45,7 @@ class LogQuerySchema(LogOptionsSchema):
     """For a body that is the log itself."""
 
     label = Text("A name for the job.")
+    line_id = Text("A stored line, as the time study.")
 
 
 class LogProblemSchema(ProblemSchema):
@@ -96,7 +97,7 @@ def _fields_of(name: str, content: bytes, filename: str | None) -> dict[str, Any
     try:
         if name == "line":
             return study_in(read_file(content, filename or "").request)
-        if name in ("plan", "stations", "seed", "events", "mapping"):
+        if name in ("plan", "stations", "seed", "events", "mapping", "line_version"):
             return {name: parse_mapping(content) if name == "mapping" else parse_json(content)}
     except InvalidInput as error:
         raise InvalidInput(

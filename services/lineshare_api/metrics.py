@@ -12,6 +12,7 @@ from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, Histo
 from prometheus_client.registry import Collector
 
 from lineshare.kinds import KINDS
+from lineshare.operating.deciding import FALLBACKS
 from lineshare_api.service import Service
 from lineshare_jobs import figures
 from lineshare_jobs.connection import StoreUnavailable
@@ -45,6 +46,7 @@ class _JobCollector(Collector):
         if stored is not None:
             yield from _queue_gauges(stored)
             yield from _storage_gauges(stored)
+            yield from _floor_gauges(stored)
             yield from _counters(stored)
             yield from _histograms(stored)
 
@@ -70,7 +72,9 @@ def _queue_gauges(stored: Figures) -> Iterator[Metric]:
 
 
 def _storage_gauges(stored: Figures) -> Iterator[Metric]:
-    used = GaugeMetricFamily("lineshare_stored_bytes", "What a plant's jobs take.", labels=["plant"])
+    used = GaugeMetricFamily(
+        "lineshare_stored_bytes", "What a plant's jobs and lines take.", labels=["plant"]
+    )
     quota = GaugeMetricFamily("lineshare_stored_bytes_limit", "What they may take.", labels=["plant"])
     for plant, storage in stored.storage.items():
         used.add_metric([plant], storage.used)
@@ -83,6 +87,19 @@ def _storage_gauges(stored: Figures) -> Iterator[Metric]:
     yield GaugeMetricFamily(
         "lineshare_redis_memory_limit_bytes", "Its limit; 0 for none.", stored.memory_limit
     )
+
+
+def _floor_gauges(stored: Figures) -> Iterator[Metric]:
+    for shelf, name, meaning in (
+        ("owing", "units_owing", "Units in a line that still lack a shared task."),
+        ("overdue", "units_overdue", "Units that have left a line, and lack a shared task."),
+        ("quiet", "stations_quiet", "Stations whose scans a rule lacks."),
+        ("drifting", "lines_drifting", "Lines whose floor differs from the model."),
+    ):
+        family = GaugeMetricFamily(f"lineshare_floor_{name}", meaning, labels=["plant"])
+        for plant in stored.plants:
+            family.add_metric([plant], stored.floors[plant, shelf])
+        yield family
 
 
 def _counters(stored: Figures) -> Iterator[Metric]:
@@ -104,6 +121,14 @@ def _counters(stored: Figures) -> Iterator[Metric]:
     yield counter("restarts", "stall_restarts", "Parts restarted for making no progress.", part=ROLES)
     tries = ("delivered", "failed", "abandoned", "expired")
     yield counter("webhooks", "webhook_tries", "Tries to deliver a webhook.", plant=plants, outcome=tries)
+    yield counter("floor_events", "floor_events", "Events from floors.", plant=plants)
+    yield counter(
+        "floor_decisions", "floor_decisions", "New decisions.", plant=plants, answer=("keep", "pass")
+    )
+    meaning = "Decisions by the plan's pattern, in place of the rule."
+    yield counter("floor_fallbacks", "floor_fallbacks", meaning, plant=plants, reason=FALLBACKS)
+    meaning = "Units that lacked a task when their record gave way to another's."
+    yield counter("floor_forgotten", "floor_units_forgotten", meaning, plant=plants)
 
 
 def _histograms(stored: Figures) -> Iterator[Metric]:

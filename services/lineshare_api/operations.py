@@ -17,9 +17,10 @@ View = Callable[..., Response]
 _PROBLEMS = {
     400: "The request, or its JSON, is broken.",
     401: "The key is missing, unknown or revoked.",
-    403: "The key may only read. Or, without keys, the Host or Origin is foreign, or a proxy is in between.",
-    404: "The plant has no such job.",
-    409: "The job has no result.",
+    403: "The key's scope forbids it. Or, without keys, the call is from another host, site or proxy.",
+    404: "The plant has no such job, line or unit.",
+    409: "The job has no result, or the line no design at work.",
+    412: "The line is not as If-Match or If-None-Match expects.",
     413: "The body is too large.",
     414: "The address is too long.",
     415: "The body is of a type that is not read.",
@@ -35,6 +36,13 @@ _RETRY_AFTER = {"Retry-After": {"description": "Seconds to wait.", "schema": {"t
 def json_response(text: str, status: int = 200) -> Response:
     """From text that is JSON already."""
     return Response(text, status, mimetype="application/json")
+
+
+def no_content() -> Response:
+    """A 204."""
+    response = Response(status=204)
+    del response.headers["Content-Type"]
+    return response
 
 
 def json_content(description: str, schema: Any, **more: Any) -> dict[str, Any]:

@@ -22,12 +22,23 @@ PROBLEM_TYPES = {
         "Call it on the loopback address, or start it with keys.",
     ),
     "read-only-key": ProblemType(403, "This key may only read.", "Use a key that may write."),
+    "floor-key": ProblemType(403, "This key is only for the stations of one line.", "Use the plant's key."),
     "not-found": ProblemType(
-        404, "There is no such route, or the plant has no such job.", "Keep a job to stop it from expiring."
+        404,
+        "There is no such route, or the plant has no such job, line or unit.",
+        "Check the id. A job expires unless it is kept.",
     ),
     "wrong-method": ProblemType(405, "The route does not take this method.", "Use one that Allow lists."),
     "no-result": ProblemType(
         409, "The job has no result to report.", "Wait for it to end, or read its error."
+    ),
+    "no-operation": ProblemType(
+        409,
+        "No design is at work on the line.",
+        "Do the task at this station. PUT /operation starts a design.",
+    ),
+    "outdated": ProblemType(
+        412, "Someone else has changed the line.", "Fetch it again, and make your change to that version."
     ),
     "too-large": ProblemType(413, "The body is past its limit.", "Send a smaller one."),
     "wrong-media-type": ProblemType(415, "A body of this type is not read.", "Send what the detail names."),
@@ -44,7 +55,9 @@ PROBLEM_TYPES = {
         429, "The plant has too many requests, or too many large ones, under way.", "Wait for Retry-After."
     ),
     "storage-quota": ProblemType(
-        429, "The plant stores all that it may.", "Delete jobs, or ask the operator for a larger quota."
+        429,
+        "The plant stores all that it may.",
+        "Delete jobs or lines, or ask the operator for a larger quota.",
     ),
     "internal": ProblemType(500, "lineshare has a fault.", "Give the operator the request id in the detail."),
     "store-unavailable": ProblemType(

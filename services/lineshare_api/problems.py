@@ -19,8 +19,11 @@ from lineshare.importing.options import Ambiguous, RefusedTable
 from lineshare.model.errors import Fault, InvalidInput
 from lineshare_api.problem_types import type_of
 from lineshare_jobs.connection import StoreUnavailable
+from lineshare_jobs.lines import NoSuchLine
 from lineshare_jobs.logs import facts
 from lineshare_jobs.records import UnknownFormat
+from lineshare_jobs.sizes import size_in_words
+from lineshare_jobs.store import OverQuota
 
 MEDIA_TYPE = "application/problem+json"
 
@@ -102,12 +105,28 @@ def refusal(error: InvalidInput) -> Problem:
     return problem
 
 
+def _how_to_make_room(over: OverQuota) -> str:
+    stored, needed, quota = map(size_in_words, (over.stored, over.needed, over.quota))
+    if over.needed > over.quota:
+        return f"This needs {needed}, more than the plant's quota of {quota}. Ask the operator to raise it."
+    cause = f"and this needs {needed}" if over.needed else "so it cannot keep another job"
+    return (
+        f"The plant stores {stored} of its quota of {quota}, {cause}. Make room with DELETE /v1/jobs/{{id}} "
+        "on jobs that you no longer need, or erase a line. Or wait until jobs that are not kept expire, or "
+        "ask the operator to raise the quota."
+    )
+
+
 def _as_problem(error: Exception) -> Problem:
     match error:
         case Problem():
             return error
         case InvalidInput():
             return refusal(error)
+        case OverQuota():
+            return Problem(429, _how_to_make_room(error), kind="storage-quota", headers={"Retry-After": "60"})
+        case NoSuchLine():
+            return Problem(404, "The plant has no line with this id, or the line has no such version.")
         case StoreUnavailable() | UnknownFormat():
             g.failure = str(error)
             return Problem(

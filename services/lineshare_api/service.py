@@ -11,7 +11,9 @@ from lineshare_api.helpers import Helpers
 from lineshare_api.waiting import WaitingRoom
 from lineshare_jobs.connection import Connection, StoreUnavailable
 from lineshare_jobs.delivery import Delivery, make_celery
+from lineshare_jobs.floors import FloorStore
 from lineshare_jobs.keys import KeyStore
+from lineshare_jobs.lines import LineStore
 from lineshare_jobs.plants import PlantStore
 from lineshare_jobs.settings import Settings
 from lineshare_jobs.store import JobStore
@@ -27,6 +29,8 @@ class Service:
         self.needs_worker = needs_worker
         self.connection = Connection.of(settings)
         self.jobs = JobStore(self.connection)
+        self.lines = LineStore(self.connection, int(settings.max_stored_bytes))
+        self.floors = FloorStore(self.lines)
         self.keys = KeyStore(self.connection)
         self.delivery = Delivery(make_celery(settings))
         self.waiting_room = WaitingRoom(self.jobs, lambda: ticket().standing_aside())

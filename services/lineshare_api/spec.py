@@ -10,6 +10,7 @@ from marshmallow import fields, validate
 from werkzeug.routing import BaseConverter
 
 from lineshare.formats.fields import Id
+from lineshare_jobs.lines import LINE_ID, TAKEN_IDS
 
 _DESCRIPTION = (
     "Makes an assembly line faster by sharing tasks between neighbouring stations. "
@@ -24,6 +25,13 @@ class JobIdConverter(BaseConverter):
     regex = "[0-9a-f]{32}"
 
 
+class LineIdConverter(BaseConverter):
+    """Matches all but the routes beside the stored lines, so that a bad id is told its fault."""
+
+    regex = f"(?!(?:{'|'.join(TAKEN_IDS)})$)[^/]+"
+    part_isolating = True
+
+
 def make_api(app: Flask) -> Api:
     """The flask-smorest API that collects the spec."""
     app.config.update(API_TITLE="lineshare", API_VERSION=version("lineshare"), OPENAPI_VERSION="3.1.0")
@@ -32,6 +40,8 @@ def make_api(app: Flask) -> Api:
     api.register_converter(
         JobIdConverter, lambda _: {"type": "string", "pattern": f"^{JobIdConverter.regex}$"}
     )
+    app.url_map.converters["line_id"] = LineIdConverter
+    api.register_converter(LineIdConverter, lambda _: {"type": "string", "pattern": f"^{LINE_ID.pattern}$"})
     api.ma_plugin.converter.add_attribute_function(_strict_field_properties)
     key = {
         "type": "http",

@@ -19,12 +19,15 @@ def keys() -> None:
 @keys.command("add")
 @click.argument("plant")
 @click.option(
-    "--scope", type=click.Choice(SCOPES), help="With read, the key cannot submit, change or delete a job."
+    "--scope",
+    type=click.Choice(SCOPES),
+    help="With read, the key can change nothing. With floor, it is for a station.",
 )
+@click.option("--line", help="With the scope floor: the id of the one line that it is for.")
 @with_connection
-def add_key(connection: Connection, plant: str, scope: str | None) -> None:
+def add_key(connection: Connection, plant: str, scope: str | None, line: str | None) -> None:
     """Print a new key for PLANT. It cannot be shown again."""
-    click.echo(KeyStore(connection, operator()).add(plant, scope or ""))
+    click.echo(KeyStore(connection, operator()).add(plant, scope or "", line or ""))
 
 
 @keys.command("list")
@@ -32,7 +35,9 @@ def add_key(connection: Connection, plant: str, scope: str | None) -> None:
 def list_keys(connection: Connection) -> None:
     """List each key's id, plant, time of creation, and any scope."""
     for record in KeyStore(connection).records():
-        click.echo(f"{record.id}  {record.plant}  {record.created_at}  {record.scope}".rstrip())
+        click.echo(
+            f"{record.id}  {record.plant}  {record.created_at}  {record.scope}  {record.line}".rstrip()
+        )
 
 
 @keys.command("revoke")

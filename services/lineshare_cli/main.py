@@ -17,7 +17,7 @@ _LAZY_COMMANDS = {
     "keys": ("admin", "Manage plants' API keys."),
     "webhooks": ("admin", "Manage where plants hear of ended jobs."),
     "plants": ("plants", "See and manage each plant's jobs, storage and limits."),
-    "audit": ("plants", "List changes to keys, webhooks and limits, and deletions."),
+    "audit": ("plants", "List changes to keys, webhooks, limits and lines, and deletions."),
     "compact": ("plants", "Drop the text of erased jobs from Redis's append-only file."),
 }
 

@@ -85,11 +85,17 @@ def cancel_jobs(connection: Connection, plant: str) -> None:
 @click.option("--yes", is_flag=True, help="Do not ask first.")
 @with_connection
 def purge_jobs(connection: Connection, plant: str, ended: bool, yes: bool) -> None:
-    """Erase PLANT's jobs, with their requests and results. Its keys, webhook and limits stay."""
+    """Erase PLANT's jobs and stored lines. Its keys, webhook and limits stay."""
     store = _store_with(connection, plant)
     if not yes:
-        click.confirm(f"Erase all {'ended ' if ended else ''}jobs of {plant} for good?", abort=True, err=True)
+        click.confirm(
+            f"Erase all {'ended jobs' if ended else 'jobs and lines'} of {plant} for good?",
+            abort=True,
+            err=True,
+        )
     click.echo(f"Jobs of {plant} erased: {store.purge_jobs(plant, ended_only=ended):,}")
+    if not ended and (lines := store.purge_lines(plant)):
+        click.echo(f"Lines of {plant} erased: {lines:,}")
 
 
 @click.command
@@ -98,7 +104,7 @@ def purge_jobs(connection: Connection, plant: str, ended: bool, yes: bool) -> No
 @_json_option
 @with_connection
 def audit(connection: Connection, plant: str | None, limit: int, as_json: bool) -> None:
-    """List changes to keys, webhooks and limits, and deletions, newest first."""
+    """List changes to keys, webhooks, limits and lines, and deletions, newest first."""
     entries = AuditLog(connection).newest(limit, plant)
     if plant and not entries:
         _store_with(connection, plant)

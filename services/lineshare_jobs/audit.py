@@ -1,4 +1,4 @@
-"""Who changed a key, a webhook or a limit, and who deleted jobs."""
+"""Who changed a key, a webhook, a limit or a line, and who deleted jobs."""
 
 import json
 from collections.abc import Iterator
@@ -31,7 +31,7 @@ class Entry:
 
 
 class AuditLog:
-    """The operator's log, and each plant's log of deletions."""
+    """The operator's log, and each plant's log of its deletions and its lines."""
 
     def __init__(self, connection: Connection) -> None:
         self._connection = connection

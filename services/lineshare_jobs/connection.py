@@ -26,6 +26,7 @@ _SESSION_WAIT_SECONDS = 5.0
 _PASSING_REFUSALS = ("OOM", "maxmemory", "MISCONF", "BUSY", "NOREPLICAS")
 # Each may call those before it.
 _SHARED_SCRIPTS = ("basics", "limits", "indexes", "marks", "turns", "lifecycle")
+_SHARED_BY_LINES = ("basics", "limits", "lines")
 
 
 class StoreUnavailable(Exception):
@@ -38,12 +39,14 @@ def _script(name: str) -> tuple[str, str]:
     folder = files(__package__) / "scripts"
     flags, _, body = (folder / f"{name}.lua").read_text().partition("\n")
     lists = {"summary_fields": SUMMARY_FIELDS, "kinds": KINDS, "statuses": STATUSES, "lanes": LANES}
+    # Redis defines every function anew for each call, so a script of the lines gets only what those need.
+    shared_scripts = _SHARED_BY_LINES if name.startswith("line_") else _SHARED_SCRIPTS
     source = "\n".join(
         [
             flags,
             f"local prefix, format, readable_from = '{PREFIX}', {FORMAT}, {READABLE_FROM}",
             *(f"local {name} = {{{', '.join(map(repr, words))}}}" for name, words in lists.items()),
-            *((folder / "shared" / f"{shared}.lua").read_text() for shared in _SHARED_SCRIPTS),
+            *((folder / "shared" / f"{shared}.lua").read_text() for shared in shared_scripts),
             body,
         ]
     )
@@ -55,7 +58,7 @@ class Session:
 
     def __init__(self, connection: Any, min_replicas: int) -> None:
         self._connection = connection
-        self._min_replicas = min_replicas
+        self.min_replicas = min_replicas
 
     def call(self, *words: str | float) -> Any:
         """Send one command, and return its answer."""
@@ -72,17 +75,17 @@ class Session:
 
     def is_safe(self, seconds: float = REPLICA_WAIT_SECONDS) -> bool:
         """Whether all that this server has would outlast a failover, as far as replicas were asked for."""
-        if self._min_replicas:
-            endings = self.run("replica_ask", self._min_replicas)
+        if self.min_replicas:
+            endings = self.run("replica_ask", self.min_replicas)
             if (
                 endings is None
-                or self.call("WAIT", self._min_replicas, round(seconds * 1000)) < self._min_replicas
+                or self.call("WAIT", self.min_replicas, round(seconds * 1000)) < self.min_replicas
             ):
                 return False
         # During a failover, the replica that confirmed may be another than the one that takes over.
         if self._connection.sentinels:
             self._connection.check_primary(afresh=True)
-        if self._min_replicas:
+        if self.min_replicas:
             self.run("replica_note", endings)
         return True
 

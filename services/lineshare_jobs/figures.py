@@ -1,12 +1,15 @@
 """Figures about all jobs. They are kept in Redis, so they cover workers on every host."""
 
 from bisect import bisect_left
+from collections import Counter
 from dataclasses import dataclass
 from itertools import accumulate
 from typing import NamedTuple
 
 from lineshare_jobs.connection import PREFIX, Connection
 from lineshare_jobs.health import Health, read_health
+
+SHELVES = ("owing", "overdue", "quiet", "drifting")
 
 Counts = dict[tuple[str, ...], float]
 """Totals by a figure's name and labels."""
@@ -55,6 +58,8 @@ class Figures:
     counts: Counts
     health: Health
     storage: dict[str, Storage]
+    floors: Counter[tuple[str, str]]
+    """The lengths of the `SHELVES`, by plant and shelf."""
     running: int
     memory_used: int
     memory_limit: int
@@ -71,4 +76,9 @@ def read_figures(connection: Connection, default_quota: int) -> Figures:
     plants.sort()
     rows = connection.run("usage", default_quota, *plants)
     storage = {plant: Storage(used, quota) for plant, (_, used, quota) in zip(plants, rows, strict=True)}
-    return Figures(plants, counts, health, storage, running, memory["used_memory"], memory["maxmemory"])
+    floors = Counter[tuple[str, str]]()
+    for plant, *lengths in connection.run("line_figures", *SHELVES):
+        floors.update({(plant, shelf): length for shelf, length in zip(SHELVES, lengths, strict=True)})
+    return Figures(
+        plants, counts, health, storage, floors, running, memory["used_memory"], memory["maxmemory"]
+    )

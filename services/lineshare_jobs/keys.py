@@ -9,11 +9,12 @@ from typing import NamedTuple
 
 from lineshare_jobs.audit import AuditLog, Entry
 from lineshare_jobs.connection import PREFIX, Connection
+from lineshare_jobs.lines import checked_line_id
 from lineshare_jobs.records import READABLE_FROM, read_as, timestamp
 
 KEY_PREFIX = "lsk_"
-SCOPES = ("read",)
-_FORMAT_OF_SCOPES = 4
+SCOPES = {"read": 4, "floor": 6}
+"""With the format that each came in."""
 _SCOPED_PREFIX = f"{KEY_PREFIX}s_"
 _KEYS = f"{PREFIX}keys"
 # A plant's name becomes part of Redis keys and of metric labels.
@@ -44,6 +45,8 @@ class KeyRecord:
     format: int = READABLE_FROM
     scope: str = ""
     """One of `SCOPES`; empty for all rights."""
+    line: str = ""
+    """The one that a key of the scope floor is for."""
 
 
 class Admission(NamedTuple):
@@ -54,6 +57,7 @@ class Admission(NamedTuple):
     requests_per_second: int
     within_rate: bool
     scope: str
+    line: str
 
 
 class KeyStore:
@@ -63,12 +67,15 @@ class KeyStore:
         self._connection = connection
         self._actor = actor
 
-    def add(self, plant: str, scope: str = "") -> str:
+    def add(self, plant: str, scope: str = "", line: str = "") -> str:
         """A new key. Only its hash is stored, so this is the one time that it can be seen."""
         record = KeyRecord(
             secrets.token_hex(4), checked_plant_name(plant), timestamp(int(time.time() * 1000))
         )
-        record = replace(record, scope=scope, format=_FORMAT_OF_SCOPES) if scope else record
+        if (scope == "floor") != bool(line):
+            raise ValueError("A key of the scope floor needs --line, and no other takes one.")
+        if scope:
+            record = replace(record, scope=scope, line=line and checked_line_id(line), format=SCOPES[scope])
         key = f"{_SCOPED_PREFIX if scope else KEY_PREFIX}{record.id}_{secrets.token_hex(32)}"
         self._change(_digest(key), None, record, "key.add")
         return key

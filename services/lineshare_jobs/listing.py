@@ -17,6 +17,7 @@ class JobFilter:
     statuses: Sequence[str] = STATUSES
     keep: bool | None = None
     label: str | None = None
+    line_id: str | None = None
     since: datetime | None = None
 
     def query(self, plant: str, below: int | None, look_at: int) -> str:
@@ -27,6 +28,7 @@ class JobFilter:
             "statuses": dict.fromkeys(self.statuses, True),
             "keep": self.keep,
             "label": self.label,
+            "line_id": self.line_id,
             "since": round(self.since.timestamp() * 1000) if self.since else 0,
             "below": "+inf" if below is None else str(below),
             "look_at": look_at,

@@ -1,11 +1,13 @@
 """The operator's side of a plant: what it uses, its limits, and clearing its jobs away."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 
 from lineshare_jobs.audit import AuditLog, Entry
 from lineshare_jobs.connection import PREFIX, Connection
 from lineshare_jobs.keys import KeyStore
+from lineshare_jobs.lines import LineStore, NoSuchLine
 from lineshare_jobs.listing import JobFilter
 from lineshare_jobs.records import FINAL_STATUSES, READABLE_FROM, STATUSES, Job, read_record
 from lineshare_jobs.settings import Settings
@@ -104,6 +106,15 @@ class PlantStore:
         return self._for_each(
             plant, "jobs.purge_ended" if ended_only else "jobs.purge", statuses, self._jobs.erase
         )
+
+    def purge_lines(self, plant: str) -> int:
+        """Erase the plant's stored lines, with their events. Returns how many."""
+        lines = LineStore(self._connection)
+        heads = lines.heads(plant)
+        for head in heads:
+            with suppress(NoSuchLine):
+                lines.erase(plant, head.id, self._actor)
+        return len(heads)
 
     def _for_each(
         self, plant: str, action: str, statuses: Sequence[str], act: Callable[[str, str], None]

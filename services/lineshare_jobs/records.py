@@ -11,7 +11,7 @@ from lineshare.kinds import KINDS
 if TYPE_CHECKING:
     from _typeshed import DataclassInstance
 
-FORMAT = 5
+FORMAT = 6
 """Version of what this release stores. A later release must read all earlier ones."""
 READABLE_FROM = 2
 """A record's `format`: the oldest whose readers can use it. They serve beside this release in an upgrade."""
@@ -23,7 +23,7 @@ LANES = ("quick", "long")
 SUMMARY_FIELDS = (
     *("format", "id", "kind", "plant", "status", "sequence"),
     *("created_at", "started_at", "finished_at", "progress", "attempts", "error"),
-    *("label", "keep", "line_name", "headline", "ending"),
+    *("label", "keep", "line_name", "headline", "ending", "line_id", "line_version"),
 )
 REASONS_TO_WAIT = {
     "turn": "It waits its turn for a worker.",
@@ -41,7 +41,8 @@ class UnknownFormat(Exception):
     """A later release wrote the record."""
 
 
-def _check_format(version: int | str) -> None:
+def check_format(version: int | str) -> None:
+    """Raises `UnknownFormat` for a later release's."""
     if int(version) > FORMAT:
         raise UnknownFormat(f"The record has format {version}; this release reads up to {FORMAT}.")
 
@@ -49,7 +50,7 @@ def _check_format(version: int | str) -> None:
 def read_record(text: str) -> dict[str, Any]:
     """A stored JSON record; raises `UnknownFormat` for a later release's."""
     record: dict[str, Any] = json.loads(text)
-    _check_format(record["format"])
+    check_format(record["format"])
     return record
 
 
@@ -106,6 +107,8 @@ class Job:
     label: str | None
     keep: bool
     line_name: str | None
+    line_id: str | None
+    line_version: int | None
     headline: dict[str, Any] | None
     result_json: str | None
     request_json: str | None
@@ -116,7 +119,7 @@ class Job:
     @classmethod
     def from_record(cls, record: Mapping[str, str]) -> Self:
         """From the fields of its hash in Redis."""
-        _check_format(record["format"])
+        check_format(record["format"])
         started_at, finished_at = record.get("started_at"), record.get("finished_at")
         return cls(
             id=record["id"],
@@ -133,6 +136,8 @@ class Job:
             label=record.get("label") or None,
             keep=bool(record.get("keep")),
             line_name=record.get("line_name") or None,
+            line_id=record.get("line_id") or None,
+            line_version=int(record.get("line_version") or 0) or None,
             headline=json.loads(record.get("headline") or "null"),
             result_json=record.get("result") or None,
             request_json=record.get("request"),

@@ -51,21 +51,25 @@ class Submission:
     label: str = ""
     request_json: str = ""
     line_name: str = ""
+    line_id: str = ""
+    line_version: int = 0
     fingerprint: str = ""
     attachment: str = ""
     """What the worker needs beside the request. It is erased when the job ends."""
 
     def holding(self, document: Any) -> Self:
         """With this request, in the forms that are stored."""
-        fingerprint = ""
-        if self.idempotency_key:
-            # It is stored with the key, so its spelling must stay as it is.
-            request = json.dumps(document, sort_keys=True, separators=(",", ":"))
-            fingerprint = hashlib.sha256(
-                f"{self.kind}:{request}{self.label}{self.attachment}".encode()
-            ).hexdigest()
         stored = compact_json(document, sort_keys=True)
-        return replace(self, request_json=stored, line_name=line_name_in(document), fingerprint=fingerprint)
+        return replace(self, request_json=stored, line_name=line_name_in(document)).known_by(document)
+
+    def known_by(self, document: Any) -> Self:
+        """With the fingerprint by which a repeat of this request is told."""
+        if not self.idempotency_key:
+            return self
+        # It is stored with the key, so its spelling must stay as it is.
+        request = json.dumps(document, sort_keys=True, separators=(",", ":"))
+        text = f"{self.kind}:{request}{self.label}{self.attachment}"
+        return replace(self, fingerprint=hashlib.sha256(text.encode()).hexdigest())
 
 
 class Marks(TypedDict, total=False):
@@ -110,6 +114,7 @@ class JobStore:
                     self._connection.min_replicas,
                     submission.attachment,
                 ),
+                *(submission.line_id, submission.line_version),
             )
             match outcome:
                 case "queue_full":

@@ -48,8 +48,12 @@ class Upkeep:
         return [(job, plant) for job, plant in asked]
 
     def expire(self, retention_seconds: float) -> bool:
-        """Erase a batch of old jobs. Returns whether more may be due."""
-        return bool(self._connection.run("expire", round(retention_seconds * 1000), _BATCH) == _BATCH)
+        """Erase a batch of old jobs and events. Returns whether more may be due."""
+        erased = [
+            self._connection.run(name, round(retention_seconds * 1000), _BATCH)
+            for name in ("expire", "line_expire")
+        ]
+        return _BATCH in erased
 
     def mend(self) -> Iterator[None]:
         """One pass that makes the indexes agree with the records, a batch for each step."""

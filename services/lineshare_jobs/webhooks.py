@@ -39,11 +39,12 @@ class Webhook:
 
 
 class Notice(NamedTuple):
-    """One try at telling a plant of an ended job."""
+    """One try at telling a plant of an ended job, or of something else that has a `body`."""
 
     plant: str
-    job_id: str
+    id: str
     try_number: int
+    body: str = ""
 
 
 class WebhookStore:
@@ -112,7 +113,7 @@ class WebhookStore:
     ) -> None:
         """A failed notice is due again after the delay. None of the plant's is sent during the pause."""
         waits = round(delay_seconds * 1000), round(pause_seconds * 1000)
-        self._connection.run("webhook_settle", notice.plant, notice.job_id, outcome, *waits)
+        self._connection.run("webhook_settle", notice.plant, notice.id, outcome, *waits)
 
     def _stored(self, plant: str) -> str | None:
         with self._connection.commands() as client:

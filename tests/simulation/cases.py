@@ -48,6 +48,7 @@ def requests(draw):
         "line": line,
         "plan": plan_of(*stations),
         "thresholds": draw(thresholds),
+        "decide_at": draw(st.sampled_from(["task", "start"])),
         "wip_limit": draw(st.sampled_from([None, None, 1, 3, 6])),
     }
 

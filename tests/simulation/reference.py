@@ -35,6 +35,8 @@ class Model:
 
 
 class BufferedLine(Model):
+    decide_at = "task"
+
     def simulate(self):
         self.rules = {rule["from"]: rule for rule in self.run["rule_data"]}
         self.operators = [simpy.Resource(self.env, station.get("operators", 1)) for station in self.stations]
@@ -53,17 +55,26 @@ class BufferedLine(Model):
         for index, station in enumerate(self.stations):
             rule = self.rules.get(station["id"], {"tasks": []})
             shared = {task["id"]: task for task in rule["tasks"]}
+            backlog = self.backlogs[index]
+            self.note(unit, index, "start", done)
+            if shared and self.decide_at == "start":
+                yield self.downstream_first(index)
+                backlog = dict(backlog)
             for task in (task["id"] for task in station["tasks"] if task["id"] not in done):
                 if task in shared:
                     yield self.downstream_first(index)
-                    if not self.keeps(unit, index, rule, shared[task]):
+                    if not self.keeps(unit, index, rule, shared[task], backlog):
                         break
                 yield self.work(unit, index, task)
                 done.add(task)
+            self.note(unit, index, "finish", done)
             passed = sum(task.get("passed_work", 0) for task in rule["tasks"] if task["id"] not in done)
             operator = yield from self.move_on(unit, index, operator, rule.get("unit_work", 0) + passed)
         assert done == set(self.times)
         self.cards.release(card)
+
+    def note(self, unit, index, event, done=None):
+        """For a floor that reports its scans."""
 
     def move_on(self, unit, index, operator, work):
         following = place = None
@@ -73,6 +84,7 @@ class BufferedLine(Model):
         elif not is_last and self.places[index]:
             yield (place := self.places[index].request())
         self.departures[unit, index] = self.env.now
+        self.note(unit, index, "leave")
         self.backlogs[index][unit] = work
         if index:
             del self.backlogs[index - 1][unit]
@@ -83,13 +95,13 @@ class BufferedLine(Model):
             self.places[index].release(place)
         return following
 
-    def keeps(self, unit, index, rule, task):
+    def keeps(self, unit, index, rule, task, backlog):
         if self.run["rule"] == "random":
             return self.coins[unit][index] < task["probability"]
         if self.run["rule"] == "threshold":
-            return len(self.backlogs[index]) >= rule["threshold"]
+            return len(backlog) >= rule["threshold"]
         if self.run["rule"] == "workload":
-            return sum(self.backlogs[index].values()) >= rule["threshold"] * (1 - 1e-9)
+            return sum(backlog.values()) >= rule["threshold"] * (1 - 1e-9)
         counted = task["id"], self.models[unit] if rule.get("by_model") else None
         self.turns[counted] += 1
         return task["pattern"][(self.turns[counted] - 1) % len(task["pattern"])] == "K"
@@ -152,5 +164,7 @@ def reference(request, result, run, times, coins):
             }
             for station in line["stations"]
         ]
-    model = BucketBrigade if run["rule"] == "bucket_brigade" else BufferedLine
-    return model(line, stations, run, times, coins, request.get("wip_limit")).simulate()
+    kind = BucketBrigade if run["rule"] == "bucket_brigade" else BufferedLine
+    model = kind(line, stations, run, times, coins, request.get("wip_limit"))
+    model.decide_at = request.get("decide_at", "task")
+    return model.simulate()

@@ -101,7 +101,9 @@ def test_with_several_operators_every_unit_finishes_as_in_the_simpy_model(rule, 
 
     (run,) = simulated(**case.document)["runs"]
     staffed = [{**station, "operators": count} for station, count in zip(stations, operators, strict=False)]
-    model = BufferedLine(line, staffed, run, case.times_by_id, case.coins, document["wip_limit"]).simulate()
+    model = BufferedLine(line, staffed, run, case.times_by_id, case.coins, document["wip_limit"])
+    model.decide_at = document["decide_at"]
+    model.simulate()
     finishes = model.departures[:, -1]
     first = np.argsort(finishes)[:UNITS]
     np.testing.assert_allclose(found.elapsed[0].cumsum(), finishes[first])

@@ -1,4 +1,4 @@
-"""Sends completion webhooks, signed as Standard Webhooks specifies."""
+"""Sends webhooks, signed as Standard Webhooks specifies."""
 
 import base64
 import hmac
@@ -12,7 +12,6 @@ from http import HTTPStatus
 
 from lineshare_jobs.connection import Connection, StoreUnavailable
 from lineshare_jobs.logs import facts
-from lineshare_jobs.records import Job
 from lineshare_jobs.settings import Settings
 from lineshare_jobs.store import JobStore
 from lineshare_jobs.webhooks import SECRET_PREFIX, Notice, Webhook, WebhookStore
@@ -54,13 +53,18 @@ class Notifier:
 
     def _deliver(self, notice: Notice) -> bool:
         """Returns whether the plant takes more notices."""
-        job, webhook = self._jobs.get(notice.plant, notice.job_id), self._webhooks.get(notice.plant)
+        body, webhook = notice.body or self._of_job(notice), self._webhooks.get(notice.plant)
         if webhook is None or webhook.gone_at:
             return False
-        if job is None or not job.is_final:
+        if not body:
             return True
-        answer = post(webhook.url, *_signed_notice(webhook, job), self._timeout_seconds)
-        about = facts(job_id=job.id, plant=job.plant, attempt=notice.try_number, failure=answer.failure)
+        answer = post(webhook.url, *_signed_notice(webhook, notice.id, body), self._timeout_seconds)
+        about = facts(
+            job_id=None if notice.body else notice.id,
+            plant=notice.plant,
+            attempt=notice.try_number,
+            failure=answer.failure,
+        )
         if answer.failure is None:
             self._webhooks.settle(notice, "delivered")
             log.info("Webhook delivered", extra=about)
@@ -78,11 +82,17 @@ class Notifier:
             log.warning("Webhook failed, and will be sent again", extra=about)
         return True
 
+    def _of_job(self, notice: Notice) -> str:
+        """Empty unless it has ended."""
+        job = self._jobs.get(notice.plant, notice.id)
+        if job is None or not job.is_final:
+            return ""
+        return json.dumps({"type": f"job.{job.status}", "timestamp": job.finished_at, "data": job.summary()})
 
-def _signed_notice(webhook: Webhook, job: Job) -> tuple[str, dict[str, str]]:
+
+def _signed_notice(webhook: Webhook, notice_id: str, body: str) -> tuple[str, dict[str, str]]:
     """The body and the headers."""
-    body = json.dumps({"type": f"job.{job.status}", "timestamp": job.finished_at, "data": job.summary()})
-    message_id, sent_at = f"msg_{job.id}", str(int(time.time()))
+    message_id, sent_at = f"msg_{notice_id}", str(int(time.time()))
 
     def signature(secret: str) -> str:
         key = base64.b64decode(secret.removeprefix(SECRET_PREFIX))

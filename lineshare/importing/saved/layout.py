@@ -1,5 +1,6 @@
 """The sheets and columns that hold every field of a line: in the template, a saved line and a report."""
 
+import json
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
@@ -44,7 +45,7 @@ def _headers(schema: type[StrictSchema], names: Iterable[str]) -> dict[str, str]
 
 def _listing(field: str, schema: type[StrictSchema]) -> Listing:
     # Times by model or by task take a column for each model or worker.
-    names = [name for name, own in schema._declared_fields.items() if not isinstance(own, ById)]
+    names = [name for name, own in schema._declared_fields.items() if type(own) is not ById]
     return Listing(field, schema, _headers(schema, names))
 
 
@@ -61,7 +62,7 @@ BOARD = {
     "Board form": _listing("form", AnswerSchema),
 }
 GROUPS = _headers(LineSchema, ("together", "apart"))
-SETTINGS = _headers(LineSchema, ("name", *LINE_FIGURES))
+SETTINGS = _headers(LineSchema, ("name", *LINE_FIGURES, "metadata"))
 TARGETS = {"cycle_time": "Takt time ({})", "demand": "Demand", "horizon": "Available time ({})"}
 SETTING_HEADERS = ("Setting", "Value")
 SAVED_MARK = ("Saved by", "lineshare")
@@ -92,6 +93,9 @@ def cells_of(field: str, value: Any) -> Sequence[str | float]:
         return ["yes" if value else "no"]
     if isinstance(value, list):
         return spelled_list(value)
+    if isinstance(value, dict):
+        text = json.dumps(value, ensure_ascii=False)
+        return [text if spelled(text) == text else json.dumps(value).replace("_x", "\\u005fx")]
     if isinstance(value, str):
         # The quotes tell an id from the label of a total that someone adds.
         return [spelled(value, in_quotes=field == "id" and vocabulary.total_label(value) == "")]
@@ -156,13 +160,15 @@ def _listed(listing: Listing, document: Json, unit: str) -> list[Column]:
 
 def _columns(header: str, schema: type[StrictSchema], field: str, items: Sequence[Json]) -> Iterator[Column]:
     rows = [cells_of(field, item[field]) if field in item else () for item in items]
-    for at in range(max([1, *map(len, rows)])):
+    for at in range(max([field != "metadata", *map(len, rows)])):
         yield Column(header, _note(schema, field), [row[at] if at < len(row) else None for row in rows])
 
 
 def _settings(line: Json, target: Json | None, unit: str) -> list[Column]:
     given = {**line, **(target or {})}
     labels = SETTINGS | {f: label for f, label in TARGETS.items() if f in given}
+    if "metadata" not in given:
+        del labels["metadata"]
     if "demand" not in given:
         labels["cycle_time"] = TARGETS["cycle_time"]
     rows = [
@@ -170,7 +176,9 @@ def _settings(line: Json, target: Json | None, unit: str) -> list[Column]:
     ]
     rows += [] if target is None else [SAVED_MARK]
     notes = (
-        f"{label.format(unit)}: {note}" for f, label in SETTINGS.items() if (note := _note(LineSchema, f))
+        f"{label.format(unit)}: {note}"
+        for f, label in SETTINGS.items()
+        if f in labels and (note := _note(LineSchema, f))
     )
     return [
         Column(SETTING_HEADERS[0], " ".join(notes), [label for label, _ in rows]),

@@ -1,5 +1,6 @@
 """Reads a workbook that lineshare saved: cell for cell, with none of the guesses that other tables need."""
 
+import json
 from collections.abc import Collection, Iterator
 from typing import Any
 
@@ -140,13 +141,22 @@ def _value(schema: Any, name: str, cells: list[Cell]) -> Any:
     value: Any
     if isinstance(field, fields.Number):
         return None if texts == [layout.WORD_FOR_NULL.get(name)] else _number(cells)
-    if isinstance(field, fields.List):
+    if isinstance(field, fields.Dict):
+        value = _object(texts[0])
+    elif isinstance(field, fields.List):
         value = [item for text in texts for item in unspelled_list(text)]
     else:
         value = texts[0] == "yes" if isinstance(field, fields.Boolean) else unspelled(texts[0])
     if layout.cells_of(name, value) != texts or not all(isinstance(cell, str | float) for cell in cells):
         raise _Reshaped(f"The cell {quoted(*texts)} is not as lineshare writes it")
     return value
+
+
+def _object(text: str) -> Any:
+    try:
+        return json.loads(text)
+    except (ValueError, RecursionError):
+        raise _Reshaped(f"The cell {quoted(text)} is not JSON") from None
 
 
 def _number(cells: list[Cell]) -> float:

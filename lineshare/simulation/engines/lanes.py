@@ -193,7 +193,7 @@ def _kernel(rule: Rule) -> Callable[..., None]:
                 if watches and station.most_ahead:
                     backlog_until = _backlog_until(station, history, work_history, ring, unit, weighs)
                 while row < station.end:
-                    answers = backlog_until > clock
+                    answers = backlog_until > (start if watches and station.decides_at_start else clock)
                     # The compiler unrolls this, and a decision that only returns its flag costs nothing.
                     for lane in range(1 if lanes_agree else LANES):
                         if flag_in(keeps, lane) or not has_state:

@@ -31,7 +31,7 @@ _SEGMENT = np.dtype([("passed_row", np.uint64), ("mean", np.float64), ("kept", n
 class SerialEngine(Recurrence):
     """Runs any rule under which workers stay at their stations."""
 
-    handles = PLAIN_LINE | TIMES_BY_PERSON | HANDLING | {"policy.thresholds"}
+    handles = PLAIN_LINE | TIMES_BY_PERSON | HANDLING | {"policy.thresholds", "policy.decide_at"}
 
     def __init__(self, policy: Policy, batch_ends: Sequence[int]) -> None:
         super().__init__(policy, batch_ends)
@@ -106,7 +106,8 @@ def _kernel(rule: Rule) -> Callable[..., float]:
                 while row < station.end:
                     # A decision that changes no state can be asked in vain, which saves a branch.
                     if keeps or not has_state:
-                        keeps = keeps if decide(states[model, row], coin, backlog_until > clock) else 0.0
+                        is_reached = backlog_until > (start if station.decides_at_start else clock)
+                        keeps = keeps if decide(states[model, row], coin, is_reached) else 0.0
                     segment, time = segments[row], times[row, column]
                     clock += keeps * (time * pace)
                     passed += (1.0 - keeps) * times[segment.passed_row, column]

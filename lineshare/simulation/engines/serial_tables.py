@@ -27,6 +27,7 @@ _STATION = np.dtype(
         ("work_ahead", np.float64),
         ("work_limit", np.float64),
         ("next_unit_work", np.float64),
+        ("decides_at_start", np.int64),
     ]
 )
 
@@ -57,6 +58,7 @@ def station_table(policy: Policy, aheads: list[int]) -> Records:
     boundaries = stations[:-1]
     boundaries["room"] = [0 if buffer is None else buffer + 1 for buffer in policy.buffers]
     boundaries["is_limited"] = [buffer is not None for buffer in policy.buffers]
+    boundaries["decides_at_start"] = policy.decide_at == "start"
     boundaries["ahead"] = boundaries["most_ahead"] = aheads
     if weighs_work(policy.rule):
         boundaries["work_limit"] = backlog_limits(policy)

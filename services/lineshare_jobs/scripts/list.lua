@@ -20,7 +20,7 @@ end
 
 local function passes(job)
   return query.kinds[job.kind] and query.statuses[job.status] and (not query.label or job.label == query.label) and
-    (query.keep == nil or query.keep == (job.keep and true))
+    (not query.line_id or job.line_id == query.line_id) and (query.keep == nil or query.keep == (job.keep and true))
 end
 
 local found = {}

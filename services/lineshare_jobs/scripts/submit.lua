@@ -2,7 +2,7 @@
 -- Store a job and queue it. Returns the outcome, and the job that answers the request or the figures of a refusal.
 -- For a new job, it also returns why that waits.
 local id, plant, kind, lane, request, request_id, idempotency_key, fingerprint, label, line_name,
-  default_unfinished, default_quota, replicas, attachment = unpack(ARGV)
+  default_unfinished, default_quota, replicas, attachment, line_id, line_version = unpack(ARGV)
 
 if not has_replicas(replicas) then return {'no_replica', {}} end
 if idempotency_key ~= '' then
@@ -25,6 +25,7 @@ redis.call('HSET', job.key, 'format', readable_from, 'written_in', format, 'id',
   'lane', lane, 'sequence', job.sequence, 'created_at', now_ms(), 'attempts', 0, 'request', request,
   'request_id', request_id, 'line_name', line_name)
 if attachment ~= '' then redis.call('HSET', job.key, 'attachment', attachment) end
+if line_id ~= '' then redis.call('HSET', job.key, 'line_id', line_id, 'line_version', line_version) end
 if label ~= '' then set_mark(job, 'label', label) end
 if idempotency_key ~= '' then
   redis.call('HSET', job.key, 'idempotency_key', idempotency_key, 'fingerprint', fingerprint)

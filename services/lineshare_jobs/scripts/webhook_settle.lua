@@ -7,6 +7,7 @@ if outcome == 'failed' then
   redis.call('ZADD', key('outbox', plant), 'XX', now_ms() + delay_ms, id)
 else
   redis.call('ZREM', key('outbox', plant), id)
+  redis.call('DEL', key('notice', id))
 end
 if tonumber(pause_ms) > math.max(0, redis.call('PTTL', key('webhook_pause', plant))) then
   redis.call('SET', key('webhook_pause', plant), 1, 'PX', pause_ms)

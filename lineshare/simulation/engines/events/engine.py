@@ -90,7 +90,7 @@ def _stored_values(policy: Policy, shape: Shape) -> int:
 class StayingEngine(EventEngine):
     """Runs any rule under which workers stay at their stations, on any line."""
 
-    handles = _ANY_LINE | {"policy.thresholds"}
+    handles = _ANY_LINE | {"policy.thresholds", "policy.decide_at"}
 
     def __init__(self, policy: Policy, batch_ends: Sequence[int]) -> None:
         super().__init__(policy, batch_ends)

@@ -1,7 +1,8 @@
 -- Finding jobs. No index is trusted: Redis may have evicted a record, or someone deleted it.
 
 local job_fields = {'plant', 'format', 'kind', 'lane', 'status', 'sequence', 'created_at', 'started_at', 'finished_at',
-  'lease', 'attempts', 'cancel', 'make_way', 'idempotency_key', 'label', 'keep', 'written_in', 'made_way', 'ending'}
+  'lease', 'attempts', 'cancel', 'make_way', 'idempotency_key', 'label', 'keep', 'written_in', 'made_way', 'ending',
+  'line_id'}
 
 local function load_job(id)
   local values = redis.call('HMGET', key('job', id), unpack(job_fields))

@@ -9,8 +9,8 @@ from lineshare.simulation.compiling import Floats, Ints, Records, specialised
 from lineshare.simulation.engines.events.calendar import earliest, next_place
 from lineshare.simulation.engines.events.ledger import NONE
 from lineshare.simulation.engines.events.staying.state import State
-from lineshare.simulation.engines.events.staying.units import leave, rework, start, work
-from lineshare.simulation.rule import Rule, weighs_work
+from lineshare.simulation.engines.events.staying.units import do_whole_tasks, leave, rework, start, work
+from lineshare.simulation.rule import Rule, ThresholdRule, weighs_work
 
 _ONE = np.uint64(1)
 
@@ -19,7 +19,7 @@ _ONE = np.uint64(1)
 def kernel_for(rule: Rule) -> Callable[[State, Records, Floats, Floats, Ints, Ints], None]:
     """The loop with the rule's decision in it. It is compiled when it is first called."""
     keeps, tosses_coins, weighs = rule.keeps, rule.tosses_coins, weighs_work(rule)
-    by_model = rule.counts_by_model
+    watches, by_model = isinstance(rule, ThresholdRule), rule.counts_by_model
 
     def run(
         state: State, rule_states: Records, times: Floats, coins: Floats, models: Ints, exits: Ints
@@ -45,6 +45,12 @@ def kernel_for(rule: Rule) -> Callable[[State, Records, Floats, Floats, Ints, In
                 is_reached = following.backlog_units >= following.unit_limit
                 if weighs:
                     is_reached |= following.backlog_work >= following.work_limit
+                if watches and station.decides_at_start:
+                    if place.must_look:
+                        place.must_look, place.was_reached = False, is_reached
+                        do_whole_tasks(state, station, index)
+                        continue
+                    is_reached = place.was_reached
                 coin = ledger.times[place.unit, len(times) + place.zone] if tosses_coins else 0.0
                 model = np.uint64(ledger.units[place.unit].model if by_model else 0)
                 if keeps(rule_states[model, segment], coin, is_reached):

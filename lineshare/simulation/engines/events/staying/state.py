@@ -44,6 +44,9 @@ PLACE = np.dtype(
         ("done", np.float64),
         ("down", np.float64),  # With this unit.
         ("has_repeated", np.bool_),
+        # Where the rule decides at the start: whether it has yet to look at the backlog, and what it saw.
+        ("must_look", np.bool_),
+        ("was_reached", np.bool_),
     ],
     align=True,
 )
@@ -69,6 +72,7 @@ STATION = np.dtype(
         ("room", np.int64),
         ("unit_limit", np.int64),
         ("work_limit", np.float64),
+        ("decides_at_start", np.bool_),
     ],
     align=True,
 )
@@ -114,6 +118,9 @@ def _stations(policy: Policy, places: Records) -> Records:
     ]
     lasts = stations["free_place"] + [station.operators - 1 for station in allocation.stations]
     stations["last_free_place"] = np.where(list(map(bool, segments.member_rows)), lasts, NONE)
+    stations["decides_at_start"] = [
+        policy.decide_at == "start" and bool(s.shared) for s in allocation.stations
+    ]
     # Only a limit on WIP makes the first station wait.
     stations["waits_as"][0], stations["waits_as"][1:] = BLOCKED, STARVED
     stations["first_unit"] = stations["first_blocked"] = NONE

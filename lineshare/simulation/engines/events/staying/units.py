@@ -178,8 +178,20 @@ def _begin(state: State, station: Any, index: np.uint64, unit: np.uint32) -> Non
     place, ledger, record = state.places[index], state.ledger, state.ledger.units[unit]
     place.unit, place.segment, place.has_repeated = unit, INDEX(station.first_segment + _ONE), False
     place.began = max(ledger.line[0].now, record.arrives)
-    passed = _passed_time(state, place, 0) if place.shift else record.passed
-    work(state, index, (ledger.times[unit, station.first_segment + place.shift] + passed) * station.pace)
+    if station.decides_at_start:
+        place.must_look = True
+        schedule(state.calendar, index, place.began)
+    else:
+        do_whole_tasks(state, station, index)
+
+
+@inlined
+def do_whole_tasks(state: State, station: Any, index: np.uint64) -> None:
+    """With those that were passed to the place."""
+    place, ledger = state.places[index], state.ledger
+    passed = _passed_time(state, place, 0) if place.shift else ledger.units[place.unit].passed
+    own = ledger.times[place.unit, station.first_segment + place.shift]
+    work(state, index, (own + passed) * station.pace)
 
 
 @inlined

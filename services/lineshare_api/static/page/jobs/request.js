@@ -162,6 +162,7 @@ export const FIELDS = [
       wide: true,
       ...batches,
     },
+    { name: "decide_at", for: "simulate recommend", wide: true },
     { name: "wip_limit", for: "simulate recommend", hint: "no limit" },
     { name: "units", for: "simulate recommend", hint: "10,000 or more" },
     { name: "warmup", for: "simulate recommend", hint: "1,000 or more" },
