@@ -1,9 +1,9 @@
 """How long a live decision takes beside fetching a job, and how many stations the API serves.
 
-Redis has `appendfsync always`. The two calls take turns on one kept-alive connection, and medians are reported.
-Each decision is a new one, by the rule threshold, after the scans that a floor would have sent. For capacity,
-each of several client processes is the MES of a line of its own. It sends each visit's start and leave in
-one batch and asks one question, as fast as it can.
+Redis has `appendfsync always`. The two calls take turns on one kept-alive connection, and medians are
+reported. Each decision is a new one, by the rule threshold, after the scans that a floor would have sent. For
+capacity, each of several client processes is the MES of a line of three stations. It sends each visit's start
+and leave in one batch, and asks one question for each unit, as fast as it can.
 """
 
 import argparse
@@ -111,16 +111,13 @@ def main():
         depths = [busy.metric("lineshare_queue_depth", lane=lane) for lane in ("quick", "long")]
         assert all(depths), f"a lane ran empty: {depths}"
         cluster.admin("plants", "purge", "busy", "--yes")
-        print(
-            "| Workers | Decision (ms) | Fetch (ms) | Two scans (ms) | Decision ÷ fetch | ÷ an idle decision |"
-        )
+        print("| Workers | Decision (ms) | Fetch | Two scans | Decision ÷ fetch | ÷ an idle decision |")
         print("|---|---|---|---|---|---|")
         for name, (decision, fetch, scans) in rows.items():
             times = " | ".join(f"{1000 * each:.2f}" for each in (decision, fetch, scans))
             print(f"| {name} | {times} | {decision / fetch:.2f} | {decision / rows['Idle'][0]:.2f} |")
-        print(
-            f"\n| API processes | Stations, on {psutil.cpu_count()} cores | For a core of API | For a core of Redis |"
-        )
+        cores = psutil.cpu_count()
+        print(f"\n| API processes | Stations, on {cores} cores | For a core of API | For a core of Redis |")
         print("|---|---|---|---|")
         apis = [(cluster.api, cluster.url), cluster.another_api("second")]
         for used in (apis[:1], apis):

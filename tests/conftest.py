@@ -18,6 +18,7 @@ SLOW = (
         "test_restrictions.py",
         "test_losses.py",
         "test_estimates.py",
+        "test_live_floors.py",
     ),
 )
 

@@ -16,7 +16,7 @@ def _values(schema, first):
 
 
 OF_A_TASK = _values(TaskSchema, 1.25)
-OF_A_STATION = _values(StationSchema, 1.5)
+OF_A_STATION = _values(StationSchema, 1.5) | {"rework_rate": 0.0625, "scrap_rate": 0.125}
 OF_A_LINE = _values(LineSchema, 1.75)
 LIMIT_VALUES = _values(RestrictionsSchema, 500) | {"min_share": 0.25}
 

@@ -18,5 +18,8 @@ export const FIGURES: Record<
 /** The label of each category of a task. */
 export const CATEGORIES: Record<string, string>;
 
+/** The rules that can run live. */
+export const LIVE_RULES: string[];
+
 /** The rules that run a plan. */
 export const PLAN_RULES: string[];

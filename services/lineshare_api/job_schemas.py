@@ -101,7 +101,7 @@ class JobSummarySchema(StrictSchema):
     keep = Flag("Whether it is spared from expiry.", required=True)
     line_name = Text(required=True, allow_none=True)
     line_id = Text("The stored line that it is for.", allow_none=True)
-    line_version = Whole("The version that it ran on; null for a variant.", allow_none=True)
+    line_version = Whole("The version that it ran on; null if its line differs.", allow_none=True)
     headline = Part(HeadlineSchema, "Null while there is no result.", required=True, allow_none=True)
     expires_at = fields.DateTime(
         allow_none=True,

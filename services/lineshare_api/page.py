@@ -1,4 +1,4 @@
-"""The web page, the fields that it shows, and the example files that it offers."""
+"""The web pages, the fields that they show, and the example files."""
 
 import json
 from pathlib import Path
@@ -34,6 +34,12 @@ def page() -> Response:
     return current_app.send_static_file("page/index.html")
 
 
+@blueprint.get("/station")
+def station() -> Response:
+    """A station's screen."""
+    return current_app.send_static_file("page/station/index.html")
+
+
 @blueprint.get("/fields.js")
 def fields() -> Response:
     """The schemas' labels and figures, as a module, so that the page has them before it first draws."""
@@ -49,6 +55,7 @@ def fields() -> Response:
         "FIGURES": figures,
         "CATEGORIES": CATEGORIES,
         "PLAN_RULES": [name for name, rule in RULES.items() if rule.follows_plan],
+        "LIVE_RULES": [name for name, rule in RULES.items() if not rule.movement],
         "LANGUAGES": {code: language(code).name for code in LANGUAGES},
     }
     module = "".join(f"export const {name} = {json.dumps(value)};\n" for name, value in exports.items())

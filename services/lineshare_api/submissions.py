@@ -41,13 +41,13 @@ def checked_submission(submission: Submission, query: dict[str, Any]) -> Submiss
     plant, reference = submission.plant, read.reference
     line_id = reference.get("line_id") or reference["variant_of"]
     head, stored = service().lines.get(plant, line_id, reference.get("line_version"))
-    version = reference.get("line_version", head.version) if "line_id" in reference else 0
-    submission, stored = replace(submission, line_id=line_id, line_version=version), stored if version else ""
+    version = reference.get("line_version", head.version)
+    submission = replace(submission, line_id=line_id, line_version=version)
     if read.is_small and len(stored) <= SMALL_BODY_BYTES:
         return _completed(read, stored, None, submission)
     with admitted():
         kept = None
-        if is_fit and version and read.document.keys().isdisjoint(("log", "events")):
+        if is_fit and "line_id" in reference and read.document.keys().isdisjoint(("log", "events")):
             design = service().floors.design(plant, line_id)
             sharing = {"plan": design.plan, "rule": design.rule} if design.rule and design.plan else {}
             kept = _Kept(service().floors.kept_events(plant, line_id), sharing)
@@ -71,7 +71,11 @@ def _read(document: Any, submission: Submission, is_small: bool = False) -> Subm
 
 
 def _completed(read: _Referring, stored: str, kept: _Kept | None, submission: Submission) -> Submission:
-    document = read.document | ({"line": json.loads(stored)["line"]} if stored else {})
+    document, line = read.document, json.loads(stored)["line"]
+    if "line_id" in read.reference:
+        document = document | {"line": line}
+    elif document.get("line") != line:
+        submission = replace(submission, line_version=0)
     if kept:
         if not (events := for_a_fit(kept.events, read.reference.get("since"))):
             place = "since" if kept.events else "line_id"
@@ -79,7 +83,7 @@ def _completed(read: _Referring, stored: str, kept: _Kept | None, submission: Su
         document = (
             (kept.sharing if _is_for(document["line"], kept.sharing) else {}) | document | {"events": events}
         )
-    checked = _checked(document, submission)
+    checked = _checked(dict(document), submission)
     # A repeat is the same job, even if the line has changed since, or has had more events.
     sent = {name: value for name, value in read.document.items() if name not in ("log", "events")}
     named = {name: str(value) for name, value in read.reference.items()}

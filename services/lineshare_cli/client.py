@@ -58,6 +58,11 @@ class Client:
         """Ask the job to stop, and return it."""
         return self._call("POST", f"/v1/jobs/{job_id}/cancel", {})
 
+    def on_line(self, method: str, path: str, document: Any = None) -> dict[str, Any]:
+        """Call a route under `/v1/lines`. The answer to a DELETE is empty."""
+        body, retries = document and json.dumps(document), _RETRIES.new(connect=4)
+        return self._call(method, f"/v1/lines{path}", {"Content-Type": "application/json"}, body, retries)
+
     def is_ready(self, *lanes: str) -> bool:
         """Whether `/readyz` says so, and these lanes have a worker. With a full Redis none is waited for."""
         try:
@@ -101,8 +106,8 @@ class Client:
         except ValueError:
             raise Failure(Exit.BAD_INPUT, "The key holds characters that no key has.") from None
         try:
-            answer = dict(response.json())
-            if response.status < 300 and "id" in answer:
+            answer = {} if response.status == 204 else dict(response.json())
+            if response.status < 300 and ("id" in answer or path.startswith("/v1/lines")):
                 return answer
             detail = answer["detail"]
         except (ValueError, TypeError, KeyError):

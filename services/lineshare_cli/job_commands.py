@@ -81,7 +81,7 @@ def job_command(kind: Kind) -> click.Command:
                 fitting.read_request(file, given.pop("line", None)) if is_fit else read_request(file, options)
             )
             document = with_flags(opened, given)
-            result, interrupted = (
+            result, interrupted, _ = (
                 run_on_service(kind, document, url, key) if url else run_here(kind, document)
             )
         except InvalidInput as error:

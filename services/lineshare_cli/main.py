@@ -14,6 +14,7 @@ _LAZY_COMMANDS = {
     "up": ("serving", "Run the whole service: Redis, the API and workers."),
     "api": ("serving", "Run the API alone, for production."),
     "worker": ("serving", "Run workers alone, for production."),
+    "floor": ("demonstration", "Drive a service from a simulated floor, to see the live loop work."),
     "keys": ("admin", "Manage plants' API keys."),
     "webhooks": ("admin", "Manage where plants hear of ended jobs."),
     "plants": ("plants", "See and manage each plant's jobs, storage and limits."),

@@ -28,6 +28,7 @@ class Ending(NamedTuple):
 
     result: dict[str, Any]
     interrupted: bool
+    job_id: str = ""
 
 
 class _Terminal:
@@ -108,7 +109,7 @@ def run_on_service(kind: Kind, document: dict[str, Any], url: str, key: str | No
         )
     if job["result"] is None:
         raise _nothing_to_show()
-    return Ending(job["result"], job["status"] == "cancelled")
+    return Ending(job["result"], job["status"] == "cancelled", job["id"])
 
 
 def _nothing_to_show() -> Failure:

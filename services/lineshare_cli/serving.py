@@ -187,7 +187,7 @@ def _listen(settings: Settings) -> socket.socket:
 def _solve_example(example: IO[bytes], url: str) -> None:
     try:
         request = read_request(example)
-        result, _ = run_on_service(KINDS["solve"], request, url, key=None)
+        result = run_on_service(KINDS["solve"], request, url, key=None).result
     except InvalidInput as error:
         raise Failure(Exit.BAD_INPUT, "The example cannot be used:", error.faults) from None
     click.echo("This plan came through the API, Redis and a worker:\n")

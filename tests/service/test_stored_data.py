@@ -11,6 +11,8 @@ import pytest
 from lineshare_jobs.connection import Connection
 from lineshare_jobs.records import FORMAT
 from lineshare_jobs.webhooks import WebhookStore
+from tests.operating.live_floor import ServedLine
+from tests.operating.support import THREE
 from tests.service.cluster import Cluster
 from tests.service.stack import FINAL, Plant, eventually
 
@@ -30,6 +32,17 @@ def restore(redis, stored):
         else:
             client.rpush(key, *content)
     client.execute()
+
+
+def assert_floor_is_whole(plant, floor):
+    line, station = ServedLine("valve", plant), ServedLine("valve", Plant(plant.url, floor["key"]))
+    for path, view in floor["views"].items():
+        assert view.items() <= line.answer("GET", path).items()
+    for question, answer in floor["answers"]:
+        assert answer.items() <= station.ask(**question).items()
+    assert station.call("GET").status_code == 403
+    assert station.ask(unit="new", station="S1")["version"] == 1
+    assert plant.post("fit", {"line_id": "valve"}).status_code == 202
 
 
 @pytest.mark.parametrize("version", range(1, FORMAT + 1))
@@ -56,6 +69,8 @@ def test_every_released_format_opens_whole(tmp_path, version):
         assert all(entry in audit for entry in sample.get("audit", ()))
 
         worker = cluster.start_worker()
+        if "floor" in sample:
+            assert_floor_is_whole(plant, sample["floor"])
         unfinished = [job for job in sample["jobs"] if job["status"] not in FINAL]
         assert {job["status"] for job in unfinished} == {"queued", "running"}
         assert {plant.until_ended(job["id"])["status"] for job in unfinished} == {"succeeded"}
@@ -114,7 +129,8 @@ def test_a_later_releases_job_and_records_are_read_if_they_say_that_they_can_be(
 def test_a_backup_is_restored_by_the_steps_in_the_manual(tmp_path, program):
     with Cluster(tmp_path) as cluster:
         plant = cluster.plant("north")
-        job_id = plant.submit()
+        job_id, line = plant.submit(), ServedLine("pump", plant)
+        line.answer("PUT", json={"line": THREE["line"]})
         subprocess.run(
             [program("redis-cli"), "-u", cluster.redis_url, "--rdb", tmp_path / "backup"], check=True
         )
@@ -131,3 +147,4 @@ def test_a_backup_is_restored_by_the_steps_in_the_manual(tmp_path, program):
 
         cluster.start_worker(wait=False)
         assert plant.until_ended(job_id)["status"] == "succeeded"
+        assert line.answer("GET")["line"] == THREE["line"]

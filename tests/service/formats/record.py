@@ -10,6 +10,8 @@ from pathlib import Path
 from lineshare.kinds import KINDS
 from lineshare_cli.store_commands import operator
 from lineshare_jobs.records import FORMAT
+from tests.operating.live_floor import ServedLine, scan
+from tests.operating.support import THREE
 from tests.service.cluster import Cluster
 from tests.service.stack import BRIEF, SMALL_SOLVE, Plant
 
@@ -56,6 +58,7 @@ def main():
         plant.run("solve", SHORT_HANDED)
         plant.run("solve", ON_THE_BOARD)
         plant.run("simulate", FOR_A_TAKT)
+        floor = _floor_of(cluster, plant)
         plant.call("PATCH", f"/v1/jobs/{job['id']}", json={"keep": True})
         plant.until_running(plant.submit("simulate", BRIEF))
         worker.kill_all()
@@ -76,11 +79,28 @@ def main():
         sample = {
             "sample_key": plant.key,
             "jobs": [plant.job(job["id"]) for job in plant.jobs()],
+            "floor": floor,
             "audit": cluster.admin("audit", "--json"),
             "redis": {key: [client.type(key), readers[client.type(key)](key)] for key in keys},
         }
     with Path(__file__).with_name(f"{FORMAT}.json").open("x") as file:
         print(json.dumps(sample, separators=(",", ":")).replace(operator(), "operator@host"), file=file)
+
+
+def _floor_of(cluster, plant):
+    """A line with two versions and a design at work. Returns what the service says of it."""
+    line = ServedLine("valve", plant)
+    line.answer("PUT", json={"line": SORTED | {"metadata": {"mes": "L-7"}}, "board": ON_THE_BOARD["board"]})
+    plant.run("simulate", {"line_id": "valve", "rules": ["cyclic"], "decide_at": "start", "units": 500})
+    answers = line.operate(THREE | {"line": THREE["line"] | {"name": "Valve"}}).floor(6).simulate().answers
+    line.send([scan("U", "S1", "start", 900), scan("R", "S2", "remove", 900)])
+    answers.append(({"unit": "U", "station": "S1"}, line.ask(unit="U", station="S1")))
+    paths = "", "?version=1", "/operation", "/state", "/units/U", "/units/R", "/units/SN0"
+    return {
+        "key": cluster.admin("keys", "add", "north", "--scope", "floor", "--line", "valve"),
+        "answers": answers,
+        "views": {path: line.answer("GET", path) for path in paths},
+    }
 
 
 def _without_sender(message):

@@ -37,6 +37,8 @@ LINE = np.dtype(
     [
         ("now", np.float64),
         ("pause_at", np.float64),  # A loop returns before any later event.
+        ("is_guided", np.bool_),  # Whether it also returns before each toss of a coin, until that is given.
+        ("given_coin", np.float64),  # Negative while it is not.
         ("started", np.int64),
         ("good_started", np.int64),  # Batches count good units only, here and in `finished`.
         ("finished", np.int64),

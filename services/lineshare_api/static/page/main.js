@@ -14,6 +14,8 @@ import * as result from "./jobs/result.js";
 import * as scenarios from "./jobs/scenarios.js";
 import * as log from "./open/log.js";
 import * as opening from "./open/start.js";
+import * as floor from "./plant/floor.js";
+import * as lines from "./plant/lines.js";
 import { complain } from "./problem.js";
 import * as screen from "./screen.js";
 import { onClipboard, onFocus } from "./tables/sheet_keys.js";
@@ -28,9 +30,10 @@ const VIEWS = [
   { address: new RegExp(`^cards/${JOB}$`), menu: "Result", ...cards },
   { address: new RegExp(`^replay/${JOB}$`), menu: "Result", ...replay },
   { address: /^log$/, menu: "Log", view: log.view },
-  { address: /^scenarios$/, menu: "Scenarios", ...scenarios },
+  { address: /^floor(\/|$)/, menu: "Floor", ...floor },
+  { address: /^scenarios(\/|$)/, menu: "Scenarios", ...scenarios },
   { address: new RegExp(`^compare(/${JOB}){2,}$`), menu: "Scenarios", ...comparison },
-  { address: /^/, menu: "Open", view: opening.view },
+  { address: /^/, menu: "Open", view: opening.view, enter: lines.refresh },
 ];
 let current;
 
@@ -41,6 +44,7 @@ function page() {
     Log: "log",
     Result: shown && [shown.id, shown.frontier].filter(Boolean).join("/"),
     Scenarios: "scenarios",
+    Floor: "floor",
   };
   const entry = ([name, address]) =>
     address && h("a", { href: `#${address}`, "aria-current": name === current.menu && "page" }, name);

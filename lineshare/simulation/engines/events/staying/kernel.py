@@ -52,6 +52,10 @@ def kernel_for(rule: Rule) -> Callable[[State, Records, Floats, Floats, Ints, In
                         continue
                     is_reached = place.was_reached
                 coin = ledger.times[place.unit, len(times) + place.zone] if tosses_coins else 0.0
+                if tosses_coins and line.is_guided:
+                    if line.given_coin < 0:
+                        return
+                    coin, line.given_coin = line.given_coin, -1.0
                 model = np.uint64(ledger.units[place.unit].model if by_model else 0)
                 if keeps(rule_states[model, segment], coin, is_reached):
                     place.segment += 1

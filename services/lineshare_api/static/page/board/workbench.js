@@ -6,6 +6,7 @@ import { draft, edit, isOnShelf, nextRedo, nextUndo, redo, undo, workOn } from "
 import { boardAsLine } from "../draft/settling.js";
 import { readingNotes, wayToNotes } from "../open/reading.js";
 import { saveJson, saveWorkbook } from "../open/saving.js";
+import { showStoring, storedAs, storing } from "../plant/storing.js";
 import { complain } from "../problem.js";
 import { Refused } from "../refused.js";
 import { say } from "../screen.js";
@@ -31,10 +32,11 @@ export function workbench() {
           "div",
           {},
           h("h2", { id: "title", tabindex: -1 }, line.name ?? "Unnamed line"),
-          h("p", {}, h("span", { id: "reading" }, describe(line)), " ", wayToNotes()),
+          h("p", {}, h("span", { id: "reading" }, describe(line)), storedAs(), " ", wayToNotes()),
         ),
         button("Undo", undo, { "data-repeats": true, disabled: !nextUndo(), title: nextUndo() && `Undo: ${nextUndo()}` }),
         button("Redo", redo, { "data-repeats": true, disabled: !nextRedo(), title: nextRedo() && `Redo: ${nextRedo()}` }),
+        button("Store for the plant…", showStoring),
         button("Save workbook", () => saveWorkbook().catch(complain("Only “Save JSON” can save the line as it is."))),
         button("Save JSON", saveJson),
         button("Improve…", showQuestion, { class: "primary" }),
@@ -45,6 +47,7 @@ export function workbench() {
           { class: "problem", role: "alert" },
           "The browser has no room to keep this line. Save it as a file, or discard other lines under Open.",
         ),
+      storing(),
       summary(),
       h(
         "div",

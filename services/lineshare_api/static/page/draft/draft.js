@@ -14,8 +14,8 @@ import { Refused } from "../refused.js";
 import { redraw, say } from "../screen.js";
 import { shelf } from "./shelf.js";
 
-// Drafts without a format lack `zeroed` and `revision`, and open as they are.
-const FORMAT = 2;
+// Drafts without a format lack `zeroed` and `revision`, and those of format 2 lack `stored`. They open as they are.
+const FORMAT = 3;
 const MOST_UNDO_CHARACTERS = 50e6;
 const MOST_KEPT_CHARACTERS = 1.5e6;
 const CURRENT = `lineshare-draft:${location.pathname}`;
@@ -29,8 +29,9 @@ let undone = [];
 let slot;
 
 /**
- * `question` holds what is typed into the form of the next job.
- * @type {{id: string, work: Work, question: Record<string, any>, isEdited: boolean, revision?: string} | null}
+ * `question` holds what is typed into the form of the next job. `stored` names the plant's line that this comes from.
+ * @type {{id: string, work: Work, question: Record<string, any>, isEdited: boolean, revision?: string,
+ *   stored?: {id: string, version?: number, tag?: string}} | null}
  */
 export let draft = null;
 export let isOnShelf = true;
@@ -76,15 +77,18 @@ function keepForReload() {
 export const workOn = (line) => ({ line, places: [], order: [], staff: [], takt: {} });
 
 // An edited line stays on the shelf when another is opened.
-export function begin(work, question = {}) {
+export function begin(work, question = {}, stored = undefined) {
   if (!mayLeave()) return false;
   for (const { id } of drafts.all().filter((each) => !each.isEdited)) drafts.remove(id);
   const left = draft?.isEdited && isOnShelf && draft.work.line;
-  turnTo({ id: newId(), work, question, isEdited: false });
+  turnTo({ id: newId(), work, question, isEdited: false, stored });
   store({});
   if (left) say(`Your edits to ${left.name ?? "the last line"} are kept: see Open.`);
   return true;
 }
+
+// Work that the plant has stored is as safe as if it were not edited.
+export const markStored = (stored, work) => store({ stored, isEdited: work !== draft.work });
 
 export function resume(id) {
   if (!isOnBoard(id) && drafts.get(id) && mayLeave()) turnTo(drafts.get(id));

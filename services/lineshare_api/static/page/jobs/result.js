@@ -9,6 +9,7 @@ import { inOneForm, isSameLine, workFrom } from "../draft/files.js";
 import { unitOf } from "../draft/takt.js";
 import { count, figure } from "../figures.js";
 import { readNumber } from "../numbers.js";
+import { putting, showPutting } from "../plant/putting.js";
 import { complain, problemBox } from "../problem.js";
 import { Refused } from "../refused.js";
 import { go, redraw, say } from "../screen.js";
@@ -71,10 +72,12 @@ export function view() {
           button("Simulate this plan", () => simulate(shown).catch(complain("This cannot be simulated."))),
         !isFit && job.kind !== "solve" && h("a", { class: "button", href: `#replay/${job.id}` }, "Replay"),
         plan && h("a", { class: "button", href: `#cards/${job.id}` }, "Station cards"),
+        plan && job.kind !== "solve" && button("Put to work…", () => showPutting(job)),
         save("Download report", "html"),
         save("Workbook", "xlsx"),
         save("CSV", "csv"),
       ),
+      putting(job),
       plan && payback(),
       !isFit && basis(shown),
       h("div", { id: "report", shadow: report, onclick: onReportClick }),
@@ -176,13 +179,14 @@ function pinsAtBottleneck({ stations, bottlenecks }, pins) {
 async function editOnBoard({ id, job, request }) {
   const { pins = pinsIn(request) } = noteOn(id);
   const isPinned = (task) => pins.includes(task);
-  const { plan } = job.result;
+  const [{ plan }, stored] = [job.result, job.line_id ? { id: job.line_id } : undefined];
   if (job.kind === "fit") {
-    if (!begin(workFrom(job.result.line, {}, plan, isPinned), questionOf("solve", {}))) return;
+    if (!begin(workFrom(job.result.line, {}, plan, isPinned), questionOf("solve", {}), stored)) return;
   } else if (draft && isSameLine(request.line, draft.work.line)) {
     if (plan && edit("a result's plan put on the board", (work) => takePlan(work, plan, isPinned)))
       say("The plan is on the board. Undo brings back what was there.");
-  } else if (!begin(workFrom(await inOneForm(request.line), request, plan, isPinned), questionOf(job.kind, request))) return;
+  } else if (!begin(workFrom(await inOneForm(request.line), request, plan, isPinned), questionOf(job.kind, request), stored))
+    return;
   go("line");
 }
 
@@ -193,7 +197,7 @@ const simulate = oneAtATime(async ({ job, request }) => {
   const label = `Simulation of ${job.label ?? "a plan"}`.slice(0, 200);
   const { cycle_time, demand, horizon } = request;
   const takt = request.goal === "max_profit" ? {} : { cycle_time, demand, horizon };
-  go((await submit("simulate", { line, absent, ...takt, plan: job.result.plan, rules, label })).id);
+  go((await submit("simulate", { line, absent, ...takt, plan: job.result.plan, rules, label }, { lineId: job.line_id })).id);
 });
 
 function onReportClick(event) {
@@ -206,9 +210,11 @@ const showPoint = oneAtATime(async (point) => {
   const cycleTime = Number(point.dataset.cycleTime);
   const kept = Object.fromEntries(SEARCH_OPTIONS.map((name) => [name, own.request[name]]));
   const label = `Least cost for ${figure(cycleTime)} ${unitOf(own.request.line)}`;
-  const job = await submit("solve", { ...kept, goal: "min_cost", cycle_time: cycleTime, label }).catch(
-    complain("This point's plan cannot be made."),
-  );
+  const job = await submit(
+    "solve",
+    { ...kept, goal: "min_cost", cycle_time: cycleTime, label },
+    { lineId: own.job.line_id },
+  ).catch(complain("This point's plan cannot be made."));
   if (!job || shown !== own || !$("#report")) return;
   const frontier = own.job.result.frontier ? own.id : own.frontier;
   // Back leads from any point to the frontier.

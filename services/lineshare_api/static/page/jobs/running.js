@@ -16,7 +16,12 @@ import { kind, NEED_A_TARGET, requestFields, topic, usualLabel } from "./request
 const WAIT = { Prefer: "wait=1" };
 const RETRY_SECONDS = 2;
 
-export const submit = (jobKind, request, headers = {}) => callJson(`v1/jobs/${jobKind}`, sending("POST", request, headers));
+// The job is listed under the stored line `lineId`, unless that has been deleted.
+export const submit = (jobKind, request, { lineId = undefined, headers = {} } = {}) =>
+  callJson(`v1/jobs/${jobKind}`, sending("POST", { ...request, variant_of: lineId ?? undefined }, headers)).catch((error) => {
+    if (!lineId || error.status !== 404) throw error;
+    return submit(jobKind, request, { headers });
+  });
 
 export const isUnderWay = (job) => ["queued", "running"].includes(job.status);
 
@@ -38,10 +43,11 @@ export async function follow(id, onStep, isWanted) {
 
 // Submits what the form asks about the board, and turns to the job.
 export async function runQuestion() {
-  const { work, question, id: draftId } = draft;
+  const { work, question, id: draftId, stored } = draft;
   const [jobKind, request, usual] = [kind(), nextRequest(), usualLabel()];
   if (request.edits) await refuseNewFaults(withPinnedShares(work));
-  const job = await submit(jobKind, { ...request, label: question.label?.trim() || (await numbered(usual)) });
+  const label = question.label?.trim() || (await numbered(usual));
+  const job = await submit(jobKind, { ...request, label }, { lineId: stored?.id });
   const pins = work.places.filter(({ pinned }) => pinned).map(({ id }) => id);
   keepNote({ id: job.id, pins });
   if (draft?.id !== draftId) return;

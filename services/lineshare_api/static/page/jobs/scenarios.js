@@ -1,8 +1,9 @@
 // The view Scenarios: all of the plant's jobs, a page at a time.
 
 import { call, callJson } from "../api.js";
-import { button, h } from "../dom.js";
+import { button, h, options } from "../dom.js";
 import { figure, moment } from "../figures.js";
+import { lineInAddress, lines, lineTitle, refresh } from "../plant/lines.js";
 import { complain, problemBox } from "../problem.js";
 import { go, redraw } from "../screen.js";
 import { KINDS, problemsOf } from "../words.js";
@@ -13,14 +14,15 @@ const PAGE_SIZE = 25;
 const DAY = 24 * 3600e3;
 const REFRESH_SECONDS = 2;
 const ticked = new Set();
-const filters = { keep: false, label: "", since: "" };
+const filters = { keep: false, label: "", since: "", line_id: "" };
 // Those of the pages up to the one on show.
 let cursors = [];
 let page = {};
 let turn = 0;
 
 export function enter() {
-  [cursors, page] = [[], {}];
+  [cursors, page, filters.line_id] = [[], {}, lineInAddress()];
+  refresh();
   list();
 }
 
@@ -37,7 +39,7 @@ async function list() {
   page = answer;
   redraw();
   if (page.jobs?.some(isUnderWay))
-    setTimeout(() => own === turn && location.hash === "#scenarios" && list(), REFRESH_SECONDS * 1000);
+    setTimeout(() => own === turn && location.hash.startsWith("#scenarios") && list(), REFRESH_SECONDS * 1000);
 }
 
 function turnTo(path, changes = {}) {
@@ -80,6 +82,17 @@ export function view() {
       h(
         "div",
         { class: "fields" },
+        lines.length > 0 &&
+          h(
+            "label",
+            {},
+            "Stored line",
+            h(
+              "select",
+              { value: filters.line_id, onchange: ({ target }) => go(`scenarios/${encodeURIComponent(target.value)}`) },
+              options([["", "all"], ...lines.map(({ id }) => [id, lineTitle(id)])]),
+            ),
+          ),
         h("label", {}, "With exactly this label", h("input", filter("label", "text"))),
         h("label", {}, "Since", h("input", filter("since", "date"))),
         h(
@@ -114,6 +127,9 @@ export function view() {
 
 function table(jobs) {
   const headings = ["Compare", "Label", "Line", "Kind", "Cycle time", "Cost", "Stations", "Made", "Expires", "Keep", "Actions"];
+  const groups = Map.groupBy(jobs, (job) => job.line_id);
+  const heading = (id) =>
+    h("tr", {}, h("th", { scope: "rowgroup", colspan: headings.length }, id ? lineTitle(id) : "Lines that are not stored"));
   return h(
     "div",
     { class: "scroll tall" },
@@ -129,7 +145,7 @@ function table(jobs) {
           headings.map((heading) => h("th", { class: ["Cycle time", "Cost", "Stations"].includes(heading) && "n" }, heading)),
         ),
       ),
-      h("tbody", {}, jobs.map(row)),
+      [...groups].map(([id, own]) => h("tbody", {}, (id || groups.size > 1) && heading(id), own.map(row))),
     ),
   );
 }
@@ -163,7 +179,12 @@ function row(job) {
       }),
     ),
     h("td", {}, labelInput(job, `Label of ${title}`)),
-    h("td", { class: "name" }, job.line_name ?? "Unnamed line"),
+    h(
+      "td",
+      { class: "name" },
+      job.line_name ?? "Unnamed line",
+      job.line_id && h("small", {}, job.line_version ? ` version ${job.line_version}` : " variant"),
+    ),
     h("td", { class: "kind" }, KINDS[job.kind], marksOf(job)),
     h(
       "td",

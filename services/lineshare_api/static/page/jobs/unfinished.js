@@ -14,7 +14,7 @@ export async function finishSearch({ id, result, status }) {
     const spent = search.measured.budget === undefined ? "" : " The budget here is what the board's changes leave.";
     throw new Refused(`Going on from the board, with its pins: ${result.explanation}${spent}`);
   }
-  const job = await submit("solve", planRequest(search, result.plan), { "Idempotency-Key": `plan-of-${id}` });
+  const job = await submit("solve", planRequest(search, result.plan), { headers: { "Idempotency-Key": `plan-of-${id}` } });
   keepNote({ id: job.id, pins, found: { ...search.start, isProven: status === "succeeded" && result.status === "optimal" } });
   await forget(id);
   return job.id;

@@ -5,6 +5,7 @@ import { describe } from "../board/summary.js";
 import { $, button, h } from "../dom.js";
 import { discard, isOnBoard, resume, savedDrafts } from "../draft/draft.js";
 import { moment } from "../figures.js";
+import { storedLines } from "../plant/lines.js";
 import { complain } from "../problem.js";
 import { go, redraw } from "../screen.js";
 import { isLog, openLog } from "./log.js";
@@ -79,6 +80,7 @@ export function view() {
       ),
       readingState(),
     ),
+    storedLines(),
     keptLines(),
   ];
 }
