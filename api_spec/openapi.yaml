@@ -5636,7 +5636,7 @@ components:
           type:
           - integer
           - 'null'
-          description: The version that it ran on; null for a variant.
+          description: The version that it ran on; null if its line differs.
         headline:
           description: Null while there is no result.
           anyOf:
@@ -7079,7 +7079,7 @@ components:
           type:
           - integer
           - 'null'
-          description: The version that it ran on; null for a variant.
+          description: The version that it ran on; null if its line differs.
         headline:
           description: Null while there is no result.
           anyOf:
@@ -7588,7 +7588,7 @@ components:
           type:
           - integer
           - 'null'
-          description: The version that it ran on; null for a variant.
+          description: The version that it ran on; null if its line differs.
         headline:
           description: Null while there is no result.
           anyOf:
@@ -8360,7 +8360,7 @@ components:
           type:
           - integer
           - 'null'
-          description: The version that it ran on; null for a variant.
+          description: The version that it ran on; null if its line differs.
         headline:
           description: Null while there is no result.
           anyOf:
@@ -8501,7 +8501,7 @@ components:
           type:
           - integer
           - 'null'
-          description: The version that it ran on; null for a variant.
+          description: The version that it ran on; null if its line differs.
         headline:
           description: Null while there is no result.
           anyOf:

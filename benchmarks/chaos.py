@@ -4,6 +4,9 @@ Redis is the shipped high-availability set-up, in a network namespace, which nee
 request under one idempotency key until it is accepted, checks every result against the library's, and reads
 every job again at the end. One worker and one API replica are never touched, since a restart would hide a
 stall or a leak. A lane is idle from one start of a job to the next while a job waits, outages included.
+
+Meanwhile a SimPy floor of four stations runs by the service's answers, and repeats each call until it is
+answered. At the end it asks every question again.
 """
 
 import argparse
@@ -16,7 +19,7 @@ from collections import Counter
 from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import suppress
 from datetime import datetime
-from itertools import pairwise
+from itertools import cycle, pairwise
 from pathlib import Path
 
 import psutil
@@ -24,6 +27,8 @@ import requests
 
 import lineshare
 from lineshare.kinds import KINDS
+from tests.operating.live_floor import ServedLine
+from tests.operating.support import CHAIN
 from tests.service.namespaces import own_network
 from tests.service.replicated import ReplicatedCluster
 from tests.service.stack import FINAL, PUMP, Plant, eventually
@@ -36,6 +41,7 @@ REQUESTS = [
 ]
 LANES = ["quick" if KINDS[kind].load(request).is_quick else "long" for kind, request in REQUESTS]
 PATIENCE_SECONDS = 300
+FLOORS, UNITS_PER_FLOOR = 40, 100
 
 
 def persist(clients, rng, call):
@@ -69,6 +75,27 @@ def run_plant(clients, count, expected, seed):
                 job = persist(clients, rng, lambda c, path=path: c.get(path, headers={"Prefer": "wait=5"}))
             seen.append((job, LANES[index], job["result"] == expected[index]))
     return seen
+
+
+def run_floors(lines, done):
+    """One shift on each line in turn, until the jobs are done."""
+    floors = []
+    for seed, line in enumerate(lines):
+        if not done.is_set():
+            floors.append(line.floor(UNITS_PER_FLOOR, seed=seed).simulate())
+    return floors
+
+
+def floor_figures(floors):
+    answers = [(floor.line, *each) for floor in floors for each in floor.answers]
+    units = [(floor.line, floor.id_of(number)) for floor in floors for number in range(floor.units)]
+    return {
+        "Units made on the floor, and decisions": f"{len(units)} and {len(answers)}",
+        "Decisions that were not the rule's": sum(len(floor.wrong) for floor in floors),
+        "Answered otherwise at the end": sum(line.ask(**asked) != answer for line, asked, answer in answers),
+        "Passed tasks that the helper was not told of": sum(len(floor.unowed) for floor in floors),
+        "Units still owed a task at the end": sum(bool(line.unit(unit)["owed"]) for line, unit in units),
+    }
 
 
 class Havoc:
@@ -186,10 +213,15 @@ def main():
         spared_api, url = cluster.another_api("spared-api")
         observer = Plant(url)
         plants = [cluster.plant(f"plant-{number}") for number in range(PLANTS)]
+        maker = cluster.plant("floor")
+        lines = [
+            ServedLine(f"line-{n}", maker, Plant(url, maker.key)).operate({**CHAIN, "rules": [rule]})
+            for n, rule in zip(range(FLOORS), cycle(["threshold", "workload", "cyclic"]))
+        ]
         done, havoc, memory = threading.Event(), Havoc(cluster, network, options.seed), {}
         started = time.monotonic()
-        with ThreadPoolExecutor(PLANTS + 1) as pool:
-            havoc_run = pool.submit(havoc.run, done)
+        with ThreadPoolExecutor(PLANTS + 2) as pool:
+            havoc_run, floors = pool.submit(havoc.run, done), pool.submit(run_floors, lines, done)
             runs = [
                 pool.submit(
                     run_plant, [plant, Plant(observer.url, plant.key)], options.jobs // PLANTS, expected, n
@@ -211,8 +243,8 @@ def main():
         starts = spared_worker.log("Job started")
         figures = {
             "Jobs accepted": len({job["id"] for _, job, *_ in seen}),
-            "Jobs stored": int(observer.metric("lineshare_jobs_submitted_total")),
-            "Endings stored": int(observer.metric("lineshare_jobs_finished_total")),
+            "Jobs stored": int(observer.metric("lineshare_jobs_submitted_total")) - FLOORS,
+            "Endings stored": int(observer.metric("lineshare_jobs_finished_total")) - FLOORS,
             "Succeeded with the library's result": sum(is_right for *_, is_right in seen),
             "Changed after it was seen to end": changed,
             "Started more than once": sum(job["attempts"] > 1 for _, job, *_ in seen),
@@ -223,6 +255,7 @@ def main():
                 seen, lambda lane: [moment(entry["time"]) for entry in starts if entry["lane"] == lane]
             ),
             "Its parts restarted by its supervisor": len(spared_worker.log("Part started")) - 3,
+            **floor_figures(floors.result()),
             "Events": ", ".join(f"{name} {count}" for name, count in sorted(havoc.events.items())),
             "Seconds": round(elapsed),
         }

@@ -27,6 +27,13 @@ tests:
       - {series: 'lineshare_workers_stalled{lane="quick"}', values: 0x60}
       - {series: 'lineshare_housekeepers', values: 2x60}
       - {series: 'lineshare_stall_restarts_total{part="long"}', values: 1x60}
+      - {series: 'lineshare_http_request_duration_seconds_bucket{route="/v1/lines/{id}/decisions", le="0.5"}', values: 0+99x60}
+      - {series: 'lineshare_http_request_duration_seconds_bucket{route="/v1/lines/{id}/decisions", le="1.0"}', values: 0+100x60}
+      - {series: 'lineshare_http_request_duration_seconds_bucket{route="/v1/lines/{id}/decisions", le="+Inf"}', values: 0+100x60}
+      - {series: 'lineshare_floor_decisions_total{plant="north", answer="keep"}', values: 0+100x60}
+      - {series: 'lineshare_floor_fallbacks_total{plant="north", reason="impossible"}', values: 0+5x60}
+      - {series: 'lineshare_floor_stations_quiet{plant="north"}', values: 0x60}
+      - {series: 'lineshare_floor_units_overdue{plant="north"}', values: 0x60}
     promql_expr_test:
       - {expr: ALERTS, eval_time: 55m, exp_samples: []}
 
@@ -52,6 +59,13 @@ tests:
       - {series: 'lineshare_workers_stalled{lane="quick"}', values: 1x60}
       - {series: 'lineshare_housekeepers', values: 0x60}
       - {series: 'lineshare_stall_restarts_total{part="long"}', values: 0x50 1x10}
+      - {series: 'lineshare_http_request_duration_seconds_bucket{route="/v1/lines/{id}/decisions", le="0.5"}', values: 0+80x60}
+      - {series: 'lineshare_http_request_duration_seconds_bucket{route="/v1/lines/{id}/decisions", le="1.0"}', values: 0+100x60}
+      - {series: 'lineshare_http_request_duration_seconds_bucket{route="/v1/lines/{id}/decisions", le="+Inf"}', values: 0+100x60}
+      - {series: 'lineshare_floor_decisions_total{plant="north", answer="keep"}', values: 0+100x60}
+      - {series: 'lineshare_floor_fallbacks_total{plant="north", reason="impossible"}', values: 0+20x60}
+      - {series: 'lineshare_floor_stations_quiet{plant="north"}', values: 1x60}
+      - {series: 'lineshare_floor_units_overdue{plant="north"}', values: 1x60}
     alert_rule_test:
       - alertname: LineshareRefusingJobs
         eval_time: 2m
@@ -128,3 +142,23 @@ tests:
         exp_alerts:
           - exp_labels: {severity: warning, plant: north}
             exp_annotations: {summary: No webhook reaches north.}
+      - alertname: LineshareDecisionsSlow
+        eval_time: 20m
+        exp_alerts:
+          - exp_labels: {severity: critical}
+            exp_annotations: {summary: Stations wait more than half a second for a decision.}
+      - alertname: LineshareFloorFallingBack
+        eval_time: 20m
+        exp_alerts:
+          - exp_labels: {severity: warning, plant: north}
+            exp_annotations: {summary: More than 10% of the decisions of north fall back to the pattern.}
+      - alertname: LineshareStationQuiet
+        eval_time: 20m
+        exp_alerts:
+          - exp_labels: {severity: warning, plant: north}
+            exp_annotations: {summary: A station of north sends no scans.}
+      - alertname: LineshareTaskOverdue
+        eval_time: 20m
+        exp_alerts:
+          - exp_labels: {severity: critical, plant: north}
+            exp_annotations: {summary: A unit has left a line of north with a task unconfirmed.}

@@ -94,3 +94,33 @@ groups:
         for: 15m
         labels: {severity: warning}
         annotations: {summary: "No webhook reaches {{ $labels.plant }}."}
+
+      - alert: LineshareDecisionsSlow
+        expr: >-
+          histogram_quantile(0.95, sum by (le)
+          (rate(lineshare_http_request_duration_seconds_bucket{route="/v1/lines/{id}/decisions"}[5m]))) > 0.5
+        for: 5m
+        labels: {severity: critical}
+        annotations: {summary: Stations wait more than half a second for a decision.}
+
+      - alert: LineshareFloorFallingBack
+        expr: >-
+          sum by (plant) (max by (plant, reason) (rate(lineshare_floor_fallbacks_total[15m])))
+          / sum by (plant) (max by (plant, answer) (rate(lineshare_floor_decisions_total[15m]))) > 0.1
+        for: 10m
+        labels: {severity: warning}
+        annotations: {summary: "More than 10% of the decisions of {{ $labels.plant }} fall back to the pattern."}
+
+      - alert: LineshareStationQuiet
+        expr: max by (plant) (lineshare_floor_stations_quiet) > 0
+        for: 5m
+        labels: {severity: warning}
+        annotations: {summary: "A station of {{ $labels.plant }} sends no scans."}
+
+      - alert: LineshareTaskOverdue
+        expr: >-
+          max by (plant) (lineshare_floor_units_overdue) > 0
+          or max by (plant) (increase(lineshare_floor_units_forgotten_total[1h])) > 0
+        for: 5m
+        labels: {severity: critical}
+        annotations: {summary: "A unit has left a line of {{ $labels.plant }} with a task unconfirmed."}

@@ -187,3 +187,14 @@ def test_a_fault_is_named_at_its_place(fields, pointer, words):
     found = faults(RecommendRequestSchema, {"line": PAIR, **fields})
     assert list(found) == [pointer]
     assert words in found[pointer]
+
+
+@pytest.mark.parametrize("decide_at", ["task", "start"])
+def test_the_rule_is_held_against_a_fixed_pattern_on_the_same_design(decide_at):
+    result = recommended(line=PAIR, cv=0.5, max_buffer=2, decide_at=decide_at)
+    again = sent_to_simulate(result, result, cv=0.5, decide_at=decide_at, units=result["units"])
+    pattern = sent_to_simulate(result, result | {"rule": "cyclic", "thresholds": None}, cv=0.5)
+    own, fixed = (result[name]["cycle_time"]["mean"] for name in ("simulated", "pattern_run"))
+    assert own == pytest.approx(again["cycle_time"]["mean"], rel=1e-3)
+    assert fixed == pytest.approx(pattern["cycle_time"]["mean"], rel=0.01)
+    assert "A fixed pattern" in result["explanation"]

@@ -13,6 +13,8 @@ import pytest
 import yaml
 
 from lineshare_jobs.settings import Settings
+from tests.operating.live_floor import ServedLine
+from tests.operating.support import THREE
 from tests.service.compose import SECRETS, PlainCompose, compose_config
 from tests.service.stack import ENDLESS, ROOT, Plant, eventually, free_port
 
@@ -126,11 +128,13 @@ def test_every_dashboard_query_returns_data(deployment):
             math.isfinite(float(row["value"][1])) for row in answer.json()["data"]["result"]
         )
 
-    empty = [target["expr"] for panel in DASHBOARD["panels"] for target in panel["targets"]]
+    empty = [target["expr"] for panel in DASHBOARD["panels"] for target in panel.get("targets", ())]
     empty += [re.search(r"\((\w+)", variable["query"])[1] for variable in DASHBOARD["templating"]["list"]]
 
+    line = ServedLine("pump", deployment.plant).operate(THREE)
+
     def load_and_look():
-        deployment.plant.run()
+        line.ask(unit=deployment.plant.run()["id"], station="S1")
         empty[:] = [query for query in empty if not has_data(query)]
         return not empty
 
