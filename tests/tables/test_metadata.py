@@ -16,7 +16,7 @@ NOTED = {"metadata": NOTES} | {
 
 
 def test_metadata_outlasts_a_workbook_and_changes_no_plan():
-    saved = io.BytesIO(write_workbook(lineshare.to_dict(lineshare.read_line(NOTED))))
+    saved = io.BytesIO(write_workbook(lineshare.to_dict(lineshare.read_line(NOTED)), {}))
     line = lineshare.to_dict(lineshare.read_line(saved))
     assert [own["metadata"] for own in (line, line["tasks"][0], line["stations"][0])] == [NOTES] * 3
     assert lineshare.to_dict(lineshare.solve(NOTED)) == lineshare.to_dict(lineshare.solve(PLAIN))
