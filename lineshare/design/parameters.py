@@ -337,6 +337,12 @@ class WorkerParameters:
     """Tasks times workers. On a larger line one pass takes longer than a whole local search."""
     nodes_between_looks_at_the_clock: int = 5_000_000
     """Often enough for a prompt stop."""
+    most_on_a_chain: int = 20
+    """Workers. The exact search has a figure for every set of them."""
+    first_labels: int = 1_024
+    """Its partial plans at a station, at no effort. Near the least cycle time there are seldom more."""
+    most_labels: int = 65_536
+    """A cancel is not noticed within a station."""
 
 
 @dataclass(frozen=True)

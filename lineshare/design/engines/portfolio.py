@@ -19,6 +19,7 @@ from lineshare.design.problem import problem_of
 from lineshare.design.shares import run_formula
 
 if TYPE_CHECKING:
+    from lineshare.design.engines.workers.chain import ChainEngine
     from lineshare.design.engines.workers.engine import WorkerEngine
 
 
@@ -42,6 +43,15 @@ class Portfolio:
             0 < cells <= context.parameters.workers.most_cells
             and context.admits(workers.SCOPE)
             and not problem.request.staffing.has_crews
+        )
+        self._has_chain = (
+            self._has_worker_search
+            and len(problem.staff.workers)
+            == len(problem.stations)
+            <= context.parameters.workers.most_on_a_chain
+            and problem.least_away_factor == 1
+            and all(task in others for task, others in enumerate(problem.predecessors[1:]))
+            and bool(problem.staff.movable)
         )
         choices = len(problem.tasks) * problem.slot_count
         self._is_small = choices <= context.parameters.local_search.most_choices_of_a_small_line
@@ -90,6 +100,8 @@ class Portfolio:
 
     def _for_a_real_line(self, effort: int, *, has_costs: bool) -> Iterator[Engine]:
         problem, parameters = self._context.problem, self._context.parameters.local_search
+        if self._has_chain:
+            yield self._chain
         if self._has_beam and self._beam.is_exact:
             yield self._beam
             # Workers can be placed, and a stock used, in too many ways for the beam to try all.
@@ -110,7 +122,9 @@ class Portfolio:
             yield Incumbent.of(standing, beam.SCOPE.method)
             if self._context.clock.is_overdue():
                 return
-        if self._has_worker_search and (plan := self._worker_search.first_plan()):
+        if (self._has_chain and (plan := self._chain.first_plan())) or (
+            self._has_worker_search and (plan := self._worker_search.first_plan())
+        ):
             yield Incumbent.of(plan, workers.SCOPE.method)
         elif plan := self._beam.first_plan():
             yield Incumbent.of(plan, beam.SCOPE.method)
@@ -144,6 +158,14 @@ class Portfolio:
 
             compile_kernel()
         return WorkerEngine(self._context)
+
+    @cached_property
+    def _chain(self) -> "ChainEngine":
+        with self._context.clock.loading():
+            from lineshare.design.engines.workers.chain import ChainEngine, compile_kernels
+
+            compile_kernels()
+        return ChainEngine(self._context)
 
     @cached_property
     def _tree(self) -> Engine:
@@ -197,4 +219,5 @@ def load_engines() -> None:
     import_module("lineshare.design.engines.packing.linear_bound").compile_kernel()
     import_module("lineshare.design.engines.annealing.annealer").compile_kernel()
     import_module("lineshare.design.engines.workers.engine").compile_kernel()
+    import_module("lineshare.design.engines.workers.chain").compile_kernels()
     import_module("lineshare.design.engines.local_search.engine").compile_kernel()

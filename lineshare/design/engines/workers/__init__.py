@@ -2,6 +2,7 @@
 
 It picks a worker and a load for one station after another. A partial plan is judged by what the tasks that
 are left would take the quickest of the workers who are left. It knows no costs, and proves nothing.
+Where the tasks form one chain, `chain` is exact.
 """
 
 from lineshare.design.scope import Scope

@@ -1,24 +1,22 @@
-"""The worker search: its tables, and its passes from either end of the line."""
+"""The worker search: its passes from either end of the line."""
 
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import suppress
 from copy import copy
 from functools import cache, partial
-from itertools import accumulate, pairwise
+from itertools import accumulate
 from math import inf
 
 import numpy as np
 
-from lineshare.design.arrangement import Arrangement, Imprecise
+from lineshare.design.arrangement import Arrangement
 from lineshare.design.context import Context
 from lineshare.design.engines.engine import Answer, Incumbent, Query
 from lineshare.design.engines.guessing import fastest_guess
 from lineshare.design.engines.workers import SCOPE, kernel
 from lineshare.design.engines.workers.kernel import Limits, Tables
+from lineshare.design.engines.workers.tables import arranged, empty_tables, from_both_ends, rooms_at
 from lineshare.design.parameters import LAST_GROWING_EFFORT
-from lineshare.design.slots import Slot
-from lineshare.model import timing
-from lineshare.model.line import Station, Worker
+from lineshare.model.line import Station
 
 # What a row of the beam takes beside its places, with its part of the table of plans seen.
 _BYTES_PER_ROW = 300
@@ -35,7 +33,7 @@ class WorkerEngine:
         problem = self._problem
         self._workers = problem.staff.workers
         self._columns = len(problem.tasks) + len(self._workers)
-        self._tables = _from_both_ends(context, self._workers)
+        self._tables = from_both_ends(context)
         self._is_work_conserved = problem.least_away_factor == 1
 
     def answer(self, query: Query, effort: int, hint: Incumbent | None) -> Answer:
@@ -78,18 +76,14 @@ class WorkerEngine:
         for way, tables in zip((1, -1), self._tables, strict=False):
             given = tables._replace(may_staff=placed[::way].copy()) if staff else tables
             if (places := self._pass(given, cycle_time, most_shared, width, caution, way)) is not None:
-                return self._arranged(places, is_backwards=way < 0)
+                return arranged(self._context, places, is_backwards=way < 0)
         return None
 
     def _pass(
         self, tables: Tables, cycle_time: float, most_shared: int, width: int, caution: float, way: int
     ) -> list[int] | None:
         problem, parameters = self._problem, self._parameters
-        # No station can be given more than all the work, and the kernel's sums must stay finite.
-        enough = 2 * float(
-            np.where(tables.helper_time < inf, tables.helper_time + tables.time, 0).max(axis=0).sum()
-        )
-        rooms = [min(cycle_time * speed, enough) for speed in problem.speeds][::way]
+        rooms = rooms_at(problem, tables, cycle_time)[::way]
         rooms_from = (
             list(accumulate(reversed(rooms)))[::-1] if self._is_work_conserved else [inf] * len(rooms)
         )
@@ -122,72 +116,9 @@ class WorkerEngine:
             beam = children
         return [int(place) for place in beam.places[0]] if beam.size[0] else None
 
-    def _arranged(self, places: list[int], is_backwards: bool) -> Arrangement | None:
-        problem, count = self._problem, len(self._problem.stations)
-        slots = [Slot(place) for place in places[: len(problem.tasks)]]
-        worker_at = {
-            station: worker for worker, station in zip(self._workers, places[len(slots) :], strict=True)
-        }
-        chosen = [worker_at[station] for station in range(count)]
-        if is_backwards:
-            slots, chosen = [slot.mirrored(count) for slot in reversed(slots)], chosen[::-1]
-        staff = [site.with_crew([worker]) for site, worker in zip(problem.stations, chosen, strict=True)]
-        with suppress(Imprecise):
-            return self._context.arrange(slots, staff)
-        return None
-
-
-def _from_both_ends(context: Context, workers: list[Worker]) -> list[Tables]:
-    problem, line, blocks = context.problem, context.problem.line, context.blocks
-    tasks, stations = problem.tasks, problem.stations
-    time = np.array(
-        [[timing.own_work(task, w) if w.can_do(task) else inf for task in tasks] for w in workers], float
-    )
-    factors = np.array([timing.away_factor(line, task) for task in tasks])
-    helper_time = time * factors + np.array([timing.handover_time(line, task) for task in tasks])
-    is_open = np.array(
-        [[bits >> slot & 1 for bits in blocks.slots] for slot in range(problem.slot_count)], bool
-    )
-    may_do, may_share = is_open[::2], is_open[1::2]
-    windows = list(map(blocks.window, range(len(tasks))))
-    upstream_helps = np.array(
-        [[timing.helper_of(line, task, up, down) is up for task in tasks] for up, down in pairwise(stations)],
-        bool,
-    ).reshape(may_share.shape)
-    may_staff = np.array(
-        [[w.station == site.id if site.worker else w.station is None for w in workers] for site in stations]
-    )
-    keys = np.random.default_rng(0).integers(1, 2**63, 2 * len(tasks) + len(workers), np.uint64)
-    successors: list[list[int]] = [[] for _ in tasks]
-    for task, predecessors in enumerate(problem.predecessors):
-        for other in predecessors:
-            successors[-1 - other].append(len(tasks) - 1 - task)
-
-    def tables(way: int, helps: kernel.Flags, last: list[int], before: Sequence[Sequence[int]]) -> Tables:
-        # The last station has no boundary, so it gets a row that allows nothing.
-        boundaries = (
-            np.vstack([flags[::way, ::way], np.zeros(len(tasks), bool)]) for flags in (may_share, helps)
-        )
-        arrays = (
-            *(time[:, ::way], helper_time[:, ::way], may_do[::way, ::way], *boundaries, may_staff[::way]),
-            np.array(last, np.int64),
-            np.array([0, *accumulate(map(len, before))], np.int64),
-            np.array([other for others in before for other in others], np.int64),
-            keys,
-        )
-        return Tables(*(np.array(array, order="C") for array in arrays))
-
-    last_backwards = [len(stations) - 1 - first.station for first, _ in reversed(windows)]
-    return [
-        tables(1, upstream_helps, [last.last_station for _, last in windows], problem.predecessors),
-        tables(-1, ~upstream_helps, last_backwards, successors),
-    ]
-
 
 @cache
 def compile_kernel() -> None:
     """Compile the kernel, or load it from the cache, by running it on no rows."""
-    floats, flags, ints = np.zeros((1, 1)), np.zeros((1, 1), bool), np.zeros(0, np.int64)
-    tables = Tables(floats, floats, flags, flags, flags, flags, ints, ints, ints, np.zeros(0, np.uint64))
-    beam = kernel.new_beam(1, 2)
-    kernel.extend(tables, Limits(0, 1.0, 1.0, 0.0, 0, 0.0, 1), beam, ints, beam, kernel.new_scratch(1, 1))
+    beam, limits = kernel.new_beam(1, 2), Limits(0, 1.0, 1.0, 0.0, 0, 0.0, 1)
+    kernel.extend(empty_tables(), limits, beam, np.zeros(0, np.int64), beam, kernel.new_scratch(1, 1))
