@@ -9266,10 +9266,13 @@ components:
         basis:
           type: string
           description: 'The reason as a code: rule, reached, below, passed_before, impossible, quiet_next, quiet_here,
-            operator, done, design_changed, earlier_unit. Later releases may add codes.'
+            operator, done, design_changed, still_owed, earlier_unit. Later releases may add codes.'
         fallback:
           type: boolean
           description: Whether the plan's pattern decided, in place of the rule.
+        skipped:
+          type: boolean
+          description: Whether the unit's model does not have the task, so that nobody does it.
         version:
           type:
           - integer
@@ -9281,6 +9284,7 @@ components:
       - fallback
       - keep
       - reason
+      - skipped
       - task
       - to
       - version
@@ -9333,7 +9337,13 @@ components:
           description: The station that is to do each of those.
           additionalProperties:
             type: string
+        had:
+          type: object
+          description: Tasks that it got before a new design moved them downstream, and where.
+          additionalProperties:
+            type: string
       required:
+      - had
       - model
       - owed
       - owed_at
@@ -9415,6 +9425,11 @@ components:
           type:
           - number
           - 'null'
+        paused:
+          type:
+          - number
+          - 'null'
+          description: The part of their time that was left out as pauses.
         per_hour:
           type:
           - number
@@ -9426,6 +9441,7 @@ components:
       required:
       - cycle_time
       - measured_units
+      - paused
       - per_hour
       - predicted_cycle_time
       - predicted_per_hour

@@ -9,6 +9,7 @@ import os
 import sys
 from datetime import UTC, datetime
 from typing import Any
+from urllib.error import HTTPError
 from urllib.parse import quote
 from urllib.request import Request, urlopen
 
@@ -24,48 +25,42 @@ class Station:
 
     def __init__(self, line: str, name: str) -> None:
         self.line, self.name = line, name
+        self.shared: list[str] = []
         self.unsent: list[dict[str, str]] = []
-        boundaries = self.call("operation")["rule_data"]
-        self.shared = [task["id"] for own in boundaries if own["from"] == name for task in own["tasks"]]
 
     def call(self, path: str, body: Any = None) -> Any:
-        """Raises OSError if there is no good answer."""
-        request = Request(
-            f"{URL}/v1/lines/{quote(self.line)}/{path}", body and json.dumps(body).encode(), HEADERS
-        )
-        with urlopen(request, timeout=2) as response:
-            return json.load(response)
+        """None if the service is away, or does not know the thing. A refusal ends the program."""
+        address = f"{URL}/v1/lines/{quote(self.line)}/{path}"
+        try:
+            with urlopen(Request(address, body and json.dumps(body).encode(), HEADERS), timeout=2) as answer:
+                return json.load(answer)
+        except OSError as error:
+            if isinstance(error, HTTPError) and error.code in (401, 403, 422):
+                sys.exit(json.load(error)["detail"])
+            print(f"No answer to {path}: {error}", file=sys.stderr)
+            return None
 
     def report(self, unit: str, event: str, **more: str) -> None:
         """Events may be late or repeated, so those that fail go with the next."""
         time = datetime.now(UTC).isoformat()
         self.unsent.append({"unit": unit, "station": self.name, "event": event, "time": time, **more})
-        try:
-            self.call("events", {"events": self.unsent})
+        if self.call("events", {"events": self.unsent}):
             self.unsent.clear()
-        except OSError as error:
-            print(f"Not sent yet: {error}")
-
-    def owed(self, unit: str) -> list[str]:
-        """The tasks that were passed to this station."""
-        try:
-            owed_at = self.call(f"units/{quote(unit, safe='')}")["owed_at"]
-        except OSError:
-            print(f"{unit}: check by eye whether a task is missing")
-            return []
-        return [task for task, station in owed_at.items() if station == self.name]
 
     def keeps(self, unit: str, task: str) -> bool:
         """Without an answer, the station does the task."""
-        try:
-            return bool(self.call("decisions", {"unit": unit, "station": self.name, "task": task})["keep"])
-        except OSError:
-            return True
+        decision = self.call("decisions", {"unit": unit, "station": self.name, "task": task})
+        return decision is None or decision["keep"]
 
     def visit(self, unit: str) -> None:
-        """One unit, from its scan-in until it leaves."""
+        """One unit, from its scan-in until it leaves. The design may have changed since the last."""
         self.report(unit, "start")
-        owed = self.owed(unit)
+        if operation := self.call("operation"):
+            own = (boundary for boundary in operation["rule_data"] if boundary["from"] == self.name)
+            self.shared = [task["id"] for boundary in own for task in boundary["tasks"]]
+        if not (known := self.call(f"units/{quote(unit, safe='')}")):
+            print(f"{unit}: check by eye whether a task is missing")
+        owed = [task for task, at in known["owed_at"].items() if at == self.name] if known else []
         for task in dict.fromkeys(owed + self.shared):
             is_done_here = task in owed or self.keeps(unit, task)
             print(f"{unit}: {'do' if is_done_here else 'pass'} task {task}")

@@ -27,6 +27,7 @@ REASONS = {
     "operator": "The operator chose to pass it.",
     "done": "It was done at {doer}.",
     "design_changed": "The design changed while the unit was on its way.",
+    "still_owed": "It was passed before, and no scan shows that it was done.",
     "earlier_unit": "The id was asked about before the first station had scanned it anew.",
 }
 FALLBACKS = ("impossible", "quiet_next", "quiet_here")
@@ -89,6 +90,7 @@ def answer(floor: Floor, question: Question) -> dict[str, Any]:
             floor, unit, question, len(shared) if design.decide_at == "start" else shared.index(task) + 1
         )
     passage = unit.tasks[task]
+    passage.pop("is_doubted", None)
     if unit.reached_second is not None and floor.zone(unit) > index:
         passage["asked_again"] = True
     if question.overrule and "done_at" not in passage and doer(passage) == station == passage["upstream"]:
@@ -104,6 +106,7 @@ def answer(floor: Floor, question: Question) -> dict[str, Any]:
         "reason": REASONS[basis].format_map(words),
         "basis": basis,
         "fallback": basis in FALLBACKS,
+        "skipped": passage.get("is_skipped", False),
         "version": passage.get("version"),
     }
 

@@ -144,6 +144,7 @@ class DecisionSchema(StrictSchema):
     reason = Text(required=True)
     basis = Text(f"The reason as a code: {', '.join(REASONS)}. Later releases may add codes.", required=True)
     fallback = Flag("Whether the plan's pattern decided, in place of the rule.", required=True)
+    skipped = Flag("Whether the unit's model does not have the task, so that nobody does it.", required=True)
     version = Whole("Of the operation that decided.", required=True, allow_none=True)
 
 
@@ -165,6 +166,9 @@ class UnitSchema(StrictSchema):
     passed = Items(Part(PassedSchema), required=True)
     owed = Items(Text(), "The tasks that it still lacks.", required=True)
     owed_at = ById(Text(), "The station that is to do each of those.", required=True)
+    had = ById(
+        Text(), "Tasks that it got before a new design moved them downstream, and where.", required=True
+    )
 
 
 class ObservedShareSchema(StrictSchema):
@@ -195,6 +199,7 @@ class OutputSchema(StrictSchema):
     measured_units = Whole("The latest ones, which the figures below are of.", required=True)
     cycle_time = Number("Without pauses.", required=True, allow_none=True)
     predicted_cycle_time = Number(required=True, allow_none=True)
+    paused = Number("The part of their time that was left out as pauses.", required=True, allow_none=True)
     per_hour = Number(required=True, allow_none=True)
     predicted_per_hour = Number(required=True, allow_none=True)
 

@@ -76,10 +76,8 @@ class Floor:
             self._note_done(unit, event)
         if index is None or (unit.status == "scrapped" and not is_new):
             return
-        if event.time > unit.lap_began and STEPS.get(event.event or "", 0) >= self._leaving:
-            for passage in unit.tasks.values():
-                if passage["downstream"] == event.station and is_passed(passage):
-                    passage["left_helper"] = "seen"
+        if STEPS.get(event.event or "", 0) >= self._leaving:
+            self._note_leaving(unit, event, index)
         if event.time < unit.went_back or (event.time == unit.went_back and event.station != unit.station):
             return
         if event.event in ("scrap", "remove"):
@@ -98,14 +96,16 @@ class Floor:
         if gone_on is None or time < gone_on or time <= at_first:
             return False
         is_further, zone = unit.seen > time, self.zone(unit)
+        lacking = [] if is_further or zone == self._end else unit.owed
         if not is_further and zone < self._end:
             self._move(_Mover(unit_id, unit), self._end - 1, self._leaving, time, None)
         self.records.counts["floor_forgotten",] += bool(unit.owed)
         last_seen = gone_on if is_further else unit.seen
-        carried = {task: _carried(passage, last_seen) for task, passage in unit.tasks.items()}
+        carried = {task: _carried(own, last_seen, task in lacking) for task, own in unit.tasks.items()}
         unit.tasks = {task: passage for task, passage in carried.items() if passage}
         unit.model, unit.lap, unit.lap_began = None, unit.lap + 1, last_seen
         unit.reached_second = unit.left_second = None
+        unit.came_round = time
         if unit.status == "scrapped":
             unit.status = "finished"
         if is_further:
@@ -137,9 +137,21 @@ class Floor:
     def _keep(self, event: Event) -> None:
         self.records.events.append(json.dumps(event[1:], separators=(",", ":")))
 
+    def _note_leaving(self, unit: Unit, event: Event, index: int) -> None:
+        """Decisions are kept as events `done`, so that a fit knows where the work was."""
+        for task, passage in list(unit.tasks.items()):
+            if not unit.is_on_this_lap(event.time, index):
+                if passage.get("is_doubted") and index >= self.design.index.get(passage["downstream"], 0):
+                    del unit.tasks[task]
+            elif doer(passage) == event.station:
+                if is_passed(passage):
+                    passage["left_helper"] = "seen"
+                if "done_at" not in passage:
+                    self._keep(event._replace(event="done", task=task))
+
     def _note_done(self, unit: Unit, event: Event) -> None:
-        task = event.task or ""
-        if event.time <= unit.lap_began or task not in self.design.names:
+        task, index = event.task or "", self.design.index.get(event.station, 0)
+        if not unit.is_on_this_lap(event.time, index) or task not in self.design.names:
             return
         if task not in unit.tasks:
             first = self.design.first_stations.get(task, event.station)
@@ -226,8 +238,6 @@ class Floor:
             unit.joined = time if scan and target > index else unit.seen
             for skipped in range(zone + 1 if zone >= 0 else index, index):
                 self._note_unheard(skipped)
-            if scan and target > index:
-                self._keep_decisions(unit, scan)
             if target == self._end:
                 note_output(self.design, self.records, time)
         unit.station, unit.step = self.design.sites[index]["id"], step
@@ -259,6 +269,7 @@ class Floor:
         for task, passage in unit.tasks.items():
             if first <= self.design.index.get(passage["upstream"], -1) < end:
                 passage.pop("is_borrowed", None)
+                passage.pop("is_doubted", None)
             if first <= self.design.index.get(passage["downstream"], -1) < end and is_passed(passage):
                 passage.setdefault("left_helper", evidence)
             if first <= self.design.index.get(passage["upstream"], -2) + 1 < end and doer(passage):
@@ -269,12 +280,6 @@ class Floor:
             is_ahead = self.design.index.get(passage["downstream"], -1) >= index
             if is_ahead and passage.get("left_helper") == "presumed":
                 del passage["left_helper"]
-
-    def _keep_decisions(self, unit: Unit, scan: Event) -> None:
-        """As events `done`, so that a fit knows where the work was."""
-        for task, passage in unit.tasks.items():
-            if "done_at" not in passage and doer(passage) == scan.station:
-                self._keep(scan._replace(event="done", task=task))
 
     def _join(self, mover: _Mover, index: int, time: float, *, has_begun: bool) -> None:
         queue, site = self.queue(index), self.design.sites[index]
@@ -309,9 +314,16 @@ class Floor:
             queue.is_quiet = queue.unheard > min(waits, (site["room"] or waits) + _SPARE)
 
 
-def _carried(passage: Passage, last_seen: float) -> Passage | None:
-    """What was said of a pallet's next unit before its first scan arrived."""
+def _carried(passage: Passage, last_seen: float, may_lack: bool) -> Passage | None:
+    """What was said of a pallet's next unit before its first scan arrived; or what may still be owed."""
     pair = Passage(upstream=passage["upstream"], downstream=passage["downstream"])
+    if may_lack and is_passed(passage):
+        return pair | {
+            "keep": False,
+            "basis": "still_owed",
+            "is_doubted": True,
+            "confirm": passage.get("confirm", False),
+        }
     if passage.get("done_time", NEVER) > last_seen:
         return pair | {"done_at": passage["done_at"], "done_time": passage["done_time"]}
     if not passage.get("asked_again"):

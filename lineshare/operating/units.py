@@ -45,6 +45,10 @@ class Passage(TypedDict, total=False):
     """After the unit had gone on, so perhaps for the next unit on its pallet."""
     is_borrowed: bool
     """Such an answer, on that next unit. It holds once the unit leaves without having asked anew."""
+    has_moved_on: bool
+    """The unit had the task at `upstream`, and a new design has it further on."""
+    is_doubted: bool
+    """It was owed when the id came back to the first station, and no scan shows that the unit had left."""
 
 
 def doer(passage: Passage) -> str | None:
@@ -92,10 +96,16 @@ class Unit(Record):
 
     lap: int = 0
     lap_began: float = NEVER
+    came_round: float = NEVER
+    """Its first scan on this lap."""
     at_first: float = NEVER
     """Its latest scan at the first station."""
     reached_second: float | None = None
     left_second: float | None = None
+
+    def is_on_this_lap(self, time: float, index: int) -> bool:
+        """Whether an event at this station is of the unit that has the id now."""
+        return time > (self.came_round if index else self.lap_began)
 
     @property
     def owed(self) -> list[str]:

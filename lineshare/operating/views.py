@@ -30,6 +30,7 @@ def unit_view(floor: Floor, unit_id: str) -> dict[str, Any] | None:
         ],
         "owed": unit.owed,
         "owed_at": {task: doer(unit.tasks[task]) or unit.tasks[task]["upstream"] for task in unit.owed},
+        "had": {task: own["upstream"] for task, own in unit.tasks.items() if own.get("has_moved_on")},
     }
 
 
@@ -76,6 +77,7 @@ def state_view(floor: Floor, line_id: str, overdue: list[str]) -> dict[str, Any]
 
     output, findings = records.get("output", Output), records.get("drift", Drift).findings
     cycle_time, measured = output.cycle_time(design) if output.times else (None, 0)
+    span = (output.times[-1] - output.times[0]) / SECONDS_PER_UNIT[design.time_unit] if measured else 0
     predicted = design.cycle_time if design.rule else None
     since = {} if output.began is None else {"since": datetime.fromtimestamp(output.began, UTC).isoformat()}
     return {
@@ -88,6 +90,7 @@ def state_view(floor: Floor, line_id: str, overdue: list[str]) -> dict[str, Any]
             "measured_units": measured,
             "cycle_time": cycle_time,
             "predicted_cycle_time": predicted,
+            "paused": round(1 - (cycle_time or 0) * measured / span, 6) + 0.0 if span else None,
             "per_hour": hourly(cycle_time),
             "predicted_per_hour": hourly(predicted),
         },

@@ -4,7 +4,9 @@ import uuid
 from collections.abc import Callable, Sequence
 from typing import Any
 
+from lineshare.model.errors import name_some
 from lineshare.operating import batches, deciding, views
+from lineshare.operating.changeover import moved_tasks
 from lineshare.operating.deciding import Question
 from lineshare.operating.design import Design
 from lineshare.operating.tracking import Floor
@@ -31,8 +33,16 @@ class FloorStore:
 
         def work(step: Step) -> dict[str, Any]:
             head, old, new = head_of(step), design_of(step), Design.from_json(design_json)
-            if head.is_operating and new.published.items() <= old.published.items():
+            if (
+                head.is_operating
+                and (new.published | {"warnings": 0}).items() <= (old.published | {"warnings": 0}).items()
+            ):
                 return old.published
+            if head.operations and (moved := moved_tasks(old, new)):
+                warning = (
+                    f"Task {name_some(moved)} starts at another station than so far. Hand out the new cards."
+                )
+                new.published["warnings"].append(warning)
             head.operations = new.version = head.operations + 1
             new.published |= {"version": new.version, "started_at": now()}
             follow_design(steps, step, new)

@@ -163,3 +163,33 @@ def test_a_fit_is_told_where_each_decided_task_was_done(line):
     line.tell("U S1 leave 1", "U S2 leave 2", "U S2 leave 2")
     rows = [(row["station"], row["event"], row["task"]) for row in for_a_fit(line.kept, None)]
     assert rows == [("S1", "leave", None), ("S2", "leave", None), ("S2", "done", "B")]
+
+
+@pytest.mark.parametrize("has_left", [False, True])
+def test_an_id_that_comes_back_is_owed_its_task_until_a_scan_shows_that_its_unit_had_left(has_left):
+    line = Line(THREE)
+    line.tell("P S1 start 0")
+    assert not line.ask("P")["keep"]
+    line.tell("P S1 leave 30", "P S2 start 31", "P S1 start 200", *["P S2 leave 80"] * has_left)
+    assert line.owed("P") == ([] if has_left else ["B"])
+    assert line.ask("P")["basis"] == ("below" if has_left else "still_owed")
+    line.tell("P S2 leave 80", "P S2 done 79 B")
+    assert line.owed("P") == ["B"]
+
+
+def test_a_task_that_a_new_design_moves_downstream_is_known_to_be_done():
+    line = Line(THREE)
+    line.tell("U S1 leave 30", "U S2 leave 60", "V S1 leave 61")
+    line.operate(THREE | {"plan": plan_of({"A": 1}, {"B": 1}, {"C": 1, "D": 1}), "thresholds": None})
+    assert [line.unit(unit)["had"] for unit in "UV"] == [{"C": "S2"}, {"B": "S1"}]
+
+
+def test_a_decision_is_kept_for_a_fit_though_the_next_unit_was_seen_first_and_pauses_are_told():
+    line = Line(THREE)
+    line.ask("U")
+    line.tell("U S1 leave 1", "V S1 leave 2", "V S2 start 50", "U S2 leave 50")
+    assert [row for row in line.kept if "done" in row] == [
+        '["U","S2","done","2026-02-02T06:00:50+00:00",null,"B"]'
+    ]
+    line.tell(*(f"W{time} S3 leave {time}" for time in (100, 140, 180, 220, 1_100)))
+    assert (line.state()["output"]["cycle_time"], line.state()["output"]["paused"]) == (40, 0.88)

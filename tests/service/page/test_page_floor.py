@@ -165,7 +165,7 @@ def test_without_the_service_the_operator_does_the_task_and_that_is_sent_later(s
         page.locator("#done").click()
         page.reload()
         expect(page.locator("#problem")).to_have_text(
-            "No service. Do the shared tasks here. Waiting to be sent: 3 reports."
+            "No service. Go on as this screen says. Waiting to be sent: 3 reports."
         )
         page.unroute("**/v1/**")
         eventually(lambda: page.title() and line.unit("U")["owed"] == [])
@@ -185,3 +185,26 @@ def test_what_a_screen_has_stored_is_sent_and_a_refused_report_holds_up_no_other
             "A report on V was refused: The line has no station S9"
         )
         eventually(lambda: page.title() and line.unit("U")["owed"] == [])
+
+
+def test_a_misread_id_settles_nothing_and_an_owed_task_outlasts_the_design(screen, new_plant):
+    line = ServedLine("pump", new_plant()).operate(THREE)
+    for unit in "UV":
+        line.ask(unit=unit, station="S1")
+    line.send([scan("U", "S1", "leave", 1), scan("V", "S1", "leave", 2)])
+    with screen(line, "S2") as page:
+        scan_in(page, "U", "Do")
+        scan_in(page, "PART9", "Scan again", "Check")
+        expect(page.locator("#problem")).to_contain_text("Unit U was not confirmed")
+        assert (line.unit("U")["owed"], line.call("GET", "/units/PART9").status_code) == (["B"], 404)
+
+        line.call("DELETE", "/operation")
+        page.evaluate(
+            "key => localStorage.setItem(key, JSON.stringify({key: JSON.parse(localStorage[key]).key}))",
+            "lineshare:/station:line:pump",
+        )
+        page.reload()
+        expect(words(page)).to_have_text(["Scan"])
+        scan_in(page, "V", "Do")
+        press(page, "It was done already")
+        eventually(lambda: page.title() and line.unit("V")["passed"] == [])

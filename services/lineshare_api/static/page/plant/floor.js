@@ -12,6 +12,7 @@ import { lineInAddress, linePath, lines, lineTitle, refresh, storedLines } from 
 const REFRESH_MS = 1000;
 const MOST_PLACES = 24;
 const MOST_UNITS = 4;
+const MOST_UNTOLD_PAUSES = 0.01;
 // {id, address, state, operation, error}
 let shown;
 
@@ -74,11 +75,20 @@ export function view() {
       ),
       error &&
         problemBox("floor-problem", state ? "These figures are not current." : "The floor cannot be shown.", problemsOf(error)),
-      state && [drift(state), overdue(state, operation), output(state), stations(state, operation)],
+      state && [drift(state), overdue(state, operation), output(state), pauses(state), stations(state, operation)],
       operation && bullets([...operation.warnings, ...screenWarning(operation)], { class: "warnings" }),
     ),
   ];
 }
+
+const pauses = ({ output: { paused, per_hour } }) =>
+  paused >= MOST_UNTOLD_PAUSES &&
+  h(
+    "p",
+    { id: "pauses", class: "note" },
+    `The line stood still for ${percent(paused)} of that time, as in breaks or long stops. `,
+    `With that time, it made ${figure(per_hour * (1 - paused))} units per hour.`,
+  );
 
 function design(operation) {
   if (!operation) return "No design is at work. Simulate one or get a recommendation, and press “Put to work…” on its result.";
@@ -130,12 +140,7 @@ function output({ output: own, time_unit }) {
       { class: "tiles" },
       tile("floor-output", "Units per hour", figure(own.per_hour), [predicted(own.predicted_per_hour), difference]),
       tile("floor-cycle", `Cycle time (${time_unit})`, figure(own.cycle_time), predicted(own.predicted_cycle_time)),
-      tile(
-        "floor-units",
-        "Good units",
-        own.units.toLocaleString("en"),
-        `measured over the last ${own.measured_units}, without pauses`,
-      ),
+      tile("floor-units", "Good units", own.units.toLocaleString("en"), `measured over the last ${own.measured_units}`),
     ),
   );
 }
@@ -179,7 +184,7 @@ function stations(state, operation) {
         {},
         shares.map((each) => share(each, operation)),
       ),
-      h("td", {}, operation && h("a", { href: screen, target: "_blank", "aria-label": `Screen of ${id}` }, "Screen")),
+      h("td", {}, h("a", { href: screen, target: "_blank", "aria-label": `Screen of ${id}` }, "Screen")),
     );
   };
   const headings = ["Station", "Units at it or waiting", "Backlog after it", "Shared tasks", "For the operator"];

@@ -4,29 +4,31 @@ import { $, button, h, ignoreSecondPresses, options } from "../dom.js";
 import { count } from "../figures.js";
 import * as screen from "../screen.js";
 import { failure, lastRefusal, line, lineId, remember, sendsScans, station, unsent } from "./service.js";
-import { catchUp, didHere, finish, noDesign, passAnyway, scan, visit } from "./visit.js";
+import { catchUp, finish, noDesign, passAnyway, scan, unconfirmed, visit, wasDone } from "./visit.js";
 
 const CATCH_UP_MS = 3000;
 // For each kind of order: its large word, the line under its task, and the button that overrules it.
 const ORDERS = {
-  owed: ({ other }) => ["Do", `${other} passed it to you. Do it first.`],
+  owed: ({ other }) => ["Do", `${other} passed it to you. Do it first.`, "It was done already", (own) => wasDone(own, own.other)],
   keep: ({ reason }) => ["Keep", `Do it here. ${reason}`, "Pass it instead", passAnyway],
-  pass: ({ other, reason }) => ["Pass", `Leave it to ${other}. ${reason}`, "I did it here", didHere],
+  pass: ({ other, reason }) => ["Pass", `Leave it to ${other}. ${reason}`, "I did it here", wasDone],
   alone: ({ reason }) => ["Keep", `Do it here. ${reason}`],
-  check: ({ other }) => ["Check", `${other} may not have done it. Do it if it is missing.`, "I did it here", didHere],
+  check: ({ other }) => ["Check", `${other} may not have done it. Do it if it is missing.`, "I did it here", wasDone],
+  unknown: () => ["Scan again", "If this is the unit's right id, go on as shown below."],
   done: ({ reason }) => ["Done", reason],
 };
 const typed = { line: lineId, key: "", station, scans: sendsScans };
 let isSettingUp = false;
 
 const needsKey = () => [401, 403].includes(failure?.status);
-const isReady = () => !isSettingUp && line.operation?.stations.includes(station);
+const isReady = () => !isSettingUp && station && (noDesign || line.operation?.stations.includes(station));
 
 function problem() {
   const waiting = unsent().length ? ` Waiting to be sent: ${count(unsent().length, "report")}.` : "";
   if (needsKey()) return `${line.key ? failure.detail : "This service needs a key."}${waiting}`;
-  if (failure) return `No service. Do the shared tasks here.${waiting}`;
+  if (failure) return `No service. Go on as this screen says.${waiting}`;
   const isUnknown = station && line.operation && !line.operation.stations.includes(station);
+  if (unconfirmed) return `Unit ${unconfirmed} was not confirmed. If its tasks are done, scan it and press Done.`;
   return lastRefusal || noDesign || (isUnknown ? `The design at work has no station ${station}.` : "");
 }
 
@@ -70,7 +72,7 @@ const panel = (kind, word, ...rest) => h("div", { class: `order ${kind}` }, h("d
 
 function order(own, index, all) {
   const [word, detail, label, overrule] = ORDERS[own.kind](own);
-  const name = line.operation.task_names[own.task];
+  const name = line.operation?.task_names[own.task];
   // A task cannot be done before an earlier one that is left to the next station.
   const isNext = own.kind !== "pass" || all[index - 1]?.kind !== "pass";
   return h(
@@ -80,7 +82,11 @@ function order(own, index, all) {
       "div",
       {},
       h("strong", {}, word),
-      h("b", {}, typeof name === "string" ? `${own.task} ${name}` : `Task ${own.task}`),
+      h(
+        "b",
+        {},
+        !own.task ? "No station has seen this id" : typeof name === "string" ? `${own.task} ${name}` : `Task ${own.task}`,
+      ),
       h("p", {}, detail),
     ),
     label && isNext && button(label, () => overrule(own)),
@@ -95,9 +101,9 @@ function work() {
       ? panel("idle", "…")
       : orders.length
         ? orders.map(order)
-        : panel("idle", "As usual", h("b", {}, "This unit needs no shared task here."));
+        : panel("idle", "As usual", h("b", {}, failure ? "No task is shared here." : "This unit needs no shared task here."));
   return [
-    h("h2", { id: "unit" }, visit ? `Unit ${visit.unit}` : "No unit"),
+    h("h2", { id: "unit" }, visit ? [`Unit ${visit.unit}`, visit.model && ` · ${visit.model}`] : "No unit"),
     h("div", { id: "orders", role: "status", tabindex: 0, style: `--orders: ${orders?.length || 1}` }, content),
     orders && button(sendsScans ? "Done, and the unit moves on" : "Done", finish, { id: "done" }),
   ];

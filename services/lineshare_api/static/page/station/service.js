@@ -14,7 +14,7 @@ const address = new URLSearchParams(location.search);
 export const [lineId, station] = ["line", "station"].map((name) => address.get(name) ?? "");
 export const sendsScans = address.get("scans") !== "no";
 
-// {key, operation}: the last design that was at work.
+// {key, operation, clockOffset}, with the last design that was at work.
 export let line = lines.get(lineId) ?? {};
 // Why the last call failed, if that was not for what it asked.
 export let failure = null;
@@ -23,6 +23,15 @@ export let lastRefusal = "";
 export function remember(changes, id = lineId) {
   line = { ...(id === lineId ? line : lines.get(id)), ...changes, id, format: FORMAT };
   lines.put(line);
+}
+
+// A tablet's clock may be far off, and the order of scans follows from their times.
+export const now = () => new Date(Date.now() + (line.clockOffset ?? 0)).toJSON();
+
+function setClock(response) {
+  const offset = Date.parse(response.headers.get("Date")) + 500 - Date.now();
+  if (Math.abs(offset - (line.clockOffset ?? 0)) > PATIENCE_MS) remember({ clockOffset: offset });
+  return response;
 }
 
 // Throws {status, detail, errors}.
@@ -35,7 +44,7 @@ export async function call(path, body = undefined) {
     signal: AbortSignal.timeout(PATIENCE_MS),
   };
   const { status, answer } = await fetch(`v1/lines/${encodeURIComponent(lineId)}/${path}`, options)
-    .then(async (response) => ({ status: response.status, answer: await response.json() }))
+    .then(async (response) => ({ status: setClock(response).status, answer: await response.json() }))
     .catch(() => ({ status: 0, answer: {} }));
   const problem = { ...answer, status };
   failure = [200, 404, 409, 422].includes(status) ? null : problem;
@@ -47,7 +56,7 @@ export async function call(path, body = undefined) {
 export const unsent = () => [...outbox.all().toReversed(), ...unshelved.values()].filter((each) => each.lineId === lineId);
 
 export function report(unit, more) {
-  const event = { unit, station, time: new Date().toJSON(), ...more };
+  const event = { unit, station, time: now(), ...more };
   const record = { id: `${Date.now()}-${Math.random()}`, format: FORMAT, lineId, event };
   if (!outbox.put(record)) unshelved.set(record.id, record);
 }
