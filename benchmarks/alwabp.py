@@ -3,7 +3,7 @@
 Set LINESHARE_ALWABP_DIR to a folder with the cases of Chaves, Miralles and Lorena (2007) and `best.csv`,
 whose columns are file, best_known and lower_bound. Each case goes from its file to JSON through `solve`,
 on one thread and with the solvers loaded. A plan below a published bound, or a bound above a published plan,
-ends the run. Sharing is tried on every nth case, and its gain is over the published value.
+ends the run. Sharing is tried on every nth case, and held against the run without it.
 """
 
 import argparse
@@ -43,22 +43,23 @@ def main():
     warm_up(quick_only=False)
     print(
         "| Family | Cases | At the best known | Proven | Mean gap | Mean time (s) | Output that "
-        "sharing adds |"
+        "sharing adds | Least |"
     )
-    print("|---|---|---|---|---|---|---|")
+    print("|---|---|---|---|---|---|---|---|")
     with multiprocessing.get_context("fork").Pool(options.processes) as pool:
         for family in options.families.split(","):
             own = [case for case in cases if case["file"].startswith(family)][:: options.every]
             runs = pool.map(partial(run, options.time_limit, {"max_shared_tasks": 0}), own, 1)
             sample = own[:: options.share_every] if options.share_every else []
-            gains = [
-                1 / (1 + gap) - 1 for gap, _, _ in pool.map(partial(run, options.time_limit, {}), sample, 1)
-            ]
+            shared = pool.map(partial(run, options.time_limit, {}), sample, 1)
+            pairs = zip(runs[:: options.share_every or 1], shared, strict=False)
+            gains = [(1 + whole[0]) / (1 + own[0]) - 1 for whole, own in pairs]
+            added = f"{mean(gains):.1%} on {len(gains)} cases | {min(gains):.1%}" if gains else "|"
             gaps, proofs, seconds = zip(*runs, strict=True)
             print(
                 f"| {family.title()} | {len(own)} | {sum(gap < 1e-9 for gap in gaps)} | "
                 f"{sum(proofs)} | {mean(gaps):.2%} "
-                f"| {mean(seconds):.1f} | {f'{mean(gains):.1%} on {len(gains)} cases' if gains else ''} |",
+                f"| {mean(seconds):.1f} | {added} |",
                 flush=True,
             )
 

@@ -321,10 +321,10 @@ class WorkerParameters:
     cautions: tuple[float, ...] = (0.35, 0.15)
     """How much a task that is left counts at its second quickest worker's time, by turns. The quickest may
     never be at a station that can take it."""
-    gain_of_sharing: float = 1.04
-    """A balance this much too slow may still meet a query once its workers share tasks."""
-    last_effort_for_free_sharing: int = 5
-    """Sharing and placing workers in one pass is slow, and gains over the two in turn only on small lines."""
+    lag_of_shares: int = 3
+    """Steps of effort, for the shares of workers who have their places. Most time must go to the balance."""
+    lag_of_free_sharing: int = 6
+    """The same for sharing and placing workers in one pass, which is slow."""
     effort_of_a_guess: int = 2
     """Takes a few milliseconds on a line of ordinary size."""
     first_width: int = 4

@@ -290,6 +290,15 @@ class Problem:
         return common_unit(self.work)
 
     @cached_property
+    def unit_of_whole_loads(self) -> float | None:
+        """The same for the work of any station that shares nothing, if its speed is known."""
+        if self.staff.operator_count is not None or self.request.staffing.has_crews:
+            return None
+        workers = self.line.workers or (None,)
+        works = [timing.own_work(task, worker) for task in self.tasks for worker in workers]
+        return common_unit(works + [site.handling_time for site in self.stations if site.handling_time])
+
+    @cached_property
     def cost_unit(self) -> float | None:
         """The largest cost of which all prices are multiples, if there is one."""
         costs = [cost for task in self.tasks for cost in (task.cost_if_shared, task.cost_if_moved)]

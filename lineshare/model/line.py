@@ -202,6 +202,11 @@ class Line:
         """How often, on average, the station with the most rework does a unit."""
         return 1 / (1 - max((station.rework_rate for station in self.stations), default=0.0))
 
+    @property
+    def has_fates(self) -> bool:
+        """Whether some station reworks or scraps units."""
+        return any(station.rework_rate or station.scrap_rate for station in self.stations)
+
     @cached_property
     def mix(self) -> dict[str, float]:
         """Each model's part of the units; empty if the line lists no models."""

@@ -18,7 +18,10 @@ class Candidate(NamedTuple):
     buffers: tuple[int, ...]
     rule: SharingRule
     backlogs: tuple[float, ...]
-    """Each boundary's threshold in units, which means much the same under any rule that has thresholds."""
+    """Each boundary's threshold in units, which means much the same under any rule that has thresholds.
+
+    It is counted from where the next station has one place left, so that it also does for any staff.
+    """
 
     @property
     def shared_counts(self) -> list[int]:
@@ -53,6 +56,8 @@ class Candidate(NamedTuple):
         allocation, rule = self.order.allocation(self.cuts), self.rule
         backlogs = (
             rule.default_backlog(allocation, boundary, buffer)
+            - allocation.stations[boundary + 1].operators
+            + 1
             if count and isinstance(rule, ThresholdRule)
             else 1.0
             for boundary, (buffer, count) in enumerate(zip(self.buffers, self.shared_counts, strict=True))
@@ -88,7 +93,9 @@ class Candidate(NamedTuple):
         if not isinstance(rule, ThresholdRule):
             return Policy(allocation, rule, buffers, None, wip_limit)
         thresholds = tuple(
-            rule.threshold_at(allocation, boundary, backlog) if stations[boundary].shared else None
+            rule.threshold_at(allocation, boundary, backlog + stations[boundary + 1].operators - 1)
+            if stations[boundary].shared
+            else None
             for boundary, backlog in enumerate(self.backlogs[boundaries])
         )
         return Policy(allocation, rule, buffers, thresholds, wip_limit, self.order.decide_at)

@@ -41,10 +41,8 @@ class TourParameters:
 
     units: tuple[int, ...] = (512,) * 8 + (1_024,) * 11 + (2_048,) * 2
     """For each tour, in each of eight lanes. Short samples find the large gains."""
-    lanes_of_a_whole_line: int = 4
-    """Where no stretch can stand for the line, it gets this many times the units, in one run."""
-    warmup: int = 512
-    """Before the whole line is traced, so that its buffers have filled."""
+    warmups: tuple[int, int] = (512, 4_096)
+    """The least and most before the whole line is traced. Until it has settled, bottlenecks do not show."""
     core: int = 4
     """Boundaries that are tried on one stretch, which shares the work of setting it up."""
     margin: int = 4
@@ -85,7 +83,7 @@ class TourParameters:
     """After so many, the other rules are tried on the design."""
     tolerance_for_cost: float = 0.6
     """Of the loss that counts as negligible, the part that may go on sparing cost; the rest, on places."""
-    time_for_places: float = 0.3
+    time_for_places: float = 0.2
     """The part of the search's time that is kept for sparing free places."""
     most_trims: int = 12
     """Tours that only spare cost or free places, which are enough to reach every boundary several times."""
@@ -107,6 +105,8 @@ class SelectionParameters:
     """So that a design takes about the same time on any line."""
     least_units: int = 500
     """A long line still has to fill and turn over."""
+    most_warmup: int = 2
+    """Times the units. A very long line must still get enough runs."""
     most_units: int = 50_000
     """On a short line, more would resolve differences that no plant could notice."""
     starts: int = 8
@@ -127,10 +127,8 @@ class ConfirmationParameters:
 
     least_seconds: float = 0.1
     """For the statistics and the wording."""
-    seconds_per_step: float = 4e-9
-    """About twice what a step takes, for a slower machine."""
-    seconds_per_step_with_events: float = 2.5e-8
-    """The same on the general engine, which several operators or stops take."""
+    seconds_per_step: tuple[float, ...] = (4e-9, 8e-9, 2.5e-8)
+    """About twice what a step takes: on a plain line, with several operators or stops, and with faults."""
     most_time: float = 0.4
     """Of the time limit, so that the search keeps the larger part."""
     brief_steps: int = 20_000_000

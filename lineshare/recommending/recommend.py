@@ -164,11 +164,7 @@ def _compile(*, general: bool) -> None:
 
 def _seconds_to_confirm(request: RecommendRequest) -> float:
     parameters, steps = _PARAMETERS.confirmation, request.steps(CONFIRMED_RUNS, request.stations_used)
-    per_step = (
-        parameters.seconds_per_step_with_events
-        if request.needs_general_engine
-        else parameters.seconds_per_step
-    )
+    per_step = parameters.seconds_per_step[request.needs_general_engine + request.line.has_fates]
     needed = parameters.least_seconds + per_step * steps
     return min(needed, parameters.most_time * request.time_limit)
 

@@ -52,7 +52,7 @@ class DesignSearch:
         self._budget = inf if request.budget is None else with_slack(request.budget)
         self._neighbourhood = Neighbourhood(parameters.neighbourhood)
         selection = parameters.selection
-        if not request.needs_general_engine:
+        if not request.line.has_fates:
             selection = replace(selection, least_units=parameters.tours.least_selection_units)
         self._selection = Selection(request, times, monitor, selection)
         # Only a cancel stops these runs.

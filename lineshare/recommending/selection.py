@@ -13,6 +13,7 @@ from lineshare.recommending.candidate import Candidate
 from lineshare.recommending.parameters import SelectionParameters
 from lineshare.recommending.ranking import Ranking, Score
 from lineshare.simulation.experiment import Experiment
+from lineshare.simulation.length import units_to_settle
 from lineshare.simulation.statistics import per_unit
 from lineshare.simulation.times import Purpose, TaskTimes
 
@@ -26,7 +27,9 @@ class Selection:
         units = parameters.steps_per_replication // (len(request.line.tasks) + request.stations_used)
         units = min(max(parameters.least_units, units), parameters.most_units)
         self._times = times
-        self._long_run = replace(request, units=units, warmup=None, replications=parameters.replications)
+        run = replace(request, units=units, warmup=None, replications=parameters.replications)
+        settled = min(units_to_settle(request.stations_used), parameters.most_warmup * units)
+        self._long_run = replace(run, warmup=max(run.warmup_units, settled))
         self._monitor = Quiet(monitor, 0, 0, most_threads=1)
         self.empty_ranking = Ranking(request, parameters, units * parameters.replications)
 

@@ -2,23 +2,34 @@
 
 The whole line is run once, and traced. The stretch's first station then takes as long over each unit as it
 did there, its waits for a unit included; and its last station likewise, with its waits for room. So the
-stretch meets the rest of the line as that ran, and unchanged it gives the whole line's pace.
+stretch meets the rest of the line as that ran. Rework and scrap count by their means here, since trials only
+guide the search.
 """
 
 from collections.abc import Collection
+from copy import copy
 from dataclasses import replace
 
 import numpy as np
 
 from lineshare.model.errors import Cancelled
+from lineshare.model.line import Line
 from lineshare.model.monitor import Monitor
 from lineshare.recommending.candidate import Candidate
 from lineshare.recommending.task_order import Cuts
 from lineshare.simulation.allocation import Allocation
 from lineshare.simulation.arrays import reusing
 from lineshare.simulation.compiling import Floats
-from lineshare.simulation.engines.lanes import LEFT, MOMENTS, WHOLE_TASKS_DONE, LaneBlock, LaneEngine
-from lineshare.simulation.sample import Sample
+from lineshare.simulation.engines.features import line_features
+from lineshare.simulation.engines.lanes import (
+    AFTER_WHOLE_TASKS,
+    BEFORE_SHARING,
+    SPELLS,
+    LaneBlock,
+    LaneEngine,
+)
+from lineshare.simulation.engines.overtaking import OvertakingLanes
+from lineshare.simulation.segments import segments_of
 from lineshare.simulation.times import Draws, Purpose, TaskTimes
 from lineshare.simulation.vectors import LANES
 
@@ -39,48 +50,39 @@ class Trace:
     ) -> None:
         """`lengths` are the units of the warm-up and of the trace, in each lane."""
         warmup, units = lengths
-        self.design, self.times, self.units = design, times, units
-        self.replications = range(number * LANES, (number + 1) * LANES)
-        self._row_of = {station: row for row, station in enumerate(at)}
+        self.design, self.times, self.units = design, copy(times), units
+        self.times.has_fates, self.replications = False, range(number * LANES, (number + 1) * LANES)
         policy = design.policy(None)
-        coins = len(policy.allocation.stations) * design.rule.tosses_coins
-        engine, new_array, stations = LaneEngine(policy, (warmup, warmup + units)), reusing(), list(at)
-        # The last unit of the warm-up comes first.
-        self._moments = np.zeros((len(stations), len(MOMENTS), units + 1, LANES))
-        for purpose, length in ((Purpose.FILL, warmup), (Purpose.SEARCH, units)):
-            draws = Draws(times, purpose, *self.replications, new_array=new_array)
+        self.lanes = LaneEngine if LaneEngine.takes(policy, line_features(times.line)) else OvertakingLanes
+        policy = replace(policy, allocation=_steadied(policy.allocation, times.line))
+        coins, spells = len(policy.allocation.stations) * design.rule.tosses_coins, len(SPELLS)
+        self.spells = {station: np.zeros((spells, units, LANES)) for station in at}
+        """By station, spell, unit and lane."""
+        engine, new_array = self.lanes(policy, (warmup, warmup + units)), reusing()
+        for purpose, length in ((Purpose.FILL, warmup), (Purpose.SEARCH, units)) if at else ():
+            draws = Draws(self.times, purpose, *self.replications, new_array=new_array)
             for first in range(0, length, _BLOCK):
                 if monitor.should_stop():
                     raise Cancelled
                 block = LaneBlock(draws.block(min(_BLOCK, length - first), coins), LANES)
-                moments = new_array("trace", (len(policy.buffers) + 1, len(MOMENTS), block.units, LANES))
-                engine.run(block.segment_times(policy.allocation), block, moments)
-                if purpose is Purpose.FILL:
-                    self._moments[:, :, 0] = moments[stations, :, -1]
-                else:
-                    self._moments[:, :, 1 + first : 1 + first + block.units] = moments[stations]
-
-    def before_sharing(self, station: int) -> Floats:
-        """By unit and lane: from when the unit before left, until this one's whole tasks were done."""
-        moments = self._moments[self._row_of[station]]
-        return np.asarray(moments[WHOLE_TASKS_DONE, 1:] - moments[LEFT, :-1])
-
-    def after_whole_tasks(self, station: int) -> Floats:
-        """By unit and lane: from then until the unit left."""
-        moments = self._moments[self._row_of[station]]
-        return np.asarray(moments[LEFT, 1:] - moments[WHOLE_TASKS_DONE, 1:])
+                trace = new_array("trace", (len(policy.buffers) + 1, spells, block.units, LANES))
+                # A station that lags by more than the warm-up leaves its part as it is.
+                trace.fill(0)
+                engine.run(block.segment_times(policy.allocation), block, trace)
+                for station, own in self.spells.items() if purpose is Purpose.SEARCH else ():
+                    own[:, first : first + block.units] = trace[station]
 
 
 class Stretch:
     """Some neighbouring stations. The first and the last must have been traced, unless they end the line."""
 
-    def __init__(self, trace: Trace, stations: range) -> None:
+    def __init__(self, trace: Trace, stations: range, wip_limit: int | None = None) -> None:
         design, line = trace.design, trace.times.line
-        self.stations, self._units, self._design = stations, trace.units, design
+        self.stations, self._trace, self._wip_limit = stations, trace, wip_limit
         self._boundaries = slice(stations.start, stations.stop - 1)
         is_first, is_last = stations.start == 0, stations.stop > len(design.buffers)
-        self._lead = None if is_first else trace.before_sharing(stations[0])
-        self._tail = None if is_last else trace.after_whole_tasks(stations[-1])
+        self._lead = None if is_first else trace.spells[stations[0]][BEFORE_SHARING]
+        self._tail = None if is_last else trace.spells[stations[-1]][AFTER_WHOLE_TASKS]
         self.open = range(stations.start + (not is_first), stations.stop - 1 - (not is_last))
         """The boundaries at which a design may differ from the traced one."""
 
@@ -94,35 +96,38 @@ class Stretch:
 
     def cycle_time(self, design: Candidate) -> float:
         """Quickest if designs with the same cuts come in a row."""
+        trace = self._trace
         if self._latest is None or self._latest[0] != design.cuts:
-            allocation = design.order.part(self._line, design.cuts, self.stations, self._design.cuts)
+            allocation = design.order.part(self._line, design.cuts, self.stations, trace.design.cuts)
+            allocation = _steadied(allocation, trace.times.line)
             self._latest = design.cuts, allocation, self._segment_times(allocation)
         _, allocation, times = self._latest
         allocation = allocation.countable if design.counts else allocation
-        engine = LaneEngine(design.policy_of_part(allocation, self._boundaries), (0, self._units))
+        policy = design.policy_of_part(allocation, self._boundaries, self._wip_limit)
+        engine = trace.lanes(policy, (0, trace.units))
         engine.run(times, self._block)
         return engine.cycle_time
 
     def _segment_times(self, allocation: Allocation) -> Floats:
         times, stations = self._block.segment_times(allocation), allocation.stations
+        segments = segments_of(allocation)
         if self._lead is not None:
-            np.multiply(self._lead, stations[0].speed, out=times[0])
+            for row in (0, *segments.member_rows[0]):
+                np.multiply(self._lead, stations[0].speed, out=times[row])
         if self._tail is not None:
-            last_row = sum(1 + len(station.shared) for station in stations[:-1])
-            times[last_row] += self._tail * stations[-1].speed
+            for row in (segments.firsts[-2], *segments.member_rows[-1]):
+                times[row] += self._tail * stations[-1].speed
         return times
 
 
-class WholeLine:
-    """Stands in where no stretch can: if units overtake, stations stop, or the WIP is limited as a whole."""
-
-    def __init__(
-        self, design: Candidate, times: TaskTimes, number: int, units: int, wip_limit: int | None
-    ) -> None:
-        self.stations, self.open = range(len(design.buffers) + 1), range(len(design.buffers))
-        coins = len(self.stations) * design.rule.tosses_coins
-        self._sample, self._wip_limit = Sample(times.line, times, number + 1, units, coins), wip_limit
-
-    def cycle_time(self, design: Candidate) -> float:
-        """On the same units each time."""
-        return self._sample.cycle_time(design.policy(self._wip_limit))
+def _steadied(allocation: Allocation, line: Line) -> Allocation:
+    """Each station is slower by its rework, and by the units that it handles for each good one."""
+    if not line.has_fates:
+        return allocation
+    stations = (
+        replace(
+            each, speed=each.speed * (1 - each.rework_rate) * line.yields.get(each.id, 1.0), rework_rate=0.0
+        )
+        for each in allocation.stations
+    )
+    return Allocation(allocation.line, tuple(stations))

@@ -13,9 +13,8 @@ from lineshare.recommending.candidate import Candidate
 from lineshare.recommending.changes import Change, with_all
 from lineshare.recommending.neighbourhood import Neighbourhood
 from lineshare.recommending.parameters import TourParameters
-from lineshare.recommending.stretch import Stretch, Trace, WholeLine
-from lineshare.simulation.engines.features import line_features
-from lineshare.simulation.engines.lanes import LaneEngine
+from lineshare.recommending.stretch import Stretch, Trace
+from lineshare.simulation.length import units_to_settle
 from lineshare.simulation.times import TaskTimes
 
 
@@ -53,25 +52,23 @@ class Survey:
                 found += trials.paired(found)
             yield from (trials.bent(each) for each in found if trials.matters(each))
 
-    def _stretches(self, design: Candidate, tour: Tour) -> Iterator[tuple[range, Stretch | WholeLine]]:
-        core, margin, count = self.parameters.core, self.parameters.margin, len(design.buffers)
-        if self.wip_limit or not LaneEngine.takes(design.policy(None), line_features(self.times.line)):
-            units = tour.units * self.parameters.lanes_of_a_whole_line
-            yield range(count), WholeLine(design, self.times, tour.number, units, self.wip_limit)
-            return
+    def _stretches(self, design: Candidate, tour: Tour) -> Iterator[tuple[range, Stretch]]:
+        """A limit on WIP ties the whole line together, so that is then the one stretch."""
+        margin, count = self.parameters.margin, len(design.buffers)
+        core = count if self.wip_limit else self.parameters.core
         cores = [range(first, min(count, first + core)) for first in range(0, count, core)]
         around = [range(max(0, each.start - margin), min(count, each.stop + margin) + 1) for each in cores]
-        ends = sorted({end for stations in around for end in (stations[0], stations[-1])})
-        trace = Trace(
-            design, self.times, tour.number, (self.parameters.warmup, tour.units), ends, self.monitor
-        )
-        yield from zip(cores, (Stretch(trace, stations) for stations in around), strict=True)
+        ends = {end for stations in around for end in (stations[0], stations[-1])} - {0, count}
+        least, most = self.parameters.warmups
+        warmup = min(max(least, units_to_settle(count + 1) // 2), most)
+        trace = Trace(design, self.times, tour.number, (warmup, tour.units), ends, self.monitor)
+        yield from zip(cores, (Stretch(trace, stations, self.wip_limit) for stations in around), strict=True)
 
 
 class _Trials:
     """The trials on one stretch."""
 
-    def __init__(self, survey: Survey, design: Candidate, stretch: Stretch | WholeLine, tour: Tour) -> None:
+    def __init__(self, survey: Survey, design: Candidate, stretch: Stretch, tour: Tour) -> None:
         self._survey, self._design, self._stretch, self._tour = survey, design, stretch, tour
         self._pace = stretch.cycle_time(design)
         self._cost = design.order.cost_at(design.cuts, stretch.stations)

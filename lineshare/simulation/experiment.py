@@ -13,6 +13,7 @@ from lineshare.simulation.arrays import reusing
 from lineshare.simulation.engines.choice import engine_for
 from lineshare.simulation.engines.features import line_features
 from lineshare.simulation.engines.lanes import LaneBlock, LaneEngine
+from lineshare.simulation.engines.overtaking import OvertakingLanes, lag_of
 from lineshare.simulation.look_up import AT_ONCE
 from lineshare.simulation.measures import Measures
 from lineshare.simulation.policy import Policy, coins_per_unit
@@ -36,7 +37,7 @@ _PATIENCE_STEPS = 2_000_000_000
 class _Group(NamedTuple):
     """Policies that run side by side, on times drawn once."""
 
-    in_lanes: bool
+    lanes: type[LaneEngine] | None
     policies: list[Policy]
 
 
@@ -79,27 +80,31 @@ class Experiment:
 
     def _grouped(self) -> Iterator[_Group]:
         """As large as the engines' memory allows."""
-        by_lanes: dict[bool, list[Policy]] = {}
-        has_enough = self._request.replications >= _LEAST_IN_LANES
+        by_lanes: dict[type[LaneEngine] | None, list[Policy]] = {}
         for policy in dict.fromkeys(self._policies):
-            by_lanes.setdefault(has_enough and LaneEngine.takes(policy, self._features), []).append(policy)
-        for in_lanes, policies in by_lanes.items():
-            group, size = _Group(in_lanes, []), 0
+            by_lanes.setdefault(self._lanes_for(policy), []).append(policy)
+        for lanes, policies in by_lanes.items():
+            group, size = _Group(lanes, []), 0
             for policy in policies:
-                own_size = engine_for(policy, self._features).stored_values(policy) * (
-                    LANES if in_lanes else 1
-                )
+                own_size = (lanes or engine_for(policy, self._features)).stored_values(policy)
                 if group.policies and size + own_size > _GROUP_VALUES:
                     yield group
-                    group, size = _Group(in_lanes, []), 0
+                    group, size = _Group(lanes, []), 0
                 group.policies.append(policy)
                 size += own_size
             yield group
 
+    def _lanes_for(self, policy: Policy) -> type[LaneEngine] | None:
+        if self._request.replications < _LEAST_IN_LANES or self._request.warmup_units < lag_of(policy):
+            return None
+        return next(
+            (each for each in (LaneEngine, OvertakingLanes) if each.takes(policy, self._features)), None
+        )
+
     def _bunches(self) -> list[range]:
         """The replications of each piece of work: few enough for the lanes, and some for each thread."""
         count, threads = self._request.replications, self._monitor.threads
-        if not any(group.in_lanes for group in self._groups):
+        if not any(group.lanes for group in self._groups):
             return [range(number, number + 1) for number in range(count)]
         alone = int(self._request.steps(len(self._policies), self._stations) > _PATIENCE_STEPS)
         rest = count - alone
@@ -110,23 +115,25 @@ class Experiment:
     def _replicate(self, replications: range) -> list[list[Measures]]:
         """By replication and policy."""
         measured: list[dict[Policy, Measures]] = [{} for _ in replications]
-        for in_lanes, policies in self._groups:
+        for lanes, policies in self._groups:
             runs = (
-                self._run_in_lanes(policies, replications)
-                if in_lanes
+                self._run_in_lanes(lanes, policies, replications)
+                if lanes
                 else [self._run_alone(policies, replication) for replication in replications]
             )
             for found, measures in zip(measured, runs, strict=True):
                 found.update(zip(policies, measures, strict=True))
         return [[found[policy] for policy in self._policies] for found in measured]
 
-    def _run_in_lanes(self, policies: list[Policy], replications: range) -> list[list[Measures]]:
+    def _run_in_lanes(
+        self, lanes: type[LaneEngine], policies: list[Policy], replications: range
+    ) -> list[list[Measures]]:
         draws, count = (
             Draws(self._times, self._purpose, *replications, new_array=reusing()),
             len(replications),
         )
         engines, coins = (
-            [LaneEngine(policy, self._batch_ends) for policy in policies],
+            [lanes(policy, self._batch_ends) for policy in policies],
             coins_per_unit(policies),
         )
         only_for = policies[0].allocation if len({policy.allocation for policy in policies}) == 1 else None

@@ -17,6 +17,7 @@ _EVENT_STEP = 5
 """About what a step costs on the general engine, in steps of a fast one."""
 _STOPS_PER_RUN = 20
 _GROWTH = 3
+_SETTLING = 2.8
 
 
 def fitted(request: _Request, given: Container[str], runs: int, places: int) -> _Request:
@@ -36,9 +37,15 @@ def fitted(request: _Request, given: Container[str], runs: int, places: int) -> 
         if (whole := ceil(units / request.batch_cycle) * request.batch_cycle) <= max(affordable, 2 * units):
             units = whole
         request = replace(request, units=units)
-    if "warmup" not in given and (filling := min(2 * places, int(affordable))) > request.warmup_units:
+    filling = max(2 * places, units_to_settle(len(request.line.stations)))
+    if "warmup" not in given and (filling := min(filling, int(affordable))) > request.warmup_units:
         request = replace(request, warmup=filling)
     return request
+
+
+def units_to_settle(stations: int) -> int:
+    """Waves of blocking must cross a long line before it runs at its pace. Until then it seems slower."""
+    return _round_figure(_SETTLING * stations**1.5)
 
 
 def lengthened(request: SimulateRequest, *, is_quick: bool) -> SimulateRequest | None:

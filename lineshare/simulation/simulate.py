@@ -190,7 +190,8 @@ def compile_every_engine() -> None:
     """For every rule, so that no request finds anything left to compile."""
     warm_up(quick_only=False)
     compile_rules(_ON_FAST_ENGINES)
-    compile_rules(RULES.values(), general=True)
+    for replications in (1, DEFAULT_REPLICATIONS):
+        compile_rules(RULES.values(), general=True, replications=replications)
 
 
 def compile_rules(rules: Iterable[Rule], *, general: bool = False, replications: int = 1) -> None:
@@ -201,7 +202,7 @@ def compile_rules(rules: Iterable[Rule], *, general: bool = False, replications:
     tasks = (Task("A", 1.5, station="S", model_times={"M": 1.0, "N": 2.0}),)
     line = Line(tasks, (Station("S", operators=1 + general),), models=(Model("M", 1), Model("N", 1)))
     names = tuple(rule.name for rule in rules)
-    request = SimulateRequest(line=line, plan=as_it_stands(line), rules=names, units=1, warmup=0)
+    request = SimulateRequest(line=line, plan=as_it_stands(line), rules=names, units=1, warmup=1)
     for sequence in SEQUENCES:
         simulate(replace(request, sequence=sequence, replications=replications), Unmonitored())
 

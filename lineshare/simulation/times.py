@@ -62,7 +62,7 @@ class TaskTimes:
         fixed = len(table_of_cv)
         self.table_of_task = np.array([table_of_cv.get(cv, fixed) for cv in self.cvs], dtype=np.int64)
         self.untabled = np.flatnonzero(varies & (self.table_of_task == fixed))
-        self.has_fates = any(station.rework_rate or station.scrap_rate for station in self.line.stations)
+        self.has_fates = self.line.has_fates
         self.streams = np.arange(len(self.means))
         """The number of each task's random stream."""
 
@@ -90,13 +90,13 @@ class UnitBlock:
         task_times: Floats,
         coins: Floats,
         models: Ints | None = None,
-        stop_key: int = 0,
+        stop_keys: tuple[int, ...] = (0,),
         new_array: NewArray = aligned,
     ) -> None:
         self.task_times, self.coins, self.units = task_times, coins, len(coins)
         self.models = np.zeros(self.units, np.int64) if models is None else models
-        self.new_array, self.stop_key = new_array, stop_key
-        """`stop_key` seeds the stops of the replication that these units belong to."""
+        self.new_array, self.stop_keys = new_array, stop_keys
+        """`stop_keys` seed the stops of the replications that these units belong to."""
         self.fates: Fates | None = None
         """None on a line without rework or scrap."""
         self._allocation: Allocation | None = None
@@ -164,7 +164,9 @@ class Draws:
         coins = np.empty((len(self._streams) * units, coins_per_unit))
         for number, streams in enumerate(self._streams if coins_per_unit else ()):
             streams.coins.random(out=coins[number * units : (number + 1) * units])
-        block = UnitBlock(_NO_TIMES, coins, models, self._streams[0].stop_key, self._new_array)
+        block = UnitBlock(
+            _NO_TIMES, coins, models, tuple(each.stop_key for each in self._streams), self._new_array
+        )
         block.has_one_sequence = models is None or times.sequence != "random"
         if only_for and not (times.model_rows.size or times.untabled.size):
             # Adding the times up as they are drawn spares storing them.

@@ -79,6 +79,22 @@ def store(typing: Any, array: Any, index: Any, numbers: Any) -> Any:
 
 
 @instruction
+def gather(typing: Any, array: Any, indexes: Any) -> Any:
+    """Each lane's number from the vector that `load` would read at that lane's index."""
+    number, index = ir.DoubleType().as_pointer(), ir.IntType(32)
+
+    def emit(context: Any, builder: ir.IRBuilder, _: Any, arguments: Any) -> Any:
+        numbers = builder.bitcast(_address(context, builder, array, arguments[0], index(0)), number)
+        places, found = builder.fptosi(arguments[1], ir.VectorType(index, LANES)), _NUMBERS.llvm(ir.Undefined)
+        for lane in map(index, range(LANES)):
+            place = builder.add(builder.mul(builder.extract_element(places, lane), index(LANES)), lane)
+            found = builder.insert_element(found, builder.load(builder.gep(numbers, [place])), lane)
+        return found
+
+    return _NUMBERS(array, _NUMBERS), emit
+
+
+@instruction
 def transpose(typing: Any, source: Any, first: Any, stride: Any, count: Any, target: Any, at: Any) -> Any:
     """Fill eight rows of `target` from row `at` on, so that each lane holds eight numbers of `source`.
 
@@ -131,6 +147,13 @@ def flag_in(typing: Any, flags: Any, lane: Any) -> Any:
 
 
 @instruction
+def any_of(typing: Any, flags: Any) -> Any:
+    """Whether some lane's flag is set."""
+    bits = ir.IntType(LANES)
+    return _typed(types.boolean(_FLAGS), lambda b, own: b.icmp_unsigned("!=", b.bitcast(own, bits), bits(0)))
+
+
+@instruction
 def with_flag(typing: Any, flags: Any, flag: Any, lane: Any) -> Any:
     """The flags, with one lane's replaced."""
     return _typed(_FLAGS(_FLAGS, types.boolean, types.intp), ir.IRBuilder.insert_element)
@@ -144,7 +167,10 @@ def _define(symbol: Any, operands: _Vector, result: _Vector, emit: _Emit) -> Non
 
 _define(operator.add, _NUMBERS, _NUMBERS, ir.IRBuilder.fadd)
 _define(operator.sub, _NUMBERS, _NUMBERS, ir.IRBuilder.fsub)
+_define(operator.iadd, _NUMBERS, _NUMBERS, ir.IRBuilder.fadd)
+_define(operator.isub, _NUMBERS, _NUMBERS, ir.IRBuilder.fsub)
 _define(operator.mul, _NUMBERS, _NUMBERS, ir.IRBuilder.fmul)
 _define(operator.gt, _NUMBERS, _FLAGS, lambda builder, a, b: builder.fcmp_ordered(">", a, b))
 _define(operator.ge, _NUMBERS, _FLAGS, lambda builder, a, b: builder.fcmp_ordered(">=", a, b))
 _define(operator.and_, _FLAGS, _FLAGS, ir.IRBuilder.and_)
+_define(operator.or_, _FLAGS, _FLAGS, ir.IRBuilder.or_)

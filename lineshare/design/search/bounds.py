@@ -6,10 +6,8 @@ from math import fsum, inf
 from typing import NamedTuple
 
 from lineshare.design.context import Context
-from lineshare.design.grid import common_unit
 from lineshare.design.problem import Problem
 from lineshare.design.scope import Scope
-from lineshare.model import timing
 from lineshare.model.errors import name_some
 from lineshare.model.line import Task
 from lineshare.model.plan import RELATIVE_TOLERANCE
@@ -40,15 +38,6 @@ def cycle_time_bound(context: Context) -> CycleTimeBound:
 def least_total_work(problem: Problem) -> float:
     """The work of the quickest workers, less as much as a helper can be quicker than a task's own station."""
     return fsum(problem.least_work) * problem.least_away_factor
-
-
-def unit_of_whole_loads(problem: Problem) -> float | None:
-    """A unit of which the work of any station that shares nothing is a multiple, if its speed is known."""
-    if problem.staff.operator_count is not None or problem.request.staffing.has_crews:
-        return None
-    workers = problem.line.workers or (None,)
-    works = [timing.own_work(task, worker) for task in problem.tasks for worker in workers]
-    return common_unit(works + [site.handling_time for site in problem.stations if site.handling_time])
 
 
 def _long_tasks(context: Context) -> Iterator[CycleTimeBound]:

@@ -28,7 +28,7 @@ class Proofs:
         def grid_for(most_shared: int) -> Grid:
             unit = None
             if self._has_bounds and (problem.is_simple or not most_shared):
-                unit = problem.time_unit if problem.is_simple else bounds.unit_of_whole_loads(problem)
+                unit = problem.time_unit if problem.is_simple else problem.unit_of_whole_loads
             return cycle_time_grid(unit, problem.speeds, most_shared)
 
         self._grid_for = grid_for

@@ -36,15 +36,15 @@ from lineshare.simulation.vectors import (
 Lanes = Any
 """A vector of `vectors`."""
 
-WHOLE_TASKS_DONE, LEFT = MOMENTS = range(2)
-"""What a trace notes of each unit at each station."""
+BEFORE_SHARING, AFTER_WHOLE_TASKS = SPELLS = range(2)
+"""What a trace notes at each station: the wait for a unit and its whole tasks; its kept ones and blocking."""
 
 _STATES = len(STATES)
 _ONE = np.uint64(1)
-_MOST_WEIGHED = 24
+MOST_WEIGHED = 24
 """A backlog's work is added up anew for each unit. Beyond this many units `serial` is the faster."""
-_MOST_REMEMBERED = 500_000
-"""Departures in one lane's ring."""
+MOST_REMEMBERED = 4_000_000
+"""Departures in all rings."""
 _NO_TRACE = zeros(0, 0, 0)
 
 
@@ -77,9 +77,8 @@ class LaneEngine:
 
     def __init__(self, policy: Policy, batch_ends: Sequence[int]) -> None:
         self._policy, self._batch_ends = policy, batch_ends
-        self._segments, ahead = segments_of(policy.allocation), most_ahead(policy)
-        self._stations = station_table(policy, ahead)
-        count, length = len(self._stations), history_length(policy, ahead)
+        self._segments, (self._stations, length) = segments_of(policy.allocation), self._table(policy)
+        count = len(self._stations)
         self._states = np.repeat(rule_states(policy.rule, policy.allocation)[..., None], LANES, axis=2)
         # The last station looks at one more ring, which stays empty.
         self._history = zeros(count + 1, length)
@@ -90,13 +89,24 @@ class LaneEngine:
         self._units, self._batch = 0, 0 if batch_ends[0] else 1
 
     @staticmethod
-    def takes(policy: Policy, of_line: Features) -> bool:
+    def _table(policy: Policy) -> tuple[Records, int]:
+        """The stations, and the length of their rings."""
+        ahead = most_ahead(policy)
+        return station_table(policy, ahead), history_length(policy, ahead)
+
+    @classmethod
+    def stored_values(cls, policy: Policy) -> int:
+        """The size of its rings."""
+        return LANES * cls._table(policy)[1] * len(policy.allocation.stations)
+
+    @classmethod
+    def takes(cls, policy: Policy, of_line: Features) -> bool:
         """What `serial` takes, unless the backlogs are very long."""
         return (
             SerialEngine.runs(policy.rule)
             and of_line | policy_features(policy) <= SerialEngine.handles
-            and SerialEngine.stored_values(policy) <= _MOST_REMEMBERED
-            and not (weighs_work(policy.rule) and max(most_ahead(policy), default=0) > _MOST_WEIGHED)
+            and cls.stored_values(policy) <= MOST_REMEMBERED
+            and not (weighs_work(policy.rule) and max(most_ahead(policy), default=0) > MOST_WEIGHED)
         )
 
     def feed(self, block: LaneBlock) -> None:
@@ -104,7 +114,16 @@ class LaneEngine:
         self.run(block.segment_times(self._policy.allocation), block)
 
     def run(self, times: Floats, block: LaneBlock, trace: Floats = _NO_TRACE) -> None:
-        """Run a block with these segment times. A `trace` is filled by station, moment, unit and lane."""
+        """Run a block with these segment times. A `trace` is filled by station, spell, unit and lane."""
+        self._advance(times, block, trace)
+        self._units += times.shape[1]
+        if self._units == self._batch_ends[self._batch]:
+            self._clocks[self._batch] = self._history[-2, (self._units - 1) % self._history.shape[1]]
+            if not self._batch:
+                self._spent[:] = self._kept[:] = 0
+            self._batch += 1
+
+    def _advance(self, times: Floats, block: LaneBlock, trace: Floats) -> None:
         segments = self._segments
         _kernel(self._policy.rule)(
             *(self._policy.wip_limit or 0, self._units, times, block.coins, block.models),
@@ -112,12 +131,6 @@ class LaneEngine:
             *(self._history, self._work_history, self._spent, self._kept),
             *(self._flow_times[self._batch], trace),
         )
-        self._units += times.shape[1]
-        if self._units == self._batch_ends[self._batch]:
-            self._clocks[self._batch] = self._history[-2, (self._units - 1) % self._history.shape[1]]
-            if not self._batch:
-                self._spent[:] = self._kept[:] = 0
-            self._batch += 1
 
     @property
     def cycle_time(self) -> float:
@@ -181,11 +194,11 @@ def _kernel(rule: Rule) -> Callable[..., None]:
         lanes_agree = is_blind and not (by_model and len(models) > 1)
         for column in range(units):
             unit, row, passed = first_unit + column, np.uint64(0), every(0.0)
-            started = clock = _release(history, spent, unit, wip_limit)
+            started = clock = release(history, spent, unit, wip_limit)
             for here in range(last + 1):
                 station, ring = stations[np.uint64(here)], here * length
-                free = load(history, _slot(history, ring, unit - 1)) if here else started
-                start, pace = _later(clock, free), every(station.pace)
+                free = load(history, ring_slot(history, ring, unit - 1)) if here else started
+                start, pace = later(clock, free), every(station.pace)
                 clock = whole_tasks_done = start + (load(times, row * units + column) + passed) * pace
                 passed = passed_mean = every(0.0)
                 row += _ONE
@@ -205,50 +218,52 @@ def _kernel(rule: Rule) -> Callable[..., None]:
                     clock = where(keeps, clock + load(times, row * units + column) * pace, clock)
                     passed = where(keeps, passed, passed + load(times, passed_rows[row] * units + column))
                     passed_mean = where(keeps, passed_mean, passed_mean + every(passed_means[row]))
-                    _add(kept, row, where(keeps, every(1.0), every(0.0)))
+                    add_to(kept, row, where(keeps, every(1.0), every(0.0)))
                     row += _ONE
                 if weighs and here < last:
                     work = every(station.next_unit_work) + passed_mean * every(stations[here + 1].pace)
-                    store(work_history, _slot(history, ring, unit), work)
-                room_frees = load(history, _slot(history, ring + length, unit - station.room))
-                done, clock = clock, _later(clock, room_frees * every(station.is_limited))
-                store(history, _slot(history, ring, unit), clock)
-                _add(spent, here * _STATES + BUSY, done - start)
-                _add(spent, here * _STATES + BLOCKED, clock - done)
-                _add(spent, here * _STATES + STARVED, start - free)
+                    store(work_history, ring_slot(history, ring, unit), work)
+                room_frees = load(history, ring_slot(history, ring + length, unit - station.room))
+                done, clock = clock, later(clock, room_frees * every(station.is_limited))
+                store(history, ring_slot(history, ring, unit), clock)
+                add_to(spent, here * _STATES + BUSY, done - start)
+                add_to(spent, here * _STATES + BLOCKED, clock - done)
+                add_to(spent, here * _STATES + STARVED, start - free)
                 if len(trace):
-                    store(trace[here, WHOLE_TASKS_DONE], column, whole_tasks_done)
-                    store(trace[here, LEFT], column, clock)
-            _add(flow_time, 0, clock - started)
+                    store(trace[here, BEFORE_SHARING], column, whole_tasks_done - free)
+                    store(trace[here, AFTER_WHOLE_TASKS], column, clock - whole_tasks_done)
+            add_to(flow_time, 0, clock - started)
 
     return specialised(advance_lanes, rule.name, [decide])
 
 
 @inlined
-def _slot(history: Floats, ring: int, unit: int) -> int:
+def ring_slot(history: Floats, ring: int, unit: int) -> int:
     """A unit's place in the ring that starts at `ring`. Units before the first find zeros there."""
     length: int = history.shape[1]
     return ring + (unit & (length - 1))
 
 
 @inlined
-def _later(one: Lanes, other: Lanes) -> Lanes:
+def later(one: Lanes, other: Lanes) -> Lanes:
+    """In each lane."""
     return where(one > other, one, other)
 
 
 @inlined
-def _add(totals: Floats, index: int | np.uint64, more: Lanes) -> None:
+def add_to(totals: Floats, index: int | np.uint64, more: Lanes) -> None:
+    """In place."""
     store(totals, index, load(totals, index) + more)
 
 
 @inlined
-def _release(history: Floats, spent: Floats, unit: int, wip_limit: int) -> Lanes:
+def release(history: Floats, spent: Floats, unit: int, wip_limit: int) -> Lanes:
     """When the first station can start the unit."""
-    released = free = load(history, _slot(history, 0, unit - 1))
+    released = free = load(history, ring_slot(history, 0, unit - 1))
     if wip_limit:
         last_ring = (len(history) - 2) * history.shape[1]
-        released = _later(free, load(history, _slot(history, last_ring, unit - wip_limit)))
-        _add(spent, BLOCKED, released - free)
+        released = later(free, load(history, ring_slot(history, last_ring, unit - wip_limit)))
+        add_to(spent, BLOCKED, released - free)
     return released
 
 
@@ -258,10 +273,10 @@ def _backlog_until(
 ) -> Lanes:
     """The instant at which the backlog falls below the threshold."""
     next_ring, work = ring + history.shape[1], every(0.0)
-    leaves = load(history, _slot(history, next_ring, unit - station.most_ahead))
+    leaves = load(history, ring_slot(history, next_ring, unit - station.most_ahead))
     for ahead in range(1, station.most_ahead if weighs else 0):
-        work = work + load(work_history, _slot(history, ring, unit - ahead))
+        work = work + load(work_history, ring_slot(history, ring, unit - ahead))
         # Of the units that make the work reach the limit, the nearest is the last to leave.
-        its_departure = load(history, _slot(history, next_ring, unit - ahead))
-        leaves = where(work >= every(station.work_limit), _later(its_departure, leaves), leaves)
+        its_departure = load(history, ring_slot(history, next_ring, unit - ahead))
+        leaves = where(work >= every(station.work_limit), later(its_departure, leaves), leaves)
     return leaves * every(SAME_INSTANT)

@@ -15,8 +15,9 @@ from lineshare.design.engines.guessing import fastest_guess
 from lineshare.design.engines.workers import SCOPE, kernel
 from lineshare.design.engines.workers.kernel import Limits, Tables
 from lineshare.design.engines.workers.tables import arranged, empty_tables, from_both_ends, rooms_at
+from lineshare.design.grid import cycle_time_grid
 from lineshare.design.parameters import LAST_GROWING_EFFORT
-from lineshare.model.line import Station
+from lineshare.design.tolerance import just_below
 
 # What a row of the beam takes beside its places, with its part of the table of plans seen.
 _BYTES_PER_ROW = 300
@@ -35,6 +36,8 @@ class WorkerEngine:
         self._columns = len(problem.tasks) + len(self._workers)
         self._tables = from_both_ends(context)
         self._is_work_conserved = problem.least_away_factor == 1
+        self._balance: Arrangement | None = None
+        self._effort_of_balance = -1
 
     def answer(self, query: Query, effort: int, hint: Incumbent | None) -> Answer:
         """A plan from the first pass that finds one. It may be over the budget."""
@@ -46,33 +49,40 @@ class WorkerEngine:
         unhurried = copy(self)
         unhurried._must_stop = self._context.clock.is_overdue
         guess = partial(unhurried._search, most_shared=0, effort=self._parameters.effort_of_a_guess)
-        return fastest_guess(guess, self._context)
+        self._balance = fastest_guess(guess, self._context)
+        return self._balance
 
     def _plans(self, query: Query, effort: int, hint: Incumbent | None) -> Iterator[Arrangement | None]:
         parameters, most_shared = self._parameters, self._problem.most_shared_within(query.budget)
         if not (most_shared and self._problem.staff.has_choice):
             yield self._search(query.cycle_time, most_shared, effort)
             return
-        # Shares are cheap to find for workers who have their places, and a balance gives them good ones.
-        if hint:
-            yield self._search(query.cycle_time, most_shared, effort, hint.arrange().staff)
-        if balance := self._search(query.cycle_time * parameters.gain_of_sharing, 0, effort):
-            yield balance
-            yield self._search(query.cycle_time, most_shared, effort, balance.staff)
-            yield self._search(query.cycle_time, 0, effort)
-        yield self._search(
-            query.cycle_time, most_shared, min(effort, parameters.last_effort_for_free_sharing)
-        )
+        # A balance is far quicker to search for than a plan with shares, and gives its workers good places.
+        yield (balance := self._fastest_balance(effort))
+        for staff in dict.fromkeys(_ids(plan) for plan in (hint and hint.arrange(), balance) if plan):
+            yield self._search(query.cycle_time, most_shared, effort - parameters.lag_of_shares, staff)
+        yield self._search(query.cycle_time, most_shared, effort - parameters.lag_of_free_sharing)
+
+    def _fastest_balance(self, effort: int) -> Arrangement | None:
+        """By the passes that a request without sharing gets, so that sharing does not end up slower."""
+        grid = cycle_time_grid(self._problem.unit_of_whole_loads, self._problem.speeds, 0)
+        while self._effort_of_balance < effort:
+            limit = grid.limit_at(just_below(self._balance.cycle_time)) if self._balance else inf
+            if (faster := self._search(limit, 0, effort)) and faster.cycle_time <= limit:
+                self._balance = faster
+            else:
+                self._effort_of_balance = effort
+        return self._balance
 
     def _search(
-        self, cycle_time: float, most_shared: int, effort: int, staff: Sequence[Station] = ()
+        self, cycle_time: float, most_shared: int, effort: int, staff: Sequence[str] = ()
     ) -> Arrangement | None:
         """From each end of the line in turn. With `staff`, the workers stay as it has them."""
         parameters = self._parameters
         most_rows = parameters.most_bytes // (2 * (2 * self._columns + _BYTES_PER_ROW))
-        width = min(parameters.first_width * 2**effort, most_rows)
+        width = min(parameters.first_width * 2 ** max(0, effort), most_rows)
         caution = parameters.cautions[effort % len(parameters.cautions)]
-        placed = np.array([[site.worker is worker for worker in self._workers] for site in staff])
+        placed = np.array([[worker.id == name for worker in self._workers] for name in staff])
         for way, tables in zip((1, -1), self._tables, strict=False):
             given = tables._replace(may_staff=placed[::way].copy()) if staff else tables
             if (places := self._pass(given, cycle_time, most_shared, width, caution, way)) is not None:
@@ -115,6 +125,10 @@ class WorkerEngine:
                 kernel.extend(tables, limits, beam, rows[start : start + step], children, scratch)
             beam = children
         return [int(place) for place in beam.places[0]] if beam.size[0] else None
+
+
+def _ids(plan: Arrangement) -> tuple[str, ...]:
+    return tuple(worker.id for site in plan.staff for worker in site.crew)
 
 
 @cache

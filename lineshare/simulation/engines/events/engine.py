@@ -45,7 +45,7 @@ class EventEngine(SimulationEngine):
 
     def _seed(self, places: Records, block: UnitBlock) -> None:
         if not self._ledger.line["started"][0]:
-            seed_stops(places, block.stop_key)
+            seed_stops(places, block.stop_keys[0])
 
     @property
     def is_complete(self) -> bool:

@@ -25,13 +25,22 @@ COLUMNS = [
 ]
 
 
-def free_places(zones: Sequence[StationTasks], columns: np.dtype[np.void]) -> Records:
+Staff = tuple[tuple[int, float | None, float | None], ...]
+"""By zone: its operators, mtbf and mttr."""
+
+
+def staff_of(zones: Sequence[StationTasks]) -> Staff:
+    """All that the places depend on."""
+    return tuple((zone.operators, zone.mtbf, zone.mttr) for zone in zones)
+
+
+def free_places(staff: Staff, columns: np.dtype[np.void]) -> Records:
     """One for each operator, zone by zone. Each zone's are a linked list."""
-    counts = [zone.operators for zone in zones]
+    counts = [operators for operators, _, _ in staff]
     places = np.zeros(sum(counts), columns)
-    places["zone"] = np.repeat(np.arange(len(zones)), counts)
-    places["mtbf"] = np.repeat([zone.mtbf or inf for zone in zones], counts)
-    places["mttr"] = np.repeat([zone.mttr or 0.0 for zone in zones], counts)
+    places["zone"] = np.repeat(np.arange(len(staff)), counts)
+    places["mtbf"] = np.repeat([mtbf or inf for _, mtbf, _ in staff], counts)
+    places["mttr"] = np.repeat([mttr or 0.0 for _, _, mttr in staff], counts)
     places["uptime"], places["next"] = inf, np.arange(len(places)) + 1
     places["next"][np.cumsum(counts) - 1] = NONE
     return places

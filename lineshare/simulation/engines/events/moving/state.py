@@ -17,7 +17,7 @@ from lineshare.simulation.engines.events.ledger import (
     Shape,
     empty_ledger,
 )
-from lineshare.simulation.engines.events.places import COLUMNS, first_places, free_places
+from lineshare.simulation.engines.events.places import COLUMNS, first_places, free_places, staff_of
 from lineshare.simulation.floor import Floor, Movement
 from lineshare.simulation.measures import STARVED, STATES
 from lineshare.simulation.policy import Policy
@@ -122,7 +122,10 @@ def empty_line(policy: Policy, movement: Movement, batch_ends: Sequence[int]) ->
     line, floor = policy.allocation.line, movement.floor(policy)
     ledger = empty_ledger(policy, shape_of(policy, movement, floor), batch_ends)
     ledger.line["constants"] = floor.constants
-    places, order = free_places(floor.zones.stations, _PLACE), [task for task, _ in floor.zones.working_order]
+    places, order = (
+        free_places(staff_of(floor.zones.stations), _PLACE),
+        [task for task, _ in floor.zones.working_order],
+    )
     row_of = {task.id: row for row, task in enumerate(line.tasks)}
     crews = [*(iter(station.crew) for station in policy.allocation.stations), iter(())]
     people = (next(crews[at], None) for at in floor.worker_stations if line.workers)

@@ -18,7 +18,7 @@ from lineshare.simulation.engines.events.ledger import (
     Shape,
     empty_ledger,
 )
-from lineshare.simulation.engines.events.places import COLUMNS, first_places, free_places
+from lineshare.simulation.engines.events.places import COLUMNS, first_places, free_places, staff_of
 from lineshare.simulation.measures import BLOCKED, STARVED
 from lineshare.simulation.policy import Policy, coins_per_unit
 from lineshare.simulation.rule import weighs_work
@@ -60,7 +60,7 @@ STATION = np.dtype(
         ("repeat_shift", INDEX),  # From a row of times to that of its rework; 0 if the station has none.
         ("waits_as", INDEX),  # The state of a place without a unit.
         ("free_place", INDEX),
-        ("last_free_place", INDEX),  # NONE unless it has a crew, whose members take units in turn.
+        ("last_free_place", INDEX),
         # The units in the buffer before it, and the places of the station before that wait for room.
         ("first_unit", INDEX),
         ("last_unit", INDEX),
@@ -98,7 +98,7 @@ def shape_of(policy: Policy) -> Shape:
 
 def empty_line(policy: Policy, batch_ends: Sequence[int]) -> State:
     """The state at time 0."""
-    layout, places = segments_of(policy.allocation), free_places(policy.allocation.stations, PLACE)
+    layout, places = segments_of(policy.allocation), free_places(staff_of(policy.allocation.stations), PLACE)
     for place, segment, rows in zip(first_places(places), layout.firsts, layout.member_rows, strict=False):
         places["shift"][place + 1 : place + 1 + len(rows)] = np.array(rows) - segment
     segments = np.zeros(layout.count, SEGMENT)
@@ -116,8 +116,9 @@ def _stations(policy: Policy, places: Records) -> Records:
     stations["repeat_shift"] = [
         segments.rows if station.rework_rate else 0 for station in allocation.stations
     ]
-    lasts = stations["free_place"] + [station.operators - 1 for station in allocation.stations]
-    stations["last_free_place"] = np.where(list(map(bool, segments.member_rows)), lasts, NONE)
+    stations["last_free_place"] = stations["free_place"] + [
+        each.operators - 1 for each in allocation.stations
+    ]
     stations["decides_at_start"] = [
         policy.decide_at == "start" and bool(s.shared) for s in allocation.stations
     ]

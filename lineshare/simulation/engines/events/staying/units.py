@@ -117,14 +117,11 @@ def _hand_on(state: State, station: Any, index: np.uint64, weighs: bool) -> None
 
 @inlined
 def _wait_for_a_unit(state: State, station: Any, index: np.uint64) -> None:
-    """Of a crew, the one who has waited longest takes the next. Among equals it makes no difference."""
-    has_crew = station.last_free_place != NONE
-    if has_crew and station.free_place != NONE:
-        state.places[index].next, state.places[station.last_free_place].next = NONE, index
-    else:
-        state.places[index].next, station.free_place = station.free_place, index
-    if has_crew:
-        station.last_free_place = index
+    """The one who has waited longest takes the next."""
+    is_first = station.free_place == NONE
+    state.places[index if is_first else station.last_free_place].next = index
+    station.free_place = index if is_first else station.free_place
+    station.last_free_place, state.places[index].next = index, NONE
 
 
 @inlined
