@@ -6,6 +6,7 @@ import os
 import warnings
 from contextlib import suppress
 from multiprocessing.util import get_temp_dir
+from pathlib import Path
 from typing import Any
 
 from celery import signals
@@ -25,12 +26,15 @@ from lineshare_worker.shutdown import Shutdown
 
 log = logging.getLogger(__name__)
 
+_NICENESS = 5
+
 
 def run_lane(settings: Settings, lane: str) -> None:
     """Serve the lane until SIGTERM. Running jobs then get `drain_seconds`, and are handed back after that."""
     for kind in KINDS.values():
         kind.warm_up(quick_only=lane == "quick")
 
+    _give_way()
     shutdown = Shutdown(settings.drain_seconds)
     celery = make_celery(settings)
     connection, name = Connection.of(settings), member_name(lane, os.getpid())
@@ -71,6 +75,15 @@ def run_lane(settings: Settings, lane: str) -> None:
     # At exit Python removes the pool's temporary folder, and prints a traceback if a cleaner was there first.
     with suppress(OSError):
         os.makedirs(get_temp_dir(), mode=0o700, exist_ok=True)
+
+
+def _give_way() -> None:
+    """On a shared host, a station's question must not wait for the processor behind a job."""
+    os.nice(_NICENESS)
+    # Linux may share the processors among sessions first, and the supervisor gives each part its own.
+    if os.getsid(0) == os.getpid():
+        with suppress(OSError):
+            Path("/proc/self/autogroup").write_text(str(_NICENESS))
 
 
 def _show_job(task: Any, claim: Claim) -> None:
