@@ -109,7 +109,8 @@ def _task(data: dict[str, Any]) -> Task:
         if name in data:
             data[name] = tuple(dict.fromkeys(data[name]))
     # A time that is left out comes from the models, once the line is known.
-    return Task(**{"time": nan, **data})
+    data.setdefault("time", nan)
+    return Task(**data)
 
 
 class StationSchema(TerseSchema):

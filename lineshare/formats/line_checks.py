@@ -5,7 +5,8 @@ so that one answer can list every fault.
 """
 
 from collections.abc import Iterator, Mapping
-from typing import Any, NamedTuple
+from dataclasses import dataclass
+from typing import Any
 
 from lineshare.formats.fields import as_id
 from lineshare.model.errors import Fault, name_some
@@ -16,12 +17,17 @@ from lineshare.model.precedence import find_loops
 _OBJECT = (dict, Mapping)
 
 
-class _RawTask(NamedTuple):
-    pointer: str
+@dataclass(slots=True)
+class _RawTask:
+    index: int
     id: str
     station: str | None
     predecessors: list[str | None]
     pinned: bool
+
+    @property
+    def pointer(self) -> str:
+        return f"/tasks/{self.index}"
 
 
 def line_faults(document: Any) -> Iterator[Fault]:
@@ -32,7 +38,7 @@ def line_faults(document: Any) -> Iterator[Fault]:
     task_ids, station_ids = list(_ids(raw_tasks)), list(_ids(raw_stations))
     tasks = [
         _RawTask(
-            f"/tasks/{index}",
+            index,
             task_id,
             as_id(raw_tasks[index].get("station")),
             list(map(as_id, _items(raw_tasks[index], "predecessors", MAX_TASKS))),

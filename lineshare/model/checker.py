@@ -2,10 +2,10 @@
 
 from bisect import bisect_left
 from collections.abc import Collection, Iterator, Sequence
+from dataclasses import dataclass
 from functools import partial
 from itertools import groupby, pairwise
 from math import fsum
-from typing import NamedTuple
 
 from lineshare.model import timing
 from lineshare.model.errors import Fault, InvalidInput, name_some
@@ -26,7 +26,8 @@ from lineshare.model.solve import SolveRequest
 from lineshare.model.wording import counted
 
 
-class _Place(NamedTuple):
+@dataclass(slots=True, order=True)
+class _Place:
     station: int
     position: int
     share: float

@@ -4,19 +4,19 @@ A station here is one from `Line.staffed`, which knows its crew.
 """
 
 from collections.abc import Iterable, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from functools import partial
 from itertools import islice
 from math import fsum, inf
 from operator import attrgetter
-from typing import NamedTuple
 
 from lineshare.model.forms import Resource
 from lineshare.model.line import Line, Station, Task, Worker
 from lineshare.model.plan import SHARE_TOLERANCE
 
 
-class Job(NamedTuple):
+@dataclass(slots=True)
+class Job:
     """A station's part in a task."""
 
     task: Task
@@ -104,6 +104,10 @@ def with_parts(line: Line, station: Station, jobs: Sequence[Job]) -> Station:
 
 def works_of(line: Line, station: Station, jobs: Sequence[Job], model: str | None = None) -> list[float]:
     """A unit's work at speed 1, with the handling, for each member of the station."""
+    if model is None and not station.crew:
+        # Most of a long line's tasks need no more than this.
+        works = [work_in(line, job, station) if job.helps else job.share * job.task.time for job in jobs]
+        return [station.handling_time + fsum(works)]
     alone = [station.with_crew([worker]) for worker in station.crew] if len(station.crew) > 1 else [station]
     return [station.handling_time + fsum(work_in(line, job, each, model) for job in jobs) for each in alone]
 

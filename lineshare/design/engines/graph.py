@@ -52,19 +52,20 @@ def graph_of(problem: Problem, windows: Windows, times: Floats, *, backwards: bo
 
     follows = np.zeros((count, count), dtype=np.bool_)
     for task in successors_first:
-        follows[task] = follows[successors[task]].any(axis=0)
-        follows[task, successors[task]] = True
-    tail = times + np.array([times[row].sum() for row in follows])
+        for successor in successors[task]:
+            follows[task] |= follows[successor]
+            follows[task, successor] = True
+    tail = times + np.einsum("ij,j", follows, times)
     shareable = np.array([task.shareable and problem.max_shared > 0 for task in problem.tasks])
-    # A strict order, so that two tasks never dominate each other.
+    # A strict order, so that two tasks never dominate each other. The columns below are in this order.
     by_rank = np.lexsort((-np.arange(count), ~shareable, -last, follows.sum(axis=1), times))
-    precedes = np.ascontiguousarray(follows.T)
-    dominators: list[Sequence[int]] = [()] * count
-    for rank, task in enumerate(by_rank):
-        can_swap = precedes[successors[task]].all(axis=0) & ~precedes[task]
-        can_swap &= (last <= last[task]) & (shareable[task] | ~shareable)
-        longer = by_rank[rank + 1 :]
-        dominators[task] = longer[can_swap[longer]][:_MOST_DOMINATORS].tolist()
+    precedes = np.ascontiguousarray(follows[by_rank].T)
+    can_swap = ~precedes & (np.argsort(by_rank)[:, None] < np.arange(count))
+    can_swap &= (last[by_rank] <= last[:, None]) & (shareable[:, None] | ~shareable[by_rank])
+    for row, own in zip(can_swap, successors, strict=True):
+        for successor in own:
+            row &= precedes[successor]
+    dominators = [by_rank[row][:_MOST_DOMINATORS].tolist() for row in can_swap]
     return Graph(successors, first, last, tail, dominators)
 
 
