@@ -1,4 +1,4 @@
-"""The general engine raced against SimPy on a line with operators, stops and models, and its memory.
+"""The simulator raced against SimPy on a line with operators, stops and models, and its memory.
 
 The line has 10 stations of 5 gamma tasks with cv 0.5, 1 to 3 operators each, and buffers of 2. Every place
 stops for 5% of its working time. Two models come in random order. One task is shared at every boundary, under

@@ -9,7 +9,7 @@ SLOW = (
     *("test_exact_values.py", "test_extremes.py", "test_new_rule.py", "test_properties.py"),
     *("test_event_engine.py", "test_real_against_simpy.py", "test_real_properties.py", "test_runs.py"),
     *("test_search.py", "test_on_paper.py", "test_changes.py", "test_workbook.py"),
-    *("test_cards_and_charts.py", "test_lanes.py", "test_first_use.py", "test_library_inputs.py"),
+    *("test_cards_and_charts.py", "test_lockstep.py", "test_first_use.py", "test_library_inputs.py"),
     *(
         "test_local_search.py",
         "test_staffing_search.py",

@@ -325,6 +325,8 @@ class WorkerParameters:
     """Steps of effort, for the shares of workers who have their places. Most time must go to the balance."""
     lag_of_free_sharing: int = 6
     """The same for sharing and placing workers in one pass, which is slow."""
+    lag_of_cp_sat: int = 2
+    """The same for CP-SAT with shares, which gets far less done than on the balance."""
     effort_of_a_guess: int = 2
     """Takes a few milliseconds on a line of ordinary size."""
     first_width: int = 4

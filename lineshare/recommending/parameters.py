@@ -40,7 +40,7 @@ class TourParameters:
     """The search."""
 
     units: tuple[int, ...] = (512,) * 8 + (1_024,) * 11 + (2_048,) * 2
-    """For each tour, in each of eight lanes. Short samples find the large gains."""
+    """For each tour, in each of eight replications. Short samples find the large gains."""
     warmups: tuple[int, int] = (512, 4_096)
     """The least and most before the whole line is traced. Until it has settled, bottlenecks do not show."""
     core: int = 4

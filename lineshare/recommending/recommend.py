@@ -35,7 +35,7 @@ from lineshare.simulation.rules import cyclic
 from lineshare.simulation.runs import common_size, run_warnings, summarise
 from lineshare.simulation.simulate import compile_rules
 from lineshare.simulation.times import TaskTimes
-from lineshare.simulation.vectors import LANES
+from lineshare.simulation.vectors import WIDTH
 from lineshare.simulation.verdict import verdict_on
 
 _PARAMETERS = RecommendParameters()
@@ -193,7 +193,7 @@ def _confirm(
     )
     # On the fast engines, several replications side by side take little longer than one.
     brief = replace(
-        brief, replications=1 if request.needs_general_engine else min(request.replications, LANES)
+        brief, replications=1 if request.needs_general_engine else min(request.replications, WIDTH)
     )
     return brief, Experiment(brief, times, policies, Unmonitored()).measure()
 

@@ -21,17 +21,17 @@ from lineshare.simulation.allocation import Allocation
 from lineshare.simulation.arrays import reusing
 from lineshare.simulation.compiling import Floats
 from lineshare.simulation.engines.features import line_features
-from lineshare.simulation.engines.lanes import (
+from lineshare.simulation.engines.lockstep import (
     AFTER_WHOLE_TASKS,
     BEFORE_SHARING,
     SPELLS,
-    LaneBlock,
-    LaneEngine,
+    LockstepEngine,
+    VectorBlock,
 )
-from lineshare.simulation.engines.overtaking import OvertakingLanes
+from lineshare.simulation.engines.overtaking import OvertakingEngine
 from lineshare.simulation.segments import segments_of
 from lineshare.simulation.times import Draws, Purpose, TaskTimes
-from lineshare.simulation.vectors import LANES
+from lineshare.simulation.vectors import WIDTH
 
 _BLOCK = 64
 
@@ -48,27 +48,29 @@ class Trace:
         at: Collection[int],
         monitor: Monitor,
     ) -> None:
-        """`lengths` are the units of the warm-up and of the trace, in each lane."""
+        """`lengths` are the units of the warm-up and of the trace, in each element."""
         warmup, units = lengths
         self.design, self.times, self.units = design, copy(times), units
-        self.times.has_fates, self.replications = False, range(number * LANES, (number + 1) * LANES)
+        self.times.has_fates, self.replications = False, range(number * WIDTH, (number + 1) * WIDTH)
         policy = design.policy(None)
-        self.lanes = LaneEngine if LaneEngine.takes(policy, line_features(times.line)) else OvertakingLanes
+        self.lockstep = (
+            LockstepEngine if LockstepEngine.takes(policy, line_features(times.line)) else OvertakingEngine
+        )
         policy = replace(policy, allocation=_steadied(policy.allocation, times.line))
         coins, spells = len(policy.allocation.stations) * design.rule.tosses_coins, len(SPELLS)
-        self.spells = {station: np.zeros((spells, units, LANES)) for station in at}
-        """By station, spell, unit and lane."""
-        engine, new_array = self.lanes(policy, (warmup, warmup + units)), reusing()
+        self.spells = {station: np.zeros((spells, units, WIDTH)) for station in at}
+        """By station, spell, unit and element."""
+        engine, new_array = self.lockstep(policy, (warmup, warmup + units)), reusing()
         for purpose, length in ((Purpose.FILL, warmup), (Purpose.SEARCH, units)) if at else ():
             draws = Draws(self.times, purpose, *self.replications, new_array=new_array)
             for first in range(0, length, _BLOCK):
                 if monitor.should_stop():
                     raise Cancelled
-                block = LaneBlock(draws.block(min(_BLOCK, length - first), coins), LANES)
-                trace = new_array("trace", (len(policy.buffers) + 1, spells, block.units, LANES))
+                block = VectorBlock(draws.block(min(_BLOCK, length - first), coins), WIDTH)
+                trace = new_array("trace", (len(policy.buffers) + 1, spells, block.units, WIDTH))
                 # A station that lags by more than the warm-up leaves its part as it is.
                 trace.fill(0)
-                engine.run(block.segment_times(policy.allocation), block, trace)
+                engine.feed(block, trace)
                 for station, own in self.spells.items() if purpose is Purpose.SEARCH else ():
                     own[:, first : first + block.units] = trace[station]
 
@@ -91,7 +93,7 @@ class Stretch:
         draws = Draws(trace.times.of_part(self._line), Purpose.SEARCH, *trace.replications)
         drawn = draws.block(trace.units, len(stations) * design.rule.tosses_coins)
         drawn.new_array = reusing()
-        self._block = LaneBlock(drawn, LANES)
+        self._block = VectorBlock(drawn, WIDTH)
         self._latest: tuple[Cuts, Allocation, Floats] | None = None
 
     def cycle_time(self, design: Candidate) -> float:
@@ -104,7 +106,7 @@ class Stretch:
         _, allocation, times = self._latest
         allocation = allocation.countable if design.counts else allocation
         policy = design.policy_of_part(allocation, self._boundaries, self._wip_limit)
-        engine = trace.lanes(policy, (0, trace.units))
+        engine = trace.lockstep(policy, (0, trace.units))
         engine.run(times, self._block)
         return engine.cycle_time
 

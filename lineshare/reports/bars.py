@@ -23,7 +23,7 @@ _SHAPES = (
 MOST_MODELS = len(_SHAPES)
 
 
-class Lane(NamedTuple):
+class Track(NamedTuple):
     """Where a bar goes: across from `edge`, and along from `zero` by `scale` pixels for each unit of time."""
 
     edge: float
@@ -70,31 +70,31 @@ class Bars:
     """The fill of a shared task."""
     losses: str
 
-    def bar(self, place: Workplace, lane: Lane) -> Markup:
-        """The models' lines run beside the lane."""
+    def bar(self, place: Workplace, track: Track) -> Markup:
+        """The models' lines run beside the track."""
         parts = []
         if place.worked is not None:
             hint = element(
                 "title", f"What its people did, wherever they worked: {figure(place.load)} {self.unit}"
             )
-            return element("rect", hint, class_="stays", **lane.box(0, place.load))
+            return element("rect", hint, class_="stays", **track.box(0, place.load))
         if below := place.handling * place.useful:
             hint = element("title", f"Handling: {figure(below)} {self.unit}")
-            parts.append(element("rect", hint, class_="handling", **lane.box(0, below)))
+            parts.append(element("rect", hint, class_="handling", **track.box(0, below)))
         for piece in place.pieces:
             load = piece.load * place.useful
-            box = lane.box(below, load)
+            box = track.box(below, load)
             hint = element("title", f"{piece.label}: {figure(load)} {self.unit}{self._note(piece)}")
             fill = {"fill": self.hatching} if piece.change == "shared" else {}
             parts += [element("rect", hint, class_=piece.change, **box, **fill), *_labels(piece, **box)]
             below += load
         if place.useful < 1:
             hint = element("title", f"{self.losses}: {percent(1 - place.useful)} of its working time")
-            parts.append(element("rect", hint, class_="down", **lane.box(below, place.load - below)))
+            parts.append(element("rect", hint, class_="down", **track.box(below, place.load - below)))
         for number, (model, load) in enumerate(model_loads(place).items()):
-            across = lane.breadth + (number + 0.8) * MODEL_PITCH
+            across = track.breadth + (number + 0.8) * MODEL_PITCH
             hint = element("title", f"{model}: {figure(load)} {self.unit}")
-            parts.append(model_mark(number, lane.point(across, 0), lane.point(across, load), hint))
+            parts.append(model_mark(number, track.point(across, 0), track.point(across, load), hint))
         return element("g", parts)
 
     def _note(self, piece: Piece) -> str:

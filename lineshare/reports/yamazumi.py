@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from markupsafe import Markup
 
-from lineshare.reports.bars import MODEL_PITCH, Bars, Lane, model_loads, model_mark
+from lineshare.reports.bars import MODEL_PITCH, Bars, Track, model_loads, model_mark
 from lineshare.reports.drawing import Axis, chart, element, fitted, text_width, wrapped
 from lineshare.reports.study import Study
 from lineshare.reports.wording import figure, percent
@@ -121,11 +121,11 @@ class Yamazumi:
         mark = f"{title} {self._peaks} {self._study.result['explanation']}"
         return f"lineshare-{hashlib.sha256(mark.encode()).hexdigest()[:8]}"
 
-    def _rules(self, lane: Lane, side: str, ticks: list[float]) -> tuple[list[Markup], list[Markup]]:
-        """Across a lane as broad as the chart: the lines behind the bars, and those in front."""
+    def _rules(self, track: Track, side: str, ticks: list[float]) -> tuple[list[Markup], list[Markup]]:
+        """Across a track as broad as the chart: the lines behind the bars, and those in front."""
 
         def rule(load: float, style: str) -> Markup:
-            (x1, y1), (x2, y2) = lane.point(0, load), lane.point(lane.breadth, load)
+            (x1, y1), (x2, y2) = track.point(0, load), track.point(track.breadth, load)
             return element("line", x1=x1, x2=x2, y1=y1, y2=y2, class_=style)
 
         in_front = [
@@ -158,7 +158,7 @@ class Yamazumi:
     def _upright(self, side: str, places: list[Workplace]) -> Panel:
         width = _HALF_WIDTH if self.side_by_side else _WIDTH
         pitch, bars = self._pitch(width), self._bars(side, self._hatching_name(side))
-        whole = Lane(_LEFT, width - _LEFT, _FLOOR, (_FLOOR - _TOP) / self._axis.ticks[-1], True)
+        whole = Track(_LEFT, width - _LEFT, _FLOOR, (_FLOOR - _TOP) / self._axis.ticks[-1], True)
         parts, in_front = self._rules(whole, side, self._axis.ticks)
         parts.append(element("text", self._unit, x=_LEFT - 6, y=11, class_="end"))
         for tick in self._axis.ticks:
@@ -168,9 +168,9 @@ class Yamazumi:
         most_rows, room = 1, (pitch - 2) / _BOLD
         for at, place in enumerate(places):
             breadth = pitch * 0.88 - MODEL_PITCH * len(self._models)
-            lane = whole._replace(edge=_LEFT + (at + 0.06) * pitch, breadth=breadth)
-            x, top = lane.point(breadth / 2, place.load)
-            parts.append(bars.bar(place, lane))
+            track = whole._replace(edge=_LEFT + (at + 0.06) * pitch, breadth=breadth)
+            x, top = track.point(breadth / 2, place.load)
+            parts.append(bars.bar(place, track))
             in_front.append(self._load(place, side, x, top - 5, "mid "))
             rows = [(text, "mid strong") for text in wrapped(place.id, room, 2)]
             rows += [(text, "mid") for text in wrapped(place.counted_crew, pitch - 2, 2)]
@@ -203,7 +203,7 @@ class Yamazumi:
             )
             parts.append(element("g", element("title", name), texts))
         for column, (side, places) in enumerate(sides.items()):
-            whole = Lane(top, pitch * len(names), left + column * span, scale, False)
+            whole = Track(top, pitch * len(names), left + column * span, scale, False)
             behind, in_front = self._rules(whole, side, ticks)
             parts += [element("text", f"{side} ({self._unit})", x=whole.zero, y=13, class_="strong"), *behind]
             for tick in ticks:
@@ -213,17 +213,17 @@ class Yamazumi:
             bars = self._bars(side, self._hatching_name(title))
             for at, name in enumerate(names):
                 margin = (pitch - _BAR - MODEL_PITCH * len(self._models)) / 2
-                lane = whole._replace(edge=top + at * pitch + margin, breadth=_BAR)
+                track = whole._replace(edge=top + at * pitch + margin, breadth=_BAR)
                 if place := places.get(name):
-                    x, y = lane.point(_BAR - 5, self._reach)
-                    parts.append(bars.bar(place, lane))
+                    x, y = track.point(_BAR - 5, self._reach)
+                    parts.append(bars.bar(place, track))
                     in_front.append(self._load(place, side, x + 7, y))
                     if place.counted_crew:
                         crew = fitted(place.counted_crew, crew_room)
                         parts.append(element("text", crew, x=x + _ROOM_FOR_LOAD - 12, y=y))
                 else:
                     gap = "closed" if column else "not there yet"
-                    parts.append(element("text", gap, x=whole.zero + 4, y=lane.edge + _BAR - 5))
+                    parts.append(element("text", gap, x=whole.zero + 4, y=track.edge + _BAR - 5))
             parts += in_front
         return self._panel(title, list(sides), parts, _WIDTH, top + pitch * len(names) + 2)
 

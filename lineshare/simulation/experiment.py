@@ -12,24 +12,24 @@ from lineshare.model.simulate import VariableRequest
 from lineshare.simulation.arrays import reusing
 from lineshare.simulation.engines.choice import engine_for
 from lineshare.simulation.engines.features import line_features
-from lineshare.simulation.engines.lanes import LaneBlock, LaneEngine
-from lineshare.simulation.engines.overtaking import OvertakingLanes, lag_of
+from lineshare.simulation.engines.lockstep import LockstepEngine, VectorBlock
+from lineshare.simulation.engines.overtaking import OvertakingEngine, lag_of
 from lineshare.simulation.look_up import AT_ONCE
 from lineshare.simulation.measures import Measures
 from lineshare.simulation.policy import Policy, coins_per_unit
 from lineshare.simulation.times import Draws, Purpose, TaskTimes
-from lineshare.simulation.vectors import LANES
+from lineshare.simulation.vectors import WIDTH
 
 BATCHES = 20
 _BLOCK_VALUES = 100_000
 """Task times drawn at once: few enough to stay in the processor's cache."""
-_LANE_BLOCK_VALUES = 300_000
-"""The same for all lanes together. It is more because they use the same memory for every block."""
+_VECTOR_BLOCK_VALUES = 450_000
+"""The same for replications in lockstep. It is more because they use the same memory for every block."""
 _LEAST_BLOCK = 48
 _GROUP_VALUES = 4_000_000
 """What the engines that run side by side may store together."""
-_LEAST_IN_LANES = 3
-"""With fewer replications, too many lanes would be idle to gain anything."""
+_LEAST_IN_LOCKSTEP = 3
+"""With fewer replications, too much of a vector would be idle to gain anything."""
 _PATIENCE_STEPS = 2_000_000_000
 """Some seconds' work. In a longer job the first replication runs alone, so that a cancel has a result."""
 
@@ -37,7 +37,7 @@ _PATIENCE_STEPS = 2_000_000_000
 class _Group(NamedTuple):
     """Policies that run side by side, on times drawn once."""
 
-    lanes: type[LaneEngine] | None
+    lockstep: type[LockstepEngine] | None
     policies: list[Policy]
 
 
@@ -80,68 +80,68 @@ class Experiment:
 
     def _grouped(self) -> Iterator[_Group]:
         """As large as the engines' memory allows."""
-        by_lanes: dict[type[LaneEngine] | None, list[Policy]] = {}
+        by_engine: dict[type[LockstepEngine] | None, list[Policy]] = {}
         for policy in dict.fromkeys(self._policies):
-            by_lanes.setdefault(self._lanes_for(policy), []).append(policy)
-        for lanes, policies in by_lanes.items():
-            group, size = _Group(lanes, []), 0
+            by_engine.setdefault(self._lockstep_for(policy), []).append(policy)
+        for lockstep, policies in by_engine.items():
+            group, size = _Group(lockstep, []), 0
             for policy in policies:
-                own_size = (lanes or engine_for(policy, self._features)).stored_values(policy)
+                own_size = (lockstep or engine_for(policy, self._features)).stored_values(policy)
                 if group.policies and size + own_size > _GROUP_VALUES:
                     yield group
-                    group, size = _Group(lanes, []), 0
+                    group, size = _Group(lockstep, []), 0
                 group.policies.append(policy)
                 size += own_size
             yield group
 
-    def _lanes_for(self, policy: Policy) -> type[LaneEngine] | None:
-        if self._request.replications < _LEAST_IN_LANES or self._request.warmup_units < lag_of(policy):
+    def _lockstep_for(self, policy: Policy) -> type[LockstepEngine] | None:
+        if self._request.replications < _LEAST_IN_LOCKSTEP or self._request.warmup_units < lag_of(policy):
             return None
         return next(
-            (each for each in (LaneEngine, OvertakingLanes) if each.takes(policy, self._features)), None
+            (each for each in (LockstepEngine, OvertakingEngine) if each.takes(policy, self._features)), None
         )
 
     def _bunches(self) -> list[range]:
-        """The replications of each piece of work: few enough for the lanes, and some for each thread."""
+        """The replications of each piece of work: few enough for a vector, and some for each thread."""
         count, threads = self._request.replications, self._monitor.threads
-        if not any(group.lanes for group in self._groups):
+        if not any(group.lockstep for group in self._groups):
             return [range(number, number + 1) for number in range(count)]
         alone = int(self._request.steps(len(self._policies), self._stations) > _PATIENCE_STEPS)
         rest = count - alone
-        pieces = min(rest, threads * ceil(rest / (threads * LANES)))
+        pieces = min(rest, threads * ceil(rest / (threads * WIDTH)))
         edges = {0, *(alone + rest * piece // pieces for piece in range(pieces + 1))}
         return [range(begin, end) for begin, end in pairwise(sorted(edges))]
 
     def _replicate(self, replications: range) -> list[list[Measures]]:
         """By replication and policy."""
         measured: list[dict[Policy, Measures]] = [{} for _ in replications]
-        for lanes, policies in self._groups:
+        for lockstep, policies in self._groups:
             runs = (
-                self._run_in_lanes(lanes, policies, replications)
-                if lanes
+                self._run_in_lockstep(lockstep, policies, replications)
+                if lockstep
                 else [self._run_alone(policies, replication) for replication in replications]
             )
             for found, measures in zip(measured, runs, strict=True):
                 found.update(zip(policies, measures, strict=True))
         return [[found[policy] for policy in self._policies] for found in measured]
 
-    def _run_in_lanes(
-        self, lanes: type[LaneEngine], policies: list[Policy], replications: range
+    def _run_in_lockstep(
+        self, lockstep: type[LockstepEngine], policies: list[Policy], replications: range
     ) -> list[list[Measures]]:
         draws, count = (
             Draws(self._times, self._purpose, *replications, new_array=reusing()),
             len(replications),
         )
         engines, coins = (
-            [lanes(policy, self._batch_ends) for policy in policies],
+            [lockstep(policy, self._batch_ends) for policy in policies],
             coins_per_unit(policies),
         )
         only_for = policies[0].allocation if len({policy.allocation for policy in policies}) == 1 else None
-        for units in self._block_sizes(_LANE_BLOCK_VALUES // LANES, count * len(policies)):
-            block = LaneBlock(draws.block(units, coins, only_for), count)
+        for units in self._block_sizes(_VECTOR_BLOCK_VALUES // WIDTH, count * len(policies)):
+            block = VectorBlock(draws.block(units, coins, only_for), count)
             for engine in engines:
                 engine.feed(block)
-        return [[engine.measures(lane) for engine in engines] for lane in range(count)]
+        return [[engine.measures(element) for engine in engines] for element in range(count)]
 
     def _run_alone(self, policies: list[Policy], replication: int) -> list[Measures]:
         draws, coins = Draws(self._times, self._purpose, replication), coins_per_unit(policies)

@@ -36,18 +36,20 @@ def look_up(
     terms: Terms,
     keys: NDArray[np.uint64],
     first_unit: int,
+    models: Ints,
     means: Floats,
+    by_model: NDArray[np.bool_],
     table_of_task: Ints,
     tables: NDArray[np.uint64],
 ) -> None:
-    """Fill `block`, by row, replication and unit."""
+    """Fill `block`, by row, replication and unit. `models` has the last two; `means` is by task and model."""
     _, replications, units = block.shape
     padded, is_odd = -(-units // AT_ONCE) * AT_ONCE, first_unit % 2
     words = np.empty(padded // 2 + is_odd, np.uint64)
     halves = words.view(np.int32)[is_odd:]
     cells, fractions = np.empty(padded, np.uint32), np.empty(padded, np.float32)
     # The last units, which do not fill a step, are added up in `rest`.
-    zeros, rest = np.zeros(padded), np.empty(padded)
+    zeros, rest, unit_means = np.zeros(padded), np.empty(padded), np.zeros(padded)
     whole, term = units - units % AT_ONCE, 0
     for row in range(len(block)):
         first_term = term
@@ -59,11 +61,16 @@ def look_up(
                 task, factor = terms.tasks[at], terms.factors[at]
                 _fill_words(words, keys[task, replication] + np.uint64(first_unit // 2) * INCREMENT)
                 _find_cells(halves, cells, fractions)
-                table, mean = tables[table_of_task[task]], means[task]
+                table, mean = tables[table_of_task[task]], means[task, 0]
+                if by_model[task]:
+                    _fill_means(unit_means, means[task], models[replication])
                 for unit in range(0, padded, AT_ONCE):
                     target = sums if unit < whole else rest
                     before = zeros if at == first_term else target
-                    _add_times(table, cells, fractions, mean, factor, before, target, unit)
+                    if by_model[task]:
+                        _add_times(table, cells, fractions, unit_means, factor, before, target, unit)
+                    else:
+                        _add_times(table, cells, fractions, mean, factor, before, target, unit)
             for unit in range(whole if first_term < term else 0, units):
                 sums[unit] = rest[unit] if first_term < term else 0.0
 
@@ -73,6 +80,18 @@ def _fill_words(words: NDArray[np.uint64], state: np.uint64) -> None:
     for index in range(len(words)):
         state += INCREMENT
         words[index] = word_of(state)
+
+
+@inlined
+def _fill_means(means: Floats, by_model: Floats, models: Ints) -> None:
+    """A pass for each model is quicker than a look-up for each unit."""
+    first, second = by_model[0], by_model[1]
+    for unit in range(len(models)):
+        means[unit] = second if models[unit] else first
+    for model in range(2, len(by_model)):
+        own = by_model[model]
+        for unit in range(len(models)):
+            means[unit] = own if models[unit] == model else means[unit]
 
 
 @inlined
@@ -100,9 +119,10 @@ def _add_times(
 ) -> Any:
     """For sixteen units from `at` on: `row = before + mean * (first + rise * fraction) * factor`.
 
+    `mean` is one for all units, or an array.
     The cells' words go straight into a register. The compiler would use a gather, which takes twice as long.
     """
-    index, word = ir.IntType(32), ir.IntType(64)
+    index, word, by_unit = ir.IntType(32), ir.IntType(64), isinstance(mean, types.Array)
     singles, doubles = ir.VectorType(ir.FloatType(), AT_ONCE), ir.VectorType(ir.DoubleType(), AT_ONCE)
 
     def emit(context: Any, builder: ir.IRBuilder, signature: Any, values: Any) -> None:
@@ -115,7 +135,7 @@ def _add_times(
         for unit in range(AT_ONCE):
             cell = builder.zext(builder.load(address(1, builder.add(start, word(unit)))), word)
             found = builder.insert_element(found, builder.load(address(0, cell)), index(unit))
-            means = builder.insert_element(means, values[3], index(unit))
+            means = means if by_unit else builder.insert_element(means, values[3], index(unit))
             factors = builder.insert_element(factors, values[4], index(unit))
         pairs = builder.bitcast(found, ir.VectorType(ir.FloatType(), 2 * AT_ONCE))
         first, rise = (
@@ -125,10 +145,12 @@ def _add_times(
             for half in (0, 1)
         )
         fraction = builder.load(builder.bitcast(address(2, start), singles.as_pointer()), align=4)
+        if by_unit:
+            means = builder.load(builder.bitcast(address(3, start), doubles.as_pointer()), align=8)
         times = builder.fmul(means, builder.fpext(builder.fadd(first, builder.fmul(rise, fraction)), doubles))
         source, target = (builder.bitcast(address(each, start), doubles.as_pointer()) for each in (5, 6))
         builder.store(
             builder.fadd(builder.load(source, align=8), builder.fmul(times, factors)), target, align=8
         )
 
-    return types.none(table, cells, fractions, types.float64, types.float64, before, row, types.intp), emit
+    return types.none(table, cells, fractions, mean, types.float64, before, row, types.intp), emit

@@ -11,7 +11,7 @@ from lineshare.model.line import Line
 from lineshare.model.simulate import VariableRequest
 from lineshare.simulation.allocation import Allocation
 from lineshare.simulation.arrays import NewArray, aligned
-from lineshare.simulation.compiling import Floats, Ints, compiled
+from lineshare.simulation.compiling import Floats, Ints
 from lineshare.simulation.fates import GOOD, Fates, Repeat
 from lineshare.simulation.look_up import Terms, look_up
 from lineshare.simulation.quantiles import FIXED_TABLE, gamma_shape, lognormal_sigma, quantile_table
@@ -46,14 +46,12 @@ class TaskTimes:
         self.line, self.sequence = request.line, request.sequence
         self.means = np.array([drawn_mean(self.line, task) for task in self.line.tasks], dtype=np.float64)
         self._row_of = {task.id: row for row, task in enumerate(self.line.tasks)}
-        by_model = {
-            row: [timing.own_work(task, model=model) / task.time for model in self.line.mix]
-            for row, task in enumerate(self.line.tasks)
-            if task.model_times and task.time and len(set(task.model_times.values())) > 1
-        }
-        self.model_rows = np.array(list(by_model), dtype=np.int64)
-        self.model_factors = np.array(list(by_model.values()))
-        """For each of `model_rows`, each model's time over the mean."""
+        self.model_means = np.repeat(self.means[:, None], len(self.line.mix) or 1, axis=1)
+        """By task and model."""
+        for row, task in zip(self.model_means, self.line.tasks, strict=True):
+            if task.model_times and task.time and len(set(task.model_times.values())) > 1:
+                row *= [timing.own_work(task, model=model) / task.time for model in self.line.mix]
+        self.by_model = np.ptp(self.model_means, axis=1) > 0
         self.cvs = np.array(request.task_cvs, dtype=np.float64)
         varies = (self.cvs >= _LEAST_CV) & (self.means > 0)
         common = Counter(self.cvs[varies].tolist()).most_common(MOST_TABLES)
@@ -73,8 +71,7 @@ class TaskTimes:
         times.line, times.means, times.cvs = part, self.means[rows], self.cvs[rows]
         times.table_of_task, times.streams = self.table_of_task[rows], self.streams[rows]
         times.untabled = np.flatnonzero(np.isin(rows, self.untabled))
-        times.model_rows = np.flatnonzero(np.isin(rows, self.model_rows))
-        times.model_factors = self.model_factors[np.isin(self.model_rows, rows)]
+        times.model_means, times.by_model = self.model_means[rows], self.by_model[rows]
         times._row_of = {task.id: row for row, task in enumerate(part.tasks)}
         return times
 
@@ -143,15 +140,14 @@ class Draws:
         self._streams = [_Streams(times, purpose, replication) for replication in replications]
         self._keys = np.column_stack([streams.keys for streams in self._streams])
 
-    def task_times(self, units: int) -> Floats:
-        """The next units' times at speed 1, before their models scale them: a row for each task."""
-        self._drawn += units
-        return self._times_of_pass(0, units)
-
-    def _times_of_pass(self, number: int, units: int) -> Floats:
+    def _times_of_pass(self, number: int, models: Ints) -> Floats:
+        """The last units' times at speed 1: a row for each task."""
         times, count = self._times, len(self._times.means)
-        terms = Terms(np.arange(count), np.arange(count), np.ones(count))
-        block = self._added_up("repeats" if number else "tasks", count, terms, units, number * _PASS_STRIDE)
+        terms, units = (
+            Terms(np.arange(count), np.arange(count), np.ones(count)),
+            len(models) // len(self._streams),
+        )
+        block = self._added_up("repeats" if number else "tasks", count, terms, models, number * _PASS_STRIDE)
         for replication, streams in enumerate(self._streams if times.untabled.size else ()):
             block[times.untabled, replication] *= self._rare_factors(streams.rare, units).T
         return block.reshape(len(block), -1)
@@ -168,32 +164,39 @@ class Draws:
             _NO_TIMES, coins, models, tuple(each.stop_key for each in self._streams), self._new_array
         )
         block.has_one_sequence = models is None or times.sequence != "random"
-        if only_for and not (times.model_rows.size or times.untabled.size):
+        self._drawn += units
+        if only_for and not times.untabled.size:
             # Adding the times up as they are drawn spares storing them.
             segments = segments_of(only_for)
-            self._drawn += units
-            sums = self._added_up("segments", segments.rows, segments.terms, units).reshape(segments.rows, -1)
+            sums = self._added_up("segments", segments.rows, segments.terms, block.models).reshape(
+                segments.rows, -1
+            )
             block.hold(only_for, segments.with_fixed(sums, block.models))
         else:
-            block.task_times = self._by_model(self.task_times(units), block.models)
+            block.task_times = self._times_of_pass(0, block.models)
         if random := self._streams[0].fates:
             block.fates = Fates.drawn(times.line, units, random)
             most_passes = block.fates.passes.max(axis=0)
             for done in range(1, most_passes.max()):
-                again, drawn = np.flatnonzero(most_passes > done), self._times_of_pass(done, units)
-                block.fates.repeats.append(Repeat(again, self._by_model(drawn, block.models).take(again, 1)))
+                again, drawn = np.flatnonzero(most_passes > done), self._times_of_pass(done, block.models)
+                block.fates.repeats.append(Repeat(again, drawn.take(again, 1)))
         return block
 
-    def _by_model(self, task_times: Floats, models: Ints) -> Floats:
-        if self._times.model_rows.size:
-            _scale_by_model(task_times, self._times.model_rows, self._times.model_factors, models)
-        return task_times
-
-    def _added_up(self, use: str, rows: int, terms: Terms, units: int, offset: int = 0) -> Floats:
+    def _added_up(self, use: str, rows: int, terms: Terms, models: Ints, offset: int = 0) -> Floats:
         """For the units that were drawn last."""
-        times, block = self._times, self._new_array(use, (rows, len(self._streams), units))
-        first = self._drawn - units + offset
-        look_up(block, terms, self._keys, first, times.means, times.table_of_task, times.tables)
+        times, models = self._times, models.reshape(len(self._streams), -1)
+        block, first = self._new_array(use, (rows, *models.shape)), self._drawn - models.shape[1] + offset
+        look_up(
+            block,
+            terms,
+            self._keys,
+            first,
+            models,
+            times.model_means,
+            times.by_model,
+            times.table_of_task,
+            times.tables,
+        )
         return block
 
     def _rare_factors(self, random: np.random.Generator, units: int) -> Floats:
@@ -203,11 +206,3 @@ class Draws:
             return random.lognormal(-(sigma**2) / 2, sigma, (units, len(cvs)))
         shape = gamma_shape(cvs)
         return random.gamma(shape, 1 / shape, (units, len(cvs)))
-
-
-@compiled
-def _scale_by_model(block: Floats, rows: Ints, factors: Floats, models: Ints) -> None:
-    for index in range(len(rows)):
-        row, by_model = block[rows[index]], factors[index]
-        for unit in range(len(row)):
-            row[unit] *= by_model[np.uint64(models[unit])]

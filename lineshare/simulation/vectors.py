@@ -2,7 +2,7 @@
 
 The compiler's own vectoriser gives up on a recurrence, so these are LLVM's vector types. LLVM turns each
 operation into one instruction where registers are wide enough and into several elsewhere, with the same
-result. `+`, `-`, `*`, `>` and `>=` work lane by lane.
+result. `+`, `-`, `*`, `>` and `>=` work element by element.
 """
 
 import operator
@@ -17,7 +17,7 @@ from numba.extending import lower_builtin, models, register_model
 from lineshare.simulation.arrays import aligned
 from lineshare.simulation.compiling import Floats, instruction
 
-LANES = 8
+WIDTH = 8
 
 _Emit = Callable[..., Any]
 """Takes an LLVM builder and the arguments' values, and returns the result's value."""
@@ -25,8 +25,8 @@ _Emit = Callable[..., Any]
 
 class _Vector(types.Type):
     def __init__(self, element: Any, llvm_element: ir.Type) -> None:
-        super().__init__(name=f"lanes of {element}")
-        self.element, self.llvm = element, ir.VectorType(llvm_element, LANES)
+        super().__init__(name=f"vector of {element}")
+        self.element, self.llvm = element, ir.VectorType(llvm_element, WIDTH)
 
 
 @register_model(_Vector)
@@ -37,14 +37,16 @@ class _VectorModel(models.PrimitiveModel):
 
 _NUMBERS, _FLAGS = _Vector(types.float64, ir.DoubleType()), _Vector(types.boolean, ir.IntType(1))
 _DEALT_HALVES = [
-    ir.VectorType(ir.IntType(32), LANES)([first + lane // 2 + lane % 2 * LANES for lane in range(LANES)])
-    for first in (0, LANES // 2)
+    ir.VectorType(ir.IntType(32), WIDTH)(
+        [first + element // 2 + element % 2 * WIDTH for element in range(WIDTH)]
+    )
+    for first in (0, WIDTH // 2)
 ]
 
 
 def zeros(*shape: int) -> Floats:
     """For Python: an `aligned` array of this shape, with a vector of zeros at each place."""
-    array = aligned("vectors", (*shape, LANES))
+    array = aligned("vectors", (*shape, WIDTH))
     array.fill(0)
     return array
 
@@ -80,15 +82,15 @@ def store(typing: Any, array: Any, index: Any, numbers: Any) -> Any:
 
 @instruction
 def gather(typing: Any, array: Any, indexes: Any) -> Any:
-    """Each lane's number from the vector that `load` would read at that lane's index."""
+    """Each element's number from the vector that `load` would read at that element's index."""
     number, index = ir.DoubleType().as_pointer(), ir.IntType(32)
 
     def emit(context: Any, builder: ir.IRBuilder, _: Any, arguments: Any) -> Any:
         numbers = builder.bitcast(_address(context, builder, array, arguments[0], index(0)), number)
-        places, found = builder.fptosi(arguments[1], ir.VectorType(index, LANES)), _NUMBERS.llvm(ir.Undefined)
-        for lane in map(index, range(LANES)):
-            place = builder.add(builder.mul(builder.extract_element(places, lane), index(LANES)), lane)
-            found = builder.insert_element(found, builder.load(builder.gep(numbers, [place])), lane)
+        places, found = builder.fptosi(arguments[1], ir.VectorType(index, WIDTH)), _NUMBERS.llvm(ir.Undefined)
+        for element in map(index, range(WIDTH)):
+            place = builder.add(builder.mul(builder.extract_element(places, element), index(WIDTH)), element)
+            found = builder.insert_element(found, builder.load(builder.gep(numbers, [place])), element)
         return found
 
     return _NUMBERS(array, _NUMBERS), emit
@@ -96,24 +98,24 @@ def gather(typing: Any, array: Any, indexes: Any) -> Any:
 
 @instruction
 def transpose(typing: Any, source: Any, first: Any, stride: Any, count: Any, target: Any, at: Any) -> Any:
-    """Fill eight rows of `target` from row `at` on, so that each lane holds eight numbers of `source`.
+    """Fill eight rows of `target` from row `at` on, so that each element holds eight numbers of `source`.
 
-    Lane 0 gets those from `first` on, and each of the next `count` - 1 lanes those `stride` further on.
-    The other lanes repeat the last of these.
+    Element 0 gets those from `first` on, and each of the next `count` - 1 elements those `stride` further on.
+    The other elements repeat the last of these.
     """
     number, index = ir.DoubleType().as_pointer(), ir.IntType(64)
 
     def emit(context: Any, builder: ir.IRBuilder, _: Any, arguments: Any) -> None:
         numbers = builder.bitcast(_address(context, builder, source, arguments[0], index(0)), number)
         (_, position, step, used, _, row), vectors = arguments, []
-        for lane in range(1, LANES + 1):
+        for element in range(1, WIDTH + 1):
             address = builder.bitcast(builder.gep(numbers, [position]), _NUMBERS.llvm.as_pointer())
             vectors.append(builder.load(address, align=8))
-            has_more = builder.icmp_signed("<", index(lane), used)
+            has_more = builder.icmp_signed("<", index(element), used)
             position = builder.select(has_more, builder.add(position, step), position)
         # Dealing the two halves of a pack together, three times over, transposes it.
-        for _ in range(LANES.bit_length() - 1):
-            pairs = zip(vectors[: LANES // 2], vectors[LANES // 2 :], strict=True)
+        for _ in range(WIDTH.bit_length() - 1):
+            pairs = zip(vectors[: WIDTH // 2], vectors[WIDTH // 2 :], strict=True)
             vectors = [builder.shuffle_vector(*pair, half) for pair in pairs for half in _DEALT_HALVES]
         rows = _address(context, builder, target, arguments[4], row)
         for offset, vector in enumerate(vectors):
@@ -124,44 +126,50 @@ def transpose(typing: Any, source: Any, first: Any, stride: Any, count: Any, tar
 
 @instruction
 def every(typing: Any, value: Any) -> Any:
-    """The same number, or flag, in every lane."""
+    """The same number, or flag, in every element."""
     vector = _FLAGS if isinstance(value, types.Boolean) else _NUMBERS
 
     def emit(builder: ir.IRBuilder, element: Any) -> Any:
         first = builder.insert_element(vector.llvm(ir.Undefined), element, ir.IntType(32)(0))
-        return builder.shuffle_vector(first, first, ir.VectorType(ir.IntType(32), LANES)(None))
+        return builder.shuffle_vector(first, first, ir.VectorType(ir.IntType(32), WIDTH)(None))
 
     return _typed(vector(vector.element), emit)
 
 
 @instruction
 def where(typing: Any, flags: Any, if_set: Any, otherwise: Any) -> Any:
-    """In each lane, one of two numbers."""
+    """In each element, one of two numbers."""
     return _typed(_NUMBERS(_FLAGS, _NUMBERS, _NUMBERS), ir.IRBuilder.select)
 
 
 @instruction
-def flag_in(typing: Any, flags: Any, lane: Any) -> Any:
-    """One lane's flag."""
+def flag_in(typing: Any, flags: Any, element: Any) -> Any:
+    """One element's flag."""
     return _typed(types.boolean(_FLAGS, types.intp), ir.IRBuilder.extract_element)
 
 
 @instruction
+def number_in(typing: Any, numbers: Any, element: Any) -> Any:
+    """One element's number."""
+    return _typed(types.float64(_NUMBERS, types.intp), ir.IRBuilder.extract_element)
+
+
+@instruction
 def any_of(typing: Any, flags: Any) -> Any:
-    """Whether some lane's flag is set."""
-    bits = ir.IntType(LANES)
+    """Whether some element's flag is set."""
+    bits = ir.IntType(WIDTH)
     return _typed(types.boolean(_FLAGS), lambda b, own: b.icmp_unsigned("!=", b.bitcast(own, bits), bits(0)))
 
 
 @instruction
-def with_flag(typing: Any, flags: Any, flag: Any, lane: Any) -> Any:
-    """The flags, with one lane's replaced."""
+def with_flag(typing: Any, flags: Any, flag: Any, element: Any) -> Any:
+    """The flags, with one element's replaced."""
     return _typed(_FLAGS(_FLAGS, types.boolean, types.intp), ir.IRBuilder.insert_element)
 
 
 def _define(symbol: Any, operands: _Vector, result: _Vector, emit: _Emit) -> None:
     signature, lower = _typed(result(operands, operands), emit)
-    infer_global(symbol)(type("LaneByLane", (ConcreteTemplate,), {"key": symbol, "cases": [signature]}))
+    infer_global(symbol)(type("Elementwise", (ConcreteTemplate,), {"key": symbol, "cases": [signature]}))
     lower_builtin(symbol, operands, operands)(lower)
 
 

@@ -8,7 +8,7 @@ from lineshare.model.monitor import Unmonitored
 from lineshare.simulation import experiment
 from lineshare.simulation.engines.events.engine import StayingEngine
 from lineshare.simulation.engines.features import line_features
-from lineshare.simulation.engines.overtaking import OvertakingLanes, lag_of
+from lineshare.simulation.engines.overtaking import OvertakingEngine, lag_of
 from lineshare.simulation.times import Draws, Purpose, TaskTimes
 from tests.simulation.cases import policy_of
 from tests.simulation.support import line_of, load, plan_of, simulated
@@ -54,12 +54,12 @@ def random_request(rule, seed):
 
 @pytest.mark.parametrize("rule", RULES)
 def test_each_batch_ends_at_the_same_instant(rule, monkeypatch):
-    monkeypatch.setattr(experiment, "_LANE_BLOCK_VALUES", 1)
+    monkeypatch.setattr(experiment, "_VECTOR_BLOCK_VALUES", 1)
     compared = 0
     for seed in range(60):
         document = random_request(rule, seed) | {"units": 2_000, "warmup": 100, "replications": 3}
         request, policy = load(**document), policy_of(**document)
-        if not OvertakingLanes.takes(policy, line_features(request.line)):
+        if not OvertakingEngine.takes(policy, line_features(request.line)):
             continue
         times, compared = TaskTimes(request), compared + 1
         (ours,) = experiment.Experiment(request, times, [policy], Unmonitored()).measure()
@@ -74,7 +74,7 @@ def test_each_batch_ends_at_the_same_instant(rule, monkeypatch):
 def test_the_other_figures_differ_only_by_the_units_at_the_ends(seed, monkeypatch):
     document = random_request(RULES[seed % 4], seed) | {"buffers": [2], "replications": 3}
     (ours,) = simulated(**document)["runs"]
-    monkeypatch.setattr(experiment, "_LEAST_IN_LANES", 10**9)
+    monkeypatch.setattr(experiment, "_LEAST_IN_LOCKSTEP", 10**9)
     (theirs,) = simulated(**document)["runs"]
     assert ours["flow_time"]["mean"] == pytest.approx(theirs["flow_time"]["mean"], rel=2e-3)
     for own, other in zip(ours["stations"], theirs["stations"], strict=True):

@@ -1,6 +1,7 @@
 """Real lines and the rules that move workers, against separate SimPy models."""
 
 import random
+from copy import copy
 
 import numpy as np
 import pytest
@@ -72,7 +73,9 @@ def draws_and_model(request, run, units):
     loaded = load(**request)
     times = TaskTimes(loaded)
     block = Draws(times, Purpose.MEASURE, 0).block(units, len(loaded.line.stations))
-    unscaled = Draws(times, Purpose.MEASURE, 0).task_times(units) / times.means[:, None]
+    one_model = copy(times)
+    one_model.model_means = np.ones_like(times.model_means)
+    unscaled = Draws(one_model, Purpose.MEASURE, 0).block(units).task_times
     models = [loaded.line.models[index].id for index in block.models]
     by_id = dict(zip(loaded.line.task_by_id, unscaled, strict=True))
     return block, real_reference(request, run, by_id, block.coins, models)

@@ -157,7 +157,12 @@ class Portfolio:
             from lineshare.design.engines.workers.engine import WorkerEngine, compile_kernel
 
             compile_kernel()
-        return WorkerEngine(self._context)
+        return WorkerEngine(self._context, self._cp_sat_without_sharing)
+
+    def _cp_sat_without_sharing(self) -> Engine | None:
+        problem = self._context.problem
+        whole = problem_of(replace(problem.request, max_shared_tasks=0), len(problem.stations))
+        return Portfolio(replace(self._context, problem=whole), self._balances)._cp_sat
 
     @cached_property
     def _chain(self) -> "ChainEngine":
@@ -205,6 +210,8 @@ class Portfolio:
             self._has_tree or self._has_worker_search or (self._has_local_search and not self._is_small)
         )
         head_start = 0 if has_rival else self._context.parameters.cp_sat.first_effort
+        if self._has_worker_search and self._context.problem.max_shared and not self._is_small:
+            head_start -= self._context.parameters.workers.lag_of_cp_sat
         engine_for = partial(CpSatEngine, is_alone=not self._has_tree, head_start=head_start)
         if all(post.least for post in self._context.problem.staff.posts):
             return engine_for(self._context)

@@ -1,4 +1,4 @@
-"""The recurrence of `lanes` for stations with several places, which stop, and to which units travel.
+"""The recurrence of `lockstep` for stations with several places, which stop, and to which units travel.
 
 Units overtake, but a station's departures still follow from the earlier ones of its neighbours. In each step
 a station takes in one unit, and lets go of the one that is done first. It holds one unit for each of its
@@ -17,11 +17,11 @@ from lineshare.simulation.compiling import Floats, Ints, Records
 from lineshare.simulation.engines.decisions import backlog_limits
 from lineshare.simulation.engines.events.places import COLUMNS, Staff, free_places, seed_stops, staff_of
 from lineshare.simulation.engines.features import PLACES, Features, policy_features
-from lineshare.simulation.engines.lanes import (
+from lineshare.simulation.engines.lockstep import (
     MOST_REMEMBERED,
     MOST_WEIGHED,
-    LaneBlock,
-    LaneEngine,
+    LockstepEngine,
+    VectorBlock,
 )
 from lineshare.simulation.engines.overtaking_kernel import (
     FIELDS,
@@ -38,7 +38,7 @@ from lineshare.simulation.policy import Policy
 from lineshare.simulation.rule import weighs_work
 from lineshare.simulation.segments import segments_of
 from lineshare.simulation.vectors import (
-    LANES,
+    WIDTH,
     zeros,
 )
 
@@ -61,7 +61,7 @@ def lag_of(policy: Policy) -> int:
     return sum(station.operators - 1 for station in policy.allocation.stations)
 
 
-class OvertakingLanes(LaneEngine):
+class OvertakingEngine(LockstepEngine):
     """It runs any policy whose workers stay. Only for those that it `takes` is that exact."""
 
     def __init__(self, policy: Policy, batch_ends: Sequence[int]) -> None:
@@ -80,6 +80,7 @@ class OvertakingLanes(LaneEngine):
             if rows:
                 records[place + 1 : place + 1 + len(rows), SHIFT] = (np.array(rows) - segment)[:, None]
         self._holders = np.flatnonzero(records[:, PLACE, 0])
+        self._spare = len(self._holders)
         self._held: tuple[Floats, Floats, Ints] | None = None
         self._places: Records = None
 
@@ -143,16 +144,15 @@ class OvertakingLanes(LaneEngine):
         longest = max(policy.wip_limit or 1, lag_of(policy), table["room"].max(), table["ahead"].max())
         return table, 1 << int(longest).bit_length()
 
-    def _advance(self, times: Floats, block: LaneBlock, trace: Floats) -> None:
-        policy, records, steps, coins = self._policy, self._records, times.shape[1], block.coins
+    def _advance(self, times: Floats, block: VectorBlock, trace: Floats) -> None:
+        policy, records, steps, coins = self._policy, self._records, block.units, block.coins
         models = np.repeat(block.models, block.replications // len(block.models), axis=0)
         if self._places is None:
             self._places = _seeded_places(staff_of(policy.allocation.stations), block.block.stop_keys).copy()
             records[:, UPTIME] = self._places["uptime"].T
         if self._held:
-            times, coins, models = (
-                np.concatenate(pair, 1) for pair in zip((times, coins, models), self._held, strict=True)
-            )
+            times[:, steps:] = self._held[0]
+            coins, models = np.hstack((coins, self._held[1])), np.hstack((models, self._held[2]))
             records[self._holders, UNIT] = steps + np.arange(len(self._holders))[:, None]
         wip_ahead = max(1, policy.wip_limit - lag_of(policy)) if policy.wip_limit else 0
         kernel_for(policy.rule)(
@@ -166,7 +166,7 @@ class OvertakingLanes(LaneEngine):
                 self._stations,
                 self._segments.passed_rows,
             ),
-            *(self._segments.means, self._states, records.reshape(-1, LANES), self._places, self._history),
+            *(self._segments.means, self._states, records.reshape(-1, WIDTH), self._places, self._history),
             *(self._weights, self._spent, self._kept, self._flow_times[self._batch], trace),
         )
         if len(self._holders) and self._units + steps < self._batch_ends[-1]:
@@ -175,13 +175,13 @@ class OvertakingLanes(LaneEngine):
                 np.arange(block.replications)[:, None],
             )
             by_replication = used, units.T[: block.replications]
-            self._held = times[:, units, np.arange(LANES)], coins[by_replication], models[by_replication]
+            self._held = times[:, units, np.arange(WIDTH)], coins[by_replication], models[by_replication]
 
 
 @lru_cache(maxsize=16)
 def _seeded_places(staff: Staff, keys: tuple[int, ...]) -> Records:
-    """By lane and place."""
-    places = np.tile(free_places(staff, np.dtype(COLUMNS, align=True)), (LANES, 1))
-    for lane, own in enumerate(places):
-        seed_stops(own, keys[min(lane, len(keys) - 1)])
+    """By element and place."""
+    places = np.tile(free_places(staff, np.dtype(COLUMNS, align=True)), (WIDTH, 1))
+    for element, own in enumerate(places):
+        seed_stops(own, keys[min(element, len(keys) - 1)])
     return places

@@ -10,10 +10,10 @@ import numpy as np
 from lineshare.simulation.compiling import Floats, Ints, Records, inlined, specialised
 from lineshare.simulation.engines.engine import SAME_INSTANT
 from lineshare.simulation.engines.events.places import stop
-from lineshare.simulation.engines.lanes import (
+from lineshare.simulation.engines.lockstep import (
     AFTER_WHOLE_TASKS,
     BEFORE_SHARING,
-    Lanes,
+    Vector,
     add_to,
     later,
     release,
@@ -22,20 +22,22 @@ from lineshare.simulation.engines.lanes import (
 from lineshare.simulation.measures import BLOCKED, BUSY, DOWN, STARVED, STATES
 from lineshare.simulation.rule import Rule, ThresholdRule, weighs_work
 from lineshare.simulation.vectors import (
-    LANES,
+    WIDTH,
     any_of,
     every,
     flag_in,
     gather,
     load,
+    number_in,
     store,
     where,
     with_flag,
 )
 
-TIME, ROW, UNIT, UPTIME, PLACE, SHIFT, _WHOLE, _SEEN, _WEIGHT = range(FIELDS := 9)
+TIME, ROW, UNIT, _SHARED, UPTIME, PLACE, SHIFT, _WHOLE, _SEEN, _WEIGHT = range(FIELDS := 10)
 """A place's record: the time of its next event; its next segment, or once it is done, minus the first that it
-passes on; and from `SHIFT` on, what only crews, deciding at the start and weighing need."""
+passes on; its first shared task's time; and from `SHIFT` on, what only crews, deciding at the start and
+weighing need."""
 _STATES = len(STATES)
 
 
@@ -76,7 +78,7 @@ def kernel_for(rule: Rule) -> Callable[..., None]:
             clock = release(history, spent, step, wip_ahead)
             store(history, ring_slot(history, (last + 1) * length, step), clock)
             for here in range(last + 1):
-                station, ring = stations[here], here * length
+                station, ring = stations[np.uint64(here)], here * length
                 front, first, pace = (
                     station.first_place * FIELDS,
                     every(float(station.first)),
@@ -86,28 +88,27 @@ def kernel_for(rule: Rule) -> Callable[..., None]:
                 start, shift = later(clock, free), load(records, front + SHIFT)
                 add_to(spent, here * _STATES + STARVED, start - free)
                 whole = gather(times, (first + shift) * columns + unit)
-                sent_from = stations[here - 1].first + 1 if here else station.first
+                sent_from = stations[np.uint64(here - 1)].first + 1 if here else station.first
                 for segment in range(sent_from, station.first):
                     own_row = every(float(station.end + segment - sent_from)) + shift
-                    row = where(shift > zero, own_row, every(float(passed_rows[segment])))
+                    row = where(shift > zero, own_row, every(float(passed_rows[np.uint64(segment)])))
                     whole += where(
                         every(float(segment)) >= first_passed, gather(times, row * columns + unit), zero
                     )
                 whole, sharing, at_start = whole * pace, zero, watches and station.decides_at_start
-                store(records, front + TIME, start)
-                store(records, front + UNIT, unit)
-                store(records, front + _WHOLE, whole)
-                store(records, front + _WEIGHT, weight)
-                store(records, front + ROW, first)
-                if not at_start:
-                    _work(records, places, spent, here, station, whole, first + every(1.0))
-                while True:
-                    _earliest_to_front(records, station)
-                    row, clock, unit = (
-                        load(records, front + ROW),
-                        load(records, front + TIME),
-                        load(records, front + UNIT),
+                clock, row, shared = start, first, zero
+                if station.end > station.first + 1:
+                    shared = gather(times, (first + every(1.0) + shift) * columns + unit)
+                if weighs:
+                    store(records, front + _WEIGHT, weight)
+                if at_start:
+                    store(records, front + _WHOLE, whole)
+                else:
+                    clock, row = _work(
+                        records, places, spent, here, station, clock, whole, first + every(1.0)
                     )
+                while True:
+                    clock, row, unit, shared = _earliest_to_front(records, station, clock, row, unit, shared)
                     if not any_of(row >= zero):
                         break
                     asks, looks, answers = row > first, (row >= zero) & (first >= row), every(True)
@@ -117,23 +118,28 @@ def kernel_for(rule: Rule) -> Callable[..., None]:
                         seen = where(looks, where(answers, every(1.0), zero), load(records, front + _SEEN))
                         store(records, front + _SEEN, seen)
                         answers = seen > zero
-                    for lane in range(LANES):
-                        if not has_state or flag_in(asks, lane):
-                            used, own = min(lane, len(models) - 1), np.uint64(records[front + UNIT, lane])
+                    for element in range(WIDTH):
+                        if not has_state or flag_in(asks, element):
+                            used, own = min(element, len(models) - 1), np.uint64(number_in(unit, element))
                             model = np.uint64(models[used, own] if by_model else 0)
-                            state = states[model, np.uint64(abs(records[front + ROW, lane])), lane]
+                            state = states[model, np.uint64(abs(number_in(row, element))), element]
                             is_kept = decide(
-                                state, coins[used, own, here] if tosses_coins else 0.0, flag_in(answers, lane)
+                                state,
+                                coins[used, own, here] if tosses_coins else 0.0,
+                                flag_in(answers, element),
                             )
-                            answers = with_flag(answers, is_kept, lane)
-                    keeps, shift = asks & answers, load(records, front + SHIFT)
-                    time = where(
-                        keeps, gather(times, (later(row, first) + shift) * columns + unit) * pace, zero
-                    )
+                            answers = with_flag(answers, is_kept, element)
+                    if station.end > station.first + 2:
+                        shared = gather(
+                            times, (later(row, first) + load(records, front + SHIFT)) * columns + unit
+                        )
+                    keeps = asks & answers
+                    time = where(keeps, shared * pace, zero)
                     following = where(keeps | looks, row + every(1.0), where(asks, zero - row, row))
                     sharing += time
-                    time = where(looks, load(records, front + _WHOLE), time)
-                    _work(records, places, spent, here, station, time, following)
+                    if at_start:
+                        time = where(looks, load(records, front + _WHOLE), time)
+                    clock, row = _work(records, places, spent, here, station, clock, time, following)
                 if step < station.lag:
                     break
                 done, first_passed, passed_mean = clock, zero - row, zero
@@ -167,41 +173,69 @@ def kernel_for(rule: Rule) -> Callable[..., None]:
 
 @inlined
 def _work(
-    records: Floats, places: Records, spent: Floats, here: int, station: Any, time: Lanes, row: Lanes
-) -> None:
-    """The first record's place works for so long, with its stops, and comes to this segment."""
+    records: Floats,
+    places: Records,
+    spent: Floats,
+    here: int,
+    station: Any,
+    clock: Vector,
+    time: Vector,
+    row: Vector,
+) -> tuple[Vector, Vector]:
+    """The front place works for so long, with its stops, and comes to this segment: its new time and row."""
     front, end = station.first_place * FIELDS, every(float(station.end))
-    store(records, front + ROW, where(row >= end, every(0.0) - end, row))
-    add_to(records, front + TIME, time)
     add_to(spent, here * _STATES + BUSY, time)
-    uptime = load(records, front + UPTIME) - time
+    clock, uptime = clock + time, load(records, front + UPTIME) - time
     store(records, front + UPTIME, uptime)
-    for lane in range(LANES if any_of(every(0.0) > uptime) else 0):
-        while records[front + UPTIME, lane] < 0:
-            place = places[lane, station.first_place + int(records[front + PLACE, lane])]
-            down = stop(place)
-            records[front + UPTIME, lane] += place.uptime
-            records[front + TIME, lane] += down
-            spent[here, DOWN, lane] += down
+    if any_of(every(0.0) > uptime):
+        store(records, front + TIME, clock)
+        for element in range(WIDTH):
+            while records[front + UPTIME, element] < 0:
+                place = places[element, station.first_place + int(records[front + PLACE, element])]
+                down = stop(place)
+                records[front + UPTIME, element] += place.uptime
+                records[front + TIME, element] += down
+                spent[here, DOWN, element] += down
+        clock = load(records, front + TIME)
+    return clock, where(row >= end, every(0.0) - end, row)
 
 
 @inlined
-def _earliest_to_front(records: Floats, station: Any) -> None:
+def _earliest_to_front(
+    records: Floats, station: Any, clock: Vector, row: Vector, unit: Vector, shared: Vector
+) -> tuple[Vector, Vector, Vector, Vector]:
+    """The front place's first four fields stay in registers, since each step waits for them."""
     front = station.first_place * FIELDS
     for other in range(front + FIELDS, front + station.places * FIELDS, FIELDS):
-        is_earlier = _rank(records, front) > _rank(records, other)
-        for field in range(station.fields):
-            one, another = load(records, front + field), load(records, other + field)
-            store(records, front + field, where(is_earlier, another, one))
-            store(records, other + field, where(is_earlier, one, another))
+        is_earlier = clock * _tie_break(records, front) > load(records, other + TIME) * _tie_break(
+            records, other
+        )
+        clock, row = (
+            _swapped(records, other + TIME, clock, is_earlier),
+            _swapped(records, other + ROW, row, is_earlier),
+        )
+        unit = _swapped(records, other + UNIT, unit, is_earlier)
+        shared = _swapped(records, other + _SHARED, shared, is_earlier)
+        for field in range(UPTIME, station.fields):
+            store(
+                records,
+                front + field,
+                _swapped(records, other + field, load(records, front + field), is_earlier),
+            )
+    return clock, row, unit, shared
 
 
 @inlined
-def _rank(records: Floats, record: int) -> Lanes:
+def _swapped(records: Floats, index: int, own: Vector, flags: Vector) -> Vector:
+    stored = load(records, index)
+    store(records, index, where(flags, own, stored))
+    return where(flags, stored, own)
+
+
+@inlined
+def _tie_break(records: Floats, record: int) -> Vector:
     """At a tie the later place comes first, as in the general engine."""
-    return load(records, record + TIME) * (
-        every(1.0) - load(records, record + PLACE) * every(1 - SAME_INSTANT)
-    )
+    return every(1.0) - load(records, record + PLACE) * every(1 - SAME_INSTANT)
 
 
 @inlined
@@ -212,11 +246,12 @@ def _is_reached(
     history: Floats,
     weights: Floats,
     step: int,
-    now: Lanes,
+    now: Vector,
     weighs: bool,
-) -> Lanes:
+) -> Vector:
     """Whether the backlog is at its threshold. By station, `weights` has what left it and what it sent."""
-    station, following, length, zero = stations[here], stations[here + 1], history.shape[1], every(0.0)
+    station, following = stations[np.uint64(here)], stations[np.uint64(here + 1)]
+    length, zero = history.shape[1], every(0.0)
     ring = here * length
     if not weighs:
         return _leaves_after(history, ring + length, step - station.ahead, now) & every(station.limit < inf)
@@ -234,5 +269,5 @@ def _is_reached(
 
 
 @inlined
-def _leaves_after(history: Floats, ring: int, step: int, now: Lanes) -> Lanes:
+def _leaves_after(history: Floats, ring: int, step: int, now: Vector) -> Vector:
     return load(history, ring_slot(history, ring, step)) * every(SAME_INSTANT) > now

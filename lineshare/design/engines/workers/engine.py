@@ -10,7 +10,7 @@ import numpy as np
 
 from lineshare.design.arrangement import Arrangement
 from lineshare.design.context import Context
-from lineshare.design.engines.engine import Answer, Incumbent, Query
+from lineshare.design.engines.engine import Answer, Engine, Incumbent, Query
 from lineshare.design.engines.guessing import fastest_guess
 from lineshare.design.engines.workers import SCOPE, kernel
 from lineshare.design.engines.workers.kernel import Limits, Tables
@@ -24,11 +24,11 @@ _BYTES_PER_ROW = 300
 
 
 class WorkerEngine:
-    """Looks for any plan that is fast enough."""
+    """Looks for any plan that is fast enough. `balancer` gives an engine for the line without sharing."""
 
     scope = SCOPE
 
-    def __init__(self, context: Context) -> None:
+    def __init__(self, context: Context, balancer: Callable[[], Engine | None]) -> None:
         self._context, self._problem, self._parameters = context, context.problem, context.parameters.workers
         self._must_stop: Callable[[], bool] = context.clock.is_up
         problem = self._problem
@@ -37,12 +37,15 @@ class WorkerEngine:
         self._tables = from_both_ends(context)
         self._is_work_conserved = problem.least_away_factor == 1
         self._balance: Arrangement | None = None
-        self._effort_of_balance = -1
+        self._balancer, self._effort_of_balance = cache(balancer), -1.0
+        self._scope_of_balance = SCOPE
 
     def answer(self, query: Query, effort: int, hint: Incumbent | None) -> Answer:
         """A plan from the first pass that finds one. It may be over the budget."""
         plans = self._plans(query, min(effort, LAST_GROWING_EFFORT), hint)
-        return Answer(next((plan for plan in plans if plan and plan.cycle_time <= query.cycle_time), None))
+        found = next((plan for plan in plans if plan and plan.cycle_time <= query.cycle_time), None)
+        self.scope = self._scope_of_balance if found is self._balance else SCOPE
+        return Answer(found)
 
     def first_plan(self) -> Arrangement | None:
         """A balance from a few narrow passes."""
@@ -64,14 +67,20 @@ class WorkerEngine:
         yield self._search(query.cycle_time, most_shared, effort - parameters.lag_of_free_sharing)
 
     def _fastest_balance(self, effort: int) -> Arrangement | None:
-        """By the passes that a request without sharing gets, so that sharing does not end up slower."""
+        """By the engines that a request without sharing gets, so that sharing does not end up slower."""
         grid = cycle_time_grid(self._problem.unit_of_whole_loads, self._problem.speeds, 0)
+        if self._balance is None and self._effort_of_balance < 0:
+            self._balance = fastest_guess(partial(self._search, most_shared=0, effort=effort), self._context)
         while self._effort_of_balance < effort:
             limit = grid.limit_at(just_below(self._balance.cycle_time)) if self._balance else inf
-            if (faster := self._search(limit, 0, effort)) and faster.cycle_time <= limit:
-                self._balance = faster
+            scope, answer = SCOPE, Answer(self._search(limit, 0, effort))
+            if not answer.arrangement and (balancer := self._balancer()):
+                hint = Incumbent.of(self._balance, SCOPE.method) if self._balance else None
+                scope, answer = balancer.scope, balancer.answer(Query(limit, inf), effort, hint)
+            if answer.arrangement and answer.arrangement.cycle_time <= limit:
+                self._balance, self._scope_of_balance = answer.arrangement, scope
             else:
-                self._effort_of_balance = effort
+                self._effort_of_balance = inf if answer.ruled_out == inf else effort
         return self._balance
 
     def _search(

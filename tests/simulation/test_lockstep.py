@@ -1,4 +1,4 @@
-"""Replications in the lanes of a vector come out as they do one by one on the general engine."""
+"""Replications in lockstep come out as they do one by one on the general engine."""
 
 import json
 import os
@@ -15,7 +15,7 @@ from hypothesis import strategies as st
 
 from lineshare.model.monitor import Unmonitored
 from lineshare.simulation import experiment
-from lineshare.simulation.engines import choice, lanes
+from lineshare.simulation.engines import choice, lockstep
 from lineshare.simulation.engines.features import line_features
 from lineshare.simulation.planning import plan_for
 from lineshare.simulation.policies import policies_of
@@ -37,13 +37,13 @@ REQUEST = {"line": MIXED, "rules": STAYING, "sequence": "random", "units": 1_501
 
 def one_by_one(request, policies, engines):
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(experiment, "_LEAST_IN_LANES", 10**9)
+        patch.setattr(experiment, "_LEAST_IN_LOCKSTEP", 10**9)
         patch.setattr(choice, "_ENGINES", engines)
         return experiment.Experiment(request, TaskTimes(request), policies, Unmonitored()).measure()
 
 
 def assert_agree(request, policies):
-    assert all(lanes.LaneEngine.takes(policy, line_features(request.line)) for policy in policies)
+    assert all(lockstep.LockstepEngine.takes(policy, line_features(request.line)) for policy in policies)
     measured = experiment.Experiment(request, TaskTimes(request), policies, Unmonitored()).measure()
     serial, general = (
         one_by_one(request, policies, [e]) for e in (choice.SerialEngine, choice.StayingEngine)
@@ -61,7 +61,7 @@ def assert_agree(request, policies):
 def test_on_random_lines(rule, data, cv, replications):
     fields = {"cv": cv, "units": 333, "warmup": 17, "replications": replications}
     case = case_of(rule, data.draw(requests()), "fixed", 1)
-    assume(lanes.LaneEngine.takes(case.policy, frozenset()))
+    assume(lockstep.LockstepEngine.takes(case.policy, frozenset()))
     assert_agree(load(line=case.document["line"], **fields), [case.policy])
 
 
@@ -95,7 +95,7 @@ def test_a_processor_without_wide_vectors_gives_the_same_result(tmp_path):
 @pytest.mark.skipif(platform.machine() != "x86_64", reason="reads x86 assembly")
 def test_the_compiled_recurrence_does_all_its_arithmetic_on_vectors():
     simulated(line=FOUR_STATIONS, rules=["threshold"], units=100)
-    cached = lanes._kernel(RULES["threshold"])
+    cached = lockstep._kernel(RULES["threshold"])
     fresh = numba.njit(cached.signatures[0], _nrt=False)(cached.py_func)
     kinds = re.findall(r"\bv?(?:add|sub|mul|max|cmp\w*?)([sp])d\b", fresh.inspect_asm(fresh.signatures[0]))
     assert (kinds.count("s"), kinds.count("p") > 10) == (0, True)

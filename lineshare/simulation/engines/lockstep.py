@@ -1,4 +1,4 @@
-"""The recurrence of `serial` for up to eight replications at once, each in one lane of a vector.
+"""The recurrence of `serial` for up to eight replications at once, each in one element of a vector.
 
 It does the same arithmetic in the same order, so each replication comes out as it would there.
 """
@@ -22,7 +22,7 @@ from lineshare.simulation.rule import Rule, ThresholdRule, weighs_work
 from lineshare.simulation.segments import segments_of
 from lineshare.simulation.times import UnitBlock
 from lineshare.simulation.vectors import (
-    LANES,
+    WIDTH,
     every,
     flag_in,
     load,
@@ -33,7 +33,7 @@ from lineshare.simulation.vectors import (
     zeros,
 )
 
-Lanes = Any
+Vector = Any
 """A vector of `vectors`."""
 
 BEFORE_SHARING, AFTER_WHOLE_TASKS = SPELLS = range(2)
@@ -48,10 +48,10 @@ MOST_REMEMBERED = 4_000_000
 _NO_TRACE = zeros(0, 0, 0)
 
 
-class LaneBlock:
-    """The same stretch of units in several replications, with the lane as the last index.
+class VectorBlock:
+    """The same stretch of units in several replications, with the element as the last index.
 
-    Spare lanes repeat the last replication, and nobody reads what comes of them.
+    Spare elements repeat the last replication, and nobody reads what comes of them.
     """
 
     def __init__(self, block: UnitBlock, replications: int) -> None:
@@ -63,23 +63,23 @@ class LaneBlock:
         self._allocation: Allocation | None = None
         self._segment_times = self.coins
 
-    def segment_times(self, allocation: Allocation) -> Floats:
-        """By segment, unit and lane; added up once for as long as the same allocation asks."""
+    def segment_times(self, allocation: Allocation, spare: int = 0) -> Floats:
+        """By segment, unit and element, with room for `spare` more units; kept for the last allocation."""
         if allocation is not self._allocation:
             rows, self._allocation = self.block.segment_times(allocation), allocation
-            self._segment_times = self.block.new_array("lanes", (len(rows), self.units, LANES))
+            self._segment_times = self.block.new_array("vectors", (len(rows), self.units + spare, WIDTH))
             _interleaver()(rows, self.replications, self._segment_times)
         return self._segment_times
 
 
-class LaneEngine:
-    """Runs the replications of its lanes from an empty line. No block may reach across the end of a batch."""
+class LockstepEngine:
+    """Runs a vector of replications from an empty line. No block may reach across the end of a batch."""
 
     def __init__(self, policy: Policy, batch_ends: Sequence[int]) -> None:
         self._policy, self._batch_ends = policy, batch_ends
         self._segments, (self._stations, length) = segments_of(policy.allocation), self._table(policy)
         count = len(self._stations)
-        self._states = np.repeat(rule_states(policy.rule, policy.allocation)[..., None], LANES, axis=2)
+        self._states = np.repeat(rule_states(policy.rule, policy.allocation)[..., None], WIDTH, axis=2)
         # The last station looks at one more ring, which stays empty.
         self._history = zeros(count + 1, length)
         self._work_history = zeros(count * weighs_work(policy.rule), length)
@@ -87,6 +87,8 @@ class LaneEngine:
         self._kept = zeros(self._segments.count)
         self._clocks, self._flow_times = zeros(2, len(batch_ends))
         self._units, self._batch = 0, 0 if batch_ends[0] else 1
+        self._spare = 0
+        """The units that stay in the line from one block to the next."""
 
     @staticmethod
     def _table(policy: Policy) -> tuple[Records, int]:
@@ -97,7 +99,7 @@ class LaneEngine:
     @classmethod
     def stored_values(cls, policy: Policy) -> int:
         """The size of its rings."""
-        return LANES * cls._table(policy)[1] * len(policy.allocation.stations)
+        return WIDTH * cls._table(policy)[1] * len(policy.allocation.stations)
 
     @classmethod
     def takes(cls, policy: Policy, of_line: Features) -> bool:
@@ -109,21 +111,21 @@ class LaneEngine:
             and not (weighs_work(policy.rule) and max(most_ahead(policy), default=0) > MOST_WEIGHED)
         )
 
-    def feed(self, block: LaneBlock) -> None:
+    def feed(self, block: VectorBlock, trace: Floats = _NO_TRACE) -> None:
         """Run the block's units to the end of the line."""
-        self.run(block.segment_times(self._policy.allocation), block)
+        self.run(block.segment_times(self._policy.allocation, self._spare), block, trace)
 
-    def run(self, times: Floats, block: LaneBlock, trace: Floats = _NO_TRACE) -> None:
-        """Run a block with these segment times. A `trace` is filled by station, spell, unit and lane."""
+    def run(self, times: Floats, block: VectorBlock, trace: Floats = _NO_TRACE) -> None:
+        """Run a block with these segment times. A `trace` is filled by station, spell, unit and element."""
         self._advance(times, block, trace)
-        self._units += times.shape[1]
+        self._units += block.units
         if self._units == self._batch_ends[self._batch]:
             self._clocks[self._batch] = self._history[-2, (self._units - 1) % self._history.shape[1]]
             if not self._batch:
                 self._spent[:] = self._kept[:] = 0
             self._batch += 1
 
-    def _advance(self, times: Floats, block: LaneBlock, trace: Floats) -> None:
+    def _advance(self, times: Floats, block: VectorBlock, trace: Floats) -> None:
         segments = self._segments
         _kernel(self._policy.rule)(
             *(self._policy.wip_limit or 0, self._units, times, block.coins, block.models),
@@ -134,36 +136,36 @@ class LaneEngine:
 
     @property
     def cycle_time(self) -> float:
-        """The mean of all lanes, once they are complete."""
+        """The mean of all elements, once they are complete."""
         units = self._batch_ends[-1] - self._batch_ends[0]
-        return float((self._clocks[-1] - self._clocks[0]).sum()) / (units * LANES)
+        return float((self._clocks[-1] - self._clocks[0]).sum()) / (units * WIDTH)
 
-    def measures(self, lane: int) -> Measures:
-        """What a lane's complete replication measured."""
+    def measures(self, element: int) -> Measures:
+        """What a element's complete replication measured."""
         return Measures.of_batches(
             self._batch_ends,
-            self._clocks[:, lane],
-            self._flow_times[:, lane],
-            self._spent[..., lane],
-            self._kept[self._segments.shared, lane],
+            self._clocks[:, element],
+            self._flow_times[:, element],
+            self._spent[..., element],
+            self._kept[self._segments.shared, element],
         )
 
 
-def _interleave(rows: Floats, replications: int, lanes: Floats) -> None:
-    units = lanes.shape[1]
-    whole = units - units % LANES
+def _interleave(rows: Floats, replications: int, vectors: Floats) -> None:
+    units = rows.shape[1] // replications
+    whole = units - units % WIDTH
     for row in range(len(rows)):
-        source, target = rows[row], lanes[row]
-        for unit in range(0, whole, LANES):
+        source, target = rows[row], vectors[row]
+        for unit in range(0, whole, WIDTH):
             transpose(source, unit, units, replications, target, unit)
         for unit in range(whole, units):
-            for lane in range(LANES):
-                target[unit, lane] = source[min(lane, replications - 1) * units + unit]
+            for element in range(WIDTH):
+                target[unit, element] = source[min(element, replications - 1) * units + unit]
 
 
 @cache
 def _interleaver() -> Callable[..., None]:
-    return specialised(_interleave, "lanes", [])
+    return specialised(_interleave, "vectors", [])
 
 
 @cache
@@ -173,7 +175,7 @@ def _kernel(rule: Rule) -> Callable[..., None]:
     watches, weighs = isinstance(rule, ThresholdRule), weighs_work(rule)
     is_blind, by_model = not (watches or tosses_coins), rule.counts_by_model
 
-    def advance_lanes(
+    def advance_all(
         wip_limit: int,
         first_unit: int,
         times: Floats,
@@ -191,7 +193,7 @@ def _kernel(rule: Rule) -> Callable[..., None]:
         trace: Floats,
     ) -> None:
         last, units, length = len(stations) - 1, times.shape[1], history.shape[1]
-        lanes_agree = is_blind and not (by_model and len(models) > 1)
+        all_agree = is_blind and not (by_model and len(models) > 1)
         for column in range(units):
             unit, row, passed = first_unit + column, np.uint64(0), every(0.0)
             started = clock = release(history, spent, unit, wip_limit)
@@ -208,12 +210,14 @@ def _kernel(rule: Rule) -> Callable[..., None]:
                 while row < station.end:
                     answers = backlog_until > (start if watches and station.decides_at_start else clock)
                     # The compiler unrolls this, and a decision that only returns its flag costs nothing.
-                    for lane in range(1 if lanes_agree else LANES):
-                        if flag_in(keeps, lane) or not has_state:
-                            coin = coins[min(lane, len(coins) - 1), column, here] if tosses_coins else 0.0
-                            model = np.uint64(models[min(lane, len(models) - 1), column] if by_model else 0)
-                            is_kept = decide(states[model, row, lane], coin, flag_in(answers, lane))
-                            answers = every(is_kept) if lanes_agree else with_flag(answers, is_kept, lane)
+                    for element in range(1 if all_agree else WIDTH):
+                        if flag_in(keeps, element) or not has_state:
+                            coin = coins[min(element, len(coins) - 1), column, here] if tosses_coins else 0.0
+                            model = np.uint64(
+                                models[min(element, len(models) - 1), column] if by_model else 0
+                            )
+                            is_kept = decide(states[model, row, element], coin, flag_in(answers, element))
+                            answers = every(is_kept) if all_agree else with_flag(answers, is_kept, element)
                     keeps = keeps & answers
                     clock = where(keeps, clock + load(times, row * units + column) * pace, clock)
                     passed = where(keeps, passed, passed + load(times, passed_rows[row] * units + column))
@@ -234,7 +238,7 @@ def _kernel(rule: Rule) -> Callable[..., None]:
                     store(trace[here, AFTER_WHOLE_TASKS], column, clock - whole_tasks_done)
             add_to(flow_time, 0, clock - started)
 
-    return specialised(advance_lanes, rule.name, [decide])
+    return specialised(advance_all, rule.name, [decide])
 
 
 @inlined
@@ -245,19 +249,19 @@ def ring_slot(history: Floats, ring: int, unit: int) -> int:
 
 
 @inlined
-def later(one: Lanes, other: Lanes) -> Lanes:
-    """In each lane."""
+def later(one: Vector, other: Vector) -> Vector:
+    """In each element."""
     return where(one > other, one, other)
 
 
 @inlined
-def add_to(totals: Floats, index: int | np.uint64, more: Lanes) -> None:
+def add_to(totals: Floats, index: int | np.uint64, more: Vector) -> None:
     """In place."""
     store(totals, index, load(totals, index) + more)
 
 
 @inlined
-def release(history: Floats, spent: Floats, unit: int, wip_limit: int) -> Lanes:
+def release(history: Floats, spent: Floats, unit: int, wip_limit: int) -> Vector:
     """When the first station can start the unit."""
     released = free = load(history, ring_slot(history, 0, unit - 1))
     if wip_limit:
@@ -270,7 +274,7 @@ def release(history: Floats, spent: Floats, unit: int, wip_limit: int) -> Lanes:
 @inlined
 def _backlog_until(
     station: Any, history: Floats, work_history: Floats, ring: int, unit: int, weighs: bool
-) -> Lanes:
+) -> Vector:
     """The instant at which the backlog falls below the threshold."""
     next_ring, work = ring + history.shape[1], every(0.0)
     leaves = load(history, ring_slot(history, next_ring, unit - station.most_ahead))
