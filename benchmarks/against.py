@@ -85,6 +85,7 @@ def workloads(options):
     for shape in SHAPES:
         job = Job("solve", frontier_line(shape, 100, seed=1), {"goal": "frontier"}, FRONTIER_REPEATS)
         rows[f"frontier, {shape}"] = {shape: job}
+    rows["fastest plan"] = {"": Job("solve", frontier_line("steep", 100, seed=1), {}, FRONTIER_REPEATS)}
     for name, problem, most_shared, every in (
         ("SALBP-1", 1, 0, options.every),
         ("SALBP-2", 2, 0, options.every),

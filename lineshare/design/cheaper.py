@@ -40,6 +40,8 @@ def reordered(
     if not plan.cost or request.chosen_layout != "keep" or request.edits or request.chooses_operators:
         return
     most_cost = with_slack(FAR_CHEAPER * plan.cost)
+    if _least_cost_of_the_work_given(request.line, plan) > most_cost:
+        return
     line, saving = _with_cheap_tasks_at_the_edges(request.line, plan)
     if plan.cost - saving <= most_cost:
         target = max(plan.cycle_time, request.cycle_time or 0.0)
@@ -55,6 +57,13 @@ def in_words(request: SolveRequest, cheaper: CheaperPlan) -> str:
     if cheaper.layout == request.chosen_layout:
         return f"A far cheaper plan is almost as fast: {figures}."
     return f"With layout resequence, which reorders the tasks within their stations, {figures}."
+
+
+def _least_cost_of_the_work_given(line: Line, plan: Plan) -> float:
+    """If all of it cost as little for its time as the cheapest task does. This spares most searches."""
+    parts = ((line.task_by_id[part.id], part.share, at.id) for at in plan.stations for part in at.tasks)
+    work = sum(task.time * share for task, share, station in parts if station != task.station)
+    return work * min(task.cost_if_moved / task.time for task in line.tasks if task.time)
 
 
 def _with_cheap_tasks_at_the_edges(line: Line, plan: Plan) -> tuple[Line, float]:

@@ -22,7 +22,7 @@ class _RawTask:
     index: int
     id: str
     station: str | None
-    predecessors: list[str | None]
+    predecessors: tuple[str | None, ...]
     pinned: bool
 
     @property
@@ -41,7 +41,7 @@ def line_faults(document: Any) -> Iterator[Fault]:
             index,
             task_id,
             as_id(raw_tasks[index].get("station")),
-            list(map(as_id, _items(raw_tasks[index], "predecessors", MAX_TASKS))),
+            tuple(map(as_id, _items(raw_tasks[index], "predecessors", MAX_TASKS))),
             raw_tasks[index].get("pinned") is True,
         )
         for index, task_id in task_ids

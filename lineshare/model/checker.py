@@ -9,7 +9,7 @@ from math import fsum
 
 from lineshare.model import timing
 from lineshare.model.errors import Fault, InvalidInput, name_some
-from lineshare.model.line import Line, Station, Task
+from lineshare.model.line import Line, Station
 from lineshare.model.means import equipment_changes, needed_equipment, people_of
 from lineshare.model.plan import (
     RELATIVE_TOLERANCE,
@@ -97,12 +97,16 @@ def _jobs(
 ) -> list[tuple[Station, list[timing.Job]]]:
     sites = [line.staffed(station.id, station.operators, station.crew) for station in stations]
 
-    def job(part: TaskShare, site: Station) -> timing.Job:
-        task, at = line.task_by_id[part.id], places[part.id]
-        helps = len(at) == 2 and timing.helper_of(line, task, *(sites[each.station] for each in at)) is site
-        return timing.Job(task, part.share, helps)
-
-    jobs = ([job(part, site) for part in each.tasks] for each, site in zip(stations, sites, strict=True))
+    tasks = line.task_by_id
+    helpers = {
+        task_id: timing.helper_of(line, tasks[task_id], sites[at[0].station], sites[at[1].station])
+        for task_id, at in places.items()
+        if len(at) == 2
+    }
+    jobs = (
+        [timing.Job(tasks[part.id], part.share, helpers.get(part.id) is site) for part in each.tasks]
+        for each, site in zip(stations, sites, strict=True)
+    )
     return [(timing.with_parts(line, site, own), own) for site, own in zip(sites, jobs, strict=True)]
 
 
@@ -220,22 +224,19 @@ def _listing_fault(at: list[_Place]) -> str:
 
 
 def _rule_faults(line: Line, stations: Sequence[StationWork], places: _Places) -> Iterator[Fault]:
+    def fault(code: str, detail: str) -> Fault:
+        return Fault(at[-1].pointer, f"Task {task_id} {detail}.", code, task_id)
+
     for task_id, at in places.items():
-        if task := line.task_by_id.get(task_id):
-            for code, detail in _task_faults(task, at, places, stations):
-                yield Fault(at[-1].pointer, f"Task {task_id} {detail}.", code, task_id)
+        if not (task := line.task_by_id.get(task_id)):
+            continue
+        if len(at) == 2 and not task.shareable:
+            yield fault("shareable", "is shared, but the line marks it as not shareable")
+        if task.pinned and any(stations[place.station].id != task.station for place in at):
+            yield fault("pinned", f"is pinned to station {task.station}")
+        if task.predecessors and (late := [p for p in task.predecessors if places.get(p, at)[0] > at[0]]):
+            yield fault("predecessors", f"comes before its predecessors: {name_some(late)}")
     yield from _shared_run_faults(stations, places)
-
-
-def _task_faults(
-    task: Task, at: list[_Place], places: _Places, stations: Sequence[StationWork]
-) -> Iterator[tuple[str, str]]:
-    if len(at) == 2 and not task.shareable:
-        yield "shareable", "is shared, but the line marks it as not shareable"
-    if task.pinned and any(stations[place.station].id != task.station for place in at):
-        yield "pinned", f"is pinned to station {task.station}"
-    if task.predecessors and (late := [p for p in task.predecessors if places.get(p, at)[0] > at[0]]):
-        yield "predecessors", f"comes before its predecessors: {name_some(late)}"
 
 
 def _shared_run_faults(stations: Sequence[StationWork], places: _Places) -> Iterator[Fault]:

@@ -21,7 +21,7 @@ def _check(request: SolveRequest, plan: Plan, spans: Spans) -> Iterator[Fault]:
     ]
     for home, station in enumerate(request.open_stations):
         for task in request.start.station_tasks[request.start.station_index[station.id]]:
-            first, last = (positions[index] for index in spans[task.id])
+            first, last = positions[spans[task.id][0]], positions[spans[task.id][1]]
             if first == last == home or task.id in request.placed_by_hand:
                 continue
             if not (task.shareable and task.id in offered):

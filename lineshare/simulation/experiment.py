@@ -23,7 +23,7 @@ from lineshare.simulation.vectors import WIDTH
 BATCHES = 20
 _BLOCK_VALUES = 100_000
 """Task times drawn at once: few enough to stay in the processor's cache."""
-_VECTOR_BLOCK_VALUES = 450_000
+_VECTOR_BLOCK_VALUES = 600_000
 """The same for replications in lockstep. It is more because they use the same memory for every block."""
 _LEAST_BLOCK = 48
 _GROUP_VALUES = 4_000_000

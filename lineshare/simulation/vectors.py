@@ -162,6 +162,18 @@ def any_of(typing: Any, flags: Any) -> Any:
 
 
 @instruction
+def rarely(typing: Any, flag: Any) -> Any:
+    """The flag, with a hint that keeps a branch's costs off the usual path."""
+    bit = ir.IntType(1)
+
+    def emit(builder: ir.IRBuilder, own: Any) -> Any:
+        hint = builder.module.declare_intrinsic("llvm.expect", [bit], ir.FunctionType(bit, [bit, bit]))
+        return builder.call(hint, [own, bit(0)])
+
+    return _typed(types.boolean(types.boolean), emit)
+
+
+@instruction
 def with_flag(typing: Any, flags: Any, flag: Any, element: Any) -> Any:
     """The flags, with one element's replaced."""
     return _typed(_FLAGS(_FLAGS, types.boolean, types.intp), ir.IRBuilder.insert_element)

@@ -29,6 +29,7 @@ from lineshare.simulation.vectors import (
     gather,
     load,
     number_in,
+    rarely,
     store,
     where,
     with_flag,
@@ -95,7 +96,11 @@ def kernel_for(rule: Rule) -> Callable[..., None]:
                     whole += where(
                         every(float(segment)) >= first_passed, gather(times, row * columns + unit), zero
                     )
-                whole, sharing, at_start = whole * pace, zero, watches and station.decides_at_start
+                whole, sharing, at_start = (
+                    whole * pace,
+                    zero,
+                    watches and rarely(station.decides_at_start > 0),
+                )
                 clock, row, shared = start, first, zero
                 if station.end > station.first + 1:
                     shared = gather(times, (first + every(1.0) + shift) * columns + unit)
@@ -157,7 +162,7 @@ def kernel_for(rule: Rule) -> Callable[..., None]:
                     )
                     store(weights, ring_slot(history, 2 * ring, step), load(records, front + _WEIGHT))
                     store(weights, ring_slot(history, 2 * ring + length, step), weight)
-                if len(trace):
+                if rarely(len(trace) > 0):
                     store(trace[here, BEFORE_SHARING], column, start - free + whole)
                     store(trace[here, AFTER_WHOLE_TASKS], column, sharing + clock - done)
                 if here == last:
@@ -187,7 +192,7 @@ def _work(
     add_to(spent, here * _STATES + BUSY, time)
     clock, uptime = clock + time, load(records, front + UPTIME) - time
     store(records, front + UPTIME, uptime)
-    if any_of(every(0.0) > uptime):
+    if rarely(any_of(every(0.0) > uptime)):
         store(records, front + TIME, clock)
         for element in range(WIDTH):
             while records[front + UPTIME, element] < 0:
@@ -216,13 +221,16 @@ def _earliest_to_front(
         )
         unit = _swapped(records, other + UNIT, unit, is_earlier)
         shared = _swapped(records, other + _SHARED, shared, is_earlier)
-        for field in range(UPTIME, station.fields):
-            store(
-                records,
-                front + field,
-                _swapped(records, other + field, load(records, front + field), is_earlier),
-            )
+        for field in range(UPTIME, SHIFT):
+            _swap(records, front + field, other + field, is_earlier)
+        for field in range(SHIFT, FIELDS if rarely(station.fields > SHIFT) else 0):
+            _swap(records, front + field, other + field, is_earlier)
     return clock, row, unit, shared
+
+
+@inlined
+def _swap(records: Floats, one: int, other: int, flags: Vector) -> None:
+    store(records, one, _swapped(records, other, load(records, one), flags))
 
 
 @inlined
