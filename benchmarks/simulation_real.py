@@ -44,7 +44,7 @@ def times_by_model():
     ]
 
 
-def document(units, seed=0):
+def document(units, seed=0, replications=REPLICATIONS):
     tasks = [
         {"id": f"{at}.{number}", "model_times": dict(zip(MIX, times, strict=True)), "station": f"S{at}"}
         for at, own in enumerate(times_by_model())
@@ -65,7 +65,7 @@ def document(units, seed=0):
         "models": [{"id": model, "demand": part} for model, part in MIX.items()],
         "away_factor": AWAY_FACTOR,
     }
-    length = {"units": units, "warmup": WARMUP, "replications": REPLICATIONS, "seed": seed}
+    length = {"units": units, "warmup": WARMUP, "replications": replications, "seed": seed}
     return {
         "line": line,
         "plan": {"stations": plan},
@@ -90,7 +90,7 @@ def simpy_run(run, units, seed):
 def print_race(options):
     ours, theirs, runs, models, drawing = [], [], [], [], []
     for seed in range(options.repeats):
-        result, seconds = timed(job, document(options.units, seed))
+        result, seconds = timed(job, document(options.units, seed, options.replications))
         ours.append(units_run(result) / seconds)
         runs += result["runs"]
         measured, seconds = timed(simpy_run, runs[-1], options.simpy_units, seed)
@@ -124,7 +124,8 @@ def main():
     parser = argparse.ArgumentParser(
         description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
     )
-    parser.add_argument("--units", type=int, default=200_000, help="in each of lineshare's 10 replications")
+    parser.add_argument("--units", type=int, default=200_000, help="in each of lineshare's replications")
+    parser.add_argument("--replications", type=int, default=REPLICATIONS)
     parser.add_argument("--simpy-units", type=int, default=50_000)
     parser.add_argument("--repeats", type=int, default=9)
     options = parser.parse_args()

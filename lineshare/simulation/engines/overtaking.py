@@ -146,16 +146,13 @@ class OvertakingEngine(LockstepEngine):
 
     def _advance(self, times: Floats, block: VectorBlock, trace: Floats) -> None:
         policy, records, steps, coins = self._policy, self._records, block.units, block.coins
-        models, by_unit = block.models, policy.rule.counts_by_model or policy.rule.tosses_coins
-        if by_unit:
-            models = np.repeat(models, block.replications // len(models), axis=0)
+        models = np.repeat(block.models, block.replications // len(block.models), axis=0)
         if self._places is None:
             self._places = _seeded_places(staff_of(policy.allocation.stations), block.block.stop_keys).copy()
             records[:, UPTIME] = self._places["uptime"].T
         if self._held:
             times[:, steps:] = self._held[0]
-            if by_unit:
-                coins, models = np.hstack((coins, self._held[1])), np.hstack((models, self._held[2]))
+            coins, models = np.hstack((coins, self._held[1])), np.hstack((models, self._held[2]))
             records[self._holders, UNIT] = steps + np.arange(len(self._holders))[:, None]
         wip_ahead = max(1, policy.wip_limit - lag_of(policy)) if policy.wip_limit else 0
         kernel_for(policy.rule)(
@@ -178,8 +175,7 @@ class OvertakingEngine(LockstepEngine):
                 np.arange(block.replications)[:, None],
             )
             by_replication = used, units.T[: block.replications]
-            own = (coins[by_replication], models[by_replication]) if by_unit else (coins, models)
-            self._held = times[:, units, np.arange(WIDTH)], *own
+            self._held = times[:, units, np.arange(WIDTH)], coins[by_replication], models[by_replication]
 
 
 @lru_cache(maxsize=16)
