@@ -1,23 +1,36 @@
 PYTHON ?= python3
 BIN := .venv/bin
 PIP_INSTALL := $(BIN)/pip install --quiet --disable-pip-version-check --constraint constraints.txt
+# Many tests wait for servers, so more of them run at once than there are cores.
+PYTEST := $(BIN)/pytest --numprocesses 4 --dist loadfile --no-loadscope-reorder
 
-.PHONY: run install test test-quick check install-all spec pins
+.PHONY: run install test test-quick compiled coverage check docs install-all spec pins
 
 run: install
-	@exec $(BIN)/lineshare up --example examples/pump.json $(UP)
+	@LINESHARE_LOG_LEVEL=$${LINESHARE_LOG_LEVEL:-WARNING} exec $(BIN)/lineshare up --example examples/pump.json $(UP)
 
 install: .venv/installed
 
-install-all: .venv/installed-test,check,benchmark
+install-all: .venv/installed-test,check,docs,benchmark
 
-test: .venv/installed-test
-	$(BIN)/pytest $(TESTS)
+test: compiled
+	$(PYTEST) $(TESTS)
 
-test-quick: .venv/installed-test
-	$(BIN)/pytest --quick $(TESTS)
+test-quick: compiled
+	$(PYTEST) --quick $(TESTS)
 
-check: .venv/installed-test,check node_modules/installed
+# Once for all the processes that the tests start.
+compiled: .venv/installed-test
+	$(BIN)/python -m compileall -q lineshare services workers
+	$(BIN)/lineshare compile
+
+coverage: compiled
+	$(BIN)/coverage erase
+	$(BIN)/coverage run -m $(notdir $(PYTEST)) $(TESTS)
+	$(BIN)/coverage combine --quiet
+	$(BIN)/coverage report
+
+check: .venv/installed-test,check node_modules/installed docs
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
@@ -25,11 +38,14 @@ check: .venv/installed-test,check node_modules/installed
 	node_modules/.bin/biome check --error-on-warnings
 	node_modules/.bin/tsc --checkJs
 
+docs: .venv/installed-docs
+	$(BIN)/mkdocs build
+
 spec: .venv/installed-test
 	$(BIN)/python -m api_spec.generate
 
 pins: $(BIN)/pip
-	$(BIN)/pip install --quiet --upgrade --upgrade-strategy eager --editable '.[test,check,benchmark]'
+	$(BIN)/pip install --quiet --upgrade --upgrade-strategy eager --editable '.[test,check,docs,benchmark]'
 	{ head -n 1 constraints.txt; $(BIN)/pip freeze --exclude-editable; } > constraints.new
 	mv constraints.new constraints.txt
 
@@ -38,10 +54,11 @@ node_modules/installed: package.json
 	@touch $@
 
 $(BIN)/pip:
-	$(PYTHON) -m venv .venv
+	@$(PYTHON) -m venv .venv
 
 .venv/installed: pyproject.toml constraints.txt | $(BIN)/pip
-	$(PIP_INSTALL) --editable .
+	@echo "Installing lineshare in .venv."
+	@$(PIP_INSTALL) --editable .
 	@touch $@
 
 .venv/installed-%: pyproject.toml constraints.txt | $(BIN)/pip

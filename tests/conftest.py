@@ -1,4 +1,4 @@
-"""`--quick`, which `make test-quick` uses."""
+"""The order of the tests, and `--quick`, which `make test-quick` uses."""
 
 from collections import Counter
 
@@ -19,6 +19,7 @@ SLOW = (
         "test_losses.py",
         "test_estimates.py",
         "test_live_floors.py",
+        "test_overtaking.py",
     ),
 )
 
@@ -32,6 +33,8 @@ def pytest_ignore_collect(collection_path, config):
 
 
 def pytest_collection_modifyitems(config, items):
+    # The long files first, so that none is left to run alone at the end.
+    items.sort(key=lambda item: (item.path.name != "test_first_use.py", "service" not in item.path.parts))
     if not config.getoption("--quick"):
         return
     seen, kept, dropped = Counter(), [], []

@@ -1,27 +1,34 @@
-"""A first command says what it compiles, and after `lineshare compile` there is nothing left to compile."""
+"""A first command or start says what it compiles, and `lineshare compile` leaves nothing to compile."""
 
-import os
 import subprocess
-import sys
 from pathlib import Path
 
 import pytest
+
+from tests.service.stack import LINESHARE, Plant, Process, environment, eventually, free_port
 
 EXAMPLES = Path(__file__).parents[1] / "examples"
 
 
 @pytest.mark.timeout(600)
 def test_compiling_is_announced_and_can_all_be_done_ahead(tmp_path):
+    port, cold = free_port(), environment() | {"NUMBA_CACHE_DIR": str(tmp_path)}
+
     def notices(*arguments):
-        command = [sys.executable, "-m", "lineshare_cli", *arguments]
-        environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
-        done = subprocess.run(command, cwd=EXAMPLES, env=environment, capture_output=True, text=True)
+        done = subprocess.run(
+            [*LINESHARE, *arguments], cwd=EXAMPLES, env=cold, capture_output=True, text=True
+        )
         assert done.returncode == 0, done.stderr
         return [line.partition(".")[0] for line in done.stderr.splitlines() if line.startswith("Compiling")]
 
     assert notices("solve", "pump.json") == []
     assert notices("simulate", "pump.json", "--rules", "none") == ["Compiling the simulator"]
-    assert "Compiling the search for a balance" in notices("compile")
+    command = [*LINESHARE, "up", "--port", str(port), "--data-dir", tmp_path / "data"]
+    with Process(command, tmp_path / "up.log", env=cold) as up:
+        eventually(lambda: "is serving" in up.output(), 400)
+        assert Plant(f"http://127.0.0.1:{port}").get("/readyz").json()["workers"] == {"quick": 1, "long": 1}
+        assert "Compiling the search for a balance" in up.output()
+    assert notices("compile") != []
     short = ("--units", "300", "--warmup", "50")
     for arguments in [
         ("solve", "scooter.xlsx", "--layout", "rebalance", "--max-shared-tasks", "0", "--time-limit", "1"),

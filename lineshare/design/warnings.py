@@ -127,9 +127,12 @@ def _missing_buffers(request: SolveRequest, plan: Plan) -> str:
 def mixed_costs(request: SolveRequest, plan: Plan) -> str:
     """A warning if some costs are money and others are times; else empty."""
     line = request.line
-    unpriced = [
-        task.id for task in line.tasks if task.share_cost is None and task.shareable and not task.pinned
-    ]
+    only_downstream = (
+        request.chosen_layout != "rebalance" and request.direction != "both" and not request.edits
+    )
+    stuck = line.stations[-1].id if only_downstream and line.stations else ""
+    movable = (task for task in line.tasks if task.shareable and not task.pinned and task.station != stuck)
+    unpriced = [task.id for task in movable if task.share_cost is None]
     has_money = any(kind.cost for kind in line.equipment) or any(
         task.share_cost or task.move_cost for task in line.tasks
     )

@@ -93,7 +93,7 @@ class Outcome:
         if not self._has_prices:
             remark = f"A task without a price counts 1 for each {self._study.line.time_unit} of its time"
         elif self._cost_before:
-            remark = f"{self.money(self._cost_before)} as the line stands, for its buffer places"
+            remark = f"{self.money(self._cost_before)} of it for buffer places that are there already"
         return Tile("Cost", self.money(self._cost), remark)
 
     def _payback(self) -> Tile:

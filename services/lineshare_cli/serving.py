@@ -136,6 +136,8 @@ def worker(check: bool, **flags: Any) -> None:
         return
     configure_logging(settings.log_level)
     _inspect_redis(settings)
+    if os.geteuid() == 0:
+        logging.getLogger(__name__).warning("Jobs run as root. Start the workers under a user of their own.")
     with Supervisor() as supervisor:
         _add_workers(supervisor, settings)
         supervisor.run()

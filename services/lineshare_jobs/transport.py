@@ -46,3 +46,8 @@ class Transport(redis.Transport):
     """Takes Redis's address from the transport option `redis_url`."""
 
     Channel = _Channel
+
+    @property
+    def default_connection_params(self) -> dict[str, Any]:
+        """None, or kombu would warn that it falls back on localhost."""
+        return {}

@@ -1,7 +1,6 @@
 """`lineshare floor`, and the example of a station's client."""
 
 import json
-import re
 import subprocess
 import sys
 
@@ -52,14 +51,3 @@ def test_the_example_client_passes_a_task_and_does_it_at_the_next_station(new_pl
     assert station("S1") == ["a/1: pass task B", "U2: pass task B", "U3: do task B"]
     assert station("S2") == ["a/1: do task B", "U2: do task B"]
     assert line.unit("a/1")["owed"] == []
-
-
-def test_the_manuals_commands_put_a_design_to_work_and_get_a_decision(new_plant):
-    plant, blocks = (
-        new_plant(),
-        re.findall(r"```sh\n(.*?)```", (ROOT / "docs/floor.md").read_text(), re.DOTALL),
-    )
-    script = "".join(block for block in blocks if "curl" in block).replace("http://127.0.0.1:8000", plant.url)
-    keyed = f'set -e; curl() {{ command curl -f --noproxy "*" -H "Authorization: Bearer {plant.key}" "$@"; }}'
-    printed = subprocess.check_output(["bash", "-c", f"{keyed}\n{script}"], cwd=ROOT, text=True)
-    assert '"owed": ["50"]' in printed

@@ -122,7 +122,8 @@ def test_the_examples_in_the_spec_run(local):
     examples = {
         name: body["application/json"]["example"]
         for name, body in bodies.items()
-        if "application/json" in body
+        # A log is sent as a file, and the floor's examples need a design at work.
+        if "application/json" in body and name != "/v1/logs/preview" and "{id}" not in name
     }
     assert examples.keys() >= {"/v1/jobs/solve", "/v1/jobs/simulate", "/v1/jobs/recommend"}
     for name, example in examples.items():

@@ -14,7 +14,7 @@ from tests.service.stack import ENDLESS, PUMP, PUMP_FILE, SMALL_SOLVE, Plant, Up
 
 def v1_routes(plant):
     paths = plant.get("/openapi.json").json()["paths"]
-    methods = ("get", "post", "delete")
+    methods = ("get", "post", "put", "patch", "delete")
     return [
         (m.upper(), path) for path in paths if path.startswith("/v1/") for m in methods if m in paths[path]
     ]
@@ -24,7 +24,7 @@ def v1_routes(plant):
 def test_every_v1_route_needs_a_key(keyed_service, key):
     stranger = Plant(keyed_service.url, key)
     for method, path in v1_routes(stranger):
-        response = stranger.call(method, path.format(id="0" * 32))
+        response = stranger.call(method, path.format(id="0" * 32, unit="U1"))
         assert response.status_code == 401, path
         assert response.headers["WWW-Authenticate"].startswith("Bearer")
 
@@ -32,10 +32,13 @@ def test_every_v1_route_needs_a_key(keyed_service, key):
 def test_another_plants_job_is_a_404_on_every_route(new_plant):
     owner, other = new_plant(), new_plant()
     job = owner.run()
-    routes = [route for route in v1_routes(other) if "{id}" in route[1]]
+    routes = [route for route in v1_routes(other) if "/jobs/{id}" in route[1]]
     assert len(routes) >= 4
     for method, path in routes:
-        theirs, missing = (other.call(method, path.format(id=job_id)) for job_id in (job["id"], "0" * 32))
+        theirs, missing = (
+            other.call(method, path.format(id=job_id), json={"keep": True})
+            for job_id in (job["id"], "0" * 32)
+        )
         assert (theirs.status_code, theirs.text) == (404, missing.text), path
     assert other.jobs() == []
     assert owner.job(job["id"]) == job

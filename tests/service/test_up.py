@@ -9,14 +9,9 @@ import pytest
 
 from tests.service.stack import (
     ENDLESS,
-    LINESHARE,
     PUMP_FILE,
-    Plant,
-    Process,
     Up,
-    environment,
     eventually,
-    free_port,
     is_gone,
     lineshare,
 )
@@ -50,16 +45,8 @@ def test_the_example_comes_through_the_service_and_is_printed(tmp_path):
     with Up(tmp_path, "--example", str(PUMP_FILE)) as up:
         eventually(lambda: f"serving at {up.url}" in up.output())
         assert "Fit impeller" in up.output()
+        assert up.log(level="warning") == []
         assert [job["status"] for job in up.local.jobs()] == ["succeeded"]
-
-
-def test_a_first_start_says_what_it_compiles_and_serves_only_once_both_lanes_do(tmp_path):
-    port, cold = free_port(), environment() | {"NUMBA_CACHE_DIR": str(tmp_path / "cache")}
-    command = [*LINESHARE, "up", "--port", str(port), "--data-dir", tmp_path / "data"]
-    with Process(command, tmp_path / "up.log", env=cold) as up:
-        eventually(lambda: "is serving" in up.output(), 240)
-        assert Plant(f"http://127.0.0.1:{port}").get("/readyz").json()["workers"] == {"quick": 1, "long": 1}
-        assert "Compiling the search for a balance" in up.output()
 
 
 @pytest.mark.parametrize("name", ["api", "worker-quick", "housekeeper", "redis"])

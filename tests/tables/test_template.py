@@ -23,7 +23,7 @@ def test_the_template_imports_back_whole_and_solves():
 
 
 def test_the_templates_example_has_every_field_that_is_more_than_a_number():
-    assert EXAMPLE.keys() | LINE_FIGURES.keys() == schemas.LineSchema().fields.keys()
+    assert EXAMPLE.keys() | LINE_FIGURES.keys() | {"metadata"} == schemas.LineSchema().fields.keys()
     for name, schema in {
         "tasks": schemas.TaskSchema,
         "stations": schemas.StationSchema,
@@ -32,7 +32,9 @@ def test_the_templates_example_has_every_field_that_is_more_than_a_number():
         "workers": schemas.WorkerSchema,
     }.items():
         figures = {"tasks": TASK_FIGURES, "stations": STATION_FIGURES}.get(name, ())
-        assert {field for item in EXAMPLE[name] for field in item}.union(figures) == schema().fields.keys()
+        assert {field for item in EXAMPLE[name] for field in item}.union(
+            figures
+        ) == schema().fields.keys() - {"metadata"}
 
 
 def test_the_template_with_only_tasks_filled_in():

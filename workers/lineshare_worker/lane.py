@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from celery import signals
-from celery.exceptions import CPendingDeprecationWarning
+from celery.exceptions import CPendingDeprecationWarning, SecurityWarning
 
 from lineshare.kinds import KINDS
 from lineshare_jobs.connection import Connection
@@ -58,6 +58,8 @@ def run_lane(settings: Settings, lane: str) -> None:
     signals.setup_logging.connect(lambda **_: None, weak=False)
     # On every lost connection Celery advises a setting that is off on purpose.
     warnings.simplefilter("ignore", CPendingDeprecationWarning)
+    # Its warning of root names a flag that we do not have. `lineshare worker` gives its own.
+    warnings.simplefilter("ignore", SecurityWarning)
     # Keeps the collector from touching, and so copying, the pages that the pool's processes inherit.
     gc.freeze()
     worker = celery.Worker(

@@ -183,8 +183,8 @@ def test_a_comparison_names_the_edits_to_the_line(pump):
     expect(pump.locator("#inputs td")).to_have_text(["1", "2", "14", "18"])
 
 
-def test_the_walkthroughs_steps_give_its_figures(page):
-    text = " ".join((ROOT / "docs" / "walkthrough.md").read_text().split())
+def test_the_guides_steps_give_its_figures(page):
+    text = " ".join((ROOT / "docs/guides/engineer.md").read_text().split())
     press(page, "Scooter (XLSX)")
     enter(page, "Demand (units)", 360)
     enter(page, "Working time (h)", 7.5)

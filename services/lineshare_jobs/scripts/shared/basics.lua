@@ -1,4 +1,24 @@
--- Keys, time, counts and the server's own state. docs/storage.md describes the keys.
+-- Keys, time, counts and the server's own state. After the prefix, the keys are:
+--
+-- job:ID                     A hash. request, result, headline and error are JSON; attachment has a fit's events.
+-- jobs:PLANT:KIND:STATUS     The lists of jobs, ordered by numbers from `sequence`.
+-- kept:PLANT                 The kept jobs. labelled:PLANT:HASH has those of one label.
+-- queue:LANE:PLANT           Queued jobs. turns:LANE has since when each plant waits, used:LANE its time used.
+-- leases, finished           When leases run out, and since when jobs await expiry. unfinished counts by plant.
+-- line:PLANT:ID              A stored line's versions, its design, and a JSON record for each unit and queue.
+-- lines:PLANT, floors        A plant's lines, and the lines that have units or events.
+-- events:PLANT:ID            A line's kept events. shelf:NAME:PLANT:ID has its units by what they lack.
+-- sizes, stored              Bytes by job, and by plant.
+-- idempotency:PLANT          The job of each idempotency key.
+-- keys, webhooks, limits     JSON records, by a key's SHA-256 and by plant.
+-- outbox:PLANT               When each undelivered notice is due. notice:ID has the body of one about a line,
+--                            and webhook_pause:PLANT a receiver's Retry-After.
+-- audit, audit:PLANT         Streams of JSON records: the administrator's changes, and a plant's own.
+-- figures                    Totals for the metrics.
+-- endings                    How many jobs have ended, and how many of those the replicas are known to have.
+-- clock                      The time that a housekeeper last saw, and the time up to which expiry counts.
+-- allowance:PLANT, workers:ROLE, patience:LANE, reaper    Passing state, sent to neither disk nor replicas.
+-- celery:…                   Celery's queues. A message holds its format and its lane.
 
 local function key(...)
   return prefix .. table.concat({...}, ':')
