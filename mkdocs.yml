@@ -4,13 +4,15 @@ exclude_docs: /site/
 theme:
   name: readthedocs
   highlightjs: false
+extra_css: [site.css]
 hooks: [docs/site/pages.py, docs/site/paths.py]
 plugins:
   - search
   - mkdocstrings:
       handlers:
         python:
-          options: {show_root_heading: true, show_source: false, show_bases: false, show_if_no_docstring: true}
+          options: {show_root_heading: true, show_source: false, show_bases: false, show_if_no_docstring: true,
+            inherited_members: true, filters: ["!^_"], show_labels: false}
 markdown_extensions:
   - toc: {permalink: true}
 validation:

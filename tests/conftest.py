@@ -28,6 +28,11 @@ def pytest_addoption(parser):
     parser.addoption("--quick", action="store_true", help="the first cases of each test that is not slow")
 
 
+def pytest_make_parametrize_id(val, argname):
+    """Packed files hold their time of packing, and each process must give a test the same name."""
+    return argname if isinstance(val, bytes) else None
+
+
 def pytest_ignore_collect(collection_path, config):
     return (config.getoption("--quick") and collection_path.name in SLOW) or None
 

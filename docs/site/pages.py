@@ -59,7 +59,7 @@ def _field_reference(spec: dict[str, Any]) -> Iterator[str]:
     for name, schema in spec["components"]["schemas"].items():
         yield f"\n## {name}\n\n| Field | Type | Meaning |\n|---|---|---|"
         for field, facts in schema.get("properties", {}).items():
-            limits = [f"{words} {facts[key]:,}" for key, words in _LIMITS.items() if key in facts]
+            limits = [f"{words} {facts[key]:,.15g}" for key, words in _LIMITS.items() if key in facts]
             kind = ", ".join([_type(facts), *limits, *["required"] * (field in schema.get("required", ()))])
             yield f"| `{field}` | {kind} | {facts.get('description', '')} |"
 

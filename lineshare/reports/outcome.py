@@ -35,7 +35,9 @@ class Outcome:
             self.before = self._shift.get("cycle_time_before")
         self._has_prices = _has_prices(study)
         places = sum(line.station_named(place.id).buffer or 0 for place in study.before[:-1])
-        self._cost_before = study.request.get("buffer_cost", 0) * places
+        # Places that a design gives up bring no money back.
+        kept = min(places, sum(size or 0 for size in study.buffers.values()))
+        self._cost_before = study.request.get("buffer_cost", 0) * kept
 
     @property
     def tiles(self) -> list[Tile]:

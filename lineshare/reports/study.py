@@ -56,7 +56,7 @@ class Study:
     @cached_property
     def line(self) -> Line:
         """The request's line, or the one that a fit gave."""
-        line: Line = load(LineSchema, self.result.get("line") or self.request["line"])
+        line: Line = load(LineSchema, (self.result if self.kind == "fit" else self.request)["line"])
         return line
 
     @property

@@ -43,6 +43,17 @@ def test_units_beyond_the_demand_pay_nothing_back():
     assert tiles(brief(found, margin=2))["Payback"] == f"{900 / (2 * (600 - before)):.0f} shifts"
 
 
+@pytest.mark.parametrize(("own", "target"), [(0, 43), (9, 47)])
+def test_only_buffer_places_that_are_added_must_pay_back(own, target):
+    line = PRICED | {"stations": [{"id": "S1", "buffer": own}, {"id": "S2"}]}
+    found = study("recommend", line, cycle_time=target, buffer_cost=400, cv=0.6)
+    (places,), result = found.result["buffers"], found.result
+    assert re.search(rf"buffer after it to {places} places?, from ({own}|no)", text(page(found)))
+    before, after = (round(28_800 / result[run]["cycle_time"]["mean"]) for run in ("baseline", "simulated"))
+    shifts = (900 + 400 * max(0, places - own)) / (2 * (after - before))
+    assert float(tiles(brief(found, margin=2))["Payback"].split()[0]) == pytest.approx(shifts, rel=0.05)
+
+
 def test_with_a_demand_a_plan_promises_what_simulated_shifts_gave():
     stopping = PRICED | {
         "stations": [{"id": name, "mtbf": 900, "mttr": 300, "buffer": 1} for name in ("S1", "S2")]
