@@ -19,14 +19,18 @@ test: compiled
 test-quick: compiled
 	$(PYTEST) --quick $(TESTS)
 
-# Once for all the processes that the tests start.
+# Once, for all the processes that the tests start.
 compiled: .venv/installed-test
-	$(BIN)/python -m compileall -q lineshare services workers
 	$(BIN)/lineshare compile
 
+test test-quick coverage: export PYTHONDONTWRITEBYTECODE =
+test test-quick coverage: export OPENBLAS_NUM_THREADS = 1
+
+# Compiled code cannot be traced, so the searches' tests run once more without the compiler.
 coverage: compiled
 	$(BIN)/coverage erase
 	$(BIN)/coverage run -m $(notdir $(PYTEST)) $(TESTS)
+	NUMBA_DISABLE_JIT=1 $(BIN)/coverage run -m $(notdir $(PYTEST)) $(UNCOMPILED)
 	$(BIN)/coverage combine --quiet
 	$(BIN)/coverage report
 

@@ -1,5 +1,6 @@
 """The order of the tests, and `--quick`, which `make test-quick` uses."""
 
+import gc
 from collections import Counter
 
 CASES_OF_EACH_TEST = 2
@@ -22,6 +23,11 @@ SLOW = (
         "test_overtaking.py",
     ),
 )
+
+
+def pytest_configure():
+    """Each full collection walks thousands of collected tests."""
+    gc.set_threshold(20_000)
 
 
 def pytest_addoption(parser):

@@ -48,13 +48,13 @@ def free_port():
 
 def eventually(condition, seconds=60):
     """The condition's first true value. The limit only keeps a failing test from hanging."""
-    deadline = time.monotonic() + seconds
+    deadline, pause = time.monotonic() + seconds, 0.02
     while True:
         with suppress(requests.ConnectionError, redis.ConnectionError):
             if value := condition():
                 return value
         assert time.monotonic() < deadline, "the condition never came to hold"
-        time.sleep(0.05)
+        time.sleep(pause := min(1.2 * pause, 0.2))
 
 
 def is_gone(process):
