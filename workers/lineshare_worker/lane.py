@@ -45,6 +45,7 @@ def run_lane(settings: Settings, lane: str) -> None:
     queue = WorkQueue(connection, name, settings.lease_seconds)
     threads = 1 if lane == "quick" else settings.threads_per_job
     runner = Runner(queue, Delivery(celery), threads, shutdown)
+    parent = os.getpid()
     heartbeat = Heartbeat(connection, lane, name, settings.stall_seconds, settings.workers)
 
     def run_job(task: Any, lane: str, **_: Any) -> str | None:
@@ -53,10 +54,16 @@ def run_lane(settings: Settings, lane: str) -> None:
     def on_ready(**_: Any) -> None:
         log.info("Worker ready", extra=facts(lane=lane, processes=settings.workers))
 
+    def end_if_orphaned(**_: Any) -> None:
+        """Celery has a pool process die with its parent, unless the parent died before this moment."""
+        if os.getppid() != parent:
+            os._exit(1)
+
     for task_name in (TASK_NAME, FORMAT_1_TASK_NAME):
         celery.task(run_job, name=task_name, bind=True)
     celery.steps["consumer"].add(presence_step(heartbeat))
     signals.worker_shutting_down.connect(shutdown.begin, weak=False)
+    signals.worker_process_init.connect(end_if_orphaned, weak=False)
     signals.worker_ready.connect(on_ready, weak=False)
     # With a receiver for this signal, Celery leaves logging as it is.
     signals.setup_logging.connect(lambda **_: None, weak=False)
