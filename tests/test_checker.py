@@ -30,6 +30,12 @@ def work(**stations):
     ]
 
 
+def test_a_plan_may_go_on_at_a_new_station_and_is_told_of_the_right_neighbour():
+    assert plan_faults(LINE, work(S1="A B", S3="C D")) == []
+    (fault,) = plan_faults(LINE, work(S1="A B:0.5 C", S2="B:0.5", S3="D"))
+    assert "last at S1 and first at S2" in fault.detail
+
+
 def test_figures_follow_from_the_shares():
     plan = checked_plan(SolveRequest(line=LINE), work(S1="A B:0.25", S2="B:0.75 C D"))
     assert [station.load for station in plan.stations] == [7, 7.5]

@@ -1,8 +1,11 @@
 """Every restriction through every kind of job, and whatever a job returns through the others."""
 
+from dataclasses import replace
+
 import pytest
 
 import lineshare
+from lineshare import restrictions
 from lineshare.restrictions import all_restrictions
 from tests.design.helpers import line_of, request_for, shares, solved
 from tests.design.real_enumeration import random_request, with_strain
@@ -78,3 +81,45 @@ def test_no_plan_gains_from_a_share_that_no_unit_has():
     assert (shares(plan)[0]["B"], plan["cycle_time"]) == pytest.approx((0.01, 30.4))
     plan["stations"][0]["tasks"][1]["share"], plan["stations"][1]["tasks"][0]["share"] = 1e-16, 1
     assert solved(line, goal="given_plan", plan=plan)["plan"]["cycle_time"] == 45
+
+
+def violations(line, *stations, **fields):
+    plan = {
+        "stations": [
+            {"id": name, "tasks": [{"id": id} for id in ids], **more} for name, ids, more in stations
+        ]
+    }
+    return " ".join(solved(line, goal="given_plan", plan=plan, **fields)["violations"])
+
+
+def test_a_given_plan_is_told_which_task_may_not_leave_and_how_many_operators_a_station_has():
+    fixed = line_of({"A": 30, "B": 20}, {"C": 30}, B={"shareable": False})
+    assert "Task B may not leave S1" in violations(fixed, ("S1", "A", {}), ("S2", "BC", {}), layout="keep")
+    plan = lineshare.solve(PUMP).plan
+    crowded = replace(plan, stations=(replace(plan.stations[0], operators=3), plan.stations[1]))
+    faults = restrictions.violations(request_for(PUMP), crowded)
+    assert "S1 has 3 operators, but the line gives it 1." in [fault.detail for fault in faults]
+
+
+def test_a_station_that_a_given_plan_adds_is_beyond_the_last():
+    line = line_of({"A": 30, "B": 20}, {"C": 30, "D": 5}, {"E": 9})
+    stations = ("S1", "AB", {}), ("S2", "C", {}), ("S3", "E", {}), ("S4", "D", {})
+    assert "Task D is farther from S2" in violations(line, *stations, layout="resequence", direction="both")
+    assert violations(line, ("S1", "AB", {}), ("S2", "CD", {}), ("S4", "E", {})) == ""
+
+
+def test_a_skill_that_is_lacking_is_named_among_the_conflicts():
+    line = line_of({"A": 30, "B": 20}, {"C": 30}, A={"pinned": True})
+    line["workers"] = [{"id": "W1", "station": "S1", "times": {"A": None}}, {"id": "W2", "station": "S2"}]
+    assert "worker W1 being unable to do task A" in solved(line)["conflicts"]
+
+
+def test_a_slower_helper_may_get_less_than_one_unit_in_a_hundred():
+    line = line_of({"A": 30, "B": 20}, {"C": 49.9}) | {"away_factor": 1.5}
+    assert solved(line)["plan"]["cycle_time"] == pytest.approx(49.96)
+
+
+def test_a_crew_with_a_member_who_takes_no_time_has_no_load():
+    crew = [{"id": "W1", "station": "S1", "times": {"A": 0}}, {"id": "W2", "station": "S1"}]
+    line = line_of({"A": 30}, {"C": 5}) | {"workers": [*crew, {"id": "W3", "station": "S2"}]}
+    assert solved(line)["baseline"]["cycle_time"] == 5

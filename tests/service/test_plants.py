@@ -31,7 +31,8 @@ def test_every_v1_route_needs_a_key(keyed_service, key):
 
 def test_another_plants_job_is_a_404_on_every_route(new_plant):
     owner, other = new_plant(), new_plant()
-    job = owner.run()
+    job, unfinished = owner.run(), owner.submit("simulate", ENDLESS)
+    assert other.cancel(unfinished).status_code == 404
     routes = [route for route in v1_routes(other) if "/jobs/{id}" in route[1]]
     assert len(routes) >= 4
     for method, path in routes:
@@ -42,6 +43,8 @@ def test_another_plants_job_is_a_404_on_every_route(new_plant):
         assert (theirs.status_code, theirs.text) == (404, missing.text), path
     assert other.jobs() == []
     assert owner.job(job["id"]) == job
+    assert owner.job(unfinished, wait=1)["status"] in ("queued", "running")
+    assert owner.get("/v1/jobs", headers={"Authorization": f"Basic {owner.key}"}).status_code == 401
 
 
 def test_a_key_is_stored_only_as_a_hash_and_can_be_revoked(keyed_service):
@@ -88,6 +91,9 @@ def test_a_key_made_before_the_service_starts_works(tmp_path):
         ({"X-Forwarded-For": "127.0.0.1"}, 403),
         ({"x-forwarded-prefix": "/lineshare"}, 403),
         ({"X-Real-IP": "192.0.2.1"}, 403),
+        ({"Via": "1.1 proxy"}, 403),
+        ({"Host": "localhost.other.example"}, 403),
+        ({"Host": "localhost:9", "Origin": "http://localhost:90"}, 403),
         ({"Host": "localhost:9", "Origin": "http://localhost:9"}, 200),
         ({"Host": "[::1]:9"}, 200),
     ],
@@ -133,6 +139,9 @@ def test_a_plant_past_its_request_rate_gets_429_and_others_do_not(tmp_path):
         assert "3 requests a second" in refused.json()["detail"]
         assert other.get("/v1/jobs").ok
         eventually(lambda: hasty.get("/v1/jobs").ok)
+        # As if it had been quiet for an hour.
+        cluster.client.hincrby("lineshare:allowance:hasty", "counted_at", -3_600_000)
+        assert not all(hasty.get("/v1/jobs").ok for _ in range(200))
 
 
 def test_waiting_clients_starve_neither_health_checks_nor_other_plants(tmp_path):
