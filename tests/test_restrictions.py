@@ -99,6 +99,8 @@ def test_a_given_plan_is_told_which_task_may_not_leave_and_how_many_operators_a_
     crowded = replace(plan, stations=(replace(plan.stations[0], operators=3), plan.stations[1]))
     faults = restrictions.violations(request_for(PUMP), crowded)
     assert "S1 has 3 operators, but the line gives it 1." in [fault.detail for fault in faults]
+    crewed = request_for(PUMP | {"stations": [{"id": "S1", "operators": 4}, {"id": "S2"}]})
+    assert "gives it 4." in " ".join(fault.detail for fault in restrictions.violations(crewed, crowded))
 
 
 def test_a_station_that_a_given_plan_adds_is_beyond_the_last():

@@ -82,6 +82,11 @@ def test_a_share_costs_points_if_only_its_move_has_a_price():
     line = {"tasks": [task | {"move_cost": 7} for task in PAIR["tasks"]]}
     found = study(line=line, goal="given_plan", plan=HALF_AND_HALF)
     assert tiles(brief(found, currency="EUR"))["Cost"] == "20 points"
+    line["tasks"][1]["share_cost"] = 90
+    assert (
+        tiles(brief(study(line=line, goal="given_plan", plan=HALF_AND_HALF), currency="EUR"))["Cost"]
+        == "90 EUR"
+    )
 
 
 def test_those_who_rotate_learn_the_other_stations_in_one_line():

@@ -1,4 +1,4 @@
-"""Default and translated thresholds, against figures worked out on paper."""
+"""Thresholds, reaches and defaults of the rules, against figures worked out on paper."""
 
 import pytest
 
@@ -29,3 +29,15 @@ def test_a_card_counts_the_units_that_make_a_threshold_of_work():
 def test_a_brigade_with_crews_is_told_of_neighbours_and_not_of_stations():
     run = one_run("bucket_brigade", line=line_of([30, 20], [30], operators=2), **BRIEFLY)
     assert "the worker before you" in run["stations"][0]["instruction"]
+
+
+def test_with_fixed_times_neither_end_of_a_brigade_reaches_the_other():
+    run = one_run("bucket_brigade", line=line_of([10, 10], [10, 10], [10, 10]), cv=0, **BRIEFLY)
+    first, _, last = (station["reach"] for station in run["stations"])
+    assert "A" == first[0] < last[0] <= first[1] < last[1] == "F"
+
+
+def test_the_line_as_it_stands_is_run_by_default_and_without_the_absent():
+    crew = [{"id": "W1", "station": "S1"}, {"id": "W2", "station": "S2"}, {"id": "W3", "station": "S2"}]
+    standing, *_ = simulated(line=PAIR | {"workers": crew}, absent=["W3"], cv=0, **BRIEFLY)["runs"]
+    assert (standing["rule"], standing["heads"]) == ("none", 2)
