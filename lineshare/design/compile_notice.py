@@ -31,7 +31,7 @@ class _Listener(event.Listener):
 @cache
 def _say(subject: str) -> None:
     logging.getLogger(COMPILING_LOG).info(
-        "Compiling %s. That takes some seconds, and is done only once.", subject
+        "Compiling %s. That takes some seconds, once for each part that a job needs.", subject
     )
 
 

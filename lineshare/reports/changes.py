@@ -178,15 +178,17 @@ def _flow(study: Study) -> Iterator[Change]:
         yield Change(FLOW, "Work by", None, what, run["sharing_cost"] if study.moves_workers else None)
     if run.get("wip_limit"):
         yield Change(FLOW, "Limit", None, f"the line to {counted(run['wip_limit'], 'unit')} at a time")
-    price, unchanged = study.request.get("buffer_cost", 0), 0
+    price = study.request.get("buffer_cost", 0)
     for station, size in study.buffers.items():
-        if size == (had := study.line.station_named(station).buffer):
-            unchanged += size or 0
-        else:
+        if size != (had := study.line.station_named(station).buffer):
             what = f"the buffer after it to {_places(size)}, from {_places(had)}"
-            yield Change(FLOW, "Set", station, what, price * (size or 0) or None)
-    if price and unchanged:
-        yield Change(FLOW, "Keep", None, f"the other buffers, with {_places(unchanged)}", price * unchanged)
+            yield Change(
+                FLOW, "Set", station, what, price * ((size or 0) - study.places_kept(station)) or None
+            )
+    if kept := price and sum(map(study.places_kept, study.buffers)):
+        yield Change(
+            FLOW, "Keep", None, f"{_places(kept)} of the buffers that are there already", price * kept
+        )
 
 
 def _places(size: int | None) -> str:

@@ -34,10 +34,7 @@ class Outcome:
         if self._shift and not run:
             self.before = self._shift.get("cycle_time_before")
         self._has_prices = _has_prices(study)
-        places = sum(line.station_named(place.id).buffer or 0 for place in study.before[:-1])
-        # Places that a design gives up bring no money back.
-        kept = min(places, sum(size or 0 for size in study.buffers.values()))
-        self._cost_before = study.request.get("buffer_cost", 0) * kept
+        self._cost_before = study.request.get("buffer_cost", 0) * sum(map(study.places_kept, study.buffers))
 
     @property
     def tiles(self) -> list[Tile]:
@@ -116,8 +113,10 @@ class Outcome:
         if more <= 1e-6:
             return Tile("Payback", "Never", "No more units are sold")
         periods, basis = outlay / (margin * more), f"{_of(more, 'more unit')} at {self.money(margin)} each"
+        basis += ", per shift" * self._is_shift + ", up to the demand" * (self._units(self.after) > wanted)
+        basis += f", against {self.money(outlay)} to spend" * bool(self._cost_before)
         if self._is_shift:
-            return Tile("Payback", _of(periods, "shift"), f"{basis}, per shift")
+            return Tile("Payback", _of(periods, "shift"), basis)
         return Tile("Payback", _of(periods * self._hours, "working hour"), basis)
 
 

@@ -164,6 +164,11 @@ class Study:
             return self.runs[-1]
         return min(self.runs, key=lambda run: run["cycle_time"]["mean"], default=None)
 
+    def places_kept(self, station: str) -> int:
+        """Those of the buffer after it that the line already has. No place moves to another buffer."""
+        size, had = self.buffers[station] or 0, self.line.station_named(station).buffer
+        return size if had is None else min(size, had)
+
     @cached_property
     def baseline_run(self) -> Json | None:
         """The line as it stands, with the chosen run's buffers if there is such a run."""

@@ -5,6 +5,7 @@ from dataclasses import replace
 from math import inf
 
 from lineshare.design.solve import solve
+from lineshare.design.warnings import mixed_costs
 from lineshare.model.checker import as_it_stands, checked_plan, measured_plan
 from lineshare.model.errors import Cancelled, Fault, InvalidInput, name_some
 from lineshare.model.monitor import Monitor
@@ -38,6 +39,7 @@ def plan_for(request: SimulateRequest, monitor: Monitor) -> tuple[Plan, list[str
     if solved.plan is None:
         detail = f"There is no default plan, so give one, or solve with another layout. {solved.explanation}"
         raise InvalidInput([Fault("/plan", detail)])
+    warnings += filter(None, [mixed_costs(request.steady, solved.plan)])
     if solved.status != "optimal" or solved.tie_is_open:
         warnings.append(
             "The search for the default plan ran out of time. To repeat this result, send its plan."

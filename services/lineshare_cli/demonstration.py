@@ -69,7 +69,7 @@ class _Mes:
         parts = [
             f"{output['units']:,} units, {hourly:,.1f} an hour (predicted {predicted:,.1f})",
             *(
-                f"task {own['task']} kept for {own['observed'] or 0:.0%} ({own['predicted']:.0%})"
+                f"task {own['task']} kept for {own['observed'] or 0:.0%} (predicted {own['predicted']:.0%})"
                 for own in shares[:3]
             ),
         ]

@@ -45,9 +45,14 @@ def test_units_beyond_the_demand_pay_nothing_back():
 
 @pytest.mark.parametrize(("own", "target"), [(0, 43), (9, 47)])
 def test_only_buffer_places_that_are_added_must_pay_back(own, target):
-    line = PRICED | {"stations": [{"id": "S1", "buffer": own}, {"id": "S2"}]}
+    """Places that the second buffer gives up pay for none in the first."""
+    tasks = [*PRICED["tasks"], {"id": "D", "time": 1, "station": "S3", "share_cost": 900}]
+    line = {
+        "tasks": tasks,
+        "stations": [{"id": "S1", "buffer": own}, {"id": "S2", "buffer": 9}, {"id": "S3"}],
+    }
     found = study("recommend", line, cycle_time=target, buffer_cost=400, cv=0.6)
-    (places,), result = found.result["buffers"], found.result
+    (places, _), result = found.result["buffers"], found.result
     assert re.search(rf"buffer after it to {places} places?, from ({own}|no)", text(page(found)))
     before, after = (round(28_800 / result[run]["cycle_time"]["mean"]) for run in ("baseline", "simulated"))
     shifts = (900 + 400 * max(0, places - own)) / (2 * (after - before))

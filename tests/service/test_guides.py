@@ -43,7 +43,7 @@ def follow(guide, folder):
 
 def test_the_engineers_guide(tmp_path):
     follow("engineer.md", tmp_path)
-    assert "Approved" in (tmp_path / "cards.html").read_text()
+    assert "Approved" in (tmp_path / "practice/engineer/cards.html").read_text()
 
 
 @pytest.mark.parametrize("guide", ["integrator.md", "ops.md"])

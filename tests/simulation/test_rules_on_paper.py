@@ -39,5 +39,11 @@ def test_with_fixed_times_neither_end_of_a_brigade_reaches_the_other():
 
 def test_the_line_as_it_stands_is_run_by_default_and_without_the_absent():
     crew = [{"id": "W1", "station": "S1"}, {"id": "W2", "station": "S2"}, {"id": "W3", "station": "S2"}]
+    crew[1]["speed"] = 0.5
     standing, *_ = simulated(line=PAIR | {"workers": crew}, absent=["W3"], cv=0, **BRIEFLY)["runs"]
-    assert (standing["rule"], standing["heads"]) == ("none", 2)
+    assert (standing["rule"], standing["heads"], standing["cycle_time"]["mean"]) == ("none", 2, 60)
+
+
+def test_a_default_plan_that_mixes_money_with_time_is_warned_of():
+    line = {"tasks": [PAIR["tasks"][0] | {"share_cost": 500}, *PAIR["tasks"][1:]]}
+    assert "Costs mix money with time" in " ".join(simulated(line=line, **BRIEFLY)["warnings"])

@@ -97,7 +97,7 @@ class Housekeeper:
 
     def _keep_time(self) -> None:
         if seconds := self._upkeep.keep_time(self._settings.retention_seconds):
-            log.warning(
+            log.info(
                 "Redis's clock has jumped, or no housekeeper ran. No job expires early for that",
                 extra=facts(seconds=round(seconds)),
             )
