@@ -26,11 +26,11 @@ compiled: .venv/installed-test
 test test-quick coverage: export PYTHONDONTWRITEBYTECODE =
 test test-quick coverage: export OPENBLAS_NUM_THREADS = 1
 
-# Compiled code cannot be traced, so the searches' tests run once more without the compiler.
+# Compiled code cannot be traced, so some tests run once more without the compiler.
 coverage: compiled
 	$(BIN)/coverage erase
 	$(BIN)/coverage run -m $(notdir $(PYTEST)) $(TESTS)
-	NUMBA_DISABLE_JIT=1 $(BIN)/coverage run -m $(notdir $(PYTEST)) $(UNCOMPILED)
+	$(BIN)/coverage run -m pytest --numprocesses 2 -p tests.uncompiled tests/design tests/simulation
 	$(BIN)/coverage combine --quiet
 	$(BIN)/coverage report
 
