@@ -3,8 +3,7 @@
 Sets of slots are the bits of integers.
 """
 
-import heapq
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from functools import cached_property, reduce
 from itertools import accumulate, pairwise
 from math import fsum, inf
@@ -15,6 +14,7 @@ from lineshare.design.slots import Slot
 from lineshare.model.errors import name_some
 from lineshare.model.forms import Block, Resource, Zone
 from lineshare.model.line import Worker
+from lineshare.model.precedence import in_order
 
 
 class Blocks:
@@ -28,7 +28,7 @@ class Blocks:
             sorted({self.block_of[other] for task in tasks for other in problem.predecessors[task]} - {block})
             for block, tasks in enumerate(self.members)
         ]
-        self.tags = [frozenset(tag for task in tasks for tag in problem.tags[task]) for tasks in self.members]
+        self.tags = list(map(problem.pricing.tags_of, self.members))
         self.is_held = [_is_held_shared(problem, tasks[0]) for tasks in self.members]
         """Whether the block is held at a boundary. Its shares are then settled, and part of its `use`."""
         self._whole = sum(1 << Slot.at(station) for station in range(len(problem.stations)))
@@ -103,11 +103,11 @@ class Blocks:
         for task_id, zone in problem.each(Zone):
             workable[problem.number_of[task_id]] &= sum(bit_of.get(station, 0) for station in set(zone))
         for bit, worker in ((bit_of[site.id], worker) for site in problem.stations for worker in site.crew):
-            for task, price in problem.lessons.get(worker.id, {}).items():
+            for task, price in problem.pricing.lessons.get(worker.id, {}).items():
                 workable[task] &= ~(bit * (price == inf))
         smallest = [post.with_count(post.least or 1) for post in posts]
         affordable = {
-            tags: sum(bit_of[site.id] for site in smallest if problem.price_of(tags, site) < inf)
+            tags: sum(bit_of[site.id] for site in smallest if problem.pricing.price_of(tags, site) < inf)
             for tags in set(self.tags)
         }
         unshared = {problem.number_of[task] for (tasks,) in problem.each(Block) for task in tasks}
@@ -145,23 +145,6 @@ class Blocks:
         for block in reversed(blocks):
             for other in self.predecessors[block]:
                 slots[other] &= (1 << slots[block].bit_length()) - 1
-
-
-def in_order(predecessors: Sequence[Collection[int]], wishes: Sequence[float]) -> list[int]:
-    """The nodes of a graph by rising wish, as far as their predecessors allow."""
-    followers: list[list[int]] = [[] for _ in wishes]
-    for node, others in enumerate(predecessors):
-        for other in others:
-            followers[other].append(node)
-    waiting = list(map(len, predecessors))
-    ready, order = sorted((wishes[node], node) for node, count in enumerate(waiting) if not count), []
-    while ready:
-        order.append(heapq.heappop(ready)[1])
-        for follower in followers[order[-1]]:
-            waiting[follower] -= 1
-            if not waiting[follower]:
-                heapq.heappush(ready, (wishes[follower], follower))
-    return order
 
 
 def _bits(first: int, last: int) -> int:

@@ -13,7 +13,7 @@ _SUBJECTS = {
     "lineshare.simulation.engines.events": "the simulator for operators, stops and moving workers",
     "lineshare.simulation": "the simulator",
     "lineshare.design.engines.workers": "the search for workers' own times",
-    "lineshare.design.engines.local_search": "the search for real lines",
+    "lineshare.design.engines.local_search": "the local search",
     "lineshare.design": "the search for a balance",
 }
 

@@ -281,5 +281,5 @@ def _doubt(request: SolveRequest, solution: Solution) -> Iterator[str]:
     }.get(request.goal, f"no plan is faster than {duration(request.line, bound)}")
     unproven = "the frontier complete" if request.goal == "frontier" else "this plan the best"
     yield f"The search stopped before it proved {unproven}{'' if solution.bound is None else f'; {proven}'}."
-    if request.goal in COUNTING_GOALS and solution.tie_is_open and solution.problem.prices:
+    if request.goal in COUNTING_GOALS and solution.tie_is_open and solution.problem.pricing.prices:
         yield "The count came first, so a cheaper plan may exist; a longer time_limit looks further."

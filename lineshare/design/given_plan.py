@@ -97,9 +97,7 @@ def _given_shares(request: SolveRequest) -> Iterator[Form]:
 
 def _with_staff(context: Context) -> tuple[Arrangement | None, bool]:
     oracle = Oracle(context)
-    for effort in context.clock.efforts():
-        if (best := oracle.fastest(inf, effort)).gap.is_closed:
-            break
+    best = oracle.optimise(oracle.fastest, inf)
     return best.plan.arrange() if best.plan else None, best.gap.is_closed
 
 

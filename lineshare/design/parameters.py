@@ -71,7 +71,7 @@ class SearchParameters:
     """The same for cycle times, each with its linear bound and its annealed balance."""
     least_turn: int = 200_000
     """Tasks times stations, doubled for each step of effort. Below it a pass of the tree search takes some
-    hundredths of a second, and settles most questions before the linear bound or annealing has loaded."""
+    hundredths of a second, and settles most questions before another engine has loaded."""
     most_shared_in_a_balance: float = 0.1
     """As a part of the stations. With more shared tasks, bin packing neither bounds nor finds good plans."""
     rounds_for_staying: int = 8
@@ -302,6 +302,8 @@ class LocalSearchParameters:
     most_choices_of_a_small_line: int = 150
     """Tasks times slots. CP-SAT settles most such lines before a kernel has loaded."""
     first_effort_on_a_small_line: int = 2
+    lag_behind_the_tree: int = 1
+    """Steps of effort, on a simple line. It finds cheaper plans for long lines, but delays the proofs."""
 
 
 @dataclass(frozen=True)
@@ -351,13 +353,10 @@ class WorkerParameters:
 class CpSatParameters:
     """CP-SAT. A choice is one task in one slot."""
 
-    first_effort: int = 7
-    """The tree search settles small problems before CP-SAT has built its model, so CP-SAT joins late.
-    With no tree search to wait for, it starts with the time that this effort gives."""
-    first_effort_without_costs: int = 15
-    """Where cost is no object, the tree search stays ahead until its beam outgrows the memory."""
+    head_start: int = 7
+    """Steps of effort, where it has no rival to take turns with."""
     seconds_at_no_effort: float = 0.001
-    """Doubles with the effort, which keeps CP-SAT's turn about as long as the tree search's."""
+    """Doubles with the effort, which keeps CP-SAT's turn about as long as its rival's."""
     seconds_per_choice: float = 1e-4
     """What building and presolving take. A model that would use up its turn on that is not built."""
     most_choices: int = 20_000
@@ -366,9 +365,7 @@ class CpSatParameters:
     """The same, for the ways to staff the stations."""
     most_models: int = 32
     """In one turn. Each choice of stations to stand empty is a model of its own."""
-    most_runs: int = 10_000
-    """The same, for the constraints on runs of stations."""
-    linearizations_with_shares: tuple[int, ...] = (0, 0, 1)
+    linearizations: tuple[int, ...] = (0, 0, 1)
     """CP-SAT's `linearization_level`, by turns. The shares' large coefficients make its linear relaxation
     slow, so most rounds go without; but some proofs, such as those by counting, need it."""
     poll_seconds: float = 0.05
@@ -394,6 +391,10 @@ class Parameters:
     guess: GuessParameters = GuessParameters()
     workers: WorkerParameters = WorkerParameters()
     cp_sat: CpSatParameters = CpSatParameters()
+
+    def without(self, method: Method) -> "Parameters":
+        """The same, with one method fewer."""
+        return replace(self, methods=self.methods - {method})
 
 
 DEFAULT_PARAMETERS = Parameters()

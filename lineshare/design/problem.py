@@ -4,31 +4,27 @@ A boundary holds at most one task. A task's slot is never before that of a prede
 """
 
 from bisect import bisect_left, bisect_right
-from collections import Counter
-from collections.abc import Callable, Collection, Iterable, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cache, cached_property, partial
-from itertools import accumulate, count, islice
+from itertools import accumulate, count
 from math import fsum, inf
 from operator import mul
 from typing import TypeVar
 
 from lineshare.design.grid import common_unit
+from lineshare.design.pricing import Pricing
 from lineshare.design.runs import exact
 from lineshare.design.slots import Slot
-from lineshare.design.staff import Post, Staff, staff_of
+from lineshare.design.staff import Post, Staff
 from lineshare.design.tolerance import with_little_slack
 from lineshare.model import timing
 from lineshare.model.features import SIMPLE_LINE
 from lineshare.model.forms import Form, Lessons, Resource, ShareCount, ShareRange, Tags
-from lineshare.model.limits import MAX_STATIONS
 from lineshare.model.line import Line, Station, Task
 from lineshare.model.solve import SolveRequest
-from lineshare.restrictions import forms_of
 
 _Form = TypeVar("_Form", bound=Form)
-Tag = tuple[int, str]
-"""The number of its form in `tag_forms`, and its name."""
 
 
 @dataclass(frozen=True)
@@ -124,70 +120,10 @@ class Problem:
         return list(ranges.values())
 
     @cached_property
-    def lessons(self) -> dict[str, dict[int, float]]:
-        """By worker and task: what it costs that they work on it; infinite if they cannot."""
-        return {
-            worker: {self.number_of[task]: price for task, price in prices.items()}
-            for worker, prices in self.each(Lessons)
-        }
-
-    def price_of_lessons(self, tasks: Collection[int], site: Station) -> float:
-        """What it costs that this staff works on these tasks; infinite if someone cannot."""
-        lessons = (self.lessons.get(worker.id) for worker in site.crew)
-        return fsum(own.get(task, 0.0) for own in lessons if own for task in tasks)
-
-    @cached_property
-    def tags(self) -> list[list[Tag]]:
-        """By task: its tags."""
-        tags: list[list[Tag]] = [[] for _ in self.tasks]
-        for number, form in enumerate(self.tag_forms):
-            for task, own in form.of_task.items():
-                tags[self.number_of[task]] += ((number, tag) for tag in own)
-        return tags
-
-    @cached_property
-    def tag_forms(self) -> list[Tags]:
-        """Those that cap or price the tags of a station."""
-        return self.each(Tags)
-
-    @cached_property
-    def stock(self) -> dict[Tag, int]:
-        """The priced tags that stations may get from a stock, and its size before any more stand empty."""
-        stock: Counter[Tag] = Counter()
+    def pricing(self) -> Pricing:
+        """What the stations' tags and the workers' lessons cost."""
         may_be_empty = [post.station.id for post in self.staff.posts if not post.least]
-        for number, form in enumerate(self.tag_forms):
-            stock.update({(number, tag): count for tag, count in form.stock.items()})
-            for station in (*self.empty, *may_be_empty):
-                for tag, own in form.free_at.get(station, {}).items():
-                    stock[number, tag] += own * (station in self.empty)
-        return {tag: count for tag, count in stock.items() if self.unit_price(tag)}
-
-    def unit_price(self, tag: Tag) -> float:
-        """That of one more."""
-        return self.tag_forms[tag[0]].prices.get(tag[1], 0.0)
-
-    def lack(self, tag: Tag, site: Station) -> int:
-        """How many a station with this staff must get, if it needs the tag."""
-        return self.tag_forms[tag[0]].lack(site, tag[1])
-
-    def price_of(self, tags: Collection[Tag], site: Station) -> float:
-        """What it costs that the station has these tags, but for the stock's; infinite if it may not."""
-        counts = Counter(number for number, _ in tags)
-        if any(count > self.tag_forms[number].most for number, count in counts.items()):
-            return inf
-        lacks = ((tag, self.lack(tag, site)) for tag in tags if tag not in self.stock)
-        return fsum(lack * self.unit_price(tag) for tag, lack in lacks if lack)
-
-    def drawn(self, tags: Collection[Tag], site: Station) -> tuple[int, ...]:
-        """What a station with these tags takes of each in `stock`. An empty one gives its own."""
-        if not site.operators:
-            return tuple(-self.tag_forms[n].free_at.get(site.id, {}).get(tag, 0) for n, tag in self.stock)
-        return tuple(self.lack(tag, site) if tag in tags else 0 for tag in self.stock)
-
-    def price_of_drawn(self, drawn: Iterable[int]) -> float:
-        """What must be bought, if all stations together take so much of the stock."""
-        counts = zip(self.stock.items(), drawn, strict=True)
-        return fsum((count - had) * self.unit_price(tag) for (tag, had), count in counts if count > had)
+        return Pricing(self.each(Tags), self.each(Lessons), self.number_of, self.empty, may_be_empty)
 
     def within(self, numbers: Sequence[int]) -> "Problem":
         """The problem in which these stations are staffed, and the others stand empty."""
@@ -215,7 +151,8 @@ class Problem:
         problem = self.within([self.position[site.id] for site in sites])
         staffed = replace(problem, staff=Staff(self.line, tuple(map(Post.fixed, sites))))
         # These are slow to work out, and the same for any staff.
-        vars(staffed).update({n: getattr(self, n) for n in ("least_work", "share_ranges", "tags", "lessons")})
+        vars(staffed).update({n: getattr(self, n) for n in ("least_work", "share_ranges")})
+        vars(staffed.pricing).update({n: getattr(self.pricing, n) for n in ("tags", "lessons")})
         return staffed
 
     @cached_property
@@ -302,13 +239,7 @@ class Problem:
     def cost_unit(self) -> float | None:
         """The largest cost of which all prices are multiples, if there is one."""
         costs = [cost for task in self.tasks for cost in (task.cost_if_shared, task.cost_if_moved)]
-        return common_unit(costs + self.prices)
-
-    @cached_property
-    def prices(self) -> list[float]:
-        """Those of the tags and the lessons that can be had, and are not free."""
-        forms: list[Tags | Lessons] = [*self.tag_forms, *self.each(Lessons)]
-        return [price for form in forms for price in form.prices.values() if 0 < price < inf]
+        return common_unit(costs + self.pricing.prices)
 
     @cached_property
     def _least_cost_of_shares(self) -> list[float]:
@@ -326,13 +257,13 @@ class Problem:
 
     def cost_of(self, slots: Sequence[Slot]) -> float:
         """The cost of the plan with these slots, where no staff is left to choose."""
-        costs, drawn = list(map(self.cost_at, count(), slots)), []
-        if self.tag_forms or self.lessons:
+        costs, drawn, pricing = list(map(self.cost_at, count(), slots)), [], self.pricing
+        if pricing.tag_forms or pricing.lessons:
             for site, tasks in zip(self.stations, self.tasks_at(slots), strict=True):
-                tags = {tag for task in tasks for tag in self.tags[task]}
-                costs += self.price_of(tags, site), self.price_of_lessons(tasks, site)
-                drawn.append(self.drawn(tags, site))
-        return fsum([*costs, self.price_of_drawn(map(sum, zip(*drawn, strict=True)))])
+                tags = pricing.tags_of(tasks)
+                costs += pricing.price_of(tags, site), pricing.price_of_lessons(tasks, site)
+                drawn.append(pricing.drawn(tags, site))
+        return fsum([*costs, pricing.price_of_drawn(map(sum, zip(*drawn, strict=True)))])
 
     def tasks_at(self, slots: Sequence[Slot]) -> list[list[int]]:
         """By station: the tasks that it works on, in the plan with these slots."""
@@ -345,71 +276,3 @@ class Problem:
 
 def _roomy(capacity: Callable[[Station], float], site: Station) -> float:
     return with_little_slack(capacity(site))
-
-
-def problem_of(
-    request: SolveRequest, station_count: int | None = None, operator_count: int | None = None
-) -> Problem:
-    """The request's problem, with these counts where they are given."""
-    line, layout = request.line, request.chosen_layout
-    operator_count = operator_count or request.operator_count
-    stations = _stations(request, station_count, operator_count)
-    tasks = tuple(map(line.task_by_id.__getitem__, request.working_order))
-    edited = tuple(map(request.start.task_by_id.__getitem__, request.working_order))
-    predecessors: tuple[tuple[int, ...], ...]
-    if layout == "keep":
-        predecessors = tuple((index - 1,) if index else () for index in range(len(tasks)))
-    else:
-        number = {task.id: index for index, task in enumerate(tasks)}
-        predecessors = tuple(tuple(number[p] for p in task.predecessors) for task in edited)
-
-    slot_of = {station.id: Slot.at(index) for index, station in enumerate(request.open_stations)}
-    homes = tuple(slot_of.get(task.station or "") for task in tasks)
-    allowed = _allowed_slots(request, edited, slot_of, stations)
-    staff = staff_of(request, stations, operator_count)
-    if held := {slot.station for slot, last in allowed if slot == last and slot.is_shared}:
-        # A share that was fixed by hand is between that station and the very next.
-        posts = (
-            replace(p, least=p.least or int(bool(held & {at - 1, at}))) for at, p in enumerate(staff.posts)
-        )
-        staff = replace(staff, posts=tuple(posts))
-    return Problem(request, staff, tasks, homes, predecessors, allowed, forms_of(request))
-
-
-def _allowed_slots(
-    request: SolveRequest, tasks: Sequence[Task], slot_of: dict[str, Slot], stations: Sequence[Station]
-) -> tuple[tuple[Slot, Slot], ...]:
-    last, is_free = len(stations) - 1, request.chosen_layout == "rebalance"
-    offered = set(request.shared_tasks) if request.goal == "given_sharing" else None
-    upstream = 1 if request.direction == "both" else 0
-    position, by_hand = {station.id: index for index, station in enumerate(stations)}, request.placed_by_hand
-    neighbourhood = {
-        home: (Slot.at(max(0, home.station - upstream)), Slot.at(min(last, home.station + 1)))
-        for home in slot_of.values()
-    }
-
-    def allowed(task: Task) -> tuple[Slot, Slot]:
-        if edit := by_hand.get(task.id):
-            slot = (Slot.after if edit.share else Slot.at)(position.get(edit.station or "", last + 1))
-            return slot, slot
-        if (home := slot_of.get(task.station or "")) is None or (is_free and not task.pinned):
-            return Slot.at(0), Slot.at(last)
-        if task.pinned or not task.shareable or (offered is not None and task.id not in offered):
-            return home, home
-        return neighbourhood[home]
-
-    return tuple(map(allowed, tasks))
-
-
-def _stations(request: SolveRequest, wanted: int | None, operator_count: int | None) -> tuple[Station, ...]:
-    """The line's first open stations, and new ones behind them if it has too few."""
-    line = request.line
-    if request.chooses_stations:
-        # A task is at two stations at most. Twice those that can be staffed leave room to open one anywhere.
-        wanted = min(
-            2 * min(operator_count or MAX_STATIONS, len(line.workers) or MAX_STATIONS, len(line.tasks)),
-            MAX_STATIONS,
-        )
-    wanted = wanted or request.station_count or len(request.open_stations)
-    own = request.open_stations[:wanted]
-    return (*own, *islice(map(Station, line.new_station_ids()), wanted - len(own)))

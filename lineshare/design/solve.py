@@ -12,7 +12,8 @@ from lineshare.design.engines.portfolio import load_engines
 from lineshare.design.explanation import explain, explain_given
 from lineshare.design.given_plan import work_out
 from lineshare.design.parameters import DEFAULT_PARAMETERS, UNEXPLAINED, Parameters
-from lineshare.design.problem import Problem, problem_of
+from lineshare.design.posing import problem_of
+from lineshare.design.problem import Problem
 from lineshare.design.search.goals import solve_by_search
 from lineshare.design.solution import Solution, profit
 from lineshare.design.tidying import tidied

@@ -75,13 +75,13 @@ class _Judge:
         return [timing.combined(works) / limit.capacity(site) for works, limit in pairs]
 
     def price(self, station: int, site: Station) -> float:
-        return self._problem.price_of_lessons(self._tasks_at[station], site)
+        return self._problem.pricing.price_of_lessons(self._tasks_at[station], site)
 
     def accepts(self, station: int, site: Station) -> bool:
         old = self._plan.staff[station]
-        tags = {tag for task in self._tasks_at[station] for tag in self._problem.tags[task]}
+        tags = self._problem.pricing.tags_of(self._tasks_at[station])
         is_no_dearer = self.price(station, site) <= self.price(station, old) and all(
-            self._problem.lack(tag, site) <= self._problem.lack(tag, old) for tag in tags
+            self._problem.pricing.lack(tag, site) <= self._problem.pricing.lack(tag, old) for tag in tags
         )
         return is_no_dearer and max(self.parts(station, site)) <= with_little_slack(1)
 

@@ -1,7 +1,7 @@
 """Ordering tasks by their predecessors."""
 
 import heapq
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 
 Predecessors = Mapping[str, Sequence[str]]
 
@@ -14,22 +14,31 @@ def working_order(predecessors: Predecessors) -> list[str]:
     ids = list(predecessors)
     if not any(predecessors.values()):
         return ids
-    successors: dict[str, list[int]] = {task_id: [] for task_id in ids}
-    waiting_for = [0] * len(ids)
-    for position, task_id in enumerate(ids):
-        for predecessor in predecessors[task_id]:
-            if predecessor in successors:
-                successors[predecessor].append(position)
-                waiting_for[position] += 1
-    ready = [position for position, count in enumerate(waiting_for) if count == 0]
-    order = []
+    number = {task_id: at for at, task_id in enumerate(ids)}
+    earlier = [[number[other] for other in own if other in number] for own in predecessors.values()]
+    return [ids[at] for at in in_order(earlier, range(len(ids)))]
+
+
+def in_order(predecessors: Sequence[Collection[int]], wishes: Sequence[float]) -> list[int]:
+    """The nodes of a graph by rising wish, as far as their predecessors allow."""
+    successors, waiting = turned_round(predecessors), list(map(len, predecessors))
+    ready, order = sorted((wishes[node], node) for node, count in enumerate(waiting) if not count), []
     while ready:
-        order.append(ids[heapq.heappop(ready)])
-        for position in successors[order[-1]]:
-            waiting_for[position] -= 1
-            if waiting_for[position] == 0:
-                heapq.heappush(ready, position)
+        order.append(heapq.heappop(ready)[1])
+        for successor in successors[order[-1]]:
+            waiting[successor] -= 1
+            if not waiting[successor]:
+                heapq.heappush(ready, (wishes[successor], successor))
     return order
+
+
+def turned_round(predecessors: Sequence[Collection[int]]) -> list[list[int]]:
+    """Each node's successors; or from those, its predecessors."""
+    successors: list[list[int]] = [[] for _ in predecessors]
+    for node, others in enumerate(predecessors):
+        for other in others:
+            successors[other].append(node)
+    return successors
 
 
 def find_loops(predecessors: Predecessors) -> list[list[str]]:

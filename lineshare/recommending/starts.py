@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from lineshare.design.parameters import UNEXPLAINED
-from lineshare.design.problem import problem_of
+from lineshare.design.posing import problem_of
 from lineshare.design.solve import solve
 from lineshare.design.tolerance import with_slack
 from lineshare.model.checker import as_it_stands, measured_plan

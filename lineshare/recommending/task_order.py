@@ -10,7 +10,7 @@ from itertools import accumulate
 from math import fsum, inf
 
 from lineshare.design.blocks import Blocks
-from lineshare.design.problem import Problem, Tag
+from lineshare.design.problem import Problem
 from lineshare.design.slots import Slot
 from lineshare.model.checker import as_it_stands, measured_plan
 from lineshare.model.line import Line, Station, Task
@@ -122,32 +122,28 @@ class TaskOrder:
         edges = (0, 0, *cuts, len(self.tasks), len(self.tasks))
         slots = range(2 * stations.start, min(2 * stations.stop, len(cuts) + 1))
         costs = [self._slot_cost(slot, edges[slot + 1], edges[slot + 2]) for slot in slots]
-        priced = stations if self._problem.tag_forms or self._problem.lessons else ()
+        priced = stations if self._problem.pricing.tag_forms or self._problem.pricing.lessons else ()
         prices = (self._price(at, edges[2 * at], edges[2 * at + 3]) for at in priced)
         return fsum([*costs, *prices, self._price_of_stock(cuts)])
 
     def _price_of_stock(self, cuts: Cuts) -> float:
-        if not self._problem.stock:
+        if not self._problem.pricing.stock:
             return 0.0
         edges = (0, 0, *cuts, len(self.tasks), len(self.tasks))
         drawn = (self._drawn(at, edges[2 * at], edges[2 * at + 3]) for at in range(len(self._stations)))
-        return self._problem.price_of_drawn(map(sum, zip(*drawn, strict=True)))
+        return self._problem.pricing.price_of_drawn(map(sum, zip(*drawn, strict=True)))
 
     def _cost_in_slot(self, slot: int, first: int, end: int) -> float:
         tasks, place, cost_at = self._numbers[first:end], Slot(slot), self._problem.cost_at
         return fsum(cost_at(task, place) if self._blocks.is_open(task, place) else inf for task in tasks)
 
     def _price_of_work(self, station: int, first: int, end: int) -> float:
-        problem, site = self._problem, self._stations[station]
-        return problem.price_of(self._tags(first, end), site) + problem.price_of_lessons(
-            self._numbers[first:end], site
-        )
+        pricing, site, tasks = self._problem.pricing, self._stations[station], self._numbers[first:end]
+        return pricing.price_of(pricing.tags_of(tasks), site) + pricing.price_of_lessons(tasks, site)
 
     def _drawn_for_work(self, station: int, first: int, end: int) -> tuple[int, ...]:
-        return self._problem.drawn(self._tags(first, end), self._stations[station])
-
-    def _tags(self, first: int, end: int) -> set[Tag]:
-        return {tag for task in self._numbers[first:end] for tag in self._problem.tags[task]}
+        pricing = self._problem.pricing
+        return pricing.drawn(pricing.tags_of(self._numbers[first:end]), self._stations[station])
 
     def tasks_of(self, cuts: Cuts, stations: range) -> Sequence[Task]:
         """Those that these stations do whole, or share among themselves."""

@@ -7,7 +7,7 @@ from functools import cached_property
 from typing import Any, NamedTuple
 
 from lineshare.design.engines.sweep import Sweep
-from lineshare.design.problem import problem_of
+from lineshare.design.posing import problem_of
 from lineshare.formats.fields import as_id
 from lineshare.formats.line import LineSchema
 from lineshare.formats.schema import load

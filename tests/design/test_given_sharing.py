@@ -5,7 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy.optimize import linprog
 
-from lineshare.design.problem import problem_of
+from lineshare.design.posing import problem_of
 from lineshare.design.shares import linear_program, run_formula
 from lineshare.design.slots import Slot
 from tests.design.helpers import (

@@ -2,11 +2,13 @@
 
 import json
 import random
+from dataclasses import replace
 from math import inf
 from pathlib import Path
 
 import pytest
 
+from benchmarks.large_line import generated_line
 from lineshare.design.arrangement import station_work
 from lineshare.design.clock import Clock
 from lineshare.design.context import Context
@@ -16,8 +18,9 @@ from lineshare.design.engines.engine import Query
 from lineshare.design.engines.local_search.engine import LocalSearch, compile_kernel
 from lineshare.design.engines.local_search.kernel import anneal
 from lineshare.design.engines.portfolio import Portfolio
-from lineshare.design.problem import problem_of
+from lineshare.design.posing import problem_of
 from lineshare.design.search.bounds import cost_bound, cycle_time_bound
+from lineshare.design.search.oracle import Oracle
 from lineshare.design.tolerance import with_slack
 from lineshare.model.checker import checked_plan
 from lineshare.model.monitor import Unmonitored
@@ -54,6 +57,19 @@ def test_costs_on_real_lines_are_near_the_known_ones():
         ratios.append(plan.cost / CASES[name]["reachable"]["cost"])
     assert max(ratios) <= 1.07
     assert sum(ratios) <= len(ratios)
+
+
+def test_a_long_plain_line_gets_a_cheaper_plan_than_the_tree_search_alone_finds():
+    line = generated_line(150, 25, seed=5)
+    context = context_for({"line": line, "layout": "rebalance"})
+    alone = replace(context, parameters=context.parameters.without("local_search"))
+    costs = []
+    for oracle in map(Oracle, (context, alone)):
+        oracle.start()
+        costs += [
+            min(oracle.cheapest(1.005 * context.problem.ideal_cycle_time, e).gap.best for e in range(9))
+        ]
+    assert costs[0] < costs[1]
 
 
 def test_operators_are_placed_on_a_garment_line():
@@ -99,10 +115,9 @@ def test_a_long_line_with_staff_to_place_has_a_plan_when_it_is_cancelled_at_once
     assert len(filled) < 10_000, "every way to staff every station was tried"
 
 
-def test_the_bound_on_the_cost_counts_whole_moves():
-    line = line_of({"A": 10, "B": 10, "C": 10}, {"D": 1}, A={"pinned": True}, B={"move_cost": 7}) | {
-        "away_factor": 1.1
-    }
+@pytest.mark.parametrize("real", [{}, {"away_factor": 1.1}])
+def test_the_bound_on_the_cost_counts_whole_moves(real):
+    line = line_of({"A": 10, "B": 10, "C": 10}, {"D": 1}, A={"pinned": True}, B={"move_cost": 7}) | real
     problem = context_for({"line": line, "layout": "rebalance"}).problem
     assert [cost_bound(problem, time) for time in (30, 29, 19)] == [0, 7, 17]
 

@@ -15,7 +15,7 @@ from lineshare.design.engines.cp_sat.engine import CpSatEngine
 from lineshare.design.engines.cuts import CutEngine
 from lineshare.design.engines.engine import Query
 from lineshare.design.engines.tree.engine import TreeEngine
-from lineshare.design.problem import problem_of
+from lineshare.design.posing import problem_of
 from lineshare.model.checker import checked_plan
 from lineshare.model.monitor import Unmonitored
 from lineshare.restrictions import violations

@@ -12,7 +12,7 @@ from lineshare.design import clock
 from lineshare.design.context import Context
 from lineshare.design.engines.cp_sat.engine import CpSatEngine
 from lineshare.design.engines.engine import Query
-from lineshare.design.problem import problem_of
+from lineshare.design.posing import problem_of
 from lineshare.design.solve import warm_up
 from lineshare.model.monitor import Unmonitored
 from tests.design.helpers import (

@@ -6,7 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy.optimize import linprog
 
-from lineshare.design.problem import problem_of
+from lineshare.design.posing import problem_of
 from lineshare.model.checker import checked_plan
 from lineshare.model.recommend import RecommendRequest
 from lineshare.model.solve import SolveRequest

@@ -12,7 +12,7 @@ from lineshare.design.slots import Slot
 
 if TYPE_CHECKING:
     from lineshare.design.engines.annealing.annealer import Annealer
-    from lineshare.design.engines.graph import Floats
+    from lineshare.design.engines.arrays import Floats
     from lineshare.design.engines.packing.linear_bound import LinearBound
 
 _Kept = TypeVar("_Kept")
@@ -128,7 +128,11 @@ def _shares_little(context: Context, query: Query) -> bool:
 
 
 def _turn(context: Context, query: Query, effort: int) -> int:
-    """About the work of a pass of the tree search; 0 while that is small, or where a balance is of no use."""
+    return turn_at(context, effort) if _shares_little(context, query) else 0
+
+
+def turn_at(context: Context, effort: int) -> int:
+    """About the work of a pass of the tree search; 0 while that is too small to need help."""
     problem = context.problem
     turn = len(problem.tasks) * len(problem.stations) << min(effort, LAST_GROWING_EFFORT)
-    return turn if turn >= context.parameters.search.least_turn and _shares_little(context, query) else 0
+    return turn if turn >= context.parameters.search.least_turn else 0

@@ -10,12 +10,12 @@ from typing import TYPE_CHECKING
 from lineshare.design.arrangement import Arrangement
 from lineshare.design.context import Context
 from lineshare.design.engines import beam, cp_sat, cuts, greedy, local_search, sweep, tree, workers
-from lineshare.design.engines.balances import Balances
+from lineshare.design.engines.balances import Balances, turn_at
 from lineshare.design.engines.beam.engine import BeamEngine
 from lineshare.design.engines.cp_sat.vacancies import EachVacancy
 from lineshare.design.engines.engine import Engine, Incumbent, Query
 from lineshare.design.engines.relaxation import Relaxation, relaxed
-from lineshare.design.problem import problem_of
+from lineshare.design.posing import problem_of
 from lineshare.design.shares import run_formula
 
 if TYPE_CHECKING:
@@ -29,14 +29,14 @@ class Portfolio:
     def __init__(self, context: Context, balances: Balances) -> None:
         self._context, self._balances = context, balances
         problem = context.problem
-        self._has_move_costs = bool(problem.line.equipment or problem.prices) or any(
+        self._has_move_costs = bool(problem.line.equipment or problem.pricing.prices) or any(
             task.cost_if_moved and not task.pinned for task in problem.tasks
         )
         self._cuts_suffice = cuts.SCOPE.is_exact(problem.request, context.parameters)
         self._has_cuts, self._has_tree = context.admits(cuts.SCOPE), context.admits(tree.SCOPE)
         # A given plan may share several tasks at a boundary, at shares that are still open.
-        is_general = problem.request.goal != "given_plan" and not (self._has_tree or self._cuts_suffice)
-        self._has_beam = is_general and context.admits(beam.SCOPE)
+        is_general = problem.request.goal != "given_plan" and not self._cuts_suffice
+        self._has_beam = is_general and not self._has_tree and context.admits(beam.SCOPE)
         self._has_local_search = is_general and context.admits(local_search.SCOPE)
         cells = len(problem.line.workers) * len(problem.tasks)
         self._has_worker_search = (
@@ -91,12 +91,8 @@ class Portfolio:
             yield from self._for_a_real_line(effort, has_costs=has_costs)
             return
         yield self._tree
-        parameters = self._context.parameters.cp_sat
-        if (
-            effort >= (parameters.first_effort if has_costs else parameters.first_effort_without_costs)
-            and self._cp_sat
-        ):
-            yield self._cp_sat
+        if has_costs and turn_at(self._context, effort) and self._local_search:
+            yield self._local_search
 
     def _for_a_real_line(self, effort: int, *, has_costs: bool) -> Iterator[Engine]:
         problem, parameters = self._context.problem, self._context.parameters.local_search
@@ -105,7 +101,7 @@ class Portfolio:
         if self._has_beam and self._beam.is_exact:
             yield self._beam
             # Workers can be placed, and a stock used, in too many ways for the beam to try all.
-            if len(problem.staff.twins) <= 1 and not problem.stock:
+            if len(problem.staff.twins) <= 1 and not problem.pricing.stock:
                 return
         if self._has_worker_search and not has_costs:
             yield self._worker_search
@@ -190,8 +186,9 @@ class Portfolio:
             from lineshare.design.engines.local_search.tables import cells_of
 
             compile_kernel()
-        fits = cells_of(self._context.blocks) <= self._context.parameters.local_search.most_cells
-        return LocalSearch(self._context) if fits else None
+        parameters = self._context.parameters.local_search
+        fits = cells_of(self._context.blocks) <= parameters.most_cells
+        return LocalSearch(self._context, parameters.lag_behind_the_tree * self._has_tree) if fits else None
 
     @cached_property
     def _relaxation(self) -> Relaxation | None:
@@ -206,13 +203,11 @@ class Portfolio:
             return None
         with self._context.clock.loading():
             from lineshare.design.engines.cp_sat.engine import CpSatEngine
-        has_rival = (
-            self._has_tree or self._has_worker_search or (self._has_local_search and not self._is_small)
-        )
-        head_start = 0 if has_rival else self._context.parameters.cp_sat.first_effort
+        has_rival = self._has_worker_search or (self._has_local_search and not self._is_small)
+        head_start = 0 if has_rival else self._context.parameters.cp_sat.head_start
         if self._has_worker_search and self._context.problem.max_shared and not self._is_small:
             head_start -= self._context.parameters.workers.lag_of_cp_sat
-        engine_for = partial(CpSatEngine, is_alone=not self._has_tree, head_start=head_start)
+        engine_for = partial(CpSatEngine, head_start=head_start)
         if all(post.least for post in self._context.problem.staff.posts):
             return engine_for(self._context)
         return EachVacancy(self._context, engine_for)

@@ -1,12 +1,11 @@
 """The simple line within a real one. Its engines are strong, and often the rest does not bind."""
 
 from collections.abc import Callable, Iterable
-from dataclasses import replace
 
 from lineshare.design.context import Context
 from lineshare.design.engines import tree
 from lineshare.design.engines.engine import Answer, Engine, Incumbent, Query
-from lineshare.design.problem import problem_of
+from lineshare.design.posing import problem_of
 from lineshare.model.features import SIMPLE_LINE, with_only
 
 
@@ -15,8 +14,9 @@ def relaxed(context: Context) -> Context | None:
     problem, request = context.problem, context.problem.request
     if problem.staff.has_choice or problem.line.workers or request.edits or request.closed_stations:
         return None
-    simple = with_only(request, SIMPLE_LINE)
-    return replace(context, problem=problem_of(simple, len(problem.stations)))
+    simple = problem_of(with_only(request, SIMPLE_LINE), len(problem.stations))
+    # The real line's own local search has its turn anyway.
+    return Context(simple, context.clock, context.parameters.without("local_search"))
 
 
 class Relaxation:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lineshare.design.engines.graph import Integers
+from lineshare.design.engines.arrays import Integers
 from lineshare.design.problem import Problem
 
 # Times with no common unit are counted in this many parts of a station: far finer than the tolerance, and

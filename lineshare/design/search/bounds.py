@@ -89,7 +89,7 @@ def _held_tasks(context: Context) -> Iterator[CycleTimeBound]:
 
 def _scarce_tags(problem: Problem) -> Iterator[CycleTimeBound]:
     """If each operator needs one, and no more can be bought, only so many people can do those tasks."""
-    for form in problem.tag_forms:
+    for form in problem.pricing.tag_forms:
         for tag in (tag for tag in form.per_operator if form.prices.get(tag) == inf):
             count = form.stock.get(tag, 0) + sum(own.get(tag, 0) for own in form.free_at.values())
             work = fsum(
@@ -131,8 +131,9 @@ def cost_bound(problem: Problem, cycle_time: float) -> float:
         elif work > 0:
             excess[home.station] += work
             movable[home.station] += [(task.cost_if_moved, work)] * (first < last)
-    # A simple line's engines have bounds of their own, and are asked about many cycle times.
-    most_whole = 0 if problem.is_simple else _MOST_TASKS_SHED_WHOLE
+    # The goals that trade cost off ask about too many cycle times for the knapsack.
+    is_brief = problem.is_simple and problem.request.goal in ("frontier", "max_profit")
+    most_whole = 0 if is_brief else _MOST_TASKS_SHED_WHOLE
     return cost + sum(
         (_shed_whole if len(tasks) <= most_whole else _shed_in_part)(tasks, work)
         for tasks, work in zip(movable, excess, strict=True)

@@ -1,7 +1,6 @@
 """Which restrictions rule out every plan, or a better one: the request is tried again without some."""
 
 from collections.abc import Callable
-from dataclasses import replace
 from math import inf
 
 from lineshare.design.arrangement import Arrangement
@@ -9,7 +8,8 @@ from lineshare.design.clock import Clock
 from lineshare.design.context import Context
 from lineshare.design.engines.engine import Incumbent, Query
 from lineshare.design.parameters import Parameters
-from lineshare.design.problem import Problem, problem_of
+from lineshare.design.posing import problem_of
+from lineshare.design.problem import Problem
 from lineshare.design.search.counts import COUNTING_GOALS, count_of, least_count, problem_with
 from lineshare.design.search.oracle import Oracle
 from lineshare.design.tolerance import with_slack
@@ -25,16 +25,16 @@ def conflicts(request: SolveRequest, clock: Clock, parameters: Parameters) -> tu
 
     None of them can be left out, unless time ran out or a trial stayed open.
     """
-    items, parameters = items_of(request), _for_trials(parameters)
+    items = items_of(request)
 
     def rule_out_all(kept: list[Item]) -> bool:
         relaxed = without(request, set(items) - set(kept))
         with clock.at_most(parameters.time.for_each_trial):
             if relaxed.goal in COUNTING_GOALS:
                 return least_count(relaxed, clock, parameters).bound == inf
-            oracle, query = Oracle(Context(problem_of(relaxed), clock, parameters)), _limits_of(relaxed)
-            decisions = (oracle.decide(query, effort) for effort in clock.efforts())
-            return next((each.plan is None for each in decisions if each.is_settled), False)
+            oracle = Oracle(Context(problem_of(relaxed), clock, parameters))
+            plan, is_settled = oracle.settle(_limits_of(relaxed), clock.efforts())
+            return is_settled and plan is None
 
     # Restrictions that leave no plan at any pace or price are the first thing to mend.
     restrictions = [item for item in items if item.role != "goal"]
@@ -44,7 +44,8 @@ def conflicts(request: SolveRequest, clock: Clock, parameters: Parameters) -> tu
 
 def hindrance(problem: Problem, plan: Arrangement, clock: Clock, parameters: Parameters) -> str:
     """A sentence on restrictions without which a better plan was found; empty if there are none."""
-    request, parameters = problem.request, _for_trials(parameters)
+    # A trial without its last restriction is a simple line. It is not worth loading the tree search.
+    request, parameters = problem.request, parameters.without("tree_search")
     items = [item for item in items_of(request) if item.role == "rule"]
     count, query = count_of(problem) - 1, _better_than(request, plan, parameters)
     least = problem.staff.head_counts.start if request.goal == "min_operators" else 1
@@ -54,11 +55,9 @@ def hindrance(problem: Problem, plan: Arrangement, clock: Clock, parameters: Par
         relaxed = without(request, dropped)
         trial = problem_with(relaxed, count) if request.goal in COUNTING_GOALS else problem_of(relaxed)
         oracle = Oracle(Context(trial, clock, parameters))
-        for effort in range(parameters.search.efforts_for_hindrance):
-            if (decision := oracle.decide(query, effort)).is_settled:
-                break
-        found.extend([decision.plan] if decision.plan else [])
-        return decision.plan is not None
+        if better := oracle.settle(query, range(parameters.search.efforts_for_hindrance)).plan:
+            found.append(better)
+        return better is not None
 
     if not items or query.budget < 0 or (request.goal in COUNTING_GOALS and count < least):
         return ""
@@ -76,11 +75,6 @@ def hindrance(problem: Problem, plan: Arrangement, clock: Clock, parameters: Par
         kinds = listed(list(dict.fromkeys(item.kind_in_words for item in named)))
         return f"The plan is held back by several restrictions, in {kinds}; otherwise {gain}."
     return f"The plan is held back by {listed([item.words for item in named])}; otherwise {gain}."
-
-
-def _for_trials(parameters: Parameters) -> Parameters:
-    """A trial without its last restriction is a simple line. It is not worth loading the tree search."""
-    return replace(parameters, methods=parameters.methods - {"tree_search"})
 
 
 def _limits_of(request: SolveRequest) -> Query:

@@ -15,7 +15,8 @@ from lineshare.design.engines.balances import Balances
 from lineshare.design.engines.engine import Incumbent, Query
 from lineshare.design.grid import Grid
 from lineshare.design.parameters import Parameters
-from lineshare.design.problem import Problem, problem_of
+from lineshare.design.posing import problem_of
+from lineshare.design.problem import Problem
 from lineshare.design.search import bounds
 from lineshare.design.search.bisection import Bisection, Gap
 from lineshare.design.search.oracle import Oracle
@@ -55,7 +56,8 @@ def least_count(request: SolveRequest, clock: Clock, parameters: Parameters) -> 
         return known
     for effort in clock.efforts():
         gap, plan = counts.gap(known), counts.plan_of(known.oracle)
-        may_save = plan and plan.cost and known.oracle.context.problem.prices and gap.best <= gap.bound + 1
+        prices = known.oracle.context.problem.pricing.prices
+        may_save = plan and plan.cost and prices and gap.best <= gap.bound + 1
         with clock.leaving(parameters.time.for_purchases if may_save else 0):
             known = counts.narrowed(known, effort)
             if counts.gap(known).is_closed or clock.is_up():

@@ -10,10 +10,10 @@ from lineshare.design.clock import Clock
 from lineshare.design.context import Context
 from lineshare.design.engines.engine import Query
 from lineshare.design.parameters import Parameters
-from lineshare.design.problem import problem_of
+from lineshare.design.posing import problem_of
 from lineshare.design.search import causes, trade_off
 from lineshare.design.search.counts import COUNTING_GOALS, count_of, least_count
-from lineshare.design.search.oracle import Best, Oracle
+from lineshare.design.search.oracle import Oracle
 from lineshare.design.search.staying import may_move_people, with_fewer_moves
 from lineshare.design.search.verdict import Verdict, solution_of
 from lineshare.design.solution import Solution
@@ -77,10 +77,7 @@ def _with_cheaper_plans(oracle: Oracle, solution: Solution) -> Solution:
     )
     with context.clock.at_most(part):
         efforts = range(context.parameters.search.efforts_for_hindrance)
-        for effort in efforts:
-            if (decision := oracle.decide(query, effort)).is_settled:
-                break
-        if decision.plan is None:
+        if oracle.settle(query, efforts).plan is None:
             return solution
         for effort in efforts:
             oracle.cheapest(query.cycle_time, effort)
@@ -91,10 +88,10 @@ def _min_cycle_time(oracle: Oracle) -> Verdict:
     request = oracle.context.problem.request
     budget = inf if request.budget is None else with_slack(request.budget)
     with oracle.context.clock.leaving(_part_for_ties(request, oracle.context.parameters)):
-        fastest = _fastest(oracle, budget)
+        fastest = oracle.optimise(oracle.fastest, budget)
     # With no plan within the budget, this finds the cheapest of all, which the explanation quotes.
     with _time_for_ties(oracle):
-        cheapest = _cheapest(oracle, with_slack(fastest.gap.best))
+        cheapest = oracle.optimise(oracle.cheapest, with_slack(fastest.gap.best))
     plan, gap = oracle.fastest(budget)
     if fastest.plan is None and plan is None:
         return Verdict(gap.bound == inf or cheapest.gap.bound > budget, gap.bound)
@@ -106,18 +103,16 @@ def _min_cost(oracle: Oracle) -> Verdict:
     context = oracle.context
     target = with_slack(context.problem.request.cycle_time or 0.0)
     with context.clock.leaving(context.parameters.time.for_ties):
-        for effort in context.clock.efforts():
-            if (decision := oracle.decide(Query(target, inf), effort)).is_settled:
-                break
-    if decision.plan is None and _fastest(oracle, inf).gap.best > target:
+        decision = oracle.settle(Query(target, inf), context.clock.efforts())
+    if decision.plan is None and oracle.optimise(oracle.fastest, inf).gap.best > target:
         bound = oracle.cheapest(target).gap.bound
         return Verdict(bound == inf, bound)
-    cheapest = _cheapest(oracle, target)
+    cheapest = oracle.optimise(oracle.cheapest, target)
     if context.problem.request.absent:
         # Few moves count for more than speed beyond the target.
         return Verdict(cheapest.gap.is_closed, cheapest.gap.bound)
     with _time_for_ties(oracle):
-        fastest = _fastest(oracle, with_slack(cheapest.gap.best))
+        fastest = oracle.optimise(oracle.fastest, with_slack(cheapest.gap.best))
     return Verdict(cheapest.gap.is_closed, oracle.cheapest(target).gap.bound, not fastest.gap.is_closed)
 
 
@@ -126,11 +121,11 @@ def _cheapest_at_this_count(oracle: Oracle, bound: float) -> Verdict:
     target = with_slack(problem.request.cycle_time or 0.0)
     if oracle.cheapest(target).plan is None:
         with _time_for_ties(oracle):
-            _fastest(oracle, inf)
+            oracle.optimise(oracle.fastest, inf)
         return Verdict(bound == inf, bound)
     _ask_if_balanceable(oracle)
     with _time_for_ties(oracle):
-        cheapest = _cheapest(oracle, target)
+        cheapest = oracle.optimise(oracle.cheapest, target)
     return Verdict(bound >= count_of(problem), bound, not cheapest.gap.is_closed)
 
 
@@ -144,27 +139,11 @@ _GOALS: dict[Goal, Callable[[Oracle], Verdict]] = {
 }
 
 
-def _fastest(oracle: Oracle, budget: float) -> Best:
-    for effort in oracle.context.clock.efforts():
-        if (best := oracle.fastest(budget, effort)).gap.is_closed:
-            break
-    return best
-
-
-def _cheapest(oracle: Oracle, cycle_time: float) -> Best:
-    for effort in oracle.context.clock.efforts():
-        if (best := oracle.cheapest(cycle_time, effort)).gap.is_closed:
-            break
-    return best
-
-
 def _ask_if_balanceable(oracle: Oracle) -> None:
     context = oracle.context
     query = Query(with_slack(context.problem.ideal_cycle_time), inf)
     with context.clock.at_most(context.parameters.time.for_balanceable):
-        for effort in range(context.parameters.search.efforts_for_balanceable):
-            if oracle.decide(query, effort).is_settled:
-                break
+        oracle.settle(query, range(context.parameters.search.efforts_for_balanceable))
 
 
 def _cost_matters(request: SolveRequest) -> bool:

@@ -1,6 +1,6 @@
 """What the goals ask. An oracle puts their questions to the engines, and answers with plain values."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Sequence
 from math import inf
 from typing import NamedTuple
 
@@ -88,6 +88,18 @@ class Oracle:
         if plan and plan.cost <= query.budget:
             return Decision(plan, True)
         return Decision(None, self._proofs.rules_out(query))
+
+    def settle(self, query: Query, efforts: Iterable[int]) -> Decision:
+        """The same, searched round by round until it is settled."""
+        decisions = (self.decide(query, effort) for effort in efforts)
+        return next((each for each in decisions if each.is_settled), Decision(None, False))
+
+    def optimise(self, question: Callable[[float, int], Best], limit: float) -> Best:
+        """Ask `fastest` or `cheapest` round by round, until the answer is proven or time is up."""
+        for effort in self.context.clock.efforts():
+            if (best := question(limit, effort)).gap.is_closed:
+                break
+        return best
 
     def fastest(self, budget: float, effort: int | None = None) -> Best:
         """Which is the fastest plan within the budget?"""

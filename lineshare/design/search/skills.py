@@ -19,7 +19,7 @@ from lineshare.model.plan import RELATIVE_TOLERANCE
 def least_cycle_time(problem: Problem, most_cells: int) -> tuple[float, list[int]]:
     """With the tasks that set it. With more skills than `most_cells`, a task's time is its value."""
     staff, tasks, scale = problem.staff, problem.tasks, fsum(problem.least_work)
-    lessons = (problem.lessons.get(worker.id, {}) for worker in staff.workers)
+    lessons = (problem.pricing.lessons.get(worker.id, {}) for worker in staff.workers)
     barred = [{task for task, price in own.items() if price == inf} for own in lessons]
     if nobody := sorted(set(range(len(tasks))).intersection(*barred)):
         return inf, nobody

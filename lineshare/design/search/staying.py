@@ -9,7 +9,8 @@ from dataclasses import replace
 
 from lineshare.design.arrangement import Arrangement
 from lineshare.design.context import Context
-from lineshare.design.problem import Problem, problem_of
+from lineshare.design.posing import problem_of
+from lineshare.design.problem import Problem
 from lineshare.design.search.oracle import Oracle
 from lineshare.design.tolerance import with_slack
 from lineshare.model.line import Line, Station, Worker

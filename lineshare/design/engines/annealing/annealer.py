@@ -9,7 +9,7 @@ import numpy as np
 
 from lineshare.design.clock import Clock
 from lineshare.design.engines.annealing.kernel import Moves, Window, anneal
-from lineshare.design.engines.graph import Integers
+from lineshare.design.engines.arrays import Integers
 from lineshare.design.engines.whole_tasks import WholeTasks
 from lineshare.design.parameters import AnnealingParameters
 from lineshare.model.monitor import Unmonitored

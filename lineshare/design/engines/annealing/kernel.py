@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from lineshare.design.engines.arrays import Floats, Integers, Words
 from lineshare.design.engines.compiling import entry_point, inlined
-from lineshare.design.engines.graph import Floats, Integers, Words
 
 _NO_TASK = -1
 _UPSTREAM, _DOWNSTREAM = -1, 1

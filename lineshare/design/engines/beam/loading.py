@@ -8,12 +8,13 @@ from math import fsum, inf
 from operator import add, sub
 from typing import NamedTuple
 
-from lineshare.design.blocks import Blocks, in_order
+from lineshare.design.blocks import Blocks
 from lineshare.design.engines.engine import Query
-from lineshare.design.problem import Tag
+from lineshare.design.pricing import Tag
 from lineshare.design.room import Room
 from lineshare.design.slots import Slot
 from lineshare.model.line import Station
+from lineshare.model.precedence import in_order
 
 # Each worker's count of posts has so many bits, which is enough for any count of twins.
 _BITS = 12
@@ -72,7 +73,7 @@ class StationFiller:
         self._at_first = [limit.room(site) for limit in self._limits for _ in site.members]
         self._most_shared = problem.most_shared_within(query.budget)
         self._due = bisect_right(order.latest, Slot.after(station))
-        self._may_stop_early = query.budget < inf or bool(problem.stock)
+        self._may_stop_early = query.budget < inf or bool(problem.pricing.stock)
         following = range(station + 1, len(posts))
         farthest = next((at for at in following if posts[at].least), len(posts) - 1)
         self._partners = [station + 1, farthest] if following else []
@@ -137,17 +138,18 @@ class StationFiller:
         """The station's tags and the plan, once the station works on this block at this price."""
         if (own := self._blocks.tags[block]) <= tags:
             return tags, plan._replace(cost=plan.cost + price) if price else plan
-        price_of = self._order.problem.price_of
+        price_of = self._order.problem.pricing.price_of
         price += price_of(own - tags, self.site) if price_of(tags | own, self.site) < inf else inf
         return tags | own, plan._replace(cost=plan.cost + price, drawn=self._drawn(plan, own - tags))
 
     def _drawn(self, plan: Partial, tags: frozenset[Tag]) -> tuple[int, ...]:
-        return tuple(map(add, plan.drawn, self._order.problem.drawn(tags, self.site)))
+        return tuple(map(add, plan.drawn, self._order.problem.pricing.drawn(tags, self.site)))
 
     def _work(self, block: int, helps: bool) -> tuple[list[float], float]:
         """The block's uses, and the price of learning it."""
         if (block, helps) not in self._known:
             blocks, site = self._blocks, self.site
             uses = [blocks.use(limit, block, who, helps) for limit in self._limits for who in site.members]
-            self._known[block, helps] = uses, blocks.problem.price_of_lessons(blocks.members[block], site)
+            price = blocks.problem.pricing.price_of_lessons(blocks.members[block], site)
+            self._known[block, helps] = uses, price
         return self._known[block, helps]

@@ -41,8 +41,9 @@ class Pass:
         self._speed_after = list(accumulate(reversed(problem.top_speeds), initial=0.0))[-2::-1]
         self._people_after = list(accumulate((post.least for post in reversed(posts)), initial=0))[-2::-1]
         self._speed_of_operator = max(problem.staff.speeds_of_one)
-        nothing = (0,) * len(problem.stock)
-        given = (nothing if post.least else problem.drawn((), post.with_count(0)) for post in reversed(posts))
+        self._pricing = pricing = problem.pricing
+        nothing = (0,) * len(pricing.stock)
+        given = (nothing if post.least else pricing.drawn((), post.with_count(0)) for post in reversed(posts))
         self._given_after = list(accumulate(given, lambda a, b: tuple(map(add, a, b)), initial=nothing))[::-1]
 
     def run(self, width: int, children_per_plan: int) -> Found:
@@ -89,7 +90,7 @@ class Pass:
         """With what it must buy, even if all later stations give their own to the stock."""
         if not plan.drawn:
             return plan.cost
-        return plan.cost + self._problem.price_of_drawn(map(add, plan.drawn, self._given_after[station + 1]))
+        return plan.cost + self._pricing.price_of_drawn(map(add, plan.drawn, self._given_after[station + 1]))
 
     def _done(self, plan: Partial) -> float:
         return self._order.work_before[plan.placed] - plan.passed * self._order.passable[plan.placed - 1]

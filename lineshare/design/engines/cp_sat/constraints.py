@@ -6,7 +6,7 @@ from math import inf
 from ortools.sat.python import cp_model
 
 from lineshare.design.engines.cp_sat.variables import Variables
-from lineshare.design.problem import Tag
+from lineshare.design.pricing import Tag
 from lineshare.model.forms import Block
 from lineshare.model.line import Worker
 
@@ -40,7 +40,7 @@ def _limit_sharing(variables: Variables) -> None:
 def _limit_tags(variables: Variables) -> None:
     problem, model = variables.problem, variables.model
     lacking: dict[Tag, list[cp_model.IntVar]] = {}
-    for number, form in enumerate(problem.tag_forms):
+    for number, form in enumerate(problem.pricing.tag_forms):
         for station, options in enumerate(variables.staff):
             has: dict[str, cp_model.IntVar] = {}
             for task, tags in form.of_task.items():
@@ -57,24 +57,24 @@ def _limit_tags(variables: Variables) -> None:
                     model.add_bool_or([~has[tag], gets, *(each for lack, each in lacks if lack <= count)])
                     lacking.setdefault((number, tag), []).append(gets)
     for each, wanted in lacking.items():
-        if stock := problem.stock.get(each, 0):
-            bought = [variables.new_price(problem.unit_price(each)) for _ in wanted[stock:]]
+        if stock := problem.pricing.stock.get(each, 0):
+            bought = [variables.new_price(problem.pricing.unit_price(each)) for _ in wanted[stock:]]
             model.add(sum(wanted) <= stock + sum(bought))
             for earlier, later in pairwise(bought):
                 model.add_implication(later, earlier)
         else:
-            variables.prices += ((gets, problem.unit_price(each)) for gets in wanted)
+            variables.prices += ((gets, problem.pricing.unit_price(each)) for gets in wanted)
 
 
 def _limit_staff(variables: Variables) -> None:
-    problem, model = variables.problem, variables.model
+    problem, model, pricing = variables.problem, variables.model, variables.problem.pricing
     posts: dict[Worker, list[cp_model.IntVar]] = {}
     for station, options in enumerate(variables.staff):
         for site, is_there in options:
             for worker in site.crew:
                 posts.setdefault(worker, []).append(is_there)
-            for task in sorted({task for worker in site.crew for task in problem.lessons.get(worker.id, ())}):
-                price = problem.price_of_lessons([task], site)
+            for task in sorted({task for worker in site.crew for task in pricing.lessons.get(worker.id, ())}):
+                price = pricing.price_of_lessons([task], site)
                 for choice in variables.works_on(task, station):
                     model.add_bool_or([~is_there, ~choice, price < inf and variables.new_price(price)])
     for worker, places in posts.items():

@@ -10,7 +10,6 @@ from typing import NamedTuple
 import numpy as np
 
 from lineshare.design.arrangement import Arrangement, Imprecise
-from lineshare.design.blocks import in_order
 from lineshare.design.clock import Clock
 from lineshare.design.context import Context
 from lineshare.design.engines.engine import Answer, Incumbent, Query
@@ -19,9 +18,10 @@ from lineshare.design.engines.local_search.kernel import NO_EXCESS, Anneal, anne
 from lineshare.design.engines.local_search.scratch import MOST_POSTS, MOST_STEPS, Scratch
 from lineshare.design.engines.local_search.tables import COST, EXCESS, NONE, TableMaker, Tables, new_state
 from lineshare.design.parameters import LAST_GROWING_EFFORT
-from lineshare.design.problem import problem_of
+from lineshare.design.posing import problem_of
 from lineshare.model.line import Line, Station, Task
 from lineshare.model.monitor import Unmonitored
+from lineshare.model.precedence import in_order
 from lineshare.model.solve import SolveRequest
 
 
@@ -36,11 +36,12 @@ class _Plan(NamedTuple):
 
 
 class LocalSearch:
-    """Its random numbers are seeded, so the same turns give the same plans."""
+    """It is seeded, so the same turns give the same plans. `lag` is taken off each effort."""
 
     scope = SCOPE
 
-    def __init__(self, context: Context) -> None:
+    def __init__(self, context: Context, lag: int = 0) -> None:
+        self._lag = lag
         self._context, self._parameters = context, context.parameters.local_search
         self._maker = TableMaker(context.blocks)
         tables = self._maker.at(inf)
@@ -54,11 +55,11 @@ class LocalSearch:
             ),
         )
         self._first = self._latest = self._first_plan(tables)
-        dearest = max(context.problem.prices, default=0.0)
+        dearest = max(context.problem.pricing.prices, default=0.0)
         prices = np.append(np.where(tables.cost > 0, tables.cost, inf).min(axis=1), dearest)
         prices = prices[(prices > 0) & (prices < inf)]
         usual = float(np.median(prices)) if len(prices) else inf
-        purchase = float(np.median(context.problem.prices or [0]))
+        purchase = float(np.median(context.problem.pricing.prices or [0]))
         # At the heat of a cheap share, no move would buy one machine to save two.
         self._usual_costs = cycle(
             [usual, purchase] if purchase > self._parameters.far_dearer * usual else [usual]
@@ -70,9 +71,8 @@ class LocalSearch:
         A part of each turn starts afresh, since no window leads out of some plans.
         """
         parameters, tables = self._parameters, self._maker.at(query.cycle_time)
-        work = (
-            parameters.first_work_per_block * len(self._state.slot) * 2.0 ** min(effort, LAST_GROWING_EFFORT)
-        )
+        effort = min(effort - self._lag, LAST_GROWING_EFFORT)
+        work = parameters.first_work_per_block * len(self._state.slot) * 2.0**effort
         known = [self._latest, *(self._plans_near(hint.arrange(), tables) if hint else ())]
         best = min(self._improved(tables, plan, query, 0) for plan in known)
         best = self._improved(tables, best, query, work * (1 - parameters.part_for_fresh_starts))

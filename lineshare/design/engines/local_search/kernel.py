@@ -3,8 +3,8 @@
 from math import exp, inf, log
 from typing import NamedTuple
 
+from lineshare.design.engines.arrays import Integers
 from lineshare.design.engines.compiling import compiled, entry_point, inlined
-from lineshare.design.engines.graph import Integers
 from lineshare.design.engines.local_search.loads import block_in, place, recount, seat, share_out
 from lineshare.design.engines.local_search.people import are_able, can_do, restaffed
 from lineshare.design.engines.local_search.scratch import FROM, MOST_STEPS, TO, WHAT, Scratch, draw

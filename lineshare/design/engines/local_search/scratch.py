@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from lineshare.design.engines.arrays import Integers, Words
 from lineshare.design.engines.compiling import inlined
-from lineshare.design.engines.graph import Integers, Words
 
 MOST_STEPS = 8
 """Of blocks, in one move."""

@@ -4,16 +4,16 @@ One more station stands behind the last. It may have no block, and its excess is
 stock and cannot be bought.
 """
 
-from collections.abc import Sequence
-from itertools import accumulate, chain, compress
+from itertools import chain, compress
 from math import inf
 from typing import NamedTuple
 
 import numpy as np
 
 from lineshare.design.blocks import Blocks
-from lineshare.design.engines.graph import Flags, Floats, Integers
+from lineshare.design.engines.arrays import Flags, Floats, Integers, packed
 from lineshare.design.problem import Problem
+from lineshare.model.precedence import turned_round
 
 NONE = -1
 COST, SHARES, PEOPLE, AWAY, EXCESS, PENALTY, WORK = range(7)
@@ -174,10 +174,10 @@ class TableMaker:
                 room[station, count] = [limit.capacity(post.with_count(count)) for limit in limits] / scale
         lesson = np.zeros(use.shape[:2])
         for row, worker in zip(lesson, workers, strict=False):
-            for task, price in problem.lessons.get(worker.id, {}).items():
+            for task, price in problem.pricing.lessons.get(worker.id, {}).items():
                 row[blocks.block_of[task]] += price
         tags = sorted(frozenset().union(*blocks.tags))
-        number_of, forms = {tag: number for number, tag in enumerate(tags)}, problem.tag_forms
+        number_of, forms = {tag: number for number, tag in enumerate(tags)}, problem.pricing.tag_forms
         standing = [
             [forms[n].free_at.get(site.id, {}).get(tag, 0) for n, tag in tags] for site in problem.stations
         ]
@@ -188,22 +188,23 @@ class TableMaker:
         )
         movable, fixed = set(staff.movable), {worker for site in problem.stations for worker in site.crew}
         held = [len(tasks) - 1 for tasks in compress(blocks.members, blocks.is_held)]
+        neighbours = zip(blocks.predecessors, turned_round(blocks.predecessors), strict=True)
         self._tables = Tables(
             cost,
             np.array([~_flags(bits, 2 * len(room))[::2] for bits in blocks.stations]),
             cost.argmin(axis=1),
             use / scale,
             lesson,
-            *_packed([np.flatnonzero(column < inf).tolist() for column in lesson.T]),
+            *packed([np.flatnonzero(column < inf).tolist() for column in lesson.T]),
             np.array(list(map(blocks.share_range, numbers)), np.float64),
-            *_packed(_neighbours(blocks)),
+            *packed(list(chain.from_iterable(neighbours))),
             np.array([*(positions.get(site.id, inf) for site in problem.stations), inf], np.float64),
             np.array([positions.get(home or "", -inf) for home in homes], np.float64),
-            *_packed([sorted(map(number_of.__getitem__, own)) for own in blocks.tags]),
+            *packed([sorted(map(number_of.__getitem__, own)) for own in blocks.tags]),
             np.array([form for form, _ in tags], np.int64),
-            np.array(list(map(problem.unit_price, tags)), np.float64),
+            np.array(list(map(problem.pricing.unit_price, tags)), np.float64),
             np.array([tag in forms[number].per_operator for number, tag in tags], np.bool_),
-            np.array([problem.stock.get(tag, 0) for tag in tags], np.int64),
+            np.array([problem.pricing.stock.get(tag, 0) for tag in tags], np.int64),
             np.array([*standing, [0] * len(tags)], np.int64),
             np.array([form.most for form in forms], np.float64),
             np.array([*zip((post.least for post in posts), most_heads, strict=True), (0, 0)], np.int64),
@@ -247,16 +248,3 @@ def _costs(blocks: Blocks) -> Floats:
 def _flags(bits: int, count: int) -> Flags:
     packed = np.frombuffer(bits.to_bytes(count // 8 + 1, "little"), np.uint8)
     return np.unpackbits(packed, count=count, bitorder="little").astype(np.bool_)
-
-
-def _neighbours(blocks: Blocks) -> list[Sequence[int]]:
-    successors: list[list[int]] = [[] for _ in blocks.members]
-    for block, others in enumerate(blocks.predecessors):
-        for other in others:
-            successors[other].append(block)
-    return list(chain.from_iterable(zip(blocks.predecessors, successors, strict=True)))
-
-
-def _packed(lists: Sequence[Sequence[int]]) -> tuple[Integers, Integers]:
-    starts = np.array([0, *accumulate(map(len, lists))], np.int64)
-    return starts, np.array(list(chain.from_iterable(lists)), np.int64)

@@ -2,8 +2,8 @@
 
 from typing import NamedTuple
 
+from lineshare.design.engines.arrays import Flags, Integers
 from lineshare.design.engines.compiling import compiled, entry_point
-from lineshare.design.engines.graph import Flags, Integers
 
 NO_TASK = -1
 

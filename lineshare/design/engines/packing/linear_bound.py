@@ -12,7 +12,7 @@ import numpy as np
 from ortools.linear_solver import pywraplp
 
 from lineshare.design.clock import Clock
-from lineshare.design.engines.graph import Flags, Floats, Integers
+from lineshare.design.engines.arrays import Flags, Floats, Integers
 from lineshare.design.engines.packing.kernel import NO_TASK, Knapsack, heaviest_sets
 from lineshare.design.engines.whole_tasks import WholeTasks
 from lineshare.design.parameters import PackingParameters

@@ -6,7 +6,7 @@ than half a station.
 
 import numpy as np
 
-from lineshare.design.engines.graph import Floats
+from lineshare.design.engines.arrays import Floats
 
 # The family of functions is searched anew for each query, so it is kept small.
 _MOST_PARTS = 20

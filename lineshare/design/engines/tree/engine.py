@@ -13,13 +13,13 @@ import numpy as np
 
 from lineshare.design.clock import Clock
 from lineshare.design.context import Context
+from lineshare.design.engines.arrays import Floats, Integers, Words
 from lineshare.design.engines.engine import Answer, Incumbent, Query, cheaper_than
-from lineshare.design.engines.graph import Floats, Integers, Words, graph_of, latest_starts
 from lineshare.design.engines.packing import WEIGHT_ROUNDING
 from lineshare.design.engines.packing.rounding import packing_weights
 from lineshare.design.engines.tree import SCOPE
+from lineshare.design.engines.tree.graph import Numbering, graph_of, latest_starts, numbering_of
 from lineshare.design.engines.tree.kernel import extend
-from lineshare.design.engines.tree.numbering import Numbering, numbering_of
 from lineshare.design.engines.tree.tables import (
     COST,
     NO_TASK,
@@ -36,7 +36,7 @@ from lineshare.design.engines.tree.tables import (
 )
 from lineshare.design.engines.tree.turns import Lessons, Pass, Turns
 from lineshare.design.parameters import Style
-from lineshare.design.problem import problem_of
+from lineshare.design.posing import problem_of
 from lineshare.design.slots import Slot
 from lineshare.model.line import Line, Task
 from lineshare.model.monitor import Unmonitored

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lineshare.design.engines.graph import Flags, Floats, Integers, Words
+from lineshare.design.engines.arrays import Flags, Floats, Integers, Words
 
 NO_TASK = -1
 PLACED = -1
@@ -124,6 +124,34 @@ class Scratch(NamedTuple):
     placed: Words
     nodes: Integers
     """One entry: the nodes spent at this station."""
+
+
+class Branch(NamedTuple):
+    """What is fixed while one plan is extended, either with a shared task at the station's end or without."""
+
+    row: int
+    candidate_count: int
+    with_share: bool
+    heap: int
+    share_merit: float
+    """The most merit that the shared task can bring."""
+
+
+class Node(NamedTuple):
+    """A selection in the making: `depth` tasks are taken, and the candidate at `position` is next."""
+
+    position: int
+    depth: int
+    room: float
+    most_idle: float
+    cost: float
+    score: float
+    excused: float
+    """How many more tasks that are due may stay out of the selection. Only the shared one may."""
+    lost: int
+    """A bit for each candidate that follows a skipped one, and so cannot be taken."""
+    lost_time: float
+    """The time of those from `position` on."""
 
 
 def first_plan(words: int, work: float, shares: int) -> PartialPlans:

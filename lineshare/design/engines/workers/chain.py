@@ -9,10 +9,10 @@ import numpy as np
 
 from lineshare.design.arrangement import Arrangement
 from lineshare.design.context import Context
+from lineshare.design.engines.arrays import Floats
 from lineshare.design.engines.engine import Answer, Incumbent, Query, cheaper_than
 from lineshare.design.engines.workers import SCOPE
 from lineshare.design.engines.workers.chain_kernel import LABEL, NONE, Limits, extend, reach
-from lineshare.design.engines.workers.kernel import Floats
 from lineshare.design.engines.workers.tables import arranged, empty_tables, from_both_ends, rooms_at
 from lineshare.design.parameters import LAST_GROWING_EFFORT
 from lineshare.design.slots import Slot

@@ -9,8 +9,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from lineshare.design.engines.arrays import Floats, Integers
 from lineshare.design.engines.compiling import entry_point, inlined
-from lineshare.design.engines.workers.kernel import Floats, Ints, Tables
+from lineshare.design.engines.workers.kernel import Tables
 
 NONE = -1
 _ROUNDING = 1e-9
@@ -70,7 +71,7 @@ def extend(
     station: int,
     parents: NDArray[np.void],
     children: NDArray[np.void],
-    lists: Ints,
+    lists: Integers,
 ) -> int:
     """Fill the station in every way that can be finished. Returns their count; too high if some are lost.
 
@@ -136,7 +137,7 @@ def _kept(tables: Tables, limits: Limits, station: int, worker: int, task: int, 
 def _offer(
     labels: NDArray[np.void],
     count: int,
-    lists: Ints,
+    lists: Integers,
     group: int,
     placed: int,
     passed: float,

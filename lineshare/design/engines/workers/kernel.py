@@ -5,12 +5,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from lineshare.design.engines.arrays import Flags, Floats, Integers, Words
 from lineshare.design.engines.compiling import entry_point, inlined
+from lineshare.design.engines.heap import row_for
 
-Floats = NDArray[np.float64]
-Ints = NDArray[np.int64]
-Flags = NDArray[np.bool_]
-Keys = NDArray[np.uint64]
 Places = NDArray[np.int16]
 
 OPEN = -1
@@ -29,10 +27,10 @@ class Tables(NamedTuple):
     upstream_helps: Flags
     may_staff: Flags
     """By station and worker."""
-    last_station: Ints
-    predecessor_starts: Ints
-    predecessors: Ints
-    keys: Keys
+    last_station: Integers
+    predecessor_starts: Integers
+    predecessors: Integers
+    keys: Words
     """Random numbers that identify a plan: for each task, each worker, and each task as the shared one."""
 
 
@@ -54,14 +52,14 @@ class Beam(NamedTuple):
 
     places: Places
     """A slot for each task, and then a station for each worker."""
-    shared: Ints
+    shared: Integers
     passed: Floats
-    share_count: Ints
-    key: Keys
+    share_count: Integers
+    key: Words
     score: Floats
-    heap: Ints
-    size: Ints
-    seen_keys: Keys
+    heap: Integers
+    size: Integers
+    seen_keys: Words
     """A table that forgets on a collision, of the plans offered so far; with `seen_scores`."""
     seen_scores: Floats
 
@@ -71,14 +69,14 @@ class Scratch(NamedTuple):
 
     places: Places
     quickest: Floats
-    quickest_workers: Ints
+    quickest_workers: Integers
     worth: Floats
     is_forced: Flags
     head: Floats
-    candidates: Ints
+    candidates: Integers
     worth_from: Floats
     rate_from: Floats
-    taken: Ints
+    taken: Integers
 
 
 def new_beam(width: int, columns: int) -> Beam:
@@ -116,7 +114,7 @@ def new_scratch(tasks: int, workers: int) -> Scratch:
 
 @entry_point
 def extend(
-    tables: Tables, limits: Limits, parents: Beam, rows: Ints, children: Beam, scratch: Scratch
+    tables: Tables, limits: Limits, parents: Beam, rows: Integers, children: Beam, scratch: Scratch
 ) -> None:
     """Offer `children` the best ways to go on from these rows of `parents`."""
     workers, tasks = tables.time.shape
@@ -346,22 +344,8 @@ def _offer(
     ):
         return
     beam.seen_keys[entry], beam.seen_scores[entry] = identity, score
-    heap, size = beam.heap, beam.size[0]
-    if size < len(heap):
-        row = at = size
-        beam.size[0] += 1
-        while at and beam.score[heap[(at - 1) // 2]] < score:
-            heap[at], at = heap[(at - 1) // 2], (at - 1) // 2
-    else:
-        row, at = heap[0], 0
-        while 2 * at + 1 < size:
-            child = 2 * at + 1
-            if child + 1 < size and beam.score[heap[child + 1]] > beam.score[heap[child]]:
-                child += 1
-            if beam.score[heap[child]] <= score:
-                break
-            heap[at], at = heap[child], child
-    heap[at] = row
+    row = row_for(score, beam.heap, beam.size[0], beam.score, beam.size[0])
+    beam.size[0] = min(beam.size[0] + 1, len(beam.heap))
     for column in range(len(places)):
         beam.places[row, column] = places[column]
     beam.key[row], beam.score[row] = key, score

@@ -2,17 +2,19 @@
 
 from collections.abc import Sequence
 from contextlib import suppress
-from itertools import accumulate, pairwise
+from itertools import pairwise
 from math import inf
 
 import numpy as np
 
 from lineshare.design.arrangement import Arrangement, Imprecise
 from lineshare.design.context import Context
-from lineshare.design.engines.workers.kernel import Flags, Tables
+from lineshare.design.engines.arrays import Flags, packed
+from lineshare.design.engines.workers.kernel import Tables
 from lineshare.design.problem import Problem
 from lineshare.design.slots import Slot
 from lineshare.model import timing
+from lineshare.model.precedence import turned_round
 
 
 def from_both_ends(context: Context) -> list[Tables]:
@@ -37,10 +39,7 @@ def from_both_ends(context: Context) -> list[Tables]:
         [[w.station == site.id if site.worker else w.station is None for w in workers] for site in stations]
     )
     keys = np.random.default_rng(0).integers(1, 2**63, 2 * len(tasks) + len(workers), np.uint64)
-    successors: list[list[int]] = [[] for _ in tasks]
-    for task, predecessors in enumerate(problem.predecessors):
-        for other in predecessors:
-            successors[-1 - other].append(len(tasks) - 1 - task)
+    successors = [[len(tasks) - 1 - task for task in own] for own in turned_round(problem.predecessors)[::-1]]
 
     def tables(way: int, helps: Flags, last: list[int], before: Sequence[Sequence[int]]) -> Tables:
         # The last station has no boundary, so it gets a row that allows nothing.
@@ -50,8 +49,7 @@ def from_both_ends(context: Context) -> list[Tables]:
         arrays = (
             *(time[:, ::way], helper_time[:, ::way], may_do[::way, ::way], *boundaries, may_staff[::way]),
             np.array(last, np.int64),
-            np.array([0, *accumulate(map(len, before))], np.int64),
-            np.array([other for others in before for other in others], np.int64),
+            *packed(before),
             keys,
         )
         return Tables(*(np.array(array, order="C") for array in arrays))

@@ -4,15 +4,11 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
+from lineshare.design.engines.arrays import Floats, Integers, packed
 from lineshare.design.problem import Problem
 from lineshare.design.windows import Windows
-
-Floats = NDArray[np.float64]
-Integers = NDArray[np.int64]
-Flags = NDArray[np.bool_]
-Words = NDArray[np.uint64]
+from lineshare.model.precedence import in_order, turned_round
 
 # The closure takes n² bytes. Larger lines make do with chains of tasks, and without dominance.
 _MOST_TASKS_FOR_CLOSURE = 2_000
@@ -36,11 +32,9 @@ def graph_of(problem: Problem, windows: Windows, times: Floats, *, backwards: bo
     """The graph for tasks with these times, seen from the start of the line or `backwards`."""
     count = len(times)
     first, last = (np.array([slot.station for slot in slots]) for slots in (windows.first, windows.last))
-    successors: list[list[int]] = [[] for _ in range(count)]
-    for task, predecessors in enumerate(problem.predecessors):
-        for predecessor in predecessors:
-            successors[task if backwards else predecessor].append(predecessor if backwards else task)
+    successors = turned_round(problem.predecessors)
     if backwards:
+        successors = turned_round(successors)
         first, last = len(problem.stations) - 1 - last, len(problem.stations) - 1 - first
     successors_first = range(count) if backwards else range(count - 1, -1, -1)
 
@@ -75,3 +69,19 @@ def latest_starts(graph: Graph, capacity: Floats) -> Integers:
     stations_needed = np.searchsorted(room_in_last, graph.tail * (1 - 1e-12)) + 1
     latest: Integers = np.minimum(graph.last_station, len(capacity) - stations_needed)
     return latest
+
+
+class Numbering(NamedTuple):
+    """The tasks in the order in which stations try them, and the graph in those numbers."""
+
+    order: Integers
+    successors: tuple[Integers, Integers]
+    dominators: tuple[Integers, Integers]
+
+
+def numbering_of(graph: Graph, urgency: Floats | Integers) -> Numbering:
+    """Number the tasks by their urgency, but each after its predecessors."""
+    order = np.array(in_order(turned_round(graph.successors), (-urgency).tolist()))
+    number = np.argsort(order)
+    lists = (packed([each[task] for task in order]) for each in (graph.successors, graph.dominators))
+    return Numbering(order, *((starts, number[tasks]) for starts, tasks in lists))
