@@ -2210,7 +2210,7 @@ paths:
         required: false
       - in: query
         name: matrix
-        description: Which task comes first at a mark in a precedence matrix.
+        description: Which task comes first at a mark in a matrix, or in a pair of columns.
         schema:
           type: string
           enum:
@@ -2243,6 +2243,15 @@ paths:
           enum:
           - mm:ss
           - h:mm
+        required: false
+      - in: query
+        name: watch
+        description: 'Whether timings are readings of a watch that runs on. Default: reset.'
+        schema:
+          type: string
+          enum:
+          - running
+          - reset
         required: false
       - in: query
         name: encoding
@@ -6041,7 +6050,7 @@ components:
           enum:
           - row_first
           - column_first
-          description: Which task comes first at a mark in a precedence matrix.
+          description: Which task comes first at a mark in a matrix, or in a pair of columns.
         station_order:
           type: string
           enum:
@@ -6060,6 +6069,12 @@ components:
           - mm:ss
           - h:mm
           description: What a time such as 1:30 means.
+        watch:
+          type: string
+          enum:
+          - running
+          - reset
+          description: 'Whether timings are readings of a watch that runs on. Default: reset.'
         encoding:
           type: string
           minLength: 0
@@ -6163,7 +6178,7 @@ components:
           description: 'The role of rows that are not listed. Default: guess.'
         sheets:
           type: object
-          description: The role of each other sheet.
+          description: The role of each other sheet, or of a range such as F:G beside the tasks.
           additionalProperties:
             type: string
             enum:

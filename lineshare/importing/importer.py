@@ -16,17 +16,17 @@ from lineshare.importing.guessing.side_sheet import LIST_BELOW, Side, open_side,
 from lineshare.importing.guessing.tasks import propose_tasks
 from lineshare.importing.lines.assembly import checked_line, line_document
 from lineshare.importing.lines.model_sheets import Read, joined
-from lineshare.importing.lines.models import given_mix, listed_demands
+from lineshare.importing.lines.models import demands_of, given_mix, listed_demands, model_names
 from lineshare.importing.lines.other_sheets import read_sheet
 from lineshare.importing.lines.tasks import note_left_out, read_tasks
 from lineshare.importing.mappings.mapping import MODEL_SHEET, Mapping
-from lineshare.importing.mappings.placing import place, row_spans
+from lineshare.importing.mappings.placing import moved_header_row, place, row_spans
 from lineshare.importing.options import NO_COLUMN, Ambiguous, Options, Reading, RefusedTable, quoted, refusal
 from lineshare.importing.saved.saved_line import open_saved
 from lineshare.importing.sources.opening import read_sheets
 from lineshare.importing.sources.sheet import Sheet, shown
 from lineshare.importing.tables.facts import unit_on
-from lineshare.importing.tables.framing import framed
+from lineshare.importing.tables.framing import framed, is_range, rows_cut_off
 from lineshare.importing.tables.header import HEADER_SEARCH_ROWS
 from lineshare.importing.tables.table import Notes, Table
 from lineshare.model.errors import InvalidInput, name_some
@@ -66,6 +66,9 @@ class _Attempt:
         self._is_stacked = False
         self._options: Options = {}
         """The mapping's, with the frame that was guessed."""
+        self._settled: Options = {}
+        self._demands: list[float] = []
+        """The models', as another sheet lists them."""
 
     def shown(self, *, is_read: bool) -> tuple[dict[str, Any], dict[str, Any]]:
         """The mapping and the grid."""
@@ -73,7 +76,9 @@ class _Attempt:
         document = answer.frame_of(self.sheet, self._options or self._mapping.options)
         if self._table:
             roles = self._mapping.sheets | self.reading.other_sheets
-            document = answer.mapping_of(self._table, is_read=is_read) | {
+            document = answer.mapping_of(self._table, is_read=is_read)
+            document |= {
+                "options": document["options"] | self._settled,
                 "side_by_side": self._is_stacked,
                 "other_rows": "task" if self._mapping.lists_all_rows else "guess",
                 "sheets": {name: roles[name] for name in roles if name not in (self.sheet.name, LIST_BELOW)},
@@ -86,10 +91,16 @@ class _Attempt:
         self.sheet = next((sheet for sheet in sheets if self.reading.sheet in (None, sheet.name)), None)
         if line:
             return line
-        needed = [name for name, role in self._mapping.sheets.items() if role != NO_COLUMN]
-        if gone := [name for name in needed if all(sheet.name != name for sheet in sheets)]:
+        if gone := [name for name in self._beside(sheets) if not is_range(name)]:
             raise refusal("/mapping/sheets", f"The workbook shows no sheet {quoted(*gone)}.", "changed")
         return self._read_with_advice([split_off_machines(sheet) for sheet in sheets])
+
+    def _beside(self, sheets: list[Sheet]) -> list[str]:
+        """What the mapping gives a sheet's role, though it is no sheet."""
+        names = {sheet.name for sheet in sheets}
+        return [
+            name for name, role in self._mapping.sheets.items() if role != NO_COLUMN and name not in names
+        ]
 
     def _sheets_in(self, data: bytes, is_workbook: bool) -> list[Sheet]:
         options = self._mapping.options
@@ -127,7 +138,11 @@ class _Attempt:
         options, warnings = self._mapping.options, self.reading.warnings
         stacked = sheet if self._mapping.side_by_side is False else restack(sheet, options, warnings)
         self._is_stacked = stacked is not sheet
+        options = options | moved_header_row(self._mapping, stacked, warnings)
         options = options | guess_frame(stacked, options, warnings)
+        if "range" in options and (lost := rows_cut_off(stacked, options["range"])):
+            numbers = name_some([str(row.number) for row in lost])
+            warnings.append(f"The table goes on below the range {options['range']}. Not read: row {numbers}.")
         self.sheet, self._options = framed(stacked, options), options
         warnings += [_TURNED] * (options.get("transpose") == "yes")
         header_row = guess_header_row(self.sheet, options)
@@ -142,17 +157,26 @@ class _Attempt:
         models = [sheet for sheet, role in others if role == MODEL_SHEET]
         sides = [sheet for sheet, role in others if role not in (MODEL_SHEET, NO_COLUMN)]
         sides += [sheet for own in parts if own[0].name == name for sheet in own[1:]]
-        document, rows = self._document(table, sides)
+        whole = next(own[0] for own in parts if own[0].name == name)
+        sides += [replace(framed(whole, {"range": n}), name=n) for n in self._beside([p[0] for p in parts])]
+        if roles.get(name or "", MODEL_SHEET) not in (MODEL_SHEET, NO_COLUMN):
+            detail = (
+                "holds the tasks. Give the role to a range of it, such as F:G, and the tasks a range too."
+            )
+            raise refusal("/mapping/sheets", f"The sheet {quoted(name)} {detail}", "conflict")
+        names = [name or "", *(sheet.name or "" for sheet in models)] if models else []
+        document, rows = self._document(table, sides, names)
         if models:
-            read = {name or "": (document, rows)} | {sheet.name or "": self._model(sheet) for sheet in models}
-            document, rows = joined(read, given_mix(self._mapping.options, list(read)), self.reading.warnings)
+            read = dict(zip(names, [(document, rows), *map(self._model, models)], strict=True))
+            demands = given_mix(self._mapping.options, names) or self._demands
+            document, rows = joined(read, demands, self.reading.warnings)
         if name := (document.get("name") or self.reading.product or self._name)[:MAX_NAME_LENGTH]:
             document["name"] = name
         line = checked_line(document, table, rows)
         self._describe(table)
         return line
 
-    def _document(self, table: Proposal, others: list[Sheet]) -> Read:
+    def _document(self, table: Proposal, others: list[Sheet], model_sheets: list[str]) -> Read:
         """Guessers propose a layout for the tasks and for each other sheet, and the reader applies each."""
         is_plan, reading = bool(plan.plan_columns(table)), self.reading
         sides = [] if is_plan else self._sides(others)
@@ -160,10 +184,12 @@ class _Attempt:
         table.unit_elsewhere = next(filter(None, (unit_on(side.sheet.rows) for side in related)), None)
         listings = [side.afresh() for side in related if side.stated_role in (None, "models")]
         listing = propose_tasks(table, listings, with_rows=not self._mapping.lists_all_rows)
-        layout = table.proposed()
+        listed = listed_demands(listing) if listing else {}
+        self._demands = demands_of(model_sheets or model_names(table), listed)
+        listing, layout = listing if self._demands else None, table.proposed()
         if MODEL_SHEET in self._mapping.sheets.values():
             layout = replace(layout, options=_without(layout.options, "model_mix"))
-        draft = read_tasks(layout, self._notes, listed_demands(listing) if listing else {})
+        draft = read_tasks(layout, self._notes, listed if listing else {})
         if is_plan:
             sides = related = self._sides(plan.station_speeds(draft, others))
         read = {listing.name: listing} if listing else {}
@@ -172,11 +198,20 @@ class _Attempt:
             read[side.name], reading.other_sheets[side.name] = side, role
             with on_sheet(side):
                 read_sheet(role, Table(side.proposed(), side.notes), draft)
+        self._settle_direction(draft.links.directions)
         document, reading.takt = line_document(draft, [side.sheet for side in related])
         reading.time_unit, reading.product = draft.units, draft.product
         unused.warn_of_unused_columns(table)
         unused.warn_of_other_sheets(table, sides, read, reading.other_sheets)
         return document, draft.table.rows
+
+    def _settle_direction(self, found: set[str]) -> None:
+        """It goes into the mapping, since the next file's rows may be sorted otherwise."""
+        if "matrix" in self._mapping.options and not found:
+            if "matrix" not in self._mapping.movable:
+                raise refusal("/matrix", "The option matrix is for a precedence matrix; none was found.")
+            self.reading.warnings.append("The mapping is for a precedence matrix, but none was found.")
+        self._settled = {"matrix": min(found)} if len(found) == 1 else {}
 
     def _sides(self, sheets: list[Sheet]) -> list[Side]:
         return [open_side(s, self._mapping.options, self._mapping.sheets.get(s.name or "")) for s in sheets]
@@ -186,9 +221,9 @@ class _Attempt:
         options = _without(self._mapping.options, "skip_rows", "keep_rows", "model_mix")
         texts = {None, *(text for row in sheet.rows[:HEADER_SEARCH_ROWS] for text in row.filled)}
         columns = tuple(column for column in self._mapping.columns if column.header in texts)
-        other = _Attempt(Mapping(options, columns))
+        other = _Attempt(Mapping(options, columns, movable=frozenset({"matrix"})))
         try:
-            read = other._document(table := other._open(sheet), [])
+            read = other._document(table := other._open(sheet), [], [])
         except InvalidInput as error:
             raise _naming_sheet(error, sheet) from None
         other._describe(table)

@@ -80,10 +80,16 @@ class ImportOptionsSchema(StrictSchema):
     repeated_rows = Choice(
         ("mean", "longest", "sum", "tasks"), "How rows of one name make one task's time; or each is a task."
     )
-    matrix = Choice(("row_first", "column_first"), "Which task comes first at a mark in a precedence matrix.")
+    matrix = Choice(
+        ("row_first", "column_first"),
+        "Which task comes first at a mark in a matrix, or in a pair of columns.",
+    )
     station_order = Choice(("rows", "numbers"), "Whether stations run as the rows have them, or by number.")
     decimal = Choice(("point", "comma"), "The decimal mark, where 1.234 could be read two ways.")
     clock = Choice(("mm:ss", "h:mm"), "What a time such as 1:30 means.")
+    watch = Choice(
+        ("running", "reset"), "Whether timings are readings of a watch that runs on. Default: reset."
+    )
     encoding = option("The encoding of a text file, such as cp1252 or gbk.")
     separator = Choice(
         ("comma", "semicolon", "tab", "pipe", "space"), "What separates the cells of a text file."

@@ -264,6 +264,8 @@ def _role_in_series(text: str, own: list[str], in_part: str | None) -> str | Non
         return "observation"
     stem = [re.sub(r"\d", "", word) for word in rest if word not in _UNITS]
     if len(re.findall(r"\d+", text)) == 1 and not hints_at("standard", text):
+        if (listed := _ROLES.get("".join(stem))) in ("predecessors", "successors"):
+            return listed
         known = [word for word in stem if word and word not in WORDS["observation"]]
         is_timing = _ROLES.get("".join(known)) in ("time", "cycle") or "".join(known) in WORDS["observation"]
         if any(stem) and (not known or is_timing or all(_ROLES.get(w) in ("time", "cycle") for w in known)):
@@ -307,6 +309,14 @@ def is_numbered_station(text: str) -> bool:
         return True
     numbered = re.fullmatch(r"(\D+)\d+|\d+(\D+)", "".join(parts))
     return numbered is not None and numbered[2] != "st" and (numbered[1] or numbered[2]) in _STATION_WORDS
+
+
+def is_station_heading(*cells: str) -> bool:
+    """Whether a row has only a text such as `Station 2: Wiring`. S2 may as well be the id of a task."""
+    start = re.split(r"\s*[:–—]\s*|\s+-\s+", cells[0])[0]
+    return (
+        len(set(cells)) == 1 and (len(key(start)) > 3 or not start.isascii()) and is_numbered_station(start)
+    )
 
 
 def is_numbered_worker(text: str) -> bool:

@@ -2,7 +2,6 @@
 
 import json
 import random
-from dataclasses import replace
 from math import inf
 from pathlib import Path
 
@@ -20,7 +19,6 @@ from lineshare.design.engines.local_search.kernel import anneal
 from lineshare.design.engines.portfolio import Portfolio
 from lineshare.design.posing import problem_of
 from lineshare.design.search.bounds import cost_bound, cycle_time_bound
-from lineshare.design.search.oracle import Oracle
 from lineshare.design.tolerance import with_slack
 from lineshare.model.checker import checked_plan
 from lineshare.model.monitor import Unmonitored
@@ -59,17 +57,15 @@ def test_costs_on_real_lines_are_near_the_known_ones():
     assert sum(ratios) <= len(ratios)
 
 
-def test_a_long_plain_line_gets_a_cheaper_plan_than_the_tree_search_alone_finds():
-    line = generated_line(150, 25, seed=5)
-    context = context_for({"line": line, "layout": "rebalance"})
-    alone = replace(context, parameters=context.parameters.without("local_search"))
-    costs = []
-    for oracle in map(Oracle, (context, alone)):
-        oracle.start()
-        costs += [
-            min(oracle.cheapest(1.005 * context.problem.ideal_cycle_time, e).gap.best for e in range(9))
-        ]
-    assert costs[0] < costs[1]
+@pytest.mark.parametrize(
+    ("tasks", "budget", "joins"), [(150, 200, True), (150, inf, False), (12, 200, False)]
+)
+def test_it_joins_the_tree_search_where_a_long_plain_line_has_costs(tasks, budget, joins):
+    context = context_for({"line": generated_line(tasks, tasks // 6), "layout": "rebalance"})
+    query = Query(1.01 * context.problem.ideal_cycle_time, budget)
+    *_, last = Portfolio(context, Balances()).engines(query, 6)
+    assert last.scope.method == ("local_search" if joins else "tree_search")
+    assert not joins or searched(context, query, 4).cycle_time <= query.cycle_time
 
 
 def test_operators_are_placed_on_a_garment_line():

@@ -69,3 +69,19 @@ def test_where_many_cells_fail_the_first_advice_is_another_reading(content, opti
 
 def test_where_few_cells_fail_they_are_the_advice():
     assert refusal("Task,Time,Kesto\nSeat,5,1\nGlue,ten,1\nBox,6,1\n").startswith("/rows/3")
+
+
+@pytest.mark.parametrize(
+    ("table", "advice"),
+    [
+        ("Task,a,m,b\nSeat,2,4,6\nBox,3,4,7\n", "model_columns to “$B,C,D”"),
+        ("Task,Vin,Vut\nA,10,12\nB,12,16\nC,16,21\nD,21,24\nE,24,30\n", "time_column to one of"),
+        ("Station,S1,S1,S2\nTask,Seat,Glue,Box\nSec,4,5,6\n", "transpose to “yes”"),
+        (
+            "Op,Description,Time (s),Predecessors\n1,Seat,4,\n2,Box,5,1\n2,Box,5,1\n",
+            "Set the option repeated_rows",
+        ),
+    ],
+)
+def test_what_is_offered_fits_the_table(table, advice):
+    assert advice in refusal(table)

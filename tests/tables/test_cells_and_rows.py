@@ -1,8 +1,9 @@
 from datetime import date, time
 
+import openpyxl
 import pytest
 
-from tests.tables.support import each, read, refusal, seconds, warned, xlsx
+from tests.tables.support import each, read, refusal, saved, seconds, warned, xlsx
 
 
 @pytest.mark.parametrize(
@@ -238,3 +239,58 @@ def test_odoo_with_paths_to_related_records():
     assert read(table, product="Table")["line"]["tasks"] == [
         {"id": "1", "name": "Cut", "time": 4, "station": "Saw"}
     ]
+
+
+@pytest.mark.parametrize("missing", ["n/a", "N/A", "k.A.", "NaN", "NULL"])
+def test_a_missing_value_is_a_blank_in_any_column(missing):
+    def table(text):
+        return read(text.replace("?", missing))
+
+    answer = table("Task,Station,Time (s),Rating,CV\nSeat,S1,5,?,0.1\nBox,?,6,200,?\n")
+    assert (seconds(answer), each(answer, "station"), each(answer, "cv")) == (
+        [5, 12],
+        ["S1", None],
+        [0.1, None],
+    )
+    assert seconds(table("Task,Obs 1,Obs 2,Obs 3\nSeat,4,?,8\nBox,5,?,5\nTape,1,4,1\n")) == [6, 5, 2]
+    models = table("Task,Time (s),Model A (s),Model B (s)\nSeat,5,?,\nBox,6,7,8\n")
+    assert each(models, "model_times")[0] == {"A": 0, "B": 5}
+
+
+@pytest.mark.parametrize(
+    "moments",
+    [
+        "2026-01-06 23:59:50,2026-01-07 00:00:20",
+        "06.01.2026 08:00,06.01.2026 08:00:30",
+        "2026-01-06T08:00:00+01:00,2026-01-06T07:00:30Z",
+    ],
+)
+def test_starts_and_finishes_may_be_dates_in_text(moments):
+    assert seconds(read(f"Task,Start,End\nSeat,{moments}\n")) == [30]
+
+
+def test_a_faulty_start_is_named_in_its_own_column():
+    assert "column “Start”: “soon”" in refusal("Task,Start,End\nSeat,soon,5\n")
+
+
+def test_bold_cells_of_markdown_and_estimated_days_are_read():
+    table = "| Task | Duration |\n|---|---|\n| **Seat** | **1.5 days?** |\n"
+    assert seconds(read(table, hours_per_day="8")) == [12 * 3600]
+
+
+def test_a_struck_link_is_left_out_and_days_may_be_a_number_format():
+    book = openpyxl.Workbook()
+    for row in (["Id", "Duration", "Predecessors"], ["A", 1, "B"], ["B", 2, "A"]):
+        book.active.append(row)
+    book.active["C2"].font = openpyxl.styles.Font(strike=True)
+    book.active["B2"].number_format = book.active["B3"].number_format = '0.0" d"'
+    answer = read(saved(book), hours_per_day="1")
+    assert (each(answer, "predecessors"), seconds(answer)) == ([None, ["A"]], [3600, 7200])
+
+
+def test_a_machine_with_no_price_to_be_had_cannot_be_added():
+    content = xlsx(
+        [["Task", "Time (s)", "Machine"], ["Seat", 5, "Press"]],
+        Stock=[["Machine", "Price"], ["Press", "n/a"]],
+    )
+    assert read(content)["line"]["equipment"] == [{"id": "Press", "cost": None}]

@@ -191,3 +191,30 @@ def test_an_error_in_a_column_that_is_not_read_does_no_harm():
 def test_stray_punctuation_makes_no_new_station():
     answer = read("Task;Time;Station\na;1;St. 1\nb;1;St 1,\nc;1;1.1\nd;1;11\n")
     assert (each(answer, "station"), warned(answer, "“St 1,”")) == (["St. 1", "St. 1", "1.1", "11"], True)
+
+
+def test_each_station_may_have_a_table_of_its_own():
+    table = "Station 1,\nTask,Time (s)\nSeat,5\nStation 2,\nTask,Time (s)\nBox,6\n"
+    assert each(read(table), "station") == ["Station 1", "Station 2"]
+
+
+def test_headers_in_another_order_head_another_table():
+    table = "Task,Time (s),Operators\nSeat,5,1\nTask,Operators,Time (s)\nBox,1,6\n"
+    assert "“A1:C2”, “A3:C4”" in refusal(table)
+
+
+def test_rows_that_name_no_product_are_not_lost_with_another():
+    rows = "Station 1,,\nSeat,5,EU\nPlug,6,US\nStation 2,,\nLabel,4,\nFuse,3,US\nBox,7,EU\nTape,2,EU\n"
+    answer = read("Task,Time (s),Variant\n" + rows, product="EU")
+    assert each(answer, "station") == ["Station 1", "Station 2", "Station 2"]
+    assert warned(answer, "Rows 6 name no product")
+
+
+def test_set_up_is_none_of_an_operations_rows():
+    rows = "10,Turn,Setup,600\n10,Turn,Labor,4\n10,Turn,Machine,3\n20,Deburr,Labor,2\n"
+    assert seconds(read("Op,Description,Type,Time (s)\n" + rows, repeated_rows="longest")) == [4, 2]
+
+
+def test_a_skipped_task_takes_the_rest_of_its_lists_along():
+    table = "Id,Time (s),Predecessors\nA,1,\nB,2,\nC,3,\nD,4,A\n,,B\n"
+    assert each(read(table, skip_rows="5"), "predecessors") == [None] * 3

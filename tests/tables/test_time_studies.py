@@ -222,3 +222,24 @@ def test_a_pace_is_no_id(header, paces):
     answer = read(table)
     assert (seconds(answer), each(answer, "predecessors")) == ([5, 6, 7], [None, ["1"], ["2"]])
     assert warned(answer, f"“{header}” was not used")
+
+
+@pytest.mark.parametrize(
+    ("table", "options", "times"),
+    [
+        ("Element,Time (s)\nSeat,12\nPhone,40\nBox,47\n", {"skip_rows": "3"}, [12, 7]),
+        ("Element,Obs 1,Obs 2\nSeat,0:10,0:42\nBox,0:30,1:04\nTotal,0:30,0:34\n", {}, [11, 21]),
+        ("Element,Obs 1,Obs 2\nSeat,10,12\nBox,30,34\n", {}, [11, 21]),
+        ("Element,Obs 1,Obs 2\nSeat,10,\nGlue,30,70\nBox,35,77\n", {}, [10, 20, 6]),
+    ],
+    ids=["a foreign element", "on into the next cycle", "reset for each cycle", "a missed reading"],
+)
+def test_readings_of_a_running_watch_give_the_laps(table, options, times):
+    assert seconds(read(table, watch="running", **options)) == times
+
+
+def test_a_running_watch_is_noticed_in_one_column_and_never_runs_backwards():
+    table = "Element,Time (s)\n" + "".join(f"E{n},{n * n}\n" for n in range(1, 7))
+    assert warned(read(table), "set the option watch to running")
+    assert not warned(read(table, watch="reset"), "watch")
+    assert "Row 8, column “Time (s)”: the reading is below" in refusal(table + "E7,30\n", watch="running")

@@ -9,7 +9,7 @@ from lineshare.importing.guessing.proposal import Proposal
 from lineshare.importing.guessing.sheet_choice import may_hold_tasks
 from lineshare.importing.options import NO_COLUMN, Ambiguous, ImportOptionsSchema, quoted
 from lineshare.importing.sources.sheet import Sheet, shown
-from lineshare.importing.tables.header import LABEL_KINDS, known_headers
+from lineshare.importing.tables.header import HEADER_SEARCH_ROWS, LABEL_KINDS, known_headers
 from lineshare.importing.tables.values import is_figure
 from lineshare.model.errors import Fault, InvalidInput
 from lineshare.model.line import Line
@@ -18,7 +18,7 @@ _MOST_TRIES = 12
 # Each try reads the table again, so a large one gets few.
 _CELLS_FOR_TRIES = 300_000
 _FAULTS_SHOWN = 20
-_SUBJECTS = {"header_row": "row of headers", "sheet": "sheet"}
+_SUBJECTS = {"header_row": "row of headers", "sheet": "sheet", "transpose": "direction of the table"}
 _NO_TIMES = ("time_column", "model_columns")
 
 
@@ -85,6 +85,8 @@ def _other_readings(table: Proposal, sheets: list[Sheet], role: str | None) -> I
     if "sheet" not in options:
         others = [s for s in sheets if s.name != table.sheet.name and may_hold_tasks(s, options)]
         yield from (("sheet", sheet.name or "") for sheet in others[:3])
+    if "transpose" not in options and len(table.sheet.rows) <= HEADER_SEARCH_ROWS:
+        yield "transpose", "yes"
     if not role or f"{role}_column" not in ImportOptionsSchema().fields:
         return
     if role in ("predecessors", "successors") and "id" not in table.stated:

@@ -3,7 +3,7 @@
 from lineshare.importing import vocabulary
 from lineshare.importing.guessing.proposal import Proposal
 from lineshare.importing.guessing.side_sheet import Side
-from lineshare.importing.lines.models import listed_demands, model_key, model_names
+from lineshare.importing.lines.models import listed_demands, model_key
 from lineshare.importing.sources.sheet import Row, as_text
 from lineshare.importing.tables.table import RowRole
 from lineshare.importing.tables.values import is_blank
@@ -29,12 +29,6 @@ def _lists_models(side: Proposal) -> bool:
         side.give("model", side.columns[1:])
         side.row_roles[rows[0].number] = RowRole("demand")
     return len(listed_demands(side)) > 1
-
-
-def are_all_listed(table: Proposal, listing: Proposal) -> bool:
-    """Whether the table has models, and the sheet a demand for each."""
-    own = set(map(model_key, model_names(table)))
-    return bool(own) and own <= set(map(model_key, listed_demands(listing)))
 
 
 def find_row_of_demands(table: Proposal) -> None:

@@ -73,22 +73,20 @@ def _pairs(side: Side, draft: Draft) -> bool:
     """From and To, or a task and its predecessors, or two columns of tasks with no headers."""
     if len(first := side.header.row.filled) == 2 and all(map(draft.links.references.find, first)):
         side.take_headers_for_data()
-        side.recast(side.give("unheaded", side.columns), None)
-        ends = list(side.columns[:2])
-    else:
-        ends = side.of_kind(*_ENDS)[:2]
-        is_bare = len(side.columns) == 2 and not side.all_of_kind("name", "number")
-        if not (ends or side.topic == "precedence" or (is_bare and _is_chained(side, draft))):
-            return False
-        free = side.of_kind("id", "task", "name", "number", "process", None)[:10]
-        ends = [*ends, *(column for column in free if side.names_tasks(column, draft))][:2]
-    ends.sort(key=lambda column: (_ENDS.get(side.kinds[column] or "", 1), column.index))
-    side.roles |= {
-        "earlier": ends[:1],
-        "later": ends[1:],
-        "id": [c for c in ends if side.kinds[c] not in _ENDS],
-    }
-    return len(ends) == 2 and any(side.names_tasks(column, draft) for column in ends)
+        side.recast(side.columns[:1], "earlier")
+        side.recast(side.give("unheaded", side.columns)[1:2], "later")
+    by_kind = [own for kind in _ENDS if (own := side.of_kind(kind))]
+    is_bare = len(side.columns) == 2 and not side.all_of_kind("name", "number")
+    if not (by_kind or side.topic == "precedence" or (is_bare and _is_chained(side, draft))):
+        return False
+    free = side.of_kind("id", "task", "name", "number", "process", None)[:10]
+    ends = [*by_kind, *([column] for column in free if side.names_tasks(column, draft))][:2]
+    ends = ends if len(ends) != 1 else [[column] for column in ends[0][:2]]
+    ends.sort(key=lambda end: (_ENDS.get(side.kinds[end[0]] or "", 1), end[0].index))
+    columns = [column for end in ends for column in end]
+    side.roles |= dict(zip(("earlier", "later"), ends, strict=False)) if by_kind else {"unsure_end": columns}
+    side.give("id", [column for column in columns if side.kinds[column] not in _ENDS or side.of("unheaded")])
+    return len(ends) == 2 and any(side.names_tasks(column, draft) for column in columns)
 
 
 def _is_chained(side: Side, draft: Draft) -> bool:

@@ -53,6 +53,11 @@ def find_rows_around_tasks(table: Proposal, times: Times) -> None:
     for entry in entries:
         if verdict := outline.judge(entry, is_last=entry is entries[-1]):
             found[verdict[0]][entry.row.number] = verdict[1]
+    # Where each station has a table of its own, the first one's heading stands above the headers.
+    for row in table.header.above[-1:] if found.get("heading") and not table.of("station") else ():
+        found["heading"] |= (
+            {row.number: "a station's heading"} if vocabulary.is_station_heading(*row.filled) else {}
+        )
     for role, reasons in found.items():
         table.leave_out(role, reasons)
 
@@ -162,12 +167,9 @@ class _Outline:
     def _is_heading(self, entry: _Entry) -> bool:
         if len(set(entry.row.filled)) > 1 or len(entry.label) > _LONGEST_HEADING:
             return False
-        if self._table.of("station"):
-            return bool(entry.station)
-        start = re.split(r"\s*[:–—]\s*|\s+-\s+", entry.label)[0]
-        # S1 may as well be the id of a task.
-        is_spelled_out = len(key(start)) > 3 or not start.isascii()
-        return is_spelled_out and vocabulary.is_numbered_station(start)
+        return (
+            bool(entry.station) if self._table.of("station") else vocabulary.is_station_heading(entry.label)
+        )
 
     def _is_note(self, entry: _Entry, lacks_id: bool, is_last: bool) -> bool:
         if not entry.id and not entry.name:

@@ -5,10 +5,12 @@ from itertools import groupby
 
 from lineshare.importing import vocabulary
 from lineshare.importing.guessing.proposal import Proposal
+from lineshare.importing.guessing.rows import setup_by_kind
 from lineshare.importing.lines.selection import unseen_rows
 from lineshare.importing.lines.times import Times
 from lineshare.importing.options import Ambiguous, quoted
 from lineshare.importing.sources.sheet import Row
+from lineshare.importing.tables.header import LABEL_KINDS
 from lineshare.importing.tables.table import Column
 
 _MOST_UNKNOWN_COLUMNS = 10
@@ -23,7 +25,9 @@ def find_rows_of_one_task(table: Proposal, times: Times) -> None:
     if wanted not in (None, "tasks") and (not labels or times.by_station):
         raise Ambiguous("No column names the tasks that repeat.", "name_column", table.columns)
     if wanted != "tasks" and labels and not times.by_station:
-        keys = _repeating_keys(table, times, labels)
+        if (keys := _repeating_keys(table, times, labels)) and (set_up := setup_by_kind(table)):
+            table.leave_out("inactive", set_up)
+            keys = _repeating_keys(table, times, labels)
         if keys and not _fold_resources(table, keys):
             _fold_timings(table, times, keys, labels[0])
 
@@ -33,12 +37,15 @@ def _fold_lists(table: Proposal) -> None:
     lists = {column.index for column in (*table.of("predecessors", "successors"), *table.of_kind("needs"))}
     others = {c.index for c in table.columns} - lists - {c.index for c in table.of_kind("product", "item")}
     groups: list[list[int]] = []
-    for row in table.rows if lists else ():
+    for row in table.header.below if lists else ():
         if groups and all(row.cell(at) == "" for at in others) and any(row.cell(at) != "" for at in lists):
             groups[-1].append(row.number)
         else:
             groups.append([row.number])
-    table.fold(groups)
+    in_view = {row.number for row in table.rows}
+    table.fold([n for n in group if n in in_view] for group in groups if group[0] in in_view)
+    orphans = (n for first, *others in groups if first not in in_view for n in others if n in in_view)
+    table.leave_out("note", dict.fromkeys(orphans, "it continues a row that was left out"))
 
 
 def _repeating_keys(table: Proposal, times: Times, labels: list[Column]) -> dict[int, _Key]:
@@ -74,10 +81,10 @@ def _fold_resources(table: Proposal, keys: dict[int, _Key]) -> bool:
         "are a machine and its operator, who work at once, the longest counts."
     )
     question = Ambiguous(cause, "repeated_rows", ("longest", "sum", "mean", "tasks"))
-    # A resource is called Labour or Operator, say.
-    if any(
-        vocabulary.meaning(text).role in ("time", "operator") for row in operations[0] for text in row.filled
-    ):
+    # A resource is called Labour or Operator, say. And links could not tell two tasks with one id apart.
+    said = {vocabulary.meaning(text).role for row in operations[0] for text in row.filled}
+    ids = {tuple(table.text(row, c) for c in table.of_kind(*LABEL_KINDS)) for row in operations[0]}
+    if said & {"time", "operator"} or (table.of("predecessors", "successors") and len(ids) == 1):
         raise question
     table.warn(question.faults[0].detail)
     return False

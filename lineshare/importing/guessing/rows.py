@@ -13,6 +13,8 @@ from lineshare.importing.tables.table import Column
 from lineshare.importing.tables.time_column import TimeColumn
 from lineshare.importing.tables.values import is_figure
 
+_SET_UP = "set-up, which is no work of the cycle"
+
 
 def find_stray_rows(table: Proposal) -> None:
     """Repeated headers and comments. The headers of another table are refused."""
@@ -39,11 +41,12 @@ def find_stray_rows(table: Proposal) -> None:
 
 
 def _heads_another_table(table: Proposal, row: Row, times: list[Column]) -> bool:
-    """Its header of the times has another unit."""
+    """Its header of the times has another unit, or stands elsewhere."""
     for column in times:
         if not is_figure(cell := row.cell(column.index)) and row is not table.header.below[0]:
             said = vocabulary.meaning(as_text(cell))
-            if said.role == "time" and said.unit != column.meaning.unit:
+            has_moved = said.role != "time" and any(vocabulary.meaning(t).role == "time" for t in row.filled)
+            if (has_moved and said.role) or (said.role == "time" and said.unit != column.meaning.unit):
                 return not any(map(is_figure, row.cells)) and known_headers(row, table.options) > 1
     return False
 
@@ -106,17 +109,22 @@ def find_marked_rows(table: Proposal, times: Times) -> None:
     table.narrow(selection.marked_rows(table, times.sources[0].column))
 
 
+def setup_by_kind(table: Proposal) -> dict[int, str]:
+    """The rows that a column of kinds calls set-up, each with that reason."""
+    kinds = (
+        pair for kind in table.of_kind("kind") for pair in zip(table.rows, table.texts(kind), strict=True)
+    )
+    return {row.number: _SET_UP for row, kind in kinds if vocabulary.is_setup(kind)}
+
+
 def find_setup_rows(table: Proposal, times: Times) -> None:
     """Known by a column of kinds, or by having a set-up time and no other."""
-    kinds, reasons = table.of_kind("kind"), {}
-    setups = [TimeColumn(table, column) for column in table.of_kind("setup")]
+    reasons, setups = setup_by_kind(table), [TimeColumn(table, column) for column in table.of_kind("setup")]
     for row, name in zip(table.rows, table.texts(table.one("name")), strict=True):
-        is_called_so = vocabulary.is_setup(name)
+        is_called_so = vocabulary.is_setup(name) and row.number not in reasons
         has_setup = setups and any((time := setup.peek(row)) and time.value for setup in setups)
-        if (kinds and any(vocabulary.is_setup(table.text(row, kind)) for kind in kinds)) or (
-            has_setup and (times.peek(row) == 0 or (is_called_so and times.is_blank(row)))
-        ):
-            reasons[row.number] = "set-up, which is no work of the cycle"
+        if has_setup and (times.peek(row) == 0 or (is_called_so and times.is_blank(row))):
+            reasons[row.number] = _SET_UP
         elif is_called_so:
             table.warn(
                 f"Row {row.number}, {quoted(name)}, was read as work on every unit. "

@@ -46,4 +46,4 @@ def propose_tasks(table: Proposal, sides: list[Side], *, with_rows: bool) -> Sid
     times.ask_about_shared_rows(table, own_times)
     links.propose_stages(table)
     fields.propose_fields(table, own_times)
-    return listing if listing and models.are_all_listed(table, listing) else None
+    return listing

@@ -7,13 +7,14 @@ from statistics import fmean
 from lineshare.importing import vocabulary
 from lineshare.importing.guessing.proposal import Proposal
 from lineshare.importing.options import UNIT_SECONDS, Ambiguous, quoted
-from lineshare.importing.tables.table import Column, letters
+from lineshare.importing.tables.table import Column
 from lineshare.importing.tables.time_column import TimeColumn
 from lineshare.importing.tables.values import Unreadable
 
 MOST_RIVALS = 12
 _ROWS_SAMPLED = 200
 _MOST_APART = 3
+_ROWS_THAT_RISE_BY_CHANCE = 4
 
 
 def holds_work(table: Proposal, column: Column) -> bool:
@@ -48,7 +49,7 @@ def best_of(table: Proposal, rivals: list[Column], others: list[Column]) -> Colu
         for word in own_words
     )
     if all(table.kinds[c] == "other_time" and not is_result_of_a_study(c) for c in columns) and not is_known:
-        raise _several_times("More than one column could give the time.", columns, [])
+        raise _several_times(table, "More than one column could give the time.", columns, [])
     cause = "More than one column could give the time, and they disagree."
     hint = "(If they are the times of several models, name them in the option model_columns.)"
     raise Ambiguous(f"{cause} {hint}", "time_column", columns)
@@ -84,7 +85,7 @@ def no_times(table: Proposal) -> Ambiguous:
     others = [column for column in figures if table.kinds[column] is None]
     if len(others) > 1 and not are_kinds:
         if _are_alike(table, others):
-            return _several_times(cause, others, sums)
+            return _several_times(table, cause, others, sums)
         cause += " (If several columns hold the times of models, name them in the option model_columns.)"
     if rates := [column for column in figures if table.kinds[column] == "rate"]:
         cause += f" {quoted(*rates)} is a rate of output; if it is chosen, times are worked out from it."
@@ -106,17 +107,20 @@ def _holds_times(table: Proposal, column: Column) -> bool:
 
 
 def _are_alike(table: Proposal, columns: list[Column]) -> bool:
-    """Models take about as long as each other; a count or an id beside a time does not."""
-    means = [fmean(filter(None, _figures_in(table, column))) for column in columns]
+    """Models take about as long as each other; a count, an id or a clock beside a time does not."""
+    figures = [_figures_in(table, column) for column in columns]
+    if any(len(own) > _ROWS_THAT_RISE_BY_CHANCE and own == sorted(set(own)) for own in figures):
+        return False
+    means = [fmean(filter(None, own)) for own in figures]
     has_one_unit = len({column.meaning.unit for column in columns}) == 1
     return has_one_unit and max(means) <= _MOST_APART * min(means)
 
 
-def _several_times(cause: str, columns: list[Column], sums: list[str]) -> Ambiguous:
+def _several_times(table: Proposal, cause: str, columns: list[Column], sums: list[str]) -> Ambiguous:
     """Columns of figures side by side are most often models; adding them up would be far off."""
     cause += (
         f" If {quoted(*columns)} are the times of several models, name them as such. (The option "
         "observation_columns takes them for repeated timings, and the option time_column picks one"
         f"{''.join(f', or adds them up as {quoted(each)}' for each in sums)}.)"
     )
-    return Ambiguous(cause, "model_columns", [letters(columns)])
+    return Ambiguous(cause, "model_columns", [table.letters(columns)])

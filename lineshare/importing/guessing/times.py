@@ -17,7 +17,7 @@ from lineshare.importing.lines.stations import working_stations
 from lineshare.importing.lines.times import Times
 from lineshare.importing.mappings.mapping import SERIES, option_of
 from lineshare.importing.options import UNIT_SECONDS, Ambiguous, quoted
-from lineshare.importing.tables.table import Column, letters
+from lineshare.importing.tables.table import Column
 from lineshare.importing.tables.time_column import TimeColumn
 from lineshare.model.errors import InvalidInput
 from lineshare.model.limits import MAX_TASKS
@@ -179,7 +179,7 @@ def ask_about_shared_rows(table: Proposal, times: Times) -> None:
             )
             if all(vocabulary.is_numbered_worker(column.header) for column in columns):
                 cause += " (If each is a worker's own time, name them in the option worker_columns.)"
-            raise Ambiguous(cause, "station_columns", [letters(columns)])
+            raise Ambiguous(cause, "station_columns", [table.letters(columns)])
 
 
 def _warn_of_other_times(table: Proposal, chosen: TimeColumn) -> None:

@@ -9,7 +9,7 @@ from lineshare.importing.captions import LINE_FIGURES
 from lineshare.importing.lines import machines, staffing, targets
 from lineshare.importing.lines.draft import Draft, Fields
 from lineshare.importing.lines.stations import order_stations
-from lineshare.importing.options import cell_fault, quoted, refusal
+from lineshare.importing.options import cell_fault, quoted
 from lineshare.importing.sources.sheet import Row, Sheet
 from lineshare.importing.tables.table import Table
 from lineshare.model.errors import Fault, InvalidInput
@@ -19,8 +19,6 @@ from lineshare.model.line import SECONDS_PER_UNIT, Line
 def line_document(draft: Draft, others: list[Sheet]) -> tuple[Fields, float | None]:
     """The line's JSON form and its takt, once the other sheets have added to the draft."""
     table = draft.table
-    if "matrix" in table.options and not draft.links.has_matrix:
-        raise refusal("/matrix", "The option matrix is for a precedence matrix; none was found.")
     for task_id, before in draft.links.predecessors().items():
         if before:
             draft.tasks[task_id]["predecessors"] = before

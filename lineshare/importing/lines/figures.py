@@ -13,14 +13,15 @@ from lineshare.importing.options import UNIT_SECONDS, quoted
 from lineshare.importing.sources.sheet import Row, is_error
 from lineshare.importing.tables.table import Column, Table
 from lineshare.importing.tables.time_column import Seconds, TimeColumn
-from lineshare.importing.tables.values import is_blank, is_mark, split_list, tidy
+from lineshare.importing.tables.values import NO_VALUE, is_blank, is_mark, split_list, tidy
 from lineshare.importing.vocabulary import WORDS, key
 from lineshare.model.line import CATEGORIES
 
 CATEGORY_WORDS = {word: category for category in CATEGORIES for word in WORDS[category]}
 PLAIN_FIELDS = (*(role for role in TASK_FIGURES if role != "cv"), "allowed_stations", "shareable", "pinned")
 """Each comes from one cell, under the role of its name. The cv may come from others, with the time."""
-_BLANK = "the time is blank. Enter one (0 is allowed), or leave the row out with the option skip_rows."
+_WAY_OUT = "Enter one (0 is allowed), or leave the row out with the option skip_rows."
+_BLANK = f"the time is blank. {_WAY_OUT}"
 _MERGED = "the time is merged with that of the row above. Unmerge the cell, and give each task its time."
 _COMBINED: dict[str, Callable[[list[float]], float]] = {"longest": max, "sum": math.fsum}
 _Timings = list[tuple[Row, Seconds]]
@@ -92,7 +93,9 @@ class Figures:
         if not timings:
             if len(table.notes.faults) == fault_count:
                 is_merged = (row.number, source.column.index) in table.sheet.merged
-                table.fault(row, source.column, _MERGED if is_merged else _BLANK)
+                said = table.text(row, source.column)
+                blank = f"{quoted(said)} is not a number. {_WAY_OUT}" if said in NO_VALUE else _BLANK
+                table.fault(row, source.column, _MERGED if is_merged else blank)
             return {"time": 0}
         values = [time.value for _, time in timings]
         cv = self._stated_cv(row, fmean(values), timings[0][1].unit)
@@ -107,14 +110,21 @@ class Figures:
         common = self._timings(row, [times.single]) if times.single else []
         if all(map(times.is_blank, table.rows_of(row))):
             table.fault(row, times.sources[0].column, _BLANK)
-        if common and not self._models_are_marked and all(each.is_blank(row) for each in times.by_model):
+        skipping = [each for each in times.by_model if table.text(row, each.column) in NO_VALUE]
+        # If no model has a time of its own, none of them skips the task.
+        skipping = skipping if len(skipping) < len(times.by_model) else []
+        if (
+            common
+            and not (self._models_are_marked or skipping)
+            and all(s.is_blank(row) for s in times.by_model)
+        ):
             return self._time(row, times.sources[0])
         by_model, written = {}, list(common)
         for model, source in zip(self._models, times.by_model, strict=True):
             if self._models_are_marked:
                 timings = common if table.flag(row, source.column_in(row)) else []
             else:
-                timings = self._timings(row, [source]) or common
+                timings = [] if source in skipping else self._timings(row, [source]) or common
             by_model[model] = self._per_unit(row, timings) if timings else 0
             written += timings
         mean = fmean([time.value for _, time in common or written if time.value] or [0])

@@ -24,11 +24,12 @@ class Links:
         }
         self._before: dict[str, list[str]] = defaultdict(list)
         self._count = 0
-        self.has_matrix = False
+        self.directions: set[str] = set()
+        """Those that `add_either_way` has taken, as the option matrix has them."""
 
     def add(self, earlier: str, later: str) -> None:
         """One task comes before another."""
-        self._count = _within_limit(self._count + 1)
+        self._count = within_limit(self._count + 1)
         if not earlier == later == "0":
             self._before[later].append(earlier)
 
@@ -41,6 +42,8 @@ class Links:
         columns = [(column, role) for role in ("predecessors", "successors") for column in table.of(role)]
         for task_id, first in tasks if columns else ():
             for row, (column, role) in product(table.rows_of(first), columns):
+                if table.is_struck_alone(row, column):
+                    continue
                 for other in self.references.in_cell(table, row, column, quietly=task_id in self._gone):
                     self.add(*((other, task_id) if role == "predecessors" else (task_id, other)))
         if table.of("matrix"):
@@ -67,7 +70,7 @@ class Links:
 
     def read_matrix(self, table: Table, tasks: list[tuple[str, Row]]) -> None:
         """A mark puts its row before its column, unless the order of the tasks shows the reverse."""
-        place, names = self.references.position, [task_of(column).casefold() for column in table.of("matrix")]
+        names = [task_of(column).casefold() for column in table.of("matrix")]
         if not self._table.of("id") and (repeated := sorted(self.references.repeated.intersection(names))):
             raise InvalidInput(f"Several tasks in the precedence matrix are called {quoted(*repeated)}.")
         heads = [(column, self.references.find(task_of(column))) for column in table.of("matrix")]
@@ -77,17 +80,21 @@ class Links:
             for column, other in heads
             if other and other != own and _is_link(table, row, column)
         ]
-        backward = sum(place.get(own, 0) > place.get(other, 0) for own, other in pairs)
-        usual = "column_first" if 2 * backward > len(pairs) else "row_first"
-        is_row_first = self._table.options.get("matrix", usual) == "row_first"
-        for own, other in pairs:
-            self.add(*((own, other) if is_row_first else (other, own)))
-        self.has_matrix = True
-        first, second = ("row", "column") if is_row_first else ("column", "row")
+        first, second = ("row", "column") if self.add_either_way(pairs) else ("column", "row")
         self._table.warn(
             f"In the precedence matrix, a mark was read as: the task of its {first} comes before that of "
             f"its {second}. The option matrix can turn that round."
         )
+
+    def add_either_way(self, pairs: list[tuple[str, str]], *, by_order: bool = True) -> bool:
+        """Returns whether each pair runs as it is written. Most do so `by_order` of the tasks, if asked."""
+        place = self.references.position
+        backward = by_order * sum(place.get(own, 0) > place.get(other, 0) for own, other in pairs)
+        way = self._table.options.get("matrix", "column_first" if 2 * backward > len(pairs) else "row_first")
+        for own, other in pairs:
+            self.add(*((own, other) if way == "row_first" else (other, own)))
+        self.directions.add(way)
+        return way == "row_first"
 
     def predecessors(self) -> dict[str, list[str]]:
         """Of each task. A link through a row that was left out goes on to the tasks beyond it."""
@@ -99,7 +106,7 @@ class Links:
         links, count = {}, 0
         for task_id in self._ids:
             reached = self._reached(task_id)
-            count = _within_limit(count + len(reached))
+            count = within_limit(count + len(reached))
             links[task_id] = [other for other in reached if other not in self._gone]
         return links
 
@@ -124,7 +131,8 @@ def _is_link(table: Table, row: Row, column: Column) -> bool:
     return cell not in ("", "0", 0) and as_text(cell) not in REVERSE_MARKS and bool(table.flag(row, column))
 
 
-def _within_limit(count: int) -> int:
+def within_limit(count: int) -> int:
+    """A count of links, or the refusal of so many."""
     if count > MAX_LINKS:
         raise InvalidInput(f"The table has more than the limit of {MAX_LINKS:,} predecessors in all.")
     return count

@@ -26,7 +26,7 @@ def _fields(table: Table, row: Row) -> Fields:
     fields: Fields = {}
     for role in MACHINE_FIELDS:
         text = table.text(row, column := table.one(role))
-        if role == "cost" and key(text) in WORDS["cannot"] | WORDS["nothing"] and not is_blank(text):
+        if role == "cost" and key(text) in WORDS["cannot"] | WORDS["nothing"]:
             fields[role] = None
         elif not is_blank(text):
             fields[role] = (table.flag if role == "per_operator" else table.number)(row, column)

@@ -32,6 +32,12 @@ def listed_demands(side: Table) -> dict[str, float]:
         return {}
 
 
+def demands_of(names: list[str], listed: dict[str, float]) -> list[float]:
+    """Those of these models; none unless all of them are listed."""
+    by_key, keys = {model_key(name): demand for name, demand in listed.items()}, list(map(model_key, names))
+    return [by_key[key] for key in keys] if by_key.keys() >= set(keys) else []
+
+
 def model_names(table: Table) -> list[str]:
     """Those of the models' columns, as short as tells them apart."""
     names = [_own_name(column.header) for column in table.of("model")]
@@ -76,7 +82,7 @@ def given_mix(options: Options, names: list[str]) -> list[float]:
 
 def _in_table(table: Table) -> list[float]:
     columns = table.of("model")
-    if rows := table.with_rows([*table.header.above, *table.rows]).rows_as("demand"):
+    if rows := table.with_titles().rows_as("demand"):
         return [table.number(rows[0], column) or 0 for column in columns]
     found = [share[0] for column in columns if (share := vocabulary.PERCENTAGE.search(column.header))]
     try:

@@ -8,6 +8,7 @@ from itertools import product
 from lineshare.importing.captions import LINE_FIGURES, STATION_FIGURES
 from lineshare.importing.lines import machines, targets
 from lineshare.importing.lines.draft import Draft, Fields
+from lineshare.importing.lines.links import within_limit
 from lineshare.importing.lines.staffing import Skill, read_skills, read_training
 from lineshare.importing.lines.stations import station_key
 from lineshare.importing.options import quoted
@@ -54,16 +55,25 @@ def pairs_in(text: str, draft: Draft) -> list[list[str]]:
 
 
 def _from_and_to(side: Table, draft: Draft) -> None:
-    earlier, later = side.of("earlier", "later")
-    last: dict[Column, list[str]] = {earlier: [], later: []}
+    """Either end may have several columns. Those of an `unsure_end` may come first or last."""
+    unsure, pairs = side.of("unsure_end"), list[tuple[str, str]]()
+    ends = [unsure[:1], unsure[1:]] if unsure else [side.of("earlier"), side.of("later")]
+    last: dict[Column, list[str]] = {column: [] for end in ends for column in end}
     for row in side.rows:
         for column in last:
             # A task that is written once may have several rows of predecessors.
             if side.text(row, column) or column not in side.of("id"):
                 last[column] = draft.links.references.in_cell(side, row, column)
-        for before, after in product(*last.values()):
-            draft.links.add(before, after)
-    side.warn(f"A task under {quoted(earlier)} comes before the one under {quoted(later)}.")
+        first, second = ([task for column in end for task in last[column]] for end in ends)
+        within_limit(len(pairs) + len(first) * len(second))
+        pairs += product(first, second)
+    # Beside a column of tasks, the other may be what they wait for or what follows them.
+    if unsure and not draft.links.add_either_way(pairs, by_order=any(c.meaning.role for c in unsure)):
+        ends.reverse()
+    for pair in () if unsure else pairs:
+        draft.links.add(*pair)
+    way_out = " The option matrix can turn that round." * bool(unsure)
+    side.warn(f"A task under {quoted(*ends[0])} comes before the one under {quoted(*ends[1])}.{way_out}")
 
 
 def _groups(side: Table, draft: Draft) -> None:

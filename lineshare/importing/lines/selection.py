@@ -2,7 +2,9 @@
 
 from lineshare.importing.options import Ambiguous, quoted
 from lineshare.importing.tables.table import Column, Table
-from lineshare.model.errors import InvalidInput
+from lineshare.importing.tables.values import is_figure
+from lineshare.importing.vocabulary import is_station_heading
+from lineshare.model.errors import InvalidInput, name_some
 from lineshare.model.limits import MAX_TASKS
 
 
@@ -28,9 +30,18 @@ def other_products(table: Table) -> tuple[str | None, dict[int, str]]:
         raise Ambiguous(cause, "product", chosen)
     if not chosen:
         return None, {}
-    others = (
-        row for row, own in zip(table.rows, keys, strict=True) if any(own) and own != products[chosen[0]]
-    )
+    pairs = zip(table.rows, keys, strict=True)
+    others = [row for row, own in pairs if any(own) and own != products[chosen[0]]]
+    # Where most rows name their product, one that does not may well be for all.
+    if 2 * len(table.entries(columns[0])) > len(table.rows):
+        unnamed = {row.number for row in others if not any(table.text(row, column) for column in columns)}
+        others = [row for row in others if row.number not in unnamed or not is_station_heading(*row.filled)]
+        timed = (row for row in others if row.number in unnamed and any(map(is_figure, row.filled[1:])))
+        if doubtful := [str(row.number) for row in timed if not table.keeps(row.number)]:
+            table.warn(
+                f"Rows {name_some(doubtful)} name no product, and were taken for the one above them. "
+                "If they are for all products, read them with the option keep_rows."
+            )
     return chosen[0], {row.number: "another product" for row in others}
 
 
@@ -65,7 +76,10 @@ def warn_of_struck_cells(table: Table) -> None:
     for row in table.rows_of(*table.rows) if table.sheet.struck else ():
         for column in columns:
             if (row.number, column.index) in table.sheet.struck and table.text(row, column):
-                done = "left out" if column in table.of("observation") else "read all the same"
+                is_link = column in table.of("predecessors", "successors") and table.is_struck_alone(
+                    row, column
+                )
+                done = "left out" if is_link or column in table.of("observation") else "read all the same"
                 table.warn(f"Row {row.number}, column {quoted(column)} is struck out, and was {done}.")
 
 

@@ -23,7 +23,7 @@ _STRAY = ' -.,;:!?*_"`´。、'
 def stations_by_row(table: Table, whole: Table) -> dict[int, str]:
     """By row number. The `whole` table counts, since a row that is left out may start its station's group."""
     column, home, rows = table.one("station"), table.one("home_station"), whole.rows_as(*WORK)
-    headings = {row.number: row.filled[0] for row in whole.rows_as("heading")}
+    headings = {row.number: row.filled[0] for row in whole.with_titles().rows_as("heading")}
     written = {row.number: text for row in rows if (text := table.text(row, home) or table.text(row, column))}
     written |= headings
     for step, parts in table.steps():

@@ -81,6 +81,7 @@ def _fault_stray_parts(table: Table) -> None:
 
 def _tasks_alone(whole: Table, own_times: Times) -> Table:
     times.settle_clock(whole.only(*WORK), own_times)
+    times.settle_watch(whole, own_times)
     times.warn_of_merged_times(whole.only("task", "part", "note", "inactive"), own_times)
     # A spreadsheet's total takes in the rows that it hides.
     times.check_totals(whole.only("task", "inactive"), own_times, whole.rows_as("total"))
@@ -88,7 +89,6 @@ def _tasks_alone(whole: Table, own_times: Times) -> Table:
     table = table.without(selection.marked_rows(table, own_times.sources[0].column))
     selection.check_count(table)
     selection.warn_of_struck_cells(table)
-    times.warn_of_running_clock(table, own_times)
     return table
 
 
@@ -121,7 +121,8 @@ def _working_order(table: Table, whole: Table, homes: list[str | None]) -> list[
         raise Ambiguous(f"{quoted(column)} does not number every row.", "sequence_column", ())
     numbers = list(map(float, table.texts(column)))
     ordered = sorted(order, key=numbers.__getitem__)
-    if len(set(numbers)) < len(numbers) and not table.system:
+    starts = list({homes[at]: numbers[at] for at in reversed(ordered)}.values())
+    if len(set(numbers)) < len(numbers) and 2 * starts.count(min(starts)) > len(starts) and not table.system:
         # The numbers start again at each station, so they say nothing about the order of stations.
         first = {home: at for at, home in reversed(list(enumerate(homes)))}
         ordered.sort(key=lambda at: first[homes[at]])

@@ -77,7 +77,9 @@ class MappingSchema(StrictSchema):
     )
     other_rows = Choice((GUESS, "task"), "The role of rows that are not listed. Default: guess.")
     sheets = fields.Dict(
-        fields.String(), Choice(SHEET_ROLES), metadata={"description": "The role of each other sheet."}
+        fields.String(),
+        Choice(SHEET_ROLES),
+        metadata={"description": "The role of each other sheet, or of a range such as F:G beside the tasks."},
     )
     options = Part(ImportOptionsSchema, "Any other options of the import.")
 
@@ -137,7 +139,7 @@ class Mapping:
     sheets: dict[str, str] = field(default_factory=dict)
     side_by_side: bool | None = None
     movable: frozenset[str] = frozenset()
-    """The options that give way if the columns' headers are found elsewhere."""
+    """The options that give way, with a warning, where the file has changed."""
 
 
 def edited(document: dict[str, Any], edits: Options) -> Mapping:
@@ -163,7 +165,9 @@ def edited(document: dict[str, Any], edits: Options) -> Mapping:
         lists_all_rows,
         document.get("sheets", {}),
         document.get("side_by_side"),
-        frozenset({"sheet", "header_row"} - edits.keys() if any(each.header for each in columns) else ()),
+        frozenset(
+            {"matrix", *(("sheet", "header_row") if any(c.header for c in columns) else ())} - edits.keys()
+        ),
     )
 
 

@@ -9,6 +9,7 @@ from lineshare.importing import vocabulary
 from lineshare.importing.mappings.mapping import COLUMN_ROLES, GUESS, SERIES, MappedColumn, Mapping, option_of
 from lineshare.importing.options import NO_COLUMN, Ambiguous, Options, quoted, refusal
 from lineshare.importing.sources.sheet import Cell, MovedRow, Row, Sheet, as_text, column_letter, shown
+from lineshare.importing.tables.framing import framed
 from lineshare.importing.tables.header import Header, header_at
 from lineshare.importing.tables.table import Column, Layout, RowRole
 from lineshare.importing.tables.values import is_figure
@@ -23,7 +24,7 @@ _COMPATIBLE = ({"id", "name", "sequence", "station", "product", "needs"}, {"time
 
 def place(mapping: Mapping, sheet: Sheet, header_row: str, warnings: list[str]) -> Layout:
     """All that the mapping states, on a sheet that is framed already. Options outrank its lists."""
-    header = header_at(sheet, _moved_header_row(mapping, sheet.rows, header_row, warnings))
+    header = header_at(sheet, header_row)
     columns = _columns_under(header)
     roles = _roles_by_options(mapping.options, columns)
     taken = {column for own in roles.values() for column in own}
@@ -40,15 +41,17 @@ def place(mapping: Mapping, sheet: Sheet, header_row: str, warnings: list[str]) 
     )
 
 
-def _moved_header_row(mapping: Mapping, rows: list[Row], stated: str, warnings: list[str]) -> str:
+def moved_header_row(mapping: Mapping, sheet: Sheet, warnings: list[str]) -> Options:
+    """The option header_row, if the mapping's headers are no longer where it says."""
     wanted = {each.header for each in mapping.columns if each.header and each.role not in (NO_COLUMN, GUESS)}
     if not wanted or "header_row" not in mapping.movable & mapping.options.keys():
-        return stated
+        return {}
+    stated, rows = mapping.options["header_row"], framed(sheet, mapping.options).rows
     found = [str(row.number) for row in rows[:_ROWS_SEARCHED] if wanted <= set(row.filled)]
     if not found or stated in ("0", *found):
-        return stated
+        return {}
     warnings.append(f"The headers have moved from row {stated} to row {found[0]}.")
-    return found[0]
+    return {"header_row": found[0]}
 
 
 def _columns_under(header: Header) -> list[Column]:
@@ -82,7 +85,7 @@ def _columns_in(text: str, option: str, columns: list[Column]) -> Iterator[Colum
     is_series = _ROLES_BY_OPTION[option] in SERIES
     if (text.lower() == NO_COLUMN and option != "time_column") or (is_series and not text):
         return
-    if is_series and re.fullmatch("[A-Za-z]+:[A-Za-z]+", text):
+    if is_series and re.fullmatch(r"\$?[A-Za-z]+:\$?[A-Za-z]+", text):
         first, last = sorted(_column_called(name, option, columns).index for name in text.split(":"))
         yield from (column for column in columns if first <= column.index <= last)
     elif is_series:

@@ -80,6 +80,8 @@ def _rows(text: str, separator: str, *, strict: bool = False, quoting: int = 0) 
             count, cell_count = count + 1, cell_count + len(cells)
             if count > MAX_ROWS or cell_count > MAX_CELLS or any(cells[MAX_COLUMNS:]):
                 raise InvalidInput(f"The table is larger than the limit of {SIZE_LIMITS}.")
+            if separator == "|" and "**" in joined:
+                cells = [cell.replace("**", "") for cell in cells]  # Bold, in Markdown.
             if "'" in joined:
                 cells = [cell[1:] if cell.startswith(_GUARDED) else cell for cell in cells]
             yield Row(number, [trim(cell) for cell in cells[:MAX_COLUMNS]])

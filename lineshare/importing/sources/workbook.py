@@ -11,8 +11,8 @@ from typing import Any
 from lineshare.importing.options import Ambiguous, Options, Reading, quoted
 from lineshare.importing.saved.layout import IN_A_REPORT
 from lineshare.importing.sources import sheet as grid
+from lineshare.importing.tables.facts import unit_in_cell
 from lineshare.importing.tables.values import is_figure
-from lineshare.importing.vocabulary import unit_named
 from lineshare.model.errors import InvalidInput, name_some
 from lineshare.model.limits import MAX_UNPACKED_BYTES
 
@@ -115,7 +115,7 @@ def _with_marks(rows: list[Any], marks: dict[str, Any]) -> list[Any]:
 def _sheet(name: str, rows: list[Any], merged: list[Any], marks: dict[str, Any]) -> grid.Sheet:
     trimmed = {number: list(map(_cell, cells)) for number, cells in _with_marks(rows, marks)}
     for number, index, shown in marks.get("labelled", ()):
-        cells, unit = trimmed.get(number, []), unit_named(shown)
+        cells, unit = trimmed.get(number, []), unit_in_cell(shown)[0] if unit_in_cell(shown)[1] == 1 else None
         if unit and index < len(cells) and isinstance(value := cells[index], float):
             cells[index] = measure = grid.Measure(value)
             measure.unit = unit

@@ -3,10 +3,12 @@
 import re
 from collections import defaultdict
 from dataclasses import replace
+from itertools import pairwise, takewhile
 from math import inf
 
 from lineshare.importing.options import Ambiguous, Options, quoted
 from lineshare.importing.sources.sheet import MAX_COLUMNS, Cell, Row, Sheet
+from lineshare.importing.tables.values import is_figure
 
 _RANGE = re.compile(r"([A-Z]{1,3})([0-9]{0,7}):([A-Z]{1,3})([0-9]{0,7})")
 
@@ -15,6 +17,20 @@ def framed(sheet: Sheet, options: Options) -> Sheet:
     """As the options range and transpose have it."""
     sheet = _cut(sheet, options["range"]) if "range" in options else sheet
     return _turned(sheet) if options.get("transpose") == "yes" else sheet
+
+
+def is_range(text: str) -> bool:
+    """Such as D:F or B3:F40."""
+    return _RANGE.fullmatch(text) is not None
+
+
+def rows_cut_off(sheet: Sheet, text: str) -> list[Row]:
+    """Those that go on below a range with no gap or new headers, as when its table has grown."""
+    below = framed(sheet, {"range": re.sub(r"[0-9]+\s*$", "", text)}).rows
+    count = len(framed(sheet, {"range": text}).rows)
+    pairs = takewhile(lambda pair: pair[0].number + 1 == pair[1].number, pairwise(below[count - 1 :]))
+    rows = [row for _, row in pairs]
+    return rows if rows and any(map(is_figure, rows[0].cells)) else []
 
 
 def _index(letters: str) -> int:

@@ -137,6 +137,10 @@ class Table:
         table._set_rows(rows)
         return table
 
+    def with_titles(self) -> "Table":
+        """With the rows above the headers in view too."""
+        return self.with_rows([*self.header.above, *self.rows])
+
     def without(self, reasons: Mapping[int, str]) -> "Table":
         """Less the rows of these numbers, unless they are stated to be tasks. The notes say why."""
         gone = {number: reason for number, reason in reasons.items() if not self.keeps(number)}
@@ -229,6 +233,13 @@ class Table:
             texts = {cell: as_text(cell) for cell in set(cells) if not is_blank(cell)}
             self._entries[column] = [texts[cell] for cell in cells if cell in texts]
         return self._entries[column]
+
+    def is_struck_alone(self, row: Row, column: Column) -> bool:
+        """Whether the cell is struck out, and not just with its whole row."""
+        struck = self.sheet.struck
+        return (row.number, column.index) in struck and any(
+            cell != "" and (row.number, at) not in struck for at, cell in enumerate(row.cells)
+        )
 
     def is_numeric(self, column: Column) -> bool:
         """Whether most of the column's entries are figures."""
@@ -325,8 +336,8 @@ class Table:
         """Add a warning to the import's answer."""
         self.notes.warnings.append(warning)
 
-
-def letters(columns: Sequence[Column]) -> str:
-    """The columns as an option lists them."""
-    named = [column_letter(column.index) for column in columns]
-    return ",".join(named) if len(named) < 10 else f"{named[0]}:{named[-1]}"
+    def letters(self, columns: Sequence[Column]) -> str:
+        """The columns as an option lists them. A dollar sign tells a letter from a header."""
+        headers = {column.header.upper() for column in self.columns if self.header.row.number}
+        named = ["$" * (each in headers) + each for each in (column_letter(c.index) for c in columns)]
+        return ",".join(named) if len(named) < 10 else f"{named[0]}:{named[-1]}"

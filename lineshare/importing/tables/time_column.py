@@ -1,12 +1,13 @@
 """Reading one column of times in seconds."""
 
 import re
-from datetime import datetime
+from contextlib import suppress
+from datetime import datetime, timedelta
 from typing import NamedTuple
 
 from lineshare.importing import vocabulary
 from lineshare.importing.options import UNIT_SECONDS, Ambiguous, quoted
-from lineshare.importing.sources.sheet import Cell, DateCell, Measure, Row, as_text
+from lineshare.importing.sources.sheet import Cell, Measure, Row, as_text
 from lineshare.importing.tables.facts import unit_in_cell
 from lineshare.importing.tables.table import Column, Scale, Table
 from lineshare.importing.tables.values import Time, Unreadable, is_blank
@@ -48,6 +49,8 @@ class TimeColumn:
         """Columns whose times count on top of this one's."""
         self.start: TimeColumn | None = None
         """The column of starts, if this one holds the finishes."""
+        self.laps: dict[int, Seconds] | None = None
+        """By row number, if the column holds the readings of a running watch."""
         self.assumed_a_unit = False
         self.was_typed_as_minutes: bool = like.was_typed_as_minutes if like else False
         self._is_rate = column.meaning.role == "rate" and column in table.of("time")
@@ -86,6 +89,8 @@ class TimeColumn:
             return None
 
     def _total(self, row: Row) -> Seconds | None:
+        if self.laps is not None and self._own(row):
+            return self.laps.get(row.number)
         if self.start:
             return self._since(self.start, row)
         if not self.added:
@@ -96,18 +101,17 @@ class TimeColumn:
         return Seconds(sum(values), sum(roundings), units[0] if len(set(units)) == 1 else "s", colons[0])
 
     def _since(self, starts: "TimeColumn", row: Row) -> Seconds | None:
-        start, finish = starts._own(row), self._own(row)
-        if finish is None:
+        if (finish := self._own(row)) is None:
             return None
-        if start is None:
-            raise Unreadable("the task has no start.")
+        if (start := starts.read(row)) is None:
+            raise Unreadable("the task has no start that can be read.")
         if finish.colons == 1 and "clock" not in self.table.options:
             cause = f"{quoted(self.table.text(row, self.column))} may be a time of day, or a watch's reading."
             raise Ambiguous(cause, "clock", ("h:mm", "mm:ss"))
         is_overnight = finish.colons and start.value - finish.value > _DAY / 2
         if (seconds := finish.value + _DAY * is_overnight - start.value) < 0:
             raise Unreadable("the task finishes before it starts.")
-        if seconds > _DAY / 2 and isinstance(row.cell(self.column.index), DateCell):
+        if seconds > _DAY / 2 and _moment(row.cell(self.column.index)):
             self.table.warn(f"Row {row.number} lasts {seconds / 3600:,.1f} h, nights and breaks included.")
         return Seconds(round(seconds, 6), finish.rounding, finish.unit)
 
@@ -121,9 +125,8 @@ class TimeColumn:
         return self._known[key]
 
     def _convert(self, cell: Cell, row_unit: str, shown: str | None) -> Seconds:
-        if isinstance(cell, DateCell) and self._takes_dates:
-            moment = datetime.fromisoformat(cell.text).replace(tzinfo=None) - datetime.min
-            return Seconds(moment.total_seconds(), 0.5, "s")
+        if self._takes_dates and (moment := _moment(cell)):
+            return Seconds((moment - datetime.min).total_seconds(), 0.5, "s")
         time, options = self.table.numbers.time(cell), self.table.options
         if time.value and not time.unit and self.column.meaning.is_clock and not self._given_unit:
             return self._with_point_for_colon(time)
@@ -176,3 +179,12 @@ class TimeColumn:
             cause = f"The column {quoted(self.column)} counts days or shifts. How many hours has one?"
             raise Ambiguous(cause, "hours_per_day", ("8", "7.5", "16", "24"))
         return float(hours)
+
+
+def _moment(cell: Cell) -> datetime | None:
+    """From a date cell, or from text such as 2026-01-06 08:00 or 06.01.2026 08:00."""
+    text = re.sub(r"^(\d\d)\.(\d\d)\.(\d{4}),?", r"\3-\2-\1", as_text(cell))
+    with suppress(ValueError, OverflowError):
+        moment = datetime.fromisoformat(text if text[4:5] == "-" else "")
+        return moment.replace(tzinfo=None) - (moment.utcoffset() or timedelta())
+    return None

@@ -18,6 +18,7 @@ _CLOCK = re.compile(r"(?:(\d{1,4}):)?(\d{1,4}):([0-5]\d(?:[.,]\d+)?)")
 _WITH_UNIT = re.compile(r"(\d[\d.,]*|[.,]\d+) ?([^\W\d_]+\.?|''|['\"′″]+) ?")
 _CURRENCY = re.compile(r"^(?:R?\$|[€£¥₺₩]|[A-Z]{3}) ?| ?(?:[$€£¥₺₩元円원]|[A-Z]{2,3})$")
 _WHOLE = re.compile(r"[0-9]{1,15}(\.0)?|[0-9]([.,][0-9]{1,9})?[eE]\+0?[0-9]")
+NO_VALUE = frozenset(("n/a", "N/A", "N/a", "n.a.", "N.A.", "k.A.", "n/d", "N/D", "nan", "NaN", "NULL"))
 _PRIMES = {"'": "min", "′": "min", '"': "s", "''": "s", "′′": "s"}
 
 
@@ -45,8 +46,8 @@ class Time(NamedTuple):
 
 
 def is_blank(cell: Cell) -> bool:
-    """Whether a cell holds nothing but spaces and dashes."""
-    return isinstance(cell, str) and not cell.strip("-–—−－ ")
+    """Whether a cell holds nothing but spaces and dashes, or says that it has no value."""
+    return isinstance(cell, str) and (not cell.strip("-–—−－ ") or cell in NO_VALUE)
 
 
 def read_flag(text: str) -> bool | None:
@@ -128,7 +129,7 @@ class Numbers:
             if clock := _CLOCK.fullmatch(cell):
                 seconds = int(clock[1] or 0) * 3600 + int(clock[2]) * 60 + float(clock[3].replace(",", "."))
                 return Time(seconds, "s", 1.0, colons=cell.count(":"))
-            if with_units := self._with_units(cell.removeprefix("PT")):
+            if with_units := self._with_units(cell.removeprefix("PT").removesuffix("?")):
                 return with_units
         value = self._number(cell)
         return Time(value, None, _step(value))

@@ -26,6 +26,7 @@ export const IMPORT_OPTIONS = {
   station_order: ["Order stations by", "rows", "numbers"],
   decimal: ["Decimal mark", "point", "comma"],
   clock: ["1:30 means", "mm:ss", "h:mm"],
+  watch: ["The watch was", "running", "reset"],
   encoding: ["Encoding"],
   separator: ["Separator", "comma", "semicolon", "tab", "pipe", "space"],
   keep_rows: ["Keep rows"],
