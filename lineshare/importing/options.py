@@ -1,5 +1,6 @@
 """What a user may say about a table, and what an import says back."""
 
+import re
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import Any, ClassVar
@@ -136,6 +137,11 @@ class Ambiguous(RefusedTable):
         among = "one of " if len(self.choices) > 1 else ""
         advice = f"Set the option {name}" + (f" to {among}{quoted(*self.choices)}" if self.choices else "")
         super().__init__([Fault(f"/{name}", f"{cause} {advice}.", "ambiguous"), *more])
+
+
+def listed_mix(text: str) -> list[str]:
+    """The demands in the option model_mix."""
+    return re.split(r"[\s,;:/]+", text.replace("%", "").strip())
 
 
 def quoted(*names: object) -> str:

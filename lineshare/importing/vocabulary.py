@@ -75,7 +75,7 @@ _ALL_UNITS = _UNITS | _meanings("bracketed_units")
 _PARTS = {role: _part_pattern(listed) for role, listed in _DATA["parts"].items()}
 _HINTS = {name: _part_pattern(listed) for name, listed in _DATA["hints"].items()}
 _SHEETS = {name: _part_pattern(listed) for name, listed in _DATA["sheets"].items()}
-_QUANTITIES = _meanings("quantities")
+_QUANTITIES, _MONTHS = _meanings("quantities"), _meanings("months")
 _SYSTEMS = {name: (_terms(s["marks"]), _terms(s["times"])) for name, s in _DATA["systems"].items()}
 WORDS = {name: _terms(listed) for name, listed in _DATA["words"].items()}
 _EAST_ASIAN_TOTAL = re.compile(
@@ -128,6 +128,11 @@ def sheet_topic(name: str | None) -> str | None:
     """What a sheet's name says that it holds, other than tasks."""
     spelled = " ".join(words(name or ""))
     return next((topic for topic, pattern in _SHEETS.items() if pattern.search(spelled)), None)
+
+
+def month_named(word: str) -> str | None:
+    """Its number, by its first letters."""
+    return _MONTHS.get(key(word)[:4]) or _MONTHS.get(key(word)[:3])
 
 
 def unit_named(text: str) -> str | None:

@@ -254,13 +254,17 @@ def test_a_missing_value_is_a_blank_in_any_column(missing):
     )
     assert seconds(table("Task,Obs 1,Obs 2,Obs 3\nSeat,4,?,8\nBox,5,?,5\nTape,1,4,1\n")) == [6, 5, 2]
     models = table("Task,Time (s),Model A (s),Model B (s)\nSeat,5,?,\nBox,6,7,8\n")
-    assert each(models, "model_times")[0] == {"A": 0, "B": 5}
+    assert each(models, "model_times")[0] == ({"A": 0, "B": 5} if "/" in missing else None)
 
 
 @pytest.mark.parametrize(
     "moments",
     [
         "2026-01-06 23:59:50,2026-01-07 00:00:20",
+        "3/4/2026 11:59:50 PM,3/5/2026 12:00:20 AM",
+        "04/03/2026 23:59:50,05/03/2026 00:00:20",
+        "04-Mar-2026 08:00,04-Mar-2026 08:00:30",
+        "2026年3月4日 08:00:00,2026年3月4日 08:00:30",
         "06.01.2026 08:00,06.01.2026 08:00:30",
         "2026-01-06T08:00:00+01:00,2026-01-06T07:00:30Z",
     ],
@@ -294,3 +298,7 @@ def test_a_machine_with_no_price_to_be_had_cannot_be_added():
         Stock=[["Machine", "Price"], ["Press", "n/a"]],
     )
     assert read(content)["line"]["equipment"] == [{"id": "Press", "cost": None}]
+
+
+def test_dates_without_a_time_of_day_give_no_time():
+    assert "is not a number" in refusal("Task,Start,End\nSeat,3/4/26,3/4/26\n")

@@ -1,8 +1,11 @@
 """Next week's file, read by this week's mapping; and the parts of a sheet that a mapping can name."""
 
+import io
+
+import openpyxl
 import pytest
 
-from tests.tables.support import each, read, refusal, seconds, warned, xlsx
+from tests.tables.support import each, read, refusal, saved, seconds, warned, xlsx
 
 TASKS = [["Op", "Time (s)"], ["A", 5], ["B", 6], ["C", 7]]
 CHAIN = [None, ["A"], ["B"]]
@@ -39,6 +42,9 @@ def test_a_matrix_that_has_gone_is_a_warning_and_the_option_for_none_a_refusal()
         [["Operation", "Wacht op"], ["B", "A"], ["C", "B"]],
         [["Operation", "Daarna"], ["A", "B"], ["B", "C"]],
         [["Op", "Pred 1", "Pred 2"], ["B", "A"], ["C", "", "B"]],
+        [["Task", "Predecessor", "Successor"], ["A", "-", "B"], ["B", "A", "C"], ["C", "B", "-"]],
+        [["Task", "Before", "After"], ["A", "", "B"], ["C", "B"]],
+        [["Task", "Predecessor", "Old predecessor"], ["B", "A"], ["C", "B", "A"]],
     ],
 )
 def test_links_on_a_sheet_run_the_way_of_the_tasks(links):
@@ -81,3 +87,40 @@ def test_sheets_of_models_take_their_mix_from_another():
 def test_a_repeated_number_is_no_new_start_at_each_station(rows, order):
     table = "Sequence,Description,Station,Time (s)\n" + rows.replace("\n", ",5\n")
     assert each(read(table), "name") == order
+
+
+def test_columns_of_links_and_of_models_may_swap_places():
+    links, models = [["Task", "Wacht op"], ["B", "A"], ["C", "B"]], [["Eco", "Pro"], [1, 2], [3, 4], [5, 6]]
+
+    def week(way):
+        tasks = [[row[0], *times[::way]] for row, times in zip(TASKS, models, strict=True)]
+        return xlsx(tasks, Precedence=[row[::way] for row in links])
+
+    answer = read(week(-1), read(week(1), model_columns="B,C", model_mix="80,20")["mapping"])
+    assert each(answer, "predecessors") == CHAIN
+    assert answer["line"]["models"] == [{"id": "Pro", "demand": 20}, {"id": "Eco", "demand": 80}]
+
+
+def test_links_against_the_tasks_order_and_columns_that_are_left_get_warnings():
+    answer = read(xlsx(TASKS, Precedence=[["Dan", "Eerst", "Ook"], ["B", "A"], ["C", "B", "A"]]))
+    assert (warned(answer, "against the order"), warned(answer, "“Ook” names tasks too")) == (True, True)
+
+
+def test_a_column_that_counts_the_links_is_none_of_their_ends():
+    tasks = [["Op", "Time (s)"], [1, 5], [2, 6], [3, 7]]
+    answer = read(xlsx(tasks, Links=[["Link", "Tail", "Head"], [1, 2, 3], [2, 1, 2]]))
+    assert each(answer, "predecessors") == [None, ["1"], ["2"]]
+
+
+@pytest.mark.parametrize(
+    ("links", "cell"),
+    [
+        ([["", "A", "B", "C"], ["A", "", "x", "x"], ["B", "", "", "x"], ["C"]], "D2"),
+        ([["From", "To"], ["A", "B"], ["A", "C"], ["B", "C"]], "B3"),
+    ],
+)
+def test_a_struck_link_on_another_sheet_is_left_out(links, cell):
+    book = openpyxl.load_workbook(io.BytesIO(xlsx(TASKS, Links=links)))
+    book["Links"][cell].font = openpyxl.styles.Font(strike=True)
+    answer = read(saved(book))
+    assert (each(answer, "predecessors"), warned(answer, "struck out, and was left out")) == (CHAIN, True)

@@ -218,3 +218,11 @@ def test_set_up_is_none_of_an_operations_rows():
 def test_a_skipped_task_takes_the_rest_of_its_lists_along():
     table = "Id,Time (s),Predecessors\nA,1,\nB,2,\nC,3,\nD,4,A\n,,B\n"
     assert each(read(table, skip_rows="5"), "predecessors") == [None] * 3
+
+
+def test_a_row_may_be_for_several_products_or_for_all():
+    table = (
+        "Model;Task;Time (s)\nn/a;Load;1\nX1;Press;2\nX2;Bend;3\nAll;Screw;4\nX1, X2;Test;5\nX2, X3;Wash;6\n"
+    )
+    assert seconds(read(table, product="X1")) == [1, 2, 4, 5]
+    assert "one of “X1”, “X2”, “X3”." in refusal(table)

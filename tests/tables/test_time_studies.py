@@ -231,8 +231,19 @@ def test_a_pace_is_no_id(header, paces):
         ("Element,Obs 1,Obs 2\nSeat,0:10,0:42\nBox,0:30,1:04\nTotal,0:30,0:34\n", {}, [11, 21]),
         ("Element,Obs 1,Obs 2\nSeat,10,12\nBox,30,34\n", {}, [11, 21]),
         ("Element,Obs 1,Obs 2\nSeat,10,\nGlue,30,70\nBox,35,77\n", {}, [10, 20, 6]),
+        ("Station,Element,Obs 1,Obs 2\nS1,Seat,10,42\nS1,Box,30,62\nS2,Tape,15,32\n", {}, [11, 20, 16]),
+        ("Element,Obs 1,Obs 2\nSeat,10,42\nBox,30,62\nPace,1,1\n", {"skip_rows": "4"}, [11, 20]),
+        ("Cycle,Element,Time\n1,Seat,10\n1,Box,30\n2,Seat,n/a\n2,Box,60\n", {"skip_rows": "4"}, [10, 20]),
     ],
-    ids=["a foreign element", "on into the next cycle", "reset for each cycle", "a missed reading"],
+    ids=[
+        "a foreign element",
+        "on into the next cycle",
+        "reset for each cycle",
+        "a missed reading",
+        "a watch for each station",
+        "a row of other figures",
+        "a missed row",
+    ],
 )
 def test_readings_of_a_running_watch_give_the_laps(table, options, times):
     assert seconds(read(table, watch="running", **options)) == times
@@ -243,3 +254,9 @@ def test_a_running_watch_is_noticed_in_one_column_and_never_runs_backwards():
     assert warned(read(table), "set the option watch to running")
     assert not warned(read(table, watch="reset"), "watch")
     assert "Row 8, column “Time (s)”: the reading is below" in refusal(table + "E7,30\n", watch="running")
+
+
+def test_a_watch_that_does_not_start_from_0_says_so():
+    table = "Element,Time\nStart,08:00:00\nSeat,08:00:10\nBox,08:00:30\n"
+    assert warned(read(table, watch="running"), "timed from 0")
+    assert seconds(read(table, watch="running", skip_rows="2")) == [10, 20]

@@ -78,7 +78,7 @@ def _other_readings(table: Proposal, sheets: list[Sheet], role: str | None) -> I
         # A row among the tasks would read well too, by losing those above it.
         first_figure = next((r.number for r in table.rows if any(map(is_figure, r.cells[1:]))), 0)
         rows = [
-            row for row in likely_header_rows(table.sheet, options) if row.number != table.header.row.number
+            row for row in likely_header_rows(table.sheet, options) if row.filled != table.header.row.filled
         ]
         rows = [row for row in rows if row.number < first_figure or known_headers(row, options) > 1]
         yield from (("header_row", str(row.number)) for row in rows[:3])

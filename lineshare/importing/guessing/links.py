@@ -43,13 +43,18 @@ def find_matrix(table: Proposal) -> Column | None:
     return None
 
 
+def are_one_list(columns: list[Column]) -> bool:
+    """Such as Predecessor 1 and Predecessor 2."""
+    return len({re.sub(r"\d", "", column.header).strip() for column in columns}) == 1
+
+
 def propose_lists(table: Proposal) -> None:
-    """Predecessor 1, Predecessor 2 and so on are one list."""
+    """The predecessors and the successors."""
     if not any(table.of_kind(role) or role in table.stated for role in _LISTS):
         _find_lists_by_values(table)
     for role in _LISTS:
         columns = table.candidates(role)
-        if role in table.stated or len({re.sub(r"\d", "", column.header) for column in columns}) == 1:
+        if role in table.stated or are_one_list(columns):
             table.give(role, columns)
         else:
             table.pick(role)

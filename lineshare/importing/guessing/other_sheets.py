@@ -4,7 +4,7 @@ from collections.abc import Callable, Collection, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 
-from lineshare.importing.guessing.links import find_matrix
+from lineshare.importing.guessing.links import are_one_list, find_matrix
 from lineshare.importing.guessing.side_sheet import Side
 from lineshare.importing.guessing.worker_sheets import prices_training, workers_by_column, workers_by_row
 from lineshare.importing.lines.draft import Draft
@@ -14,6 +14,7 @@ from lineshare.importing.lines.stations import station_key
 from lineshare.importing.lines.targets import EFFICIENCY
 from lineshare.importing.options import Ambiguous, quoted
 from lineshare.importing.tables.facts import facts_in, unit_on
+from lineshare.importing.tables.header import counts_up
 from lineshare.model.errors import Fault, InvalidInput
 
 ON_A_SHEET = "/sheets"
@@ -75,17 +76,30 @@ def _pairs(side: Side, draft: Draft) -> bool:
         side.take_headers_for_data()
         side.recast(side.columns[:1], "earlier")
         side.recast(side.give("unheaded", side.columns)[1:2], "later")
-    by_kind = [own for kind in _ENDS if (own := side.of_kind(kind))]
+    by_kind = [own if are_one_list(own) else own[:1] for kind in _ENDS if (own := side.of_kind(kind))]
     is_bare = len(side.columns) == 2 and not side.all_of_kind("name", "number")
     if not (by_kind or side.topic == "precedence" or (is_bare and _is_chained(side, draft))):
         return False
     free = side.of_kind("id", "task", "name", "number", "process", None)[:10]
-    ends = [*by_kind, *([column] for column in free if side.names_tasks(column, draft))][:2]
-    ends = ends if len(ends) != 1 else [[column] for column in ends[0][:2]]
-    ends.sort(key=lambda end: (_ENDS.get(side.kinds[end[0]] or "", 1), end[0].index))
+    free = [column for column in free if side.names_tasks(column, draft)]
+    # A column that counts the links names tasks only by chance.
+    free = [c for c in free if not (free[2:] and side.kinds[c] is None and counts_up(side.texts(c)))]
+    ends = [*by_kind, *([column] for column in free)][:2]
+    ends = ends if len(ends) != 1 else [[column] for column in side.of_kind(*_ENDS)[:2]]
+    ends.sort(key=lambda end: (_ENDS.get(side.kinds[end[0]] or "", 1), not side.kinds[end[0]], end[0].index))
     columns = [column for end in ends for column in end]
     side.roles |= dict(zip(("earlier", "later"), ends, strict=False)) if by_kind else {"unsure_end": columns}
+    # Pairs have both of their ends, but a line's first task has nothing before it.
+    if by_kind[1:] and any(len(side.entries(end[0])) < len(side.rows) for end in ends):
+        columns += side.give("between", [c for c in free if side.kinds[c] not in (None, "number")][:1])
     side.give("id", [column for column in columns if side.kinds[column] not in _ENDS or side.of("unheaded")])
+    others = (
+        c
+        for c in side.unused(side.of_kind(None, "needs", "observation")[:10])
+        if not counts_up(side.texts(c))
+    )
+    if lost := [column for column in others if side.names_tasks(column, draft)]:
+        side.warn(f"{quoted(*lost)} names tasks too, and was not read. Head it Predecessor 2, if it is that.")
     return len(ends) == 2 and any(side.names_tasks(column, draft) for column in columns)
 
 

@@ -13,7 +13,7 @@ from lineshare.importing.options import UNIT_SECONDS, quoted
 from lineshare.importing.sources.sheet import Row, is_error
 from lineshare.importing.tables.table import Column, Table
 from lineshare.importing.tables.time_column import Seconds, TimeColumn
-from lineshare.importing.tables.values import NO_VALUE, is_blank, is_mark, split_list, tidy
+from lineshare.importing.tables.values import NO_VALUE, NOT_APPLICABLE, is_blank, is_mark, split_list, tidy
 from lineshare.importing.vocabulary import WORDS, key
 from lineshare.model.line import CATEGORIES
 
@@ -110,7 +110,7 @@ class Figures:
         common = self._timings(row, [times.single]) if times.single else []
         if all(map(times.is_blank, table.rows_of(row))):
             table.fault(row, times.sources[0].column, _BLANK)
-        skipping = [each for each in times.by_model if table.text(row, each.column) in NO_VALUE]
+        skipping = [each for each in times.by_model if table.text(row, each.column) in NOT_APPLICABLE]
         # If no model has a time of its own, none of them skips the task.
         skipping = skipping if len(skipping) < len(times.by_model) else []
         if (

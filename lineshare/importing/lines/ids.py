@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from lineshare.importing.options import quoted
 from lineshare.importing.sources.sheet import Row
 from lineshare.importing.tables.table import Column, Table
+from lineshare.importing.tables.values import NO_VALUE
 
 
 def task_ids(table: Table, homes: list[str | None], all_rows: Sequence[Row]) -> list[str]:
@@ -42,7 +43,7 @@ def _ids_of_rows(table: Table, homes: list[str | None], all_rows: Sequence[Row])
 
 def _with_parts_told_apart(table: Table, column: Column) -> list[str]:
     """Rows under one merged id, such as 6, are 6.1 and 6.2. A whole number's 10.0 is 10."""
-    given = list(table.texts(column))
+    given = ["" if text in NO_VALUE else text for text in table.texts(column)]
     if all(re.fullmatch(r"[0-9]+\.0", text) for text in given if text):
         given = [text.removesuffix(".0") for text in given]
     if not table.sheet.merged or len({row.number for row in table.rows}) < len(given):
@@ -63,4 +64,6 @@ def _fault_repeats(table: Table, column: Column, given: list[str]) -> None:
     for text, row in zip(given, table.rows, strict=True):
         if text and first.setdefault(text, row) is not row:
             detail = f"the id {quoted(text)} is in row {first[text].number} too. Change one"
-            table.fault(row, column, f"{detail}, or set the option id_column to another or to none.")
+            # Numbered anew, the tasks would no longer be those that the links name.
+            others = "another" if table.of("predecessors", "successors") else "another or to none"
+            table.fault(row, column, f"{detail}, or set the option id_column to {others}.")

@@ -42,8 +42,6 @@ class Links:
         columns = [(column, role) for role in ("predecessors", "successors") for column in table.of(role)]
         for task_id, first in tasks if columns else ():
             for row, (column, role) in product(table.rows_of(first), columns):
-                if table.is_struck_alone(row, column):
-                    continue
                 for other in self.references.in_cell(table, row, column, quietly=task_id in self._gone):
                     self.add(*((other, task_id) if role == "predecessors" else (task_id, other)))
         if table.of("matrix"):
@@ -89,8 +87,10 @@ class Links:
     def add_either_way(self, pairs: list[tuple[str, str]], *, by_order: bool = True) -> bool:
         """Returns whether each pair runs as it is written. Most do so `by_order` of the tasks, if asked."""
         place = self.references.position
-        backward = by_order * sum(place.get(own, 0) > place.get(other, 0) for own, other in pairs)
-        way = self._table.options.get("matrix", "column_first" if 2 * backward > len(pairs) else "row_first")
+        backward = sum(place.get(own, 0) > place.get(other, 0) for own, other in pairs)
+        usual = "column_first" if 2 * backward > len(pairs) else "row_first"
+        if (way := self._table.options.get("matrix", usual if by_order else "row_first")) != usual:
+            self._table.warn("Most links run against the order of the tasks. Are they the right way round?")
         for own, other in pairs:
             self.add(*((own, other) if way == "row_first" else (other, own)))
         self.directions.add(way)
@@ -127,7 +127,7 @@ def task_of(column: Column) -> str:
 
 
 def _is_link(table: Table, row: Row, column: Column) -> bool:
-    cell = row.cell(column.index)
+    cell = "" if table.is_cancelled_link(row, column) else row.cell(column.index)
     return cell not in ("", "0", 0) and as_text(cell) not in REVERSE_MARKS and bool(table.flag(row, column))
 
 

@@ -3,9 +3,9 @@
 import re
 
 from lineshare.importing import vocabulary
-from lineshare.importing.options import Ambiguous, Options, quoted
+from lineshare.importing.options import Ambiguous, Options, listed_mix, quoted
 from lineshare.importing.tables.table import Table
-from lineshare.importing.tables.values import Unreadable
+from lineshare.importing.tables.values import Unreadable, is_blank
 
 
 def model_key(name: str) -> str:
@@ -74,7 +74,7 @@ def given_mix(options: Options, names: list[str]) -> list[float]:
     """The demands that the options give; none if they give none."""
     if "model_mix" not in options:
         return []
-    parts = re.split(r"[\s,;:/]+", options["model_mix"].replace("%", "").strip())
+    parts = listed_mix(options["model_mix"])
     if len(parts) != len(names) or not all(re.fullmatch(r"[0-9]{1,15}(\.[0-9]+)?", part) for part in parts):
         raise Ambiguous(f"The mix needs a number for each of {quoted(*names)}, as in 60,40.", "model_mix", ())
     return list(map(float, parts))
@@ -83,6 +83,8 @@ def given_mix(options: Options, names: list[str]) -> list[float]:
 def _in_table(table: Table) -> list[float]:
     columns = table.of("model")
     if rows := table.with_titles().rows_as("demand"):
+        if blank := [column for column in columns if is_blank(rows[0].cell(column.index))]:
+            table.warn(f"Row {rows[0].number} has no demand under {quoted(*blank)}, so that counts as 0.")
         return [table.number(rows[0], column) or 0 for column in columns]
     found = [share[0] for column in columns if (share := vocabulary.PERCENTAGE.search(column.header))]
     try:

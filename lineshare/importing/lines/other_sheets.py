@@ -3,10 +3,10 @@
 import re
 from collections.abc import Callable
 from functools import partial
-from itertools import product
+from itertools import pairwise, product
 
 from lineshare.importing.captions import LINE_FIGURES, STATION_FIGURES
-from lineshare.importing.lines import machines, targets
+from lineshare.importing.lines import machines, selection, targets
 from lineshare.importing.lines.draft import Draft, Fields
 from lineshare.importing.lines.links import within_limit
 from lineshare.importing.lines.staffing import Skill, read_skills, read_training
@@ -21,6 +21,7 @@ from lineshare.importing.vocabulary import WORDS, key, meaning, without_unit
 from lineshare.model.errors import InvalidInput
 
 _ARROW = re.compile(r"\s*(?:-+>|=>|[;,|/>→]|\s-\s)\s*|(?<=\w)-(?=\w+$)(?<![A-Za-z]-)|(?<=\d) +(?=\d)")
+_STEPS = ("earlier", "between", "later")
 STATION_FIELDS = (*STATION_FIGURES, "needs")
 
 
@@ -44,6 +45,7 @@ def _precedence(side: Table, draft: Draft) -> None:
         side.warn("In each cell, the first task comes before the second.")
     else:
         _from_and_to(side, draft)
+    selection.warn_of_struck_cells(side)
 
 
 def pairs_in(text: str, draft: Draft) -> list[list[str]]:
@@ -55,25 +57,26 @@ def pairs_in(text: str, draft: Draft) -> list[list[str]]:
 
 
 def _from_and_to(side: Table, draft: Draft) -> None:
-    """Either end may have several columns. Those of an `unsure_end` may come first or last."""
+    """A row leads from one end to the other, perhaps by a task `between`. An `unsure_end` may be either."""
     unsure, pairs = side.of("unsure_end"), list[tuple[str, str]]()
-    ends = [unsure[:1], unsure[1:]] if unsure else [side.of("earlier"), side.of("later")]
-    last: dict[Column, list[str]] = {column: [] for end in ends for column in end}
+    steps = [unsure[:1], unsure[1:]] if unsure else [own for role in _STEPS if (own := side.of(role))]
+    last: dict[Column, list[str]] = {column: [] for step in steps for column in step}
     for row in side.rows:
         for column in last:
             # A task that is written once may have several rows of predecessors.
             if side.text(row, column) or column not in side.of("id"):
                 last[column] = draft.links.references.in_cell(side, row, column)
-        first, second = ([task for column in end for task in last[column]] for end in ends)
-        within_limit(len(pairs) + len(first) * len(second))
-        pairs += product(first, second)
+        for first, second in pairwise([task for column in step for task in last[column]] for step in steps):
+            within_limit(len(pairs) + len(first) * len(second))
+            pairs += product(first, second)
     # Beside a column of tasks, the other may be what they wait for or what follows them.
     if unsure and not draft.links.add_either_way(pairs, by_order=any(c.meaning.role for c in unsure)):
-        ends.reverse()
+        steps.reverse()
     for pair in () if unsure else pairs:
         draft.links.add(*pair)
+    order = ", and that before the one under ".join(quoted(*step) for step in steps[1:])
     way_out = " The option matrix can turn that round." * bool(unsure)
-    side.warn(f"A task under {quoted(*ends[0])} comes before the one under {quoted(*ends[1])}.{way_out}")
+    side.warn(f"A task under {quoted(*steps[0])} comes before the one under {order}.{way_out}")
 
 
 def _groups(side: Table, draft: Draft) -> None:
@@ -148,6 +151,7 @@ def _by_row(side: Table, draft: Draft, label: Column) -> list[Skill]:
     meant = {column: draft.tasks_meant(column.header) for column in side.of("skill")}
     for row in (row for row in side.rows if side.text(row, label)):
         name, home = draft.worker_called(side.text(row, label)), side.text(row, side.one("station"))
+        home = "" if is_blank(home) else home
         fields = {"station": known.get(station_key(home), home), "speed": side.factor(row, side.one("speed"))}
         draft.workers.setdefault(name, {}).update({field: value for field, value in fields.items() if value})
         skills += [Skill(name, tasks, row, column) for column, tasks in meant.items()]

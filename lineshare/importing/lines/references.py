@@ -51,7 +51,11 @@ class References:
             if isinstance(cell, DateCell | TimeCell):
                 detail = f"the spreadsheet made a date or time of it, {text}."
                 raise Unreadable(f"{detail} Format it as text and retype it.")
-            return self._read(text, isinstance(cell, float)) if text else []
+            return (
+                self._read(text, isinstance(cell, float))
+                if text and not table.is_cancelled_link(row, column)
+                else []
+            )
         except Unreadable as problem:
             if not quietly:
                 table.fault(row, column, problem)

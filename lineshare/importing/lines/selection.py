@@ -2,8 +2,8 @@
 
 from lineshare.importing.options import Ambiguous, quoted
 from lineshare.importing.tables.table import Column, Table
-from lineshare.importing.tables.values import is_figure
-from lineshare.importing.vocabulary import is_station_heading
+from lineshare.importing.tables.values import is_blank, is_figure, split_list
+from lineshare.importing.vocabulary import WORDS, is_station_heading, key
 from lineshare.model.errors import InvalidInput, name_some
 from lineshare.model.limits import MAX_TASKS
 
@@ -15,7 +15,8 @@ def other_products(table: Table) -> tuple[str | None, dict[int, str]]:
         cause = "A product was asked for, but no column of products was found."
         raise Ambiguous(cause, "product_column", table.columns)
     keys = list(zip(*map(table.filled_down, columns), strict=True))
-    products = {" / ".join(dict.fromkeys(parts)): parts for parts in keys if any(parts)}
+    meant = _products_meant(list(dict.fromkeys(keys)))
+    products = {" / ".join(dict.fromkeys(parts)): parts for own in meant.values() for parts in own}
     chosen = list(products)
     if wanted is not None:
         folded = wanted.strip().casefold()
@@ -31,7 +32,7 @@ def other_products(table: Table) -> tuple[str | None, dict[int, str]]:
     if not chosen:
         return None, {}
     pairs = zip(table.rows, keys, strict=True)
-    others = [row for row, own in pairs if any(own) and own != products[chosen[0]]]
+    others = [row for row, own in pairs if meant[own] and products[chosen[0]] not in meant[own]]
     # Where most rows name their product, one that does not may well be for all.
     if 2 * len(table.entries(columns[0])) > len(table.rows):
         unnamed = {row.number for row in others if not any(table.text(row, column) for column in columns)}
@@ -43,6 +44,16 @@ def other_products(table: Table) -> tuple[str | None, dict[int, str]]:
                 "If they are for all products, read them with the option keep_rows."
             )
     return chosen[0], {row.number: "another product" for row in others}
+
+
+def _products_meant(keys: list[tuple[str, ...]]) -> dict[tuple[str, ...], list[tuple[str, ...]]]:
+    """A cell may list several products that other rows name alone. None stands for all."""
+    meant, known = {}, set(keys)
+    for parts in keys:
+        listed: list[tuple[str, ...]] = [(name,) for name in split_list(parts[0])] if len(parts) == 1 else []
+        is_for_all = all(is_blank(part) or key(part) in WORDS["all"] for part in parts)
+        meant[parts] = [] if is_for_all else listed if known.intersection(listed) else [parts]
+    return meant
 
 
 def unseen_rows(table: Table, label: Column) -> dict[int, str]:
@@ -76,9 +87,7 @@ def warn_of_struck_cells(table: Table) -> None:
     for row in table.rows_of(*table.rows) if table.sheet.struck else ():
         for column in columns:
             if (row.number, column.index) in table.sheet.struck and table.text(row, column):
-                is_link = column in table.of("predecessors", "successors") and table.is_struck_alone(
-                    row, column
-                )
+                is_link = table.is_cancelled_link(row, column)
                 done = "left out" if is_link or column in table.of("observation") else "read all the same"
                 table.warn(f"Row {row.number}, column {quoted(column)} is struck out, and was {done}.")
 

@@ -10,6 +10,7 @@ from lineshare.importing.lines.ids import task_ids
 from lineshare.importing.lines.links import Links
 from lineshare.importing.lines.models import read_mix
 from lineshare.importing.lines.times import Times
+from lineshare.importing.lines.watch import settle_watch
 from lineshare.importing.options import NO_COLUMN, Ambiguous, quoted
 from lineshare.importing.tables.table import WORK, Layout, Notes, Table
 from lineshare.importing.tables.time_column import TimeColumn
@@ -81,7 +82,7 @@ def _fault_stray_parts(table: Table) -> None:
 
 def _tasks_alone(whole: Table, own_times: Times) -> Table:
     times.settle_clock(whole.only(*WORK), own_times)
-    times.settle_watch(whole, own_times)
+    settle_watch(whole, own_times)
     times.warn_of_merged_times(whole.only("task", "part", "note", "inactive"), own_times)
     # A spreadsheet's total takes in the rows that it hides.
     times.check_totals(whole.only("task", "inactive"), own_times, whole.rows_as("total"))

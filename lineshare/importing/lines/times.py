@@ -3,18 +3,14 @@
 import re
 from bisect import bisect
 from collections import defaultdict
-from itertools import chain, pairwise
 from typing import NamedTuple
 
-from lineshare.importing.options import NO_COLUMN, UNIT_SECONDS, Ambiguous, quoted, refusal
+from lineshare.importing.options import UNIT_SECONDS, Ambiguous, quoted
 from lineshare.importing.sources.sheet import Row
 from lineshare.importing.tables.table import Table
 from lineshare.importing.tables.time_column import Seconds, TimeColumn
 from lineshare.importing.vocabulary import key, total_label
 from lineshare.model.errors import name_some
-
-_LEAST_READINGS = 6
-"""Fewer times may rise by chance."""
 
 
 class Times:
@@ -80,45 +76,6 @@ def settle_clock(table: Table, times: Times) -> None:
         raise Ambiguous(cause, "clock", ("mm:ss", "h:mm"))
     else:
         table.warn(f"{cause} They were read as they stand; if that is wrong, set the option clock to mm:ss.")
-
-
-def settle_watch(table: Table, times: Times) -> None:
-    """Readings of a watch that is never reset rise down each column, and may go on into the next.
-
-    A row that is no task, but was timed, still ends where the next one begins.
-    """
-    sources, watch = times.observations or times.sources, table.options.get("watch")
-    rows = table.rows_as("task", "part", "inactive")
-    if watch == "running":
-        timed = {row.number for row in rows} | {n for n, r in table.row_roles.items() if r.role == NO_COLUMN}
-        below = (row for row in table.header.below if row.number in timed)
-        _take_laps(table, [row for row in below if any(source.peek(row) for source in sources)], sources)
-    elif not watch and len(rows) > 1 and not sources[0].start:
-        readings = [[time.value for row in rows if (time := source.peek(row))] for source in sources]
-        runs = [list(chain(*readings))] if times.observations and len(rows) < _LEAST_READINGS else readings
-        if all(len(run) >= _LEAST_READINGS and all(a < b for a, b in pairwise(run)) for run in runs):
-            table.warn(
-                f"The times under {quoted(*(source.column for source in sources))} only ever rise, like the "
-                "readings of a running watch. If they are, set the option watch to running."
-            )
-
-
-def _take_laps(table: Table, rows: list[Row], sources: list[TimeColumn]) -> None:
-    """A missed reading loses two laps. A column that starts lower than the last one ended starts from 0."""
-    last: float | None = 0.0
-    for source in sources:
-        if source.start or source.added:
-            raise refusal("/watch", "A running watch has one reading to a cell, and no starts.", "conflict")
-        readings, laps = list(map(source.peek, rows)), {}
-        if readings and readings[0] and last is not None and readings[0].value < last:
-            last = 0.0
-        for row, reading in zip(rows, readings, strict=True):
-            if reading and last is not None and reading.value < last:
-                table.fault(row, source.column, "the reading is below the one before it.")
-            elif reading and last is not None:
-                laps[row.number] = reading._replace(value=round(reading.value - last, 6))
-            last = reading.value if reading else None
-        source.laps = laps
 
 
 def warn_of_merged_times(table: Table, times: Times) -> None:

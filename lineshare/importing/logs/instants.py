@@ -8,26 +8,25 @@ from zoneinfo import ZoneInfo
 import numpy as np
 import pandas as pd
 
-from lineshare.importing.logs.words import month_named
 from lineshare.importing.options import UNIT_SECONDS, Ambiguous, Options, quoted, refusal
+from lineshare.importing.tables.dates import (
+    CLOCK,
+    DAY,
+    HALVES,
+    OFFSET,
+    day_of,
+    number_in,
+    offset_in,
+    split_clock,
+)
 from lineshare.importing.vocabulary import meaning
 from lineshare.model.events import Floats
 
-DAY = 86_400
 _YEARS = (date(1990, 1, 1) - date(1970, 1, 1)).days * DAY, (date(2100, 1, 1) - date(1970, 1, 1)).days * DAY
 _SPREADSHEET_EPOCH = 25_569
 _CHUNK_ROWS = 100_000
 _NUMBER = re.compile(r"\d+(?:[.,]\d+)?(?:[eE]\+?\d+)?")
 _PLAIN_ISO = re.compile(r"\d{4}-\d\d-\d\d[T ]\d\d:\d\d:\d\d(?:\.\d+)?")
-# After a date, Oracle and Finland write it with dots.
-_CLOCK = re.compile(
-    r"(?:(?<![\d:+])(?=\d+:)|(?<=\d )(?=\d\d?\.\d\d\.\d\d\b(?!.*:)))"
-    r"(\d\d?)[:.](\d\d)(?:[:.](\d\d(?:[.,]\d+)?))?"
-)
-_OFFSET = re.compile(r"(?:([+-])(\d\d):?(\d\d)?|\b(Z|UTC|GMT|CES?T|MES?Z))\s*$")
-_NAMED_OFFSETS = {"CET": 1, "MEZ": 1, "CEST": 2, "MESZ": 2}
-_AFTERNOON = re.compile(r"\bp\.? ?m\b|下午|午後|오후", re.IGNORECASE)
-_MORNING = re.compile(r"\ba\.? ?m\b|上午|午前|오전", re.IGNORECASE)
 
 
 class Instants(NamedTuple):
@@ -41,18 +40,18 @@ class Instants(NamedTuple):
 
 def looks_like_time(text: str) -> bool:
     """A date with a time of day, a time of day alone, or a number as large as an epoch's."""
-    return bool(_CLOCK.search(text) or (_NUMBER.fullmatch(text) and _number(text) > _YEARS[0]))
+    return bool(CLOCK.search(text) or (_NUMBER.fullmatch(text) and number_in(text) > _YEARS[0]))
 
 
 def looks_like_date(text: str) -> bool:
     """Without a time of day, or at midnight, as a workbook has it."""
     text = re.sub("[T ]00:00:00$", "", text)
-    return ":" not in text and any(_day(text, order) is not None for order in ("day_first", "month_first"))
+    return ":" not in text and any(day_of(text, order) is not None for order in ("day_first", "month_first"))
 
 
 def is_clock_alone(text: str) -> bool:
     """A time of day without a date."""
-    return bool(_CLOCK.search(text)) and not re.search(r"\d", _CLOCK.sub("", text))
+    return bool(CLOCK.search(text)) and not re.search(r"\d", CLOCK.sub("", text))
 
 
 def instants(cells: Any, header: str, options: Options) -> Instants:
@@ -90,10 +89,6 @@ def _seconds(moments: Any) -> Floats:
     return np.array((moments - pd.Timestamp(0)) / pd.Timedelta(seconds=1), np.float64)
 
 
-def _number(text: str) -> float:
-    return float(text.replace(",", "."))
-
-
 def _from_numbers(cells: Any, header: str, options: Options) -> Instants:
     """A size that fits only one unit tells it."""
     numbers = np.array(pd.to_numeric(cells, errors="coerce"), np.float64)
@@ -124,37 +119,20 @@ def _from_spellings(cells: Any, options: Options) -> Instants:
     of_day, rests, numbers = np.empty(len(cells)), np.empty(len(cells), np.int64), dict[str, int]()
     for start in range(0, len(cells), _CHUNK_ROWS):
         part = slice(start, start + _CHUNK_ROWS)
-        of_day[part], own = zip(*map(_cut, cells.iloc[part].fillna("").tolist()), strict=True)
+        of_day[part], own = zip(*map(split_clock, cells.iloc[part].fillna("").tolist()), strict=True)
         rests[part] = [numbers.setdefault(rest, len(numbers)) for rest in own]
-    days = _days([_OFFSET.sub("", rest).replace("@", " ") for rest in numbers], options)
-    for half, pattern in enumerate((_MORNING, _AFTERNOON)):
+    days = _days([OFFSET.sub("", rest).replace("@", " ") for rest in numbers], options)
+    for half, pattern in enumerate(HALVES):
         in_half = np.array([bool(pattern.search(rest)) for rest in numbers], np.bool_)[rests]
         of_day[in_half] = of_day[in_half] % (DAY / 2) + half * DAY / 2
     return Instants(
-        days[rests] * DAY + of_day, np.array([_offset(rest.partition("@")[2]) for rest in numbers])[rests]
+        days[rests] * DAY + of_day, np.array([offset_in(rest.partition("@")[2]) for rest in numbers])[rests]
     )
-
-
-def _cut(cell: str) -> tuple[float, str]:
-    if not (found := _CLOCK.search(cell)):
-        # Exports often write midnight as the date alone.
-        return 0.0, cell[:40]
-    hours, minutes, seconds = found.groups("0")
-    return int(hours) * 3600 + int(minutes) * 60 + _number(
-        seconds
-    ), f"{cell[: found.start()]}@{cell[found.end() :]}"
-
-
-def _offset(text: str) -> float:
-    if not (found := _OFFSET.search(text)):
-        return np.nan
-    sign, hours, minutes, name = found.groups("0")
-    return 3600.0 * (_NAMED_OFFSETS.get(name, 0) + int(f"{sign}1") * (int(hours) + int(minutes) / 60))
 
 
 def _days(texts: list[str], options: Options) -> Floats:
     def read(order: str) -> Floats:
-        return np.array([_day(text, order) for text in texts], np.float64)
+        return np.array([day_of(text, order) for text in texts], np.float64)
 
     if "date_order" in options:
         return read(options["date_order"])
@@ -169,25 +147,6 @@ def _days(texts: list[str], options: Options) -> Floats:
         return month_first if failures > 0 else day_first
     cause = f"In {quoted(texts[differing[0]].strip())}, day and month cannot be told apart."
     raise Ambiguous(cause, "date_order", ("day_first", "month_first", "year_first"))
-
-
-def _day(text: str, order: str) -> int | None:
-    """Since 1970."""
-    figures = re.findall(r"\d+", text)
-    months = [month for word in re.findall(r"[^\W\d_]{3,}", text) if (month := month_named(word))]
-    if len(figures) == 1 and len(figures[0]) == 8:
-        figures = [figures[0][:4], figures[0][4:6], figures[0][6:]]
-    elif len(figures) == 2 and months:
-        figures, order = [figures[0], str(months[-1]), figures[1]], "day_first"
-    if len(figures) != 3 or max(map(len, figures)) > 4:
-        return None
-    first, second, third = map(int, figures)
-    orders = {"day_first": (third, second, first), "month_first": (third, first, second)}
-    year, month, day = orders.get(order if first < 100 else "", (first, second, third))
-    try:
-        return (date(year + 2000 * (year < 100), month, day) - date(1970, 1, 1)).days
-    except ValueError:
-        return None
 
 
 def on_one_clock(read: Instants, options: Options, warnings: list[str]) -> tuple[Floats, Floats]:

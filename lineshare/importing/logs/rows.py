@@ -9,12 +9,13 @@ import pandas as pd
 
 from lineshare.importing.lines.stations import station_key
 from lineshare.importing.logs.columns import Columns, name_of
-from lineshare.importing.logs.instants import DAY, Instants, instants, is_clock_alone, lengths, on_one_clock
+from lineshare.importing.logs.instants import Instants, instants, is_clock_alone, lengths, on_one_clock
 from lineshare.importing.logs.request import STAMPS
 from lineshare.importing.logs.sources import Source
 from lineshare.importing.logs.words import PASSED, event_named, is_placeholder
 from lineshare.importing.options import Ambiguous, Options, Reading, quoted, refusal
 from lineshare.importing.sources.sheet import trim
+from lineshare.importing.tables.dates import DAY
 from lineshare.importing.vocabulary import key
 from lineshare.model import limits
 from lineshare.model.errors import InvalidInput

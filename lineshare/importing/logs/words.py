@@ -1,4 +1,4 @@
-"""What a log's headers, events and months are called. The words are in words.toml."""
+"""What a log's headers and events are called. The words are in words.toml."""
 
 import re
 import tomllib
@@ -9,7 +9,6 @@ from lineshare.importing.vocabulary import key, words
 _DATA = tomllib.loads((files(__package__) / "words.toml").read_text(encoding="utf-8"))
 _HEADERS = {role: [key(term) for term in listed.split(",")] for role, listed in _DATA["headers"].items()}
 _EVENTS = {key(term): event for event, listed in _DATA["events"].items() for term in listed.split(",")}
-_MONTHS = {key(term): int(month) for month, listed in _DATA["months"].items() for term in listed.split(",")}
 _PLACEHOLDERS = {key(term) for term in _DATA["placeholders"].split(",")}
 PASSED = "passed"
 _TOO_COMMON = ("id", "tag", "part", "to", "from", "type", "line")
@@ -41,8 +40,3 @@ def event_named(text: str) -> str | None:
 def is_placeholder(text: str) -> bool:
     """Whether a scanner writes this where it has read nothing."""
     return key(text) in _PLACEHOLDERS
-
-
-def month_named(word: str) -> int | None:
-    """By its first letters."""
-    return _MONTHS.get(key(word)[:4]) or _MONTHS.get(key(word)[:3])

@@ -166,7 +166,8 @@ def edited(document: dict[str, Any], edits: Options) -> Mapping:
         document.get("sheets", {}),
         document.get("side_by_side"),
         frozenset(
-            {"matrix", *(("sheet", "header_row") if any(c.header for c in columns) else ())} - edits.keys()
+            {"matrix", "model_mix", *(("sheet", "header_row") if any(c.header for c in columns) else ())}
+            - edits.keys()
         ),
     )
 

@@ -7,7 +7,7 @@ from itertools import product
 
 from lineshare.importing import vocabulary
 from lineshare.importing.mappings.mapping import COLUMN_ROLES, GUESS, SERIES, MappedColumn, Mapping, option_of
-from lineshare.importing.options import NO_COLUMN, Ambiguous, Options, quoted, refusal
+from lineshare.importing.options import NO_COLUMN, Ambiguous, Options, listed_mix, quoted, refusal
 from lineshare.importing.sources.sheet import Cell, MovedRow, Row, Sheet, as_text, column_letter, shown
 from lineshare.importing.tables.framing import framed
 from lineshare.importing.tables.header import Header, header_at
@@ -36,9 +36,19 @@ def place(mapping: Mapping, sheet: Sheet, header_row: str, warnings: list[str]) 
         # Or a column of names might be taken for ids in one week, and not in the next.
         roles.setdefault("id", [])
     units = {column: each.unit for column, each in listed.items() if each.unit}
-    return Layout(
-        sheet, header, columns, mapping.options, roles, _place_rows(mapping, sheet, warnings), units
+    options = mapping.options | _moved_mix(
+        mapping, [listed[c] for c in roles.get("model", ()) if c in listed]
     )
+    return Layout(sheet, header, columns, options, roles, _place_rows(mapping, sheet, warnings), units)
+
+
+def _moved_mix(mapping: Mapping, models: list[MappedColumn]) -> Options:
+    """The mapping's demands are in the order that its columns had. `models` are in today's."""
+    demands = listed_mix(mapping.options.get("model_mix", ""))
+    if "model_mix" not in mapping.movable or len(demands) != len(models) or not all(c.column for c in models):
+        return {}
+    as_then = dict(zip(sorted(models, key=lambda c: (len(c.column), c.column.upper())), demands, strict=True))
+    return {"model_mix": ",".join(as_then[column] for column in models)}
 
 
 def moved_header_row(mapping: Mapping, sheet: Sheet, warnings: list[str]) -> Options:

@@ -34,6 +34,7 @@ from lineshare.model.errors import MAX_FAULTS, InvalidInput
 
 WORK = ("task", "step", "inactive")
 """Roles of the rows that count in the numbering, may start a station, and pass links on."""
+_LINK_ROLES = ("predecessors", "successors", "earlier", "later", "unsure_end", "matrix")
 _MOST_USUAL_RATE = 0.2
 _LEAST_PERCENT = 20
 
@@ -234,12 +235,12 @@ class Table:
             self._entries[column] = [texts[cell] for cell in cells if cell in texts]
         return self._entries[column]
 
-    def is_struck_alone(self, row: Row, column: Column) -> bool:
-        """Whether the cell is struck out, and not just with its whole row."""
+    def is_cancelled_link(self, row: Row, column: Column) -> bool:
+        """Whether a cell of links is struck out, and not just with its whole row."""
         struck = self.sheet.struck
-        return (row.number, column.index) in struck and any(
-            cell != "" and (row.number, at) not in struck for at, cell in enumerate(row.cells)
-        )
+        if (row.number, column.index) not in struck or column not in self.of(*_LINK_ROLES):
+            return False
+        return any(cell != "" and (row.number, at) not in struck for at, cell in enumerate(row.cells))
 
     def is_numeric(self, column: Column) -> bool:
         """Whether most of the column's entries are figures."""

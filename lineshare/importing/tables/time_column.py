@@ -1,18 +1,16 @@
 """Reading one column of times in seconds."""
 
 import re
-from contextlib import suppress
-from datetime import datetime, timedelta
+from functools import cached_property
 from typing import NamedTuple
 
 from lineshare.importing import vocabulary
 from lineshare.importing.options import UNIT_SECONDS, Ambiguous, quoted
-from lineshare.importing.sources.sheet import Cell, Measure, Row, as_text
+from lineshare.importing.sources.sheet import Cell, DateCell, Measure, Row, as_text
+from lineshare.importing.tables.dates import DAY, moment_in
 from lineshare.importing.tables.facts import unit_in_cell
 from lineshare.importing.tables.table import Column, Scale, Table
 from lineshare.importing.tables.values import Time, Unreadable, is_blank
-
-_DAY = 86_400
 
 
 class Seconds(NamedTuple):
@@ -108,10 +106,10 @@ class TimeColumn:
         if finish.colons == 1 and "clock" not in self.table.options:
             cause = f"{quoted(self.table.text(row, self.column))} may be a time of day, or a watch's reading."
             raise Ambiguous(cause, "clock", ("h:mm", "mm:ss"))
-        is_overnight = finish.colons and start.value - finish.value > _DAY / 2
-        if (seconds := finish.value + _DAY * is_overnight - start.value) < 0:
+        is_overnight = finish.colons and start.value - finish.value > DAY / 2
+        if (seconds := finish.value + DAY * is_overnight - start.value) < 0:
             raise Unreadable("the task finishes before it starts.")
-        if seconds > _DAY / 2 and _moment(row.cell(self.column.index)):
+        if seconds > DAY / 2 and self._moment(row.cell(self.column.index)):
             self.table.warn(f"Row {row.number} lasts {seconds / 3600:,.1f} h, nights and breaks included.")
         return Seconds(round(seconds, 6), finish.rounding, finish.unit)
 
@@ -125,8 +123,8 @@ class TimeColumn:
         return self._known[key]
 
     def _convert(self, cell: Cell, row_unit: str, shown: str | None) -> Seconds:
-        if self._takes_dates and (moment := _moment(cell)):
-            return Seconds((moment - datetime.min).total_seconds(), 0.5, "s")
+        if self._takes_dates and (moment := self._moment(cell)) is not None:
+            return Seconds(moment, 0.5, "s")
         time, options = self.table.numbers.time(cell), self.table.options
         if time.value and not time.unit and self.column.meaning.is_clock and not self._given_unit:
             return self._with_point_for_colon(time)
@@ -148,6 +146,22 @@ class TimeColumn:
             factor = 1 / 60
         return Seconds(time.value * factor, time.step * factor / 2, unit, time.colons)
 
+    def _moment(self, cell: Cell) -> float | None:
+        """Text needs its time of day. A schedule's dates alone do not say how long the work takes."""
+        is_exact = isinstance(cell, DateCell) or ":" in as_text(cell)
+        return moment_in(as_text(cell), self._date_order) if is_exact else None
+
+    @cached_property
+    def _date_order(self) -> str:
+        """The one that reads most of the starts and finishes, and puts them closest together."""
+        texts = {text for column in self.table.of("start", "finish") for text in self.table.texts(column)}
+
+        def fit(order: str) -> tuple[int, float]:
+            moments = [moment for text in texts if (moment := moment_in(text, order)) is not None]
+            return len(moments), min(moments, default=0) - max(moments, default=0)
+
+        return max(("day_first", "month_first"), key=fit)
+
     def _with_point_for_colon(self, time: Time) -> Seconds:
         minutes, seconds = divmod(round(100 * time.value, 4), 100)
         if self.table.options.get("clock") == "mm:ss" and seconds < 60:
@@ -158,7 +172,7 @@ class TimeColumn:
         )
 
     def _unit_of_row(self, cell: Cell, text: str) -> str | None:
-        if not text:
+        if is_blank(text):
             if self.unit_column and not self.unit and as_text(cell).strip("0.,"):
                 raise Unreadable("the time has no unit. Fill it in, or set the option time_unit.")
             return "s" if self.unit_column and not self.unit else None
@@ -179,12 +193,3 @@ class TimeColumn:
             cause = f"The column {quoted(self.column)} counts days or shifts. How many hours has one?"
             raise Ambiguous(cause, "hours_per_day", ("8", "7.5", "16", "24"))
         return float(hours)
-
-
-def _moment(cell: Cell) -> datetime | None:
-    """From a date cell, or from text such as 2026-01-06 08:00 or 06.01.2026 08:00."""
-    text = re.sub(r"^(\d\d)\.(\d\d)\.(\d{4}),?", r"\3-\2-\1", as_text(cell))
-    with suppress(ValueError, OverflowError):
-        moment = datetime.fromisoformat(text if text[4:5] == "-" else "")
-        return moment.replace(tzinfo=None) - (moment.utcoffset() or timedelta())
-    return None

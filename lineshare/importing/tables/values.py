@@ -18,7 +18,8 @@ _CLOCK = re.compile(r"(?:(\d{1,4}):)?(\d{1,4}):([0-5]\d(?:[.,]\d+)?)")
 _WITH_UNIT = re.compile(r"(\d[\d.,]*|[.,]\d+) ?([^\W\d_]+\.?|''|['\"′″]+) ?")
 _CURRENCY = re.compile(r"^(?:R?\$|[€£¥₺₩]|[A-Z]{3}) ?| ?(?:[$€£¥₺₩元円원]|[A-Z]{2,3})$")
 _WHOLE = re.compile(r"[0-9]{1,15}(\.0)?|[0-9]([.,][0-9]{1,9})?[eE]\+0?[0-9]")
-NO_VALUE = frozenset(("n/a", "N/A", "N/a", "n.a.", "N.A.", "k.A.", "n/d", "N/D", "nan", "NaN", "NULL"))
+NOT_APPLICABLE = frozenset(("n/a", "N/A", "N/a", "n.a.", "N.A.", "entfällt"))
+NO_VALUE = NOT_APPLICABLE | {"k.A.", "n.d.", "n/d", "N/D", "nan", "NaN", "<NA>", "NULL", "(null)", "\\N"}
 _PRIMES = {"'": "min", "′": "min", '"': "s", "''": "s", "′′": "s"}
 
 
