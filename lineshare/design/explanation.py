@@ -82,6 +82,8 @@ def _conflict(request: SolveRequest, solution: Solution) -> Iterator[str]:
         named += [f"{kind} ({count:,} cases)" for kind, count in kinds.items() if count > _MOST_OF_A_KIND]
     which = "this alone rules" if len(solution.conflicts or ()) == 1 else "these together rule"
     yield f"With {freedom}, {which} it out: {listed(named)}."
+    if solution.fewer_may_conflict:
+        yield "Fewer of them may do so too; a longer time_limit narrows the list."
     yield from [solution.cause] if solution.cause and (request.edits or request.staffing.has_crews) else []
 
 

@@ -25,6 +25,8 @@ class TimeParameters:
     """Kept from the search, to find out which restriction of a real line holds its plan back."""
     most_for_hindrance: float = 0.15
     """That is a side question too, so an answer that is ready waits little for it."""
+    for_nearest_plan: float = 0.4
+    """Where a real line is proven to have no plan. The rest goes to finding the few restrictions at fault."""
     for_cheaper_plans: float = 0.03
     """The most for each look at whether a far cheaper plan is about as fast."""
     for_staying: float = 0.25

@@ -49,6 +49,8 @@ class Solution:
     """Why no plan exists, or no faster one, where one cause can be named."""
     conflicts: tuple[Item, ...] | None = None
     """Restrictions that rule out every plan together, though not if any one is dropped."""
+    fewer_may_conflict: bool = False
+    """Whether time ran out before each of those was tried."""
     hindrance: str = ""
     """Which restrictions stand in the way of a better plan, in a sentence."""
     tie_is_open: bool = False

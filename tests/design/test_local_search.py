@@ -58,10 +58,16 @@ def test_costs_on_real_lines_are_near_the_known_ones():
 
 
 @pytest.mark.parametrize(
-    ("tasks", "budget", "joins"), [(150, 200, True), (150, inf, False), (12, 200, False)]
+    ("tasks", "layout", "budget", "joins"),
+    [
+        (150, "rebalance", 200, True),
+        (150, "rebalance", inf, False),
+        (150, "resequence", 200, False),
+        (12, "rebalance", 200, False),
+    ],
 )
-def test_it_joins_the_tree_search_where_a_long_plain_line_has_costs(tasks, budget, joins):
-    context = context_for({"line": generated_line(tasks, tasks // 6), "layout": "rebalance"})
+def test_it_joins_the_tree_search_where_a_long_plain_line_has_costs(tasks, layout, budget, joins):
+    context = context_for({"line": generated_line(tasks, tasks // 6), "layout": layout})
     query = Query(1.01 * context.problem.ideal_cycle_time, budget)
     *_, last = Portfolio(context, Balances()).engines(query, 6)
     assert last.scope.method == ("local_search" if joins else "tree_search")

@@ -13,6 +13,7 @@ from lineshare.design.context import Context
 from lineshare.design.engines.cp_sat.engine import CpSatEngine
 from lineshare.design.engines.engine import Query
 from lineshare.design.posing import problem_of
+from lineshare.design.search.oracle import Oracle
 from lineshare.design.solve import warm_up
 from lineshare.model.monitor import Unmonitored
 from tests.design.helpers import (
@@ -207,3 +208,27 @@ def test_extreme_figures_still_end_in_a_proven_result(line, goal, freedom, most_
         "optimal",
         "infeasible",
     )
+
+
+def pinned_too_heavily():
+    line = generated_line(160, 40) | {"apart": [[0, 159]]}
+    for task in line["tasks"][::8]:
+        task["pinned"] = True
+    line["tasks"][0]["time"] = 500
+    return {"line": line, "layout": "rebalance", "goal": "min_cost", "cycle_time": 300, "time_limit": 100}
+
+
+def test_the_nearest_plan_leaves_time_to_name_few_conflicts(monkeypatch):
+    # Time passes only when the search looks up, and the fastest plan is never proven.
+    monitor = StopsAfter(inf)
+    monkeypatch.setattr(clock, "time", SimpleNamespace(monotonic=lambda: len(monitor.fractions) / 25))
+    monkeypatch.setattr(
+        Oracle, "optimise", lambda self, ask, limit: [ask(limit) for _ in self.context.clock.efforts()][-1]
+    )
+    result = solved(monitor=monitor, **pinned_too_heavily())
+    assert len(result["conflicts"]) == 2
+    assert "Fewer of them" not in result["explanation"]
+
+
+def test_conflicts_that_were_not_narrowed_say_so():
+    assert "Fewer of them may" in solved(monitor=StopsAfter(0), **pinned_too_heavily())["explanation"]

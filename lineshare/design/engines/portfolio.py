@@ -91,7 +91,9 @@ class Portfolio:
             yield from self._for_a_real_line(effort, has_costs=has_costs)
             return
         yield self._tree
-        if has_costs and turn_at(self._context, effort) and self._local_search:
+        # Where tasks stay near their homes, the tree search finds plans as cheap and needs all of the time.
+        is_free = self._context.problem.request.chosen_layout == "rebalance"
+        if has_costs and is_free and turn_at(self._context, effort) and self._local_search:
             yield self._local_search
 
     def _for_a_real_line(self, effort: int, *, has_costs: bool) -> Iterator[Engine]:

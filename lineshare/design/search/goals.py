@@ -40,7 +40,8 @@ def solve_by_search(request: SolveRequest, monitor: Monitor, parameters: Paramet
             plan = with_fewer_moves(Context(solution.problem, clock, parameters), solution.arrangement)
         solution = replace(solution, arrangement=plan)
     if solution.status == "infeasible":
-        return replace(solution, conflicts=causes.conflicts(request, clock, parameters))
+        conflicts = causes.conflicts(request, clock, parameters)
+        return replace(solution, conflicts=conflicts, fewer_may_conflict=clock.is_up())
     if solution.arrangement is None:
         return solution
     with clock.at_most(time.most_for_hindrance):
@@ -90,7 +91,7 @@ def _min_cycle_time(oracle: Oracle) -> Verdict:
     with oracle.context.clock.leaving(_part_for_ties(request, oracle.context.parameters)):
         fastest = oracle.optimise(oracle.fastest, budget)
     # With no plan within the budget, this finds the cheapest of all, which the explanation quotes.
-    with _time_for_ties(oracle):
+    with _time_for_ties(oracle), _time_for_nearest(oracle, fastest.gap.bound == inf):
         cheapest = oracle.optimise(oracle.cheapest, with_slack(fastest.gap.best))
     plan, gap = oracle.fastest(budget)
     if fastest.plan is None and plan is None:
@@ -104,7 +105,9 @@ def _min_cost(oracle: Oracle) -> Verdict:
     target = with_slack(context.problem.request.cycle_time or 0.0)
     with context.clock.leaving(context.parameters.time.for_ties):
         decision = oracle.settle(Query(target, inf), context.clock.efforts())
-    if decision.plan is None and oracle.optimise(oracle.fastest, inf).gap.best > target:
+    with _time_for_nearest(oracle, decision.is_settled):
+        is_missed = decision.plan is None and oracle.optimise(oracle.fastest, inf).gap.best > target
+    if is_missed:
         bound = oracle.cheapest(target).gap.bound
         return Verdict(bound == inf, bound)
     cheapest = oracle.optimise(oracle.cheapest, target)
@@ -120,7 +123,7 @@ def _cheapest_at_this_count(oracle: Oracle, bound: float) -> Verdict:
     problem = oracle.context.problem
     target = with_slack(problem.request.cycle_time or 0.0)
     if oracle.cheapest(target).plan is None:
-        with _time_for_ties(oracle):
+        with _time_for_ties(oracle), _time_for_nearest(oracle, bound == inf):
             oracle.optimise(oracle.fastest, inf)
         return Verdict(bound == inf, bound)
     _ask_if_balanceable(oracle)
@@ -168,3 +171,10 @@ def _time_for_ties(oracle: Oracle) -> AbstractContextManager[None]:
     )
     part = 1 if _cost_matters(problem.request) else max(time.for_ties_on_a_new_line, for_a_pass)
     return oracle.context.clock.at_most(part)
+
+
+def _time_for_nearest(oracle: Oracle, is_ruled_out: bool) -> AbstractContextManager[None]:
+    """For the plan that comes nearest to a request, which its explanation quotes."""
+    context = oracle.context
+    has_conflicts = is_ruled_out and not context.problem.is_simple
+    return context.clock.at_most(context.parameters.time.for_nearest_plan if has_conflicts else 1)
