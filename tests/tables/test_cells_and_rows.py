@@ -300,5 +300,6 @@ def test_a_machine_with_no_price_to_be_had_cannot_be_added():
     assert read(content)["line"]["equipment"] == [{"id": "Press", "cost": None}]
 
 
-def test_dates_without_a_time_of_day_give_no_time():
+def test_dates_without_a_time_of_day_or_a_format_give_no_time():
+    assert "lost their format" in refusal("Task,Start,End\nSeat,46048.333333,46048.333681\n")
     assert "is not a number" in refusal("Task,Start,End\nSeat,3/4/26,3/4/26\n")

@@ -229,6 +229,7 @@ def test_a_pace_is_no_id(header, paces):
     [
         ("Element,Time (s)\nSeat,12\nPhone,40\nBox,47\n", {"skip_rows": "3"}, [12, 7]),
         ("Element,Obs 1,Obs 2\nSeat,0:10,0:42\nBox,0:30,1:04\nTotal,0:30,0:34\n", {}, [11, 21]),
+        ("Element,Obs 2,Obs 1\nSeat,42,10\nBox,64,30\n", {}, [11, 21]),
         ("Element,Obs 1,Obs 2\nSeat,10,12\nBox,30,34\n", {}, [11, 21]),
         ("Element,Obs 1,Obs 2\nSeat,10,\nGlue,30,70\nBox,35,77\n", {}, [10, 20, 6]),
         ("Station,Element,Obs 1,Obs 2\nS1,Seat,10,42\nS1,Box,30,62\nS2,Tape,15,32\n", {}, [11, 20, 16]),
@@ -238,6 +239,7 @@ def test_a_pace_is_no_id(header, paces):
     ids=[
         "a foreign element",
         "on into the next cycle",
+        "columns in another order",
         "reset for each cycle",
         "a missed reading",
         "a watch for each station",

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from lineshare.importing.options import UNIT_SECONDS, Ambiguous, quoted
 from lineshare.importing.sources.sheet import Row
-from lineshare.importing.tables.table import Table
+from lineshare.importing.tables.table import Column, Table
 from lineshare.importing.tables.time_column import Seconds, TimeColumn
 from lineshare.importing.vocabulary import key, total_label
 from lineshare.model.errors import name_some
@@ -20,7 +20,7 @@ class Times:
         self.single = single = _single(table)
         stations = table.of("station_time")
         if "station_columns" not in table.options and all(c.meaning.role == "one_station" for c in stations):
-            stations.sort(key=lambda column: int("0" + "".join(re.findall("[0-9]", column.header))[:9]))
+            stations.sort(key=number_in_header)
         self.by_station = [TimeColumn(table, column) for column in stations]
         self.by_model = [TimeColumn(table, column, like=single) for column in table.of("model")]
         self.observations = [TimeColumn(table, column) for column in table.of("observation")]
@@ -40,6 +40,11 @@ class Times:
             if time := source.peek(row):
                 total = (total or 0) + time.value
         return total
+
+
+def number_in_header(column: Column) -> int:
+    """The 3 of Station 3 or Obs 3; 0 if it has none."""
+    return int("0" + "".join(re.findall("[0-9]", column.header))[:9])
 
 
 def _single(table: Table) -> TimeColumn | None:

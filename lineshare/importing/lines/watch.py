@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from itertools import chain, groupby, pairwise
 
-from lineshare.importing.lines.times import Times
+from lineshare.importing.lines.times import Times, number_in_header
 from lineshare.importing.options import NO_COLUMN, quoted, refusal
 from lineshare.importing.sources.sheet import Row
 from lineshare.importing.tables.table import Table
@@ -18,7 +18,7 @@ def settle_watch(table: Table, times: Times) -> None:
     sources, watch = times.observations or times.sources, table.options.get("watch")
     rows = table.rows_as("task", "part", "inactive")
     if watch == "running":
-        _take_laps(table, rows, sources)
+        _take_laps(table, rows, sorted(sources, key=lambda source: number_in_header(source.column)))
     elif not watch and len(rows) > 1 and not sources[0].start:
         readings = [_readings(rows, source) for source in sources]
         runs = [list(chain(*readings))] if times.observations and len(rows) < _LEAST_READINGS else readings

@@ -12,6 +12,9 @@ from lineshare.importing.tables.facts import unit_in_cell
 from lineshare.importing.tables.table import Column, Scale, Table
 from lineshare.importing.tables.values import Time, Unreadable, is_blank
 
+_SERIAL_DAYS = range(36_526, 73_051)
+"""A spreadsheet's numbers for the days of this century."""
+
 
 class Seconds(NamedTuple):
     """A time from the table, converted to seconds."""
@@ -109,6 +112,8 @@ class TimeColumn:
         is_overnight = finish.colons and start.value - finish.value > DAY / 2
         if (seconds := finish.value + DAY * is_overnight - start.value) < 0:
             raise Unreadable("the task finishes before it starts.")
+        if self.assumed_a_unit and 0 < seconds < 0.5 and int(start.value) in _SERIAL_DAYS:
+            raise Unreadable("the start and finish look like dates that have lost their format. Restore it.")
         if seconds > DAY / 2 and self._moment(row.cell(self.column.index)):
             self.table.warn(f"Row {row.number} lasts {seconds / 3600:,.1f} h, nights and breaks included.")
         return Seconds(round(seconds, 6), finish.rounding, finish.unit)
