@@ -11,6 +11,10 @@ from lineshare.formats.fields import Choice, Id
 from lineshare.formats.json_text import parse_json
 from lineshare.model.errors import InvalidInput
 
+_PLAN_ALONE = (
+    "Warning: The file is a recommendation, and only its plan was taken. Its rule, thresholds and buffers "
+    "were not; docs/recommend.md shows how to run the whole design."
+)
 _NULL_WORDS = ("null", "unlimited")
 
 
@@ -91,6 +95,8 @@ def _json_value(field: fields.Field[Any], text: str, name: str | None) -> Any:
         # A saved job holds a result, and a result holds its plan.
         for wrapper in ("result", name):
             if isinstance(document, dict) and wrapper in document:
+                if wrapper == "plan" and {"rule", "buffers"} <= document.keys():
+                    click.echo(_PLAN_ALONE, err=True)
                 document = document[wrapper]
         return document
     if isinstance(field, fields.List) and not (is_records or text.startswith("[")):

@@ -50,6 +50,14 @@ def test_a_saved_result_serves_as_the_plan_to_simulate(tmp_path):
     assert cycle_times["cyclic", None] == pytest.approx(50, rel=1e-3)
 
 
+def test_a_recommendation_as_the_plan_says_what_was_left(tmp_path):
+    saved, result = tmp_path / "design.json", json.loads(lineshare("solve", PUMP_FILE, "--json").stdout)
+    for more in ({}, {"rule": "threshold", "buffers": [1, 1]}):
+        saved.write_text(json.dumps(result | more))
+        done = lineshare("solve", PUMP_FILE, "--goal", "given_plan", "--plan", saved)
+        assert (done.returncode, "only its plan was taken" in done.stderr) == (0, bool(more))
+
+
 def test_a_field_that_is_true_or_false_is_a_flag_without_a_value():
     flags = ["--rules", "threshold", "--buffers", "8", "--cv", "1", "--units", "2000", "--json"]
     plain, tuned = (lineshare("simulate", PUMP_FILE, *flags, *more) for more in ([], ["--tune-thresholds"]))
