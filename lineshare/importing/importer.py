@@ -159,11 +159,11 @@ class _Attempt:
         sides += [sheet for own in parts if own[0].name == name for sheet in own[1:]]
         whole = next(own[0] for own in parts if own[0].name == name)
         sides += [replace(framed(whole, {"range": n}), name=n) for n in self._beside([p[0] for p in parts])]
-        if roles.get(name or "", MODEL_SHEET) not in (MODEL_SHEET, NO_COLUMN):
-            detail = (
-                "holds the tasks. Give the role to a range of it, such as F:G, and the tasks a range too."
+        if (role := roles.get(name or "", MODEL_SHEET)) not in (MODEL_SHEET, NO_COLUMN):
+            self.reading.warnings.append(
+                f"The sheet {quoted(name)} holds the tasks, so it did not give the {role}. If a part of it "
+                "does, give that role to a range such as F:G, and the tasks a range too."
             )
-            raise refusal("/mapping/sheets", f"The sheet {quoted(name)} {detail}", "conflict")
         names = [name or "", *(sheet.name or "" for sheet in models)] if models else []
         document, rows = self._document(table, sides, names)
         if models:

@@ -68,7 +68,7 @@ def test_a_range_can_have_a_sheets_role(table, tasks, links):
 
 
 def test_the_sheet_of_the_tasks_cannot():
-    assert "holds the tasks" in refusal(xlsx(TASKS), mapping={"sheets": {"Line": "precedence"}})
+    assert warned(read(xlsx(TASKS), {"sheets": {"Line": "precedence"}}), "holds the tasks")
 
 
 def test_sheets_of_models_take_their_mix_from_another():

@@ -225,4 +225,5 @@ def test_a_row_may_be_for_several_products_or_for_all():
         "Model;Task;Time (s)\nn/a;Load;1\nX1;Press;2\nX2;Bend;3\nAll;Screw;4\nX1, X2;Test;5\nX2, X3;Wash;6\n"
     )
     assert seconds(read(table, product="X1")) == [1, 2, 4, 5]
+    assert seconds(read(table, product="All")) == [1, 4]
     assert "one of “X1”, “X2”, “X3”." in refusal(table)

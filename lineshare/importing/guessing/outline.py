@@ -54,10 +54,9 @@ def find_rows_around_tasks(table: Proposal, times: Times) -> None:
         if verdict := outline.judge(entry, is_last=entry is entries[-1]):
             found[verdict[0]][entry.row.number] = verdict[1]
     # Where each station has a table of its own, the first one's heading stands above the headers.
-    for row in table.header.above[-1:] if found.get("heading") and not table.of("station") else ():
-        found["heading"] |= (
-            {row.number: "a station's heading"} if vocabulary.is_station_heading(*row.filled) else {}
-        )
+    above = table.header.above if found.get("heading") and not table.of("station") else []
+    if above and vocabulary.is_station_heading(*above[-1].filled):
+        found["heading"][above[-1].number] = "a station's heading"
     for role, reasons in found.items():
         table.leave_out(role, reasons)
 

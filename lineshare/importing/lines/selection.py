@@ -16,6 +16,8 @@ def other_products(table: Table) -> tuple[str | None, dict[int, str]]:
         raise Ambiguous(cause, "product_column", table.columns)
     keys = list(zip(*map(table.filled_down, columns), strict=True))
     meant = _products_meant(list(dict.fromkeys(keys)))
+    # Whatever a cell says, it is a product if the user asks for it.
+    meant |= {parts: [parts] for parts in meant if wanted and key(wanted) in map(key, parts)}
     products = {" / ".join(dict.fromkeys(parts)): parts for own in meant.values() for parts in own}
     chosen = list(products)
     if wanted is not None:
